@@ -54,7 +54,7 @@ def main() -> int:
         print(machine(), end="\n\n")
     except metadata.PackageNotFoundError as error:
         parser.error(f"{error.name} is missing; install the peers with `pip install -e '.[bench]'`")
-    settings, short = Settings(arguments.quick, time.process_time if arguments.busy else time.perf_counter), False
+    settings, short = (Settings(arguments.quick, time.process_time if arguments.busy else time.perf_counter), False)
     print("| " + " | ".join(HEADINGS) + " |\n" + "|---" * len(HEADINGS) + "|", flush=True)
     for name in arguments.rows or ROWS:
         for line in ROWS[name](settings):

@@ -80,7 +80,7 @@ def cone_paraboloid(
     while rim.z < max([z, *(1.02 * end.z for end in ends)]):
         rim = stretched(rim)
     with d.step("Stand the cone and the paraboloid on the XY plane"):
-        paraboloid, nappes = d.paraboloid(vertex, rim.y, rim.z, "paraboloid"), [d.cone((a, b), R, h, "cone")]
+        paraboloid, nappes = (d.paraboloid(vertex, rim.y, rim.z, "paraboloid"), [d.cone((a, b), R, h, "cone")])
         if z > h:
             upper = d.rotate(nappes[0], 180, (apex, Y), "upper nappe", keep=True)
             nappes.append(d.scale(upper, (1.05 * rim.z - h) / h, apex))
@@ -113,7 +113,7 @@ def cone_paraboloid(
 def span(points: list[Vector], h: float, coaxial: bool) -> Mapping[str, Any]:
     """The summary, from the points at which the outlines meet. Coaxial surfaces have circles for these."""
     points = sorted(points, key=lambda point: point.z)
-    lower, upper = [p for p in points if p.z <= h * (1 + LENGTH)], [p for p in points if p.z >= h * (1 - LENGTH)]
+    lower, upper = ([p for p in points if p.z <= h * (1 + LENGTH)], [p for p in points if p.z >= h * (1 - LENGTH)])
     ends = {"bottom": lower[:1], "top": lower[-1:], "upper_bottom": upper[:1], "upper_top": upper[-1:]}
     figures: dict[str, Any] = {f"z_{name}": Measure(p.z, MILLIMETRES) for name, end in ends.items() for p in end}
     figures |= {name: point for name, end in ends.items() for point in end if not coaxial}

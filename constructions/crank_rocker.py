@@ -70,7 +70,7 @@ def crank_rocker(
     for sizes in d.assemblies(sorted(valid, key=sum)):
         C0, Cx, D, mu_min = valid[sizes]
         with d.step("Keep a Grashof linkage with C0 and Cx on one side of AD: l1 is half of AC0 − ACx"):
-            C0, Cx, D, B0 = d.point(C0, "C0"), d.point(Cx, "Cx"), d.point(D, "D"), d.point(C0.unit() * sizes[0], "B0")
+            C0, Cx, D, B0 = (d.point(C0, "C0"), d.point(Cx, "Cx"), d.point(D, "D"), d.point(C0.unit() * sizes[0], "B0"))
             d.circle(A, sizes[0], "crank circle")
             d.polyline([d.point(-Cx.unit() * sizes[0], "Bx"), Cx, D], "other extreme")
             for name, ends in {"crank": (A, B0), "coupler": (B0, C0), "rocker": (D, C0)}.items():

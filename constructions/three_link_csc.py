@@ -36,7 +36,7 @@ def position(phi: float, r: float, L: float, h: float, gamma: float) -> Solution
         raise Unreachable(f"the ball is {abs(z):.6g} from the level of the follower's axis, and L is {L:g}")
     solutions = []
     for q in (L * cos(beta), -L * cos(beta)):
-        S1, S2 = r * cos(phi) / tan(gamma) - q / sin(gamma), r * cos(phi) / sin(gamma) - q / tan(gamma)
+        S1, S2 = (r * cos(phi) / tan(gamma) - q / sin(gamma), r * cos(phi) / sin(gamma) - q / tan(gamma))
         solutions.append({"S1": S1, "S2": S2, "beta": beta, "B": (q, S2, z)})
     return solutions
 
@@ -58,7 +58,7 @@ def three_link_csc(
     require_crossed(gamma)
     u = polar(1, 90 + gamma)
     with d.step("Draw the two axes"):
-        driver_axis, follower_axis = d.xline(h * Z, u, "driver's axis"), d.xline(ORIGIN, Y, "follower's axis")
+        driver_axis, follower_axis = (d.xline(h * Z, u, "driver's axis"), d.xline(ORIGIN, Y, "follower's axis"))
     with d.ucs(h * Z, z=-u, x=polar(1, gamma)), d.step("Turn the driver by φ: as it slides, B runs along a line"):
         slide = d.xline(polar(r, phi), -Z, "line of B")
     with d.step("B is also on the cylinder of radius L about the follower's axis"):

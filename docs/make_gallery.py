@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from PIL import Image, ImageChops, ImageOps
 
 import mechgeo
-from mechgeo.models.mechanism import Mechanism
+from mechgeo.models.mechanism.model import Mechanism
 
 DOCS = Path(__file__).parent
 PICTURES = DOCS / "images" / "gallery"

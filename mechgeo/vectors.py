@@ -168,7 +168,7 @@ class Frame:
         new_y = Vector(cos * y.x - sin * x.x, cos * y.y - sin * x.y, cos * y.z - sin * x.z)
         return Frame(self.origin, new_x, new_y, self.z)
 
-    def carrying(self, local: Frame) -> Frame:
+    def compose(self, local: Frame) -> Frame:
         """In the world, a frame that is given in this one."""
         origin, x, z = self.to_world(local.origin), local.x, local.z
         if x.x == 1 and z.z == 1 and not (x.y or x.z or z.x or z.y):  # not turned, as most seats on a link are not

@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 
 from mechgeo import InputError
-from mechgeo.expression import parse
 from mechgeo.linkage.description import Description
 from mechgeo.linkage.structure import groups
 from mechgeo.models.sweep import read_values
-from mechgeo.textfile import decode
+from mechgeo.readers.expression import parse
+from mechgeo.readers.text import decode
 
 TOKENS = [*"()[],:+-*/^.e0 9<&", "**", "sin", "atan2", "phi", "pi", "1e308", "nan", "−", "²", "\0", "٣"]
 JUNK = [

@@ -24,7 +24,7 @@ Sizes = Mapping[str, float]
 def _crank_tip(phi: float, size: Sizes) -> Point:
     phi, alpha = math.radians(phi), math.radians(size["alpha"])
     level, height = size["AB"] * math.sin(phi), size["AB"] * math.cos(phi)
-    return size["xA"] + level * math.sin(alpha), size["yA"] - level * math.cos(alpha), size["zA"] + height
+    return (size["xA"] + level * math.sin(alpha), size["yA"] - level * math.cos(alpha), size["zA"] + height)
 
 
 def rscr_in_cadquery(phi: float, size: Sizes) -> list[Point]:

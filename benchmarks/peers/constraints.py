@@ -60,7 +60,7 @@ def in_solvespace(truss: Truss, count: int) -> Callable[[], Array]:
     for bar in truss.bars:
         slvs.distance(solved, *(points[name] for name in bar), truss.length(bar), plane)
     axes = len(truss.centre)
-    moved, read = points[TIP]["param"][:axes], [each for name in truss.free for each in points[name]["param"][:axes]]
+    moved, read = (points[TIP]["param"][:axes], [each for name in truss.free for each in points[name]["param"][:axes]])
     phi = np.radians(np.arange(count))[:, None]
     tips = (truss.centre + truss.u * np.cos(phi) + truss.v * np.sin(phi)).tolist()
 
@@ -132,6 +132,11 @@ def _settings(steps: int) -> Any:
     settings.solution.file.write, settings.solution.sensors.writePeriod = False, 0
     solver = settings.staticSolver
     solver.numberOfLoadSteps, solver.loadStepDuration = steps, math.radians(steps)
-    solver.verboseMode, solver.adaptiveStep, solver.useLoadFactor, solver.computeLoadsJacobian = 0, False, False, False
+    solver.verboseMode, solver.adaptiveStep, solver.useLoadFactor, solver.computeLoadsJacobian = (
+        0,
+        False,
+        False,
+        False,
+    )
     solver.newton.useModifiedNewton = True
     return settings

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mechgeo.analytic.chain import POSES, Key, frames
-from mechgeo.analytic.dyads import Dyad, Tie
+from mechgeo.analytic.dyads import ClosedFormDyad, Coupling
 from mechgeo.analytic.outputs import position
 from mechgeo.analytic.placing import Poses, Setting
-from mechgeo.analytic.plan import MOST, Plan
+from mechgeo.analytic.plan import MOST, SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import FRAME, Linkage, Space, in_stated_order, misfit
 from mechgeo.linkage.structure import Group
@@ -29,7 +29,7 @@ SINGULAR = 2 * TOUCH**0.5
 
 
 @dataclass(frozen=True)
-class Assembly:
+class SolvedAssembly:
     """`signs` are those of its dyads."""
 
     poses: Poses
@@ -42,7 +42,7 @@ class Assembly:
 class Found:
     """The assemblies, in the stated order. If there are none, `reason` says why."""
 
-    assemblies: list[Assembly] = field(default_factory=list)
+    assemblies: list[SolvedAssembly] = field(default_factory=list)
     complete: bool = True
     """Whether it is guaranteed that there are no others."""
     undetermined: bool = False
@@ -57,7 +57,11 @@ def distance(points: Mapping[str, Vector], rough: Mapping[str, Vector]) -> float
 
 
 def assemblies(
-    linkage: Linkage, plan: Plan, numbers: Array, inputs: Mapping[str, float], near: Mapping[str, Vector] | None = None
+    linkage: Linkage,
+    plan: SolutionPlan,
+    numbers: Array,
+    inputs: Mapping[str, float],
+    near: Mapping[str, Vector] | None = None,
 ) -> Found:
     """Of too many to list, those are kept that are nearest to the points `near`, or else to the start's."""
     search = _Search(linkage, plan, numbers, inputs)
@@ -65,8 +69,8 @@ def assemblies(
 
 
 class _Search:
-    def __init__(self, linkage: Linkage, plan: Plan, numbers: Array, inputs: Mapping[str, float]) -> None:
-        self.linkage, self.plan, self.numbers, self.setting = linkage, plan, numbers, Setting.of(linkage, inputs)
+    def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Mapping[str, float]) -> None:
+        self.linkage, self.plan, self.numbers, self.setting = (linkage, plan, numbers, Setting.of(linkage, inputs))
         self.found = Found()
         self.misses: list[tuple[float, str]] = []
 
@@ -86,11 +90,11 @@ class _Search:
         for chosen, column in columns:
             points = dict(zip(names, map(Vector, column[0::3], column[1::3], column[2::3]), strict=False))
             poses = dict(zip(chain.poses, frames(column[3 * len(names) :]), strict=True))
-            found.append(Assembly(poses, tuple(chosen), False, points))
+            found.append(SolvedAssembly(poses, tuple(chosen), False, points))
         return Found(self._distinct(found))
 
     def group_by_group(self, near: Mapping[str, Vector]) -> Found:
-        partial = [Assembly({FRAME: WORLD})]
+        partial = [SolvedAssembly({FRAME: WORLD})]
         for group, dyad in zip(self.plan.groups, self.plan.dyads, strict=True):
             self.misses.clear()
             before = partial
@@ -103,14 +107,14 @@ class _Search:
             if not partial:
                 self.found.reason = f"{', '.join(group.links)} {min(self.misses)[1]}"
                 if not dyad and min(self.misses)[0] >= 0:
-                    self.found.failed = self.plan.groups.index(group), [each.poses for each in before]
+                    self.found.failed = (self.plan.groups.index(group), [each.poses for each in before])
                 return self.found
             if len(partial) > (KEPT if self.plan.crowded else MOST):
                 partial, self.found.complete = self._likeliest(partial, near), False
         self.found.assemblies = self._distinct([self._finished(each) for each in partial])
         return self.found
 
-    def _with_dyad(self, before: Assembly, dyad: Dyad) -> list[Assembly]:
+    def _with_dyad(self, before: SolvedAssembly, dyad: ClosedFormDyad) -> list[SolvedAssembly]:
         grown = []
         for choice in dyad.signs:
             poses, root = dyad.place(self.setting, before.poses, choice)
@@ -118,13 +122,13 @@ class _Search:
                 self._undetermined()
                 return []
             if not root.discriminant >= -root.slack or (root.touching and len(dyad.signs) == 1):
-                unit = "degrees" if dyad.tie == Tie.ANGLE else "mm"
+                unit = "degrees" if dyad.tie == Coupling.ANGLE else "mm"
                 miss = abs(root.miss)
                 self.misses.append((miss, f"cannot close at {dyad.middle.joint}, by {miss:.4g} {unit}"))
                 return []
             poses = before.poses | poses
             if self.linkage.space != Space.SPATIAL or self._closes(poses, dyad.group):
-                grown.append(Assembly(poses, (*before.signs, choice), before.touching or root.touching))
+                grown.append(SolvedAssembly(poses, (*before.signs, choice), before.touching or root.touching))
             if root.touching:
                 break
         return grown
@@ -132,16 +136,16 @@ class _Search:
     def _closes(self, poses: Poses, group: Group) -> bool:
         """In space, a planar or spherical dyad closes only if the links that it hangs on keep its plane or centre."""
         for pair in group.outer + group.inner:
-            first, second = (self.setting.seat(poses, link, pair.joint) for link in (pair.first, pair.second))
+            first, second = (self.setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second))
             if not misfit(self.linkage.joints[pair.joint], first, second, self.linkage.size) <= 10 * LENGTH:
-                gap, bend = (first.origin - second.origin).length, min((first.z - second.z).length / 2, 1.0)
+                gap, bend = ((first.origin - second.origin).length, min((first.z - second.z).length / 2, 1.0))
                 by = f"{gap:.4g} mm and {2 * math.degrees(math.asin(bend)):.4g} degrees"
                 self.misses.append((gap, f"are a {group.space} group, and cannot close at {pair.joint}, by {by}"))
                 return False
         return True
 
-    def _with_group(self, before: Assembly, group: Group) -> list[Assembly]:
-        from mechgeo.analytic.complete import group_assemblies
+    def _with_group(self, before: SolvedAssembly, group: Group) -> list[SolvedAssembly]:
+        from mechgeo.analytic.complete.solver import group_assemblies
 
         solved = group_assemblies(self.linkage, group, before.poses, self.setting.inputs)
         self.found.complete &= solved.complete
@@ -160,12 +164,12 @@ class _Search:
         placed = (output for output in self.plan.points if self.linkage.points[output.subject] in poses)
         return {each.subject: Vector(*position(self.setting, self.plan.groups, poses, each)) for each in placed}
 
-    def _likeliest(self, partial: list[Assembly], near: Mapping[str, Vector]) -> list[Assembly]:
+    def _likeliest(self, partial: list[SolvedAssembly], near: Mapping[str, Vector]) -> list[SolvedAssembly]:
         points = [self._points(each.poses) for each in partial]
         order = sorted(in_stated_order(points, self.linkage.size), key=lambda i: distance(points[i], near))
         return [partial[i] for i in order[:KEPT]]
 
-    def _finished(self, assembly: Assembly) -> Assembly:
+    def _finished(self, assembly: SolvedAssembly) -> SolvedAssembly:
         touching = assembly.touching or (not self.plan.closed and self._singular(assembly.poses))
         return replace(assembly, points=self._points(assembly.poses), touching=touching)
 
@@ -176,8 +180,8 @@ class _Search:
         strengths = np.linalg.svd(slopes[:, : len(coordinates)], compute_uv=False)
         return bool((strengths > SINGULAR).sum() < chain.rank)
 
-    def _distinct(self, found: list[Assembly]) -> list[Assembly]:
-        kept: list[Assembly] = []
+    def _distinct(self, found: list[SolvedAssembly]) -> list[SolvedAssembly]:
+        kept: list[SolvedAssembly] = []
         for index in in_stated_order([each.points for each in found], self.linkage.size):
             each = found[index]
             if kept and distance(each.points, kept[-1].points) <= 100 * LENGTH * self.linkage.size:

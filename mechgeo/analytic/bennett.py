@@ -21,7 +21,7 @@ def bennett_5r(
     rate, rate2 = sweep * p * m / norm, -(sweep**2) * p * m * (p**2 - m**2) * sin(t) / (2 * norm**2)
 
     along, across = Vector(-sin(phi), cos(phi)), Vector(cos(phi), sin(phi))
-    axis_B, sideways = sin(alpha1) * across + cos(alpha1) * Z, cos(alpha1) * across - sin(alpha1) * Z
+    axis_B, sideways = (sin(alpha1) * across + cos(alpha1) * Z, cos(alpha1) * across - sin(alpha1) * Z)
     BC = cos(gamma) * along + sin(gamma) * sideways
     C, axis_C = l1 * along + l2 * BC, cos(alpha2) * axis_B + sin(alpha2) * BC.cross(axis_B)
 

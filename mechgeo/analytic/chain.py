@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mechgeo.analytic.dyads import Dyad, Root, closed_form
+from mechgeo.analytic.dyads import ClosedFormDyad, DyadSolution, closed_form
 from mechgeo.analytic.loops import LeastSquares, Loops
 from mechgeo.analytic.outputs import Output, position, spin
 from mechgeo.analytic.placing import Poses, Setting
@@ -53,7 +53,7 @@ def idle_axes(linkage: Linkage) -> dict[str, tuple[tuple[float, ...], ...]]:
     return found
 
 
-class Chain:
+class RecordedChain:
     """The variables are the inputs by name, ("speed", input), and those that a subclass adds."""
 
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
@@ -104,7 +104,7 @@ class Chain:
         raise NotImplementedError
 
 
-class DyadChain(Chain):
+class DyadChain(RecordedChain):
     """Drivers and closed forms alone. The variable ("sign", k) chooses the solution of dyad k.
 
     ("margin", k) is that dyad's discriminant, its slack, and its slope by the first input. ("closure", 0) is NaN
@@ -113,8 +113,8 @@ class DyadChain(Chain):
 
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         super().__init__(linkage, groups)
-        self.dyads: list[Dyad] = []
-        self._roots: list[Root] = []
+        self.dyads: list[ClosedFormDyad] = []
+        self._roots: list[DyadSolution] = []
         for group in groups:
             if dyad := closed_form(group):
                 poses, found = dyad.place(self.setting, self.poses, self.tape.variable(("sign", len(self.dyads))))
@@ -135,7 +135,7 @@ class DyadChain(Chain):
         return [total]
 
 
-class LoopChain(Chain):
+class LoopChain(RecordedChain):
     """Every group by its loops. The variables in `unknowns` are their coordinates.
 
     ("gaps", 0) is zero where they close; ("slopes", k) is its derivative by unknown k, and after those by each

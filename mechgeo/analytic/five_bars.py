@@ -97,7 +97,7 @@ def _figures(linkage: Linkage, middle: str, first: _Arm, second: _Arm) -> Measur
     frame = surface.distance(linkage, FRAME, first.pivot, second.pivot)
     a, d = (surface.distance(linkage, arm.crank, arm.pivot, arm.pin) for arm in (first, second))
     b, c = (surface.distance(linkage, arm.coupler, arm.pin, middle) for arm in (first, second))
-    needed, span, rings = surface.span(a, frame, d), surface.span(b, c), (surface.span(a, b), surface.span(d, c))
+    needed, span, rings = (surface.span(a, frame, d), surface.span(b, c), (surface.span(a, b), surface.span(d, c)))
     slack = LENGTH * (1.0 if surface.spherical else linkage.size)
     radius = linkage.links[first.coupler][middle].origin.length if surface.spherical else 1.0
 

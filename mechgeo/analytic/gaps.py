@@ -28,7 +28,7 @@ def least_gap(chain: LoopChain, numbers: Array, setting: Setting, group: int, pl
         found = chain.run((("group", group),), numbers, state)
         return np.broadcast_to(found, (len(found), width)).reshape(count + 1, -1, width).T.copy()
 
-    own, damping = np.random.default_rng(0).uniform(-np.pi, np.pi, (width, count)), np.full(width, 0.1)
+    own, damping = (np.random.default_rng(0).uniform(-np.pi, np.pi, (width, count)), np.full(width, 0.1))
     best = linearised(own)
     for _ in range(STEPS if count else 0):  # Levenberg and Marquardt's method
         products = best.transpose(0, 2, 1) @ best

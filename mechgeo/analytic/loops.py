@@ -45,9 +45,9 @@ def _motion(setting: Setting, pair: Pair, coordinates: Iterator[float], gaps: li
         gaps.append(w * w + v.dot(v) - 1)
         return Frame(origin, *(axis + v.cross(v.cross(axis) + axis * w) * 2.0 for axis in (X, Y, Z)))
     if len(turns) == 2:
-        return screwed(turns[0]).carrying(ACROSS).carrying(screwed(turns[1]))
+        return screwed(turns[0]).compose(ACROSS).compose(screwed(turns[1]))
     if pair.kind in ("pin-in-slot", "planar"):
-        return (WORLD if pair.kind == "planar" else ACROSS).carrying(screwed(turns[0])).at(origin)
+        return (WORLD if pair.kind == "planar" else ACROSS).compose(screwed(turns[0])).at(origin)
     return setting.turn_and_slide(pair, turns[0] if turns else 0.0, origin.z)
 
 
@@ -118,9 +118,9 @@ class Loops:
         for pair in self.tree:
             poses |= setting.across(poses, pair, _motion(setting, pair, left, gaps))
         for pair in self.cuts:
-            first, second = (setting.seat(poses, link, pair.joint) for link in (pair.first, pair.second))
+            first, second = (setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second))
             if pair in self._pairs:
-                first = first.carrying(_motion(setting, pair, left, gaps))
+                first = first.compose(_motion(setting, pair, left, gaps))
                 gaps.extend(first.x - second.x)
             gaps += _gaps("R" if pair in self._pairs else pair.kind, first, second, setting.size, self.space)
         return poses, [gap for gap in gaps if gap != 0]
@@ -128,7 +128,7 @@ class Loops:
     def coordinates(self, setting: Setting, poses: Poses) -> list[float]:
         found = []
         for pair in self._pairs:
-            first, second = (setting.seat(poses, link, pair.joint) for link in (pair.first, pair.second))
+            first, second = (setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second))
             found += _coordinates(setting, pair, relative(first, second))
         return found
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from mechgeo.analytic.assemblies import SINGULAR, Assembly
+from mechgeo.analytic.assemblies import SINGULAR, SolvedAssembly
 from mechgeo.analytic.chain import LoopChain, dimensions, idle_axes
 from mechgeo.analytic.placing import Setting
 from mechgeo.linkage.counting import family_mobility
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
+from mechgeo.linkage.pairs import PAIR_FREEDOMS
 from mechgeo.linkage.structure import Group, Pair
-from mechgeo.pairs import PAIR_FREEDOMS
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import square_to
 
@@ -23,7 +23,7 @@ def formula_mobility(linkage: Linkage) -> int:
     return family_mobility(len(linkage.links) - 1, classes, 0 if linkage.space == Space.SPATIAL else 3)
 
 
-def rank_mobility(linkage: Linkage, assembly: Assembly) -> int:
+def rank_mobility(linkage: Linkage, assembly: SolvedAssembly) -> int:
     """The freedoms that the joints leave at this assembly, with every drive and gear released."""
     free = replace(linkage, drives={})
     pairs = tuple(Pair(j.name, j.kind, j.links[0], link) for j in linkage.joints.values() for link in j.links[1:])

@@ -82,7 +82,7 @@ def position(setting: Setting, groups: Sequence[Group], poses: Poses, output: Ou
     if output.kind == "pressure":
         return [_pressure_angle(setting, poses, *next(t for t in _transmissions(groups) if t[2].joint == name))]
     assert joint
-    first, second = (setting.seat(poses, link, name) for link in joint.links[:2])
+    first, second = (setting.joint_frame(poses, link, name) for link in joint.links[:2])
     if output.kind == "angle":
         return [atan2(second.x.dot(first.y), second.x.dot(first.x))]
     return [(second.origin - first.origin).dot(first.z)]
@@ -100,7 +100,7 @@ def spin(pose: Frame, rate: Callable[[float], float], idle_axes: Sequence[Vector
 def _pressure_angle(setting: Setting, poses: Poses, group: Group, pivot: Pair, middle: Pair, far: Pair) -> float:
     """Between the force that the dyad's other link passes on, and the way that the pushed link gives there."""
     pusher = next(link for link in (far.first, far.second) if link in group.links)
-    near, tail = (setting.seat(poses, pusher, pair.joint) for pair in (middle, far))
+    near, tail = (setting.joint_frame(poses, pusher, pair.joint) for pair in (middle, far))
     base = setting.end(poses, pivot)
     if group.space == Space.SPHERICAL:
         force, way = square_to(tail.z, near.z), base.z.cross(near.z)

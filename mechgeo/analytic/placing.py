@@ -52,12 +52,12 @@ class Setting:
     def of(linkage: Linkage, inputs: Mapping[str, float]) -> "Setting":
         return Setting(linkage.links, linkage.joints, linkage.size, inputs)
 
-    def seat(self, poses: Poses, link: str, name: str) -> Frame:
-        return poses[link].carrying(self.links[link][name])
+    def joint_frame(self, poses: Poses, link: str, name: str) -> Frame:
+        return poses[link].compose(self.links[link][name])
 
     def end(self, poses: Poses, pair: Pair) -> Frame:
         """The seat of a pair on whichever of its links has a pose here."""
-        return self.seat(poses, pair.first if pair.first in poses else pair.second, pair.joint)
+        return self.joint_frame(poses, pair.first if pair.first in poses else pair.second, pair.joint)
 
     def turn_and_slide(self, pair: Pair, turn: float = 0.0, slide: float = 0.0) -> Frame:
         """A pair's second seat in its first: its drives set what they drive, and a screw's slide follows its turn."""
@@ -73,7 +73,7 @@ class Setting:
     def across(self, poses: Poses, pair: Pair, motion: Frame) -> Poses:
         """The pose of the pair's link that has none yet, when its second seat is at `motion` in its first."""
         link, motion = (pair.second, motion) if pair.first in poses else (pair.first, motion.inverse())
-        return {link: seated(self.end(poses, pair).carrying(motion), self.links[link][pair.joint])}
+        return {link: seated(self.end(poses, pair).compose(motion), self.links[link][pair.joint])}
 
     def body(self, group: Group, body: Body) -> Poses:
         """The poses of links that drives hold together, in the coordinates of the first."""
@@ -88,4 +88,4 @@ class Setting:
 
 
 def carried(pose: Frame, body: Poses) -> Poses:
-    return {link: pose if within is WORLD else pose.carrying(within) for link, within in body.items()}
+    return {link: pose if within is WORLD else pose.compose(within) for link, within in body.items()}

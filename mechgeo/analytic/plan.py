@@ -21,10 +21,10 @@ MOST = 1024
 KEPT = 32
 """How many plans are remembered."""
 
-_plans: dict[Hashable, "Plan"] = {}
+_plans: dict[Hashable, "SolutionPlan"] = {}
 
 
-class Plan:
+class SolutionPlan:
     def __init__(self, linkage: Linkage, found: list[Group]) -> None:
         self._example, self.groups = linkage, found
         numbers = dimensions(linkage)
@@ -65,7 +65,7 @@ class Plan:
         return LoopChain(self._example, self.groups)
 
 
-def plan_for(linkage: Linkage, numbers: Array) -> Plan:
+def plan_for(linkage: Linkage, numbers: Array) -> SolutionPlan:
     key: Hashable = (
         linkage.space,
         tuple((link, *seats) for link, seats in linkage.links.items()),
@@ -80,7 +80,7 @@ def plan_for(linkage: Linkage, numbers: Array) -> Plan:
     if key not in _plans:
         if len(_plans) >= KEPT:
             del _plans[next(iter(_plans))]
-        _plans[key] = Plan(linkage, found or groups(linkage))
+        _plans[key] = SolutionPlan(linkage, found or groups(linkage))
     return _plans[key]
 
 

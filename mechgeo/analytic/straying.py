@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mechgeo.analytic.motion.branch import Path
+from mechgeo.analytic.motion.branch import BranchPath
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.aims import Aim, Range
 from mechgeo.quantities import DEGREES, MILLIMETRES
@@ -22,7 +22,7 @@ Measured = dict[str, tuple[Any, str]]
 """Figures by name, each with its unit."""
 
 
-def straying(path: Path, aim: Aim) -> Measured:
+def straying(path: BranchPath, aim: Aim) -> Measured:
     """The stretch is empty, and stands alone, if the branch never gets into it."""
 
     def trace(x: Array) -> Array:
@@ -48,7 +48,7 @@ def _finite(points: Array) -> Array:
     return points[np.isfinite(points).all(axis=1)]
 
 
-def _reached(path: Path, wanted: Range | None) -> Range | None:
+def _reached(path: BranchPath, wanted: Range | None) -> Range | None:
     """The part of a range of the input that the branch covers."""
     if wanted is None:
         return path.window
@@ -61,7 +61,7 @@ def _reached(path: Path, wanted: Range | None) -> Range | None:
     return (low, high) if low < high else None
 
 
-def _stretch(path: Path, aim: Aim, trace: Callable[[Array], Array]) -> Range | None:
+def _stretch(path: BranchPath, aim: Aim, trace: Callable[[Array], Array]) -> Range | None:
     """Of the stretches that keep the point in its box, the one nearest to the start."""
     reached = _reached(path, aim.inputs)
     if reached is None or not aim.box:

@@ -117,7 +117,7 @@ class Text(Figure):
         return self.at
 
     def moved(self, motion: Motion) -> Self:
-        normal, along = motion.vector(self.normal).unit(), motion.vector(spoke(self.rotation, self.normal))
+        normal, along = (motion.vector(self.normal).unit(), motion.vector(spoke(self.rotation, self.normal)))
         rotation = object_angle(along, normal)
         if motion.mirrors and math.cos(rotation) < 0:  # mirrored text stays readable
             rotation = object_angle(-along, normal)
@@ -178,7 +178,7 @@ class Arc(Circle):
     end: float
 
     def build(self) -> Wire:
-        frame, angles = Frame.on_axis(self.center, self.normal), map(math.degrees, (self.start, self.end))
+        frame, angles = (Frame.on_axis(self.center, self.normal), map(math.degrees, (self.start, self.end)))
         return kernel.curves.circle(frame, positive("a radius", self.radius), *angles)
 
     def moved(self, motion: Motion) -> Self:
@@ -210,7 +210,7 @@ class Ellipse(Figure):
 
     def moved(self, motion: Motion) -> Self:
         start, end = (math.tau - self.end, math.tau - self.start) if motion.mirrors else (self.start, self.end)
-        center, major, normal = motion.point(self.center), motion.vector(self.major), motion.vector(self.normal)
+        center, major, normal = (motion.point(self.center), motion.vector(self.major), motion.vector(self.normal))
         return replace(self, center=center, major=major, normal=normal.unit(), start=start, end=end)
 
 
@@ -304,7 +304,7 @@ def of_edge(edge: Edge, facing: Vector) -> Figure:
         return Spline(kernel.shape.Wire([edge]))
     if edge.frame.z.dot(facing) < -1e-9:
         return of_edge(edge.reversed(), facing)
-    center, normal = edge.frame.origin, facing if edge.frame.z.cross(facing).length < 1e-12 else edge.frame.z
+    center, normal = (edge.frame.origin, facing if edge.frame.z.cross(facing).length < 1e-12 else edge.frame.z)
     if edge.kind == "ellipse":
         major, minor = edge.point(0.0) - center, edge.point(math.pi / 2) - center
         span = (0.0, math.tau) if edge.closed else (edge.first % math.tau, edge.last % math.tau)

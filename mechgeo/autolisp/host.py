@@ -10,9 +10,9 @@ from pathlib import Path
 
 from mechgeo.autolisp.values import Opaque
 from mechgeo.errors import InputError
+from mechgeo.export.outfile import replacing
 from mechgeo.limits import FILE_BYTES
-from mechgeo.outfile import replacing
-from mechgeo.textfile import read_text
+from mechgeo.readers.text import read_text
 
 CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 

@@ -31,7 +31,7 @@ def as_items(value: Any) -> tuple[Any, ...]:
     if isinstance(value, tuple):
         return value
     if value is not None:
-        raise LispError(f"bad list: {brief(value)}") if isinstance(value, Dotted) else bad_type("listp", value)
+        raise (LispError(f"bad list: {brief(value)}") if isinstance(value, Dotted) else bad_type("listp", value))
     return ()
 
 

@@ -151,7 +151,7 @@ def _snap_points(db: Database, under: list[tuple[Item, Vector]], mode: str) -> I
         if not edges:
             continue
         edge = min(edges, key=lambda each: kernel.measure.distance(foot, kernel.shape.Wire([each])))
-        wire, frame = kernel.shape.Wire([edge]), edge.frame if edge.kind in ("circle", "ellipse") else None
+        wire, frame = (kernel.shape.Wire([edge]), edge.frame if edge.kind in ("circle", "ellipse") else None)
         if mode == "endpoint" and not edge.closed:
             yield from (edge.point(t) for t in (edge.first, edge.last) if np.isfinite(t))
         elif mode == "midpoint" and edge.bounded and not edge.closed:

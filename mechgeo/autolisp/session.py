@@ -19,7 +19,7 @@ from mechgeo.autolisp.values import LispError, NoValue, Symbol, symbol
 from mechgeo.autolisp.variables import Variables
 from mechgeo.errors import InputError, KernelError, Unreachable, unknown
 from mechgeo.limits import LISP_DEPTH
-from mechgeo.textfile import read_text
+from mechgeo.readers.text import read_text
 
 PYTHON_FRAMES = 40 * LISP_DEPTH
 

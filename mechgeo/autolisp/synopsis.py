@@ -19,7 +19,7 @@ from mechgeo.autolisp.keywords import keyword
 from mechgeo.autolisp.values import LAMBDA, QUOTE, SLASH, Form, Number, Symbol, car, cdr, is_number, symbol
 from mechgeo.autolisp.variables import default
 from mechgeo.errors import InputError
-from mechgeo.textfile import read_text
+from mechgeo.readers.text import read_text
 
 PI = symbol("pi")
 ARITHMETIC = ("+", "-", "*", "/", "SQRT")

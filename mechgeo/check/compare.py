@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mechgeo import tolerance
-from mechgeo.check.rows import NO_ASSEMBLY, Figures, Finding, Row, Status, Value, Values
+from mechgeo.check.rows import NO_ASSEMBLY, Figures, Row, SideResult, Status, Value, Values
 from mechgeo.quantities import DEGREES, MILLIMETRES, wrapped
 
 
@@ -30,7 +30,7 @@ def place(at: Mapping[str, float]) -> str:
 
 
 @dataclass(frozen=True)
-class Gauge:
+class Tolerance:
     """How closely values must agree, in a model of this size. `loose` is for where loci touch."""
 
     size: float
@@ -67,8 +67,8 @@ class Gauge:
             f"off by {off}, where {self.allowed(name, analytic):.2g} is allowed"
         )
 
-    def loosened(self) -> "Gauge":
-        return Gauge(self.size, self.units, loose=True)
+    def loosened(self) -> "Tolerance":
+        return Tolerance(self.size, self.units, loose=True)
 
 
 @dataclass
@@ -82,7 +82,7 @@ class Pairing:
     complaints: list[str] = field(default_factory=list)
 
 
-def distinct(found: dict[int, Values], gauge: Gauge) -> list[tuple[list[int], Values]]:
+def distinct(found: dict[int, Values], gauge: Tolerance) -> list[tuple[list[int], Values]]:
     """Solutions without repeats, each with all of its numbers."""
     groups: list[tuple[list[int], Values]] = []
     for number, values in found.items():
@@ -94,7 +94,7 @@ def distinct(found: dict[int, Values], gauge: Gauge) -> list[tuple[list[int], Va
     return groups
 
 
-def pair(graphical: Finding, analytic: Finding, gauge: Gauge) -> list[Pairing]:
+def pair(graphical: SideResult, analytic: SideResult, gauge: Tolerance) -> list[Pairing]:
     """Match solutions by nearness. The analytic side's order numbers the branches."""
     drawn, computed = distinct(graphical.found, gauge), distinct(analytic.found, gauge)
     nearest = sorted((gauge.worst(g, a), i, j) for i, (_, g) in enumerate(drawn) for j, (_, a) in enumerate(computed))
@@ -123,7 +123,11 @@ def _brief(values: Values) -> str:
 
 
 def rows(
-    at: dict[str, float], graphical: Finding | None, analytic: Finding | None, gauge: Gauge, branch: int | None
+    at: dict[str, float],
+    graphical: SideResult | None,
+    analytic: SideResult | None,
+    gauge: Tolerance,
+    branch: int | None,
 ) -> list[Row]:
     """The row of one branch at a position, or with no `branch` those of all. Every solution is compared."""
     sides = [side for side in (graphical, analytic) if side]
@@ -161,7 +165,7 @@ def rows(
     return [row(chosen, branch, chosen.complaints + others)]
 
 
-def figure_complaints(graphical: Figures, analytic: Figures, gauge: Gauge, slack: Mapping[str, float]) -> list[str]:
+def figure_complaints(graphical: Figures, analytic: Figures, gauge: Tolerance, slack: Mapping[str, float]) -> list[str]:
     """Where two summaries differ. `slack` holds the tolerances of figures that are located by search."""
 
     def agree(name: str, a: Any, b: Any) -> bool:

@@ -150,7 +150,7 @@ class Result:
         layers: Mapping[str, int] | None = None,
     ) -> Any:
         """The solid model at a row, by default the first that assembles, as a `cadquery.Assembly` of the links."""
-        from mechgeo.export import solids
+        from mechgeo.export.solids import building as solids
 
         return solids.assembly(self, row, width, fit, layers)
 
@@ -164,18 +164,18 @@ class Result:
         whole_motion: bool = True,
     ) -> Clearance:
         """The gaps between the links of that model: over its whole motion, or else at the rows of this result."""
-        from mechgeo.export import solids
+        from mechgeo.export.solids import building as solids
 
         return solids.clearance(self, row, width, fit, layers, whole_motion)
 
     def _repr_html_(self) -> str:
-        from mechgeo.export import report
+        from mechgeo.export.report import page as report
 
         return report.inline(self)
 
     def export(self, *targets: str | PathLike[str]) -> list[Path]:
         """Write files, as `-o` does, and return their paths."""
-        from mechgeo import export
+        from mechgeo.export import writers as export
 
         return export.write(self, export.plan(targets, self.name, self.sources))
 

@@ -32,7 +32,7 @@ class Method(StrEnum):
 
 
 @dataclass
-class Finding:
+class SideResult:
     """All that one side finds at one position. `None` keeps the place of a branch that is absent there."""
 
     solutions: list[Values | None] = field(default_factory=list)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from mechgeo.check.rows import Method, Row, Status, Summary
 from mechgeo.errors import InputError
-from mechgeo.textfile import read_text
+from mechgeo.readers.text import read_text
 
 if TYPE_CHECKING:
     from mechgeo.check.result import Result

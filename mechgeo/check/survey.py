@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from mechgeo import tolerance
-from mechgeo.check.compare import Gauge, difference
-from mechgeo.check.rows import Figures, Finding, Status, Values
+from mechgeo.check.compare import Tolerance, difference
+from mechgeo.check.rows import Figures, SideResult, Status, Values
 from mechgeo.quantities import DEGREES, wrapped
 from mechgeo.roots import bracketed_root
 
@@ -40,14 +40,14 @@ class Survey:
     `slack` gets the tolerance of each figure that cannot be located as closely as a position.
     """
 
-    find: Callable[[float], Finding]
+    find: Callable[[float], SideResult]
     span: Span
     branch: int
-    gauge: Gauge
+    gauge: Tolerance
     slack: dict[str, float] = field(default_factory=dict)
-    _seen: dict[float, Finding] = field(default_factory=dict)
+    _seen: dict[float, SideResult] = field(default_factory=dict)
 
-    def _finding(self, x: float) -> Finding:
+    def _finding(self, x: float) -> SideResult:
         if x not in self._seen:
             self._seen[x] = self.find(x)
         return self._seen[x]

@@ -5,8 +5,8 @@ from argparse import Namespace
 from contextlib import redirect_stdout
 
 from mechgeo.check.compare import place
-from mechgeo.cli import AGREED, DISAGREED
 from mechgeo.cli.arguments import assignments
+from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
 from mechgeo.cli.text import cell, print_json, printable, table
 from mechgeo.errors import InputError

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from contextlib import redirect_stdout
 from typing import Any
 
-from mechgeo.cli import AGREED
 from mechgeo.cli.arguments import assignments
+from mechgeo.cli.exit_codes import AGREED
 from mechgeo.cli.target import load_target
 from mechgeo.cli.text import cell, print_json, printable, table, titled
 

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from mechgeo.cli import AGREED
+from mechgeo.cli.exit_codes import AGREED
 from mechgeo.cli.text import print_json, table
 from mechgeo.models.loading import catalogue, load
 

@@ -82,7 +82,7 @@ def _key_columns(result: Result, rows: Sequence[Row]) -> list[Column]:
 
 def _output_columns(result: Result, name: str, rows: Sequence[Row]) -> list[Column]:
     """Each side that gives an output, and their difference if both do."""
-    places, heading = _places(result, name, [row.values.get(name) for row in rows]), _with_unit(result, name)
+    places, heading = (_places(result, name, [row.values.get(name) for row in rows]), _with_unit(result, name))
     readings = {side: [(getattr(row, side) or {}).get(name) for row in rows] for side in _sides(result)}
     readings = {side: values for side, values in readings.items() if any(value is not None for value in values)}
     axes = _axes([value for values in readings.values() for value in values], places)

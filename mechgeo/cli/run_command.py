@@ -4,15 +4,15 @@ import sys
 from argparse import Namespace
 from contextlib import redirect_stdout, suppress
 
-from mechgeo import export
 from mechgeo.check.compare import place
 from mechgeo.check.result import Result
 from mechgeo.check.rows import NO_ASSEMBLY
-from mechgeo.cli import AGREED, BAD_INPUT, DISAGREED
 from mechgeo.cli.arguments import assignments
+from mechgeo.cli.exit_codes import AGREED, BAD_INPUT, DISAGREED
 from mechgeo.cli.result_text import result_text
 from mechgeo.cli.target import load_target
 from mechgeo.cli.text import print_json, printable, warn
+from mechgeo.export import writers
 
 SHOWN_DISAGREEMENTS = 10
 
@@ -20,7 +20,7 @@ SHOWN_DISAGREEMENTS = 10
 def main(arguments: Namespace) -> int:
     with redirect_stdout(sys.stderr if arguments.json else sys.stdout):
         model = load_target(arguments)
-        outputs = export.plan(arguments.outputs, model.name, model.sources)
+        outputs = writers.plan(arguments.outputs, model.name, model.sources)
         result = model.run(
             assignments(arguments.values),
             method=arguments.method,
@@ -40,7 +40,7 @@ def main(arguments: Namespace) -> int:
             print(result_text(result, arguments.relative), flush=True)
     code = _verdict(result)
     if result.assembled:
-        for path in export.write(result, outputs):
+        for path in writers.write(result, outputs):
             print(printable(f"wrote {path}"), file=sys.stderr)
     return code
 

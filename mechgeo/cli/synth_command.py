@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 
-from mechgeo.cli import AGREED, BAD_INPUT
+from mechgeo.cli.exit_codes import AGREED, BAD_INPUT
 from mechgeo.cli.text import cell, print_json, printable, table, warn
 from mechgeo.errors import InputError
 from mechgeo.synthesis.design import ENDINGS, Synthesis, source_paths, synthesise

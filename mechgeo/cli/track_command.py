@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mechgeo.cli import AGREED, DISAGREED
 from mechgeo.cli.arguments import assignments
+from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
 from mechgeo.cli.text import columns_text, print_json, printable, warn
 from mechgeo.synthesis.files import output_paths

@@ -4,8 +4,8 @@ import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
 
-from mechgeo.cli import AGREED, DISAGREED
 from mechgeo.cli.arguments import assignments
+from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
 from mechgeo.cli.text import print_json, printable, warn
 from mechgeo.cli.verify_text import formula_text, published_text, table_text

@@ -1,15 +1,5 @@
 """The drawing that a construction script works on."""
 
-from mechgeo.drawing.curves import Curves
-from mechgeo.drawing.editing import Editing
-from mechgeo.drawing.measuring import Measuring
-from mechgeo.drawing.plan import Plan
-from mechgeo.drawing.solids import Solids
+from mechgeo.drawing.drawing import Drawing
 
-
-class Drawing(Curves, Solids, Editing, Measuring, Plan):
-    """Named points, curves, surfaces and solids in OpenCascade, with the steps that made them.
-
-    Plain coordinates are read in the current UCS. A `Point` is a place: it stays put when the UCS changes.
-    Lengths are in millimetres and angles in degrees.
-    """
+__all__ = ["Drawing"]

@@ -44,7 +44,7 @@ class Curves(Record):
         axis: Coordinates | None = None,
     ) -> Curve:
         """The arc that runs anticlockwise between two angles from X."""
-        frame, angles = self._placed(center, axis), (finite("an angle", start), finite("an angle", end))
+        frame, angles = (self._placed(center, axis), (finite("an angle", start), finite("an angle", end)))
         return self._curve(kernel.curves.circle(frame, positive("a radius", radius), *angles), name)
 
     def arc_through(

@@ -53,7 +53,7 @@ class Editing(Record):
             if isinstance(thing, Text):
                 corners = (thing.frame.to_world(axis * thing.height) for axis in (X, Y))
                 on_x, on_y = (kernel.transform.transformed(corner, move) for corner in corners)
-                moved.frame, moved.height = Frame.through(geometry, on_x, on_y), (on_y - geometry).length
+                moved.frame, moved.height = (Frame.through(geometry, on_x, on_y), (on_y - geometry).length)
         else:
             moved = Point(self, kernel.transform.transformed(self._world(thing), move))
             mark = thing.mark if isinstance(thing, Point) else None

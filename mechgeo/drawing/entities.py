@@ -213,7 +213,7 @@ class Intersection(Sequence[Point]):
 
 
 @dataclass(frozen=True)
-class Joint:
+class DrawnJoint:
     """A kinematic pair between two links, for drawing. `frame` has its origin at the pair and Z on its axis."""
 
     name: str

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from mechgeo import kernel
-from mechgeo.drawing.entities import Curve, Entity, Joint, Mark, Point, Solid, Step, Surface, Text, curve_kind
+from mechgeo.drawing.entities import Curve, DrawnJoint, Entity, Mark, Point, Solid, Step, Surface, Text, curve_kind
 from mechgeo.errors import InputError, unknown
 from mechgeo.quantities import finite, positive
 from mechgeo.vectors import ORIGIN, WORLD, Coordinates, Frame, Vector, vector
@@ -36,7 +36,7 @@ class Record:
         self.history: list[Entity[Any]] = []
         """Every entity in the order drawn, erased ones too."""
         self.steps: list[Step] = []
-        self.joints: list[Joint] = []
+        self.joints: list[DrawnJoint] = []
         self.poses: dict[str, Frame] = {}
         """Where each link's own axes are, if the model knows."""
         self.drives: list[Drive] = []

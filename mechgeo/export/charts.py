@@ -11,7 +11,7 @@ from mechgeo.check.compare import difference
 from mechgeo.check.result import Result
 from mechgeo.errors import unknown
 from mechgeo.export.lettering import headed, speed, symbol
-from mechgeo.export.motion import RATES, Array, Motion, varies
+from mechgeo.export.motion import RATES, Array, DenseMotion, varies
 from mechgeo.export.scene import NothingToShow, Scene
 from mechgeo.quantities import DEGREES, MILLIMETRES
 
@@ -65,7 +65,7 @@ def charts(scene: Scene, chosen: Sequence[str] = ()) -> list[list[Chart]]:
     return _rows_of(found) + _rows_of([*_path_charts(motion, names), *_error_charts(motion, names)])
 
 
-def _parts(motion: Motion, name: str) -> list[list[int | None]]:
+def _parts(motion: DenseMotion, name: str) -> list[list[int | None]]:
     """What shares a chart: a point's coordinates do, unless the colours are needed for several branches."""
     values = motion.values[name]
     if values.ndim == 1:
@@ -74,7 +74,7 @@ def _parts(motion: Motion, name: str) -> list[list[int | None]]:
     return [[k] for k in axes] if len(motion.branches) > 1 else [[*axes]]
 
 
-def _distinct(motion: Motion) -> list[str]:
+def _distinct(motion: DenseMotion) -> list[str]:
     """The outputs that move, or if none does, all; but a point once, though it has two names."""
     names, values = motion.moving or list(motion.values), motion.values
 
@@ -109,15 +109,15 @@ def _rows_of(found: list[Chart]) -> list[list[Chart]]:
     return [found[start : start + 3] for start in range(0, len(found), 3)]
 
 
-def _input_label(motion: Motion) -> str:
+def _input_label(motion: DenseMotion) -> str:
     return headed(symbol(motion.along or ""), motion.result.units.get(motion.along or ""))
 
 
-def _given(motion: Motion, name: str, order: int) -> bool:
+def _given(motion: DenseMotion, name: str, order: int) -> bool:
     return not order or (name + RATES[order - 1] in motion.values and motion.in_time)
 
 
-def _output_chart(motion: Motion, name: str, parts: list[int | None], order: int) -> Chart:
+def _output_chart(motion: DenseMotion, name: str, parts: list[int | None], order: int) -> Chart:
     """An output, or its first or second derivative in time: the model's own if it gives one."""
     result, along = motion.result, motion.along or ""
     key, unit = name + ("", *RATES)[order], result.units.get(name, "")
@@ -147,7 +147,7 @@ def _output_chart(motion: Motion, name: str, parts: list[int | None], order: int
     return chart
 
 
-def _curve(motion: Motion, name: str, order: int, run: np.typing.NDArray[np.int64], part: int | None) -> Array:
+def _curve(motion: DenseMotion, name: str, order: int, run: np.typing.NDArray[np.int64], part: int | None) -> Array:
     along, key = motion.along or "", name + ("", *RATES)[order]
     own = _given(motion, name, order)
     y = motion.values[key if own else name][run]
@@ -205,7 +205,7 @@ def _bounded_range(lines: list[Series], share: float) -> tuple[float, float] | N
     return (float(usual.min()) - margin, float(usual.max()) + margin) if margin else None
 
 
-def _path_charts(motion: Motion, names: list[str]) -> Iterator[Chart]:
+def _path_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
     """The points' paths in each coordinate plane; for a planar motion, in its own."""
     result = motion.result
     points = [name for name in names if motion.values[name].ndim == 2 and result.units.get(name) == MILLIMETRES]
@@ -238,7 +238,7 @@ def errors(result: Result, name: str) -> Array:
     return np.array([np.nan if a is None or b is None else difference(a, b, unit) for a, b in pairs])
 
 
-def _error_charts(motion: Motion, names: list[str]) -> Iterator[Chart]:
+def _error_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
     result, by_unit = motion.result, dict[str, Chart]()
     for name in names:
         if name in result.graphical and name in result.analytic:

@@ -16,7 +16,7 @@ FONT = "DejaVuSans.ttf"
 
 @contextmanager
 def _undated() -> Iterator[None]:
-    before, options.write_fixed_meta_data_for_testing = options.write_fixed_meta_data_for_testing, True
+    before, options.write_fixed_meta_data_for_testing = (options.write_fixed_meta_data_for_testing, True)
     try:
         yield
     finally:

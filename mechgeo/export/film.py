@@ -12,9 +12,9 @@ from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Entity
 from mechgeo.export.motion import Array
-from mechgeo.export.solids.ground import Plane, Sphere
+from mechgeo.export.solids.ground import PlaneGround, SphereGround
 from mechgeo.export.solids.model import SolidModel
-from mechgeo.export.solids.rig import FRAME, Rig
+from mechgeo.export.solids.moving_links import FRAME, MovingLinks
 from mechgeo.export.solids.space import across, array, moved, norm, unit
 from mechgeo.vectors import Vector
 
@@ -26,7 +26,7 @@ EYES = unit(
 GLOBE_COLOUR = "#d5dbe2"
 
 
-def course(rig: Rig) -> tuple[list[int], bool]:
+def course(rig: MovingLinks) -> tuple[list[int], bool]:
     """The longest unbroken stretch of the motion, as indices into `rig.rows`, and whether it comes round to its start.
 
     A stretch that passes through 360° is joined to its continuation.
@@ -44,13 +44,13 @@ def course(rig: Rig) -> tuple[list[int], bool]:
     return longest, len(longest) > 2 and same(longest[0], longest[-1])
 
 
-def cycle(rig: Rig) -> list[int]:
+def cycle(rig: MovingLinks) -> list[int]:
     """Indices into `rig.rows` that can be played in a loop: round and round, or else to and fro."""
     order, closed = course(rig)
     return order[:-1] if closed else order + order[-2:0:-1]
 
 
-def paths(rig: Rig, order: list[int]) -> dict[str, Array]:
+def paths(rig: MovingLinks, order: list[int]) -> dict[str, Array]:
     """Where each named point that moves is in these positions."""
     found = {name: moved(rig.moves[link][order], at) for name, (link, at) in rig.named_points.items()}
     return {name: path for name, path in found.items() if np.ptp(path, axis=0).max() > 1e-6 * rig.size}
@@ -58,7 +58,7 @@ def paths(rig: Rig, order: list[int]) -> dict[str, Array]:
 
 def globe(model: SolidModel) -> Array | None:
     """Meridians and parallels just inside a spherical mechanism, parted by rows of NaN, to show its sphere."""
-    if not isinstance(model.ground, Sphere):
+    if not isinstance(model.ground, SphereGround):
         return None
     turn = np.append(np.radians(np.arange(0, 361, 5)), np.nan)
     cos, sin = np.cos(turn), np.sin(turn)
@@ -80,10 +80,10 @@ def view(model: SolidModel | None, points: Array, flat: bool = False) -> tuple[A
         level = np.ptp(points[:, 2]) <= 1e-9 * np.ptp(points, axis=0).max()
         return (UP, NORTH) if level else (AXONOMETRIC, UP)
     ground, pairs = model.ground, model.rig.pairs
-    if isinstance(ground, Plane):
+    if isinstance(ground, PlaneGround):
         up = across(ground.normal, UP if abs(ground.normal[2]) < 0.9 else NORTH)
         return ground.normal if flat else unit(ground.normal - 0.35 * up), up
-    if isinstance(ground, Sphere):
+    if isinstance(ground, SphereGround):
         # The frame is the innermost layer, so the mechanism is seen from outside it, with no arc edge on.
         middle = unit(np.mean([ground.up(pair.at) for pair in pairs if FRAME not in pair.links] or [UP], axis=0))
         eyes = unit(1.2 * middle + EYES)

@@ -15,9 +15,9 @@ from mechgeo.export.lettering import one_line, settings
 from mechgeo.export.motion import Array
 from mechgeo.export.raster import Camera, Canvas, corner_normals
 from mechgeo.export.scene import Scene, colour
-from mechgeo.export.solids import solid_model
+from mechgeo.export.solids.building import solid_model
 from mechgeo.export.solids.model import SolidModel
-from mechgeo.export.solids.rig import NoLinks
+from mechgeo.export.solids.moving_links import NoLinks
 from mechgeo.export.solids.space import moved, turned
 
 WIDTH, HEIGHT, FRAMES, SECONDS = 640, 480, 60, 3.6

@@ -15,7 +15,7 @@ from mechgeo.export.film import cycle
 from mechgeo.export.motion import Array
 from mechgeo.export.raster import corner_normals
 from mechgeo.export.scene import Scene
-from mechgeo.export.solids import parts_of
+from mechgeo.export.solids.building import parts_of
 from mechgeo.export.solids.model import Part, SolidModel
 
 FLOAT, VERTICES = 5126, 34962

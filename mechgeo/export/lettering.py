@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from mechgeo.notation import GREEK
 from mechgeo.quantities import DEGREES, MILLIMETRES
+from mechgeo.readers.notation import GREEK
 
 LETTERS = {name: letter for letter, name in GREEK.items() if letter.islower() or letter in "ΓΔΘΛΞΠΣΦΨΩ"} | {"lam": "λ"}
 """Each Greek letter by its name, but for the capitals that look Latin."""

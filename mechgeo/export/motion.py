@@ -23,7 +23,7 @@ RATES = ("_velocity", "_acceleration")
 
 
 @dataclass(frozen=True)
-class Branch:
+class RowSeries:
     """The rows that make one curve, in the order of the input. `label` tells it from the others."""
 
     label: str
@@ -31,7 +31,7 @@ class Branch:
 
 
 @dataclass
-class Motion:
+class DenseMotion:
     result: Result
 
     @cached_property
@@ -106,11 +106,11 @@ class Motion:
         return {**self.dense.graphical, **self.dense.analytic}
 
     @cached_property
-    def branches(self) -> list[Branch]:
+    def branches(self) -> list[RowSeries]:
         """The curves of `dense`."""
         return self.branches_of(self.dense)
 
-    def branches_of(self, result: Result) -> list[Branch]:
+    def branches_of(self, result: Result) -> list[RowSeries]:
         """The curves of a result: one for each branch and each value of whatever else varies."""
         if self.along is None:
             return []
@@ -120,7 +120,7 @@ class Motion:
             for number in np.unique(numbers[rows]).tolist():
                 chosen = rows[numbers[rows] == number]
                 label = ", ".join(filter(None, (settings(at, result.units), f"branch {number}" * several)))
-                found.append(Branch(label, chosen[np.argsort(x[chosen], kind="stable")]))
+                found.append(RowSeries(label, chosen[np.argsort(x[chosen], kind="stable")]))
         return found
 
     def _families(self, result: Result) -> list[tuple[dict[str, float], NDArray[np.int64]]]:
@@ -163,7 +163,7 @@ class Motion:
             for branch in self.branches
         )
 
-    def stretches(self, values: Array, branch: Branch) -> list[NDArray[np.int64]]:
+    def stretches(self, values: Array, branch: RowSeries) -> list[NDArray[np.int64]]:
         """The unbroken runs of a branch's rows in which an output has values."""
         rows = branch.rows
         column = values[rows].reshape(len(rows), -1)

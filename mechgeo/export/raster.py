@@ -66,7 +66,7 @@ def _fill(corners: Array, colours: Array, image: Array, depth: Array) -> None:
         area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
         if area == 0:
             continue
-        left, right = max(0, int(min(a[0], b[0], c[0]))), min(depth.shape[1], int(max(a[0], b[0], c[0])) + 1)
+        left, right = (max(0, int(min(a[0], b[0], c[0]))), min(depth.shape[1], int(max(a[0], b[0], c[0])) + 1))
         for y in range(max(0, int(min(a[1], b[1], c[1]))), min(depth.shape[0], int(max(a[1], b[1], c[1])) + 1)):
             for x in range(left, right):
                 v = ((x - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (y - a[1])) / area

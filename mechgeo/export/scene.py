@@ -14,7 +14,7 @@ from mechgeo.check.rows import Row
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Entity
 from mechgeo.errors import InputError
-from mechgeo.export.motion import Motion
+from mechgeo.export.motion import DenseMotion
 from mechgeo.vectors import Vector
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def rgb(layer: str) -> tuple[int, int, int]:
 
 
 @dataclass
-class Position:
+class DrawnPosition:
     row: Row
     label: str
     drawing: Drawing
@@ -58,18 +58,18 @@ class Scene:
     """What a writer keeps for its next file."""
 
     @cached_property
-    def motion(self) -> Motion:
-        return Motion(self.result)
+    def motion(self) -> DenseMotion:
+        return DenseMotion(self.result)
 
     @cached_property
-    def positions(self) -> list[Position]:
+    def positions(self) -> list[DrawnPosition]:
         rows = self.result.assembled
         if len(rows) > MOST_POSITIONS:
             rows = [rows[index] for index in np.linspace(0, len(rows) - 1, 12, endpoint=False).round().astype(int)]
         branches = len({row.branch for row in rows}) > 1
         labels = [place({**row.at, **({"branch": row.branch} if branches else {})}) for row in rows]
         positions = [
-            Position(row, label or self.result.name, self.result.draw(row))
+            DrawnPosition(row, label or self.result.name, self.result.draw(row))
             for row, label in zip(rows, labels, strict=True)
         ]
         if not any(position.shapes for position in positions):

@@ -6,7 +6,7 @@ import numpy as np
 
 from mechgeo import kernel
 from mechgeo.export.scene import Scene
-from mechgeo.export.solids import parts_of
+from mechgeo.export.solids.building import parts_of
 from mechgeo.export.solids.space import unit
 
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from mechgeo.check.result import Result
 from mechgeo.export.figures import save
 from mechgeo.export.lettering import headed, one_line, settings, symbol
+from mechgeo.export.outfile import write_columns
 from mechgeo.export.scene import NothingToShow, Scene
-from mechgeo.outfile import write_columns
 
 MOST_MAPS = 60
 

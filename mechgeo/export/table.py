@@ -8,8 +8,8 @@ import numpy as np
 
 from mechgeo.check.result import Result
 from mechgeo.export.charts import errors
+from mechgeo.export.outfile import write_columns
 from mechgeo.export.scene import Scene
-from mechgeo.outfile import write_columns
 
 
 def write_json(scene: Scene, path: Path) -> None:

@@ -74,8 +74,8 @@ class Arm:
         fixed, toward = self.fixed, target - self.fixed.origin
         if self.kind in BALLS:
             aimed = Frame.on_axis(fixed.origin, toward) if self._swivels and toward.length else fixed
-            return aimed.carrying(self._back)
-        pose = (self._swung(toward) if self.kind in ("R", "C") else fixed).carrying(self._back)
+            return aimed.compose(self._back)
+        pose = (self._swung(toward) if self.kind in ("R", "C") else fixed).compose(self._back)
         if self.kind == "R":
             return pose
         shift = target - pose.to_world(self.point)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from mechgeo import kernel
 from mechgeo.drawing.entities import Contact
-from mechgeo.graphical.rig import Poses, carried
+from mechgeo.graphical.rigid_group import Poses, carried
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.vectors import Frame, Vector
 
@@ -19,7 +19,7 @@ SLOTS = ("pin-in-slot", "ball-in-tube")
 """The kinds that have a slide alone."""
 
 
-class Assembly:
+class ConstructedAssembly:
     """Every link's pose. `contact` is how the loci met on the way to it, and `sides` which point each dyad took.
 
     `twins` have the same named points but other poses, such as a slotted link turned end for end.
@@ -30,9 +30,9 @@ class Assembly:
     ) -> None:
         self.linkage, self.poses, self.contact, self.sides = linkage, poses, contact, sides
         self.points = {name: poses[on].to_world(linkage.links[on][name].origin) for name, on in linkage.points.items()}
-        self.twins: list[Assembly] = []
+        self.twins: list[ConstructedAssembly] = []
 
-    def seat(self, link: str, name: str) -> Frame:
+    def joint_frame(self, link: str, name: str) -> Frame:
         return carried(self.poses[link], self.linkage.links[link][name])
 
     @cached_property
@@ -42,7 +42,7 @@ class Assembly:
         for name, joint in self.linkage.joints.items():
             if joint.kind in AXIAL or joint.kind in SLOTS:
                 one, other = joint.links[0], joint.links[1]
-                held, moving, first, second = self.poses[one], self.poses[other], seats[one][name], seats[other][name]
+                held, moving, first, second = (self.poses[one], self.poses[other], seats[one][name], seats[other][name])
                 turn = slide = 0.0
                 if joint.kind in AXIAL:
                     turn = kernel.measure.turn(first, held.direction_from_world(moving.direction_to_world(second.x)))
@@ -60,11 +60,11 @@ class Assembly:
 class Constructed:
     """The assemblies, in the stated order. `contact` is coincident if any loci were, even where others cross."""
 
-    assemblies: list[Assembly]
+    assemblies: list[ConstructedAssembly]
     contact: Contact
     misses: list[Callable[[], str]] = field(default_factory=list)
 
-    def nearest(self, points: Mapping[str, Vector]) -> Assembly:
+    def nearest(self, points: Mapping[str, Vector]) -> ConstructedAssembly:
         """The assembly with the least sum of squared distances from these points."""
         return min(self.assemblies, key=lambda a: sum((a.points[name] - at).length ** 2 for name, at in points.items()))
 

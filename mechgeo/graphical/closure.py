@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from mechgeo import kernel
-from mechgeo.graphical.rig import Poses
+from mechgeo.graphical.rigid_group import Poses
 from mechgeo.linkage.geometry import CONSTRAINTS, Joint, Linkage
 from mechgeo.vectors import Frame
 
@@ -40,7 +40,7 @@ def _turn_and_slide(first: Frame, second: Frame) -> tuple[float, float]:
     return kernel.measure.turn(first, second.x), first.from_world(second.origin).z
 
 
-class Gauge:
+class ClosureCheck:
     """Each link as solids: a pin that stands on each of its seats. A seat is read back from its pin's base."""
 
     def __init__(self, linkage: Linkage) -> None:
@@ -51,7 +51,10 @@ class Gauge:
                 seat = linkage.links[link][name]
                 pin = kernel.solids.cylinder(seat, linkage.size / 40, linkage.size / 10)
                 rims = [(edge.frame, index) for index, edge in enumerate(pin.edges) if edge.frame]
-                self._pins[link, name] = pin, min(((rim.origin - seat.origin).length, index) for rim, index in rims)[1]
+                self._pins[link, name] = (
+                    pin,
+                    min(((rim.origin - seat.origin).length, index) for rim, index in rims)[1],
+                )
 
     def measure(self, inputs: Mapping[str, float], poses: Poses) -> tuple[float, float]:
         """The worst gap and the worst angle, of the joints and of the drives' settings."""

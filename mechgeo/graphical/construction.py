@@ -10,12 +10,22 @@ from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Contact
 from mechgeo.errors import InputError, Undetermined, Unreachable
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.assembly import Assembly, Constructed
-from mechgeo.graphical.closure import Gauge, misclosure
-from mechgeo.graphical.following import Branch
+from mechgeo.graphical.assembly import Constructed, ConstructedAssembly
+from mechgeo.graphical.closure import ClosureCheck, misclosure
+from mechgeo.graphical.following import FollowedBranch
 from mechgeo.graphical.planning import plan
 from mechgeo.graphical.position_plan import draw_links
-from mechgeo.graphical.rig import GROUND, Option, Outcome, Poses, Rig, Stage, carried, driven_pose, make_rig
+from mechgeo.graphical.rigid_group import (
+    GROUND,
+    Option,
+    Outcome,
+    Poses,
+    RigidGroup,
+    Stage,
+    carried,
+    driven_pose,
+    make_rig,
+)
 from mechgeo.linkage.geometry import FRAME, Linkage, Space, in_stated_order
 from mechgeo.linkage.local import idle_twists
 from mechgeo.linkage.structure import Group
@@ -41,12 +51,12 @@ class Construction:
         self._plans = [[] if group.is_driver else plan(self._rig(group, anywhere, inputs)) for group in groups]
         self.constructible = None not in self._plans
         """Whether every group has a construction. If not, a position can only be measured."""
-        self._branches: dict[tuple[Any, ...], Branch] = {}
+        self._branches: dict[tuple[Any, ...], FollowedBranch] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Construction, (self.linkage, self.groups)  # without the kernel's shapes
 
-    def _rig(self, group: Group, placed: Poses, inputs: Inputs) -> Rig:
+    def _rig(self, group: Group, placed: Poses, inputs: Inputs) -> RigidGroup:
         return make_rig(self.linkage, group, self._idle, placed, inputs)
 
     def assemblies(self, inputs: Inputs) -> Constructed:
@@ -90,10 +100,10 @@ class Construction:
             whole.options.append(option.with_poses({**before.poses, **links}))
         return whole
 
-    def _distinct(self, options: list[Option]) -> list[Assembly]:
-        size, found = self.linkage.size, list[Assembly]()
+    def _distinct(self, options: list[Option]) -> list[ConstructedAssembly]:
+        size, found = self.linkage.size, list[ConstructedAssembly]()
         every = [
-            Assembly(self.linkage, poses, Contact.TOUCHING if touching else Contact.CROSSING, sides)
+            ConstructedAssembly(self.linkage, poses, Contact.TOUCHING if touching else Contact.CROSSING, sides)
             for poses, touching, sides in options
         ]
         for index in in_stated_order([assembly.points for assembly in every], size):
@@ -121,7 +131,7 @@ class Construction:
                 start = found.assemblies[branch - 1]
             else:
                 raise InputError(f"there is no branch {branch}: the start has {len(found.assemblies)} assemblies")
-            self._branches[key] = Branch(self.assemblies, start_inputs, start)
+            self._branches[key] = FollowedBranch(self.assemblies, start_inputs, start)
         return self._branches[key].at(inputs)
 
     def draw(self, inputs: Inputs, points: Mapping[str, Vector]) -> Drawing:
@@ -131,7 +141,7 @@ class Construction:
             raise (Undetermined if found.contact == Contact.COINCIDENT else Unreachable)(found.reason)
         return self.draw_assembly(inputs, found.nearest(points))
 
-    def draw_assembly(self, inputs: Inputs, assembly: Assembly) -> Drawing:
+    def draw_assembly(self, inputs: Inputs, assembly: ConstructedAssembly) -> Drawing:
         """The construction that leads to an assembly which this has found."""
         d, before = _begun(assembly), [FRAME]
         for group, stages in zip(self.groups, self._plans, strict=True):
@@ -165,25 +175,25 @@ class Construction:
         text = _listed(settings) + (", and treat the links so joined as one" if group.welds else "")
         return text[0].upper() + text[1:]
 
-    def _draw_paths(self, d: Drawing, group: Group, assembly: Assembly) -> None:
+    def _draw_paths(self, d: Drawing, group: Group, assembly: ConstructedAssembly) -> None:
         """The circle or the line along which a driver carries each of its other joints."""
         (link,), (pair,), linkage = group.links, group.outer, self.linkage
         own = linkage.links[link][pair.joint]
         for name, seat in linkage.links[link].items():
             if pair.kind in ("R", "P") and name in linkage.joints and name != pair.joint:
-                fixed = assembly.seat(link, pair.joint)
+                fixed = assembly.joint_frame(link, pair.joint)
                 arm = Arm(pair.kind, fixed, own, seat.origin, link, pair.joint, name, linkage.size)
                 if not arm.pointless:
                     arm.locus().draw(d)
 
     @cached_property
-    def _gauge(self) -> Gauge:
-        return Gauge(self.linkage)
+    def _gauge(self) -> ClosureCheck:
+        return ClosureCheck(self.linkage)
 
-    def measure(self, inputs: Inputs, poses: Poses) -> tuple[Assembly, float, float]:
+    def measure(self, inputs: Inputs, poses: Poses) -> tuple[ConstructedAssembly, float, float]:
         """Given poses as an assembly, with the worst gap (mm) and the worst angle (degrees) of its joints."""
         poses = {FRAME: WORLD, **poses}
-        return Assembly(self.linkage, poses), *self._gauge.measure(inputs, poses)
+        return ConstructedAssembly(self.linkage, poses), *self._gauge.measure(inputs, poses)
 
     def draw_measured(self, inputs: Inputs, poses: Poses) -> Drawing:
         assembly, gap, angle = self.measure(inputs, poses)
@@ -196,7 +206,7 @@ class Construction:
         return d
 
 
-def _begun(assembly: Assembly) -> Drawing:
+def _begun(assembly: ConstructedAssembly) -> Drawing:
     d = Drawing()
     d.poses = dict(assembly.poses)
     with d.step("Mark the fixed points"):
@@ -208,7 +218,7 @@ def _listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
-def _body_poses(rig: Rig, links: Poses) -> Poses:
+def _body_poses(rig: RigidGroup, links: Poses) -> Poses:
     """The poses of a rig's bodies, from those of its links. A guided pair's block is where its follower is."""
     poses = {GROUND: WORLD, **{body: links[body] for body, _ in rig.links.values()}}
     for block in rig.bodies:
@@ -221,7 +231,7 @@ def _body_poses(rig: Rig, links: Poses) -> Poses:
     return poses
 
 
-def _open_joint(rig: Rig, option: Option) -> str:
+def _open_joint(rig: RigidGroup, option: Option) -> str:
     """Which joint does not close, and by how much; or nothing."""
     most_gap, most_angle = (LIMIT_LENGTH, LIMIT_ANGLE) if option.touching else (SLACK * LENGTH, SLACK * ANGLE)
     for tie in rig.ties:

@@ -13,7 +13,7 @@ from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import BALLS, Arm
 from mechgeo.graphical.loci import Circle, Cylinder, Line, Locus, Plane, Spot, meet, missed
-from mechgeo.graphical.rig import End, Option, Outcome, Poses, Rig, carried, seen_from
+from mechgeo.graphical.rigid_group import End, Option, Outcome, Poses, RigidGroup, carried, seen_from
 from mechgeo.linkage.geometry import Space
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import WORLD, Frame, Vector
@@ -24,14 +24,14 @@ PLACED = "\0"
 CROSSES = BALLS[1:]
 
 
-class Side(NamedTuple):
+class DyadSide(NamedTuple):
     """A body, and the number of the tie on which it hangs."""
 
     body: str
     tie: int
 
 
-def end_on(rig: Rig, tie: int, body: str, placed: Poses) -> End:
+def end_on(rig: RigidGroup, tie: int, body: str, placed: Poses) -> End:
     ends = rig.ties[tie].ends
     if body != PLACED:
         return ends[body]
@@ -39,7 +39,7 @@ def end_on(rig: Rig, tie: int, body: str, placed: Poses) -> End:
     return End(carried(placed[holder], ends[holder].seat), ends[holder].link)
 
 
-def hung(rig: Rig, side: Side, fixed: Frame, opened: int, placed: Poses, height: float = 0.0) -> Arm:
+def hung(rig: RigidGroup, side: DyadSide, fixed: Frame, opened: int, placed: Poses, height: float = 0.0) -> Arm:
     """A side as an arm, whose point is `height` along the axis of the opened joint."""
     tie, own = rig.ties[side.tie], end_on(rig, side.tie, side.body, placed)
     seat = end_on(rig, opened, side.body, placed).seat
@@ -48,7 +48,7 @@ def hung(rig: Rig, side: Side, fixed: Frame, opened: int, placed: Poses, height:
     return Arm(tie.kind, fixed, own.seat, point, *names, rig.size, rig.space == Space.SPHERICAL)
 
 
-def heights(rig: Rig, opened: int) -> tuple[float, ...]:
+def heights(rig: RigidGroup, opened: int) -> tuple[float, ...]:
     """The points of a joint that may be used. Any on a pin's axis will do, where its own is on another axis."""
     free = rig.ties[opened].kind == "R" and rig.space != Space.PLANAR
     return (0.0, rig.size, -0.7 * rig.size) if free else (0.0,)
@@ -61,7 +61,7 @@ class Spin(NamedTuple):
     plane: Plane
 
     @staticmethod
-    def of(rig: Rig, name: str, link: str, centre: Vector, axis: Vector, own: Vector, other: Vector) -> Spin:
+    def of(rig: RigidGroup, name: str, link: str, centre: Vector, axis: Vector, own: Vector, other: Vector) -> Spin:
         about = Frame.on_axis(centre, axis)
         arm = Arm("R", about, about, centre + own * (rig.size / 4), link, "the spin axis", f"{name}′", rig.size)
         return Spin(arm, Plane(f"plane of {name}′", Frame.on_axis(centre, other)))
@@ -77,7 +77,7 @@ class Spin(NamedTuple):
             d.line(arm.fixed.origin, d.point(arm.point, arm.tip))
 
 
-def spin_of(rig: Rig, arm: Arm, pose: Frame, opened: int, seat: Frame, other: Frame) -> Spin | None:
+def spin_of(rig: RigidGroup, arm: Arm, pose: Frame, opened: int, seat: Frame, other: Frame) -> Spin | None:
     """How to settle an arm's spin. `seat` is its own at the opened joint, and `other` the placed one there."""
     target = pose.to_world(arm.point)
     if (axis := arm.spin_axis(target)) is None:
@@ -91,7 +91,9 @@ def spin_of(rig: Rig, arm: Arm, pose: Frame, opened: int, seat: Frame, other: Fr
     return None
 
 
-def spun(rig: Rig, body: str, arm: Arm, pose: Frame, spin: Spin | None, outcome: Outcome) -> list[tuple[Frame, bool]]:
+def spun(
+    rig: RigidGroup, body: str, arm: Arm, pose: Frame, spin: Spin | None, outcome: Outcome
+) -> list[tuple[Frame, bool]]:
     """The poses of a settled arm with its spin settled too, each with whether loci only touched."""
     if spin is None:
         if arm.pointless and body not in rig.idle:
@@ -105,7 +107,7 @@ def spun(rig: Rig, body: str, arm: Arm, pose: Frame, spin: Spin | None, outcome:
         return [(pose, False)] if body in rig.idle else []
     if not cut.points:
         outcome.miss = missed(circle, spin.plane)
-    return [(spin.arm.settled(point).carrying(pose), touching) for point, touching in cut.points]
+    return [(spin.arm.settled(point).compose(pose), touching) for point, touching in cut.points]
 
 
 @dataclass(frozen=True)
@@ -113,14 +115,14 @@ class Dyad:
     """`base` is held still, and the two `sides` hang on it and share the tie `opened`. The first gives a curve."""
 
     base: str
-    sides: tuple[Side, Side]
+    sides: tuple[DyadSide, DyadSide]
     opened: int
 
     @property
     def bodies(self) -> tuple[str, ...]:
         return tuple(body for body in (self.base, *(side.body for side in self.sides)) if body != PLACED)
 
-    def _arms(self, rig: Rig, placed: Poses, base: Frame = WORLD) -> list[Arm]:
+    def _arms(self, rig: RigidGroup, placed: Poses, base: Frame = WORLD) -> list[Arm]:
         seats = [carried(base, end_on(rig, side.tie, self.base, placed).seat) for side in self.sides]
         for height in heights(rig, self.opened):
             arms = [hung(rig, s, seat, self.opened, placed, height) for s, seat in zip(self.sides, seats, strict=True)]
@@ -139,13 +141,13 @@ class Dyad:
         curve, other = arms[0].locus(), arms[1].locus()
         return curve, other.around(curve) if isinstance(other, Cylinder) else other
 
-    def _spin(self, rig: Rig, placed: Poses, arms: list[Arm], poses: list[Frame], index: int) -> Spin | None:
+    def _spin(self, rig: RigidGroup, placed: Poses, arms: list[Arm], poses: list[Frame], index: int) -> Spin | None:
         if rig.ties[self.opened].kind not in CROSSES and arms[index].kind not in CROSSES:
             return None
         own, other = (end_on(rig, self.opened, self.sides[k].body, placed).seat for k in (index, 1 - index))
-        return spin_of(rig, arms[index], poses[index], self.opened, own, poses[1 - index].carrying(other))
+        return spin_of(rig, arms[index], poses[index], self.opened, own, poses[1 - index].compose(other))
 
-    def place(self, rig: Rig, poses: Poses) -> Outcome:
+    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
         """In a plane or on a sphere, each of two options keeps its place in the list as the bodies move."""
         arms = self._arms(rig, poses)
         loci = self._loci(arms)
@@ -168,7 +170,7 @@ class Dyad:
                     outcome.options.append(Option({**poses, **found}, touching or touched or grazed, (side,)))
         return outcome
 
-    def overlap(self, rig: Rig, poses: Poses) -> float:
+    def overlap(self, rig: RigidGroup, poses: Poses) -> float:
         """For a planar or spherical dyad: a length that changes smoothly, and is zero where it comes apart.
 
         A circle meets the other locus while its nearest and furthest points lie on opposite sides of that.
@@ -186,7 +188,7 @@ class Dyad:
         spoke = (spoke.unit() if spoke.length else circle.frame.x) * circle.radius
         return -other.gap(centre + spoke, axis) * other.gap(centre - spoke, axis) / rig.size
 
-    def draw(self, d: Drawing, rig: Rig, poses: Poses) -> None:
+    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
         placed = {body: pose for body, pose in poses.items() if body not in self.bodies}
         final = {**poses, PLACED: WORLD}
         arms = self._arms(rig, placed, final[self.base])
@@ -228,14 +230,14 @@ def _facing(loci: tuple[Locus, Locus]) -> tuple[Circle, Circle | Line, Vector]:
 class Brace:
     """One body that hangs on a placed link, and has a point at another joint with one. It need not reach."""
 
-    side: Side
+    side: DyadSide
     opened: int
 
     @property
     def bodies(self) -> tuple[str, ...]:
         return (self.side.body,)
 
-    def _arm(self, rig: Rig, placed: Poses) -> tuple[Arm, Frame, Vector]:
+    def _arm(self, rig: RigidGroup, placed: Poses) -> tuple[Arm, Frame, Vector]:
         """The arm, the placed seat of the opened joint, and the place that the arm's point must reach."""
         fixed, other = (end_on(rig, tie, PLACED, placed).seat for tie in (self.side.tie, self.opened))
         for height in heights(rig, self.opened):
@@ -243,17 +245,17 @@ class Brace:
                 break
         return arm, other, other.origin + other.z * height
 
-    def _spin(self, rig: Rig, arm: Arm, pose: Frame, other: Frame) -> Spin | None:
+    def _spin(self, rig: RigidGroup, arm: Arm, pose: Frame, other: Frame) -> Spin | None:
         return spin_of(rig, arm, pose, self.opened, rig.ties[self.opened].ends[self.side.body].seat, other)
 
-    def place(self, rig: Rig, poses: Poses) -> Outcome:
+    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
         arm, other, target = self._arm(rig, poses)
         outcome, pose = Outcome(), arm.settled(target)
         for each, touching in spun(rig, self.side.body, arm, pose, self._spin(rig, arm, pose, other), outcome):
             outcome.options.append(Option({**poses, self.side.body: each}, touching))
         return outcome
 
-    def draw(self, d: Drawing, rig: Rig, poses: Poses) -> None:
+    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
         arm, other, target = self._arm(rig, {name: pose for name, pose in poses.items() if name != self.side.body})
         locus = arm.locus()
         with d.step(f"{arm.sentence(locus)}. {arm.tip} is placed already, and lies there"):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.drawing.entities import Contact
-from mechgeo.graphical.assembly import AXIAL, Assembly, Constructed
+from mechgeo.graphical.assembly import AXIAL, Constructed, ConstructedAssembly
 from mechgeo.linkage.geometry import Linkage, Space
 from mechgeo.vectors import ORIGIN, Frame, Vector
 
@@ -45,7 +45,7 @@ class Station(NamedTuple):
     sides: tuple[int, ...]
 
 
-def _shape(assembly: Assembly) -> Shape:
+def _shape(assembly: ConstructedAssembly) -> Shape:
     """The named points and the joints' axes, in fractions of the size. No idle spin moves them."""
     linkage, numbers = assembly.linkage, []
     size, flat = linkage.size, linkage.space == Space.PLANAR
@@ -63,12 +63,12 @@ def _norm(shape: Shape) -> float:
     return max(map(abs, shape.tolist()), default=0.0)  # at this size, thrice as fast as numpy
 
 
-def _ranked(found: Constructed, expected: Shape) -> list[tuple[Assembly, Shape]]:
+def _ranked(found: Constructed, expected: Shape) -> list[tuple[ConstructedAssembly, Shape]]:
     every = [(each, _shape(each)) for assembly in found.assemblies for each in (assembly, *assembly.twins)]
     return sorted(every, key=lambda pair: _norm(pair[1] - expected))
 
 
-def _station(along: float, ranked: list[tuple[Assembly, Shape]]) -> Station:
+def _station(along: float, ranked: list[tuple[ConstructedAssembly, Shape]]) -> Station:
     own = ranked[0][1]
     rivals = [shape - own for _, shape in ranked[1:] if _norm(shape - own) > 1e-9]
     return Station(along, own, min(rivals, key=_norm, default=None), len(ranked), ranked[0][0].sides)
@@ -78,7 +78,7 @@ def _on_line(a: Station, b: Station, along: float) -> Shape:
     return b.shape if a is b else a.shape + (b.shape - a.shape) * ((along - a.along) / (b.along - a.along))
 
 
-def _has_ended(before: Station, last: Station, along: float, ranked: list[tuple[Assembly, Shape]]) -> bool:
+def _has_ended(before: Station, last: Station, along: float, ranked: list[tuple[ConstructedAssembly, Shape]]) -> bool:
     """Whether the branch was plainly due to meet its rival before `along`, and both are gone there."""
     if not ranked:
         return True
@@ -93,7 +93,7 @@ def _has_ended(before: Station, last: Station, along: float, ranked: list[tuple[
 class _Ray:
     """The branch as the inputs leave the start in one direction. Its stations do not depend on what is asked."""
 
-    def __init__(self, construct: Callable[[float], Constructed], start: Assembly) -> None:
+    def __init__(self, construct: Callable[[float], Constructed], start: ConstructedAssembly) -> None:
         self.construct = construct
         self.stations = [_station(0.0, _ranked(construct(0.0), _shape(start)))]
         self.step = FIRST
@@ -161,7 +161,7 @@ class _Ray:
         return Constructed([_between([each[0][0] for each in beside])] if all(beside) else [], Contact.COINCIDENT)
 
 
-def _between(four: list[Assembly]) -> Assembly:
+def _between(four: list[ConstructedAssembly]) -> ConstructedAssembly:
     """The position midway along the cubic through two on each side."""
 
     def blend(vectors: Iterator[Vector]) -> Vector:
@@ -171,13 +171,13 @@ def _between(four: list[Assembly]) -> Assembly:
         link: Frame.on_axis(*(blend(getattr(each.poses[link], part) for each in four) for part in ("origin", "z", "x")))
         for link in four[0].poses
     }
-    return Assembly(four[0].linkage, poses, Contact.COINCIDENT)
+    return ConstructedAssembly(four[0].linkage, poses, Contact.COINCIDENT)
 
 
-class Branch:
+class FollowedBranch:
     """All that the inputs reach from an assembly, going straight, without passing a dead point."""
 
-    def __init__(self, construct: Callable[[Inputs], Constructed], inputs: Inputs, start: Assembly) -> None:
+    def __init__(self, construct: Callable[[Inputs], Constructed], inputs: Inputs, start: ConstructedAssembly) -> None:
         self.construct, self.inputs, self.start = construct, dict(inputs), start
         self._rays: dict[tuple[float, ...], _Ray] = {}
 

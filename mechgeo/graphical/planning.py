@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from mechgeo.graphical.arms import BALLS, CURVES, SURFACES
-from mechgeo.graphical.dyads import CROSSES, PLACED, Brace, Dyad, Side
-from mechgeo.graphical.rig import GROUND, Rig, Stage, Tie
+from mechgeo.graphical.dyads import CROSSES, PLACED, Brace, Dyad, DyadSide
+from mechgeo.graphical.rigid_group import GROUND, GroupJoint, RigidGroup, Stage
 from mechgeo.graphical.slides import sliding_loop
 from mechgeo.graphical.tracing import Release, Tracing
 from mechgeo.linkage.geometry import FRAME, Space
-from mechgeo.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import PAIR_FREEDOMS
 from mechgeo.tolerance import LENGTH
 
 RELEASES = 5
 """How many ways to release a group are kept, for positions at which the first leaves a doubt."""
 
 
-def plan(rig: Rig) -> list[Stage] | None:
+def plan(rig: RigidGroup) -> list[Stage] | None:
     """The stages that place every body, or None if the group has no construction."""
     if any(tie.kind == "C" for tie in rig.ties) and (loop := sliding_loop(rig)):
         return [loop]
@@ -31,13 +31,13 @@ def plan(rig: Rig) -> list[Stage] | None:
     return stages
 
 
-def _outer(rig: Rig, body: str, placed: set[str]) -> list[int]:
+def _outer(rig: RigidGroup, body: str, placed: set[str]) -> list[int]:
     """A body's ties to what is placed, the tightest first."""
     ties = (tie for tie in rig.ties_of(body) if placed.intersection(rig.ties[tie].ends))
     return sorted(ties, key=lambda tie: PAIR_FREEDOMS.get(rig.ties[tie].kind, 0))
 
 
-def _hangs(rig: Rig, side: Side, opened: int, base: str = PLACED) -> bool:
+def _hangs(rig: RigidGroup, side: DyadSide, opened: int, base: str = PLACED) -> bool:
     """Whether the point of the opened joint places a side, but for a spin that is idle or that a cross settles."""
     kind, opened_kind = rig.ties[side.tie].kind, rig.ties[opened].kind
     if kind in (*CURVES, "C"):
@@ -49,34 +49,34 @@ def _hangs(rig: Rig, side: Side, opened: int, base: str = PLACED) -> bool:
     return base in rig.idle if side.body == PLACED else len(rig.ties_of(side.body)) == 2
 
 
-def _braces(rig: Rig, placed: set[str], left: list[str]) -> Iterator[Brace]:
+def _braces(rig: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Brace]:
     for body in left:
         for tie, opened in permutations(_outer(rig, body, placed), 2):
-            if _hangs(rig, Side(body, tie), opened):
-                yield Brace(Side(body, tie), opened)
+            if _hangs(rig, DyadSide(body, tie), opened):
+                yield Brace(DyadSide(body, tie), opened)
 
 
-def _dyads(rig: Rig, placed: set[str], left: list[str]) -> Iterator[Dyad]:
+def _dyads(rig: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Dyad]:
     """For each triangle of two bodies with what is placed, the ways to open it, the most natural first."""
     for inner, tie in enumerate(rig.ties):
         if placed.intersection(tie.ends):
             continue
-        sides = [Side(body, outer) for body in tie.ends if body in left for outer in _outer(rig, body, placed)]
+        sides = [DyadSide(body, outer) for body in tie.ends if body in left for outer in _outer(rig, body, placed)]
         triangles = [(a, b) for a, b in permutations(sides, 2) if a.body != b.body]
         dyads = [Dyad(PLACED, triangle, inner) for triangle in triangles]
         # To invert, hold a real link rather than a block, and one on the frame rather than a floating one.
         triangles.sort(key=lambda t: (t[0].body not in rig.links, not _on_frame(rig.ties[t[0].tie])))
         for a, b in triangles:
-            one, two = Side(b.body, inner), Side(PLACED, a.tie)
+            one, two = DyadSide(b.body, inner), DyadSide(PLACED, a.tie)
             dyads += [Dyad(a.body, (one, two), b.tie), Dyad(a.body, (two, one), b.tie)]
         yield from (dyad for dyad in dyads if _sound(rig, dyad))
 
 
-def _on_frame(tie: Tie) -> bool:
+def _on_frame(tie: GroupJoint) -> bool:
     return any(end.link == FRAME for end in tie.ends.values())
 
 
-def _sound(rig: Rig, dyad: Dyad) -> bool:
+def _sound(rig: RigidGroup, dyad: Dyad) -> bool:
     first = dyad.sides[0]
     kind = rig.ties[first.tie].kind
     if kind == "C" and first.body != PLACED:  # a ball on the axis of a C pair runs along a line
@@ -86,13 +86,13 @@ def _sound(rig: Rig, dyad: Dyad) -> bool:
     return kind in CURVES and all(_hangs(rig, side, dyad.opened, dyad.base) for side in dyad.sides)
 
 
-def _tracing(rig: Rig) -> Tracing | None:
+def _tracing(rig: RigidGroup) -> Tracing | None:
     """The method of loci, if taking off one link of two joints leaves a mechanism of dyads."""
     if rig.space == Space.SPATIAL:
         return None
     # The ground is a body like any other here, so it too may be moved or taken off; but that is harder to read.
     trials = [
-        (link, Side(body, tie), base)
+        (link, DyadSide(body, tie), base)
         for link in rig.bodies
         if len(rig.ties_of(link)) == 2
         for tie, joint in enumerate(rig.ties)
@@ -114,7 +114,7 @@ def _tracing(rig: Rig) -> Tracing | None:
     return Tracing(tuple(releases[:RELEASES]), tuple(body for body in rig.bodies if body != GROUND)) if found else None
 
 
-def _release(rig: Rig, link: str, trial: Side, base: str) -> Release | None:
+def _release(rig: RigidGroup, link: str, trial: DyadSide, base: str) -> Release | None:
     pins = [ties for ties in permutations(rig.ties_of(link)) if rig.ties[ties[0]].kind == "R"]
     if not pins:
         return None
@@ -129,10 +129,10 @@ def _release(rig: Rig, link: str, trial: Side, base: str) -> Release | None:
         return min((body for body in rig.ties[tie].ends if body != link), key=lambda body: body != base)
 
     freed, pivot = min(pins, key=lambda ties: (other(ties[1]) != base, other(ties[1]) != trial.body))
-    return Release(Side(link, pivot), other(pivot), freed, other(freed), base, trial, tuple(chain))
+    return Release(DyadSide(link, pivot), other(pivot), freed, other(freed), base, trial, tuple(chain))
 
 
-def _awkwardness(rig: Rig, release: Release) -> tuple[int, ...]:
+def _awkwardness(rig: RigidGroup, release: Release) -> tuple[int, ...]:
     """Endless loci are the worst, and then inversions."""
     endless = sum(all(rig.ties[side.tie].kind == "P" for side in dyad.sides) for dyad in release.chain)
-    return endless + (rig.ties[release.trial.tie].kind == "P"), release.base != GROUND, release.holder != GROUND
+    return (endless + (rig.ties[release.trial.tie].kind == "P"), release.base != GROUND, release.holder != GROUND)

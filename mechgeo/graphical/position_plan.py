@@ -7,13 +7,13 @@ from itertools import combinations
 
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Mark
-from mechgeo.graphical.assembly import Assembly
+from mechgeo.graphical.assembly import ConstructedAssembly
 from mechgeo.linkage.geometry import FRAME, Space
 from mechgeo.tolerance import LIMIT_LENGTH
 from mechgeo.vectors import ORIGIN, Vector
 
 
-def draw_links(d: Drawing, assembly: Assembly, links: Iterable[str], before: Iterable[str]) -> None:
+def draw_links(d: Drawing, assembly: ConstructedAssembly, links: Iterable[str], before: Iterable[str]) -> None:
     """Draw some links, with the points and the joints that they complete after the links `before`."""
     linkage, new = assembly.linkage, list(links)
     done = {*new, *before}
@@ -22,7 +22,7 @@ def draw_links(d: Drawing, assembly: Assembly, links: Iterable[str], before: Ite
         point = assembly.points[name]
         holders = linkage.joints[name].links if name in linkage.joints else (link,)
         there = any(
-            holder in new and (assembly.seat(holder, name).origin - point).length <= LIMIT_LENGTH * linkage.size
+            holder in new and (assembly.joint_frame(holder, name).origin - point).length <= LIMIT_LENGTH * linkage.size
             for holder in holders
         )
         if there and name not in marked:
@@ -32,14 +32,14 @@ def draw_links(d: Drawing, assembly: Assembly, links: Iterable[str], before: Ite
             _draw_link(d, assembly, link)
     for name, joint in linkage.joints.items():
         if done.issuperset(joint.links) and any(link in new for link in joint.links):
-            with d.ucs(assembly.seat(joint.links[0], name).at(assembly.points[name])):
+            with d.ucs(assembly.joint_frame(joint.links[0], name).at(assembly.points[name])):
                 d.joint(name, joint.kind, ORIGIN, joint.links)
 
 
-def _draw_link(d: Drawing, assembly: Assembly, link: str) -> None:
+def _draw_link(d: Drawing, assembly: ConstructedAssembly, link: str) -> None:
     linkage = assembly.linkage
     near = LIMIT_LENGTH * linkage.size
-    own = {name: assembly.seat(link, name).origin for name in linkage.links[link]}
+    own = {name: assembly.joint_frame(link, name).origin for name in linkage.links[link]}
     corners: list[Vector] = []
     for point in own.values():
         if all((point - seen).length > near for seen in corners):

@@ -12,7 +12,7 @@ from functools import cache
 from itertools import pairwise
 
 from mechgeo.graphical.dyads import Dyad
-from mechgeo.graphical.rig import Option, Poses, Rig, aligned, moved
+from mechgeo.graphical.rigid_group import Option, Poses, RigidGroup, aligned, moved
 from mechgeo.graphical.zeros import Reading, find_zeros, narrowed
 from mechgeo.vectors import WORLD, Vector
 
@@ -26,11 +26,11 @@ POINTER = Vector(0.48, 0.6, 0.64)
 """A direction in each body that no usual axis has, so that it moves whenever the body turns."""
 
 
-class Lost(Exception):
+class OutOfRange(Exception):
     """A dyad did not assemble within its range."""
 
 
-def trial_course(rig: Rig, tie: int, base: str, trial: str) -> Course:
+def trial_course(rig: RigidGroup, tie: int, base: str, trial: str) -> Course:
     """A body turned once round on a still one, or slid from end to end."""
     fixed, own = (rig.ties[tie].ends[body].seat for body in (base, trial))
 
@@ -55,10 +55,10 @@ def reading(course: Course, gap: Callable[[Poses], float], size: float) -> Readi
     return read
 
 
-class Motion:
+class TrialMotion:
     """The courses of a chain of dyads. `doubtful` is set if it passes a position that could hide an assembly."""
 
-    def __init__(self, rig: Rig, trial: Course, chain: Sequence[Dyad]) -> None:
+    def __init__(self, rig: RigidGroup, trial: Course, chain: Sequence[Dyad]) -> None:
         self.rig, self.doubtful = rig, False
         self.courses: list[Course] = [cache(trial)]
         self.stuck: Dyad | None = None
@@ -68,7 +68,7 @@ class Motion:
             for course in before:
                 try:
                     self.courses += self._continued(course, dyad)
-                except Lost:
+                except OutOfRange:
                     self.doubtful = True
             if not self.courses:
                 self.stuck = dyad
@@ -96,7 +96,7 @@ class Motion:
                 poses = course(pace(fraction + math.copysign(inward, 0.5 - fraction)))
                 if found := dyad.place(self.rig, poses).options:
                     return found
-            raise Lost
+            raise OutOfRange
 
         def way(index: int) -> Course:
             return lambda fraction: options(fraction)[index].poses

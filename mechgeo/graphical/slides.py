@@ -12,7 +12,7 @@ from typing import NamedTuple
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.loci import Line, Locus, Plane, Spot, meet, missed
-from mechgeo.graphical.rig import GROUND, Option, Outcome, Poses, Rig, aligned, carried
+from mechgeo.graphical.rigid_group import GROUND, Option, Outcome, Poses, RigidGroup, aligned, carried
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector
 
@@ -36,7 +36,7 @@ class SlidingLoop:
     bodies: tuple[str, ...]
     opened: int
 
-    def _seats(self, rig: Rig, poses: Poses, index: int) -> tuple[Frame, Frame]:
+    def _seats(self, rig: RigidGroup, poses: Poses, index: int) -> tuple[Frame, Frame]:
         """A joint's seats on the body before it and on the body after it."""
         ends, around = rig.ties[self.ties[index]].ends, (GROUND, *self.bodies, GROUND)
         before, after = (carried(poses[body], ends[body].seat) for body in around[index : index + 2])
@@ -50,7 +50,7 @@ class SlidingLoop:
             (index, around[index + 1], around[index]) for index in range(len(self.bodies), self.opened, -1)
         ]
 
-    def strung(self, rig: Rig, turned: Poses | None = None) -> Poses:
+    def strung(self, rig: RigidGroup, turned: Poses | None = None) -> Poses:
         """The bodies hung one on another with no slide, and with no turn or else in the directions given."""
         poses = {GROUND: WORLD}
         for half in self._halves():
@@ -62,7 +62,7 @@ class SlidingLoop:
                 poses[body] = aligned(ends[body].seat, seat)
         return poses
 
-    def pointers(self, rig: Rig, poses: Poses) -> list[tuple[Arm | None, Vector, list[str]]]:
+    def pointers(self, rig: RigidGroup, poses: Poses) -> list[tuple[Arm | None, Vector, list[str]]]:
         """For each half: the arm that turns the opened joint's direction, if any; its tip; and the bodies turned."""
         centre, name = self._seats(rig, poses, 0)[0].origin, rig.ties[self.ties[self.opened]].name
         found = []
@@ -76,7 +76,7 @@ class SlidingLoop:
             found.append((arm, tip, bodies))
         return found
 
-    def place(self, rig: Rig, poses: Poses) -> Outcome:
+    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
         loose = self.strung(rig)
         pointers = self.pointers(rig, loose)
         name = rig.ties[self.ties[self.opened]].name
@@ -86,19 +86,19 @@ class SlidingLoop:
         for tip, touching in tips:
             turned = dict(loose)
             for arm, _, bodies in pointers:
-                turned.update({body: arm.settled(tip).carrying(loose[body]) for body in bodies if arm})
+                turned.update({body: arm.settled(tip).compose(loose[body]) for body in bodies if arm})
             if closed := self._slid(rig, self.strung(rig, turned), outcome):
                 outcome.options.append(Option(closed, touching))
         return outcome
 
-    def _slides(self, rig: Rig, poses: Poses) -> list[Slide]:
+    def _slides(self, rig: RigidGroup, poses: Poses) -> list[Slide]:
         return [
             Slide(index, rig.ties[tie].name, getattr(self._seats(rig, poses, index)[0], axis))
             for index, tie in enumerate(self.ties)
             for axis in SLIDES[rig.ties[tie].kind]
         ]
 
-    def _slid(self, rig: Rig, poses: Poses, outcome: Outcome) -> Poses | None:
+    def _slid(self, rig: RigidGroup, poses: Poses, outcome: Outcome) -> Poses | None:
         """Close the gap at the opened joint by a polygon whose sides run along the slides."""
         before, after = self._seats(rig, poses, self.opened)
         if rig.ties[self.ties[self.opened]].kind == "P" and (before.x - after.x).length > LIMIT_LENGTH:
@@ -125,7 +125,7 @@ class SlidingLoop:
                 closed[body] = poses[body].at(poses[body].origin + shift)
         return closed
 
-    def draw(self, d: Drawing, rig: Rig, poses: Poses) -> None:
+    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
         loose, name = self.strung(rig, poses), rig.ties[self.ties[self.opened]].name
         pointers = self.pointers(rig, loose)
         if arms := [arm for arm, _, _ in pointers if arm]:
@@ -167,11 +167,11 @@ def _polygon_loci(start: Vector, end: Vector, slides: list[Slide]) -> tuple[Line
     names = " and ".join(dict.fromkeys(slide.name for slide in others))
     normal = others[0].direction.cross(others[-1].direction)
     if normal.length <= LENGTH:
-        return line, Line(f"line of the slide at {names}", end, others[0].direction), len(others) > 1
+        return (line, Line(f"line of the slide at {names}", end, others[0].direction), len(others) > 1)
     return line, Plane(f"plane of the slides at {names}", Frame.on_axis(end, normal)), False
 
 
-def sliding_loop(rig: Rig) -> SlidingLoop | None:
+def sliding_loop(rig: RigidGroup) -> SlidingLoop | None:
     """The whole group as such a loop, if it is one."""
     if any(tie.kind not in SLIDES or len(tie.ends) != 2 for tie in rig.ties):
         return None

@@ -14,10 +14,10 @@ from itertools import groupby
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.dyads import Dyad, Side, heights, hung
+from mechgeo.graphical.dyads import Dyad, DyadSide, heights, hung
 from mechgeo.graphical.loci import Circle, Line
-from mechgeo.graphical.ranges import Course, Lost, Motion, reading, trial_course
-from mechgeo.graphical.rig import GROUND, Option, Outcome, Poses, Rig, carried, seen_from
+from mechgeo.graphical.ranges import Course, OutOfRange, TrialMotion, reading, trial_course
+from mechgeo.graphical.rigid_group import GROUND, Option, Outcome, Poses, RigidGroup, carried, seen_from
 from mechgeo.graphical.zeros import Reading, Zeros, find_zeros, narrowed
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH, TOUCH
 from mechgeo.vectors import WORLD, Frame, Vector
@@ -36,19 +36,19 @@ class Release:
     Then the body of `trial` moves on `base`, which is held still, and the dyads of `chain` follow.
     """
 
-    link: Side
+    link: DyadSide
     holder: str
     freed: int
     carrier: str
     base: str
-    trial: Side
+    trial: DyadSide
     chain: tuple[Dyad, ...]
 
 
 class Trace:
     """A release at one position. The freed point's locus, and its target, are in the holder's coordinates."""
 
-    def __init__(self, rig: Rig, release: Release) -> None:
+    def __init__(self, rig: RigidGroup, release: Release) -> None:
         self.rig, self.release = rig, release
         for self.height in heights(rig, release.freed):
             self.arm = self.arm_on(WORLD)
@@ -58,7 +58,7 @@ class Trace:
         self.point = ends[release.carrier].seat.to_world(Vector(0.0, 0.0, self.height))
         self.normal, self.target = self.arm.carry(ends[release.link.body].seat.z), self.arm.locus()
         trial = trial_course(rig, release.trial.tie, release.base, release.trial.body)
-        self.motion = Motion(rig, trial, release.chain)
+        self.motion = TrialMotion(rig, trial, release.chain)
         self.doubtful, self.least = self.motion.doubtful, float("inf")
 
     def arm_on(self, holder: Frame) -> Arm:
@@ -91,7 +91,7 @@ class Trace:
                         blunt = place in zeros.touches or gap > LENGTH / 10
                         option = Option(self._closed(course(place)), blunt)
                         (joining if place in zeros.ends else outcome.options).append(option)
-            except Lost:
+            except OutOfRange:
                 self.doubtful = True
         if not outcome.coincident:  # else they are where other courses join the continuum
             outcome.options += joining
@@ -125,7 +125,7 @@ class Trace:
         """Constructed points along each piece of the locus that is near a point."""
         size = self.rig.size
         for course in self.motion.courses:
-            with suppress(Lost):
+            with suppress(OutOfRange):
                 places = {k / DRAWN_POINTS for k in range(DRAWN_POINTS + 1)}
                 places.update(find_zeros(reading(course, self.gap, size), 2).gaps)
                 points = [self.freed_point(course(place)) for place in sorted(places)]
@@ -150,7 +150,7 @@ class Tracing:
     releases: tuple[Release, ...]
     bodies: tuple[str, ...]
 
-    def place(self, rig: Rig, poses: Poses) -> Outcome:
+    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
         gathered = Outcome()
         for release in self.releases:
             trace = Trace(rig, release)
@@ -163,9 +163,9 @@ class Tracing:
         gathered.options = _distinct(sorted(gathered.options, key=lambda o: _worst_pin(rig, o.poses)), rig.size)
         return gathered
 
-    def draw(self, d: Drawing, rig: Rig, poses: Poses) -> None:
+    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
         release = self.releases[0]
-        trace, holder, pivot = Trace(rig, release), poses[release.holder], rig.ties[release.trial.tie]
+        trace, holder, pivot = (Trace(rig, release), poses[release.holder], rig.ties[release.trial.tie])
         arm = trace.arm_on(holder)
         tip, where = arm.tip, poses[release.carrier].to_world(trace.point)
         trial, base = pivot.ends[release.trial.body], pivot.ends[release.base]
@@ -192,7 +192,7 @@ class Tracing:
             d.point(where, f"{tip}′" if trace.height else tip)
 
 
-def _worst_pin(rig: Rig, poses: Poses) -> float:
+def _worst_pin(rig: RigidGroup, poses: Poses) -> float:
     """The widest gap at a pin."""
     pins = ([poses[body].to_world(end.seat.origin) for body, end in t.ends.items()] for t in rig.ties if t.kind == "R")
     return max(kernel.measure.distance(first, other) for first, *others in pins for other in others)

@@ -41,7 +41,7 @@ def polyline(points: Sequence[Vector]) -> Wire:
         along = b - a
         if (length := along.length) > ROUNDING * a.length:
             edges.append(edge := Edge(Geom_Line(pnt(a), direction(along / length)), 0.0, length))
-            edge.ends, edge.ball = (a, b), (a + along * 0.5, length / 2)  # known, so they need not be read back
+            edge.ends, edge.ball = ((a, b), (a + along * 0.5, length / 2))  # known, so they need not be read back
     if not edges:
         raise InputError("a line needs two different points")
     return Wire(edges)

@@ -99,7 +99,7 @@ class Face:
 
     def parameter_lines(self, count: int) -> list[Edge]:
         """A net of curves over the face's surface: `count` at constant U, and a quarter as many at constant V."""
-        surface, (u0, v0), (u1, v1) = BRep_Tool.Surface_s(self.topods), self._uv(0, 0), self._uv(1, 1)
+        surface, (u0, v0), (u1, v1) = (BRep_Tool.Surface_s(self.topods), self._uv(0, 0), self._uv(1, 1))
         along = [surface.UIso(u0 + (u1 - u0) * (index + 0.37) / count) for index in range(count)]
         across = [surface.VIso(v0 + (v1 - v0) * (index + 1.37) / (count + 1)) for index in range(0, count, 4)]
         return [Edge(untrimmed(line), v0, v1) for line in along] + [Edge(untrimmed(line), u0, u1) for line in across]
@@ -139,7 +139,7 @@ class Tube(Face):
     """A cylinder's curved face alone, reaching `half` each way along Z. It is quick to make and to intersect."""
 
     def __init__(self, frame: Frame, radius: float, half: float) -> None:
-        self.wall, self._frame, self._half = quadric_wall(gp_Cylinder(gp_Ax3(ax2(frame)), radius)), frame, half
+        self.wall, self._frame, self._half = (quadric_wall(gp_Cylinder(gp_Ax3(ax2(frame)), radius)), frame, half)
         self.ball, self.outward = (frame.origin, math.hypot(radius, half)), 1
 
     @cached_property

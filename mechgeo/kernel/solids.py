@@ -132,7 +132,7 @@ def _convex(outline: Wire) -> bool:
     """Whether an outline is a plainly sound triangle or quadrilateral, which spares it the kernel's slow check."""
     if outline.frame is None or len(outline.edges) > 4 or any(edge.kind != "line" for edge in outline.edges):
         return False
-    sides, normal = [(edge.ends[1] - edge.ends[0]).unit() for edge in outline.edges], outline.frame.z
+    sides, normal = ([(edge.ends[1] - edge.ends[0]).unit() for edge in outline.edges], outline.frame.z)
     turns = [sides[index - 1].cross(side).dot(normal) for index, side in enumerate(sides)]
     return min(turns) > 1e-6 or max(turns) < -1e-6
 

@@ -23,7 +23,7 @@ from mechgeo.vectors import Vector
 
 
 @dataclass(frozen=True)
-class Part:
+class StepPart:
     """A named shape, with its red, green and blue from 0 to 1."""
 
     name: str
@@ -32,13 +32,13 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Group:
+class StepGroup:
     name: str
-    members: Sequence["Part | Group"]
+    members: Sequence["StepPart | StepGroup"]
 
 
 @guarded
-def write(root: Group, path: Path) -> None:
+def write(root: StepGroup, path: Path) -> None:
     """Write the tree as an assembly, in millimetres."""
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
@@ -49,9 +49,9 @@ def write(root: Group, path: Path) -> None:
         TDataStd_Name.Set_s(label, TCollection_ExtendedString(printable, True))
         return label
 
-    def add(node: Part | Group) -> Native:
+    def add(node: StepPart | StepGroup) -> Native:
         label = shapes.NewShape()
-        if isinstance(node, Part):
+        if isinstance(node, StepPart):
             shapes.SetShape(label, to_topods(node.shape))
             colours.SetColor(label, Quantity_Color(*node.colour, Quantity_TOC_sRGB), XCAFDoc_ColorGen)
         else:
@@ -71,11 +71,11 @@ def write(root: Group, path: Path) -> None:
         raise OSError("the STEP file could not be written")
 
 
-def to_cadquery(node: Part | Group) -> Native:
+def to_cadquery(node: StepPart | StepGroup) -> Native:
     """The tree as a `cadquery.Assembly`."""
     import cadquery  # slow to import
 
-    if isinstance(node, Part):
+    if isinstance(node, StepPart):
         return cadquery.Assembly(shape.to_cadquery(node.shape), name=node.name, color=cadquery.Color(*node.colour))
     assembly = cadquery.Assembly(name=node.name if all(each.name != node.name for each in node.members) else "assembly")
     for member in node.members:

@@ -33,7 +33,7 @@ def trim(wire: Wire, cuts: Sequence[Station], pick: Vector) -> Wire | None:
         stops = [stop for stop in stops if _stretch(chain, start, stop) and _stretch(chain, stop, end)]
     if not stops:
         return None
-    before, after = [stop for stop in stops if stop <= here], [stop for stop in stops if stop > here]
+    before, after = ([stop for stop in stops if stop <= here], [stop for stop in stops if stop > here])
     if not closed:
         kept = (_stretch(chain, start, before[-1]) if before else []) + (
             _stretch(chain, after[0], end) if after else []

@@ -162,7 +162,7 @@ def _freeform_wall(adaptor: Native) -> Wall:
         for _ in range(20):
             adaptor.D2(uv[0], uv[1], foot, du, dv, duu, dvv, duv)
             away = gp_Vec(foot, point)
-            e, f, g = du.Dot(du) - away.Dot(duu), du.Dot(dv) - away.Dot(duv), dv.Dot(dv) - away.Dot(dvv)
+            e, f, g = (du.Dot(du) - away.Dot(duu), du.Dot(dv) - away.Dot(duv), dv.Dot(dv) - away.Dot(dvv))
             if e <= 0 or e * g <= f * f:  # beyond a centre of curvature Newton's step would climb
                 e, f, g = du.Dot(du), du.Dot(dv), dv.Dot(dv)
             pull_u, pull_v = away.Dot(du), away.Dot(dv)

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from mechgeo.errors import InputError, unknown
 from mechgeo.limits import LINKS
-from mechgeo.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import PAIR_FREEDOMS
 from mechgeo.quantities import finite
 from mechgeo.tolerance import ANGLE, LENGTH
 
@@ -30,7 +30,7 @@ def family_mobility(moving_links: int, pair_classes: Iterable[int | str], family
     Family 0 is the Somov–Malyshev formula, and family 3 that of planar and spherical mechanisms. A pair is
     given by its class or by its kind, such as "R".
     """
-    links, common = _whole("the number of moving links", moving_links, 0), _whole("a family", family, 0, 4)
+    links, common = (_whole("the number of moving links", moving_links, 0), _whole("a family", family, 0, 4))
     return (6 - common) * links - sum(k - common for k in map(_pair_class, pair_classes) if k > common)
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from mechgeo.errors import InputError
-from mechgeo.expression import CONSTANTS, parse
 from mechgeo.limits import PARAMETERS
 from mechgeo.linkage.aims import Aim, read_aims
 from mechgeo.linkage.fields import Numbers, at_key, table, text
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.reading import read_linkage
-from mechgeo.linkage.tomlfile import read_toml
+from mechgeo.readers.expression import CONSTANTS, parse
+from mechgeo.readers.toml import read_toml
 
 FORMAT = 1
 """The version of the mechanism file."""

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mechgeo.errors import InputError, unknown
-from mechgeo.expression import Call, Node, parse
 from mechgeo.quantities import DEGREES, MILLIMETRES, bounded
+from mechgeo.readers.expression import Call, Node, parse
 from mechgeo.vectors import Vector
 
 TRIGONOMETRY = ("sin", "cos", "tan", "cot")

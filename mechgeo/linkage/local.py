@@ -64,7 +64,7 @@ def _lone_twists(linkage: Linkage, link: str, still: Container[str]) -> list[tup
     rows = [np.zeros((0, 6))]
     for member, pose in members:
         for name, own in linkage.links[member].items():
-            seat = pose.at(pose.origin - centre).carrying(own)
+            seat = pose.at(pose.origin - centre).compose(own)
             if name in linkage.joints and name != weld:
                 rows.append(_forbidden(linkage.joints[name], member, seat, size))
             if name in still and linkage.points[name] == member:  # as at a ball joint
@@ -80,7 +80,7 @@ def _cylinder(linkage: Linkage, link: str, drive: Drive) -> list[tuple[str, Fram
     if not (alone and joint.kind == "P" and len(joint.links) == 2 and link == drive.first):
         return []
     guide, back = linkage.links[link][joint.name], linkage.links[drive.second][joint.name].inverse()
-    strokes = (guide.at(guide.origin + guide.z * stroke).carrying(back) for stroke in (0.0, linkage.size))
+    strokes = (guide.at(guide.origin + guide.z * stroke).compose(back) for stroke in (0.0, linkage.size))
     return [(link, WORLD), *((drive.second, pose) for pose in strokes)]
 
 

@@ -9,8 +9,8 @@ from mechgeo.errors import InputError
 from mechgeo.limits import LINKS, POINTS
 from mechgeo.linkage.fields import Numbers, at_key, choice, items, table
 from mechgeo.linkage.geometry import FRAME, GUIDED, Drive, Joint, Linkage, Space, Start, misfit, turn_and_slide
+from mechgeo.linkage.pairs import PAIR_FREEDOMS
 from mechgeo.linkage.shorthands import expand_link, expand_loop
-from mechgeo.pairs import PAIR_FREEDOMS
 from mechgeo.quantities import DEGREES, MILLIMETRES, positive
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Frame, X, Y, Z

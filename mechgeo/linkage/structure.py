@@ -9,7 +9,7 @@ from itertools import islice
 from mechgeo.errors import InputError
 from mechgeo.linkage.geometry import FRAME, Drive, Linkage, Space
 from mechgeo.linkage.local import idle_twists, meeting_point, plane_normal, spun_points
-from mechgeo.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import PAIR_FREEDOMS
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Vector
 
@@ -137,7 +137,7 @@ class _Splitter:
         self.placed = [FRAME]
         self.driven: dict[tuple[str, frozenset[str]], Pair] = {}
         for drive in linkage.drives.values():
-            key, kind = (drive.joint, frozenset((drive.first, drive.second))), linkage.joints[drive.joint].kind
+            key, kind = ((drive.joint, frozenset((drive.first, drive.second))), linkage.joints[drive.joint].kind)
             earlier = self.driven[key].drives if key in self.driven else ()
             if earlier and (kind != "C" or any(other.motion == drive.motion for other in earlier)):
                 raise InputError(f"too many drives: {earlier[0].name} and {drive.name} both drive {drive.joint}")

@@ -15,7 +15,7 @@ from mechgeo.autolisp.synopsis import Synopsis
 from mechgeo.autolisp.values import brief, is_number, is_point, symbol
 from mechgeo.check import compare
 from mechgeo.check.result import Result
-from mechgeo.check.rows import Finding, Row, Status, Summary, Values
+from mechgeo.check.rows import Row, SideResult, Status, Summary, Values
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, KernelError, Unreachable, unknown
 from mechgeo.models.model import Model, Numbers, Options
@@ -93,14 +93,14 @@ class LispModel(Model):
                 ]
         return session
 
-    def _find(self, session: Session) -> Finding:
+    def _find(self, session: Session) -> SideResult:
         try:
             session.run(self.command)
-            finding = Finding([self._read(session)], Status.LIMIT if session.touched else Status.OK)
+            finding = SideResult([self._read(session)], Status.LIMIT if session.touched else Status.OK)
         except Unreachable as error:
-            finding = Finding([], Status.UNREACHABLE, str(error))
+            finding = SideResult([], Status.UNREACHABLE, str(error))
         except KernelError as error:
-            return Finding([], Status.FAILED, str(error))
+            return SideResult([], Status.FAILED, str(error))
         finally:
             session.host.end_line()
         session.host.save()
@@ -125,7 +125,7 @@ class LispModel(Model):
         session = self._session({**fixed, **at}, replay=False)
         finding = self._find(session)
         if not finding.found:
-            return compare.rows(at, finding, None, compare.Gauge(1.0, {}), options.branch)
+            return compare.rows(at, finding, None, compare.Tolerance(1.0, {}), options.branch)
         if options.branch not in (None, 1):
             raise InputError("an AutoLISP script finds one position, so it has only branch 1")
         remarks = list(session.notes)

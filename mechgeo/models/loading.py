@@ -32,7 +32,7 @@ def _load_lisp(path: Path, **options: Any) -> Model:
 
 
 def _load_mechanism(path: Path) -> Model:
-    from mechgeo.models.mechanism import read_mechanism
+    from mechgeo.models.mechanism.model import read_mechanism
 
     return read_mechanism(path)
 

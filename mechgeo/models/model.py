@@ -18,10 +18,10 @@ from mechgeo.check.result import Result, columns
 from mechgeo.check.rows import Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, unknown
-from mechgeo.expression import Expression, parse
 from mechgeo.models.sweep import Array, Parameter, Sweep, read_values, sweep
 from mechgeo.models.workers import Lost, Workers
 from mechgeo.quantities import MILLIMETRES, bounded
+from mechgeo.readers.expression import Expression, parse
 
 Numbers = Mapping[str, float]
 

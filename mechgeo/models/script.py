@@ -12,15 +12,15 @@ from typing import Any, overload
 import numpy as np
 
 from mechgeo.check import compare
-from mechgeo.check.compare import Gauge
-from mechgeo.check.rows import Figures, Finding, Method, Row, Status, Summary
+from mechgeo.check.compare import Tolerance
+from mechgeo.check.rows import Figures, Method, Row, SideResult, Status, Summary
 from mechgeo.check.survey import Span, Survey, figure_units
 from mechgeo.drawing import Drawing
-from mechgeo.drawing.plan import show_assembly
+from mechgeo.drawing.links import show_assembly
 from mechgeo.errors import InputError, unknown
 from mechgeo.models.continuity import APPROACH
 from mechgeo.models.model import Model, Numbers, Options
-from mechgeo.models.sides import Analytic, Function, Graphical, Side, read_value
+from mechgeo.models.sides import Analytic, Graphical, ScriptFunction, Side, read_value
 from mechgeo.models.sweep import Array, Parameter
 from mechgeo.models.user_code import blaming
 from mechgeo.quantities import DEGREES, MILLIMETRES, Measure, Unit, finite, unit_of
@@ -78,7 +78,7 @@ class ScriptModel(Model):
         outputs: Mapping[str, Any],
         extremes: Sequence[str],
     ) -> None:
-        drawn = Function(function, draws=True)
+        drawn = ScriptFunction(function, draws=True)
         self.name = function.__name__.replace("_", "-")
         title, _, self.description = (inspect.getdoc(function) or self.name).partition("\n\n")
         self.title = " ".join(title.split()).rstrip(".")
@@ -92,7 +92,7 @@ class ScriptModel(Model):
         self.checked = analytic is not None
         self._graphical = Graphical(drawn, self.outputs, self.points)
         self._analytic = analytic and Analytic(self._counterpart(analytic), self.outputs, self.points)
-        self._figures: dict[Method, Function] = {}
+        self._figures: dict[Method, ScriptFunction] = {}
 
     def _span(self, name: str, values: Mapping[str, Any]) -> Span:
         unit = self.parameters[name].unit
@@ -112,8 +112,8 @@ class ScriptModel(Model):
             raise InputError(f"the range of {name} must run upward")
         return Span(name, low, high, unit == Unit(DEGREES) and high - low == 360)
 
-    def _counterpart(self, function: Script, draws: bool = False) -> Function:
-        made = Function(function, draws)
+    def _counterpart(self, function: Script, draws: bool = False) -> ScriptFunction:
+        made = ScriptFunction(function, draws)
         for argument in made.arguments:
             if argument.default is argument.empty and argument.name not in (*self.parameters, "speed"):
                 raise InputError(f"{function.__name__} takes an {unknown('parameter', argument.name, self.parameters)}")
@@ -140,7 +140,7 @@ class ScriptModel(Model):
     def _arguments(self, numbers: Numbers, options: Options) -> dict[str, Any]:
         return {"speed": self.speeds(options), **dict.fromkeys(self.parameters), **numbers}
 
-    def _gauge(self, values: Mapping[str, Any], findings: Sequence[Finding | None] = ()) -> Gauge:
+    def _gauge(self, values: Mapping[str, Any], findings: Sequence[SideResult | None] = ()) -> Tolerance:
         """The model's size is its greatest length, or if it declares none, its greatest coordinate."""
         units = {name: p.unit.symbol for name, p in self.parameters.items() if p.unit}
         units |= {name: unit for name, unit in self.outputs.items() if unit is not None}
@@ -148,7 +148,7 @@ class ScriptModel(Model):
         if not any(lengths):
             solutions = [each for finding in findings if finding for each in finding.found.values()]
             lengths = [np.abs(v).max() for s in solutions for n, v in s.items() if units.get(n) == MILLIMETRES]
-        return Gauge(float(max(lengths, default=0)) or 1.0, units)
+        return Tolerance(float(max(lengths, default=0)) or 1.0, units)
 
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
         values = self._arguments({**fixed, **at}, options)
@@ -169,11 +169,11 @@ class ScriptModel(Model):
         gauge = self._gauge(values, (drawn, computed))
         return compare.rows(at, drawn, computed, gauge, None if every else options.branch or 1)
 
-    def _merging(self, finding: Finding, values: Mapping[str, Any]) -> bool:
+    def _merging(self, finding: SideResult, values: Mapping[str, Any]) -> bool:
         """Whether two solutions all but coincide, as they do at a limit."""
         return len(compare.distinct(finding.found, self._gauge(values, [finding]).loosened())) < len(finding.found)
 
-    def _require_shared_output(self, drawn: Finding, computed: Finding) -> None:
+    def _require_shared_output(self, drawn: SideResult, computed: SideResult) -> None:
         names = [{name for values in side.found.values() for name in values} for side in (drawn, computed)]
         if all(names) and not names[0] & names[1]:
             mine, theirs = (", ".join(sorted(each)) for each in names)
@@ -200,7 +200,7 @@ class ScriptModel(Model):
             if options.method != Method.ANALYTIC:
                 summary.graphical = self._side_figures(Method.GRAPHICAL, values, options, summary.units, slack)
         if summary.graphical and summary.analytic:
-            gauge = Gauge(self._gauge(values).size, summary.units)
+            gauge = Tolerance(self._gauge(values).size, summary.units)
             summary.disagreements = tuple(compare.figure_complaints(summary.graphical, summary.analytic, gauge, slack))
         return summary
 
@@ -219,7 +219,7 @@ class ScriptModel(Model):
         span = self._span(self.inputs[0], values)
         side = self._analytic if method == Method.ANALYTIC and self._analytic else self._graphical
 
-        def find(x: float) -> Finding:
+        def find(x: float) -> SideResult:
             return side.find({**values, span.name: x}, span.name)
 
         branch = options.branch or 1
@@ -246,16 +246,16 @@ class ScriptModel(Model):
         return {"steps": list(dict.fromkeys(step.text for step in drawing.steps))}
 
 
-def _nudged(side: Side, values: dict[str, Any], along: str) -> Finding | None:
+def _nudged(side: Side, values: dict[str, Any], along: str) -> SideResult | None:
     """Rounding can leave one side just short of a limit that the other reaches. The least step is taken."""
     for step in (sign * NUDGE / 4**k for k in range(8, -1, -1) for sign in (-1, 1)):
         finding = side.attempt({**values, along: values[along] + step})
         if finding.found:
-            return Finding(finding.solutions, Status.LIMIT)
+            return SideResult(finding.solutions, Status.LIMIT)
     return None
 
 
-def _parameters(function: Function, inputs: tuple[str, ...], ranges: Mapping[str, Any]) -> dict[str, Parameter]:
+def _parameters(function: ScriptFunction, inputs: tuple[str, ...], ranges: Mapping[str, Any]) -> dict[str, Parameter]:
     annotations = inspect.get_annotations(function.function, eval_str=True)
     parameters = {}
     for argument in function.arguments:

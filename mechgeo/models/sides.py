@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mechgeo.check.rows import Finding, Status, Value, Values
+from mechgeo.check.rows import SideResult, Status, Value, Values
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Contact, Point
 from mechgeo.errors import InputError, KernelError, Undetermined, Unreachable
@@ -16,7 +16,7 @@ from mechgeo.models.user_code import blaming
 from mechgeo.quantities import MILLIMETRES, Measure
 
 
-class Function:
+class ScriptFunction:
     """A function of a script. It is passed those of the values that it names."""
 
     def __init__(self, function: Callable[..., Any], draws: bool) -> None:
@@ -57,19 +57,19 @@ def read_value(name: str, value: Any) -> Value:
 class Side:
     """One side of a script. It adds the outputs that it sees to `outputs` and `points`."""
 
-    def __init__(self, function: Function, outputs: dict[str, str | None], points: set[str]) -> None:
+    def __init__(self, function: ScriptFunction, outputs: dict[str, str | None], points: set[str]) -> None:
         self.function, self.outputs, self.points = function, outputs, points
 
-    def attempt(self, values: Mapping[str, Any]) -> Finding:
+    def attempt(self, values: Mapping[str, Any]) -> SideResult:
         """What the function gives. The status is singular, with no solutions, if the loci coincide."""
         raise NotImplementedError
 
-    def find(self, values: Mapping[str, Any], along: str | None) -> Finding:
+    def find(self, values: Mapping[str, Any], along: str | None) -> SideResult:
         """The solutions at a position, by continuity along the input `along` where need be."""
         finding = self.attempt(values)
         return self.approach(values, along, finding.reason) if finding.status == Status.SINGULAR else finding
 
-    def approach(self, values: Mapping[str, Any], along: str | None, cause: str) -> Finding:
+    def approach(self, values: Mapping[str, Any], along: str | None, cause: str) -> SideResult:
         """Extrapolate a quartic through five positions just before this one, or else just after."""
         for step in (-APPROACH, APPROACH) if along else ():
             assert along
@@ -77,8 +77,8 @@ class Side:
             if all(each.found and each.found.keys() == near[0].found.keys() for each in near):
                 branches: Iterable[Any] = zip(*(each.solutions for each in near), strict=False)
                 solutions = [None if each[0] is None else extrapolated(each, self.outputs) for each in branches]
-                return Finding(solutions, Status.SINGULAR)
-        return Finding([], Status.UNREACHABLE, f"{cause or 'the loci coincide'}, and no one position follows")
+                return SideResult(solutions, Status.SINGULAR)
+        return SideResult([], Status.UNREACHABLE, f"{cause or 'the loci coincide'}, and no one position follows")
 
     def _read(self, returned: Any) -> list[Values | None]:
         if returned is None:
@@ -102,7 +102,7 @@ class Side:
 
 
 class Graphical(Side):
-    def construct(self, values: Mapping[str, Any], shown: bool = True) -> tuple[Drawing, Finding]:
+    def construct(self, values: Mapping[str, Any], shown: bool = True) -> tuple[Drawing, SideResult]:
         drawing, reason = Drawing(shown), ""
         try:
             with blaming(self.function.filename, self.function.line):
@@ -110,16 +110,16 @@ class Graphical(Side):
         except Unreachable as error:
             solutions, reason = [], str(error)
         except Undetermined as error:
-            return drawing, Finding([], Status.SINGULAR, str(error))
+            return drawing, SideResult([], Status.SINGULAR, str(error))
         except KernelError as error:
-            return drawing, Finding([], Status.FAILED, str(error))
+            return drawing, SideResult([], Status.FAILED, str(error))
         except InputError as error:
             # The usual slip: taking a point from an intersection that has none.
             if type(error.__cause__) in (IndexError, ValueError) and Contact.MISSING in drawing.contacts:
                 remedy = f"{drawing.why_missed()}, so return [] where the loci do not meet"
                 raise InputError(f"{error}; {remedy}") from error.__cause__
             raise
-        finding = Finding(solutions)
+        finding = SideResult(solutions)
         if finding.found:
             finding.status = Status.LIMIT if Contact.TOUCHING in drawing.contacts else Status.OK
         elif Contact.COINCIDENT in drawing.contacts and not reason:
@@ -128,20 +128,20 @@ class Graphical(Side):
             finding.status, finding.reason = Status.UNREACHABLE, reason or drawing.why_missed()
         return drawing, finding
 
-    def attempt(self, values: Mapping[str, Any]) -> Finding:
+    def attempt(self, values: Mapping[str, Any]) -> SideResult:
         return self.construct(values, shown=False)[1]
 
 
 class Analytic(Side):
-    def attempt(self, values: Mapping[str, Any]) -> Finding:
+    def attempt(self, values: Mapping[str, Any]) -> SideResult:
         try:
             with blaming(self.function.filename, self.function.line), np.errstate(all="ignore"):
-                finding = Finding(self._read(self._call(values)))
+                finding = SideResult(self._read(self._call(values)))
         except Unreachable as error:
-            return Finding([], Status.UNREACHABLE, str(error))
+            return SideResult([], Status.UNREACHABLE, str(error))
         except Undetermined as error:
-            return Finding([], Status.SINGULAR, str(error))
-        return finding if finding.found else Finding([], Status.UNREACHABLE, "the formula has no real solution")
+            return SideResult([], Status.SINGULAR, str(error))
+        return finding if finding.found else SideResult([], Status.UNREACHABLE, "the formula has no real solution")
 
     def _call(self, values: Mapping[str, Any]) -> Any:
         try:

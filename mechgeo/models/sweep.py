@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.errors import InputError
-from mechgeo.expression import Expression, parse
 from mechgeo.limits import POSITIONS
 from mechgeo.quantities import Unit, bounded, positive
+from mechgeo.readers.expression import Expression, parse
 
 Array = NDArray[np.float64]
 

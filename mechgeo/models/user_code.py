@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 
 from mechgeo.errors import InputError, KernelError, MechgeoError, Undetermined, Unreachable, suggestion
-from mechgeo.textfile import read_text
+from mechgeo.readers.text import read_text
 
 PACKAGE = Path(__file__).parents[1]
 CATALOGUE = (PACKAGE if (PACKAGE / "constructions").is_dir() else PACKAGE.parent) / "constructions"

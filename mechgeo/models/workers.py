@@ -81,7 +81,7 @@ class Workers:
 
         pool = ProcessPool(self.jobs or 1)
         try:
-            yield (lambda batch: pool.schedule(_work, [batch], timeout=self.timeout)), self.jobs or 1
+            yield ((lambda batch: pool.schedule(_work, [batch], timeout=self.timeout)), self.jobs or 1)
         finally:
             pool.stop()
             pool.join()

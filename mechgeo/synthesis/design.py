@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from mechgeo.errors import InputError, Unreachable, unknown
-from mechgeo.export import PICTURES
+from mechgeo.export.outfile import replacing
+from mechgeo.export.writers import PICTURES
 from mechgeo.models.loading import model_of
-from mechgeo.models.mechanism import Mechanism
-from mechgeo.outfile import replacing
+from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.quantities import positive
 from mechgeo.synthesis import search as searches
 from mechgeo.synthesis.curve import Family
@@ -127,7 +127,7 @@ def synthesise(
         raise InputError(f"the effort may be up to {MOST_EFFORT}, not {effort:g}")
     constraints = Constraints.read(crank, transmission, time_ratio, size)
     model = _structure(kind, template, template_output)
-    sized = model.sized({})
+    sized = model.with_dimensions({})
     wanted = read_target(kind, target, sized.linkage, sized.plan, template_output)
     request = Request.read(wanted, constraints, tolerance, angle_tolerance)
     # With several inputs a branch is read at the target's rows alone, so none can be left out.

@@ -65,7 +65,7 @@ def _dyads(rows: Array) -> list[tuple[complex, complex]]:
     """Five homogeneous equations leave a plane, in which w = conj(pivot) * pin is two conics. Their real crossings."""
     askew = np.linalg.qr(np.cos(np.arange(9.0) ** 2).reshape(3, 3))[0]  # so that no crossing is in a special place
     plane = np.linalg.svd(rows)[2][5:].T @ askew
-    w, pin, pivot, one = plane[0] + 1j * plane[1], plane[2] + 1j * plane[3], plane[4] + 1j * plane[5], plane[7]
+    w, pin, pivot, one = (plane[0] + 1j * plane[1], plane[2] + 1j * plane[3], plane[4] + 1j * plane[5], plane[7])
     form = np.outer(w, one) - np.outer(pivot.conj(), pin)
     form = (form + form.T) / 2
     # At the point (s, t, 1) each conic is a quadratic in t, whose coefficients are polynomials in s.

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from mechgeo.errors import InputError
-from mechgeo.outfile import require_writable
+from mechgeo.export.outfile import require_writable
 
 
 def output_paths(files: Iterable[str | PathLike[str]], endings: Sequence[str], sources: Sequence[Path]) -> list[Path]:

@@ -89,7 +89,7 @@ class FourBarCurve(Member):
     turn = 360.0
 
     def __init__(self, request: Request, values: Array, side: float, near: float) -> None:
-        self.request, self.values, self.side, self.bar = request, values, side, FourBar(*values.tolist())
+        self.request, self.values, self.side, self.bar = (request, values, side, FourBar(*values.tolist()))
         self.size = 0.0 if request.target.kind == "function" else float(max(self.bar.spans))
         if request.target.kind == "motion":
             Q = complex(self.bar.px, self.bar.py) + self.bar.coupler / 4 * turned(self.bar.output_offset)

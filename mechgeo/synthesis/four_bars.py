@@ -65,9 +65,9 @@ class FourBars(Family):
             high = FourBar(longest, longest, longest, FRAME, crank_offset=np.inf, output_offset=np.inf)
             self.low, self.high = np.array(low), np.array(high)
         else:
-            length, self.points = self.target.size, self.target.goals[0].values @ np.array([1, 1j, 0])
+            length, self.points = (self.target.size, self.target.goals[0].values @ np.array([1, 1j, 0]))
             longest = max(self.asked.size or 0.0, LONGEST * length)
-            offsets = np.inf if self.timing is not None else 0.0, np.inf if self.kind == "motion" else 0.0
+            offsets = (np.inf if self.timing is not None else 0.0, np.inf if self.kind == "motion" else 0.0)
             self.high = np.array([*[longest] * 4, np.inf, np.inf, np.inf, longest, longest, *offsets])
             self.low = np.append([SHORTEST * length] * 4, -self.high[4:])
         self.scale = np.array([90.0 if name in ANGLES else 2 * length for name in FourBar._fields])
@@ -151,7 +151,7 @@ class FourBars(Family):
         apart = np.minimum(np.abs(pins - pins[:, None]), np.abs(pivots - pivots[:, None])) > 1e-6 * self.target.size
         first, second = (each[:, None] for each in np.nonzero(apart))
         arms = self.points + turned(self.angles) * pins[:, None] - pivots[:, None]
-        A, frame, coupler = pivots[first], pivots[second] - pivots[first], pins[second] - pins[first]
+        A, frame, coupler = (pivots[first], pivots[second] - pivots[first], pins[second] - pins[first])
         P = -pins[first] * turned(-direction(coupler))
         lengths = np.abs(arms[first, 0]), np.abs(coupler), np.abs(arms[second, 0]), np.abs(frame)
         bars = FourBar(*lengths, A.real, A.imag, direction(frame), P.real, P.imag, 0.0, -direction(coupler))
@@ -234,7 +234,7 @@ class FourBars(Family):
         """On a frame of one. At least half turn fully."""
         crank, coupler, rocker = np.exp(random.uniform(-1.8, 1.2, (3, count, 1)))
         near, far = np.abs(1 - crank), 1 + crank
-        difference, total = near * random.uniform(-1, 1, (count, 1)), far * np.exp(random.uniform(0, 1, (count, 1)))
+        difference, total = (near * random.uniform(-1, 1, (count, 1)), far * np.exp(random.uniform(0, 1, (count, 1))))
         cranks = random.random((count, 1)) < (1.0 if self.asked.crank else 0.5)
         coupler, rocker = np.where(cranks, [(total + difference) / 2, (total - difference) / 2], [coupler, rocker])
         return FourBar(crank, coupler, rocker, np.ones((count, 1)))

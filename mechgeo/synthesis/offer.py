@@ -13,7 +13,7 @@ from mechgeo.analytic.motion.figures import figures
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.check.result import Result
 from mechgeo.errors import InputError
-from mechgeo.models.mechanism import Mechanism
+from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.synthesis.fitting import Fit, smallest_transmission
 from mechgeo.synthesis.four_bars import BRANCH
 from mechgeo.synthesis.request import Request
@@ -98,7 +98,7 @@ def written(fit: Fit, request: Request, method: str) -> Design | None:
     text = mechanism_text(tables)
     try:
         model = Mechanism(**tomllib.loads(text))
-        branch = model.sized({}).motion.branch()
+        branch = model.with_dimensions({}).motion.branch()
     except InputError:
         return None
     curve = BranchCurve(branch, target) if branch else None

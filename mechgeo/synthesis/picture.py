@@ -29,7 +29,7 @@ Places = Mapping[str, Array]
 
 
 def write_picture(design: Design, target: Target, path: Path) -> None:
-    branch = design.model.sized({}).motion.branch()
+    branch = design.model.with_dimensions({}).motion.branch()
     assert branch
     curve = BranchCurve(branch, target)
     x = next(iter(design.inputs.values()))
@@ -78,7 +78,7 @@ def _strokes(ends: list[tuple[Array, Array]]) -> Array:
 
 def _views(design: Design, target: Target, found: Places, readings: list[Array]) -> Iterator[Chart]:
     """The mechanism at the first row, in each coordinate plane that it needs."""
-    linkage, fixed = design.model.file.default, design.model.sized({}).plan.fixed
+    linkage, fixed = design.model.file.default, design.model.with_dimensions({}).plan.fixed
     pivots = [found[name][0] for name in linkage.links[FRAME] if name in fixed]
     guides = [each for name in linkage.links[FRAME] if name not in fixed for each in pairwise(found[name])]
     moving = [seats for link, seats in linkage.links.items() if link != FRAME]

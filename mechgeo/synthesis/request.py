@@ -11,8 +11,8 @@ import numpy as np
 
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.errors import InputError
-from mechgeo.notation import read_numeral
 from mechgeo.quantities import finite, positive
+from mechgeo.readers.notation import read_numeral
 from mechgeo.synthesis.target import Target
 
 RATIO_SLACK = 0.001

@@ -11,13 +11,13 @@ from typing import Any, Literal
 import numpy as np
 
 from mechgeo.analytic.outputs import Output
-from mechgeo.analytic.plan import Plan
+from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.errors import InputError, unknown
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.quantities import DEGREES, MILLIMETRES
-from mechgeo.tablefile import read_table
-from mechgeo.tableheader import Names
+from mechgeo.readers.headers import Names
+from mechgeo.readers.tables import read_table
 
 KINDS = {"path": ("x", "y"), "function": ("phi", "psi"), "motion": ("x", "y", "angle")}
 """Each kind of task, with the columns of a table that has no header."""
@@ -87,7 +87,7 @@ class Target:
         return Target(self.kind, goals, {name: values[rows] for name, values in self.inputs.items()})
 
 
-def read_target(kind: str, source: Source, linkage: Linkage, plan: Plan, output: str | None) -> Target:
+def read_target(kind: str, source: Source, linkage: Linkage, plan: SolutionPlan, output: str | None) -> Target:
     """A table, or its columns by name, as a task for linkages of this structure."""
     subject = _function_output(linkage, plan, output) if kind == "function" else _traced_point(linkage, plan, output)
     units = {name: DEGREES if linkage.drives[name].motion == "turn" else MILLIMETRES for name in linkage.inputs}
@@ -125,10 +125,10 @@ def read_target(kind: str, source: Source, linkage: Linkage, plan: Plan, output:
 class _Columns:
     def __init__(self, source: Source, names: Names, aliases: dict[str, str], order: tuple[str, ...]) -> None:
         if isinstance(source, Mapping):
-            self.source, given = "the target", {name: _numbers(name, each, names) for name, each in source.items()}
+            self.source, given = ("the target", {name: _numbers(name, each, names) for name, each in source.items()})
         else:
             table = read_table(source, names, [order])
-            self.source, given = table.source, {each.name: table.numbers(each.name) for each in table.columns}
+            self.source, given = (table.source, {each.name: table.numbers(each.name) for each in table.columns})
         for alias, name in aliases.items():
             if alias in given and name in given:
                 raise InputError(f"{self.source}: {alias} and {name} mean the same here; keep one")
@@ -177,7 +177,7 @@ def _unwrapped(values: Array, turn: float | None) -> Array:
     return np.asarray(values + turn * np.rint(np.append(0.0, (onward - steps).cumsum()) / turn))
 
 
-def _traced_point(linkage: Linkage, plan: Plan, output: str | None) -> str:
+def _traced_point(linkage: Linkage, plan: SolutionPlan, output: str | None) -> str:
     moving = [name for name in linkage.points if name not in plan.fixed]
     traced = [name for name in moving if name not in linkage.joints and name != AIM]
     if output is not None and output not in moving:
@@ -187,7 +187,7 @@ def _traced_point(linkage: Linkage, plan: Plan, output: str | None) -> str:
     return output or (POINT if POINT in moving else traced[0])
 
 
-def _function_output(linkage: Linkage, plan: Plan, output: str | None) -> str:
+def _function_output(linkage: Linkage, plan: SolutionPlan, output: str | None) -> str:
     driven = {Output("angle" if d.motion == "turn" else "slide", d.joint) for d in linkage.drives.values()}
     free = {n: o for n, o in plan.outputs.items() if o.kind in ("angle", "slide") and not o.order and o not in driven}
     framed = [name for name, each in free.items() if FRAME in linkage.joints[each.subject].links]

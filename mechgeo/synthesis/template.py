@@ -11,11 +11,11 @@ import numpy as np
 
 from mechgeo.analytic.assemblies import distance
 from mechgeo.analytic.chain import LoopChain, dimensions
-from mechgeo.analytic.motion import Motion
-from mechgeo.analytic.motion.branch import Branch, Path, Positions, input_reach
+from mechgeo.analytic.motion.branch import Branch, BranchPath, Positions, input_reach
 from mechgeo.analytic.motion.figures import figures
-from mechgeo.analytic.motion.tracing import settle
-from mechgeo.analytic.plan import Plan
+from mechgeo.analytic.motion.solving import Motion
+from mechgeo.analytic.motion.tracing import refine
+from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.errors import InputError
 from mechgeo.linkage.description import Description
@@ -35,7 +35,7 @@ class BranchCurve(Curve):
 
     def __init__(self, branch: Branch, target: Target) -> None:
         self.branch, self.target, self.size = branch, target, branch.linkage.size
-        self.path = path = branch if isinstance(branch, Path) else None
+        self.path = path = branch if isinstance(branch, BranchPath) else None
         self.low, self.high = path.window if path else (-math.inf, math.inf)
         self.period, self.turn = (path.period, path.turn) if path else (None, None)
 
@@ -89,7 +89,7 @@ class TemplateCurve(BranchCurve, Member):
         state = here.state
         if isinstance(chain := here.chain, LoopChain):
             coordinates = np.array([state[name] for name in chain.unknowns])
-            settle(chain, numbers, {name: state[name] for name in linkage.inputs}, coordinates)
+            refine(chain, numbers, {name: state[name] for name in linkage.inputs}, coordinates)
             state = state | dict(zip(chain.unknowns, coordinates, strict=True))
         return self._goals(replace(here, numbers=numbers, state=state, bridges=[]))
 
@@ -109,7 +109,7 @@ class Template(Family):
     floor = 2.0
 
     def __init__(self, file: Description, request: Request) -> None:
-        self.file, self.target, self.title = file, request.target, "mechanism within the template's bounds"
+        self.file, self.target, self.title = (file, request.target, "mechanism within the template's bounds")
         where = file.source or file.name
         for name, each in file.dimensions.items():
             if (each.low is None) != (each.high is None):
@@ -126,7 +126,7 @@ class Template(Family):
         self.own = np.clip([own[name] for name in self.names], self.low, self.high)
         # A plan folds in dimensions such as 0 and 1, so the one that all members share is made from odd ones.
         odd = self.own + 1e-3 * (self.low + self.scale * np.random.default_rng(0).random(len(self.names)) - self.own)
-        self.plan: Plan = Motion(self.linkage(odd) or file.default).plan
+        self.plan: SolutionPlan = Motion(self.linkage(odd) or file.default).plan
         self.share = 0.4 if self.plan.closed else 0.1
         self._require_measurable(request, where)
 

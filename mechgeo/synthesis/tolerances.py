@@ -15,15 +15,15 @@ from scipy.stats import truncnorm
 
 from mechgeo.check.result import Result
 from mechgeo.errors import InputError, unknown
-from mechgeo.export import PICTURES
-from mechgeo.expression import parse
+from mechgeo.export.outfile import replacing, write_columns
+from mechgeo.export.writers import PICTURES
 from mechgeo.limits import POSITIONS
 from mechgeo.models.loading import Target, model_of
-from mechgeo.models.mechanism import Mechanism
+from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.model import Model
 from mechgeo.models.sweep import Array
-from mechgeo.outfile import replacing, write_columns
 from mechgeo.quantities import DEGREES, positive
+from mechgeo.readers.expression import parse
 from mechgeo.synthesis.files import output_paths
 
 ENDINGS = (".csv", *PICTURES)

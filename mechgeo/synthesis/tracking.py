@@ -14,15 +14,15 @@ from numpy.typing import ArrayLike
 
 from mechgeo.check.result import Result
 from mechgeo.errors import InputError, unknown
+from mechgeo.export.outfile import replacing, write_columns
 from mechgeo.limits import MAGNITUDE
 from mechgeo.models.loading import Target, model_of
 from mechgeo.models.model import Model, Options
 from mechgeo.models.sweep import Array, read_values
-from mechgeo.outfile import replacing, write_columns
 from mechgeo.quantities import DEGREES, MILLIMETRES, positive
+from mechgeo.readers.tables import read_table
 from mechgeo.synthesis.files import output_paths
 from mechgeo.synthesis.tracking_search import Flags, Inverse, Way
-from mechgeo.tablefile import read_table
 from mechgeo.tolerance import LENGTH
 
 ENDINGS = (".csv",)
@@ -231,7 +231,7 @@ def _best_way(ways: list[Way], inverse: Inverse, drives: _Drives, start: dict[st
 
     def demerit(way: Way) -> tuple[float, ...]:
         away = np.abs(inverse.apart(way.inputs[0], home))
-        flaws = (way.distances > allowed).sum(), way.leaps.sum(), int(inverse.singular(way.inputs).any())
+        flaws = ((way.distances > allowed).sum(), way.leaps.sum(), int(inverse.singular(way.inputs).any()))
         return round(away[asked].sum(), 3), *flaws, away.sum()
 
     best = min(ways, key=demerit)
@@ -286,7 +286,7 @@ def _read(path: Any, t: ArrayLike | None) -> _Route:
             raise InputError(f"{table.source}: t and time mean the same here; keep one")
         if t is None:
             t = next((table.numbers(name) for name in ("t", "time") if name in table), None)
-        sources, path = (Path(path),), np.column_stack([table.numbers(a) for a in ("xyz" if "z" in table else "xy")])
+        sources, path = ((Path(path),), np.column_stack([table.numbers(a) for a in ("xyz" if "z" in table else "xy")]))
         rounding = max(float(np.median(each.steps)) for each in table.columns if names[each.name] == MILLIMETRES)
     try:
         points = np.array(path, dtype=float)

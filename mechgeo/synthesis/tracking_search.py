@@ -95,7 +95,7 @@ class Inverse:
             distance = np.linalg.norm(there - target, axis=1)
             better = distance < distances[live]
             kept = live[better]
-            inputs[kept], points[kept], slopes[kept] = tried[better], there[better], slopes_there[better]
+            inputs[kept], points[kept], slopes[kept] = (tried[better], there[better], slopes_there[better])
             distances[kept] = distance[better]
             damping[live] = np.where(better, np.maximum(damping[live] / 5, 1e-14), damping[live] * 10)
             live = live[length > np.where(better, 1e-12, 1e-10)]

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from itertools import combinations, groupby
 
 from mechgeo.check.compare import place
-from mechgeo.expression import FUNCTIONS, Functions
 from mechgeo.quantities import DEGREES, MILLIMETRES
+from mechgeo.readers.expression import FUNCTIONS, Functions
 from mechgeo.verify.geometry import Geometry, Numbers
 from mechgeo.verify.likeness import RADIAN, Pair, Slip, slip
 from mechgeo.verify.readings import Evaluator, Outcome, Reading, by_branch, compared

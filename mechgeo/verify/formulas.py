@@ -134,7 +134,7 @@ def _trial(geometry: Geometry, readings: list[Reading]) -> Trial:
     r = max(readings, key=lambda each: (not each.holds, abs(each.error)))
     claimed, error = (r.claimed, r.error) if math.isfinite(r.error) else (None, None)
     worst = Worst(r.name, geometry.dimensions, r.at, r.branch, claimed, r.true, error, r.allowed)
-    branches, failures = sorted({each.branch for each in readings}), sum(not each.holds for each in readings)
+    branches, failures = (sorted({each.branch for each in readings}), sum(not each.holds for each in readings))
     left_out = sum(any(branch in branches for branch, _ in each.unsettled) for each in geometry.positions)
     return Trial(geometry.dimensions, branches, len(readings), failures, left_out, worst)
 

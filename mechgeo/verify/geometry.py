@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from mechgeo.check.compare import Gauge, difference, place
+from mechgeo.check.compare import Tolerance, difference, place
 from mechgeo.check.result import Result
 from mechgeo.check.rows import Status, Values
 from mechgeo.errors import InputError
-from mechgeo.models.mechanism import Mechanism
+from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.model import Model, Options
 from mechgeo.models.sweep import read_values
 from mechgeo.quantities import DEGREES, MILLIMETRES
@@ -89,7 +89,7 @@ class Geometry:
     dimensions: Numbers
     """With the speeds, if they matter."""
     positions: list[Position]
-    gauge: Gauge
+    gauge: Tolerance
     disagreements: list[str]
     """Between the model's own two sides."""
 
@@ -152,8 +152,10 @@ class Subject:
                 _add_rates(model, result, position, timed)
         if speed or any("/s" in units.get(name, "") for name in wanted):
             for moved, name in speed_names(model).items():
-                dimensions[name], units[name] = result.speeds[moved], f"{units.get(moved, DEGREES)}/s"
-        return Geometry(dimensions, positions, Gauge(_size(dimensions, positions, units), units), result.disagreements)
+                dimensions[name], units[name] = (result.speeds[moved], f"{units.get(moved, DEGREES)}/s")
+        return Geometry(
+            dimensions, positions, Tolerance(_size(dimensions, positions, units), units), result.disagreements
+        )
 
 
 def _size(dimensions: Numbers, positions: list[Position], units: Mapping[str, str]) -> float:
@@ -177,7 +179,7 @@ def _positions(result: Result) -> list[Position]:
 
 def _add_rates(model: Mechanism, result: Result, position: Position, names: Collection[str]) -> None:
     """A mechanism's construction gives positions only, so its rates are found from those nearby."""
-    sized = model.sized(result.parameters | position.at)
+    sized = model.with_dimensions(result.parameters | position.at)
     if sized.plan.crowded or not sized.construction.constructible:
         return  # its positions are only measured
     around = Neighbourhood(sized, {name: position.at[name] for name in model.inputs}, result.speeds)

@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from mechgeo.check.compare import Gauge, difference
+from mechgeo.check.compare import Tolerance, difference
 from mechgeo.errors import InputError, MechgeoError
-from mechgeo.expression import parse
 from mechgeo.models.loading import Target, catalogue, model_of
 from mechgeo.models.model import Model
 from mechgeo.models.user_code import CATALOGUE
-from mechgeo.notation import read_numeral
-from mechgeo.tablefile import parse_table
+from mechgeo.readers.expression import parse
+from mechgeo.readers.notation import read_numeral
+from mechgeo.readers.tables import parse_table
 from mechgeo.verify.geometry import Subject, output_units
 from mechgeo.verify.tables import Entry, TableReport, Verdict, column_names, compare_table
 
@@ -146,7 +146,7 @@ def _correct(printed: Entry, right: Entry) -> None:
     """An erratum stands only if the printed value is wrong and the stated one is right."""
     printed.right = right.value
     if printed.verdict == Verdict.AGREES:
-        printed.verdict, printed.remark = Verdict.DIFFERS, "it is listed as an erratum, but is right"
+        printed.verdict, printed.remark = (Verdict.DIFFERS, "it is listed as an erratum, but is right")
     elif right.verdict == Verdict.AGREES:
         printed.verdict, printed.remark = Verdict.ERRATUM, ""
     else:
@@ -156,7 +156,7 @@ def _correct(printed: Entry, right: Entry) -> None:
 def _figures(model: Model, item: Item) -> TableReport:
     """Figures of the whole motion. One that is printed as an expression is exact."""
     result = model.run(item.get("given", {}))
-    summary, gauge = result.summaries[0], Gauge(max(map(abs, result.parameters.values())), result.units)
+    summary, gauge = (result.summaries[0], Tolerance(max(map(abs, result.parameters.values())), result.units))
 
     def entry(name: str, text: str) -> Entry:
         numeral = read_numeral(text)

@@ -19,8 +19,8 @@ from mechgeo.verify.likeness import RADIAN
 
 if TYPE_CHECKING:
     from mechgeo.analytic.outputs import Output
-    from mechgeo.graphical.assembly import Assembly
-    from mechgeo.models.mechanism.sized import Sized
+    from mechgeo.graphical.assembly import ConstructedAssembly
+    from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
 
 TOLERANCES = {1: 1e-8, 2: 1e-6}
 """Of a velocity and of an acceleration, as fractions of the rate itself or of a usual one, whichever is greater."""
@@ -38,7 +38,7 @@ class Rate(NamedTuple):
 class Neighbourhood:
     """The assemblies that the kernel constructs shortly before and after one position."""
 
-    def __init__(self, sized: Sized, inputs: Mapping[str, float], speeds: Mapping[str, float]) -> None:
+    def __init__(self, sized: DimensionedMechanism, inputs: Mapping[str, float], speeds: Mapping[str, float]) -> None:
         from mechgeo.analytic.motion.branch import input_step  # it loads numba, which a script does not need
 
         if not any(speeds.values()):
@@ -46,7 +46,7 @@ class Neighbourhood:
         self.sized, self.inputs, self.speeds = sized, inputs, speeds
         self.tick = min(input_step(sized.linkage, name) / abs(speed) for name, speed in speeds.items() if speed)
         """The seconds in which the fastest drive moves by a degree."""
-        self._constructed: dict[float, list[Assembly]] = {}
+        self._constructed: dict[float, list[ConstructedAssembly]] = {}
 
     def rate(self, output: Output, values: Mapping[str, float]) -> Rate | None:
         """A rate of the assembly with these graphical values; `None` if the differences do not settle on one."""
@@ -62,14 +62,14 @@ class Neighbourhood:
             if len(quotients) < 3:
                 continue
             # Richardson's extrapolation: two estimates of the fourth order, and from them one of the sixth.
-            coarse, fine = (4 * quotients[-2] - quotients[-3]) / 3, (4 * quotients[-1] - quotients[-2]) / 3
+            coarse, fine = ((4 * quotients[-2] - quotients[-3]) / 3, (4 * quotients[-1] - quotients[-2]) / 3)
             allowed = TOLERANCES[output.order] * max(usual, math.hypot(*fine))
             if math.dist(fine, coarse) <= SETTLED * allowed:
                 x, y, z = ((fine + (fine - coarse) / 15) / seconds).tolist()
                 return Rate((x, y, z) if output.is_vector else z, allowed / seconds)
         return None
 
-    def _assemblies(self, step: float) -> list[Assembly]:
+    def _assemblies(self, step: float) -> list[ConstructedAssembly]:
         if step not in self._constructed:
             inputs = {name: x + step * self.tick * self.speeds[name] for name, x in self.inputs.items()}
             try:
@@ -78,11 +78,11 @@ class Neighbourhood:
                 self._constructed[step] = []
         return self._constructed[step]
 
-    def _with_twins(self) -> Iterator[Assembly]:
+    def _with_twins(self) -> Iterator[ConstructedAssembly]:
         """Each assembly of the position itself and its twins, such as a slotted lever that is turned end for end."""
         return (twin for each in self._assemblies(0) for twin in (each, *each.twins))
 
-    def _followed(self, start: Assembly, step: float) -> Assembly | None:
+    def _followed(self, start: ConstructedAssembly, step: float) -> ConstructedAssembly | None:
         """What `start` has become, unless it has moved so far that it might be taken for another assembly."""
         nearest = min(self._assemblies(step), key=lambda each: each.apart(start.points), default=None)
         others = (each.apart(start.points) for each in self._assemblies(0) if start not in (each, *each.twins))
@@ -90,7 +90,7 @@ class Neighbourhood:
             return None
         return min((nearest, *nearest.twins), key=lambda twin: _turned(start, twin))
 
-    def _change(self, output: Output, start: Assembly, moved: Assembly | None) -> Array:
+    def _change(self, output: Output, start: ConstructedAssembly, moved: ConstructedAssembly | None) -> Array:
         """How far the output's point, joint or link has gone. A single number is the third of three."""
         name = output.subject
         if moved is None:
@@ -103,7 +103,7 @@ class Neighbourhood:
         return np.array([0, 0, wrapped(turn) if output.kind == "angle" else slide])
 
 
-def _misfit(assembly: Assembly, values: Mapping[str, float]) -> float:
+def _misfit(assembly: ConstructedAssembly, values: Mapping[str, float]) -> float:
     """Zero for the very assembly that the values were read from."""
     misfit = sum(
         math.dist(point, [values[f"{name}.{axis}"] for axis in "xyz"]) for name, point in assembly.points.items()
@@ -114,11 +114,11 @@ def _misfit(assembly: Assembly, values: Mapping[str, float]) -> float:
     return misfit
 
 
-def _turned(start: Assembly, moved: Assembly) -> float:
+def _turned(start: ConstructedAssembly, moved: ConstructedAssembly) -> float:
     return sum((moved.poses[link].x - pose.x).length for link, pose in start.poses.items())
 
 
-def _rotation(start: Assembly, moved: Assembly, link: str) -> Array:
+def _rotation(start: ConstructedAssembly, moved: ConstructedAssembly, link: str) -> Array:
     """A vector, in degrees, whose derivatives at the start are the link's angular velocity and acceleration."""
     linkage, link = start.linkage, turns_as(start.linkage, link)
     idle = [turn.unit() for turn, _ in idle_twists(linkage, link) if turn.length > 1e-6]

@@ -72,7 +72,7 @@ def _reading(
     readings = []
     for name in formula.tested:
         claimed, true = variables[name], outputs[name]
-        error, allowed = geometry.error(name, claimed, true), geometry.allowed(position, branch, name)
+        error, allowed = (geometry.error(name, claimed, true), geometry.allowed(position, branch, name))
         outcome = _outcome(error, allowed, geometry.gauge.units.get(name))
         readings.append(Reading(position, branch, name, claimed, true, error, allowed, outcome, variables))
     return max(readings, key=lambda each: each.badness)
@@ -117,7 +117,7 @@ def compared(formula: Formula, evaluate: Evaluator, geometry: Geometry, one_bran
         near = sum(RANK[each.outcome] <= RANK[Outcome.HALF_TURN] for each in along)
         errors = [0.0 if each.holds else each.badness[1] for each in along]
         # A branch that shows at a position or two says little, however well it fits.
-        return -near, -sum(each.holds for each in along), 3 * len(along) < len(table), statistics.median(errors)
+        return (-near, -sum(each.holds for each in along), 3 * len(along) < len(table), statistics.median(errors))
 
     if not table:
         return []

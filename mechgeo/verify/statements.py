@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mechgeo.errors import InputError, unknown
-from mechgeo.expression import FUNCTIONS, Call, Expression, Functions, parse
 from mechgeo.limits import EXPRESSION_LENGTH
-from mechgeo.notation import latin, same_names
-from mechgeo.textfile import read_text
+from mechgeo.readers.expression import FUNCTIONS, Call, Expression, Functions, parse
+from mechgeo.readers.notation import latin, same_names
+from mechgeo.readers.text import read_text
 from mechgeo.verify.geometry import Numbers, coordinates
 
 MOST_STATEMENTS = 1000
@@ -101,7 +101,7 @@ def read_formula(formula: str | PathLike[str], parameters: Collection[str], outp
             raise InputError(f"{where}a formula may have {MOST_STATEMENTS} assignments")
     if not statements:
         raise InputError(f"{source or 'the formula'} has no assignment; write it as OUTPUT = ...")
-    last, names = statements[-1].name, dict.fromkeys(each.name for each in statements if each.name in outputs)
+    last, names = (statements[-1].name, dict.fromkeys(each.name for each in statements if each.name in outputs))
     if last not in outputs:
         raise InputError(f"{where}the last assignment must be to an output: {_unknown('output', last, outputs)}")
     tested = [name for name in names if name == last or ("." in last and name[:-1] == last[:-1])]

@@ -17,7 +17,7 @@ from mechgeo.errors import InputError
 from mechgeo.models.loading import Target, model_of
 from mechgeo.models.model import Model
 from mechgeo.quantities import DEGREES
-from mechgeo.tablefile import Column, Table, read_table
+from mechgeo.readers.tables import Column, Table, read_table
 from mechgeo.verify.geometry import (
     UNSETTLED,
     Geometry,
@@ -224,7 +224,7 @@ def _constructed(
 
 class _Row:
     def __init__(self, geometry: Geometry, position: Position, table: Table, index: int, tested: list[Column]) -> None:
-        self.geometry, self.position, self.index, self.place = geometry, position, index, table.places[index]
+        self.geometry, self.position, self.index, self.place = (geometry, position, index, table.places[index])
         self.columns = [column for column in tested if not math.isnan(column.values[index])]
         self.beside: list[Position] = []
         """The positions at the ends of the rounding of its input."""
@@ -259,7 +259,7 @@ class _Row:
             failed = "the kernel failed: " if position.status == Status.FAILED else ""
             entry.remark = failed + position.reason if position.reason else f"branch {branch} has no {name} here"
             return entry
-        entry.branch, entry.graphical, entry.analytic = branch, pair.true, position.analytic[branch].get(name)
+        entry.branch, entry.graphical, entry.analytic = (branch, pair.true, position.analytic[branch].get(name))
         entry.error = error = self.geometry.error(name, value, pair.true)
         near = [each.graphical[branch] for each in self.beside if name in each.graphical.get(branch, ())]
         errors = [error, *(self.geometry.error(name, value, each[name]) for each in near)]

@@ -6,8 +6,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from mechgeo.analytic.complete import group_assemblies, homotopy
-from mechgeo.analytic.complete.layout import Layout
+from mechgeo.analytic.complete import homotopy
+from mechgeo.analytic.complete.layout import LoopLayout
+from mechgeo.analytic.complete.solver import group_assemblies
 from mechgeo.analytic.placing import Setting
 from mechgeo.linkage.description import Description
 from mechgeo.linkage.geometry import FRAME, Joint, Linkage, Space, misfit
@@ -65,7 +66,7 @@ def planted(seed, space, shape, kinds=(), scale=100.0, adjust=None):
             frame = frames[name]
             if kinds[name] in ("universal", "pinned-ball", "pin-in-slot") and link != joints[name].links[0]:
                 frame = Frame(frame.origin, frame.y, frame.z, frame.x)
-            seats[link][name] = back.carrying(frame)
+            seats[link][name] = back.compose(frame)
     return Linkage(Space(space), seats, joints, {}), {name: frame.origin for name, frame in frames.items()}
 
 
@@ -80,7 +81,7 @@ def solved(linkage, **inputs):
     points = []
     for poses in found:
         seats = {
-            (link, name): poses[link].carrying(seat) for link in poses for name, seat in linkage.links[link].items()
+            (link, name): poses[link].compose(seat) for link in poses for name, seat in linkage.links[link].items()
         }
         points.append({name: seats[link, name].origin for name, link in linkage.points.items()})
         reach = max(linkage.size, *(seat.origin.length for seat in seats.values()))
@@ -134,7 +135,7 @@ GENERAL = [
 def test_the_number_of_complex_assemblies_is_the_known_one(space, shape, kinds, count):
     linkage, _ = planted(0, space, shape, kinds)
     (group,) = groups(linkage)
-    layout = Layout(linkage, group, {FRAME: WORLD}, Setting.of(linkage, {}))
+    layout = LoopLayout(linkage, group, {FRAME: WORLD}, Setting.of(linkage, {}))
     assert len(homotopy.start_for(layout.system).zeros) == count
 
 
@@ -199,7 +200,7 @@ def test_a_redundant_group_closes_for_its_own_dimensions_alone(space, shape, kin
     assert len(assert_found(linkage, wanted)) == 1
     seat = linkage.links[FRAME]["A"]
     turned = WORLD.turned(Z if space == "planar" else Vector(1, 2, 3), 0.001)
-    linkage.links[FRAME]["A"] = turned.carrying(seat)
+    linkage.links[FRAME]["A"] = turned.compose(seat)
     assert solved(linkage) == ([], True, False)
 
 
@@ -261,7 +262,7 @@ def test_parallel_and_meeting_axes(adjustments):
 def test_a_planar_group_in_space_has_the_same_assemblies():
     linkage, _ = planted(3, "planar", CLASS_3, "RRP")
     tilt = Frame.on_axis(Vector(5, 6, 7), Vector(1, -2, 2))
-    links = {link: {name: tilt.carrying(seat) for name, seat in seats.items()} for link, seats in linkage.links.items()}
+    links = {link: {name: tilt.compose(seat) for name, seat in seats.items()} for link, seats in linkage.links.items()}
     flat, tilted = solved(linkage)[0], solved(Linkage(Space.SPATIAL, links, linkage.joints, {}))[0]
     assert len(flat) == len(tilted) > 0
     for each in flat:

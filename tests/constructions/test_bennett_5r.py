@@ -23,10 +23,10 @@ def test_random_dimensions(model, sides, rng):
     for _ in range(60):
         alphas, l1 = rng.choice([-1, 1]) * rng.uniform(5, 175, 2), 10.0 ** rng.integers(-2, 5)
         (s1, s2), (c1, c2) = np.sin(np.radians(alphas)), np.cos(np.radians(alphas))
-        l2, phi, lam, (w1, w2) = l1 * s2 / s1, rng.uniform(0, 360, 3), rng.uniform(0, 360), rng.uniform(-99, 99, 2)
+        l2, phi, lam, (w1, w2) = (l1 * s2 / s1, rng.uniform(0, 360, 3), rng.uniform(0, 360), rng.uniform(-99, 99, 2))
         given = {"l1": l1, "l2": l2, "alpha1": alphas[0], "alpha2": alphas[1], "offset": l1 / 3}
         found, _ = sides(model.run(given, phi=phi, lam=lam, speed={"phi": w1, "lam": w2}))
-        t, K1, K2, K3 = np.radians(phi + lam), l2**2 * c1 + l1**2 * c2, l1 * l2 * (c1 + c2), l2**2 - l1**2
+        t, K1, K2, K3 = (np.radians(phi + lam), l2**2 * c1 + l1**2 * c2, l1 * l2 * (c1 + c2), l2**2 - l1**2)
         below = K1 - K2 * np.cos(t)
         turn = (K1 * np.cos(t) - K2 + 1j * K3 * np.sin(t)) / below
         assert np.exp(1j * np.radians(found["gamma"])) == pytest.approx(turn, abs=1e-8)

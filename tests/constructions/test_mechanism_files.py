@@ -50,7 +50,7 @@ def test_the_input_is_a_crank_unless_it_is_meant_to_rock(name):
 
 @pytest.mark.parametrize("name", [name for name in FILES if "-class-" in name])
 def test_the_class_is_the_one_in_the_name(name):
-    groups = mechgeo.load(name).sized({}).plan.groups
+    groups = mechgeo.load(name).with_dimensions({}).plan.groups
     assert [group.assur_class for group in groups] == [1, int(name[-1])]
 
 

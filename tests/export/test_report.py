@@ -31,7 +31,7 @@ def browser():
 @contextmanager
 def opened(browser, path):
     """The page, which must give no error and ask for nothing but itself."""
-    page, errors, requests = browser.new_page(viewport={"width": 1000, "height": 700}, offline=True), [], []
+    page, errors, requests = (browser.new_page(viewport={"width": 1000, "height": 700}, offline=True), [], [])
     page.set_default_timeout(90_000)
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.on("pageerror", lambda error: errors.append(str(error)))

@@ -20,9 +20,9 @@ from mechgeo import ORIGIN, Angle, Length, X, Z, construction, polar
 from mechgeo.export.lettering import prose
 from mechgeo.export.scene import Scene
 from mechgeo.export.sheet import two_cranks
-from mechgeo.export.sheet.plan import Plan
+from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.scenery import Scenery
-from mechgeo.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import PAIR_FREEDOMS
 
 NAMES = ["Ωμέγα", "Шарнир", "Çarxqolu ə", "სახსარი"]
 CODES = ["50%%d", "a^Jb", r"x\U+0041\P", "%<\\AcVar Login>%", "<script>&amp;", "two\n  0\nEOF", "bell\a"]
@@ -300,7 +300,7 @@ def test_the_gears_mesh_and_have_the_ratio(ratio, tmp_path):
 
 
 def test_bevel_gears_have_the_ratio_and_touch():
-    plan = Plan(Scene(mechgeo.load("spherical-five-bar-geared").run(ratio=-3, phi=40, summary=False)))
+    plan = PositionPlan(Scene(mechgeo.load("spherical-five-bar-geared").run(ratio=-3, phi=40, summary=False)))
     radii = [wheel.circle.ball[1] for wheel in two_cranks.gears(plan)]
     assert radii[0] / radii[1] == pytest.approx(3)
     assert sum(math.degrees(math.asin(radius / 100)) for radius in radii) == pytest.approx(70)
@@ -314,7 +314,7 @@ def test_a_five_bars_region_is_closed_by_its_four_circles(tmp_path):
 
 
 def test_a_straight_line_linkage_is_bold_on_its_straight_part():
-    assert abs(Plan(Scene(mechgeo.load("watt").run())).bold.row.at["phi"]) < 15
+    assert abs(PositionPlan(Scene(mechgeo.load("watt").run())).bold.row.at["phi"]) < 15
 
 
 def test_no_dimension_follows_from_the_others(tmp_path):
@@ -349,7 +349,7 @@ def test_a_plate_drawn_apart_is_not_mirrored_and_every_point_of_it_is_fixed(tmp_
 
 
 def test_a_spherical_mechanisms_axes_stay_in_their_view():
-    plan = Plan(Scene(mechgeo.load("spherical-six-bar-class-3").run(phi=120, summary=False)))
+    plan = PositionPlan(Scene(mechgeo.load("spherical-six-bar-class-3").run(phi=120, summary=False)))
     assert np.linalg.norm(Scenery(plan, 0.0).cloud, axis=1).min() < 1e-6
 
 
@@ -362,6 +362,6 @@ def test_a_tie_is_rounded_the_same_way_on_both_sides(tmp_path):
 
 def test_a_folded_position_is_not_bold_and_alone_has_each_length_once(tmp_path):
     """At φ = 0 a kite's crank lies on its frame, and its coupler on its rocker."""
-    model, kite = mechgeo.load("four-bar"), {"AB": 30, "AD": 30, "BC": 60, "CD": 60, "u": 30, "v": 40}
-    assert Plan(Scene(model.run(kite))).bold.row.at["phi"] != 0
+    model, kite = (mechgeo.load("four-bar"), {"AB": 30, "AD": 30, "BC": 60, "CD": 60, "u": 30, "v": 40})
+    assert PositionPlan(Scene(model.run(kite))).bold.row.at["phi"] != 0
     assert measured(read(model.run(kite, phi=0), tmp_path)).count(pytest.approx(30)) == 1

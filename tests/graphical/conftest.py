@@ -24,10 +24,12 @@ class Planted:
         for assembly in found.assemblies:
             reach = max(linkage.size, *(point.length for point in assembly.points.values()))
             for name, joint in linkage.joints.items():
-                first, *others = (assembly.seat(link, name) for link in joint.links)
+                first, *others = (assembly.joint_frame(link, name) for link in joint.links)
                 assert max(misfit(joint, first, other, reach) for other in others) < tolerance
             for drive in linkage.drives.values():
-                turn, slide = turn_and_slide(*(assembly.seat(k, drive.joint) for k in (drive.first, drive.second)))
+                turn, slide = turn_and_slide(
+                    *(assembly.joint_frame(k, drive.joint) for k in (drive.first, drive.second))
+                )
                 error = (turn if drive.motion == "turn" else slide) - drive.value(self.inputs)
                 assert abs((error + 180) % 360 - 180) < tolerance * max(reach, 100)
         assert found.nearest(self.points).apart(self.points) < tolerance * linkage.size
@@ -83,13 +85,13 @@ def planted(rng, text, space="planar", kinds=None, drives=None, at=None, size=50
     sources = {name: seats(name) for name in dict.fromkeys(text.replace(" ", ""))}
     tilt = anywhere("spatial") if written else WORLD
     world = {
-        link: {name: tilt.carrying(next(sources[name])) for name in points}
+        link: {name: tilt.compose(next(sources[name])) for name in points}
         for link, points in zip(names, text.split(), strict=True)
     }
     links = {}
     for link, own in world.items():
         back = WORLD if link == "frame" else anywhere(written or space).inverse()
-        local = {name: back.carrying(seat) for name, seat in own.items()}
+        local = {name: back.compose(seat) for name, seat in own.items()}
         links[link] = {name: {"at": [*s.origin], "axis": [*s.z], "x": [*s.x]} for name, s in local.items()}
     construction = construction_of(space=written or space, links=links, joints=kinds, drives=drives)
     linkage, inputs = construction.linkage, {}

@@ -4,7 +4,7 @@ import pytest
 
 from mechgeo import Unreachable
 from mechgeo.drawing.entities import Mark
-from mechgeo.graphical.rig import moved
+from mechgeo.graphical.rigid_group import moved
 from mechgeo.vectors import Vector
 
 
@@ -24,7 +24,7 @@ from mechgeo.vectors import Vector
 )
 def test_a_drawing_shows_the_loci_that_pass_through_its_points(plant, text, options, tip, loci):
     planted = plant(text, **options)
-    linkage, d = planted.construction.linkage, planted.construction.draw(planted.inputs, planted.points)
+    linkage, d = (planted.construction.linkage, planted.construction.draw(planted.inputs, planted.points))
     marks = {entity.name: entity.geometry for entity in d.entities if isinstance(entity, Mark)}
     assert all((marks[name] - point).length < 1e-9 for name, point in planted.points.items())
     assert all(d.distance(marks[tip], d[locus]) < 1e-9 for locus in loci)

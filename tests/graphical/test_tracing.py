@@ -42,7 +42,7 @@ def test_slides_slots_shared_pins_and_any_size(plant, text, options):
 
 def test_a_symmetric_triad_in_whole_numbers(construct):
     legs = {name: {"bar": list(name), "length": 5} for name in ("BC", "DE", "FG")}
-    frame, plate = {"A": [-1, 0], "D": [8, 0], "F": [4, 3]}, {"C": [0, 0], "E": [8, 0], "G": [4, -3]}
+    frame, plate = ({"A": [-1, 0], "D": [8, 0], "F": [4, 3]}, {"C": [0, 0], "E": [8, 0], "G": [4, -3]})
     links = {"frame": frame, "crank": {"A": [0, 0], "B": [1, 0]}, **legs, "plate": plate}
     found = construct(links=links).assemblies({"phi": 0})
     for side in (4, -4):  # the plate shifted by (±4, 3), with every leg the side 5 of a 3-4-5 triangle

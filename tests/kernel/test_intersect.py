@@ -195,8 +195,8 @@ def test_conics_and_splines(scene):
 def test_a_corner_is_one_point(scene):
     s = scene.size
     with scene() as d:
-        square, box = d.polyline([s * X, s * Y, -s * X, -s * Y], closed=True), d.box(ORIGIN, (s, s, s))
-        through, past = d.intersect(d.xline(ORIGIN, X), square), d.intersect(square, d.xline(s * Y, X))
+        square, box = (d.polyline([s * X, s * Y, -s * X, -s * Y], closed=True), d.box(ORIGIN, (s, s, s)))
+        through, past = (d.intersect(d.xline(ORIGIN, X), square), d.intersect(square, d.xline(s * Y, X)))
         assert (through.contact, len(through), past.contact, len(past)) == ("crossing", 2, "touching", 1)
         scene.same(d.intersect(d.xline(ORIGIN, (1, 1, 1)), box), [ORIGIN, Vector(s, s, s)])
         assert d.intersect(d.xline(s / 2 * Z, (1, -1, 0)), box).contact == "touching"
@@ -219,8 +219,8 @@ def test_endless_shapes_from_almost_one_point(d, origin):
 
 
 def test_nearly_parallel_lines_cross_once_far_away(d):
-    p, u = Vector(-0.8039571828393726, 24.129929106786616), Vector(0.7085666510705118, -0.7056438910602995)
-    q, v = Vector(-11.697802177601446, 7.61708629004216), Vector(-0.7085710847478535, 0.7056394389907995)
+    p, u = (Vector(-0.8039571828393726, 24.129929106786616), Vector(0.7085666510705118, -0.7056438910602995))
+    q, v = (Vector(-11.697802177601446, 7.61708629004216), Vector(-0.7085710847478535, 0.7056394389907995))
     (point,) = d.intersect(d.xline(p, u), d.xline(q, v))
     expected = p + u * ((q - p).cross(v).z / u.cross(v).z)
     assert tuple(point) == pytest.approx(tuple(expected), rel=1e-9)

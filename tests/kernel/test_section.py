@@ -109,7 +109,7 @@ def test_the_section_of_a_box_is_its_outline(scene):
 def test_cones_with_one_apex_share_generators(scene, angle, contact, lines):
     s = scene.size
     with scene() as d:
-        cones = d.revolve(d.line(ORIGIN, polar(s, 45)), Y), d.revolve(d.line(ORIGIN, polar(s, angle)), X)
+        cones = (d.revolve(d.line(ORIGIN, polar(s, 45)), Y), d.revolve(d.line(ORIGIN, polar(s, angle)), X))
         found = d.intersect(*cones)
         assert found.contact == contact
         assert (found.curve.length if found.curve else 0) == pytest.approx(lines * s, rel=1e-9)

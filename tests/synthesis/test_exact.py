@@ -28,7 +28,7 @@ def test_five_poses_give_both_dyads_of_their_four_bar(rng):
 
 @pytest.mark.parametrize("count", [3, 4])
 def test_the_pins_of_fewer_poses_keep_to_circles(count, rng):
-    origins, angles = np.array([0, 10 + 22j, 32 + 38j, 62 + 42j])[:count], np.array([0.0, 8, 25, 50])[:count]
+    origins, angles = (np.array([0, 10 + 22j, 32 + 38j, 62 + 42j])[:count], np.array([0.0, 8, 25, 50])[:count])
     pivots, pins = burmester(origins, angles, rng, 30)
     radii = np.abs(origins[:, None] + np.exp(1j * np.radians(angles))[:, None] * pins - pivots)
     assert len(pins) >= 30

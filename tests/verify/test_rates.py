@@ -103,10 +103,12 @@ def test_slips_and_small_errors_are_caught(last, slip, words):
 
 
 def test_the_analytic_rates_play_no_part(monkeypatch):
-    from mechgeo.models.mechanism.sized import Sized
+    from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
 
-    read = Sized._read
-    monkeypatch.setattr(Sized, "_read", lambda self, at, outputs, speeds: read(self, at, outputs, {"phi": 1234.0}))
+    read = DimensionedMechanism._read
+    monkeypatch.setattr(
+        DimensionedMechanism, "_read", lambda self, at, outputs, speeds: read(self, at, outputs, {"phi": 1234.0})
+    )
     assert verify_formula("slider-crank", SLIDER + VELOCITY, phi=FEW).agrees
 
 

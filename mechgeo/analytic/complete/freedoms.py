@@ -19,7 +19,7 @@ ASKEW = WORLD.turned(Vector(0.5377, 0.8339, -0.2588), 71.3)
 """A ball at rest. A swing is singular half a turn from rest, which is then no position that anyone would draw."""
 
 
-class Block(NamedTuple):
+class MotionBlock(NamedTuple):
     span: Span
     frame: Frame = WORLD
 
@@ -28,23 +28,23 @@ class Block(NamedTuple):
 class Freedoms:
     """A pair's second seat is at `rest` in its first, moved by the blocks, whose frames are in the first seat."""
 
-    blocks: list[Block]
+    blocks: list[MotionBlock]
     rest: Frame = WORLD
 
 
 _BLOCKS = {
     "fixed": [],
-    "R": [Block(TURN)],
-    "P": [Block(SLIDE)],
-    "C": [Block(TURN), Block(SLIDE)],
-    "screw": [Block(TURN), Block(SLIDE)],
-    "universal": [Block(TURN), Block(TURN, ACROSS)],
-    "pinned-ball": [Block(TURN), Block(TURN, ACROSS)],
-    "pin-in-slot": [Block(SLIDE), Block(TURN, ACROSS)],
-    "S": [Block(BALL)],
-    "planar": [Block(PLANE)],
-    "ball-in-tube": [Block(SLIDE), Block(BALL)],
-    "point-on-plane": [Block(GLIDE), Block(BALL)],
+    "R": [MotionBlock(TURN)],
+    "P": [MotionBlock(SLIDE)],
+    "C": [MotionBlock(TURN), MotionBlock(SLIDE)],
+    "screw": [MotionBlock(TURN), MotionBlock(SLIDE)],
+    "universal": [MotionBlock(TURN), MotionBlock(TURN, ACROSS)],
+    "pinned-ball": [MotionBlock(TURN), MotionBlock(TURN, ACROSS)],
+    "pin-in-slot": [MotionBlock(SLIDE), MotionBlock(TURN, ACROSS)],
+    "S": [MotionBlock(BALL)],
+    "planar": [MotionBlock(PLANE)],
+    "ball-in-tube": [MotionBlock(SLIDE), MotionBlock(BALL)],
+    "point-on-plane": [MotionBlock(GLIDE), MotionBlock(BALL)],
 }
 
 
@@ -66,11 +66,11 @@ def hold_idle(linkage: Linkage, link: str, pairs: dict[Pair, Freedoms]) -> None:
         if not idle or link not in (pair.first, pair.second) or pair.kind == "screw":
             continue
         seat = linkage.links[link][pair.joint]
-        into = (freedoms.rest if link == pair.second else WORLD).carrying(seat.inverse())
+        into = (freedoms.rest if link == pair.second else WORLD).compose(seat.inverse())
         own = slice(None) if pair.kind == "C" else slice(-1, None) if link == pair.second else slice(1)
         for block in freedoms.blocks[own]:
             # The idle twists in the block's axes, and those of them that the block can make.
-            axes = into.inverse().carrying(block.frame)
+            axes = into.inverse().compose(block.frame)
             moves = [(spin, (shift + spin.cross(axes.origin)) / linkage.size) for spin, shift in idle]
             twists = np.array([[*axes.direction_from_world(w), *axes.direction_from_world(v)] for w, v in moves])
             twists = twists.reshape(-1, 6)
@@ -81,7 +81,7 @@ def hold_idle(linkage: Linkage, link: str, pairs: dict[Pair, Freedoms]) -> None:
             if len(made) == len(allowed):
                 freedoms.blocks.remove(block)
             elif len(made) == 1 and block.span == BALL:
-                swing = Block(SWING, Frame.on_axis(ORIGIN, Vector(*made[0, :3].tolist())))
+                swing = MotionBlock(SWING, Frame.on_axis(ORIGIN, Vector(*made[0, :3].tolist())))
                 freedoms.blocks[freedoms.blocks.index(block)] = swing
             else:
                 continue

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mechgeo.analytic.complete.quaternions import CONJUGATE, UNITS, Array, times
-from mechgeo.analytic.complete.system import MOTIONS, TURN, Dimensions, Loop, System, product
+from mechgeo.analytic.complete.system import MOTIONS, TURN, LoopEquation, System, SystemDimensions, product
 
 CARE = 0.02
 """The size of a step's correction, and the rate at which Newton's method must contract."""
@@ -35,7 +35,7 @@ INFINITE = 1e-12
 
 
 @dataclass(frozen=True)
-class Start:
+class StartSystem:
     """A square system, with general dimensions and their zeros.
 
     It has the coordinates `kept` of the system that it stands for. A redundant one gets further turns about
@@ -45,7 +45,7 @@ class Start:
     system: System
     kept: Array
     slack: Array
-    dimensions: Dimensions
+    dimensions: SystemDimensions
     zeros: Array
     complete: bool
 
@@ -69,12 +69,12 @@ def _frames(system: System, random: np.random.Generator, number: int, imaginary:
     return frames
 
 
-def _planted(system: System, random: np.random.Generator) -> tuple[Dimensions, Array]:
+def _planted(system: System, random: np.random.Generator) -> tuple[SystemDimensions, Array]:
     """General dimensions with one zero: each loop is closed by its last constant, or by its rod."""
-    frames, rods = _frames(system, random, len(system.spans), 0.3j), np.zeros(len(system.loops), complex)
+    frames, rods = (_frames(system, random, len(system.spans), 0.3j), np.zeros(len(system.loops), complex))
     real, other = random.normal(size=(2, 1, len(system.units)))
     point = system.normalised(np.where(system.units == 0, 1, 0.7 * real + 0.3j * other))
-    dimensions = Dimensions(frames, rods)
+    dimensions = SystemDimensions(frames, rods)
     motions = system.motions(system.homotopy(dimensions, dimensions)[0][0], point)
     for number, loop in enumerate(system.loops):
         whole = product(motions, loop.factors if loop.rod else loop.factors[:-1])[0]
@@ -111,19 +111,19 @@ def _squared(system: System, random: np.random.Generator) -> tuple[System, Array
             extra = ((len(spans), 1), *extra, (len(spans), -1))
             spans.append(())
             slack.append(_frames(system, random, 1, 0.0))
-        loops.append(Loop((*loop.factors[:-1], *extra, loop.factors[-1]), loop.rod))
+        loops.append(LoopEquation((*loop.factors[:-1], *extra, loop.factors[-1]), loop.rod))
     return System(system.space, tuple(spans), tuple(loops)), kept, np.concatenate(slack)
 
 
-def _rephased(dimensions: Dimensions, random: np.random.Generator) -> Dimensions:
+def _rephased(dimensions: SystemDimensions, random: np.random.Generator) -> SystemDimensions:
     """The same motions by other complex multiples, from which a straight line takes another way."""
-    return Dimensions(
+    return SystemDimensions(
         dimensions.frames * np.exp(2j * np.pi * random.random((len(dimensions.frames), 1))), dimensions.rods
     )
 
 
 @lru_cache(maxsize=64)
-def start_for(original: System) -> Start:
+def start_for(original: System) -> StartSystem:
     random = np.random.default_rng(1)
     system, kept, slack = _squared(original, random)
     planted = _planted(system, random), _planted(system, random)
@@ -141,17 +141,17 @@ def start_for(original: System) -> Start:
         settled = trips >= QUIET_TRIPS and paths >= QUIET_PATHS
         if settled or total > MOST_PATHS or len(zeros[there]) > MOST_ZEROS:
             break
-    return Start(system, kept, slack, places[there], zeros[there], settled and len(kept) == len(original.units))
+    return StartSystem(system, kept, slack, places[there], zeros[there], settled and len(kept) == len(original.units))
 
 
-def ends_for(original: System, dimensions: Dimensions, stray: float = 1e-3) -> Ends:
+def ends_for(original: System, dimensions: SystemDimensions, stray: float = 1e-3) -> Ends:
     """Simple zeros are left out if they `stray` further from being real.
 
     If a path is lost, or two reach one simple zero, all are followed again another way, with shorter steps.
     """
     start, random = start_for(original), np.random.default_rng(2)
     system, width = start.system, len(start.kept)
-    target = Dimensions(np.concatenate((dimensions.frames, start.slack)), dimensions.rods)
+    target = SystemDimensions(np.concatenate((dimensions.frames, start.slack)), dimensions.rods)
     found = []
     if not start.complete:  # nothing is guaranteed then, so every end is worth polishing
         stray = np.inf

@@ -107,7 +107,7 @@ def evaluate(
             out[row, last + 2] = 2 * math.sqrt(abs(square.real)) * norm
         else:
             for c in range(len(parts)):
-                out[row + c, last], out[row + c, last + 1] = w[whole + 1, parts[c]], w[whole, parts[c]]
+                out[row + c, last], out[row + c, last + 1] = (w[whole + 1, parts[c]], w[whole, parts[c]])
                 out[row + c, last + 2] = math.sqrt(math.sqrt(norm)) / 2
         for k in range(count):
             for i in range(factors[first + k, 0], factors[first + k, 1]):

@@ -8,7 +8,7 @@ from itertools import product as combinations
 
 import numpy as np
 
-from mechgeo.analytic.complete.freedoms import Block, Freedoms, freedoms_of, hold_idle
+from mechgeo.analytic.complete.freedoms import Freedoms, MotionBlock, freedoms_of, hold_idle
 from mechgeo.analytic.complete.quaternions import Array, as_frame, as_matrix, matrices, of_frame, times
 from mechgeo.analytic.complete.real import Thread
 from mechgeo.analytic.complete.rods import split_rods
@@ -20,10 +20,10 @@ from mechgeo.analytic.complete.system import (
     SHIFT,
     SLIDE,
     TURN,
-    Dimensions,
     Factors,
-    Loop,
+    LoopEquation,
     System,
+    SystemDimensions,
     product,
 )
 from mechgeo.analytic.placing import Poses, Setting, relative, seated
@@ -41,7 +41,7 @@ def _inverse(factors: Factors) -> Factors:
     return tuple((block, -sign) for block, sign in reversed(factors))
 
 
-class Layout:
+class LoopLayout:
     def __init__(self, linkage: Linkage, group: Group, placed: Poses, setting: Setting) -> None:
         self._linkage, self._group, self._placed, self._setting = linkage, group, placed, setting
         self._rods, pairs = split_rods(setting, group)
@@ -49,29 +49,31 @@ class Layout:
         self._links = [link for link in group.links if not any(link in rod.body for rod in self._rods)]
         for link in self._links:
             hold_idle(linkage, link, self._pairs)
-        self._blocks: list[Block] = []
+        self._blocks: list[MotionBlock] = []
         self._firsts: dict[Pair, int] = {}
         self._rest, self._ways = dict(placed), dict.fromkeys(placed, Factors())
-        self._loops: list[Loop] = []
+        self._loops: list[LoopEquation] = []
         self._closings: dict[int, tuple[Frame, Frame]] = {}
         for pair in self._grow_tree():
             self._close(pair)
         for rod in self._rods:
             ends = [(rod.holder(pair), pair.joint) for pair in (rod.foot, rod.tip)]
-            foot, tip = (self._add(Block(CONSTANT, setting.seat(self._rest, *end))) for end in ends)
-            self._loops.append(Loop((*_inverse(foot), *self._between(ends[0][0], ends[1][0]), *tip), rod=True))
+            foot, tip = (self._add(MotionBlock(CONSTANT, setting.joint_frame(self._rest, *end))) for end in ends)
+            self._loops.append(LoopEquation((*_inverse(foot), *self._between(ends[0][0], ends[1][0]), *tip), rod=True))
         self._space, self._axes, self._size = self._coordinates()
         self.system, self.dimensions = self._equations()
         screws = ((first, linkage.joints[p.joint].pitch) for p, first in self._firsts.items() if p.acts_as == "screw")
         self.threads = [Thread(first, first + 1, pitch / self._size) for first, pitch in screws]
 
-    def _add(self, *blocks: Block) -> Factors:
+    def _add(self, *blocks: MotionBlock) -> Factors:
         self._blocks += blocks
         return tuple((number, 1) for number in range(len(self._blocks) - len(blocks), len(self._blocks)))
 
     def _add_pair(self, pair: Pair, freedoms: Freedoms) -> Factors:
-        seat, self._firsts[pair] = self._setting.seat(self._rest, pair.first, pair.joint), len(self._blocks)
-        return self._add(*(Block(span, seat if at is WORLD else seat.carrying(at)) for span, at in freedoms.blocks))
+        seat, self._firsts[pair] = (self._setting.joint_frame(self._rest, pair.first, pair.joint), len(self._blocks))
+        return self._add(
+            *(MotionBlock(span, seat if at is WORLD else seat.compose(at)) for span, at in freedoms.blocks)
+        )
 
     def _grow_tree(self) -> list[Pair]:
         """Place every link at rest, the nearest to those placed first, and return the pairs that are left."""
@@ -82,7 +84,7 @@ class Layout:
                 link = waiting[0]
                 held = self._setting.end(self._placed, self._group.outer[0])
                 rest[link] = seated(held, next(iter(self._linkage.links[link].values())))
-                ways[link] = self._add(Block(SHIFT, held), Block(BALL, held))
+                ways[link] = self._add(MotionBlock(SHIFT, held), MotionBlock(BALL, held))
                 continue
             left.remove(pair)
             forward = pair.first in rest
@@ -102,9 +104,9 @@ class Layout:
 
     def _close(self, pair: Pair) -> None:
         factors = self._between(pair.second, pair.first) + self._add_pair(pair, self._pairs[pair])
-        first, second = (self._setting.seat(self._rest, link, pair.joint) for link in (pair.first, pair.second))
-        self._closings[len(self._blocks)] = first.carrying(self._pairs[pair].rest), second
-        self._loops.append(Loop(factors + self._add(Block(CONSTANT))))
+        first, second = (self._setting.joint_frame(self._rest, link, pair.joint) for link in (pair.first, pair.second))
+        self._closings[len(self._blocks)] = first.compose(self._pairs[pair].rest), second
+        self._loops.append(LoopEquation(factors + self._add(MotionBlock(CONSTANT))))
 
     def _coordinates(self) -> tuple[Space, Frame, float]:
         """Axes amid the group, square to its plane or at its sphere's centre, and a unit of length to suit it."""
@@ -124,7 +126,7 @@ class Layout:
             return space, Frame.on_axis(middle, (*pins, *crossed, seats[0].x)[0]), size
         return Space.SPATIAL, WORLD.at(middle), size
 
-    def _equations(self) -> tuple[System, Dimensions]:
+    def _equations(self) -> tuple[System, SystemDimensions]:
         spans, frames = [], []
         for number, (span, frame) in enumerate(self._blocks):
             if number in self._closings:
@@ -140,7 +142,9 @@ class Layout:
         squares = [0.0] * len(self._closings) + [math.pow(rod.reach.length / self._size, 2) for rod in self._rods]
         within = np.zeros(8)
         within[list(MOTIONS[self._space])] = 1
-        return _system(self._space, tuple(spans), tuple(self._loops)), Dimensions(frames * within, np.array(squares))
+        return _system(self._space, tuple(spans), tuple(self._loops)), SystemDimensions(
+            frames * within, np.array(squares)
+        )
 
     def poses(self, motions: Array) -> list[Poses]:
         """The group's poses, given the motions of the blocks at each zero."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mechgeo.analytic.complete.quaternions import Array
-from mechgeo.analytic.complete.system import Dimensions, System
+from mechgeo.analytic.complete.system import System, SystemDimensions
 from mechgeo.tolerance import LENGTH, ROUNDING, TOUCH
 
 STEPS = 60
@@ -31,7 +31,9 @@ class Thread(NamedTuple):
 
 
 class RealZeros:
-    def __init__(self, system: System, dimensions: Dimensions, threads: Sequence[Thread], redundant: bool) -> None:
+    def __init__(
+        self, system: System, dimensions: SystemDimensions, threads: Sequence[Thread], redundant: bool
+    ) -> None:
         self.system, self.threads = system, threads
         self._fixed = system.homotopy(dimensions, dimensions)
         self.basis = self._fixed[0][0].real

@@ -32,7 +32,7 @@ class Rod:
 
     def placings(self, poses: Poses) -> list[Poses]:
         """Its poses between the links that hold it. A universal joint allows two at the most."""
-        foot, tip = (self.setting.seat(poses, self.holder(pair), pair.joint) for pair in (self.foot, self.tip))
+        foot, tip = (self.setting.joint_frame(poses, self.holder(pair), pair.joint) for pair in (self.foot, self.tip))
         own, span = self.setting.end(self.body, self.foot), tip.origin - foot.origin
         if self.foot.kind == "S":
             return [carried(seated(Frame.on_axis(foot.origin, span), Frame.on_axis(own.origin, self.reach)), self.body)]
@@ -45,16 +45,16 @@ class Rod:
         opening = math.acos(math.copysign(1.0, mine.z) if touching else mine.z / radius)
         found = []
         for turn in (opening,) if touching else (opening, -opening):
-            cross = foot.carrying(screwed(math.degrees(math.atan2(wanted.y, wanted.x) + turn))).carrying(ACROSS)
+            cross = foot.compose(screwed(math.degrees(math.atan2(wanted.y, wanted.x) + turn))).compose(ACROSS)
             seen = cross.direction_from_world(span)
             swing = math.degrees(math.atan2(seen.y, seen.x) - math.atan2(mine.y, mine.x))
-            found.append(carried(seated(cross.carrying(screwed(swing)), own), self.body))
+            found.append(carried(seated(cross.compose(screwed(swing)), own), self.body))
         return found if self._shows_spin() else found[:1]
 
     def _shows_spin(self) -> bool:
-        setting, foot, along = self.setting, self.setting.end(self.body, self.foot).origin, self.reach.unit()
+        setting, foot, along = (self.setting, self.setting.end(self.body, self.foot).origin, self.reach.unit())
         return any(
-            square_to(setting.seat(self.body, link, name).origin - foot, along).length > LENGTH * setting.size
+            square_to(setting.joint_frame(self.body, link, name).origin - foot, along).length > LENGTH * setting.size
             or (name in setting.joints and not set(setting.joints[name].links) <= set(self.body))
             for link in self.body
             for name in setting.links[link]

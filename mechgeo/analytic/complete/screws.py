@@ -11,7 +11,7 @@ import numpy as np
 from mechgeo.analytic.complete.homotopy import ends_for
 from mechgeo.analytic.complete.quaternions import Array
 from mechgeo.analytic.complete.real import RealZeros
-from mechgeo.analytic.complete.system import CONSTANT, Dimensions
+from mechgeo.analytic.complete.system import CONSTANT, SystemDimensions
 
 HOLDS, HOLDS_OF_SEVERAL = 12, 64
 """At how many turns, and how many slides, one screw is held, and several."""
@@ -24,7 +24,7 @@ FAR = 0.02
 """The finiteness of a slide that is some ten times the group's size."""
 
 
-def near_threads(zeros: RealZeros, dimensions: Dimensions) -> Array:
+def near_threads(zeros: RealZeros, dimensions: SystemDimensions) -> Array:
     """Points close to the real zeros of a system with screws."""
     system, pitch = zeros.system, zeros.threads[-1].pitch
     holds = HOLDS if len(zeros.threads) == 1 else HOLDS_OF_SEVERAL
@@ -56,7 +56,7 @@ def near_threads(zeros: RealZeros, dimensions: Dimensions) -> Array:
     return np.concatenate(found)
 
 
-def _held(zeros: RealZeros, dimensions: Dimensions, shares: Array, turn: bool) -> Array:
+def _held(zeros: RealZeros, dimensions: SystemDimensions, shares: Array, turn: bool) -> Array:
     """The zeros when each screw has its turn held, or its slide, at a share of all the values that it can take."""
     system = zeros.system
     spans, frames, point = list(system.spans), dimensions.frames.copy(), np.zeros(len(system.units))
@@ -67,7 +67,7 @@ def _held(zeros: RealZeros, dimensions: Dimensions, shares: Array, turn: bool) -
         point[own] = np.cos(angle), np.sin(angle)
         spans[block], frames[block] = CONSTANT, point[own] @ zeros.basis[own]
     held = replace(system, spans=tuple(spans))
-    ends = ends_for(held, Dimensions(frames, dimensions.rods), STRAY).points
-    points, same = np.tile(point, (len(ends), 1)), np.equal([*map(len, spans)], [*map(len, system.spans)])
+    ends = ends_for(held, SystemDimensions(frames, dimensions.rods), STRAY).points
+    points, same = (np.tile(point, (len(ends), 1)), np.equal([*map(len, spans)], [*map(len, system.spans)]))
     points[:, same[system.owners]] = ends[:, same[held.owners]]
     return system.normalised(points)

@@ -38,14 +38,14 @@ Factors = tuple[tuple[int, int], ...]
 """Blocks by number, each with 1, or with -1 for its inverse."""
 
 
-class Loop(NamedTuple):
+class LoopEquation(NamedTuple):
     """The last factor is a constant of this loop alone. With a `rod`, only the distance moved is set."""
 
     factors: Factors
     rod: bool = False
 
 
-class Dimensions(NamedTuple):
+class SystemDimensions(NamedTuple):
     """The frame of each block, and for each loop the square of its rod."""
 
     frames: Array
@@ -58,7 +58,7 @@ class System:
 
     space: Space
     spans: tuple[Span, ...]
-    loops: tuple[Loop, ...]
+    loops: tuple[LoopEquation, ...]
 
     @cached_property
     def starts(self) -> Array:
@@ -98,7 +98,7 @@ class System:
     def _scratch(self) -> Array:
         return np.zeros((6 * max(len(loop.factors) for loop in self.loops) + 6, 8), complex)
 
-    def homotopy(self, end: Dimensions, start: Dimensions) -> tuple[Array, Array]:
+    def homotopy(self, end: SystemDimensions, start: SystemDimensions) -> tuple[Array, Array]:
         """The blocks' bases and the rods as polynomials in s, when the dimensions go straight from s = 1 to 0."""
         line = np.array([end.frames, start.frames - end.frames], complex)[:, self.owners]
         products = times(times(line, UNITS[self.units])[:, None], line * CONJUGATE)

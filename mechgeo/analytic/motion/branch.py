@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mechgeo.analytic.chain import POSES, Chain, Key, frames
+from mechgeo.analytic.chain import POSES, Key, RecordedChain, frames
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.placing import Poses
-from mechgeo.analytic.plan import Plan
+from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.errors import InputError
@@ -23,7 +23,7 @@ from mechgeo.tolerance import LENGTH
 
 Mask = NDArray[np.bool_]
 Inputs = Mapping[str, Array]
-State = dict[Any, Any]
+ChainVariables = dict[Any, Any]
 """The variables of a chain."""
 
 NODES = np.array([-4.0, -3, -2, -1, 1, 2, 3, 4])
@@ -63,13 +63,13 @@ def input_reach(linkage: Linkage, name: str) -> float:
 class Positions:
     """Some positions on a branch, from which any outputs can be read."""
 
-    chain: Chain
+    chain: RecordedChain
     numbers: Array
-    state: State
+    state: ChainVariables
     count: int
     missing: Mask | None = None
     """Those that the branch does not reach."""
-    stalled: Mask | None = None
+    at_dead_point: Mask | None = None
     """Those at a dead point, where nothing has a finite rate."""
     bridges: list[tuple[NDArray[np.intp], Positions, Array]] = field(default_factory=list)
     """Near a change point the formulas are 0/0. There: which positions, their neighbours, and the weights of those."""
@@ -80,15 +80,15 @@ class Positions:
         values = self.chain.run(keys, self.numbers, self.state | rates)
         if values.shape[1] != self.count:
             values = np.broadcast_to(values, (len(values), self.count))
-            if self.missing is None and self.stalled is None:
+            if self.missing is None and self.at_dead_point is None:
                 return values
             values = values.copy()
         elif self.bridges:
             self._bridge(values, keys, speeds)
         if self.missing is not None:
             values[:, self.missing] = np.nan
-        if self.stalled is not None and isinstance(keys[0], Output):
-            values[np.outer([each.order > 0 for each in _rows(keys)], self.stalled)] = np.nan
+        if self.at_dead_point is not None and isinstance(keys[0], Output):
+            values[np.outer([each.order > 0 for each in _rows(keys)], self.at_dead_point)] = np.nan
         return values
 
     def poses(self) -> Poses:
@@ -120,9 +120,9 @@ def _weights(places: Array) -> Array:
 class Branch(ABC):
     """What is read at a position depends on that position alone, never on the others asked for."""
 
-    chain: Chain
+    chain: RecordedChain
 
-    def __init__(self, linkage: Linkage, plan: Plan, numbers: Array) -> None:
+    def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array) -> None:
         self.linkage, self.plan, self.numbers = linkage, plan, numbers
 
     @abstractmethod
@@ -130,17 +130,17 @@ class Branch(ABC):
         """`inputs` has an equally long column for each input."""
 
 
-class Path(Branch):
+class BranchPath(Branch):
     """The branch of a single input.
 
     It runs from `low` to `high`, which are infinite where there is no dead point, or else repeats after `period`.
     `changes` gives the change points of one period, each with the half-width of the bridge over it.
     """
 
-    def __init__(self, linkage: Linkage, plan: Plan, numbers: Array, start: float) -> None:
+    def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: float) -> None:
         super().__init__(linkage, plan, numbers)
         (self.name,) = linkage.inputs
-        self.start, self.turn, self.step = start, plan.turns[self.name], input_step(linkage, self.name)
+        self.start, self.turn, self.step = (start, plan.turns[self.name], input_step(linkage, self.name))
         self.extent = input_reach(linkage, self.name)
         """How far from the start an input that does not repeat has been followed."""
         self.low, self.high = -math.inf, math.inf
@@ -156,7 +156,7 @@ class Path(Branch):
         """Find the ends, the period and the change points."""
 
     @abstractmethod
-    def state(self, x: Array) -> State:
+    def state(self, x: Array) -> ChainVariables:
         """The chain's variables, at inputs that the branch reaches."""
 
     @property
@@ -178,7 +178,7 @@ class Path(Branch):
     def samples(self) -> Array:
         """Inputs over the window, a step apart, and ever closer toward the places where the motion is quick."""
         low, high = self.window
-        first, last = math.floor((low - self.start) / self.step) + 1, math.ceil((high - self.start) / self.step)
+        first, last = (math.floor((low - self.start) / self.step) + 1, math.ceil((high - self.start) / self.step))
         x = np.concatenate(([low], self.start + self.step * np.arange(first, last), [high]))
         spots = self.crowds if self.period else [*self.crowds, low, high]
         if not spots:
@@ -203,8 +203,8 @@ class Path(Branch):
         for end in self.escapes:
             missing |= np.abs(x - end) <= 1e-5 * self.step
         positions = self.within(np.where(missing, self.start, np.clip(x, self.low, self.high)))
-        stalled = ~missing & ((x <= self.low + edge) | (x >= self.high - edge))
-        positions.missing, positions.stalled = (each if each.any() else None for each in (missing, stalled))
+        at_dead_point = ~missing & ((x <= self.low + edge) | (x >= self.high - edge))
+        positions.missing, positions.at_dead_point = (each if each.any() else None for each in (missing, at_dead_point))
         return positions
 
     def _cover(self, x: Array) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mechgeo.analytic.motion.branch import Path
+from mechgeo.analytic.motion.branch import BranchPath
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import FRAME
@@ -15,7 +15,7 @@ from mechgeo.roots import bracketed_root
 from mechgeo.tolerance import ANGLE, LENGTH, LOCATED
 
 
-def surveyed(path: Path) -> list[str]:
+def surveyed(path: BranchPath) -> list[str]:
     """The outputs that a summary covers, in the order of their groups: slides, and turns on the frame."""
     linkage = path.linkage
     driven = {(drive.joint, "angle" if drive.motion == "turn" else "slide") for drive in linkage.drives.values()}
@@ -29,7 +29,7 @@ def surveyed(path: Path) -> list[str]:
     return sorted(chosen, key=outputs.__getitem__)
 
 
-def figures(path: Path) -> dict[str, Any]:
+def figures(path: BranchPath) -> dict[str, Any]:
     ends = sorted({_normal(path, end) for end in (path.low, path.high) if math.isfinite(end)})
     found: dict[str, Any] = {f"{path.name}_limits": ends}
     if path.turn:
@@ -70,7 +70,7 @@ def figures(path: Path) -> dict[str, Any]:
     return found | ({"time_ratio": ratio} if ratio else {})
 
 
-def figure_units(path: Path) -> dict[str, str]:
+def figure_units(path: BranchPath) -> dict[str, str]:
     along = DEGREES if path.linkage.drives[path.name].motion == "turn" else MILLIMETRES
     units = {f"{path.name}_{figure}": along for figure in ("limits", "period", "change_points")}
     for name in surveyed(path):
@@ -79,7 +79,7 @@ def figure_units(path: Path) -> dict[str, str]:
     return units | {f"{name}_max": DEGREES for name, each in path.plan.outputs.items() if each.kind == "pressure"}
 
 
-def _normal(path: Path, x: float) -> float:
+def _normal(path: BranchPath, x: float) -> float:
     """An input as it is reported: within its first turn or period, if it repeats."""
     whole = path.period or path.turn
     return x if not whole else 0.0 if (turned := x % whole) > whole - LOCATED or turned < LENGTH else turned
@@ -88,7 +88,7 @@ def _normal(path: Path, x: float) -> float:
 class _Track:
     """An output at the samples of a path, an angle being unwrapped."""
 
-    def __init__(self, path: Path, output: Output, x: Array, values: Array, slopes: Array) -> None:
+    def __init__(self, path: BranchPath, output: Output, x: Array, values: Array, slopes: Array) -> None:
         self.path, self.output, self.x, self.slopes = path, output, x, slopes
         self.values = np.unwrap(values, period=360) if output.kind == "angle" else values
         self.noise = LENGTH * path.linkage.size if output.kind == "slide" else ANGLE
@@ -101,7 +101,7 @@ class _Track:
 
         There an output is a smooth function of the square root of the distance, unless it runs off to infinity.
         """
-        step, escapes = inward * min(self.path.step, self.path.high - self.path.low), end in self.path.escapes
+        step, escapes = (inward * min(self.path.step, self.path.high - self.path.low), end in self.path.escapes)
         last, before = np.diff(np.interp(end + step * np.array([1e-3, 1e-2, 1e-1]), self.x, self.values))
         if escapes and self.output.kind == "slide" and abs(last) > abs(before) + self.noise:
             self.values[index] = math.copysign(math.inf, -last)

@@ -6,9 +6,9 @@ from itertools import islice, permutations, product
 import numpy as np
 
 from mechgeo.analytic.chain import LoopChain
-from mechgeo.analytic.motion.branch import Branch, Inputs, Positions, State, input_step
-from mechgeo.analytic.motion.tracing import settle
-from mechgeo.analytic.plan import Plan
+from mechgeo.analytic.motion.branch import Branch, ChainVariables, Inputs, Positions, input_step
+from mechgeo.analytic.motion.tracing import refine
+from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.linkage.geometry import Linkage
@@ -24,10 +24,10 @@ def _count(inputs: Inputs) -> int:
 class SignRegion(Branch):
     """Every position at which the dyads close with the signs that they have at the start."""
 
-    def __init__(self, linkage: Linkage, plan: Plan, numbers: Array, signs: tuple[float, ...]) -> None:
+    def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array, signs: tuple[float, ...]) -> None:
         super().__init__(linkage, plan, numbers)
         self.chain = plan.dyad_chain
-        self._signs: State = {("sign", k): sign for k, sign in enumerate(signs)}
+        self._signs: ChainVariables = {("sign", k): sign for k, sign in enumerate(signs)}
 
     def at(self, inputs: Inputs) -> Positions:
         positions = Positions(self.chain, self.numbers, {**inputs, **self._signs}, _count(inputs))
@@ -42,7 +42,7 @@ class TracedRegion(Branch):
     chain: LoopChain
 
     def __init__(
-        self, linkage: Linkage, plan: Plan, numbers: Array, start: Mapping[str, float], coordinates: Array
+        self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Mapping[str, float], coordinates: Array
     ) -> None:
         super().__init__(linkage, plan, numbers)
         self.chain, self._coordinates = plan.loop_chain, coordinates[:, None]
@@ -56,7 +56,7 @@ class TracedRegion(Branch):
         for corners in islice(self._routes(targets), MOST_ROUTES):
             if not (left := np.flatnonzero(np.isnan(coordinates).any(axis=0))).size:
                 break
-            here, found = self._start.repeat(len(left), axis=1), self._coordinates.repeat(len(left), axis=1)
+            here, found = (self._start.repeat(len(left), axis=1), self._coordinates.repeat(len(left), axis=1))
             for corner in corners:
                 self._march(found, here, here := corner[:, left])
             coordinates[:, left] = found
@@ -65,7 +65,7 @@ class TracedRegion(Branch):
             self.chain, self.numbers, self._state(targets, coordinates), count, missing if missing.any() else None
         )
 
-    def _state(self, inputs: Array, coordinates: Array) -> State:
+    def _state(self, inputs: Array, coordinates: Array) -> ChainVariables:
         return dict(zip((*self.linkage.inputs, *self.chain.unknowns), (*inputs, *coordinates), strict=True))
 
     def _routes(self, targets: Array) -> Iterator[list[Array]]:
@@ -86,7 +86,7 @@ class TracedRegion(Branch):
         done, stride = np.zeros(len(longest)), longest / 2
         while (active := np.flatnonzero((done < 1) & ~np.isnan(coordinates).any(axis=0))).size:
             ahead = np.minimum(done[active] + stride[active], 1.0)
-            inputs, trial, sizes = start[:, active] + ahead * (end - start)[:, active], coordinates[:, active], []
+            inputs, trial, sizes = (start[:, active] + ahead * (end - start)[:, active], coordinates[:, active], [])
             for _ in range(4):
                 step = self.chain.run((("step", 0),), self.numbers, self._state(inputs, trial))
                 trial = trial + step
@@ -97,4 +97,4 @@ class TracedRegion(Branch):
             coordinates[:, active[sure]], done[active[sure]] = trial[:, sure], ahead[sure]
             stride[active] = np.where(sure, np.minimum(1.5 * stride[active], longest[active]), stride[active] / 3)
             coordinates[:, (done < 1) & (stride < longest * (1e-10 + 1e-4 * (1 - done)))] = np.nan
-        settle(self.chain, self.numbers, dict(zip(self.linkage.inputs, end, strict=True)), coordinates)
+        refine(self.chain, self.numbers, dict(zip(self.linkage.inputs, end, strict=True)), coordinates)

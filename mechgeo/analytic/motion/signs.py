@@ -11,9 +11,9 @@ import numpy as np
 
 from mechgeo.analytic.chain import DyadChain
 from mechgeo.analytic.dyads import FLOOR
-from mechgeo.analytic.motion.branch import Path, State
+from mechgeo.analytic.motion.branch import BranchPath, ChainVariables
 from mechgeo.analytic.outputs import Output
-from mechgeo.analytic.plan import Plan
+from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.roots import bracketed_root
@@ -22,16 +22,18 @@ SAME = 1e-5
 """Change points within this many steps are one."""
 
 
-class SignPath(Path):
+class SignPath(BranchPath):
     chain: DyadChain
 
-    def __init__(self, linkage: Linkage, plan: Plan, numbers: Array, start: float, signs: tuple[float, ...]) -> None:
+    def __init__(
+        self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: float, signs: tuple[float, ...]
+    ) -> None:
         super().__init__(linkage, plan, numbers, start)
         self.chain, self.signs = plan.dyad_chain, signs
         self.survey()
 
-    def state(self, x: Array) -> State:
-        state: State = {self.name: x}
+    def state(self, x: Array) -> ChainVariables:
+        state: ChainVariables = {self.name: x}
         for k, (sign, flips) in enumerate(zip(self.signs, self.flips, strict=True)):
             if flips:
                 passed = np.searchsorted(flips, self.in_period(x)) - np.searchsorted(flips, self.start)

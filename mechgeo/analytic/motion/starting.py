@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mechgeo.analytic.assemblies import Assembly, Found, assemblies, distance
-from mechgeo.analytic.motion.branch import State, input_reach, input_step
-from mechgeo.analytic.plan import Plan
+from mechgeo.analytic.assemblies import Found, SolvedAssembly, assemblies, distance
+from mechgeo.analytic.motion.branch import ChainVariables, input_reach, input_step
+from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.linkage.geometry import Linkage
@@ -27,14 +27,14 @@ class Origin:
     """Branch n starts from the n-th assembly. There is none if nothing assembles at any input that was tried."""
 
     inputs: Place
-    assemblies: list[Assembly]
+    assemblies: list[SolvedAssembly]
     first: Found
     """What there is at the input that the file names, or else at zero."""
     moved: bool = False
     """Whether nothing assembles there, so that another input was looked for."""
 
 
-def origin(linkage: Linkage, plan: Plan, numbers: Array) -> Origin:
+def origin(linkage: Linkage, plan: SolutionPlan, numbers: Array) -> Origin:
     wanted = linkage.start.inputs if linkage.start else dict.fromkeys(linkage.inputs, 0.0)
     first = assemblies(linkage, plan, numbers, wanted)
     inputs, found = _regular(linkage, plan, numbers, wanted, first)
@@ -50,7 +50,7 @@ def origin(linkage: Linkage, plan: Plan, numbers: Array) -> Origin:
     return Origin(inputs, listed, first, moved)
 
 
-def _regular(linkage: Linkage, plan: Plan, numbers: Array, inputs: Place, found: Found) -> tuple[Place, Found]:
+def _regular(linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Place, found: Found) -> tuple[Place, Found]:
     """This position, or if it is singular a regular one close by."""
     best = inputs, found
     for near in nudged(linkage, inputs) if _singular(found) else ():
@@ -75,7 +75,7 @@ def _regular_count(found: Found) -> int:
     return sum(not each.touching for each in found.assemblies)
 
 
-def grid(linkage: Linkage, plan: Plan, start: Place, fineness: float, most: int) -> Array:
+def grid(linkage: Linkage, plan: SolutionPlan, start: Place, fineness: float, most: int) -> Array:
     """A row for each input: upward from the start, and for one that does not repeat then downward."""
     axes = []
     for name, x in start.items():
@@ -87,7 +87,7 @@ def grid(linkage: Linkage, plan: Plan, start: Place, fineness: float, most: int)
     return np.array([each.ravel() for each in np.meshgrid(*axes, indexing="ij")])
 
 
-def _candidates(linkage: Linkage, plan: Plan, numbers: Array, start: Place) -> Iterator[Place]:
+def _candidates(linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place) -> Iterator[Place]:
     """Inputs at which something is likely to assemble, the first first."""
     if len(start) > 12:
         return
@@ -100,11 +100,11 @@ def _candidates(linkage: Linkage, plan: Plan, numbers: Array, start: Place) -> I
         yield from _settled(linkage, plan, numbers, start)
 
 
-def _closing(plan: Plan, numbers: Array, inputs: dict[str, Array]) -> list[int]:
+def _closing(plan: SolutionPlan, numbers: Array, inputs: dict[str, Array]) -> list[int]:
     """The columns at which the dyads close with some signs."""
     chain = plan.dyad_chain
     count = len(next(iter(inputs.values())))
-    live: list[tuple[State, NDArray[np.intp]]] = [({}, np.arange(count))]
+    live: list[tuple[ChainVariables, NDArray[np.intp]]] = [({}, np.arange(count))]
     for k, dyad in enumerate(chain.dyads):
         grown = []
         for signs, columns in live[:256]:
@@ -116,13 +116,13 @@ def _closing(plan: Plan, numbers: Array, inputs: dict[str, Array]) -> list[int]:
     return sorted({column for _, columns in live for column in columns[:8].tolist()})
 
 
-def _settled(linkage: Linkage, plan: Plan, numbers: Array, start: Place) -> Iterator[Place]:
+def _settled(linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place) -> Iterator[Place]:
     """Where Newton's method closes the loops from scattered coordinates: a quick sieve for the complete solver."""
     chain, random = plan.loop_chain, np.random.default_rng(0)
     for fineness, tries in ((1, 24), (8, 12)):
         places = grid(linkage, plan, start, fineness, 3000).repeat(tries, axis=1)
         coordinates = random.uniform(-180, 180, (len(chain.unknowns), places.shape[1])) / RADIAN
-        state: State = dict(zip((*start, *chain.unknowns), (*places, *coordinates), strict=True))
+        state: ChainVariables = dict(zip((*start, *chain.unknowns), (*places, *coordinates), strict=True))
         for _ in range(30):
             step = np.nan_to_num(chain.run((("step", 0),), numbers, state))
             coordinates += step / np.maximum(np.abs(step).max(axis=0), 1.0)

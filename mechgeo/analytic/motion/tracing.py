@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from mechgeo.analytic.chain import LoopChain
-from mechgeo.analytic.motion.branch import Path, State
-from mechgeo.analytic.plan import Plan
+from mechgeo.analytic.motion.branch import BranchPath, ChainVariables
+from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array, read_curve
 from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.errors import InputError
@@ -32,7 +32,7 @@ MOST_TURNS = 32
 MOST_NODES = 200_000
 
 
-def settle(chain: LoopChain, numbers: Array, inputs: State, coordinates: Array) -> None:
+def refine(chain: LoopChain, numbers: Array, inputs: ChainVariables, coordinates: Array) -> None:
     """Close the loops by Newton's method, in place. Each column takes the steps that it needs; NaN if it fails."""
     active: Any = slice(None)
     for _ in range(12):
@@ -58,10 +58,10 @@ class Node:
     inverse: Array
 
 
-class TracedPath(Path):
+class TracedPath(BranchPath):
     chain: LoopChain
 
-    def __init__(self, linkage: Linkage, plan: Plan, numbers: Array, start: float, coordinates: Array) -> None:
+    def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: float, coordinates: Array) -> None:
         super().__init__(linkage, plan, numbers, start)
         self.chain, self._scale = plan.loop_chain, self.step * RADIAN
         first = np.append(coordinates, start / self._scale)
@@ -97,7 +97,7 @@ class TracedPath(Path):
                 return
             self._tabulate()
             ends = self.within(self.start + np.array([0.0, turns * turn]))
-            moved = np.diff(ends.read(lengths)) / self.linkage.size, np.sin(np.diff(ends.read(angles)) / RADIAN / 2)
+            moved = (np.diff(ends.read(lengths)) / self.linkage.size, np.sin(np.diff(ends.read(angles)) / RADIAN / 2))
             if np.abs(np.concatenate(moved)).max() <= 100 * LENGTH:
                 self.period = turns * turn
                 return
@@ -127,15 +127,15 @@ class TracedPath(Path):
         (low, high), traced = self.window, self._nodes[:, -1] * self._scale
         return np.union1d(super().samples(), traced[(traced > low) & (traced < high)])
 
-    def state(self, x: Array) -> State:
+    def state(self, x: Array) -> ChainVariables:
         x = self.in_period(x)
         scaled, coordinates = x / self._scale, np.empty((len(self.chain.unknowns), len(x)))
         spans = np.searchsorted(self._nodes[1:-1, -1], scaled)
         read_curve(self._nodes, self._tangents, self._lengths, spans, scaled, coordinates)
-        settle(self.chain, self.numbers, {self.name: x}, coordinates)
+        refine(self.chain, self.numbers, {self.name: x}, coordinates)
         return {self.name: x, **dict(zip(self.chain.unknowns, coordinates, strict=True))}
 
-    def _variables(self, point: Array) -> State:
+    def _variables(self, point: Array) -> ChainVariables:
         *coordinates, x = point.tolist()
         return {self.name: x * self._scale, **dict(zip(self.chain.unknowns, coordinates, strict=True))}
 

@@ -43,7 +43,7 @@ def replay(code: NDArray[np.uint32], steady: int, registers: int, scalars: Array
         first, count = np.uint64(start), np.uint64(min(total - start, BLOCK))
         for line in range(steady if start else 0, len(code)):
             operation, row = code[line, 0], code[line, 4]
-            to, a, b, c = code[line, 1] * width, code[line, 2] * width, code[line, 3] * width, row * width
+            to, a, b, c = (code[line, 1] * width, code[line, 2] * width, code[line, 3] * width, row * width)
             if operation == MULTIPLY:
                 for j in range(count):
                     r[to + j] = r[a + j] * r[b + j]
@@ -112,7 +112,7 @@ def read_curve(nodes: Array, tangents: Array, lengths: Array, spans: NDArray[np.
             t -= miss / (a + t * (6 * rise - 4 * a - 2 * b + 3 * t * (a + b - 2 * rise)))
             if not low < t < high:
                 t = (low + high) / 2
-        far, leaving, arriving = t * t * (3 - 2 * t), t * (1 - t) * (1 - t) * lengths[i], t * t * (t - 1) * lengths[i]
+        far, leaving, arriving = (t * t * (3 - 2 * t), t * (1 - t) * (1 - t) * lengths[i], t * t * (t - 1) * lengths[i])
         for k in range(last):
             bend = leaving * tangents[i, k] + arriving * tangents[i + 1, k]
             out[k, j] = nodes[i, k] + far * (nodes[i + 1, k] - nodes[i, k]) + bend

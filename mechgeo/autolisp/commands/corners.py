@@ -138,7 +138,11 @@ def _cut_corners(ask: Ask, item: Item, corners: Iterable[int], setbacks: Setback
     count, name = len(line.vertices), ask.session.command_line.name
     runs = [[pair] for pair in zip(line.vertices, line.bulges, strict=True)]  # what takes the place of each vertex
     for index in corners:
-        (before, bulge), (corner, own_bulge), after = runs[index - 1][-1], runs[index][0], runs[(index + 1) % count][0]
+        (before, bulge), (corner, own_bulge), after = (
+            runs[index - 1][-1],
+            runs[index][0],
+            runs[(index + 1) % count][0],
+        )
         arriving, leaving = corner - before, after[0] - corner
         turn = math.atan2(arriving.cross(leaving).dot(line.normal), arriving.dot(leaving))
         at_an_end = not line.closed and index in (0, count - 1)

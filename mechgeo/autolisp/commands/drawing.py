@@ -166,7 +166,7 @@ def _spline(ask: Ask) -> Dialogue[None]:
         free = kernel.curves.spline(fit, bool(entry)).edges[0]
         # The point for the start lies back from the curve, and that for the end lies ahead of it.
         leaving = (fit[0] - ask.world(start)) * (-1 if entry else 1) if start else free.tangent(free.first)
-        tangents = leaving, leaving if entry else ask.world(end) - fit[-1] if end else free.tangent(free.last)
+        tangents = (leaving, leaving if entry else ask.world(end) - fit[-1] if end else free.tangent(free.last))
     ask.db.add(figures.Spline(kernel.curves.spline(fit, bool(entry), tangents), fit))
 
 
@@ -187,7 +187,7 @@ def _polygon(ask: Ask) -> Dialogue[None]:
         ask.memory["fit"], angle = way, -math.pi / 2 + half  # a number leaves the bottom edge level
         size = yield from ask.number_or_point("Specify radius of circle")
         if isinstance(size, Vector):
-            size, angle = (size - center).length, bearing(size - center) + (half if way == "circumscribed" else 0)
+            size, angle = ((size - center).length, bearing(size - center) + (half if way == "circumscribed" else 0))
         size /= math.cos(half) if way == "circumscribed" else 1
     corners = [center + polar(positive("a radius", size), math.degrees(angle + 2 * half * k)) for k in range(sides)]
     add_polyline(ask, corners, [], closed=True)
@@ -210,13 +210,13 @@ def _rectangle(ask: Ask) -> Dialogue[None]:
         if other == "rotation":
             style["rotation"] = yield from ask.angle("Specify rotation angle", first, "!Pick", style["rotation"])
         else:
-            sizes = (yield from ask.distance("Specify length")), (yield from ask.distance("Specify width"))
+            sizes = ((yield from ask.distance("Specify length")), (yield from ask.distance("Specify width")))
     x, y = polar(1, style["rotation"]), Z.cross(polar(1, style["rotation"]))
     length, width = (other - first).dot(x), (other - first).dot(y)
     if sizes:
         length, width = math.copysign(sizes[0], length), math.copysign(sizes[1], width)
     first += Z * style["elevation"]
-    corners, bulges = [first, first + x * length, first + x * length + y * width, first + y * width], []
+    corners, bulges = ([first, first + x * length, first + x * length + y * width, first + y * width], [])
     if min(style["cuts"]) > 0 and sum(style["cuts"]) <= min(abs(length), abs(width)):
         sides = [(a, b, (b - a).unit()) for a, b in zip(corners, corners[1:] + corners[:1], strict=True)]
         corners = [p for a, b, along in sides for p in (a + along * style["cuts"][1], b - along * style["cuts"][0])]

@@ -37,7 +37,7 @@ def _moved_end(edge: Edge, t: float, left: float, normal: Vector) -> Vector:
 
 def _corner(before: Edge, after: Edge, left: float, normal: Vector) -> Vector:
     """Where the offsets of two adjoining pieces meet."""
-    end, start = _moved_end(before, before.last, left, normal), _moved_end(after, after.first, left, normal)
+    end, start = (_moved_end(before, before.last, left, normal), _moved_end(after, after.first, left, normal))
     if (start - end).length <= SMOOTH * abs(left):
         return start
     points = meeting_points(beside(before, left, normal), beside(after, left, normal))

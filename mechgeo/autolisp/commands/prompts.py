@@ -54,7 +54,7 @@ class Ask:
     """Each prompt gives an option's name, the default for Enter, or a value. Points are in the UCS."""
 
     def __init__(self, session: Session) -> None:
-        self.session, self.db, self.variables, self.typed = session, session.db, session.variables, Typed(session)
+        self.session, self.db, self.variables, self.typed = (session, session.db, session.variables, Typed(session))
         self.memory: dict[str, Any] = {}
         """What commands remember from their last use."""
 
@@ -211,7 +211,7 @@ class Ask:
             if entry in options.lower().split():
                 return entry
             if entry in ("add", "remove", "single", "multiple", "auto", "none"):
-                adding, single = {"add": True, "remove": False}.get(entry, adding), single or entry == "single"
+                adding, single = ({"add": True, "remove": False}.get(entry, adding), single or entry == "single")
                 continue
             found = (yield from self._found(entry)) if isinstance(entry, str) else entry
             self.session.spend(len(found))

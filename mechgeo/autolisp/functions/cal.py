@@ -8,13 +8,13 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mechgeo import expression
 from mechgeo.autolisp import units
 from mechgeo.autolisp.figures import bearing
 from mechgeo.autolisp.functions.geometry import lines_meet
 from mechgeo.autolisp.library import function
 from mechgeo.autolisp.values import LispError, NoValue, Unsupported, brief, is_number, is_point, symbol
 from mechgeo.errors import InputError
+from mechgeo.readers import expression
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, Z, square_to, vector
 
 if TYPE_CHECKING:

@@ -21,9 +21,9 @@ from mechgeo.export.raster import corner_normals
 from mechgeo.export.report import tables
 from mechgeo.export.report.packing import floats, mesh
 from mechgeo.export.scene import NothingToShow, Scene, colour
-from mechgeo.export.solids import solid_model
+from mechgeo.export.solids.building import solid_model
 from mechgeo.export.solids.model import SolidModel
-from mechgeo.export.solids.rig import NoLinks, Rig
+from mechgeo.export.solids.moving_links import MovingLinks, NoLinks
 from mechgeo.export.solids.space import COMPASS
 
 MOST_ASSEMBLIES, MOST_FRAMES, MOST_DRAWINGS = 8, 180, 36
@@ -108,7 +108,7 @@ def _model(source: Source) -> tuple[SolidModel | None, str]:
     """An assembly's solid model, if it has one, and what the reader should know of it."""
     scene, row = source.scene, source.rows[0]
     try:
-        model = solid_model(scene, row) if source.asked_for else SolidModel(Rig(scene.motion, row))
+        model = solid_model(scene, row) if source.asked_for else SolidModel(MovingLinks(scene.motion, row))
         return model if model.parts else None, model.warning
     except NoLinks:
         return None, ""

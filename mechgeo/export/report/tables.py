@@ -57,7 +57,7 @@ def rows(result: Result, first: Sequence[str] = ()) -> str:
     names = list(dict.fromkeys([*(name for name in first if name in every), *every]))
     sides = [side for side in ("graphical", "analytic") if any(getattr(row, side) for row in result.rows)]
     shown = result.rows[: max(12, MOST_CELLS // (3 * len(names) + 1))]
-    branches, remarks = len(set(result.branch)) > 1, any(_remark(row) for row in shown if row.values)
+    branches, remarks = (len(set(result.branch)) > 1, any(_remark(row) for row in shown if row.values))
     keys = [*(_heading(result, name) for name in result.at), *["assembly"] * branches]
     columns = [*sides, *["difference"] * (len(sides) == 2)]
     head = _cells(keys + ["status"] * remarks, "th", 'rowspan="2"')

@@ -11,7 +11,7 @@ from mechgeo.check.compare import difference
 from mechgeo.check.rows import Method, Row, Status
 from mechgeo.export.charts import errors
 from mechgeo.export.lettering import headed, quantity, symbol
-from mechgeo.export.sheet.plan import Plan
+from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.tables import WIDTH, Block, Column, table
 from mechgeo.quantities import DEGREES, MILLIMETRES
 
@@ -38,7 +38,7 @@ def _small(value: float) -> str:
     return "" if math.isnan(value) else "0" if value == 0 else f"{value:.1e}".replace("-", "−")
 
 
-def _output_columns(plan: Plan, name: str, rows: list[Row]) -> list[Column]:
+def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Column]:
     result = plan.result
     unit = result.units.get(name)
     sides = {side: [(getattr(row, side) or {}).get(name) for row in rows] for side in ("graphical", "analytic")}
@@ -70,7 +70,7 @@ def _output_columns(plan: Plan, name: str, rows: list[Row]) -> list[Column]:
     return found + [Column("", "distance", gap)] * (len(sides) == 2)
 
 
-def _verdict(plan: Plan) -> str:
+def _verdict(plan: PositionPlan) -> str:
     result = plan.result
     if result.method != Method.BOTH:
         return f"Only the {result.method.value} side was run, so these values are unchecked."
@@ -88,7 +88,7 @@ def _verdict(plan: Plan) -> str:
     return verdict
 
 
-def _by_output(plan: Plan, rows: list[Row]) -> list[Column]:
+def _by_output(plan: PositionPlan, rows: list[Row]) -> list[Column]:
     """A line for each output of each row, which suits a few rows."""
     lines = []
     for pose, name in ((pose, name) for pose in plan.poses for name in plan.outputs if name in pose.row.values):
@@ -110,7 +110,7 @@ def _by_output(plan: Plan, rows: list[Row]) -> list[Column]:
     return [column for column in columns[len(rows) == 1 :] if any(column.cells)]
 
 
-def comparison(plan: Plan) -> Iterator[Block]:
+def comparison(plan: PositionPlan) -> Iterator[Block]:
     """The drawn positions, with as many outputs as fit."""
     result = plan.result
     numbers = {id(pose.row): pose.label for pose in plan.poses}

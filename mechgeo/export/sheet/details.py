@@ -16,7 +16,7 @@ from mechgeo.export.sheet.dimensions import length
 from mechgeo.export.sheet.marks import Angular, Box, Linear, Text, bearing, dot
 from mechgeo.export.sheet.paper import TAKEN, Paper, extent
 from mechgeo.export.sheet.pens import shortened, width
-from mechgeo.export.sheet.plan import SAME, Plan, samples
+from mechgeo.export.sheet.plan import SAME, PositionPlan, samples
 from mechgeo.export.sheet.scales import ratio, scales_from
 from mechgeo.export.sheet.tables import HEADING, LINE, WIDTH, Block, heading
 from mechgeo.export.sheet.views import SQUARE_ON, View
@@ -50,7 +50,7 @@ class Part:
         return Box(box.low - complex(wider, LINE * len(self.notes)), box.high + wider)
 
 
-def _part(plan: Plan, edges: list[Edge]) -> Part:
+def _part(plan: PositionPlan, edges: list[Edge]) -> Part:
     """A plate stands on its longest side, with the same face up as in the plan; an arc stands on its chord."""
     corners = [edge.ends[0] for edge in edges]
     plate = plan.same(corners[0], last := edges[-1].ends[1])
@@ -72,7 +72,7 @@ def _part(plan: Plan, edges: list[Edge]) -> Part:
     return Part(edges, points, View("", Frame(ORIGIN, x, y, x.cross(y))), plate, notes)
 
 
-def _carried(plan: Plan, corners: list[Vector]) -> list[Vector]:
+def _carried(plan: PositionPlan, corners: list[Vector]) -> list[Vector]:
     """The traced points within a plate: those that keep their distances from its corners."""
     names, points = [_name_at(plan, corner) or "" for corner in corners], plan.bold.points
 
@@ -83,7 +83,7 @@ def _carried(plan: Plan, corners: list[Vector]) -> list[Vector]:
     return [points[name] for name in plan.traced if all(kept(name, corner) for corner in names)]
 
 
-def _distances(plan: Plan, pairs: list[tuple[Vector, Vector]]) -> list[str]:
+def _distances(plan: PositionPlan, pairs: list[tuple[Vector, Vector]]) -> list[str]:
     """Such as "BD = 52.1", for the pairs of points that have names."""
     named = [(_name_at(plan, a), _name_at(plan, b), (b - a).length) for a, b in pairs[:8]]
     return [shortened(f"{a}{b} = {number(value)}", 60) for a, b, value in named if a and b]
@@ -107,7 +107,7 @@ def _packed(parts: list[Part], scale: float) -> tuple[list[Box], float]:
     return rooms, -top if all(room.low.real >= 0 for room in rooms) else math.inf
 
 
-def details(plan: Plan, apart: list[list[Edge]], scale: float, most: float) -> list[Block]:
+def details(plan: PositionPlan, apart: list[list[Edge]], scale: float, most: float) -> list[Block]:
     """The links at the sheet's scale, or the next that shows them and keeps them within a height of `most`."""
     parts = sorted((_part(plan, edges) for edges in apart[:30]), key=lambda part: not part.plate)
     if not parts:
@@ -123,13 +123,13 @@ def details(plan: Plan, apart: list[list[Edge]], scale: float, most: float) -> l
     def draw(paper: Paper, corner: complex) -> None:
         heading(paper, corner, title + ("" if scale == paper.scale else f" ({ratio(scale)})"))
         for part, room in zip(parts, rooms, strict=True):
-            origin, room = corner + room.low - part.bounds(scale).low, Box(room.low + corner, room.high + corner)
+            origin, room = (corner + room.low - part.bounds(scale).low, Box(room.low + corner, room.high + corner))
             _draw(paper, plan, part, replace(part.view, scale=scale, origin=origin, room=room))
 
     return [Block(height, draw)]
 
 
-def _draw(paper: Paper, plan: Plan, part: Part, view: View) -> None:
+def _draw(paper: Paper, plan: PositionPlan, part: Part, view: View) -> None:
     places = [view.at(point) for point in part.points]
     if part.plate:
         paper.tint("plates", places[: len(part.edges)])
@@ -163,7 +163,7 @@ def _dimension(paper: Paper, view: View, edge: Edge, middle: complex) -> None:
         add_linear(paper, with_room(Linear(start, end, along, start + outward * OFFSET, view.scale)))
 
 
-def _name_at(plan: Plan, corner: Vector) -> str | None:
+def _name_at(plan: PositionPlan, corner: Vector) -> str | None:
     """On a sphere a point stands for its whole radius."""
 
     def way(point: Vector) -> Vector:
@@ -173,7 +173,7 @@ def _name_at(plan: Plan, corner: Vector) -> str | None:
     return next((name for name, point in points.items() if plan.same(way(point), way(corner))), None)
 
 
-def _twist(plan: Plan, points: list[Vector]) -> float:
+def _twist(plan: PositionPlan, points: list[Vector]) -> float:
     """The angle between the axes at the ends of a bar that is square to both."""
     hinges = [joint.frame for joint in plan.bold.joints if joint.kind in ("R", "C")]
     axes = [frame.z for end in (points[0], points[-1]) for frame in hinges if plan.same(frame.origin, end)]

@@ -13,7 +13,7 @@ from mechgeo.export.sheet.draft import Draft
 from mechgeo.export.sheet.marks import Angular, Box, Linear, Places, Radial, bearing, circle, dot, line, turn
 from mechgeo.export.sheet.paper import TAKEN, Paper
 from mechgeo.export.sheet.pens import FIGURES, pen, width
-from mechgeo.export.sheet.plan import Plan
+from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.symbols import WITH_AXIS
 from mechgeo.export.sheet.views import View
 from mechgeo.quantities import DEGREES
@@ -133,7 +133,7 @@ def add_angular(paper: Paper, mark: Angular) -> None:
     paper.add("dimensions", mark, level="frame")
 
 
-def _draw_slopes(paper: Paper, plan: Plan, view: View) -> None:
+def _draw_slopes(paper: Paper, plan: PositionPlan, view: View) -> None:
     """The angle of each fixed axis that slopes in this view, from the level or the upright."""
     wanted = parameters(plan, DEGREES)
     for joint in plan.bold.joints if plan.centre is None else ():

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from mechgeo import kernel
 from mechgeo.drawing.entities import Curve
-from mechgeo.export.sheet.plan import SAME, Plan
+from mechgeo.export.sheet.plan import SAME, PositionPlan
 from mechgeo.export.sheet.scenery import Scenery
 from mechgeo.export.sheet.views import View
 from mechgeo.quantities import MILLIMETRES
@@ -83,7 +83,7 @@ def choose(scenery: Scenery, views: Sequence[View]) -> Dimensions:
     return chosen
 
 
-def _distinct(plan: Plan, spans: list[Span]) -> list[Span]:
+def _distinct(plan: PositionPlan, spans: list[Span]) -> list[Span]:
     """Each once, though two links lie on each other, or a link on the frame."""
 
     def twins(a: Span, b: Span) -> bool:
@@ -93,7 +93,7 @@ def _distinct(plan: Plan, spans: list[Span]) -> list[Span]:
     return [span for k, span in enumerate(spans) if not any(twins(span, other) for other in spans[:k])]
 
 
-def parameters(plan: Plan, unit: str) -> list[float]:
+def parameters(plan: PositionPlan, unit: str) -> list[float]:
     result = plan.result
     values = {**result.parameters, **{name: x for name, x in plan.bold.row.at.items() if name not in result.inputs}}
     return [abs(value) for name, value in values.items() if result.units.get(name, MILLIMETRES) == unit]
@@ -105,7 +105,7 @@ def shows(view: View, candidate: Span | Edge) -> bool:
     return bool(candidate.frame and abs(view.direction(candidate.frame.z)) < 1e-7)
 
 
-def _rigid_edges(plan: Plan, link: Curve) -> list[Edge]:
+def _rigid_edges(plan: PositionPlan, link: Curve) -> list[Edge]:
     """The edges that keep their length as the mechanism moves."""
 
     def kept(edge: Edge) -> bool:
@@ -131,13 +131,13 @@ def _is_plate(link: Curve, edges: list[Edge]) -> bool:
     return whole and link.closed and link.geometry.frame is not None
 
 
-def _is_straight(plan: Plan, edges: list[Edge]) -> bool:
+def _is_straight(plan: PositionPlan, edges: list[Edge]) -> bool:
     """Whether the edges go on from one another in one line."""
     reach = (edges[-1].ends[1] - edges[0].ends[0]).length
     return all(edge.kind == "line" for edge in edges) and abs(sum(map(length, edges)) - reach) <= SAME * plan.size
 
 
-def _sides(plan: Plan) -> Iterator[Edge]:
+def _sides(plan: PositionPlan) -> Iterator[Edge]:
     """For a spherical mechanism, the great-circle arcs between the named points of each link."""
     if (centre := plan.centre) is None:
         return

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from mechgeo.export.sheet.marks import Box, Places, Stroke
 from mechgeo.export.sheet.paper import Paper
-from mechgeo.export.sheet.plan import Plan
+from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.scenery import Scenery
 from mechgeo.export.sheet.views import View
 
@@ -29,7 +29,7 @@ class Draft:
     _inked: dict[str, list[tuple[Box, Places]]] = field(default_factory=lambda: defaultdict(list))
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> PositionPlan:
         return self.scenery.plan
 
     @cached_property

@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from mechgeo.drawing.entities import Joint
+from mechgeo.drawing.entities import DrawnJoint
 from mechgeo.export.lettering import number, symbol
 from mechgeo.export.sheet.draft import Draft
 from mechgeo.export.sheet.marks import Conic, line
-from mechgeo.export.sheet.plan import Plan, Pose
+from mechgeo.export.sheet.plan import PlanPosition, PositionPlan
 from mechgeo.quantities import wrapped
 from mechgeo.vectors import ORIGIN, Frame, square_to
 
@@ -73,7 +73,7 @@ def _slide(draft: Draft, caption: str, frame: Frame) -> None:
     draft.captions.append((caption, [middle - 3 * way, middle]))
 
 
-def _observed(plan: Plan) -> Iterator[tuple[str, Frame]]:
+def _observed(plan: PositionPlan) -> Iterator[tuple[str, Frame]]:
     """A script names no drives: each input that is seen to turn a link about a fixed pivot, with X along the link."""
     bold = plan.bold
     for name in plan.result.inputs:
@@ -93,8 +93,8 @@ def _observed(plan: Plan) -> Iterator[tuple[str, Frame]]:
             yield name, frame
 
 
-def _turns_by(plan: Plan, joint: Joint, point: str, steps: list[tuple[Pose, float]]) -> bool:
-    def angle(pose: Pose) -> float:
+def _turns_by(plan: PositionPlan, joint: DrawnJoint, point: str, steps: list[tuple[PlanPosition, float]]) -> bool:
+    def angle(pose: PlanPosition) -> float:
         local = joint.frame.from_world(pose.points.get(point, ORIGIN))
         return math.degrees(math.atan2(local.y, local.x))
 

@@ -8,14 +8,14 @@ from mechgeo.export.lettering import number
 from mechgeo.export.sheet.marks import Box, Polyline, Text, circle, line
 from mechgeo.export.sheet.paper import Paper
 from mechgeo.export.sheet.pens import shortened, wrapped
-from mechgeo.export.sheet.plan import Plan
+from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.tables import HEADING, WIDTH, heading
 
 LEAST, MOST, FOOT, BETWEEN = 30.0, 55.0, 9.0, 4.0
 """The heights of a graph, of the lettering under the last, and of the gap between two."""
 
 
-def draw(paper: Paper, plan: Plan, room: Box) -> None:
+def draw(paper: Paper, plan: PositionPlan, room: Box) -> None:
     motion = plan.scene.motion
     free = room.size.imag - HEADING - FOOT
     if free < LEAST or motion.along not in plan.result.inputs or not motion.moving or len(motion.dense.rows) < 24:

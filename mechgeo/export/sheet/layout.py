@@ -14,7 +14,7 @@ from mechgeo.export.sheet.details import details
 from mechgeo.export.sheet.draft import Draft
 from mechgeo.export.sheet.marks import Box, Polyline, line
 from mechgeo.export.sheet.paper import Paper
-from mechgeo.export.sheet.plan import Plan
+from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.scales import ratio, scales_from
 from mechgeo.export.sheet.tables import WIDTH, Block
 from mechgeo.export.sheet.title_block import TITLE_HEIGHT, title_block
@@ -164,7 +164,7 @@ def _draw(drafts: list[Draft], chosen: dimensions.Dimensions | None) -> None:
     annotation.name_extremes(drafts)
 
 
-def compose_sheet(plan: Plan) -> Paper:
+def compose_sheet(plan: PositionPlan) -> Paper:
     layouts = (layout for k, views in enumerate(choices_of(plan)) for layout in _layouts(views, 0.8**k))
     _, sheet, scale, arrangement, views, chosen = max(layouts, key=lambda layout: layout.merit)
     sizes = _sizes(views)
@@ -194,7 +194,7 @@ def compose_sheet(plan: Plan) -> Paper:
     return paper
 
 
-def compose_view(plan: Plan) -> Paper:
+def compose_view(plan: PositionPlan) -> Paper:
     """The axonometric or the only view with its key, as wide as the text of a page."""
     view, scenery = choices_of(plan)[0][-1]
     size, margin = view.covered(scenery).size, 13.0

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from itertools import combinations
 
-from mechgeo.drawing.entities import Joint
+from mechgeo.drawing.entities import DrawnJoint
 from mechgeo.export.sheet import drives, symbols
 from mechgeo.export.sheet.draft import Draft
 from mechgeo.export.sheet.marks import Box, circle, dot, line, through
-from mechgeo.export.sheet.plan import Pose
+from mechgeo.export.sheet.plan import PlanPosition
 from mechgeo.vectors import X, Y, Z
 
 
@@ -49,7 +49,7 @@ def _bold_links(draft: Draft) -> None:
             draft.paper.tint("plates", list(map(draft.view.at, rim)))
 
 
-def _thin(draft: Draft, layer: str, pose: Pose) -> None:
+def _thin(draft: Draft, layer: str, pose: PlanPosition) -> None:
     plan = draft.plan
     crowded = len(plan.poses) * len(pose.bars) > (60 if plan.normal is not None else 40)
     # In a crowded plan the traced corner of a plate is only marked on its path.
@@ -96,7 +96,7 @@ def _pairs(draft: Draft) -> None:
             symbols.ring(paper, at, 0.8, "points")
 
 
-def _socket(draft: Draft, joint: Joint) -> complex:
+def _socket(draft: Draft, joint: DrawnJoint) -> complex:
     """The direction in which a pair's second link leaves it, or failing that, away from its first."""
     for link, sign in zip(reversed(joint.links), (1, -1), strict=False):
         for seen in map(draft.view.direction, draft.plan.leaving(link, joint)):
@@ -105,7 +105,7 @@ def _socket(draft: Draft, joint: Joint) -> complex:
     return -1j
 
 
-def _bridge(draft: Draft, joint: Joint) -> None:
+def _bridge(draft: Draft, joint: DrawnJoint) -> None:
     """Where a link runs straight through a pin, a half circle says that it does not bend there."""
     ways = {link: list(map(draft.view.direction, draft.plan.leaving(link, joint))) for link in joint.links}
     for link, own in ways.items():

@@ -11,7 +11,7 @@ from mechgeo.export.lettering import prose, quantity, settings, speed, symbol
 from mechgeo.export.sheet.marks import Text, line
 from mechgeo.export.sheet.paper import Paper
 from mechgeo.export.sheet.pens import shortened, width, wrapped
-from mechgeo.export.sheet.plan import Plan
+from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.scenery import Scenery
 from mechgeo.export.sheet.tables import HEADING, LINE, WIDTH, Block, heading, listing
 
@@ -28,7 +28,7 @@ def _figure(value: Any, unit: str | None) -> str:
     return quantity(round(value, 10), unit) if isinstance(value, int | float) else str(value)
 
 
-def given(plan: Plan) -> Iterator[Block]:
+def given(plan: PositionPlan) -> Iterator[Block]:
     result = plan.result
     values = {**result.parameters, **(result.rows[0].at if len(result.rows) == 1 else {})}
     entries = [settings({name: value}, result.units) for name, value in values.items()]
@@ -39,7 +39,7 @@ def given(plan: Plan) -> Iterator[Block]:
     return listing("Given", entries[:60], optional=len(entries) > 20)
 
 
-def whole_motion(plan: Plan) -> Iterator[Block]:
+def whole_motion(plan: PositionPlan) -> Iterator[Block]:
     result, motion, entries = plan.result, plan.scene.motion, []
     figures, along = result.summary, motion.along or ""
     for name, value in figures.items():
@@ -61,7 +61,7 @@ def whole_motion(plan: Plan) -> Iterator[Block]:
     return listing("The whole motion" if result.inputs else "Summary", entries[:20], optional=True)
 
 
-def _which_is_which(plan: Plan, text: str) -> str:
+def _which_is_which(plan: PositionPlan, text: str) -> str:
     """The joints of each link that `text` mentions, since a view names only points. AB needs no explaining."""
     joints, entries = plan.bold.joints, []
     for link in dict.fromkeys(link for joint in joints for link in joint.links):
@@ -72,7 +72,7 @@ def _which_is_which(plan: Plan, text: str) -> str:
     return f"Links: {', '.join(entries)}." if entries else ""
 
 
-def steps(plan: Plan) -> Iterator[Block]:
+def steps(plan: PositionPlan) -> Iterator[Block]:
     sentences = list(dict.fromkeys(step.text for step in plan.bold.drawing.steps if step.text.strip()))
     # A step that only points into a file explains nothing on paper.
     sentences = [text for text in sentences if not any(source.name in text for source in plan.result.sources)]

@@ -14,7 +14,7 @@ import numpy as np
 from mechgeo import kernel
 from mechgeo.check.rows import Row, Status
 from mechgeo.drawing import Drawing
-from mechgeo.drawing.entities import Curve, Joint, Mark, Surface, Text
+from mechgeo.drawing.entities import Curve, DrawnJoint, Mark, Surface, Text
 from mechgeo.export.lettering import symbol
 from mechgeo.export.motion import Array
 from mechgeo.export.scene import Scene
@@ -44,7 +44,7 @@ def samples(edge: Edge) -> Array:
 
 
 @dataclass(eq=False)
-class Pose:
+class PlanPosition:
     """The drawing of one row, sorted into its parts."""
 
     label: str
@@ -83,23 +83,23 @@ class Pose:
         """The triangles of each body that has bounds."""
         return {each: kernel.mesh.triangles(each.geometry) for each in self.bodies if each.geometry.bounded}
 
-    def twin(self, joint: Joint) -> Joint:
+    def twin(self, joint: DrawnJoint) -> DrawnJoint:
         """The same pair as in another pose."""
         return next((each for each in self.joints if (each.name, each.links) == (joint.name, joint.links)), joint)
 
 
 @dataclass
-class Plan:
+class PositionPlan:
     scene: Scene
-    poses: list[Pose] = field(init=False)
+    poses: list[PlanPosition] = field(init=False)
     """The numbered positions."""
 
     def __post_init__(self) -> None:
         self.result = self.scene.result
-        self.poses = [Pose(str(k), each.row, each.drawing) for k, each in enumerate(self.scene.positions, 1)]
+        self.poses = [PlanPosition(str(k), each.row, each.drawing) for k, each in enumerate(self.scene.positions, 1)]
 
     @cached_property
-    def bold(self) -> Pose:
+    def bold(self) -> PlanPosition:
         """The position drawn in full: one whose links lie well apart in Monge's views, and typical of the motion."""
         if not self.result.inputs:
             return self.poses[0]
@@ -130,7 +130,7 @@ class Plan:
         return len(self.bold.bars) > 6
 
     @property
-    def thin(self) -> list[Pose]:
+    def thin(self) -> list[PlanPosition]:
         return [pose for pose in self.poses if pose is not self.bold]
 
     @cached_property
@@ -145,22 +145,22 @@ class Plan:
         return dict(list(found.items())[: 2 * MOST_EXTREMES])
 
     @cached_property
-    def extremes(self) -> list[Pose]:
+    def extremes(self) -> list[PlanPosition]:
         motion, along = self.scene.motion, self.scene.motion.along
         if along is None or along not in self.result.inputs or not self.bold.links or len(motion.branches) > 1:
             return []
 
-        def poses() -> Iterator[Pose]:
+        def poses() -> Iterator[PlanPosition]:
             for x, label in self._turns.items():
                 # Rounding may put a limit just out of reach.
                 again = self.result.rerun({along: [x, x - 1e-6, x + 1e-6]}, method=motion.dense.method, summary=False)
-                yield from (Pose(label, row, again.draw(row)) for row in again.assembled[:1])
+                yield from (PlanPosition(label, row, again.draw(row)) for row in again.assembled[:1])
 
         found = (pose for pose in poses() if self.turning_point(pose) and self._strays(pose.cloud).max() <= FAR)
         many = self.intricate or len({link.name for link in self.bold.links} - {"frame"}) > 4
         return list(islice(found, MOST_EXTREMES // 2 if many else MOST_EXTREMES))
 
-    def turning_point(self, pose: Pose) -> str | None:
+    def turning_point(self, pose: PlanPosition) -> str | None:
         """The point that comes to rest in a pose, if one does."""
 
         def pace(name: str) -> float:
@@ -175,7 +175,7 @@ class Plan:
         return name if name and (pace(name) < 0.08 or pose.label.endswith(" limit")) else None
 
     @cached_property
-    def moved(self) -> list[Pose]:
+    def moved(self) -> list[PlanPosition]:
         """The bold position and others of the same mechanism, which show what stays fixed in it."""
 
         def alike(row: Row) -> bool:
@@ -188,7 +188,7 @@ class Plan:
         if len({tuple(pose.row.at.values()) for pose in found}) < 6:
             dense = self.scene.motion.dense
             rows = [row for row in dense.assembled if alike(row)]
-            found += [Pose("", row, dense.draw(row)) for row in rows[:: len(rows) // 7 + 1]]
+            found += [PlanPosition("", row, dense.draw(row)) for row in rows[:: len(rows) // 7 + 1]]
         return found
 
     @cached_property
@@ -245,25 +245,25 @@ class Plan:
             if any(self.same(point, each) for each in corners) and not any(self.same(point, each) for each in joints)
         ]
 
-    def leaving(self, name: str, joint: Joint) -> Iterator[Vector]:
+    def leaving(self, name: str, joint: DrawnJoint) -> Iterator[Vector]:
         """The directions in which the bars of a link leave a pair, in the bold position."""
         for edge in (edge for link in self.bold.links if link.name == name for edge in link.geometry.edges):
             for t, sign in ((edge.first, 1), (edge.last, -1)):
                 if self.same(edge.point(t), joint.frame.origin):
                     yield edge.tangent(t).unit() * sign
 
-    def travel(self, joint: Joint) -> tuple[float, float]:
+    def travel(self, joint: DrawnJoint) -> tuple[float, float]:
         """How far a pair gets along its axis, each way from where it is in the bold position."""
         frame = joint.frame
         poses = [pose for pose in (*self.moved, *self.extremes) if self._strays(pose.cloud).max() <= FAR]
         slides = [frame.from_world(pose.twin(joint).frame.origin).z for pose in poses]
         return min(slides), max(slides)
 
-    def stays(self, joint: Joint) -> bool:
+    def stays(self, joint: DrawnJoint) -> bool:
         return max(map(abs, self.travel(joint))) <= 100 * SAME * self.size
 
     @cached_property
-    def pivots(self) -> list[tuple[Joint, Vector]]:
+    def pivots(self) -> list[tuple[DrawnJoint, Vector]]:
         """The pairs with the frame, each with its place. A guide's is where it crosses a coordinate plane."""
         found = []
         for joint in (joint for joint in self.bold.joints if "frame" in joint.links):
@@ -288,7 +288,7 @@ class Plan:
                 paths[name] += [known[name][run] for run in motion.stretches(known[name], branch)]
             for run in motion.stretches(present, branch) if paths.keys() - known.keys() else ():
                 rows = [dense.rows[index] for index in dict.fromkeys([*run[:6], *run[6:-6:stride], *run[-6:]])]
-                poses = [Pose("", row, dense.draw(row)) for row in rows]
+                poses = [PlanPosition("", row, dense.draw(row)) for row in rows]
                 for name in paths.keys() - known.keys():
                     paths[name].append(cloud(pose.points[name] for pose in poses if name in pose.points))
         return {name: [piece for run in runs for piece in self._in_sight(run)] for name, runs in paths.items()}
@@ -341,7 +341,7 @@ class Plan:
         return None
 
 
-def openness(pose: Pose, across: Array | None = None) -> float:
+def openness(pose: PlanPosition, across: Array | None = None) -> float:
     """How far the ends of bars keep from the bars of other links; with two axes `across`, in that view."""
     bars = [(link.name, cloud(edge.ends)) for link in pose.links for edge in link.geometry.edges if not edge.closed][
         :60

@@ -14,7 +14,7 @@ from mechgeo import kernel
 from mechgeo.drawing.entities import Curve, Surface
 from mechgeo.export.motion import Array
 from mechgeo.export.sheet import two_cranks
-from mechgeo.export.sheet.plan import SAME, Plan, cloud, samples
+from mechgeo.export.sheet.plan import SAME, PositionPlan, cloud, samples
 from mechgeo.vectors import ORIGIN, Vector, square_to
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Scenery:
     """A body is left out if with it the picture would be more than `allowance` times the size of the mechanism."""
 
-    plan: Plan
+    plan: PositionPlan
     allowance: float
 
     @cached_property
@@ -151,7 +151,7 @@ class Scenery:
             if frame := body.geometry.plane:
                 local = (self._whole - tuple(frame.origin)) @ cloud([frame.x, frame.y]).T
                 margin = 0.04 * np.ptp(local, axis=0).max()
-                (x0, y0), (x1, y1) = (local.min(axis=0) - margin).tolist(), (local.max(axis=0) + margin).tolist()
+                (x0, y0), (x1, y1) = ((local.min(axis=0) - margin).tolist(), (local.max(axis=0) + margin).tolist())
                 found.append((body, [frame.to_world(Vector(*c)) for c in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))]))
         return found
 

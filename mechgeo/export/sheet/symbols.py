@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mechgeo.drawing.entities import Joint
+from mechgeo.drawing.entities import DrawnJoint
 from mechgeo.export.sheet.marks import Box, Conic, Mask, Polyline, Stroke, bearing, circle, dot, line, turn
 from mechgeo.export.sheet.paper import Paper
 from mechgeo.export.sheet.views import View
@@ -57,7 +57,7 @@ def _sleeve(paper: Paper, at: complex, axis: complex, depth: float) -> None:
     paper.add("pairs", back.principal(), Conic(near, across, bulge).principal(), *sides)
 
 
-def _on_axis(paper: Paper, joint: Joint, view: View) -> None:
+def _on_axis(paper: Paper, joint: DrawnJoint, view: View) -> None:
     """A revolute, cylindrical or screw pair: a sleeve on a shaft, which in the first has a collar at each end."""
     at, axis = view.at(joint.frame.origin), view.direction(joint.frame.z)
     depth = joint.frame.z.dot(view.frame.z)
@@ -84,7 +84,7 @@ def _on_axis(paper: Paper, joint: Joint, view: View) -> None:
         )
 
 
-def draw_pair(paper: Paper, joint: Joint, view: View, socket: complex) -> None:
+def draw_pair(paper: Paper, joint: DrawnJoint, view: View, socket: complex) -> None:
     """`socket` is the direction in which the link that holds a ball leaves it."""
     at, axis, kind = view.at(joint.frame.origin), view.direction(joint.frame.z), joint.kind
     end_on = abs(axis) < END_ON
@@ -145,7 +145,7 @@ def _clearest(paper: Paper, at: complex, choices: Sequence[list[Stroke]]) -> lis
     return choices[costs.index(min(costs))]
 
 
-def draw_support(paper: Paper, joint: Joint, view: View) -> complex:
+def draw_support(paper: Paper, joint: DrawnJoint, view: View) -> complex:
     """Stand a pair that stays in its place on the frame. Gives the direction of the ground."""
     at, axis = view.at(joint.frame.origin), view.direction(joint.frame.z)
     if joint.kind in WITH_AXIS and abs(axis) >= END_ON:

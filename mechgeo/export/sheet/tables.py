@@ -42,7 +42,7 @@ class Column:
     """How many columns are under `over`."""
 
     def __post_init__(self) -> None:
-        self.head, self.cells = shortened(self.head, 60), [shortened(cell, 75) for cell in self.cells]
+        self.head, self.cells = (shortened(self.head, 60), [shortened(cell, 75) for cell in self.cells])
 
     @property
     def width(self) -> float:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from mechgeo.export.sheet.marks import Box, Polyline, Text, circle, line
 from mechgeo.export.sheet.paper import Paper
 from mechgeo.export.sheet.pens import shortened, width, wrapped
-from mechgeo.export.sheet.plan import Plan
+from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.scales import ratio
 from mechgeo.export.sheet.tables import WIDTH
 
 TITLE_HEIGHT = 32.0
 
 
-def title_block(paper: Paper, corner: complex, plan: Plan, sheet: str) -> None:
+def title_block(paper: Paper, corner: complex, plan: PositionPlan, sheet: str) -> None:
     """Its lower left corner is at `corner`. The fields to sign are left empty."""
 
     def cell(x: float, y: float, across: float, up: float, name: str, value: str = "") -> None:

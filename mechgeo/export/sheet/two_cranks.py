@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from mechgeo import kernel
-from mechgeo.drawing.entities import Joint
-from mechgeo.export.sheet.plan import Plan
+from mechgeo.drawing.entities import DrawnJoint
+from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.vectors import ORIGIN, Frame, Vector, square_to
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class Wheel(NamedTuple):
     """A gear's pitch circle, and for an idler its pair with the frame, which the model lacks."""
 
     circle: Edge
-    axle: Joint | None = None
+    axle: DrawnJoint | None = None
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Ground:
         return math.degrees(math.atan2(ratio * math.sin(angle), 1 + ratio * math.cos(angle)))
 
 
-def _ground(plan: Plan) -> tuple[Ground, dict[str, Frame]]:
+def _ground(plan: PositionPlan) -> tuple[Ground, dict[str, Frame]]:
     """The ground, and by the name of each link that turns on it, its pivot. In space there are none."""
     flat_or_round = plan.normal is not None or plan.centre is not None
     pins = [joint for joint, _ in plan.pivots if joint.kind == "R" and flat_or_round]
@@ -75,7 +75,7 @@ def _ground(plan: Plan) -> tuple[Ground, dict[str, Frame]]:
     return Ground(pins[0].frame.z if pins else ORIGIN, plan.centre), pivots
 
 
-def gears(plan: Plan) -> Iterator[Wheel]:
+def gears(plan: PositionPlan) -> Iterator[Wheel]:
     """The wheels of geared cranks: two that mesh, or for cranks that turn alike, two and an idler."""
     ground, pivots = _ground(plan)
     drives = {d.name: d for d in plan.bold.drawing.drives if d.first == "frame" and d.second in pivots}
@@ -91,11 +91,11 @@ def gears(plan: Plan) -> Iterator[Wheel]:
         yield from (Wheel(ground.circle(a, first)), Wheel(ground.circle(b, taken - first)))
         if alike:
             at = ground.toward(a, b, first + idler)
-            axle = Joint("idler", "R", Frame.on_axis(at, ground.up(at)), ("frame", "idler"))
+            axle = DrawnJoint("idler", "R", Frame.on_axis(at, ground.up(at)), ("frame", "idler"))
             yield Wheel(ground.circle(at, idler), axle)
 
 
-def regions(plan: Plan) -> Iterator[tuple[str, Edge]]:
+def regions(plan: PositionPlan) -> Iterator[tuple[str, Edge]]:
     """The border of what each five-bar's middle joint can reach: where the two rings of the summary overlap."""
     ground, pivots = _ground(plan)
     summary = plan.result.summary

@@ -9,7 +9,7 @@ import numpy as np
 
 from mechgeo.export.motion import Array
 from mechgeo.export.sheet.marks import Box, Conic, Places, Stroke, line, through, turn
-from mechgeo.export.sheet.plan import Plan, cloud, openness, samples
+from mechgeo.export.sheet.plan import PositionPlan, cloud, openness, samples
 from mechgeo.export.sheet.scenery import Scenery
 from mechgeo.vectors import ORIGIN, Frame, Vector, X, Y, Z, polar
 
@@ -72,7 +72,7 @@ SQUARE_ON = (RIGHT, FRONT, TOP)
 Shot = tuple[View, Scenery]
 
 
-def choices_of(plan: Plan) -> list[list[Shot]]:
+def choices_of(plan: PositionPlan) -> list[list[Shot]]:
     """The views of a sheet: one of a planar figure, and otherwise the front, top, side and axonometric views.
 
     A second choice leaves the bodies to the axonometric view, so that the others can have a greater scale.

@@ -14,8 +14,8 @@ from mechgeo import kernel
 from mechgeo.export.motion import Array
 from mechgeo.export.scene import NothingToShow
 from mechgeo.export.solids import pieces
+from mechgeo.export.solids.moving_links import COAXIAL, FRAME, MovingLinks, PlacedPair
 from mechgeo.export.solids.pieces import Piece, Sizes, axes
-from mechgeo.export.solids.rig import COAXIAL, FRAME, Pair, Rig
 from mechgeo.export.solids.space import COMPASS, across, angles, as_vector, kept_directions, norm, segments, unit
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ HINGE_SHIFTS = (0, 2.5, -2.5, 5, -5, 9, -9)
 
 
 @dataclass
-class Seat:
+class PairHalf:
     """One link's share of a pair. Its bars meet at `anchor`."""
 
     anchor: Array
@@ -49,7 +49,7 @@ class Seat:
 
 @dataclass
 class Fitting:
-    seats: dict[str, Seat]
+    seats: dict[str, PairHalf]
     cost: float = 0.0
     """What speaks against it, collisions aside."""
     binds: bool = False
@@ -58,7 +58,7 @@ class Fitting:
     """Whether it is a hinge that is away from its joint's point. These come last."""
 
 
-def fittings(rig: Rig, pair: Pair, sizes: Sizes, onward: dict[str, list[Array]]) -> list[Fitting]:
+def fittings(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: dict[str, list[Array]]) -> list[Fitting]:
     """`onward` has, for each link, the points that its bars lead to from this pair."""
     if pair.kind == "R":
         return sorted(_hinges(pair, sizes), key=lambda fitting: fitting.cost)
@@ -77,7 +77,7 @@ def fittings(rig: Rig, pair: Pair, sizes: Sizes, onward: dict[str, list[Array]])
     return sorted(found, key=lambda fitting: (fitting.binds, fitting.cost))[:32]
 
 
-def _hinges(pair: Pair, sizes: Sizes) -> Iterator[Fitting]:
+def _hinges(pair: PlacedPair, sizes: Sizes) -> Iterator[Fitting]:
     """A hinge that has to move along its axis has a long pin that reaches back to the joint's point, if it can."""
     orders = dict.fromkeys([pair.links, pair.links[::-1], (pair.links[0], *pair.links[:0:-1])])
     for links, sense, shift in product(orders, (1, -1), HINGE_SHIFTS):
@@ -87,8 +87,8 @@ def _hinges(pair: Pair, sizes: Sizes) -> Iterator[Fitting]:
 
 
 def _hubs(
-    pair: Pair, sizes: Sizes, links: tuple[str, ...], axis: Array, shift: float, reaching: bool
-) -> dict[str, Seat]:
+    pair: PlacedPair, sizes: Sizes, links: tuple[str, ...], axis: Array, shift: float, reaching: bool
+) -> dict[str, PairHalf]:
     """Hubs side by side, the first of which carries the pin."""
     length = HUB * sizes.width
     middle = abs(links.index(FRAME) - 1) if FRAME in links else (len(links) - 1) / 2
@@ -98,12 +98,12 @@ def _hubs(
         return pieces.rod(pair.at + low * axis, pair.at + high * axis, radius).between(pair, low, high).of(pair, mates)
 
     # A bore in the frame is blind, so that its post can stand on the axis.
-    start, end = centres[0], centres[-1] + (0.2 * length if links[-1] == FRAME else length / 2 + sizes.gap)
+    start, end = (centres[0], centres[-1] + (0.2 * length if links[-1] == FRAME else length / 2 + sizes.gap))
     if reaching:
         start, end = min(start, -length / 4), max(end, length / 4)
     bore = stretch(start - sizes.fit, end + sizes.fit, sizes.pin + sizes.fit)
     seats = {
-        link: Seat(pair.at + z * axis, [stretch(z - length / 2, z + length / 2, sizes.boss)], [bore], axis)
+        link: PairHalf(pair.at + z * axis, [stretch(z - length / 2, z + length / 2, sizes.boss)], [bore], axis)
         for link, z in zip(links, centres, strict=True)
     }
     first = seats[links[0]]
@@ -112,7 +112,7 @@ def _hubs(
     return seats
 
 
-def _sleeves(rig: Rig, pair: Pair, sizes: Sizes) -> Iterator[Fitting]:
+def _sleeves(rig: MovingLinks, pair: PlacedPair, sizes: Sizes) -> Iterator[Fitting]:
     """A rod as long as the travel, with a sleeve for each other link. A prismatic pair's is square."""
     width, side = sizes.width, across(pair.axis)
     half, square = 1.1 * width, pair.kind == "P"
@@ -136,16 +136,18 @@ def _sleeves(rig: Rig, pair: Pair, sizes: Sizes) -> Iterator[Fitting]:
         bore = stretch(centre, -half - 2 * width, half + 2 * width, radius + sizes.fit).of(pair)
         sleeve = stretch(centre, -half, half, (0.85 if square else 1) * sizes.boss).of(pair)
         for near, far in ((low, high), (high, low)):
-            seats = {link: Seat(centre, [sleeve], [bore], pair.axis) for link in sliders}
+            seats = {link: PairHalf(centre, [sleeve], [bore], pair.axis) for link in sliders}
             rod = stretch(centre, low, high, radius).of(pair, mates=True)
-            seats[guide] = Seat(centre + near * pair.axis, [rod, pieces.ball(centre + near * pair.axis, 0.62 * width)])
+            seats[guide] = PairHalf(
+                centre + near * pair.axis, [rod, pieces.ball(centre + near * pair.axis, 0.62 * width)]
+            )
             if guide == FRAME:
                 seats[guide].other_end = centre + far * pair.axis
                 seats[guide].pieces.append(pieces.ball(centre + far * pair.axis, 0.62 * width))
             yield Fitting(seats, 1.0 * (guide != pair.links[0]) + 0.3 * norm(shift) / width)
 
 
-def _studs(rig: Rig, pair: Pair, link: str, onward: dict[str, list[Array]]) -> list[Array]:
+def _studs(rig: MovingLinks, pair: PlacedPair, link: str, onward: dict[str, list[Array]]) -> list[Array]:
     """The directions in which a ball's stud could leave it: the natural ones first."""
     natural = [unit(point - pair.at) for point in onward[link] if norm(point - pair.at) > 1e-3 * rig.size]
     natural += [k * other.axis for other in rig.pairs if link in other.links and other.kind != "S" for k in (1, -1)]
@@ -159,11 +161,11 @@ def _studs(rig: Rig, pair: Pair, link: str, onward: dict[str, list[Array]]) -> l
     return list({tuple(each.round(6) + 0.0): each for each in (*natural, *COMPASS)}.values())
 
 
-def _stud(pair: Pair, sizes: Sizes, direction: Array) -> Seat:
+def _stud(pair: PlacedPair, sizes: Sizes, direction: Array) -> PairHalf:
     foot = pair.at + direction * STUD * sizes.width
     neck = pieces.rod(pair.at, foot, NECK * sizes.width)
     head = pieces.ball(pair.at, BALL * sizes.width).of(pair, mates=True)
-    return Seat(foot, [head, neck.of(pair), pieces.ball(foot, KNUCKLE * sizes.width)])
+    return PairHalf(foot, [head, neck.of(pair), pieces.ball(foot, KNUCKLE * sizes.width)])
 
 
 def _neck_angle(sizes: Sizes) -> float:
@@ -181,17 +183,19 @@ def _mouth_cost(opening: float) -> float:
     return max(0.0, opening - 60) / 30 + max(0.0, opening - 88) / 3
 
 
-def _ball(rig: Rig, pair: Pair, sizes: Sizes, link: str, stud: Array, onward: dict[str, list[Array]]) -> Fitting:
+def _ball(
+    rig: MovingLinks, pair: PlacedPair, sizes: Sizes, link: str, stud: Array, onward: dict[str, list[Array]]
+) -> Fitting:
     """A ball on a stud, in a socket whose mouth lets the stud through. Further links' sockets go round the first."""
     seats, width = {link: _stud(pair, sizes, stud)}, sizes.width
     bars = [float(unit(point - pair.at) @ stud) for point in onward[link]]
-    cost, inner = min((min(1 - along, 0.3 + abs(along)) for along in bars), default=0.0), BALL * width + sizes.fit
+    cost, inner = (min((min(1 - along, 0.3 + abs(along)) for along in bars), default=0.0), BALL * width + sizes.fit)
     binds = False
     for other in (other for other in pair.links if other != link):
         headings, outer = rig.headings(stud, link, other), inner + WALL * width
         mouth = _middle_of(headings)
         opening = float(angles(headings, mouth).max()) + _neck_angle(sizes)
-        cost, binds, opening = cost + _mouth_cost(opening), binds or opening > WIDEST, min(opening, WIDEST)
+        cost, binds, opening = (cost + _mouth_cost(opening), binds or opening > WIDEST, min(opening, WIDEST))
         hollow = [pieces.ball(pair.at, inner).of(pair)]
         _, spreads, normals = np.linalg.svd(headings, full_matrices=False)
         if pair.kind != "S" and len(spreads) == 3 and spreads[2] < 1e-5 * spreads[0] < spreads[1]:
@@ -201,13 +205,13 @@ def _ball(rig: Rig, pair: Pair, sizes: Sizes, link: str, stud: Array, onward: di
             slot = pieces.beam(start, start + mouth * depth, normals[2], 3 * outer, 2 * (NECK * width + sizes.fit))
             shell, hollow = pieces.ball(pair.at, outer), [*hollow, slot]
         else:
-            shell, cost = _cup(pair.at, mouth, inner, outer, opening), cost + 20 * (pair.kind != "S")
+            shell, cost = (_cup(pair.at, mouth, inner, outer, opening), cost + 20 * (pair.kind != "S"))
         toward = unit(onward[other][0] - pair.at) if onward[other] else -mouth
         turn = math.radians(min(180.0, max(float(angles(toward, mouth)), opening + 38)))
         back = mouth * math.cos(turn) + across(mouth, toward) * math.sin(turn)
         foot = pair.at + back * (outer + 0.9 * width)
         shank = pieces.rod(pair.at + back * (inner + 0.1 * width), foot, BAR * width)
-        seats[other] = Seat(foot, [shell.of(pair), shank.of(pair), pieces.ball(foot, KNUCKLE * width)], hollow)
+        seats[other] = PairHalf(foot, [shell.of(pair), shank.of(pair), pieces.ball(foot, KNUCKLE * width)], hollow)
         inner = outer + sizes.fit
     return Fitting(seats, cost, binds)
 
@@ -219,7 +223,7 @@ def _cup(centre: Array, mouth: Array, inner: float, outer: float, opening: float
     return Piece(lambda: kernel.parts.cup(axes(centre, mouth), outer, angle), np.array([[centre, centre]]), outer)
 
 
-def _tube(rig: Rig, pair: Pair, sizes: Sizes, stud: Array, end: int) -> Fitting:
+def _tube(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, stud: Array, end: int) -> Fitting:
     """A ball in a tube that is straight or an arc, and is slit for the stud."""
     guide, link = pair.links
     track, headings = rig.track(pair.at, link, guide), rig.headings(stud, link, guide)
@@ -240,7 +244,7 @@ def _tube(rig: Rig, pair: Pair, sizes: Sizes, stud: Array, end: int) -> Fitting:
         angle = min(355.0, math.degrees(np.ptp(turns) + 2 * spare / radius))
         start = centre + radius * (middle * math.cos(first) + np.cross(normal, middle) * math.sin(first))
         course = pieces.arc_points(centre, start, normal, angle)
-        tangents, along = unit(np.cross(normal, track - centre)), unit(np.cross(normal, start - centre))
+        tangents, along = (unit(np.cross(normal, track - centre)), unit(np.cross(normal, start - centre)))
     # Seen along the tube, the stud keeps within a sector.
     seen = headings @ normal + 1j * np.einsum("ti,ti->t", headings, np.cross(tangents, normal))
     middles = np.exp(1j * np.radians(np.arange(0, 360, 5)))
@@ -262,11 +266,11 @@ def _tube(rig: Rig, pair: Pair, sizes: Sizes, stud: Array, end: int) -> Fitting:
     outward = (along if straight else unit(np.cross(normal, tip - centre))) * (1 if end else -1)
     cap = pieces.rod(tip - outward * 0.2 * sizes.width, tip + outward * 0.9 * sizes.width, 1.08 * outer)
     tube = Piece(make, segments(course), outer + 0.004 * norm(tip - centre) * (not straight))
-    seat = Seat(tip + outward * 0.35 * sizes.width, [tube.of(pair), cap.of(pair)])
+    seat = PairHalf(tip + outward * 0.35 * sizes.width, [tube.of(pair), cap.of(pair)])
     return Fitting({guide: seat, link: _stud(pair, sizes, stud)}, cost, binds=opening > WIDEST)
 
 
-def _circle(pair: Pair, track: Array, sizes: Sizes) -> tuple[Array, Array]:
+def _circle(pair: PlacedPair, track: Array, sizes: Sizes) -> tuple[Array, Array]:
     """The centre and the axis of the circle that a track lies on."""
     middle = track.mean(axis=0)
     basis = np.linalg.svd(track - middle, full_matrices=False)[2]
@@ -279,7 +283,7 @@ def _circle(pair: Pair, track: Array, sizes: Sizes) -> tuple[Array, Array]:
     return centre, basis[2]
 
 
-def _slot(rig: Rig, pair: Pair, sizes: Sizes, sense: int) -> Fitting:
+def _slot(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, sense: int) -> Fitting:
     guide, link = pair.links
     offsets, width = rig.track(pair.at, link, guide) - pair.at, sizes.width
     farthest = offsets[np.linalg.norm(offsets, axis=1).argmax()]
@@ -292,10 +296,12 @@ def _slot(rig: Rig, pair: Pair, sizes: Sizes, sense: int) -> Fitting:
     slot = pieces.stadium(start, end, up, sizes.pin + sizes.fit, 4 * width).of(pair)
     pin = pieces.rod(pair.at - up * width / 2, foot, sizes.pin).of(pair, mates=True)
     hub = pieces.rod(foot - up * width / 2, foot + up * width / 2, sizes.boss).of(pair)
-    return Fitting({guide: Seat(anchor, [rail], [slot], up), link: Seat(foot, [pin, hub], [], up)})
+    return Fitting({guide: PairHalf(anchor, [rail], [slot], up), link: PairHalf(foot, [pin, hub], [], up)})
 
 
-def _tables(rig: Rig, pair: Pair, sizes: Sizes, sense: int, onward: dict[str, list[Array]]) -> Iterator[Fitting]:
+def _tables(
+    rig: MovingLinks, pair: PlacedPair, sizes: Sizes, sense: int, onward: dict[str, list[Array]]
+) -> Iterator[Fitting]:
     """A shoe or a ball that rests on a round table, which is held from below or by its rim."""
     guide, link = pair.links
     track, up, width = rig.track(pair.at, link, guide), pair.axis * sense, sizes.width
@@ -305,7 +311,7 @@ def _tables(rig: Rig, pair: Pair, sizes: Sizes, sense: int, onward: dict[str, li
     table = pieces.disc(centre, up, radius, width).of(pair)
     if pair.kind == "planar":
         shoe = pieces.rod(pair.at - up * BALL * width, pair.at + up * BALL * width, 1.3 * width)
-        rider, binds = Seat(pair.at + up * 0.2 * width, [shoe.of(pair)]), False
+        rider, binds = PairHalf(pair.at + up * 0.2 * width, [shoe.of(pair)]), False
     else:
         normals = rig.headings(up, guide, link)
         stud = _middle_of(normals)
@@ -314,4 +320,4 @@ def _tables(rig: Rig, pair: Pair, sizes: Sizes, sense: int, onward: dict[str, li
     for start, outward in [(centre, -up), *((centre + rim * (1 - width / radius), unit(rim)) for rim in rims)]:
         foot = start + outward * 2 * width
         stem = [pieces.rod(start, foot, BAR * width).of(pair), pieces.ball(foot, KNUCKLE * width)]
-        yield Fitting({guide: Seat(foot, [table, *stem]), link: rider}, binds=binds)
+        yield Fitting({guide: PairHalf(foot, [table, *stem]), link: rider}, binds=binds)

@@ -9,7 +9,7 @@ import numpy as np
 
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import pieces
-from mechgeo.export.solids.rig import RIGID, Rig
+from mechgeo.export.solids.moving_links import RIGID, MovingLinks
 from mechgeo.export.solids.space import across, angles, kept_directions, moved, norm, segments, unit
 
 HEIGHT = "height"
@@ -17,7 +17,7 @@ HEIGHT = "height"
 
 
 @dataclass(frozen=True)
-class Plane:
+class PlaneGround:
     origin: Array
     normal: Array
 
@@ -49,7 +49,7 @@ class Plane:
 
 
 @dataclass(frozen=True)
-class Sphere:
+class SphereGround:
     centre: Array
     radius: float
 
@@ -81,14 +81,14 @@ class Sphere:
         return np.asarray(self.centre + self.radius * units)
 
 
-Ground = Plane | Sphere
+Ground = PlaneGround | SphereGround
 
 
-def ground_of(rig: Rig) -> Ground | None:
+def ground_of(rig: MovingLinks) -> Ground | None:
     return _plane(rig) or _sphere(rig)
 
 
-def _plane(rig: Rig) -> Plane | None:
+def _plane(rig: MovingLinks) -> PlaneGround | None:
     if any(pair.kind not in ("R", "P", "pin-in-slot") for pair in rig.pairs):
         return None
     pins, guides = ([pair.axis for pair in rig.pairs if pair.kind == kind] for kind in "RP")
@@ -99,10 +99,10 @@ def _plane(rig: Rig) -> Plane | None:
     normal = normal * np.sign(normal[np.abs(normal).argmax()])
     flat = all(abs(pin @ normal) > 1 - RIGID for pin in pins) and all(abs(g @ normal) < 10 * RIGID for g in guides)
     heights = (moved(moves, np.array([pair.at for pair in rig.pairs])) @ normal).T
-    return Plane(rig.pairs[0].at, normal) if flat and np.ptp(heights, axis=1).max() < 1e-4 * rig.size else None
+    return PlaneGround(rig.pairs[0].at, normal) if flat and np.ptp(heights, axis=1).max() < 1e-4 * rig.size else None
 
 
-def _sphere(rig: Rig) -> Sphere | None:
+def _sphere(rig: MovingLinks) -> SphereGround | None:
     if len(rig.pairs) < 2 or any(pair.kind != "R" for pair in rig.pairs):
         return None
     squares = np.concatenate([np.eye(3) - np.outer(pair.axis, pair.axis) for pair in rig.pairs])
@@ -111,4 +111,4 @@ def _sphere(rig: Rig) -> Sphere | None:
     if rank < 3 or np.abs(squares @ centre - offsets).max() > RIGID * rig.size:
         return None
     radius = max(norm(pair.at - centre) for pair in rig.pairs)
-    return Sphere(centre, radius if radius > 1e-3 * rig.size else rig.size / 2)
+    return SphereGround(centre, radius if radius > 1e-3 * rig.size else rig.size / 2)

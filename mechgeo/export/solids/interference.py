@@ -20,8 +20,8 @@ from mechgeo.check.rows import Row
 from mechgeo.errors import KernelError
 from mechgeo.export.motion import Array
 from mechgeo.export.solids.model import SolidModel
+from mechgeo.export.solids.moving_links import COAXIAL, Poses
 from mechgeo.export.solids.pieces import Piece
-from mechgeo.export.solids.rig import COAXIAL, Poses
 from mechgeo.export.solids.space import array, as_frame, distances, moved
 from mechgeo.vectors import ORIGIN
 
@@ -150,7 +150,7 @@ class _Search:
     """
 
     def __init__(self, bounds: Array, gap: Callable[[int, int], tuple[float, Array, Array]], resolution: float) -> None:
-        self.bounds, self.gap, self.resolution, self.touch = bounds, gap, resolution, 1e-3 * resolution
+        self.bounds, self.gap, self.resolution, self.touch = (bounds, gap, resolution, 1e-3 * resolution)
         self.least, self.index, self.point = np.inf, 0, np.zeros(3)
         self.struck: dict[int, Array] = {}
         every = np.arange(bounds.shape[1])

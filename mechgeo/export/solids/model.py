@@ -13,9 +13,9 @@ from mechgeo import kernel
 from mechgeo.errors import InputError, unknown
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import stacked
-from mechgeo.export.solids.ground import Sphere, ground_of
+from mechgeo.export.solids.ground import SphereGround, ground_of
+from mechgeo.export.solids.moving_links import FRAME, MovingLinks
 from mechgeo.export.solids.pieces import Blank, Piece, Sizes
-from mechgeo.export.solids.rig import FRAME, Rig
 from mechgeo.export.solids.space import distances, norm
 from mechgeo.export.solids.spatial import Layout
 from mechgeo.export.solids.stack import Liberty, Stack
@@ -76,7 +76,11 @@ def _best_stack(views: list[TopView], given: Mapping[str, int]) -> Stack:
 
 class SolidModel:
     def __init__(
-        self, rig: Rig, width: float | None = None, fit: float | None = None, layers: Mapping[str, int] | None = None
+        self,
+        rig: MovingLinks,
+        width: float | None = None,
+        fit: float | None = None,
+        layers: Mapping[str, int] | None = None,
     ) -> None:
         self.rig, self.ground = rig, ground_of(rig)
         self.layers: dict[str, int] = {}
@@ -127,7 +131,7 @@ class SolidModel:
         ]
         spans += [norm(end - start) for link in rig.links[1:] for start, end in rig.bars(link) if self.ground is None]
         shortest = min((span for span in spans if span > 5e-3 * rig.size), default=math.inf)
-        if isinstance(self.ground, Sphere):
+        if isinstance(self.ground, SphereGround):
             return min(self.ground.radius / 10, 0.5 * shortest)
         return (
             min(rig.size / 16, 0.55 * shortest)

@@ -11,7 +11,7 @@ import numpy as np
 
 from mechgeo import kernel
 from mechgeo.export.motion import Array
-from mechgeo.export.solids.rig import Pair
+from mechgeo.export.solids.moving_links import PlacedPair
 from mechgeo.export.solids.space import across, angles, as_vector, norm, segments, unit
 from mechgeo.vectors import Frame
 
@@ -49,12 +49,12 @@ class Piece:
     radius: float
     level: tuple[object, float, float] | None = None
     """A scale that no motion changes, such as the height in a stack, and the part of it that the piece takes up."""
-    pair: Pair | None = None
+    pair: PlacedPair | None = None
     """The pair that it is part of."""
     mates: bool = False
     """Whether it is the pin or the ball, for which the pair's other links have a cavity that is larger by the fit."""
 
-    def of(self, pair: Pair, mates: bool = False) -> Piece:
+    def of(self, pair: PlacedPair, mates: bool = False) -> Piece:
         return replace(self, pair=pair, mates=mates)
 
     def between(self, scale: object, low: float, high: float) -> Piece:

@@ -15,9 +15,9 @@ import numpy as np
 
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import pieces
-from mechgeo.export.solids.fittings import BAR, KNUCKLE, Fitting, Seat, fittings
+from mechgeo.export.solids.fittings import BAR, KNUCKLE, Fitting, PairHalf, fittings
+from mechgeo.export.solids.moving_links import CENTRED, COAXIAL, FRAME, MovingLinks, PlacedPair
 from mechgeo.export.solids.pieces import Blank, Piece, Sizes
-from mechgeo.export.solids.rig import CENTRED, COAXIAL, FRAME, Pair, Rig
 from mechgeo.export.solids.skeleton import Skeleton
 from mechgeo.export.solids.space import COMPASS, across, distances, moved, norm, unit
 
@@ -41,7 +41,7 @@ SHAKES = 12
 class Post(NamedTuple):
     """What holds one end of a pair's seat on the frame."""
 
-    pair: Pair
+    pair: PlacedPair
     end: int
 
 
@@ -78,9 +78,9 @@ def _exposed(start: Array, end: Array, hubs: list[Array], width: float) -> Array
 
 
 class Layout:
-    def __init__(self, rig: Rig, sizes: Sizes) -> None:
+    def __init__(self, rig: MovingLinks, sizes: Sizes) -> None:
         self.rig, self.sizes = rig, sizes
-        self.skeletons, self.seated = dict[str, Skeleton](), dict[str, dict[int, Pair]]()
+        self.skeletons, self.seated = dict[str, Skeleton](), dict[str, dict[int, PlacedPair]]()
         for link in rig.links[1:]:
             self._plan(link)
         self.fittings = {pair: fittings(rig, pair, sizes, self._onward(pair)) for pair in rig.pairs}
@@ -106,7 +106,7 @@ class Layout:
 
     def _plan(self, link: str) -> None:
         """A node for each of the link's pairs, and bars between them: those drawn, and what more it takes."""
-        skeleton, seated = Skeleton(0.3 * self.sizes.width), dict[int, Pair]()
+        skeleton, seated = Skeleton(0.3 * self.sizes.width), dict[int, PlacedPair]()
         for pair in sorted((p for p in self.rig.pairs if link in p.links), key=lambda p: self._guides(link, p)):
             seated[skeleton.node(pair.at, apart_from=list(seated))] = pair
         skeleton.draw(self.rig.bars(link))
@@ -119,7 +119,7 @@ class Layout:
         skeleton.connect(list(seated))
         self.skeletons[link], self.seated[link] = skeleton, seated
 
-    def _stands_for(self, link: str, pair: Pair, node: Array, named: bool) -> bool:
+    def _stands_for(self, link: str, pair: PlacedPair, node: Array, named: bool) -> bool:
         """Whether a drawn corner only marks the guide of a sliding pair, which the fitting replaces."""
         near, offset = 2 * self.sizes.width, node - pair.at
         if not self._guides(link, pair):
@@ -131,10 +131,10 @@ class Layout:
         return bool(np.linalg.norm(self.rig.track(pair.at, pair.links[1], link) - node, axis=1).min() < near)
 
     @staticmethod
-    def _guides(link: str, pair: Pair) -> bool:
+    def _guides(link: str, pair: PlacedPair) -> bool:
         return link == pair.links[0] and pair.kind not in CENTRED
 
-    def _onward(self, pair: Pair) -> dict[str, list[Array]]:
+    def _onward(self, pair: PlacedPair) -> dict[str, list[Array]]:
         found = {FRAME: [pair.at - self.rig.size * UP]}
         for link, skeleton in self.skeletons.items():
             nodes = [index for index, each in self.seated[link].items() if each is pair]
@@ -206,7 +206,7 @@ class Layout:
             for piece in seat.pieces
             for segment in piece.spine
         ]
-        hubs, legs = [seat.anchor for seat in seats if seat.axis is not None], [e for w in ways for e in pairwise(w)]
+        hubs, legs = ([seat.anchor for seat in seats if seat.axis is not None], [e for w in ways for e in pairwise(w)])
         capsules += [(_exposed(*ends, hubs, width), BAR * width, -1) for ends in legs]
         spines, radii, pairs = (np.array([capsule[k] for capsule in capsules]) for k in range(3))
         cost = LENGTH * sum(norm(b - a) for a, b in legs) / width + BEND * (len(legs) - len(ways))
@@ -219,13 +219,13 @@ class Layout:
         gaps = (gaps - a.radii[:, None] - b.radii)[(a.pairs[:, None] != b.pairs) | (b.pairs < 0)]
         return float(np.maximum(0, 0.2 - gaps / self.sizes.width).sum())
 
-    def _fitting(self, pair: Pair, choice: Choice) -> Fitting:
+    def _fitting(self, pair: PlacedPair, choice: Choice) -> Fitting:
         return self.fittings[pair][choice[pair]]
 
-    def _seats(self, link: str, choice: Choice) -> list[Seat]:
+    def _seats(self, link: str, choice: Choice) -> list[PairHalf]:
         return [self._fitting(pair, choice).seats[link] for pair in self.rig.pairs if link in pair.links]
 
-    def _leaving(self, seat: Seat | None, start: Array, toward: Array) -> list[Array]:
+    def _leaving(self, seat: PairHalf | None, start: Array, toward: Array) -> list[Array]:
         """The start of a bar. From a hub it leaves square to the axis, if it would otherwise lean on the next hub."""
         heading = unit(toward - start)
         if seat is None or seat.axis is None or abs(heading @ seat.axis) < 0.3:

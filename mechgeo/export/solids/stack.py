@@ -12,7 +12,7 @@ import numpy as np
 
 from mechgeo.export.motion import Array
 from mechgeo.export.solids.layers import BASE, LEFT_OUT, NOBODY, Flags, Puzzle, stacking
-from mechgeo.export.solids.rig import FRAME, Pair
+from mechgeo.export.solids.moving_links import FRAME, PlacedPair
 from mechgeo.export.solids.skeleton import Skeleton
 from mechgeo.export.solids.space import distance, distances, moved, norm
 from mechgeo.export.solids.top_view import KEY, TopView
@@ -46,7 +46,7 @@ class Plate:
 
     link: str
     skeleton: Skeleton
-    pairs: list[Pair] = field(default_factory=list)
+    pairs: list[PlacedPair] = field(default_factory=list)
     ends: frozenset[Hashable] = frozenset()
     """The nodes that it joins, if its link has other plates too."""
     extra: bool = False
@@ -64,7 +64,7 @@ class Column:
 
     at: Array
     plates: list[Plate]
-    pair: Pair | None = None
+    pair: PlacedPair | None = None
     touched_by: list[Plate] = field(default_factory=list)
     """Other plates of its own links that lie over it."""
 
@@ -150,7 +150,7 @@ class Stack:
         touching = {plate.link for plate in column.touched_by if self.layers.get(plate) in between}
         return self.keyed(column) or min(links, key=lambda k: (-links.count(k), k not in touching, k != FRAME))
 
-    def guides(self, link: str, pair: Pair) -> bool:
+    def guides(self, link: str, pair: PlacedPair) -> bool:
         return pair in self.view.slots and pair.links[0] == link
 
     def keyed(self, column: Column) -> str | None:
@@ -161,7 +161,7 @@ class Stack:
         return next((link for link in sliders if any(plate.link == link for plate in column.plates)), None)
 
     def _plates(self, link: str) -> list[Plate]:
-        whole, pairs = self.view.skeletons[link], [pair for pair in self.view.pairs if link in pair.links]
+        whole, pairs = (self.view.skeletons[link], [pair for pair in self.view.pairs if link in pair.links])
         slots, reach = self.view.slots_of(link), 1.01 * self.sizes.boss
         railed = [bar for bar in whole.bars if any(distance(whole.nodes[end], slots) < reach for end in bar)]
         groups = [railed] * bool(len(slots)) + [[bar] for bar in whole.bars if bar not in railed]
@@ -191,7 +191,7 @@ class Stack:
         pairs = [pair for pair in self.view.pairs if FRAME in pair.links]
         pillar = [] if self.pillar is None else [self.pillar]
 
-        def seat(pair: Pair, toward: list[Array]) -> Array:
+        def seat(pair: PlacedPair, toward: list[Array]) -> Array:
             return self.view.slot_end(self.view.slots[pair], toward) if self.guides(FRAME, pair) else pair.at
 
         for index, pair in enumerate(pairs):
@@ -249,7 +249,7 @@ class Stack:
         swept = [self.view.slots_of(FRAME)]
         for plate, (bars, _) in outlines.items():
             swept += [moved(self.rig.moves[plate.link], bars), self._paths(bars.reshape(-1, 3), plate.link, FRAME)]
-        every, room = np.concatenate([each.reshape(-1, 2, 3) for each in swept]), 3.2 * self.sizes.boss
+        every, room = (np.concatenate([each.reshape(-1, 2, 3) for each in swept]), 3.2 * self.sizes.boss)
         places = self.view.ground.grid(every.reshape(-1, 3), 1.1 * room)
         for chunk in np.array_split(every, 1 + len(every) // 200):
             places = places[distances(np.stack([places, places], axis=1), chunk)[0].min(axis=1) > room]

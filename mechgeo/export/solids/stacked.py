@@ -8,8 +8,8 @@ from itertools import pairwise
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import pieces
 from mechgeo.export.solids.ground import HEIGHT
+from mechgeo.export.solids.moving_links import FRAME
 from mechgeo.export.solids.pieces import Blank, Piece
-from mechgeo.export.solids.rig import FRAME
 from mechgeo.export.solids.space import norm, unit
 from mechgeo.export.solids.stack import KNEE, SHOULDER, Column, Plate, Stack
 from mechgeo.export.solids.top_view import KEY
@@ -24,7 +24,7 @@ def blanks(stack: Stack) -> dict[str, Blank]:
 
 class _Shop:
     def __init__(self, stack: Stack) -> None:
-        self.stack, self.view, self.sizes, self.ground = stack, stack.view, stack.sizes, stack.view.ground
+        self.stack, self.view, self.sizes, self.ground = (stack, stack.view, stack.sizes, stack.view.ground)
         self.pitch = THICKNESS * self.sizes.width + self.sizes.gap + self.ground.sag(self.sizes.boss, -self.sizes.width)
         self.blanks = {link: Blank() for link in stack.rig.links}
         base = [plate for plate, layer in stack.layers.items() if layer == 0]
@@ -103,7 +103,7 @@ class _Shop:
 
         if pair and pair.kind == "P":
             (bottom, top), up, slot = reach(low, high), self.ground.up(at), self.view.slots[pair]
-            centre, along = at + up * (bottom + top) / 2, unit(slot[1] - slot[0]) * KEY * sizes.width
+            centre, along = (at + up * (bottom + top) / 2, unit(slot[1] - slot[0]) * KEY * sizes.width)
             key = pieces.beam(centre - along, centre + along, up, 2 * sizes.pin, top - bottom)
             own.append(key.between(HEIGHT, bottom, top).of(pair, mates=True))
         else:

@@ -11,9 +11,9 @@ import numpy as np
 
 from mechgeo.export.motion import Array
 from mechgeo.export.scene import NothingToShow
-from mechgeo.export.solids.ground import Ground, Sphere
+from mechgeo.export.solids.ground import Ground, SphereGround
+from mechgeo.export.solids.moving_links import FRAME, MovingLinks, PlacedPair
 from mechgeo.export.solids.pieces import Sizes
-from mechgeo.export.solids.rig import FRAME, Pair, Rig
 from mechgeo.export.solids.skeleton import Skeleton
 from mechgeo.export.solids.space import across, distance, distances, norm, unit
 
@@ -22,7 +22,7 @@ KEY = 0.6
 
 
 class TopView:
-    def __init__(self, rig: Rig, ground: Ground, sizes: Sizes) -> None:
+    def __init__(self, rig: MovingLinks, ground: Ground, sizes: Sizes) -> None:
         self.rig, self.ground, self.sizes = rig, ground, sizes
         given = [each for pair in rig.pairs for each in self._seated(pair)]
         self.pairs = [pair for pair in given if pair.kind != "P"]
@@ -34,13 +34,13 @@ class TopView:
             self.slots[best] = self._slot(best)
         self.skeletons = {link: self._skeleton(link) for link in rig.links[1:]}
 
-    def _seated(self, pair: Pair) -> list[Pair]:
-        if isinstance(self.ground, Sphere) and norm(pair.at - self.ground.centre) < 1e-3 * self.ground.radius:
+    def _seated(self, pair: PlacedPair) -> list[PlacedPair]:
+        if isinstance(self.ground, SphereGround) and norm(pair.at - self.ground.centre) < 1e-3 * self.ground.radius:
             pair = replace(pair, at=self.ground.centre + pair.axis)
         pair = replace(pair, at=self.ground.onto(pair.at))
         return [pair] if pair.kind == "R" else [replace(pair, links=(pair.links[0], each)) for each in pair.links[1:]]
 
-    def _slot(self, pair: Pair) -> Array:
+    def _slot(self, pair: PlacedPair) -> Array:
         track = self.rig.track(pair.at, pair.links[1], pair.links[0]) - pair.at
         farthest = track[np.linalg.norm(track, axis=1).argmax()]
         along = across(self.ground.up(pair.at), farthest if norm(farthest) > self.sizes.fit else pair.axis)
@@ -50,7 +50,7 @@ class TopView:
         beyond = (0.1 + KEY * (pair.kind == "P")) * self.sizes.width
         return np.asarray(pair.at + np.outer([slides.min() - beyond, slides.max() + beyond], along))
 
-    def _guides(self, pair: Pair) -> Iterator[Pair]:
+    def _guides(self, pair: PlacedPair) -> Iterator[PlacedPair]:
         """A prismatic pair fixes only a direction: its key can be anywhere, and on either link."""
         side, step = np.cross(self.ground.up(pair.at), pair.axis), 2.4 * self.sizes.boss
         for links in (pair.links, pair.links[::-1])[: 1 if FRAME in pair.links else 2]:
@@ -60,7 +60,7 @@ class TopView:
             for at, along, aside in product([*feet, pair.at], alongs, (0, step, -step, 2 * step, -2 * step)):
                 yield replace(pair, links=links, at=at + along * pair.axis + aside * side)
 
-    def _awkwardness(self, pair: Pair) -> tuple[int, float]:
+    def _awkwardness(self, pair: PlacedPair) -> tuple[int, float]:
         """How many pins and slots are in the way; then how much bar it takes, with a dislike of a busy slider."""
         (guide, slider), slot = pair.links, self._slot(pair)
         room = 1.9 * self.sizes.boss
@@ -121,7 +121,7 @@ class TopView:
             ends = [self.slot_end(slot, [seat]) for seat in seats] or [self.slot_end(slot, [])]
             seats += ends
         drawn = self.rig.bars(link)
-        if isinstance(self.ground, Sphere):  # a spoke from the centre is no part of a link's shell
+        if isinstance(self.ground, SphereGround):  # a spoke from the centre is no part of a link's shell
             drawn = [bar for bar in drawn if min(map(norm, bar - self.ground.centre)) > 0.05 * self.ground.radius]
         bars = [np.array([self.ground.onto(end) for end in bar]) for bar in drawn]
         if slides:
@@ -151,7 +151,7 @@ class TopView:
 
     def _straighten(self, skeleton: Skeleton, seats: list[int]) -> None:
         """Make one bar of several that run straight on, and two of one that spans half a sphere."""
-        longest = 1.997 * self.ground.radius if isinstance(self.ground, Sphere) else math.inf
+        longest = 1.997 * self.ground.radius if isinstance(self.ground, SphereGround) else math.inf
         for index, node in enumerate(skeleton.nodes):
             if index not in seats and len(others := skeleton.neighbours(index)) == 2:
                 a, b = (skeleton.nodes[other] for other in others)

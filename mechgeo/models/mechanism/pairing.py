@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mechgeo.check.compare import Gauge, shown
+from mechgeo.check.compare import Tolerance, shown
 from mechgeo.check.rows import Status, Values
 from mechgeo.models.continuity import WEIGHTS, extrapolated
 from mechgeo.models.sweep import Array
@@ -33,7 +33,7 @@ class Entry:
 @dataclass(frozen=True)
 class Matcher:
     points: Sequence[str]
-    gauge: Gauge
+    gauge: Tolerance
 
     def apart(self, first: Sequence[Values], second: Sequence[Values]) -> Array:
         """The distance between each of the first and each of the second, in sizes."""
@@ -71,11 +71,11 @@ class Matcher:
             if i not in partner:
                 if self.nearest(entry.values, merging):
                     continue
-                entry.graphical, entry.complaints = {}, [f"{counts}; only the latter has {self._brief(entry.values)}"]
+                entry.graphical, entry.complaints = ({}, [f"{counts}; only the latter has {self._brief(entry.values)}"])
             entries.append(entry)
         for j, entry in enumerate(drawn):
             if j not in partner.values() and not self.nearest(entry.values, merging):
-                entry.analytic, entry.complaints = {}, [f"{counts}; only the former has {self._brief(entry.values)}"]
+                entry.analytic, entry.complaints = ({}, [f"{counts}; only the former has {self._brief(entry.values)}"])
                 entries.append(entry)
         return entries
 

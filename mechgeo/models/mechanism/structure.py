@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from mechgeo.analytic import mobility
-from mechgeo.analytic.motion import Motion
-from mechgeo.analytic.motion.branch import Path
+from mechgeo.analytic.motion.branch import BranchPath
+from mechgeo.analytic.motion.solving import Motion
 from mechgeo.check.compare import place
 from mechgeo.linkage.geometry import Space
 from mechgeo.linkage.local import idle_twists
@@ -16,7 +16,7 @@ def locked_parts(motion: Motion) -> Iterator[str]:
     groups = motion.plan.groups
     if motion.linkage.drives and (still := locked_links(groups)):
         yield f"no drive moves {', '.join(still)}: that part is locked"
-    stuck = len(motion.linkage.inputs) == 1 and isinstance(path := motion.branch(), Path) and path.locked
+    stuck = len(motion.linkage.inputs) == 1 and isinstance(path := motion.branch(), BranchPath) and path.locked
     if stuck:
         held = [group for group in groups if group.redundant] or [group for group in groups if not group.is_driver]
         links = ", ".join(link for group in held for link in group.links)

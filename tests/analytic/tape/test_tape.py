@@ -25,7 +25,7 @@ def test_random_arithmetic_replays_as_it_runs_on_floats(rng):
         values = [*values, 0.0, 1.0, -1.0, 2.5]
         for operation, i, j in choices:
             a, b = values[i % len(values)], values[j % len(values)]
-            results = a + b, a - b, -a, a * b, a / (b * b + 1), terms.root(a * a + 1), terms.sin(40 * a), abs(a)
+            results = (a + b, a - b, -a, a * b, a / (b * b + 1), terms.root(a * a + 1), terms.sin(40 * a), abs(a))
             values.append(results[operation % len(results)])
         return values[::5]
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mechgeo.models.mechanism import Mechanism
+from mechgeo.models.mechanism.model import Mechanism
 
 
 def bar(ends, length):
@@ -181,7 +181,7 @@ def four_bar():
 @pytest.fixture
 def traced(monkeypatch):
     """Follow even dyads by arc length, as any other group is."""
-    monkeypatch.setattr("mechgeo.analytic.motion.Motion._keeps_its_planes", lambda *_: False)
+    monkeypatch.setattr("mechgeo.analytic.motion.solving.Motion._keeps_its_planes", lambda *_: False)
 
 
 @pytest.fixture(params=["by signs", "traced"])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mechgeo import InputError
-from mechgeo.models.mechanism import Mechanism
+from mechgeo.models.mechanism.model import Mechanism
 
 DEGREES = np.arange(360.0)
 
@@ -227,7 +227,7 @@ class TestDrives:
         assert (result.graphical["C"][:, 1] > (b + d).imag / 2)[result.status == "ok"].all()
 
     def test_the_derivative_by_each_input(self, mechanism):
-        motion = mechanism("RRR", links=self.FIVE_BAR, drives={"phi": "A", "lam": "E"}).sized({}).motion
+        motion = mechanism("RRR", links=self.FIVE_BAR, drives={"phi": "A", "lam": "E"}).with_dimensions({}).motion
         found = motion.solve({"phi": [50, 50, 50], "lam": [100, 100.001, 99.999]})
         assert found.derivative("C", "lam")[0] == pytest.approx((found["C"][1] - found["C"][2]) / 0.002, abs=1e-9)
 

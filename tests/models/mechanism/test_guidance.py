@@ -5,7 +5,7 @@ import pytest
 
 import mechgeo
 from mechgeo.errors import InputError
-from mechgeo.models.mechanism import Mechanism
+from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.user_code import CATALOGUE
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from mechgeo.analytic import dyads
-from mechgeo.analytic.motion import Motion
+from mechgeo.analytic.motion.solving import Motion
 from mechgeo.analytic.trigonometry import acos, asin
-from mechgeo.models.mechanism import Mechanism
+from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.quantities import wrapped
 
 
@@ -67,7 +67,11 @@ def test_rates_agree_with_differences_of_constructed_positions(each_kind):
 
 def test_a_links_angular_velocity_carries_its_points(mechanism):
     found = mechanism("RSUR").solve(phi=range(0, 360, 20), speed={"phi": "1 rad/s"})
-    spin, gain, arm = np.radians(found["rod_velocity"]), np.radians(found["rod_acceleration"]), found["M"] - found["B"]
+    spin, gain, arm = (
+        np.radians(found["rod_velocity"]),
+        np.radians(found["rod_acceleration"]),
+        found["M"] - found["B"],
+    )
     assert found["M_velocity"] == pytest.approx(found["B_velocity"] + np.cross(spin, arm))
     swing = np.cross(gain, arm) + np.cross(spin, np.cross(spin, arm))
     assert found["M_acceleration"] == pytest.approx(found["B_acceleration"] + swing)
@@ -141,7 +145,7 @@ def test_dimensions_may_vary_and_follow_from_each_other(four_bar):
 
 def test_a_plan_is_reused_only_where_its_folded_dimensions_hold(four_bar):
     model = four_bar(1, 7, 6, 9)
-    plan = model.sized({}).motion.plan
+    plan = model.with_dimensions({}).motion.plan
     assert Motion(model.file.linkage({"b": 8}), plan).plan is plan
     assert Motion(model.file.linkage({"a": 2}), plan).solve({"phi": 0})["B"].tolist() == [[2, 0, 0]]
 
@@ -152,7 +156,7 @@ def test_a_wrong_closed_form_is_caught(four_bar, monkeypatch):
     monkeypatch.setattr(dyads, "_circle_and_sphere", lambda p, c, radius, *rest: right(p, c, radius + 1e-6, *rest))
     assert four_bar(2, 7, 6, 9).run(phi=10).agrees is False
     monkeypatch.setattr("mechgeo.analytic.plan._plans", {})
-    monkeypatch.setattr(dyads.Dyad, "signs", (1.0,))
+    monkeypatch.setattr(dyads.ClosedFormDyad, "signs", (1.0,))
     assert "only the former has" in four_bar(2, 7, 6, 9).run(phi=10).disagreements[-1]
 
 

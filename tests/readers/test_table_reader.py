@@ -8,7 +8,7 @@ import pytest
 
 import mechgeo
 from mechgeo import InputError
-from mechgeo.tablefile import parse_table, read_table
+from mechgeo.readers.tables import parse_table, read_table
 
 NAMES = {"phi": "deg", "psi": "deg", "lam": "deg", "r": "mm", "R": "mm", "C.x": "mm", "alpha1": "deg", "t": "s"}
 PLAIN = "phi,psi\n0,-3.1533\n120,-9.8922\n200,25.9520\n"

@@ -1,7 +1,7 @@
 import pytest
 
 from mechgeo import InputError
-from mechgeo.textfile import decode
+from mechgeo.readers.text import decode
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])

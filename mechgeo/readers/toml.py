@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mechgeo.errors import InputError
-from mechgeo.textfile import read_text
+from mechgeo.readers.text import read_text
 
 REMEDIES = (
     (r"```", "remove the line"),

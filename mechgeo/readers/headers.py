@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from mechgeo.grids import Grid
-from mechgeo.notation import like_names, read_numeral, read_unit
+from mechgeo.readers.grids import Grid
+from mechgeo.readers.notation import like_names, read_numeral, read_unit
 
 Names = Mapping[str, str | None]
 """The names that a column may have, each with its unit: "" for a pure number, and `None` if it is not known."""

@@ -16,11 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.errors import InputError, unknown
-from mechgeo.grids import Grid, sheet_grids, text_grids
 from mechgeo.limits import FILE_BYTES
-from mechgeo.notation import Numeral, read_numeral, read_unit
-from mechgeo.tableheader import Header, Heading, Names, cells_under, find_header, is_unit
-from mechgeo.textfile import decode, read_bytes
+from mechgeo.readers.grids import Grid, sheet_grids, text_grids
+from mechgeo.readers.headers import Header, Heading, Names, cells_under, find_header, is_unit
+from mechgeo.readers.notation import Numeral, read_numeral, read_unit
+from mechgeo.readers.text import decode, read_bytes
 
 log = logging.getLogger(__name__)
 
@@ -166,7 +166,7 @@ def _chosen(header: Header, headings: list[Heading], names: Names) -> dict[int, 
 
 def _body(header: Header, rows: list[Row], used: dict[int, Heading]) -> list[Row]:
     """The rows of numbers, without comments, repeats of the header, and notes at the foot."""
-    grid, width = header.grid, max(index for index, each in enumerate(header.headings, 1) if each.text)
+    grid, width = (header.grid, max(index for index, each in enumerate(header.headings, 1) if each.text))
     head = grid.rows[header.row][1] if header.row >= 0 else None
     rows = [(n, cells) for n, cells in rows if cells != head and not COMMENT.match(cells[0])]
 

@@ -15,8 +15,8 @@ import numpy as np
 from mechgeo.check.compare import place
 from mechgeo.check.rows import Row, Status
 from mechgeo.drawing import Drawing
-from mechgeo.drawing.entities import Curve, Joint, Mark
-from mechgeo.export.motion import Array, Motion
+from mechgeo.drawing.entities import Curve, DrawnJoint, Mark
+from mechgeo.export.motion import Array, DenseMotion
 from mechgeo.export.scene import NothingToShow
 from mechgeo.export.solids.space import array, best_moves, distance, kept_directions, moved, norm, segments, turned
 
@@ -45,7 +45,7 @@ class NoLinks(NothingToShow):
 
 
 @dataclass(frozen=True, eq=False)
-class Pair:
+class PlacedPair:
     name: str
     kind: str
     links: tuple[str, ...]
@@ -110,10 +110,10 @@ def _carried(moves: Array, tracks: Array, size: float) -> bool:
     return bool((slips <= RIGID * np.where(tracks[0, :, 3], size, 10)).all())
 
 
-class Rig:
+class MovingLinks:
     """The mechanism of one row, over the motion of that row's branch."""
 
-    def __init__(self, motion: Motion, row: Row) -> None:
+    def __init__(self, motion: DenseMotion, row: Row) -> None:
         self.motion, self.result, self.row = motion, motion.result, row
         self._drawn: dict[str, Drawing] = {}
         self.drawing = self.draw(row)
@@ -190,12 +190,12 @@ class Rig:
         """Whether a point, given in each sampled position, moves with a link."""
         return bool(np.abs(moved(self._sampled[link], places[0]) - places).max() <= 10 * RIGID * self.size)
 
-    def _places(self, joint: Joint) -> list[Array]:
+    def _places(self, joint: DrawnJoint) -> list[Array]:
         twins = ([j for j in each.joints if (j.name, j.links) == (joint.name, joint.links)] for each in self._drawings)
         return [array((found or [joint])[0].frame.origin) for found in twins]
 
-    def _pairs(self) -> list[Pair]:
-        pairs: list[Pair] = []
+    def _pairs(self) -> list[PlacedPair]:
+        pairs: list[PlacedPair] = []
         for joint in self.drawing.joints:
             places, links = self._places(joint), tuple(dict.fromkeys(joint.links))
             loose = [link for link in links if not self._fixed_on(link, places)]
@@ -204,7 +204,7 @@ class Rig:
                     f"the link {loose[0]!r} of {self.result.name} is not rigid: its joint {joint.name!r} moves on it"
                 )
             first = loose[0] if len(loose) == 1 else FRAME
-            pair = Pair(joint.name, joint.kind, links, places[0], array(joint.frame.z))
+            pair = PlacedPair(joint.name, joint.kind, links, places[0], array(joint.frame.z))
             for other in [other for other in pairs if self._one_pin(other, pair)]:
                 pairs.remove(other)
                 pair = replace(other, links=tuple(dict.fromkeys(other.links + pair.links)))
@@ -212,7 +212,7 @@ class Rig:
                 pairs.append(replace(pair, links=tuple(sorted(pair.links, key=lambda link: link != first))))
         return pairs
 
-    def _one_pin(self, a: Pair, b: Pair) -> bool:
+    def _one_pin(self, a: PlacedPair, b: PlacedPair) -> bool:
         same_axis = norm(a.at - b.at) <= RIGID * self.size and abs(float(a.axis @ b.axis)) > 1 - RIGID
         return a.kind == b.kind == "R" and same_axis and bool({*a.links} & {*b.links})
 

@@ -32,7 +32,7 @@ class End(NamedTuple):
     link: str
 
 
-class Tie(NamedTuple):
+class GroupJoint(NamedTuple):
     """A joint, with its end on each body that it joins. Every kind here is the same seen from either end."""
 
     name: str
@@ -41,10 +41,10 @@ class Tie(NamedTuple):
 
 
 @dataclass(slots=True)
-class Rig:
+class RigidGroup:
     """`links` gives each link's body and its pose there. An `idle` body may spin without moving a named point."""
 
-    ties: list[Tie]
+    ties: list[GroupJoint]
     links: dict[str, tuple[str, Frame]]
     idle: frozenset[str]
     space: Space
@@ -90,10 +90,10 @@ class Stage(Protocol):
     @property
     def bodies(self) -> tuple[str, ...]: ...
 
-    def place(self, rig: Rig, poses: Poses) -> Outcome:
+    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
         """Every way to place them. Each option has the given poses too."""
 
-    def draw(self, d: Drawing, rig: Rig, poses: Poses) -> None:
+    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
         """Draw the steps that lead to these poses, which are one of the options."""
 
 
@@ -105,11 +105,11 @@ def moved(seat: Frame, turn: float = 0.0, slide: float = 0.0) -> Frame:
 
 def aligned(own: Frame, onto: Frame) -> Frame:
     """The pose that brings a frame of a body onto another frame."""
-    return onto if own is WORLD else onto.carrying(own.inverse())
+    return onto if own is WORLD else onto.compose(own.inverse())
 
 
 def carried(pose: Frame, local: Frame) -> Frame:
-    return local if pose is WORLD else pose if local is WORLD else pose.carrying(local)
+    return local if pose is WORLD else pose if local is WORLD else pose.compose(local)
 
 
 def seen_from(body: str, poses: Poses) -> Poses:
@@ -140,7 +140,9 @@ def driven_pose(linkage: Linkage, pair: Pair, link: str, poses: Poses, inputs: M
     return aligned(first, carried(poses[pair.second], second))
 
 
-def make_rig(linkage: Linkage, group: Group, idle: frozenset[str], placed: Poses, inputs: Mapping[str, float]) -> Rig:
+def make_rig(
+    linkage: Linkage, group: Group, idle: frozenset[str], placed: Poses, inputs: Mapping[str, float]
+) -> RigidGroup:
     within: Poses = {}
     welds = iter(group.welds)
     for first, *others in group.bodies:
@@ -153,7 +155,7 @@ def make_rig(linkage: Linkage, group: Group, idle: frozenset[str], placed: Poses
         body, pose = links.get(link) or (GROUND, placed[link])
         return {body: End(carried(pose, seat), link)}
 
-    ties: dict[tuple[str, str], Tie] = {}
+    ties: dict[tuple[str, str], GroupJoint] = {}
     for pair in (*group.outer, *group.inner):
         name = pair.joint
         first_end = end(pair.first, driven_seat(linkage, pair, inputs))
@@ -161,10 +163,10 @@ def make_rig(linkage: Linkage, group: Group, idle: frozenset[str], placed: Poses
         if pair.kind in GUIDED:
             guide, follower, seat, called = BLOCKS[pair.kind]
             block = f"\0{name}"  # no link can have this name
-            ties[name, "guide"] = Tie(name, guide, {**first_end, block: End(WORLD, called)})
-            ties[name, ""] = Tie(name, follower, {block: End(seat, called), **second_end})
+            ties[name, "guide"] = GroupJoint(name, guide, {**first_end, block: End(WORLD, called)})
+            ties[name, ""] = GroupJoint(name, follower, {block: End(seat, called), **second_end})
         else:
             key = (name, pair.drives[0].name if pair.drives else "")
-            ties.setdefault(key, Tie(name, pair.acts_as, {})).ends.update({**first_end, **second_end})
+            ties.setdefault(key, GroupJoint(name, pair.acts_as, {})).ends.update({**first_end, **second_end})
     spinning = frozenset(body for link, (body, _) in links.items() if link in idle)
-    return Rig(list(ties.values()), links, spinning, group.space, linkage.size)
+    return RigidGroup(list(ties.values()), links, spinning, group.space, linkage.size)

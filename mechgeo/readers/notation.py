@@ -114,7 +114,7 @@ def read_numeral(text: str) -> Numeral | None:
     if simple := re.fullmatch(r"([0-9]*)(?:([.,])([0-9]*))?", digits):
         whole, mark, fraction, grouped = simple[1], simple[2] or "", simple[3] or "", ""
     elif parted := re.fullmatch(r"([1-9][0-9]{0,2}([.,'’ ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]*))?", digits):
-        whole, mark, fraction, grouped = parted[1].replace(parted[2], ""), parted[3] or "", parted[4] or "", parted[2]
+        whole, mark, fraction, grouped = (parted[1].replace(parted[2], ""), parted[3] or "", parted[4] or "", parted[2])
     else:
         return None
     if not (whole or fraction):

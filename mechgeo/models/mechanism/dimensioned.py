@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mechgeo.analytic.assemblies import Assembly, Found, distance
-from mechgeo.analytic.motion import Motion
-from mechgeo.analytic.motion.branch import Path, Positions, input_reach, input_step
+from mechgeo.analytic.assemblies import Found, SolvedAssembly, distance
+from mechgeo.analytic.motion.branch import BranchPath, Positions, input_reach, input_step
 from mechgeo.analytic.motion.figures import figure_units, figures
+from mechgeo.analytic.motion.solving import Motion
 from mechgeo.analytic.outputs import Output, position
 from mechgeo.analytic.placing import Poses, Setting
-from mechgeo.check.compare import Gauge, place
+from mechgeo.check.compare import Tolerance, place
 from mechgeo.check.rows import NO_ASSEMBLY, Method, Row, Status, Summary, Values
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Contact
@@ -31,7 +31,7 @@ from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
 from mechgeo.vectors import Vector, vector
 
 if TYPE_CHECKING:
-    from mechgeo.graphical.assembly import Assembly as Built
+    from mechgeo.graphical.assembly import ConstructedAssembly as Built
     from mechgeo.graphical.construction import Construction
 
 INCOMPLETE = "the analytic side cannot guarantee that it has found every assembly of this mechanism"
@@ -56,7 +56,7 @@ class Listing:
     reason: str = ""
 
 
-class Sized:
+class DimensionedMechanism:
     def __init__(self, linkage: Linkage) -> None:
         self.linkage, self.motion = linkage, Motion(linkage)
         self.plan = self.motion.plan
@@ -84,7 +84,7 @@ class Sized:
     @cached_property
     def _matcher(self) -> Matcher:
         units = {name: each.unit for name, each in self._placed.items()}
-        return Matcher(list(self.linkage.points), Gauge(self.linkage.size, units))
+        return Matcher(list(self.linkage.points), Tolerance(self.linkage.size, units))
 
     def default_positions(self, name: str, options: Options) -> Array:
         """Twelve over a turn, or over the range of a slide."""
@@ -93,20 +93,20 @@ class Sized:
             if options.all_branches or len(self.linkage.inputs) > 1:
                 return x
         path = self.motion.branch(options.branch or 1)
-        if isinstance(path, Path) and math.isfinite(path.high - path.low) and not path.locked:
+        if isinstance(path, BranchPath) and math.isfinite(path.high - path.low) and not path.locked:
             # The middles of twelve equal parts, so that none is a dead point, rounded as far as that allows.
             part = (path.high - path.low) / 12
             return (path.low + part * (np.arange(12) + 0.5)).round(1 - math.floor(math.log10(part)))
         if turn:
-            return x + (path.start if isinstance(path, Path) and path.locked else 0.0)
+            return x + (path.start if isinstance(path, BranchPath) and path.locked else 0.0)
         reach = input_reach(self.linkage, name) / len(self.linkage.links)
-        way = -1 if isinstance(path, Path) and math.isfinite(path.high) else 1
+        way = -1 if isinstance(path, BranchPath) and math.isfinite(path.high) else 1
         return self.motion.origin.inputs[name] + way * float(f"{reach / 12:.1g}") * np.arange(12.0)
 
     def summary(self, branch: int) -> Summary:
         followed = self.motion.branch(branch)
-        found = {"assembles": followed is not None, **(figures(followed) if isinstance(followed, Path) else {})}
-        return Summary(analytic=found, units=figure_units(followed) if isinstance(followed, Path) else {})
+        found = {"assembles": followed is not None, **(figures(followed) if isinstance(followed, BranchPath) else {})}
+        return Summary(analytic=found, units=figure_units(followed) if isinstance(followed, BranchPath) else {})
 
     def draw(self, row: Row) -> Drawing:
         drawing = self._drawing(row)
@@ -177,14 +177,14 @@ class Sized:
     def _plainly_regular(self, positions: Positions) -> bool:
         """Whether the branch alone shows that no loci touch here, so that the other assemblies are not needed."""
         watched = len(self.linkage.inputs) == 1 or not self.plan.closed
-        return watched and positions.stalled is None and not positions.bridges
+        return watched and positions.at_dead_point is None and not positions.bridges
 
     def _numbered(self, listing: Listing, followed: Followed, inputs: Numbers, method: Method) -> dict[int, Entry]:
         """The entry that each branch comes to, under the least number that does. It takes the branch's own values."""
         numbered: dict[int, Entry] = {}
         for number, (values, positions) in followed.items():
             entry = self._matcher.nearest(values, listing.entries)
-            if entry is None and positions.stalled is None:
+            if entry is None and positions.at_dead_point is None:
                 listing.entries.append(entry := Entry())
                 if method != Method.ANALYTIC and self._constructible:
                     entry.graphical, entry.complaints = {}, ["the construction lacks this assembly"]
@@ -224,7 +224,7 @@ class Sized:
 
     @cached_property
     def _notes(self) -> tuple[str, ...]:
-        notes, origin, start = list(locked_parts(self.motion)), self.motion.origin, self.linkage.start
+        notes, origin, start = (list(locked_parts(self.motion)), self.motion.origin, self.linkage.start)
         if start and origin.moved and origin.assemblies:
             notes.append(
                 f"nothing assembles at the start, {place(start.inputs)}, so branches start at {place(origin.inputs)}"
@@ -298,7 +298,7 @@ class Sized:
         twins = [self._drawn(each) for each in (assembly, *assembly.twins)]
         return Entry(twins[0], None, Status.LIMIT if assembly.contact == Contact.TOUCHING else Status.OK, twins=twins)
 
-    def _computed(self, inputs: Numbers, assembly: Assembly) -> Entry:
+    def _computed(self, inputs: Numbers, assembly: SolvedAssembly) -> Entry:
         return Entry(None, self._values(inputs, assembly.poses), Status.LIMIT if assembly.touching else Status.OK)
 
     def _values(self, inputs: Numbers, poses: Poses) -> Values:
@@ -308,7 +308,9 @@ class Sized:
             values[name] = _plain(Vector(*numbers)) if output.is_vector else numbers[0] + 0.0
         return values
 
-    def _add_rates(self, entries: list[Entry], inputs: Numbers, assemblies: list[Assembly], speeds: Numbers) -> None:
+    def _add_rates(
+        self, entries: list[Entry], inputs: Numbers, assemblies: list[SolvedAssembly], speeds: Numbers
+    ) -> None:
         regular = [each for each in assemblies if not each.touching]
         if regular:
             for values in self._read(

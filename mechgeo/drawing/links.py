@@ -5,16 +5,16 @@ from itertools import pairwise
 from typing import TypeVar
 
 from mechgeo import kernel
-from mechgeo.drawing.entities import Curve, Joint
+from mechgeo.drawing.entities import Curve, DrawnJoint
 from mechgeo.drawing.record import Record
 from mechgeo.errors import unknown
-from mechgeo.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import PAIR_FREEDOMS
 from mechgeo.vectors import Coordinates
 
 T = TypeVar("T")
 
 
-class Plan(Record):
+class LinksAndJoints(Record):
     def assemblies(self, solutions: Iterable[T]) -> Iterator[T]:
         """Loop over solutions. What is drawn in the n-th turn is shown only with the n-th solution returned."""
         for number, solution in enumerate(solutions, 1):
@@ -36,11 +36,11 @@ class Plan(Record):
 
     def joint(
         self, name: str, kind: str, at: Coordinates, links: Iterable[str], axis: Coordinates | None = None
-    ) -> Joint:
+    ) -> DrawnJoint:
         """Record a pair of the links named, for its symbol and its solid. The fixed link is "frame"."""
         if kind not in PAIR_FREEDOMS:
             raise unknown("pair", kind, PAIR_FREEDOMS)
-        self.joints.append(Joint(name, kind, self._placed(at, axis), tuple(links), self._assembly))
+        self.joints.append(DrawnJoint(name, kind, self._placed(at, axis), tuple(links), self._assembly))
         return self.joints[-1]
 
 

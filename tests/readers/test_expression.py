@@ -1,7 +1,7 @@
 import pytest
 
 from mechgeo import InputError
-from mechgeo.expression import parse
+from mechgeo.readers.expression import parse
 
 
 @pytest.mark.parametrize(

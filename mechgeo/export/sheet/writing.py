@@ -1,0 +1,41 @@
+"""The drawing sheet. It is laid out once, as a DXF document, from which the pictures are rendered."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from mechgeo.export import dxf
+from mechgeo.export.scene import Scene
+from mechgeo.export.sheet import render
+from mechgeo.export.sheet.document import document_of
+from mechgeo.export.sheet.layout import compose_sheet, compose_view
+from mechgeo.export.sheet.paper import Paper
+from mechgeo.export.sheet.plan import PositionPlan
+
+
+def write(scene: Scene, path: Path) -> None:
+    _write(scene, path, compose_sheet)
+
+
+def write_view(scene: Scene, path: Path) -> None:
+    """One view with no border, as a figure for a paper."""
+    _write(scene, path, compose_view)
+
+
+def _write(scene: Scene, path: Path, compose: Callable[[PositionPlan], Paper]) -> None:
+    """The plan serves the sheet and the view, and the document of each serves all its formats."""
+    made, key = scene.made, compose.__name__
+    if "plan" not in made:
+        made["plan"] = PositionPlan(scene)
+    if key not in made:
+        paper = compose(made["plan"])
+        made[key] = paper, document_of(paper)
+    paper, document = made[key]
+    match path.suffix.lower():
+        case ".dxf":
+            dxf.save(document, path)
+        case ".svg":
+            render.write_svg(document, paper, path)
+        case _:
+            from mechgeo.export.sheet import plot  # pyplot is slow to import
+
+            plot.write(document, paper, path)
