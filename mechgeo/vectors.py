@@ -149,6 +149,10 @@ class Frame:
             raise InputError("three points in a line do not fix a plane")
         return Frame.on_axis(origin, z, x)
 
+    def axis(self, name: str) -> Vector:
+        """The axis called "x", "y" or "z"."""
+        return (self.x, self.y, self.z)["xyz".index(name)]
+
     def at(self, origin: Vector) -> Frame:
         """The same axes at another origin."""
         return Frame(origin, self.x, self.y, self.z)

@@ -14,7 +14,7 @@ from mechgeo.analytic.outputs import position
 from mechgeo.analytic.placing import Poses, Setting
 from mechgeo.analytic.plan import MOST, SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
-from mechgeo.linkage.geometry import FRAME, Linkage, Space, in_stated_order, misfit
+from mechgeo.linkage.geometry import FRAME, Linkage, Space, in_stated_order
 from mechgeo.linkage.structure import Group
 from mechgeo.tolerance import LENGTH, TOUCH
 from mechgeo.vectors import WORLD, Vector
@@ -137,7 +137,7 @@ class _Search:
         """In space, a planar or spherical dyad closes only if the links that it hangs on keep its plane or centre."""
         for pair in group.outer + group.inner:
             first, second = (self.setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second))
-            if not misfit(self.linkage.joints[pair.joint], first, second, self.linkage.size) <= 10 * LENGTH:
+            if not self.linkage.joints[pair.joint].misfit(first, second, self.linkage.size) <= 10 * LENGTH:
                 gap, bend = ((first.origin - second.origin).length, min((first.z - second.z).length / 2, 1.0))
                 by = f"{gap:.4g} mm and {2 * math.degrees(math.asin(bend)):.4g} degrees"
                 self.misses.append((gap, f"are a {group.space} group, and cannot close at {pair.joint}, by {by}"))
@@ -161,7 +161,7 @@ class _Search:
         self.misses.append((-1.0, LOOSE))
 
     def _points(self, poses: Poses) -> dict[str, Vector]:
-        placed = (output for output in self.plan.points if self.linkage.points[output.subject] in poses)
+        placed = (output for output in self.plan.points if self.linkage.has_placed(output.subject, poses))
         return {each.subject: Vector(*position(self.setting, self.plan.groups, poses, each)) for each in placed}
 
     def _likeliest(self, partial: list[SolvedAssembly], near: Mapping[str, Vector]) -> list[SolvedAssembly]:

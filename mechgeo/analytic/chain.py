@@ -145,7 +145,7 @@ class LoopChain(RecordedChain):
 
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         super().__init__(linkage, groups)
-        self.loops = [Loops.of(group, linkage.space) for group in groups]
+        self.loops = [Loops.of(group, linkage) for group in groups]
         self.sliding = np.array([each for loops in self.loops for each in loops.sliding], dtype=bool)
         self.unknowns = [("coordinate", k) for k in range(len(self.sliding))]
         self.rank = len(self.unknowns) - sum(map(len, self.idle.values()))

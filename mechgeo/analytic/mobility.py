@@ -2,37 +2,48 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from mechgeo.analytic.assemblies import SINGULAR, SolvedAssembly
-from mechgeo.analytic.chain import LoopChain, dimensions, idle_axes
-from mechgeo.analytic.placing import Setting
+from mechgeo.analytic.chain import idle_axes
 from mechgeo.linkage.counting import family_mobility
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
-from mechgeo.linkage.pairs import PAIR_FREEDOMS
-from mechgeo.linkage.structure import Group, Pair
-from mechgeo.tolerance import LENGTH
+from mechgeo.linkage.state import State
+from mechgeo.linkage.structure import Group
+from mechgeo.tolerance import LENGTH, TOUCH
 from mechgeo.vectors import square_to
+
+RANK_TOLERANCE = TOUCH**0.5 / 5
+"""A singular value of the joints' loads below this counts as zero."""
 
 
 def formula_mobility(linkage: Linkage) -> int:
     """By Chebyshev's formula in the plane and on the sphere, and by Somov and Malyshev's in space."""
-    classes = [6 - PAIR_FREEDOMS[joint.kind] for joint in linkage.joints.values() for _ in joint.links[1:]]
+    classes = [joint.kind for joint in linkage.joints.values() for _ in joint.links[1:]]
     return family_mobility(len(linkage.links) - 1, classes, 0 if linkage.space == Space.SPATIAL else 3)
 
 
-def rank_mobility(linkage: Linkage, assembly: SolvedAssembly) -> int:
-    """The freedoms that the joints leave at this assembly, with every drive and gear released."""
-    free = replace(linkage, drives={})
-    pairs = tuple(Pair(j.name, j.kind, j.links[0], link) for j in linkage.joints.values() for link in j.links[1:])
-    chain = LoopChain(
-        free, [Group(tuple((link,) for link in linkage.links if link != FRAME), pairs, (), (), free.space)]
-    )
-    coordinates = chain.coordinates(Setting.of(free, {}), assembly.poses).tolist()
-    _, slopes = chain.linearised(dimensions(free), dict(zip(chain.unknowns, coordinates, strict=True)))
-    return len(coordinates) - int((np.linalg.svd(slopes, compute_uv=False) > SINGULAR / 10).sum())
+def rank_mobility(state: State) -> int:
+    """The freedoms that the joints leave at this position, with every drive and gear released.
+
+    They are the links' motions on which no load of any joint does work.
+    """
+    linkage = state.linkage
+    unknowns = 6 * len(linkage.links)
+    centre = next(iter(state.points.values()))
+    rows = list(np.eye(6, unknowns, k=6 * linkage.link_numbers[FRAME]))
+    for name, joint in linkage.joints.items():
+        first, *others = joint.links
+        for other in others:
+            frames = (state.joint_frame(link, name) for link in (first, other))
+            for force, moment in joint.loads(*frames):
+                # Moments are taken amid the linkage, and in sizes, so that all rows have one scale.
+                work = np.array([*force, *(moment - centre.cross(force)) / linkage.size])
+                row = np.zeros((len(linkage.links), 6))
+                row[linkage.link_numbers[other]] = work / np.linalg.norm(work)
+                row[linkage.link_numbers[first]] = -row[linkage.link_numbers[other]]
+                rows.append(row.ravel())
+    return unknowns - int(np.linalg.matrix_rank(np.array(rows), tol=RANK_TOLERANCE))
 
 
 def redundant_constraints(linkage: Linkage, groups: list[Group]) -> Iterator[str]:

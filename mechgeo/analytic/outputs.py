@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from mechgeo.analytic.pairs import EQUATIONS
 from mechgeo.analytic.placing import Poses, Setting, length, unit
 from mechgeo.analytic.tape.terms import RADIAN, atan2
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
@@ -11,8 +12,6 @@ from mechgeo.linkage.structure import Group, Pair
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.vectors import Frame, Vector, square_to
 
-TURNING = ("R", "C", "screw")
-SLIDING = ("P", "C", "screw", "pin-in-slot", "ball-in-tube")
 RATES = ("", "_velocity", "_acceleration")
 
 PUSHERS = {("R", "R"), ("S", "S"), ("R", "P"), ("P", "R"), ("S", "C"), ("C", "S"), ("S", "planar"), ("planar", "S")}
@@ -21,16 +20,19 @@ PUSHERS = {("R", "R"), ("S", "S"), ("R", "P"), ("P", "R"), ("S", "C"), ("C", "S"
 
 @dataclass(frozen=True)
 class Output:
-    """`subject` is a point, a joint or a link; `order` counts the derivatives by time."""
+    """`subject` is a point, a joint or a link; `order` counts the derivatives by time.
 
-    kind: Literal["point", "angle", "slide", "spin", "pressure"]
+    A link's `spin` is its angular velocity, at order 1. Its `anchor` is the first point that it has.
+    """
+
+    kind: Literal["point", "angle", "slide", "spin", "anchor", "pressure"]
     subject: str
     order: int = 0
     is_vector: bool = False
 
     @property
     def unit(self) -> str:
-        return (MILLIMETRES if self.kind in ("point", "slide") else DEGREES) + ("", "/s", "/s²")[self.order]
+        return (MILLIMETRES if self.kind in ("point", "slide", "anchor") else DEGREES) + ("", "/s", "/s²")[self.order]
 
     @property
     def is_position(self) -> bool:
@@ -43,10 +45,8 @@ def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> d
     found = {name: Output("point", name, is_vector=True) for name in linkage.points}
     for name, joint in linkage.joints.items():
         if not set(joint.links[:2]) & set(idle):
-            if joint.kind in TURNING:
-                found.setdefault(f"{name}_angle", Output("angle", name))
-            if joint.kind in SLIDING:
-                found.setdefault(f"{name}_slide", Output("slide", name))
+            for kind in joint.record.outputs:
+                found.setdefault(f"{name}_{kind}", Output(kind, name))
     spins = [(link, Output("spin", link, 0, linkage.space != Space.PLANAR)) for link in linkage.links if link != FRAME]
     for name, output in [*found.items(), *spins]:
         for order in (1, 2):
@@ -74,18 +74,23 @@ def position(setting: Setting, groups: Sequence[Group], poses: Poses, output: Ou
     """The one or three numbers of a point, a joint's value or a pressure angle."""
     name = output.subject
     joint = setting.joints.get(name)
-    if output.kind == "point":
-        # A pin is where it is on the link placed first, which is cheapest and leaves a fixed point exact.
-        holders = joint.links[1:2] if joint and joint.kind not in ("R", "S") else poses
-        link = next(link for link in holders if name in setting.links[link])
-        return list(poses[link].to_world(setting.links[link][name].origin))
     if output.kind == "pressure":
         return [_pressure_angle(setting, poses, *next(t for t in _transmissions(groups) if t[2].joint == name))]
-    assert joint
+    if output.kind == "anchor":
+        return list(poses[name].to_world(next(iter(setting.links[name].values())).origin))
+    if joint is None or (output.kind == "point" and joint.record.centred):
+        # A pin is where it is on the link placed first, which is cheapest and leaves a fixed point exact.
+        link = next(link for link in poses if name in setting.links[link])
+        return list(poses[link].to_world(setting.links[link][name].origin))
+    if output.kind == "point" and joint.record.follows_second:
+        link = joint.links[1]
+        return list(poses[link].to_world(setting.links[link][name].origin))
+
+    equations = EQUATIONS[joint.kind]
     first, second = (setting.joint_frame(poses, link, name) for link in joint.links[:2])
-    if output.kind == "angle":
-        return [atan2(second.x.dot(first.y), second.x.dot(first.x))]
-    return [(second.origin - first.origin).dot(first.z)]
+    if output.kind == "point":
+        return list(equations.point(first, second))
+    return [equations.angle(first, second) if output.kind == "angle" else equations.slide(first, second)]
 
 
 def spin(pose: Frame, rate: Callable[[float], float], idle_axes: Sequence[Vector]) -> Vector:

@@ -40,7 +40,7 @@ class SolutionPlan:
         self.outputs = outputs(linkage, self.groups, list(idle_axes(linkage)))
         self.points = tuple(Output("point", name, is_vector=True) for name in linkage.points)
         joints = linkage.joints
-        self.fixed = {name for name in linkage.links[FRAME] if name not in joints or joints[name].kind in ("R", "S")}
+        self.fixed = {name for name in linkage.links[FRAME] if name not in joints or joints[name].record.centred}
         """The points that never move."""
         self.turns = {name: _turn(linkage, name) for name in linkage.inputs}
         """The change in each input after which its drives are as they were, if there is one."""

@@ -9,7 +9,7 @@ import numpy as np
 from mechgeo.analytic.motion.branch import BranchPath
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.aims import Aim, Range
-from mechgeo.quantities import DEGREES, MILLIMETRES
+from mechgeo.quantities import MILLIMETRES
 from mechgeo.roots import bracketed_root
 from mechgeo.tolerance import LENGTH, LOCATED
 
@@ -28,7 +28,7 @@ def straying(path: BranchPath, aim: Aim) -> Measured:
     def trace(x: Array) -> Array:
         return path.at({path.name: x}).read((path.plan.outputs[aim.point],)).T
 
-    along = DEGREES if path.linkage.drives[path.name].motion == "turn" else MILLIMETRES
+    along = path.linkage.drives[path.name].unit
     stretch = _stretch(path, aim, trace)
     found: Measured = {"stretch": (list(stretch or ()), along)}
     if stretch:

@@ -8,7 +8,7 @@ from mechgeo import kernel
 from mechgeo.drawing.entities import Curve, DrawnJoint
 from mechgeo.drawing.record import Record
 from mechgeo.errors import unknown
-from mechgeo.linkage.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import KINDS
 from mechgeo.vectors import Coordinates
 
 T = TypeVar("T")
@@ -38,8 +38,8 @@ class LinksAndJoints(Record):
         self, name: str, kind: str, at: Coordinates, links: Iterable[str], axis: Coordinates | None = None
     ) -> DrawnJoint:
         """Record a pair of the links named, for its symbol and its solid. The fixed link is "frame"."""
-        if kind not in PAIR_FREEDOMS:
-            raise unknown("pair", kind, PAIR_FREEDOMS)
+        if kind not in KINDS:
+            raise unknown("pair", kind, KINDS)
         self.joints.append(DrawnJoint(name, kind, self._placed(at, axis), tuple(links), self._assembly))
         return self.joints[-1]
 

@@ -7,14 +7,9 @@ from dataclasses import dataclass, replace
 
 from mechgeo import kernel
 from mechgeo.graphical.loci import Circle, Cylinder, Line, Locus, Plane, Rim, Sphere, Spot
+from mechgeo.graphical.pairs import BALLS
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Frame, Vector
-
-BALLS = ("S", "universal", "pinned-ball")
-"""The kinds that keep a point in place. The last two also keep two axes square."""
-
-CURVES = ("R", "P")
-SURFACES = ("C", "planar", *BALLS)
 
 
 @dataclass

@@ -6,17 +6,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from mechgeo import kernel
 from mechgeo.drawing.entities import Contact
+from mechgeo.graphical.pairs import LOCI
 from mechgeo.graphical.rigid_group import Poses, carried
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.vectors import Frame, Vector
-
-AXIAL = ("R", "P", "C", "screw")
-"""The kinds that have a turn and a slide."""
-
-SLOTS = ("pin-in-slot", "ball-in-tube")
-"""The kinds that have a slide alone."""
 
 
 class ConstructedAssembly:
@@ -29,26 +23,32 @@ class ConstructedAssembly:
         self, linkage: Linkage, poses: Poses, contact: Contact = Contact.CROSSING, sides: tuple[int, ...] = ()
     ) -> None:
         self.linkage, self.poses, self.contact, self.sides = linkage, poses, contact, sides
-        self.points = {name: poses[on].to_world(linkage.links[on][name].origin) for name, on in linkage.points.items()}
+        self.points = {name: self._point(name) for name in linkage.points}
         self.twins: list[ConstructedAssembly] = []
 
     def joint_frame(self, link: str, name: str) -> Frame:
         return carried(self.poses[link], self.linkage.links[link][name])
 
+    def _point(self, name: str) -> Vector:
+        joint = self.linkage.joints.get(name)
+        if joint is None or joint.record.follows_second:
+            link = self.linkage.points[name]
+            return self.poses[link].to_world(self.linkage.links[link][name].origin)
+        return LOCI[joint.kind].point(*(self.joint_frame(link, name) for link in joint.links))
+
     @cached_property
     def joint_values(self) -> dict[str, tuple[float, float]]:
-        """The turn and the slide of each pair with an axis, from its first link to its second; 0 for what it lacks."""
-        values, seats = {}, self.linkage.links
+        """The angle and the slide of each joint that has either; 0 for the one that it lacks."""
+        values = {}
         for name, joint in self.linkage.joints.items():
-            if joint.kind in AXIAL or joint.kind in SLOTS:
-                one, other = joint.links[0], joint.links[1]
-                held, moving, first, second = (self.poses[one], self.poses[other], seats[one][name], seats[other][name])
-                turn = slide = 0.0
-                if joint.kind in AXIAL:
-                    turn = kernel.measure.turn(first, held.direction_from_world(moving.direction_to_world(second.x)))
-                if joint.kind != "R":
-                    slide = first.from_world(held.from_world(moving.to_world(second.origin))).z
-                values[name] = turn, slide
+            outputs = joint.record.outputs
+            if not outputs:
+                continue
+            first = self.joint_frame(joint.links[0], name)
+            second = self.joint_frame(joint.links[1], name)
+            angle = LOCI[joint.kind].angle(first, second) if "angle" in outputs else 0.0
+            slide = LOCI[joint.kind].slide(first, second) if "slide" in outputs else 0.0
+            values[name] = angle, slide
         return values
 
     def apart(self, points: Mapping[str, Vector]) -> float:

@@ -7,33 +7,19 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from mechgeo import kernel
+from mechgeo.graphical.pairs import LOCI
 from mechgeo.graphical.rigid_group import Poses
-from mechgeo.linkage.geometry import CONSTRAINTS, Joint, Linkage
+from mechgeo.linkage.geometry import Joint, Linkage
 from mechgeo.vectors import Frame
 
 if TYPE_CHECKING:
     from mechgeo.kernel.shape import Body
 
 
-def misclosure(kind: str, first: Frame, second: Frame) -> tuple[float, float]:
-    """The gap in millimetres and the angle in degrees by which two seats fail to form a pair."""
-    offsets, squares = CONSTRAINTS[kind]
-    if offsets == "xyz":
-        gap = kernel.measure.distance(second.origin, first.origin)
-    elif offsets == "xy":
-        gap = kernel.measure.distance(second.origin, kernel.curves.line(first.origin, first.z))
-    else:
-        gap = kernel.measure.distance(second.origin, kernel.shape.Body.endless(first))
-    angles = [0.0]
-    if kind == "pin-in-slot":
-        angles.append(kernel.measure.angle(first.x, second.z))
-    elif "zz" in squares:
-        angles.append(abs(kernel.measure.angle(first.z, second.z) - 90))
-    elif squares:
-        angles.append(kernel.measure.angle(first.z, second.z))
-    if kind == "P":
-        angles.append(kernel.measure.angle(first.x, second.x))
-    return gap, max(angles)
+def misclosure(joint: Joint, first: Frame, second: Frame) -> tuple[float, float]:
+    """The gap in millimetres and the angle in degrees by which two joint frames fail to form a joint."""
+    loci = LOCI[joint.kind]
+    return loci.gap(joint, first, second), loci.tilt(first, second)
 
 
 def _turn_and_slide(first: Frame, second: Frame) -> tuple[float, float]:
@@ -83,7 +69,7 @@ class ClosureCheck:
 
 
 def _joint_error(joint: Joint, first: Frame, second: Frame) -> tuple[float, float]:
-    gap, angle = misclosure(joint.kind, first, second)
+    gap, angle = misclosure(joint, first, second)
     if joint.pitch and angle < 60:
         turn, slide = _turn_and_slide(first, second)
         gap = max(gap, abs(math.remainder(slide - joint.pitch * turn / 360, joint.pitch)))

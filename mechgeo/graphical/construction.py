@@ -26,7 +26,7 @@ from mechgeo.graphical.rigid_group import (
     driven_pose,
     make_rig,
 )
-from mechgeo.linkage.geometry import FRAME, Linkage, Space, in_stated_order
+from mechgeo.linkage.geometry import FRAME, Joint, Linkage, Space, in_stated_order
 from mechgeo.linkage.local import idle_twists
 from mechgeo.linkage.structure import Group
 from mechgeo.quantities import MILLIMETRES
@@ -237,7 +237,7 @@ def _open_joint(rig: RigidGroup, option: Option) -> str:
     for tie in rig.ties:
         first, *others = (carried(option.poses[body], end.seat) for body, end in tie.ends.items())
         for other in others:
-            gap, angle = misclosure(tie.kind, first, other)
+            gap, angle = misclosure(Joint(tie.name, tie.kind, (), tie.dimension), first, other)
             if gap > most_gap * rig.size:
                 return f"the joint {tie.name} stays open by {gap:.6g} mm"
             if angle > most_angle:

@@ -11,17 +11,18 @@ from typing import NamedTuple
 
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
-from mechgeo.graphical.arms import BALLS, Arm
+from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.loci import Circle, Cylinder, Line, Locus, Plane, Spot, meet, missed
 from mechgeo.graphical.rigid_group import End, Option, Outcome, Poses, RigidGroup, carried, seen_from
 from mechgeo.linkage.geometry import Space
+from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import WORLD, Frame, Vector
 
 PLACED = "\0"
 """Stands for all the bodies that are placed before a stage, as one."""
 
-CROSSES = BALLS[1:]
+CROSSES = tuple(name for name, kind in KINDS.items() if kind.crossed)
 
 
 class DyadSide(NamedTuple):

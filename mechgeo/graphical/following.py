@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.drawing.entities import Contact
-from mechgeo.graphical.assembly import AXIAL, Constructed, ConstructedAssembly
+from mechgeo.graphical.assembly import Constructed, ConstructedAssembly
 from mechgeo.linkage.geometry import Linkage, Space
 from mechgeo.vectors import ORIGIN, Frame, Vector
 
@@ -30,8 +30,6 @@ LEAP = 40 * SHORTEST
 
 BESIDE = 1e-3
 """How far to each side of coincident loci the positions are constructed that continuity is taken from."""
-
-WITH_AXES = (*AXIAL, "universal", "pinned-ball", "pin-in-slot")
 
 
 class Station(NamedTuple):
@@ -52,8 +50,8 @@ def _shape(assembly: ConstructedAssembly) -> Shape:
     for point in assembly.points.values():
         numbers += [point.x / size, point.y / size, point.z / size]
     for name, joint in linkage.joints.items():
-        if joint.kind in WITH_AXES and not (flat and joint.kind == "R"):
-            for link in joint.links[:1] if joint.kind in AXIAL else joint.links:
+        if joint.record.has_axes and not (flat and joint.kind == "R"):
+            for link in joint.links[:1] if joint.record.coaxial else joint.links:
                 axis = assembly.poses[link].direction_to_world(linkage.links[link][name].z)
                 numbers += [axis.x / 2, axis.y / 2, axis.z / 2]
     return np.array(numbers)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import permutations
 
-from mechgeo.graphical.arms import BALLS, CURVES, SURFACES
 from mechgeo.graphical.dyads import CROSSES, PLACED, Brace, Dyad, DyadSide
+from mechgeo.graphical.pairs import BALLS, CURVES, SURFACES
 from mechgeo.graphical.rigid_group import GROUND, GroupJoint, RigidGroup, Stage
 from mechgeo.graphical.slides import sliding_loop
 from mechgeo.graphical.tracing import Release, Tracing
 from mechgeo.linkage.geometry import FRAME, Space
-from mechgeo.linkage.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH
 
 RELEASES = 5
@@ -34,7 +34,7 @@ def plan(rig: RigidGroup) -> list[Stage] | None:
 def _outer(rig: RigidGroup, body: str, placed: set[str]) -> list[int]:
     """A body's ties to what is placed, the tightest first."""
     ties = (tie for tie in rig.ties_of(body) if placed.intersection(rig.ties[tie].ends))
-    return sorted(ties, key=lambda tie: PAIR_FREEDOMS.get(rig.ties[tie].kind, 0))
+    return sorted(ties, key=lambda tie: KINDS[rig.ties[tie].kind].freedoms if rig.ties[tie].kind in KINDS else 0)
 
 
 def _hangs(rig: RigidGroup, side: DyadSide, opened: int, base: str = PLACED) -> bool:

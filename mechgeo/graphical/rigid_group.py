@@ -8,21 +8,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from mechgeo.drawing import Drawing
-from mechgeo.linkage.geometry import GUIDED, Linkage, Space
+from mechgeo.graphical.pairs import LOCI
+from mechgeo.linkage.geometry import Linkage, Space
 from mechgeo.linkage.structure import Group, Pair
-from mechgeo.vectors import ORIGIN, WORLD, Frame, X, Y, Z
+from mechgeo.vectors import WORLD, Frame
 
 Poses = dict[str, Frame]
 
 GROUND = ""
 """The body made of all the links that are placed before the group. Its coordinates are the world's."""
-
-BLOCKS = {
-    "pin-in-slot": ("P", "R", Frame(ORIGIN, Y, Z, X), "the pin"),
-    "ball-in-tube": ("P", "S", WORLD, "the ball"),
-    "point-on-plane": ("planar", "S", WORLD, "the point"),
-}
-"""A guided pair is a block between two simpler ones: their kinds, the second's seat on it, and what to call it."""
 
 
 class End(NamedTuple):
@@ -38,6 +32,7 @@ class GroupJoint(NamedTuple):
     name: str
     kind: str
     ends: dict[str, End]
+    dimension: float = 0.0
 
 
 @dataclass(slots=True)
@@ -160,13 +155,15 @@ def make_rig(
         name = pair.joint
         first_end = end(pair.first, driven_seat(linkage, pair, inputs))
         second_end = end(pair.second, linkage.links[pair.second][name])
-        if pair.kind in GUIDED:
-            guide, follower, seat, called = BLOCKS[pair.kind]
+        if sliding_block := LOCI[pair.kind].block:
+            guide, follower, seat, called = sliding_block
             block = f"\0{name}"  # no link can have this name
             ties[name, "guide"] = GroupJoint(name, guide, {**first_end, block: End(WORLD, called)})
             ties[name, ""] = GroupJoint(name, follower, {block: End(seat, called), **second_end})
         else:
             key = (name, pair.drives[0].name if pair.drives else "")
-            ties.setdefault(key, GroupJoint(name, pair.acts_as, {})).ends.update({**first_end, **second_end})
+            ties.setdefault(key, GroupJoint(name, pair.acts_as, {}, linkage.joints[name].dimension)).ends.update(
+                {**first_end, **second_end}
+            )
     spinning = frozenset(body for link, (body, _) in links.items() if link in idle)
     return RigidGroup(list(ties.values()), links, spinning, group.space, linkage.size)

@@ -13,11 +13,14 @@ from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.loci import Line, Locus, Plane, Spot, meet, missed
 from mechgeo.graphical.rigid_group import GROUND, Option, Outcome, Poses, RigidGroup, aligned, carried
+from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector
 
-TURNING = ("R", "C", "planar")
-SLIDES = {"R": "", "P": "z", "C": "z", "planar": "xy"}
+SLIDES = {kind: KINDS[kind].first_alone.slides for kind in ("R", "P", "C", "planar")}
+"""The pairs that such a loop can have, each with the axes along which it slides."""
+
+TURNING = [kind for kind in SLIDES if KINDS[kind].first_alone.spins]
 
 
 class Slide(NamedTuple):

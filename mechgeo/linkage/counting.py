@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from mechgeo.errors import InputError, unknown
 from mechgeo.limits import LINKS
-from mechgeo.linkage.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import KINDS
 from mechgeo.quantities import finite
 from mechgeo.tolerance import ANGLE, LENGTH
 
@@ -69,9 +69,9 @@ def restraining_chains(most_links: int = 3) -> list[Chain]:
 def _pair_class(pair: int | str) -> int:
     if not isinstance(pair, str):
         return _whole("a pair's class", pair, 1, 5)
-    if pair not in PAIR_FREEDOMS:
-        raise unknown("pair", pair, PAIR_FREEDOMS)
-    return 6 - PAIR_FREEDOMS[pair]
+    if pair not in KINDS:
+        raise unknown("pair", pair, KINDS)
+    return 6 - KINDS[pair].freedoms
 
 
 def _whole(what: str, value: object, least: int, most: float = math.inf) -> int:

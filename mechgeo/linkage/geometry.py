@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, cmp_to_key
 from typing import Literal
 
+from mechgeo.linkage.constraints import Load
+from mechgeo.linkage.pairs import KINDS, PairKind
+from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Frame, Vector
 
 FRAME = "frame"
 """The name of the fixed link."""
+
+
+Segment = tuple[Vector, Vector]
 
 
 class Space(StrEnum):
@@ -22,37 +27,35 @@ class Space(StrEnum):
     SPATIAL = "spatial"
 
 
-CONSTRAINTS: dict[str, tuple[str, tuple[str, ...]]] = {
-    "R": ("xyz", ("xz", "yz")),
-    "P": ("xy", ("xz", "yz", "yx")),
-    "C": ("xy", ("xz", "yz")),
-    "screw": ("xy", ("xz", "yz")),
-    "S": ("xyz", ()),
-    "universal": ("xyz", ("zz",)),
-    "pinned-ball": ("xyz", ("zz",)),
-    "planar": ("z", ("xz", "yz")),
-    "pin-in-slot": ("xy", ("yz", "zz")),
-    "ball-in-tube": ("xy", ()),
-    "point-on-plane": ("z", ()),
-}
-"""What each kind of pair asks of its two seats.
-
-First, the axes of the first seat along which the second's origin may not be offset. Then the axes, one of each
-seat, that stay square. Axes that this makes parallel also have one sense. A screw's slide follows its turn.
-"""
-
-GUIDED = ("pin-in-slot", "ball-in-tube", "point-on-plane")
-"""The kinds whose first link holds a slot, a tube or a plane, in which the second's pin, ball or point moves."""
-
-
 @dataclass(frozen=True)
 class Joint:
-    """A name that stands on several links. `pitch` is a screw's advance in one turn, right-handed if positive."""
+    """A name that stands on several links, and joins them by a pair of some kind.
+
+    `dimension` is the one length that some kinds take, such as a screw's pitch.
+    """
 
     name: str
     kind: str
     links: tuple[str, ...]
-    pitch: float = 0.0
+    dimension: float = 0.0
+
+    @property
+    def record(self) -> PairKind:
+        return KINDS[self.kind]
+
+    @property
+    def pitch(self) -> float:
+        """A screw's advance in one turn, right-handed if positive. Zero for any other pair."""
+        return self.dimension if self.kind == "screw" else 0.0
+
+    def misfit(self, first: Frame, second: Frame, size: float) -> float:
+        """How far two joint frames are from forming this joint: a fraction of `size`, or radians."""
+        return max(each.misfit(first, second, self.dimension, size) for each in self.record.holds)
+
+    def loads(self, first: Frame, second: Frame) -> list[Load]:
+        """Every load that the joint can pass, with its joint frames here, is a sum of these."""
+        holds = self.record.holds
+        return [load for each in holds for load in each.loads(first, second, self.dimension)]
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,10 @@ class Drive:
     input: str
     ratio: float = 1.0
     offset: float = 0.0
+
+    @property
+    def unit(self) -> str:
+        return DEGREES if self.motion == "turn" else MILLIMETRES
 
     def value(self, inputs: Mapping[str, float]) -> float:
         return self.ratio * inputs[self.input] + self.offset
@@ -95,6 +102,12 @@ class Linkage:
     joints: dict[str, Joint]
     drives: dict[str, Drive]
     start: Start | None = None
+    outlines: dict[str, list[Segment]] | None = None
+    """The bars of each link as a script drew them. A file's follow from its points."""
+
+    @cached_property
+    def link_numbers(self) -> dict[str, int]:
+        return {link: number for number, link in enumerate(self.links)}
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
@@ -106,6 +119,13 @@ class Linkage:
         holders = {point: link for link, seats in self.links.items() for point in seats}
         return {point: self.joints[point].links[1] if point in self.joints else link for point, link in holders.items()}
 
+    def has_placed(self, point: str, links: Container[str]) -> bool:
+        """Whether the poses of these links tell where a named point is."""
+        joint = self.joints.get(point)
+        if joint is None or joint.record.follows_second:
+            return self.points[point] in links
+        return all(link in links for link in joint.links)
+
     @cached_property
     def size(self) -> float:
         """The greatest distance between two points of one link, or on a sphere from the centre."""
@@ -113,31 +133,7 @@ class Linkage:
         spans = [(a - b).length for each in origins for a in each for b in each]
         if self.space == Space.SPHERICAL:
             spans += [origin.length for each in origins for origin in each]
-        return max(spans) or 1.0
-
-
-def turn_and_slide(first: Frame, second: Frame) -> tuple[float, float]:
-    """Degrees about, and millimetres along, the first seat's axis to the second seat."""
-    turn = math.degrees(math.atan2(second.x.dot(first.y), second.x.dot(first.x)))
-    return turn, (second.origin - first.origin).dot(first.z)
-
-
-def misfit(joint: Joint, first: Frame, second: Frame, size: float) -> float:
-    """How far two seats, in common coordinates, are from forming the joint: a fraction of `size`, or radians."""
-    offsets, squares = CONSTRAINTS[joint.kind]
-    apart = second.origin - first.origin
-    gaps = [abs(apart.dot(getattr(first, axis))) / size for axis in offsets]
-    gaps += [abs(getattr(first, axes[0]).dot(getattr(second, axes[1]))) for axes in squares]
-    if "xz" in squares:
-        gaps.append((first.z - second.z).length)
-    if joint.kind == "P":
-        gaps.append((first.x - second.x).length)
-    if joint.kind == "pin-in-slot":
-        gaps.append((first.x - second.z).length)
-    if joint.kind == "screw":
-        turn, slide = turn_and_slide(first, second)
-        gaps.append(abs(math.remainder(slide - joint.pitch * turn / 360, joint.pitch)) / size)
-    return max(gaps)
+        return max(spans, default=0.0) or 1.0
 
 
 def in_stated_order(assemblies: Sequence[Mapping[str, Vector]], size: float) -> list[int]:

@@ -5,13 +5,9 @@ from collections.abc import Container, Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mechgeo.linkage.geometry import GUIDED, Drive, Joint, Linkage
+from mechgeo.linkage.geometry import Drive, Joint, Linkage
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import WORLD, Frame, Vector, square_to
-
-SPINS = {"R": "z", "C": "z", "S": "xyz", "universal": "z", "pinned-ball": "z", "planar": "z"}
-SHIFTS = {"P": "z", "C": "z", "planar": "xy"}
-GUIDE_MOVES = {"pin-in-slot": ("", "z"), "ball-in-tube": ("z", "z"), "point-on-plane": ("z", "xy")}
 
 
 def _null_space(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -21,10 +17,8 @@ def _null_space(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def _forbidden(joint: Joint, link: str, seat: Frame, size: float) -> NDArray[np.float64]:
     """Rows that are zero on just the twists (ω, v) of the link that the joint allows in every pose."""
-    spins, shifts = SPINS.get(joint.kind, ""), SHIFTS.get(joint.kind, "")
-    if joint.kind in GUIDED:
-        follower = ("z" if joint.kind == "pin-in-slot" else "xyz", "")
-        spins, shifts = GUIDE_MOVES[joint.kind] if link == joint.links[0] else follower
+    is_first = joint.links[:1] == (link,)
+    spins, shifts = joint.record.first_alone if is_first else joint.record.second_alone
     twists = [(*getattr(seat, axis), *(seat.origin / size).cross(getattr(seat, axis))) for axis in spins]
     twists += [(0.0, 0.0, 0.0, *getattr(seat, axis)) for axis in shifts]
     return _null_space(np.array(twists).reshape(-1, 6))
@@ -67,10 +61,16 @@ def _lone_twists(linkage: Linkage, link: str, still: Container[str]) -> list[tup
             seat = pose.at(pose.origin - centre).compose(own)
             if name in linkage.joints and name != weld:
                 rows.append(_forbidden(linkage.joints[name], member, seat, size))
-            if name in still and linkage.points[name] == member:  # as at a ball joint
+            if name in still and _carries(linkage, member, name):  # as at a ball joint
                 rows.append(_forbidden(Joint(name, "S", ()), member, seat, size))
     twists = [(Vector(*each[:3]), Vector(*each[3:])) for each in _null_space(np.vstack(rows)).tolist()]
     return [(spin, shift * size + centre.cross(spin)) for spin, shift in twists]
+
+
+def _carries(linkage: Linkage, link: str, name: str) -> bool:
+    """Whether a named point is reported where this link has it."""
+    joint = linkage.joints.get(name)
+    return linkage.points[name] == link and (joint is None or joint.record.follows_second)
 
 
 def _cylinder(linkage: Linkage, link: str, drive: Drive) -> list[tuple[str, Frame]]:

@@ -7,18 +7,18 @@ from typing import Any
 
 from mechgeo.errors import InputError
 from mechgeo.limits import LINKS, POINTS
+from mechgeo.linkage.constraints import turn_and_slide
 from mechgeo.linkage.fields import Numbers, at_key, choice, items, table
-from mechgeo.linkage.geometry import FRAME, GUIDED, Drive, Joint, Linkage, Space, Start, misfit, turn_and_slide
-from mechgeo.linkage.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space, Start
+from mechgeo.linkage.pairs import DIMENSIONS, KINDS, PairKind
 from mechgeo.linkage.shorthands import expand_link, expand_loop
+from mechgeo.linkage.state import State
 from mechgeo.quantities import DEGREES, MILLIMETRES, positive
 from mechgeo.tolerance import LENGTH
-from mechgeo.vectors import Frame, X, Y, Z
+from mechgeo.vectors import WORLD, Frame, X, Y, Z
 
-KINDS = {Space.PLANAR: ("R", "P", "pin-in-slot"), Space.SPHERICAL: ("R",), Space.SPATIAL: tuple(PAIR_FREEDOMS)}
-DRIVEN = {"R": ("turn",), "P": ("slide",), "C": ("turn", "slide"), "screw": ("turn", "slide")}
-SHARED = ("R", "P", "C", "S")
-"""The kinds that more than two links can share."""
+DRAWN_CLOSED = 1000 * LENGTH
+"""The misfit within which the pose that a file is drawn in counts as an assembly."""
 
 Tables = dict[str, Mapping[str, Any]]
 
@@ -74,7 +74,7 @@ def _general_form(description: Mapping[str, Any], space: Space, numbers: Numbers
         raise InputError(f"there is no fixed link: name one {FRAME}, as in [links.{FRAME}]")
     if len(points) > LINKS or sum(map(len, points.values())) > POINTS:
         raise InputError(f"a mechanism may have {LINKS} links, with {POINTS} points among them")
-    for name, joint in _tables(description, "joints", ["kind", "links", "pitch"]).items():
+    for name, joint in _tables(description, "joints", ["kind", "links", *DIMENSIONS]).items():
         joints[name] = {**joints.get(name, {}), **joint}
     return {FRAME: points.pop(FRAME), **points}, joints
 
@@ -116,22 +116,27 @@ def _listed_links(value: Any, holders: list[str], *counts: int) -> list[str]:
 def _joint(
     name: str, links: list[str], given: Mapping[str, Any], points: Tables, space: Space, numbers: Numbers
 ) -> Joint:
-    kind = choice("pair", given.get("kind", "R"), PAIR_FREEDOMS)
-    if kind not in KINDS[space]:
-        raise InputError(f'a {space} mechanism has no {kind} pair; use {", ".join(KINDS[space])} or space = "spatial"')
-    if len(links) > 2 and kind not in SHARED:
-        raise InputError(f"a {kind} pair joins two links, not {', '.join(links)}")
+    kind = KINDS[choice("pair", given.get("kind", "R"), KINDS)]
+    if space not in kind.spaces:
+        allowed = ", ".join(each.name for each in KINDS.values() if space in each.spaces)
+        raise InputError(f'a {space} mechanism has no {kind.name} pair; use {allowed} or space = "spatial"')
+    if len(links) > 2 and not kind.shared:
+        raise InputError(f"a {kind.name} pair joins two links, not {', '.join(links)}")
+
     first = _listed_links(given.get("links", []), links)
-    if kind in GUIDED and not first:
+    if kind.guided and not first:
         first = [link for link in links if isinstance(points[link][name], Mapping) and "axis" in points[link][name]]
-    elif kind not in GUIDED and FRAME in links:
+    elif not kind.guided and FRAME in links:
         first.insert(0, FRAME)
-    if (kind == "screw") != ("pitch" in given):
-        raise InputError("a screw, and only a screw, has a `pitch`: its advance in one turn")
-    pitch = numbers.number(given.get("pitch", 0), MILLIMETRES)
-    if kind == "screw" and not pitch:
-        raise InputError("a screw's pitch cannot be zero; that is an R pair")
-    return Joint(name, kind, tuple(dict.fromkeys(first + links)), pitch)
+    return Joint(name, kind.name, tuple(dict.fromkeys(first + links)), _dimension(kind, given, numbers))
+
+
+def _dimension(kind: PairKind, given: Mapping[str, Any], numbers: Numbers) -> float:
+    """The one length that a joint of this kind takes, or zero if it takes none."""
+    kind.require_dimension(given)
+    if kind.dimension is None:
+        return 0.0
+    return kind.dimension.checked(numbers.number(given[kind.dimension.key], MILLIMETRES))
 
 
 def _seat(given: Any, space: Space, joint: Joint | None, link: str, numbers: Numbers) -> Frame:
@@ -141,7 +146,7 @@ def _seat(given: Any, space: Space, joint: Joint | None, link: str, numbers: Num
     if space == Space.PLANAR:
         if at.z:
             raise InputError('a planar mechanism has z = 0; otherwise say space = "spatial"')
-        if joint and (joint.kind == "P" or (joint.kind in GUIDED and link == joint.links[0])):
+        if joint and (joint.kind == "P" or (joint.record.guided and link == joint.links[0])):
             if (axis and abs(axis.z) > LENGTH) or (x and (x - Z).length > LENGTH):
                 raise InputError("a planar guide's axis lies in the plane, and its x is Z")
             return Frame.on_axis(at, axis or X, Z)
@@ -169,12 +174,14 @@ def _on_one_radius(links: dict[str, dict[str, Frame]], joints: dict[str, Joint])
 def _drive(name: str, tables: Tables, joints: dict[str, Joint], numbers: Numbers) -> Drive:
     given = tables[name]
     joint = joints[given["joint"]]
-    if joint.kind not in DRIVEN:
-        raise InputError(f"{joint.name} is a {joint.kind} pair; only {', '.join(DRIVEN)} can be driven")
+    motions = joint.record.drives
+    if not motions:
+        drivable = ", ".join(name for name, kind in KINDS.items() if kind.drives)
+        raise InputError(f"{joint.name} is a {joint.kind} pair; only {drivable} can be driven")
     if len(joint.links) > 2 and "links" not in given:
         raise InputError(f"{joint.name} joins {', '.join(joint.links)}: say which two are driven, with links = [..]")
     first, second = sorted(given.get("links", joint.links), key=lambda link: link != FRAME)
-    turns = choice("motion", given.get("motion", DRIVEN[joint.kind][0]), DRIVEN[joint.kind]) == "turn"
+    turns = choice("motion", given.get("motion", motions[0]), motions) == "turn"
     drive = Drive(name, joint.name, first, second, "turn" if turns else "slide", name)
     if "follows" not in given:
         if "ratio" in given or "offset" in given:
@@ -210,7 +217,7 @@ def _require_sound(linkage: Linkage) -> None:
 
 def _start(given: Any, linkage: Linkage, numbers: Numbers) -> Start:
     given = table(given, [*linkage.inputs, *linkage.points])
-    units = {name: DEGREES if linkage.drives[name].motion == "turn" else MILLIMETRES for name in linkage.inputs}
+    units = {name: linkage.drives[name].unit for name in linkage.inputs}
     return Start(
         {name: numbers.number(given.get(name, 0), unit) for name, unit in units.items()},
         {name: numbers.vector(value) for name, value in given.items() if name in linkage.points},
@@ -219,14 +226,13 @@ def _start(given: Any, linkage: Linkage, numbers: Numbers) -> Start:
 
 def _drawn_start(linkage: Linkage) -> Start | None:
     """The pose that the links are drawn in, if they all share their coordinates and it closes."""
+    drawn = State.of(linkage, dict.fromkeys(linkage.links, WORLD))
+    if any(drawn.misfit(name) > DRAWN_CLOSED for name in linkage.joints):
+        return None
     links = linkage.links
-    for name, joint in linkage.joints.items():
-        first, *others = (links[link][name] for link in joint.links)
-        if any(misfit(joint, first, other, linkage.size) > 1000 * LENGTH for other in others):
-            return None
     inputs = {}
     for name in linkage.inputs:
         drive = linkage.drives[name]
         turn, slide = turn_and_slide(links[drive.first][drive.joint], links[drive.second][drive.joint])
         inputs[name] = turn if drive.motion == "turn" else slide
-    return Start(inputs, {point: links[link][point].origin for point, link in linkage.points.items()})
+    return Start(inputs, drawn.points)

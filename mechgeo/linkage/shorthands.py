@@ -7,6 +7,7 @@ from typing import Any
 from mechgeo.errors import InputError
 from mechgeo.linkage.fields import Numbers, at_key, items, table, text
 from mechgeo.linkage.geometry import FRAME, Space
+from mechgeo.linkage.pairs import DIMENSIONS
 from mechgeo.quantities import DEGREES, MILLIMETRES, positive
 from mechgeo.tolerance import TOUCH
 from mechgeo.vectors import ORIGIN, Vector, X, Z, polar
@@ -66,7 +67,7 @@ def expand_loop(rows: Any, numbers: Numbers) -> tuple[dict[str, dict[str, Any]],
         raise InputError("a loop has three joints or more")
     for number, row in enumerate(rows, 1):
         with at_key(f"loop, row {number}"):
-            text(table(row, ["joint", "kind", "pitch", "link", "a", "alpha", "d", "theta"], ["joint"])["joint"])
+            text(table(row, ["joint", "kind", *DIMENSIONS, "link", "a", "alpha", "d", "theta"], ["joint"])["joint"])
     names = [text(row.get("link", f"link{number}")) for number, row in enumerate(rows[:-1], 1)]
     names.append(rows[-1].get("link", FRAME))
     if names[-1] != FRAME or len(set(names)) < len(rows) or len({row["joint"] for row in rows}) < len(rows):
@@ -79,6 +80,6 @@ def expand_loop(rows: Any, numbers: Numbers) -> tuple[dict[str, dict[str, Any]],
         twist = polar(1.0, alpha)
         far = {"at": polar(a, theta, d), "axis": polar(-twist.y, theta + 90, twist.x), "x": polar(1.0, theta)}
         links[name] = {row["joint"]: ORIGIN, rows[(index + 1) % len(rows)]["joint"]: far}
-        given = {key: row[key] for key in ("kind", "pitch") if key in row}
+        given = {key: row[key] for key in ("kind", *DIMENSIONS) if key in row}
         joints[row["joint"]] = {**given, "links": [names[index - 1], name]}
     return {FRAME: links.pop(FRAME), **links}, joints

@@ -9,7 +9,7 @@ from itertools import islice
 from mechgeo.errors import InputError
 from mechgeo.linkage.geometry import FRAME, Drive, Linkage, Space
 from mechgeo.linkage.local import idle_twists, meeting_point, plane_normal, spun_points
-from mechgeo.linkage.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Vector
 
@@ -34,7 +34,7 @@ class Pair:
 
     @property
     def freedoms(self) -> int:
-        return PAIR_FREEDOMS[self.kind] - len(self.drives)
+        return KINDS[self.kind].freedoms - len(self.drives)
 
     @property
     def acts_as(self) -> str:
@@ -139,7 +139,7 @@ class _Splitter:
         for drive in linkage.drives.values():
             key, kind = ((drive.joint, frozenset((drive.first, drive.second))), linkage.joints[drive.joint].kind)
             earlier = self.driven[key].drives if key in self.driven else ()
-            if earlier and (kind != "C" or any(other.motion == drive.motion for other in earlier)):
+            if len(earlier) == KINDS[kind].freedoms or any(other.motion == drive.motion for other in earlier):
                 raise InputError(f"too many drives: {earlier[0].name} and {drive.name} both drive {drive.joint}")
             self.driven[key] = Pair(drive.joint, kind, drive.first, drive.second, (*earlier, drive))
 

@@ -90,7 +90,7 @@ class Target:
 def read_target(kind: str, source: Source, linkage: Linkage, plan: SolutionPlan, output: str | None) -> Target:
     """A table, or its columns by name, as a task for linkages of this structure."""
     subject = _function_output(linkage, plan, output) if kind == "function" else _traced_point(linkage, plan, output)
-    units = {name: DEGREES if linkage.drives[name].motion == "turn" else MILLIMETRES for name in linkage.inputs}
+    units = {name: linkage.drives[name].unit for name in linkage.inputs}
     aliases = {"phi": linkage.inputs[0]} if len(units) == 1 else {}
     others = [name for name in linkage.points if name != subject and kind == "motion"]
     if kind == "function":

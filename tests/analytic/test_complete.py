@@ -11,7 +11,7 @@ from mechgeo.analytic.complete.layout import LoopLayout
 from mechgeo.analytic.complete.solver import group_assemblies
 from mechgeo.analytic.placing import Setting
 from mechgeo.linkage.description import Description
-from mechgeo.linkage.geometry import FRAME, Joint, Linkage, Space, misfit
+from mechgeo.linkage.geometry import FRAME, Joint, Linkage, Space
 from mechgeo.linkage.structure import groups
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, X, Y, Z, polar
 
@@ -87,7 +87,7 @@ def solved(linkage, **inputs):
         reach = max(linkage.size, *(seat.origin.length for seat in seats.values()))
         for name, joint in linkage.joints.items():
             for link in joint.links[1:]:
-                assert misfit(joint, seats[joint.links[0], name], seats[link, name], reach) < 1e-11
+                assert joint.misfit(seats[joint.links[0], name], seats[link, name], reach) < 1e-11
     return points, complete, undetermined
 
 

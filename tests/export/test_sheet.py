@@ -22,7 +22,7 @@ from mechgeo.export.scene import Scene
 from mechgeo.export.sheet import two_cranks
 from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.scenery import Scenery
-from mechgeo.linkage.pairs import PAIR_FREEDOMS
+from mechgeo.linkage.pairs import KINDS
 
 NAMES = ["Ωμέγα", "Шарнир", "Çarxqolu ə", "სახსარი"]
 CODES = ["50%%d", "a^Jb", r"x\U+0041\P", "%<\\AcVar Login>%", "<script>&amp;", "two\n  0\nEOF", "bell\a"]
@@ -174,14 +174,14 @@ def test_every_kind_of_pair_has_a_symbol_of_its_own(tmp_path):
     @construction
     def pair(d, kind=0):
         d.link("bar", ORIGIN, (20, 30, 40))
-        d.joint("J", list(PAIR_FREEDOMS)[int(kind)], ORIGIN, ["other", "bar"], X)
+        d.joint("J", list(KINDS)[int(kind)], ORIGIN, ["other", "bar"], X)
         return [{}]
 
     def strokes(kind):
         document = read(pair.run(kind=kind), tmp_path, "view:")
         return tuple((each.dxftype(), bbox.extents([each]).size.round(3)) for each in on(document, "pairs"))
 
-    assert len({strokes(kind) for kind in range(len(PAIR_FREEDOMS))} - {()}) == len(PAIR_FREEDOMS)
+    assert len({strokes(kind) for kind in range(len(KINDS))} - {()}) == len(KINDS)
 
 
 @pytest.mark.parametrize("prefix", ["", "construction:"])

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pytest
 
 from mechgeo.graphical import Construction
+from mechgeo.linkage.constraints import turn_and_slide
 from mechgeo.linkage.description import Description
-from mechgeo.linkage.geometry import misfit, turn_and_slide
 from mechgeo.linkage.structure import groups
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, Z, polar
 
@@ -25,7 +25,7 @@ class Planted:
             reach = max(linkage.size, *(point.length for point in assembly.points.values()))
             for name, joint in linkage.joints.items():
                 first, *others = (assembly.joint_frame(link, name) for link in joint.links)
-                assert max(misfit(joint, first, other, reach) for other in others) < tolerance
+                assert max(joint.misfit(first, other, reach) for other in others) < tolerance
             for drive in linkage.drives.values():
                 turn, slide = turn_and_slide(
                     *(assembly.joint_frame(k, drive.joint) for k in (drive.first, drive.second))

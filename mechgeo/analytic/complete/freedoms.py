@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mechgeo.analytic.complete.system import BALL, GLIDE, PLANE, SLIDE, SWING, TURN, Span
-from mechgeo.analytic.loops import ACROSS
+from mechgeo.analytic.pairs import EQUATIONS, Freedom
 from mechgeo.analytic.placing import Setting
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.local import idle_twists
@@ -32,28 +32,36 @@ class Freedoms:
     rest: Frame = WORLD
 
 
-_BLOCKS = {
-    "fixed": [],
-    "R": [MotionBlock(TURN)],
-    "P": [MotionBlock(SLIDE)],
-    "C": [MotionBlock(TURN), MotionBlock(SLIDE)],
-    "screw": [MotionBlock(TURN), MotionBlock(SLIDE)],
-    "universal": [MotionBlock(TURN), MotionBlock(TURN, ACROSS)],
-    "pinned-ball": [MotionBlock(TURN), MotionBlock(TURN, ACROSS)],
-    "pin-in-slot": [MotionBlock(SLIDE), MotionBlock(TURN, ACROSS)],
-    "S": [MotionBlock(BALL)],
-    "planar": [MotionBlock(PLANE)],
-    "ball-in-tube": [MotionBlock(SLIDE), MotionBlock(BALL)],
-    "point-on-plane": [MotionBlock(GLIDE), MotionBlock(BALL)],
+SPANS = {
+    Freedom.TURN: (TURN,),
+    Freedom.SLIDE: (SLIDE,),
+    Freedom.SCREW: (TURN, SLIDE),
+    Freedom.GLIDE: (GLIDE,),
+    Freedom.PLANE: (PLANE,),
+    Freedom.BALL: (BALL,),
 }
+"""The blocks that stand for each freedom. A screw is a cylindrical pair here."""
 
 
 def freedoms_of(setting: Setting, pair: Pair) -> Freedoms:
-    """A screw is a cylindrical pair here."""
-    blocks = list(_BLOCKS[pair.acts_as])
+    chain = EQUATIONS[pair.acts_as].chain(setting.joints[pair.joint]) if pair.freedoms else ()
+    blocks, frame = [], WORLD
+    for step in chain:
+        if isinstance(step, Freedom):
+            blocks += [MotionBlock(span, frame) for span in SPANS[step]]
+        else:
+            frame = frame.compose(step)
     if pair.drives:
         return Freedoms(blocks, setting.turn_and_slide(pair))
-    return Freedoms(blocks, ASKEW if blocks[-1].span == BALL else blocks[-1].frame)
+    return Freedoms(blocks, ASKEW if blocks[-1].span == BALL else frame)
+
+
+def _nearest_blocks(blocks: list[MotionBlock], from_second: bool) -> list[MotionBlock]:
+    """The blocks that move one of the links alone: that at its end, and one on the same axis."""
+    ends = blocks[-2:] if from_second else blocks[:2]
+    if {block.span for block in ends} == {TURN, SLIDE} and ends[0].frame == ends[1].frame:
+        return ends
+    return ends[-1:] if from_second else ends[:1]
 
 
 def hold_idle(linkage: Linkage, link: str, pairs: dict[Pair, Freedoms]) -> None:
@@ -67,8 +75,7 @@ def hold_idle(linkage: Linkage, link: str, pairs: dict[Pair, Freedoms]) -> None:
             continue
         seat = linkage.links[link][pair.joint]
         into = (freedoms.rest if link == pair.second else WORLD).compose(seat.inverse())
-        own = slice(None) if pair.kind == "C" else slice(-1, None) if link == pair.second else slice(1)
-        for block in freedoms.blocks[own]:
+        for block in _nearest_blocks(freedoms.blocks, link == pair.second):
             # The idle twists in the block's axes, and those of them that the block can make.
             axes = into.inverse().compose(block.frame)
             moves = [(spin, (shift + spin.cross(axes.origin)) / linkage.size) for spin, shift in idle]

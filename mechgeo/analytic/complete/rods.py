@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from mechgeo.analytic.loops import ACROSS
+from mechgeo.analytic.pairs import ACROSS
 from mechgeo.analytic.placing import Poses, Setting, carried, screwed, seated
+from mechgeo.linkage.pairs import KINDS
 from mechgeo.linkage.structure import Group, Pair
 from mechgeo.tolerance import LENGTH, TOUCH
 from mechgeo.vectors import Frame, Vector, square_to
-
-CROSSES = ("universal", "pinned-ball")
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ def split_rods(setting: Setting, group: Group) -> tuple[list[Rod], list[Pair]]:
     rods: list[Rod] = []
     for body in group.bodies:
         ends = sorted((p for p in pairs if p.first in body or p.second in body), key=lambda p: p.kind == "S")
-        if len(ends) != 2 or ends[0].kind not in ("S", *CROSSES) or ends[1].kind != "S":
+        if len(ends) != 2 or ends[1].kind != "S" or not (ends[0].kind == "S" or KINDS[ends[0].kind].crossed):
             continue
         rod = Rod(setting, setting.body(group, body), *ends)
         joined = any(end in (other.foot, other.tip) for other in rods for end in ends)

@@ -10,7 +10,7 @@ from mechgeo.analytic.complete.layout import LoopLayout
 from mechgeo.analytic.complete.real import RealZeros
 from mechgeo.analytic.complete.screws import near_threads
 from mechgeo.analytic.placing import Poses, Setting
-from mechgeo.linkage.geometry import Linkage, in_stated_order, misfit
+from mechgeo.linkage.geometry import Linkage, in_stated_order
 from mechgeo.linkage.structure import Group
 from mechgeo.tolerance import LENGTH
 
@@ -47,7 +47,7 @@ def group_assemblies(linkage: Linkage, group: Group, placed: Poses, inputs: Mapp
     def closes(poses: Poses) -> bool:
         seats = ([setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second)] for pair in pairs)
         joints = (linkage.joints[pair.joint] for pair in pairs)
-        return all(misfit(j, a, b, linkage.size) <= 10 * LENGTH for j, (a, b) in zip(joints, seats, strict=True))
+        return all(j.misfit(a, b, linkage.size) <= 10 * LENGTH for j, (a, b) in zip(joints, seats, strict=True))
 
     # In space, a planar or spherical group closes only if the links that it hangs on keep its plane or centre.
     poses = [each for each in found if group.space == linkage.space or closes(placed | each)]

@@ -10,7 +10,7 @@ from mechgeo.analytic.motion.branch import BranchPath
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import FRAME
-from mechgeo.quantities import DEGREES, MILLIMETRES, wrapped
+from mechgeo.quantities import DEGREES, wrapped
 from mechgeo.roots import bracketed_root
 from mechgeo.tolerance import ANGLE, LENGTH, LOCATED
 
@@ -71,7 +71,7 @@ def figures(path: BranchPath) -> dict[str, Any]:
 
 
 def figure_units(path: BranchPath) -> dict[str, str]:
-    along = DEGREES if path.linkage.drives[path.name].motion == "turn" else MILLIMETRES
+    along = path.linkage.drives[path.name].unit
     units = {f"{path.name}_{figure}": along for figure in ("limits", "period", "change_points")}
     for name in surveyed(path):
         units |= {f"{name}_{figure}": path.plan.outputs[name].unit for figure in ("min", "max", "range")}

@@ -53,8 +53,8 @@ class SignPath(BranchPath):
 
     def _points_up_to(self, k: int) -> tuple[Output, ...]:
         later = self.plan.groups[self.plan.groups.index(self.chain.dyads[k].group) + 1 :]
-        waiting = {link for group in later for link in group.links}
-        return tuple(each for each in self.plan.points if self.linkage.points[each.subject] not in waiting)
+        placed = self.linkage.links.keys() - {link for group in later for link in group.links}
+        return tuple(each for each in self.plan.points if self.linkage.has_placed(each.subject, placed))
 
     def _survey_dyad(self, k: int) -> None:
         def margin(x: float) -> list[float]:

@@ -18,7 +18,7 @@ from mechgeo.errors import InputError
 from mechgeo.linkage.description import Description
 from mechgeo.models.model import Model, Numbers, Options
 from mechgeo.models.sweep import Array, Parameter, Sweep
-from mechgeo.quantities import DEGREES, MILLIMETRES, Unit
+from mechgeo.quantities import Unit
 
 if TYPE_CHECKING:
     from mechgeo.analytic.outputs import Output
@@ -40,7 +40,7 @@ class Mechanism(Model):
         self.description, self.inputs = file.text, linkage.inputs
         self.parameters = {}
         for name in self.inputs:
-            unit = Unit(DEGREES if linkage.drives[name].motion == "turn" else MILLIMETRES)
+            unit = Unit(linkage.drives[name].unit)
             self.parameters[name] = Parameter(name, linkage.start.inputs[name] if linkage.start else 0.0, unit)
         self._defaults = file.values({})
         for name, value in self._defaults.items():

@@ -9,6 +9,7 @@ from mechgeo.analytic.motion.solving import Motion
 from mechgeo.check.compare import place
 from mechgeo.linkage.geometry import Space
 from mechgeo.linkage.local import idle_twists
+from mechgeo.linkage.state import State
 from mechgeo.linkage.structure import locked_links
 
 
@@ -37,7 +38,7 @@ def structure(motion: Motion) -> dict[str, Any]:
     }
     where = f" at {place(origin.inputs)}" if origin.inputs else ""
     if origin.assemblies:
-        counts["by rank"] = mobility.rank_mobility(linkage, origin.assemblies[0])
+        counts["by rank"] = mobility.rank_mobility(State.of(linkage, origin.assemblies[0].poses))
         start = f"{len(origin.assemblies)}{where}" + ("" if origin.first.complete else "; there may be others")
     else:
         reason = motion.reason(origin.inputs, origin.first)
