@@ -89,7 +89,7 @@ class _Search:
         columns = zip(choices.T[closing].tolist(), rows[3 * count + 1 :].T[closing].tolist(), strict=True)
         for chosen, column in columns:
             points = dict(zip(names, map(Vector, column[0::3], column[1::3], column[2::3]), strict=False))
-            poses = dict(zip(chain.poses, frames(column[3 * len(names) :]), strict=True))
+            poses = dict(zip(chain.links, frames(column[3 * len(names) :]), strict=True))
             found.append(SolvedAssembly(poses, tuple(chosen), False, points))
         return Found(self._distinct(found))
 

@@ -59,6 +59,7 @@ class RecordedChain:
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         self.tape = tape = Tape()
         self.groups = groups
+        self.links = tuple(linkage.links)
         numbers = [each if each in EXACT else tape.variable(i) for i, each in enumerate(dimensions(linkage).tolist())]
         seats = frames(numbers[:-1])
         links = {link: {name: next(seats) for name in names} for link, names in linkage.links.items()}
@@ -87,7 +88,12 @@ class RecordedChain:
 
     def _terms(self, key: Key) -> list[float]:
         if key == POSES:
-            return [each for p in self.poses.values() for vector in (p.origin, p.x, p.y, p.z) for each in vector]
+            return [
+                each
+                for p in map(self.poses.__getitem__, self.links)
+                for vector in (p.origin, p.x, p.y, p.z)
+                for each in vector
+            ]
         if not isinstance(key, Output):
             return self._own_terms(*key)
         if key.kind == "spin":

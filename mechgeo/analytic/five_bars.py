@@ -1,15 +1,12 @@
 """The five-bars of a planar or spherical linkage: where the middle joint can go, and whether both cranks turn."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import permutations
+from typing import NamedTuple
 
-from mechgeo.analytic.straying import Measured
 from mechgeo.linkage.aims import Range
+from mechgeo.linkage.five_bars import FiveBar
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
-from mechgeo.linkage.structure import Group
-from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.tolerance import LENGTH
 
 
@@ -58,57 +55,36 @@ class _Surface:
         return max(math.fsum(parts), 0.0)
 
 
-@dataclass(frozen=True)
-class _Arm:
-    """Half a five-bar: a crank from `pivot` to `pin`, and a coupler from there to the middle joint."""
+class Reach(NamedTuple):
+    """The figures of a five-bar. On a sphere its distances are arcs, in degrees."""
 
-    pivot: str
-    crank: str
-    pin: str
-    coupler: str
-
-
-def _loops(linkage: Linkage, groups: list[Group]) -> Iterator[tuple[str, _Arm, _Arm]]:
-    """Each dyad of pins between two cranks that are driven on the frame, with its middle joint."""
-    pivots = {d.second: d.joint for d in linkage.drives.values() if d.first == FRAME and d.motion == "turn"}
-    for group in groups:
-        if len(group.links) != 2 or len(group.inner) != 1 or any(p.acts_as != "R" for p in group.outer + group.inner):
-            continue
-        arms = [
-            _Arm(pivots[crank], crank, pair.joint, coupler)
-            for pair in group.outer
-            for crank, coupler in permutations(linkage.joints[pair.joint].links, 2)
-            if crank in pivots and coupler in group.links and pair.joint != pivots[crank]
-        ]
-        if len(arms) == 2 and arms[0].crank != arms[1].crank:
-            yield group.inner[0].joint, arms[0], arms[1]
+    rings: dict[str, list[float]]
+    area: float
+    span: list[float]
+    span_needed: list[float]
+    two_cranks: bool
 
 
-def five_bars(linkage: Linkage, groups: list[Group]) -> Measured:
-    """The figures of each five-bar, named after its middle joint."""
-    found: Measured = {}
-    for middle, first, second in _loops(linkage, groups) if linkage.space != Space.SPATIAL else ():
-        found |= {f"{middle}_{name}": figure for name, figure in _figures(linkage, middle, first, second).items()}
-    return found
-
-
-def _figures(linkage: Linkage, middle: str, first: _Arm, second: _Arm) -> Measured:
+def reach(linkage: Linkage, five_bar: FiveBar) -> Reach:
     surface = _Surface(linkage.space == Space.SPHERICAL)
+    first, second = five_bar.legs
     frame = surface.distance(linkage, FRAME, first.pivot, second.pivot)
-    a, d = (surface.distance(linkage, arm.crank, arm.pivot, arm.pin) for arm in (first, second))
-    b, c = (surface.distance(linkage, arm.coupler, arm.pin, middle) for arm in (first, second))
-    needed, span, rings = (surface.span(a, frame, d), surface.span(b, c), (surface.span(a, b), surface.span(d, c)))
-    slack = LENGTH * (1.0 if surface.spherical else linkage.size)
-    radius = linkage.links[first.coupler][middle].origin.length if surface.spherical else 1.0
+    a, d = (surface.distance(linkage, leg.crank, leg.pivot, leg.pin) for leg in five_bar.legs)
+    b, c = (surface.distance(linkage, leg.coupler, leg.pin, five_bar.middle) for leg in five_bar.legs)
+    needed = surface.span(a, frame, d)
+    span = surface.span(b, c)
+    rings = surface.span(a, b), surface.span(d, c)
+    slack, radius = LENGTH * linkage.size, 1.0
+    if surface.spherical:
+        slack, radius = LENGTH, linkage.links[first.coupler][five_bar.middle].origin.length
 
-    def shown(ends: Range) -> tuple[list[float], str]:
-        return ([math.degrees(end) for end in ends], DEGREES) if surface.spherical else (list(ends), MILLIMETRES)
+    def shown(ends: Range) -> list[float]:
+        return [math.degrees(end) for end in ends] if surface.spherical else list(ends)
 
-    return {
-        "two_cranks": (span[0] <= needed[0] + slack and needed[1] <= span[1] + slack, ""),
-        "span": shown(span),
-        "span_needed": shown(needed),
-        f"ring_{first.crank}": shown(rings[0]),
-        f"ring_{second.crank}": shown(rings[1]),
-        "region_area": (surface.overlap(*rings, frame) * radius**2, f"{MILLIMETRES}²"),
-    }
+    return Reach(
+        rings={first.crank: shown(rings[0]), second.crank: shown(rings[1])},
+        area=surface.overlap(*rings, frame) * radius**2,
+        span=shown(span),
+        span_needed=shown(needed),
+        two_cranks=span[0] <= needed[0] + slack and needed[1] <= span[1] + slack,
+    )

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from mechgeo.check import stored
 from mechgeo.check.compare import place
-from mechgeo.check.rows import Figures, Method, Row, Status, Summary, Values
+from mechgeo.check.findings import Figures
+from mechgeo.check.rows import Method, Row, Status, Summary, Values
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
 from mechgeo.quantities import DEGREES

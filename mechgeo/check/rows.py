@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, TypeAlias
+from typing import TypeAlias
+
+from mechgeo.check.findings import Figures, Finding
+from mechgeo.linkage.state import State
 
 Value: TypeAlias = float | tuple[float, float, float]
 Values: TypeAlias = dict[str, Value]
@@ -57,17 +60,14 @@ class Row:
     reason: str = ""
     disagreements: tuple[str, ...] = ()
     method: str = "constructed"
-    assembly: int = 1
-    """Which of the construction's own solutions this is."""
+    notes: tuple[str, ...] = ()
+    state: State | None = field(default=None, compare=False, repr=False)
+    """The poses of the links. A script's are read off its drawing when they are asked for."""
 
     @property
     def values(self) -> Values:
         """Every output: the graphical value where there is one, else the analytic."""
         return {**(self.analytic or {}), **(self.graphical or {})}
-
-
-Figures: TypeAlias = dict[str, Any]
-"""Figures of a whole motion, by name: numbers, lists of numbers, points, words or truth values."""
 
 
 @dataclass
@@ -79,6 +79,8 @@ class Summary:
     analytic: Figures | None = None
     units: dict[str, str] = field(default_factory=dict)
     disagreements: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    """The same as data: the graphical side's where it has them. A stored result has none."""
 
     @property
     def figures(self) -> Figures:

@@ -69,7 +69,7 @@ def read_fields(path: Path) -> dict[str, Any]:
             "method": Method(stored["sides"]),
             "rows": [_row(entry) for entry in stored["rows"]],
             "summaries": [
-                Summary(entry["at"], entry.get("graphical"), entry.get("analytic"), disagreements=_complaints(entry))
+                Summary(entry["at"], entry.get("graphical"), entry.get("analytic"), disagreements=_disagreements(entry))
                 for entry in stored["summaries"]
             ],
             "draw": no_model,
@@ -82,13 +82,13 @@ def read_fields(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not a result of `mechgeo run`: {type(error).__name__}: {error}") from error
 
 
-def _complaints(entry: dict[str, Any]) -> tuple[str, ...]:
+def _disagreements(entry: dict[str, Any]) -> tuple[str, ...]:
     return tuple(entry.get("disagreements", ()))
 
 
 def _row(entry: dict[str, Any]) -> Row:
     row = Row(entry["at"], entry["branch"], Status(entry["status"]), reason=entry.get("reason", ""))
-    row.disagreements, row.method = _complaints(entry), entry.get("method", row.method)
+    row.disagreements, row.method = _disagreements(entry), entry.get("method", row.method)
     for side in SIDES:
         if side in entry:
             setattr(row, side, {name: tuple(v) if isinstance(v, list) else v for name, v in entry[side].items()})

@@ -19,6 +19,7 @@ from mechgeo.check.rows import Row, SideResult, Status, Summary, Values
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, KernelError, Unreachable, unknown
 from mechgeo.models.model import Model, Numbers, Options
+from mechgeo.models.numbering import script_rows
 from mechgeo.models.sides import read_value
 from mechgeo.models.sweep import Array, Parameter, Sweep
 from mechgeo.quantities import MILLIMETRES
@@ -125,7 +126,7 @@ class LispModel(Model):
         session = self._session({**fixed, **at}, replay=False)
         finding = self._find(session)
         if not finding.found:
-            return compare.rows(at, finding, None, compare.Tolerance(1.0, {}), options.branch)
+            return script_rows(at, finding, None, compare.Tolerance(1.0, {}), options.branch)
         if options.branch not in (None, 1):
             raise InputError("an AutoLISP script finds one position, so it has only branch 1")
         remarks = list(session.notes)

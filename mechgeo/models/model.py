@@ -140,6 +140,12 @@ class Model(ABC):
         """Each input's speed. The default is 1 rad/s, or for a slide 1 mm/s."""
         return {name: options.speed.get(name, 1.0 if self._slides(name) else math.degrees(1)) for name in self.inputs}
 
+    def branch_shown(self, options: Options) -> int | None:
+        """`None` stands for every assembly, which is the default where there is no input."""
+        if options.all_branches or (not self.inputs and options.branch is None):
+            return None
+        return options.branch or 1
+
     def _slides(self, name: str) -> bool:
         unit = self.parameters[name].unit
         return unit is not None and unit.symbol == MILLIMETRES

@@ -11,15 +11,18 @@ from typing import Any, overload
 
 import numpy as np
 
-from mechgeo.check import compare
+from mechgeo.analyses.analysis import WholeMotion
+from mechgeo.analyses.running import summarise
+from mechgeo.analyses.sampled_course import InputSpan, SampledCourse
 from mechgeo.check.compare import Tolerance
-from mechgeo.check.rows import Figures, Method, Row, SideResult, Status, Summary
-from mechgeo.check.survey import Span, Survey, figure_units
+from mechgeo.check.continuity import APPROACH
+from mechgeo.check.findings import Figures
+from mechgeo.check.rows import Method, Row, SideResult, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.links import show_assembly
 from mechgeo.errors import InputError, unknown
-from mechgeo.models.continuity import APPROACH
 from mechgeo.models.model import Model, Numbers, Options
+from mechgeo.models.numbering import distinct, numbered_matches, script_rows
 from mechgeo.models.sides import Analytic, Graphical, ScriptFunction, Side, read_value
 from mechgeo.models.sweep import Array, Parameter
 from mechgeo.models.user_code import blaming
@@ -94,12 +97,12 @@ class ScriptModel(Model):
         self._analytic = analytic and Analytic(self._counterpart(analytic), self.outputs, self.points)
         self._figures: dict[Method, ScriptFunction] = {}
 
-    def _span(self, name: str, values: Mapping[str, Any]) -> Span:
+    def _span(self, name: str, values: Mapping[str, Any]) -> InputSpan:
         unit = self.parameters[name].unit
         if name not in self._ranges:
             if unit and unit.symbol != DEGREES:
                 raise InputError(f"the input {name} is no angle, so give its range: sweep={{{name!r}: (0, 100)}}")
-            return Span(name)
+            return InputSpan(name)
         ends = self._ranges[name]
         if callable(ends):
             function = self._counterpart(ends)
@@ -110,7 +113,7 @@ class ScriptModel(Model):
         low, high = (finite(f"the range of {name}", end) for end in ends)
         if not low < high:
             raise InputError(f"the range of {name} must run upward")
-        return Span(name, low, high, unit == Unit(DEGREES) and high - low == 360)
+        return InputSpan(name, low, high, unit == Unit(DEGREES) and high - low == 360)
 
     def _counterpart(self, function: Script, draws: bool = False) -> ScriptFunction:
         made = ScriptFunction(function, draws)
@@ -140,7 +143,7 @@ class ScriptModel(Model):
     def _arguments(self, numbers: Numbers, options: Options) -> dict[str, Any]:
         return {"speed": self.speeds(options), **dict.fromkeys(self.parameters), **numbers}
 
-    def _gauge(self, values: Mapping[str, Any], findings: Sequence[SideResult | None] = ()) -> Tolerance:
+    def _tolerance(self, values: Mapping[str, Any], findings: Sequence[SideResult | None] = ()) -> Tolerance:
         """The model's size is its greatest length, or if it declares none, its greatest coordinate."""
         units = {name: p.unit.symbol for name, p in self.parameters.items() if p.unit}
         units |= {name: unit for name, unit in self.outputs.items() if unit is not None}
@@ -165,13 +168,12 @@ class ScriptModel(Model):
                 computed = _nudged(self._analytic, values, along) or computed
             elif along and not drawn.found and self._merging(computed, values):
                 drawn = _nudged(self._graphical, values, along) or drawn
-        every = options.all_branches or (not self.inputs and options.branch is None)
-        gauge = self._gauge(values, (drawn, computed))
-        return compare.rows(at, drawn, computed, gauge, None if every else options.branch or 1)
+        tolerance = self._tolerance(values, (drawn, computed))
+        return script_rows(at, drawn, computed, tolerance, self.branch_shown(options))
 
     def _merging(self, finding: SideResult, values: Mapping[str, Any]) -> bool:
         """Whether two solutions all but coincide, as they do at a limit."""
-        return len(compare.distinct(finding.found, self._gauge(values, [finding]).loosened())) < len(finding.found)
+        return len(distinct(finding, self._tolerance(values, [finding]).loosened())) < len(finding.found)
 
     def _require_shared_output(self, drawn: SideResult, computed: SideResult) -> None:
         names = [{name for values in side.found.values() for name in values} for side in (drawn, computed)]
@@ -186,57 +188,62 @@ class ScriptModel(Model):
             values[self.inputs[0]] -= APPROACH / 100
         with redirect_stdout(io.StringIO()):
             drawing, finding = self._graphical.construct(values)
-        gauge = self._gauge(values, [finding])
+        tolerance = self._tolerance(values, [finding])
         found = finding.found
-        show_assembly(drawing, min(found, key=lambda number: gauge.worst(found[number], row.values), default=1))
+        show_assembly(drawing, min(found, key=lambda number: tolerance.worst(found[number], row.values), default=1))
         return drawing
 
     def summarise(self, dimensions: Numbers, options: Options) -> Summary:
         values = self._arguments({**{n: self.parameters[n].default or 0.0 for n in self.inputs}, **dimensions}, options)
-        summary, slack = Summary(), dict[str, float]()
+        sides, units = {}, dict[str, str]()
         with redirect_stdout(io.StringIO()):
             if self._analytic and options.method != Method.GRAPHICAL:
-                summary.analytic = self._side_figures(Method.ANALYTIC, values, options, summary.units, slack)
+                sides[Method.ANALYTIC] = self._whole_motion(self._analytic, values, options, units)
             if options.method != Method.ANALYTIC:
-                summary.graphical = self._side_figures(Method.GRAPHICAL, values, options, summary.units, slack)
-        if summary.graphical and summary.analytic:
-            gauge = Tolerance(self._gauge(values).size, summary.units)
-            summary.disagreements = tuple(compare.figure_complaints(summary.graphical, summary.analytic, gauge, slack))
-        return summary
+                sides[Method.GRAPHICAL] = self._whole_motion(self._graphical, values, options, units)
+            return summarise(sides, self._tolerance(values).size, units)
 
-    def _side_figures(
-        self, method: Method, values: dict[str, Any], options: Options, units: dict[str, str], slack: dict[str, float]
-    ) -> Figures:
-        figures: Figures = {}
-        if own := self._figures.get(method):
-            with blaming(own.filename, own.line):
-                returned = own(values, *([Drawing(shown=False)] if method == Method.GRAPHICAL else []))
-                figures = {name: _figure(name, value) for name, value in returned.items()}
-            units |= {name: value.unit for name, value in returned.items() if isinstance(value, Measure)}
-            units |= {name: MILLIMETRES for name, value in figures.items() if isinstance(value, tuple)}
+    def _own_figures(self, side: Side, values: dict[str, Any], units: dict[str, str]) -> Figures:
+        """Those that the script's `summary` gives. Their units are added to `units`."""
+        draws = side is self._graphical
+        function = self._figures.get(Method.GRAPHICAL if draws else Method.ANALYTIC)
+        if function is None:
+            return {}
+        with blaming(function.filename, function.line):
+            returned = function(values, Drawing(shown=False)) if draws else function(values)
+            figures = {name: _figure(name, value) for name, value in returned.items()}
+        units |= {name: value.unit for name, value in returned.items() if isinstance(value, Measure)}
+        units |= {name: MILLIMETRES for name, value in figures.items() if isinstance(value, tuple)}
+        return figures
+
+    def _whole_motion(self, side: Side, values: dict[str, Any], options: Options, units: dict[str, str]) -> WholeMotion:
+        figures = self._own_figures(side, values, units)
         if len(self.inputs) != 1:
-            return figures
+            return WholeMotion(own_figures=figures)
         span = self._span(self.inputs[0], values)
-        side = self._analytic if method == Method.ANALYTIC and self._analytic else self._graphical
 
         def find(x: float) -> SideResult:
             return side.find({**values, span.name: x}, span.name)
 
-        branch = options.branch or 1
-        probe = next((x for x in np.linspace(span.low, span.high, 13)[1:].tolist() if find(x).found), span.low)
-        gauge = self._gauge(values, [find(probe)])
-        if side is self._graphical and self._analytic and options.method == Method.BOTH:
-            pairings = compare.pair(find(probe), self._analytic.attempt({**values, span.name: probe}), gauge)
-            branch = next((each.assembly for each in pairings if each.branches == [branch]), 0) or branch
+        # One position that assembles tells the size, the outputs, and which solution is the branch.
+        trials = np.linspace(span.low, span.high, 13)[1:].tolist()
+        probe = next((x for x in trials if find(x).found), span.low)
+        probed = find(probe)
+        tolerance = self._tolerance(values, [probed])
         for name in self._extremes:
-            if find(probe).found and (name not in self.outputs or name in self.points):
+            if probed.found and (name not in self.outputs or name in self.points):
                 raise unknown("output for `extremes`:", name, self.outputs.keys() - self.points)
-        survey = Survey(find, span, branch, gauge)
+
+        branch = options.branch or 1
+        if side is self._graphical and self._analytic and options.method == Method.BOTH:
+            computed = self._analytic.attempt({**values, span.name: probe})
+            for match in numbered_matches(probed, computed, tolerance):
+                if match.branches == [branch] and match.graphical:
+                    branch = match.graphical.numbers[0]
+                    break
+
         limits = figures.pop(f"{span.name}_limits", None)
-        figures |= survey.figures(self._extremes, None if limits is None else [span.normal(x) for x in limits])
-        units |= figure_units(span, gauge.units, self._extremes)
-        slack |= {name: max(value, slack.get(name, 0)) for name, value in survey.slack.items()}
-        return figures
+        return WholeMotion(SampledCourse(find, span, branch, tolerance, limits), self._extremes, figures)
 
     def describe(self, dimensions: Numbers) -> dict[str, Any]:
         options = Options(Method.GRAPHICAL)

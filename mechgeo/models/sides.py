@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from mechgeo.check.continuity import APPROACH, WEIGHTS, extrapolated
 from mechgeo.check.rows import SideResult, Status, Value, Values
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Contact, Point
 from mechgeo.errors import InputError, KernelError, Undetermined, Unreachable
-from mechgeo.models.continuity import APPROACH, WEIGHTS, extrapolated
 from mechgeo.models.user_code import blaming
 from mechgeo.quantities import MILLIMETRES, Measure
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mechgeo.analytic.motion.figures import figures
+from mechgeo.analyses.running import branch_figures
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.check.result import Result
 from mechgeo.errors import InputError
@@ -111,7 +111,7 @@ def written(fit: Fit, request: Request, method: str) -> Design | None:
     if not all(np.isfinite(each).all() for each in errors):
         return None
     lengths, angles = (np.max(each, axis=0) if each else None for each in errors)
-    summary = figures(curve.path) if curve.path else {}
+    summary = branch_figures(curve.path) if curve.path else {}
     transmission = smallest_transmission(curve, request, x)
     if request.constraints.crank and curve.period and transmission is not None:
         transmission = 90 - max(value for key, value in summary.items() if key.endswith("_pressure_angle_max"))
@@ -179,7 +179,7 @@ def confirmed(design: Design, request: Request) -> bool:
     if design.turns_fully:
         inputs = {name: np.append(each, np.arange(0.0, 360, 30)) for name, each in inputs.items()}
     result = design.result = design.model.run(inputs, paired=True)
-    complaints = result.disagreements or [row.reason for row in result.rows if row.reason]
-    if complaints:
-        log.warning(f"a mechanism that was found is not offered, since it fails the check: {complaints[0]}")
-    return not complaints
+    mismatches = result.disagreements or [row.reason for row in result.rows if row.reason]
+    if mismatches:
+        log.warning(f"a mechanism that was found is not offered, since it fails the check: {mismatches[0]}")
+    return not mismatches

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from mechgeo.analyses.running import branch_figures
 from mechgeo.analytic.assemblies import distance
 from mechgeo.analytic.chain import LoopChain, dimensions
 from mechgeo.analytic.motion.branch import Branch, BranchPath, Positions, input_reach
-from mechgeo.analytic.motion.figures import figures
 from mechgeo.analytic.motion.solving import Motion
 from mechgeo.analytic.motion.tracing import refine
 from mechgeo.analytic.plan import SolutionPlan
@@ -62,7 +62,7 @@ class BranchCurve(Curve):
         return 90 - float(np.where(np.isfinite(angles), angles, 90.0).max())
 
     def time_ratio(self) -> float | None:
-        return figures(self.path).get("time_ratio") if self.path and self.period else None
+        return branch_figures(self.path).get("time_ratio") if self.path and self.period else None
 
 
 class TemplateCurve(BranchCurve, Member):

@@ -103,12 +103,10 @@ def test_slips_and_small_errors_are_caught(last, slip, words):
 
 
 def test_the_analytic_rates_play_no_part(monkeypatch):
-    from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
+    from mechgeo.analytic.motion.branch import Positions
 
-    read = DimensionedMechanism._read
-    monkeypatch.setattr(
-        DimensionedMechanism, "_read", lambda self, at, outputs, speeds: read(self, at, outputs, {"phi": 1234.0})
-    )
+    values = Positions.values
+    monkeypatch.setattr(Positions, "values", lambda self, outputs, speeds=None: values(self, outputs, {"phi": 1234.0}))
     assert verify_formula("slider-crank", SLIDER + VELOCITY, phi=FEW).agrees
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,15 +12,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mechgeo.analytic.chain import POSES, Key, RecordedChain, frames
+from mechgeo.analytic.chain import POSES, Key, RecordedChain
 from mechgeo.analytic.outputs import Output
-from mechgeo.analytic.placing import Poses
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.errors import InputError
-from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.geometry import FRAME, Linkage
+from mechgeo.linkage.state import LinkRates, State
 from mechgeo.tolerance import LENGTH
+from mechgeo.vectors import Vector
 
 Mask = NDArray[np.bool_]
 Inputs = Mapping[str, Array]
@@ -91,9 +93,41 @@ class Positions:
             values[np.outer([each.order > 0 for each in _rows(keys)], self.at_dead_point)] = np.nan
         return values
 
-    def poses(self) -> Poses:
-        """Those of the first position."""
-        return dict(zip(self.chain.poses, frames(self.read((POSES,))[:, 0].tolist()), strict=True))
+    def values(self, outputs: Mapping[str, Output], speeds: Mapping[str, float] | None = None) -> list[dict[str, Any]]:
+        """The outputs at each position, but for those that have no finite value there."""
+        rows = []
+        for column in self.read(tuple(outputs.values()), speeds).T.tolist():
+            numbers = iter(column)
+            values: dict[str, Any] = {}
+            for name, output in outputs.items():
+                if output.is_vector:
+                    point = next(numbers), next(numbers), next(numbers)
+                    if math.isfinite(sum(point)):
+                        values[name] = point
+                elif math.isfinite(number := next(numbers)):
+                    values[name] = number
+            rows.append(values)
+        return rows
+
+    def state_of(self, linkage: Linkage) -> State:
+        """The poses at the first position."""
+        return State(linkage, array("d", self.read((POSES,))[:, 0].tobytes()), {})
+
+    def link_rates(self, speeds: Mapping[str, float]) -> list[dict[str, LinkRates]]:
+        """How each moving link moves at each position. A dead point has no rates."""
+        links = [link for link in self.chain.links if link != FRAME]
+        keys: list[Output] = []
+        for link in links:
+            keys += [Output("anchor", link, order, is_vector=True) for order in (0, 1, 2)]
+            keys += [Output("spin", link, order, is_vector=True) for order in (1, 2)]
+        found = []
+        for position in self.read(tuple(keys), speeds).T.reshape(self.count, len(links), -1, 3):
+            rates = {}
+            if np.isfinite(position).all():
+                for link, vectors in zip(links, position.tolist(), strict=True):
+                    rates[link] = LinkRates(*(Vector(*each) for each in vectors))
+            found.append(rates)
+        return found
 
     def _bridge(self, values: Array, keys: tuple[Key, ...], speeds: Mapping[str, float] | None) -> None:
         kinds = np.array(["" if each.order else each.kind for each in _rows(keys)] or [""] * len(values))

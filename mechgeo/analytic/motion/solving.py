@@ -93,16 +93,16 @@ class Motion:
 
     def solve(
         self, inputs: Mapping[str, ArrayLike], branch: int = 1, speeds: Mapping[str, float] | None = None
-    ) -> Solution:
+    ) -> OutputArrays:
         """The outputs along a branch. Those that need a speed are among them if `speeds` is given."""
         columns = {name: np.array(inputs[name], dtype=float, ndmin=1) for name in self.linkage.inputs}
         count = max(map(len, columns.values()), default=1)
         columns = {name: each if len(each) == count else each.repeat(count) for name, each in columns.items()}
         followed = self.branch(branch)
-        return Solution(self.plan, followed.at(columns) if followed else None, count, speeds)
+        return OutputArrays(self.plan, followed.at(columns) if followed else None, count, speeds)
 
 
-class Solution(Mapping[str, Array]):
+class OutputArrays(Mapping[str, Array]):
     """An array for each output, computed when it is first read. It is NaN where the branch does not reach."""
 
     def __init__(

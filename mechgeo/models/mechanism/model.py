@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mechgeo.analyses.running import analysed_outputs, computed_motion, summarise
 from mechgeo.check.rows import NO_ASSEMBLY, Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
@@ -83,7 +84,11 @@ class Mechanism(Model):
         return {name for name, each in self._outputs.items() if each.is_vector}
 
     def reported(self, options: Options) -> dict[str, str | None]:
-        return {name: each.unit for name, each in self._outputs.items() if each.is_position or options.speed}
+        mechanism = self.with_dimensions(self._defaults)
+        outputs = mechanism.position_outputs
+        if options.speed:
+            outputs = outputs | analysed_outputs(mechanism.plan)
+        return {name: each.unit for name, each in outputs.items()}
 
     def _sweep(self, given: Mapping[str, Any], paired: bool, options: Options) -> Sweep:
         if not self.inputs and given.keys() - self.parameters.keys():
@@ -97,14 +102,17 @@ class Mechanism(Model):
         return self.with_dimensions(dimensions).default_positions(name, options)
 
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
+        from mechgeo.models.mechanism.position import MechanismPosition  # it loads numba
+
         try:
-            sized = self.with_dimensions({**fixed, **at})
+            mechanism = self.with_dimensions({**fixed, **at})
         except InputError as error:
             if len(at) == len(self.inputs):
                 raise
             # One impossible set of dimensions should not cost a study its others.
             return [Row(at, options.branch or 1, Status.UNREACHABLE, reason=NO_ASSEMBLY + str(error))]
-        return sized.rows(at, options, self._speeds_given(options))
+        position = MechanismPosition(mechanism, at, options.method, self._speeds_given(options))
+        return position.rows(self.branch_shown(options))
 
     def _solve_sweep(self, positions: Sweep, options: Options) -> Mapping[str, Array]:
         branch, speeds = options.branch or 1, self._speeds_given(options)
@@ -129,27 +137,26 @@ class Mechanism(Model):
         return arrays
 
     def summarise(self, dimensions: Numbers, options: Options) -> Summary:
-        from mechgeo.models.mechanism.guidance import with_guidance
-
         if options.method == Method.GRAPHICAL:
             return Summary()
         try:
-            sized = self.with_dimensions(dimensions)
+            mechanism = self.with_dimensions(dimensions)
         except InputError:
             return Summary(analytic={"assembles": False})
-        branch = options.branch or 1
-        return with_guidance(sized.summary(branch), sized.motion, branch, self.file.aims(dimensions))
+        branch = mechanism.motion.branch(options.branch or 1)
+        motion = computed_motion(mechanism.linkage, mechanism.plan, branch, self.file.aims(dimensions))
+        return summarise({Method.ANALYTIC: motion}, mechanism.linkage.size)
 
     def draw(self, fixed: Numbers, options: Options, row: Row) -> Drawing:
         return self.with_dimensions({**fixed, **row.at}).draw(row)
 
     def describe(self, dimensions: Numbers) -> dict[str, Any]:
-        from mechgeo.models.mechanism.structure import structure
+        from mechgeo.models.structure import structure
 
         return structure(self.with_dimensions(dimensions).motion)
 
     def notes(self, rows: list[Row], options: Options) -> list[str]:
-        return list(dict.fromkeys(note for row in rows for note in getattr(row, "notes", ())))
+        return list(dict.fromkeys(note for row in rows for note in row.notes))
 
 
 def read_mechanism(path: Path) -> Mechanism:

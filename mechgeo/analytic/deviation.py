@@ -1,47 +1,51 @@
 """How far a point strays from the line or the circle that it is meant to follow."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mechgeo.analytic.motion.branch import BranchPath
-from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.aims import Aim, Range
-from mechgeo.quantities import MILLIMETRES
 from mechgeo.roots import bracketed_root
 from mechgeo.tolerance import LENGTH, LOCATED
+
+if TYPE_CHECKING:
+    from mechgeo.analytic.motion.branch import BranchPath
 
 SAMPLES = 3600
 """Of a stretch, or ten to each step of the input if that is more. A peak between two is missed by about a millionth."""
 
 MOST_SAMPLES = 100_000
 
-Measured = dict[str, tuple[Any, str]]
-"""Figures by name, each with its unit."""
+FIGURES = {"line": ("stray", "stroke", "from", "to"), "circle": ("stray", "radius", "centre")}
+"""What is reported for each shape, in millimetres. `stray` is the greatest deviation."""
+
+Array = NDArray[np.float64]
+Fit = dict[str, Any]
 
 
-def straying(path: BranchPath, aim: Aim) -> Measured:
-    """The stretch is empty, and stands alone, if the branch never gets into it."""
+def deviation(path: BranchPath, aim: Aim) -> tuple[list[float], Fit]:
+    """The stretch of the input that is measured, and the figures. Both are empty if the branch never gets there."""
 
     def trace(x: Array) -> Array:
         return path.at({path.name: x}).read((path.plan.outputs[aim.point],)).T
 
-    along = path.linkage.drives[path.name].unit
     stretch = _stretch(path, aim, trace)
-    found: Measured = {"stretch": (list(stretch or ()), along)}
-    if stretch:
-        low, high = stretch
-        count = min(max(SAMPLES, 10 * math.ceil((high - low) / path.step)), MOST_SAMPLES)
-        # Toward a dead point a point moves as the root of the input, so these crowd at the ends.
-        close = _finite(trace(low + (high - low) * np.sin(np.linspace(0, math.pi / 2, count + 1)) ** 2))
-        noise = LENGTH * path.linkage.size
-        if aim.shape == "line":
-            found |= _line(close, noise)
-        else:
-            found |= _circle(_finite(trace(low + (high - low) * (np.arange(count) + 0.5) / count)), close, noise)
-    return {f"{aim.point}_{name}": figure for name, figure in found.items()}
+    if not stretch:
+        return [], {}
+    low, high = stretch
+    count = min(max(SAMPLES, 10 * math.ceil((high - low) / path.step)), MOST_SAMPLES)
+    # Toward a dead point a point moves as the root of the input, so these crowd at the ends.
+    close = _finite(trace(low + (high - low) * np.sin(np.linspace(0, math.pi / 2, count + 1)) ** 2))
+    noise = LENGTH * path.linkage.size
+    if aim.shape == "line":
+        return [low, high], _line(close, noise)
+    even = _finite(trace(low + (high - low) * (np.arange(count) + 0.5) / count))
+    return [low, high], _circle(even, close, noise)
 
 
 def _finite(points: Array) -> Array:
@@ -101,7 +105,7 @@ def _principal(points: Array) -> tuple[Array, Array]:
     return centre, np.linalg.svd(points - centre, full_matrices=False)[2]
 
 
-def _line(points: Array, noise: float) -> Measured:
+def _line(points: Array, noise: float) -> Fit:
     """The line whose greatest distance from the points is least."""
     centre, axes = _principal(points)
     reach, *spreads = np.abs((points - centre) @ axes.T).max(axis=0)
@@ -123,8 +127,7 @@ def _line(points: Array, noise: float) -> Measured:
     way = (points - origin) @ direction
     ends = sorted((way.argmin(), way.argmax()))
     first, last = (_point(origin + way[index] * direction) for index in ends)
-    lengths = {"stray": float(distances(moves).max()), "stroke": float(np.ptp(way)), "from": first, "to": last}
-    return {name: (value, MILLIMETRES) for name, value in lengths.items()}
+    return {"stray": float(distances(moves).max()), "stroke": float(np.ptp(way)), "from": first, "to": last}
 
 
 def _minimax(errors: Callable[[Array], Array], start: Array) -> Array:
@@ -140,14 +143,14 @@ def _minimax(errors: Callable[[Array], Array], start: Array) -> Array:
     return min(start, np.asarray(found.x[:-1]), key=lambda each: errors(each).max())
 
 
-def _circle(even: Array, close: Array, noise: float) -> Measured:
+def _circle(even: Array, close: Array, noise: float) -> Fit:
     """The circle of least squares of radial distance from the `even` points; none if they lie on a line."""
     from scipy.optimize import least_squares
 
     origin, axes = _principal(even)
     flat = (even - origin) @ axes[:2].T
     if np.abs(flat[:, 1]).max() <= noise:
-        return {"radius": ([], MILLIMETRES)}
+        return {"radius": []}
 
     def radii(centre: Array) -> Array:
         return np.asarray(np.linalg.norm(flat - centre, axis=1))
@@ -161,8 +164,7 @@ def _circle(even: Array, close: Array, noise: float) -> Measured:
     radius = float(radii(centre).mean())
     x, y, z = ((close - origin) @ axes.T - [*centre, 0]).T
     stray = float(np.hypot(np.hypot(x, y) - radius, z).max())
-    lengths = {"stray": stray, "radius": radius, "centre": _point(origin + centre @ axes[:2])}
-    return {name: (value, MILLIMETRES) for name, value in lengths.items()}
+    return {"stray": stray, "radius": radius, "centre": _point(origin + centre @ axes[:2])}
 
 
 def _point(point: Array) -> tuple[float, ...]:

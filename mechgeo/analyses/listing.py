@@ -1,0 +1,146 @@
+"""The list of analyses. Each names its outputs and figures, and has a half for each side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from mechgeo.analyses.analysis import Analysis, Half, WholeMotion
+from mechgeo.analyses.exact_course import ExactCourse
+from mechgeo.analyses.extremes import extreme, time_ratio
+from mechgeo.analytic import deviation, five_bars
+from mechgeo.check.findings import Finding, FiveBarRegion, OutputRange, PathDeviation
+from mechgeo.check.rows import Values
+from mechgeo.linkage.five_bars import FiveBar, find_five_bars
+from mechgeo.linkage.geometry import Space
+from mechgeo.quantities import DEGREES, MILLIMETRES
+
+if TYPE_CHECKING:
+    from mechgeo.analytic.motion.branch import Positions
+    from mechgeo.analytic.outputs import Output
+    from mechgeo.analytic.plan import SolutionPlan
+
+Units = dict[str, str | None]
+
+
+def _computed(positions: Positions, outputs: Mapping[str, Output], speeds: Mapping[str, float]) -> list[Values]:
+    return positions.values(outputs, speeds)
+
+
+def _rate_outputs(plan: SolutionPlan) -> dict[str, Output]:
+    return {name: output for name, output in plan.outputs.items() if output.order}
+
+
+def _extremes(motion: WholeMotion) -> Iterator[Finding]:
+    if not motion.course:
+        return
+    yield motion.course.input_range
+    yield from motion.ranges
+
+
+def _extreme_figures(motion: WholeMotion) -> Units:
+    if not motion.course:
+        return {}
+    units = motion.course.tolerance.units
+    name = motion.course.input_range.subject
+    along = units.get(name, "")
+    figures: Units = {f"{name}_limits": along, f"{name}_turns_fully": None}
+    if motion.linkage:
+        figures |= {f"{name}_period": along, f"{name}_change_points": along}
+    for output in motion.surveyed:
+        figures[f"{output}_turns_fully"] = None
+        for figure in ("min", "max", "range"):
+            figures[f"{output}_{figure}"] = units.get(output, "")
+        for figure in ("min_at", "max_at"):
+            figures[f"{output}_{figure}"] = along
+    return figures
+
+
+def _pressure_outputs(plan: SolutionPlan) -> dict[str, Output]:
+    return {name: output for name, output in plan.outputs.items() if output.kind == "pressure"}
+
+
+def _greatest_pressure_angles(motion: WholeMotion) -> Iterator[Finding]:
+    if not (motion.course and motion.plan):
+        return
+    for name in _pressure_outputs(motion.plan):
+        if tracks := motion.course.tracks(name):
+            greatest = extreme(motion.course, name, tracks, 1)
+            yield OutputRange(name, greatest=greatest._replace(at=None))
+
+
+def _pressure_figures(motion: WholeMotion) -> Units:
+    if not (motion.course and motion.plan):
+        return {}
+    return {f"{name}_max": DEGREES for name in _pressure_outputs(motion.plan)}
+
+
+def _time_ratio(motion: WholeMotion) -> Iterator[Finding]:
+    # A file's outputs are in the order of their groups. A script's do not say which is the last.
+    if motion.course and motion.linkage and (ratio := time_ratio(motion.course, motion.ranges)):
+        yield ratio
+
+
+def _five_bars(motion: WholeMotion) -> list[FiveBar]:
+    if not (motion.linkage and motion.plan):
+        return []
+    return list(find_five_bars(motion.linkage, motion.plan.groups))
+
+
+def _computed_regions(motion: WholeMotion) -> Iterator[Finding]:
+    for five_bar in _five_bars(motion):
+        assert motion.linkage
+        yield FiveBarRegion(five_bar.middle, *five_bars.reach(motion.linkage, five_bar))
+
+
+def _region_figures(motion: WholeMotion) -> Units:
+    on_sphere = motion.linkage and motion.linkage.space == Space.SPHERICAL
+    distance = DEGREES if on_sphere else MILLIMETRES
+    figures: Units = {}
+    for five_bar in _five_bars(motion):
+        name = five_bar.middle
+        figures[f"{name}_two_cranks"] = None
+        figures[f"{name}_span"] = distance
+        figures[f"{name}_span_needed"] = distance
+        for leg in five_bar.legs:
+            figures[f"{name}_ring_{leg.crank}"] = distance
+        figures[f"{name}_region_area"] = f"{MILLIMETRES}²"
+    return figures
+
+
+def _computed_deviations(motion: WholeMotion) -> Iterator[Finding]:
+    if isinstance(motion.course, ExactCourse):
+        for aim in motion.aims:
+            yield PathDeviation(aim.point, *deviation.deviation(motion.course.path, aim))
+
+
+def _deviation_figures(motion: WholeMotion) -> Units:
+    if not motion.course:
+        return {}
+    along = motion.course.tolerance.units.get(motion.course.input_range.subject, "")
+    figures: Units = {}
+    for aim in motion.aims:
+        figures[f"{aim.point}_stretch"] = along
+        for name in deviation.FIGURES[aim.shape]:
+            figures[f"{aim.point}_{name}"] = MILLIMETRES
+    return figures
+
+
+ANALYSES = (
+    Analysis("rates", analytic=Half(at_positions=_computed), outputs=_rate_outputs),
+    Analysis(
+        "extremes",
+        graphical=Half(over_motion=_extremes),
+        analytic=Half(over_motion=_extremes),
+        figures=_extreme_figures,
+    ),
+    Analysis(
+        "pressure angle",
+        analytic=Half(at_positions=_computed, over_motion=_greatest_pressure_angles),
+        outputs=_pressure_outputs,
+        figures=_pressure_figures,
+    ),
+    Analysis("time ratio", analytic=Half(over_motion=_time_ratio), figures=lambda motion: {"time_ratio": None}),
+    Analysis("five-bar regions", analytic=Half(over_motion=_computed_regions), figures=_region_figures),
+    Analysis("paths", analytic=Half(over_motion=_computed_deviations), figures=_deviation_figures),
+)

@@ -1,0 +1,111 @@
+"""Run every analysis: at the positions of the rows, and over the whole motion for the summary."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from mechgeo.analyses.analysis import WholeMotion
+from mechgeo.analyses.exact_course import ExactCourse
+from mechgeo.analyses.listing import ANALYSES
+from mechgeo.check.compare import Tolerance, figure_mismatches
+from mechgeo.check.findings import Figures, Finding
+from mechgeo.check.rows import Method, Summary, Values
+from mechgeo.linkage.geometry import FRAME, Linkage
+
+if TYPE_CHECKING:
+    from mechgeo.analytic.motion.branch import Branch
+    from mechgeo.analytic.outputs import Output
+    from mechgeo.analytic.plan import SolutionPlan
+    from mechgeo.linkage.aims import Aim
+
+
+def analysed_outputs(plan: SolutionPlan) -> dict[str, Output]:
+    """What the analyses add to each row of a linkage, when a speed is given."""
+    return {name: output for each in ANALYSES for name, output in each.outputs(plan).items()}
+
+
+def analyse(side: Method, plan: SolutionPlan, positions: Any, speeds: Mapping[str, float]) -> list[Values]:
+    """One side's values of those outputs, at each of some `positions` of that side."""
+    parts = []
+    for analysis in ANALYSES:
+        half = analysis.half(side).at_positions
+        outputs = analysis.outputs(plan)
+        if half and outputs:
+            parts.append(half(positions, outputs, speeds))
+    return [{name: value for part in row for name, value in part.items()} for row in zip(*parts, strict=True)]
+
+
+def computed_motion(
+    linkage: Linkage, plan: SolutionPlan, branch: Branch | None, aims: Sequence[Aim] = ()
+) -> WholeMotion:
+    """A branch of a mechanism file, as the analytic side knows it. `None` if nothing assembles."""
+    from mechgeo.analytic.motion.branch import BranchPath  # it loads numba, which no script needs
+
+    if not isinstance(branch, BranchPath):
+        return WholeMotion(own_figures={"assembles": branch is not None}, linkage=linkage, plan=plan)
+    return WholeMotion(ExactCourse(branch), _surveyed(linkage, plan), {}, linkage, plan, aims)
+
+
+def _surveyed(linkage: Linkage, plan: SolutionPlan) -> list[str]:
+    """The slides, and the turns on the frame, that are not driven. Those on the frame come last."""
+    driven = {(drive.joint, drive.motion) for drive in linkage.drives.values()}
+    group_of = {pair.joint: number for number, group in enumerate(plan.groups) for pair in (*group.inner, *group.outer)}
+    order = {}
+    for name, output in plan.outputs.items():
+        if output.order or output.kind not in ("angle", "slide"):
+            continue
+        motion = "turn" if output.kind == "angle" else "slide"
+        on_frame = FRAME in linkage.joints[output.subject].links
+        if (output.subject, motion) not in driven and (on_frame or motion == "slide"):
+            order[name] = on_frame, group_of.get(output.subject, 0)
+    return sorted(order, key=order.__getitem__)
+
+
+def summarise(sides: Mapping[Method, WholeMotion], size: float, own_units: Mapping[str, str] | None = None) -> Summary:
+    """The figures of each side, and where they differ.
+
+    `size` is the model's, and `own_units` are those of the figures that it gives for itself.
+    """
+    summary = Summary(units=dict(own_units or {}))
+    figures: dict[Method, Figures] = {}
+    findings: dict[tuple[type, str], Finding] = {}
+    uncertainties: dict[str, float] = {}
+    # The graphical side comes last, since its findings are the ones that are shown.
+    for side in (Method.ANALYTIC, Method.GRAPHICAL):
+        if side not in sides:
+            continue
+        motion = sides[side]
+        figures[side] = dict(motion.own_figures)
+        if motion.course:
+            figures[side]["assembles"] = motion.course.assembles
+        for finding in _findings(side, motion):
+            findings[type(finding), finding.subject] = finding
+            figures[side] |= finding.figures()
+            for name, value in finding.uncertainties().items():
+                uncertainties[name] = max(value, uncertainties.get(name, 0.0))
+        summary.units |= _units(motion)
+
+    summary.findings = tuple(findings.values())
+    summary.graphical = figures.get(Method.GRAPHICAL)
+    summary.analytic = figures.get(Method.ANALYTIC)
+    if summary.graphical and summary.analytic:
+        tolerance = Tolerance(size, summary.units)
+        summary.disagreements = tuple(figure_mismatches(summary.graphical, summary.analytic, tolerance, uncertainties))
+    return summary
+
+
+def _findings(side: Method, motion: WholeMotion) -> list[Finding]:
+    halves = (analysis.half(side).over_motion for analysis in ANALYSES)
+    return [finding for half in halves if half for finding in half(motion)]
+
+
+def _units(motion: WholeMotion) -> dict[str, str]:
+    named = (analysis.figures(motion) for analysis in ANALYSES)
+    return {name: unit for figures in named for name, unit in figures.items() if unit is not None}
+
+
+def branch_figures(branch: Branch) -> Figures:
+    """The analytic summary of a branch that has been followed already."""
+    motion = computed_motion(branch.linkage, branch.plan, branch)
+    return summarise({Method.ANALYTIC: motion}, branch.linkage.size).figures

@@ -1,0 +1,93 @@
+"""Where the loci coincide, a position's values are extrapolated from those of positions nearby."""
+
+from array import array
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from mechgeo.check.compare import difference
+from mechgeo.check.pairing import Match, Matcher, Solution
+from mechgeo.check.rows import Status, Values
+from mechgeo.linkage.state import FRAME_NUMBERS, State
+from mechgeo.quantities import DEGREES, wrapped
+
+APPROACH = 0.02
+"""The step of the input, in degrees or its own unit, by which a singular position is approached."""
+
+WEIGHTS = np.array([5.0, -10.0, 10.0, -5.0, 1.0])
+"""They extrapolate a quartic from five equal steps away."""
+
+
+JUMP = 0.5
+"""A link whose axes move by this much in one such step does not move smoothly."""
+
+
+def extrapolated(near: Sequence[Values], units: Mapping[str, str | None]) -> Values:
+    """The outputs at a position, from those that are one to five steps away."""
+    values = Values()
+    for name, nearest in near[0].items():
+        if isinstance(nearest, tuple):
+            x, y, z = (nearest + WEIGHTS @ np.subtract([each[name] for each in near], nearest)).tolist()
+            values[name] = x, y, z
+        else:
+            unit = units.get(name)
+            value = nearest + float(WEIGHTS @ [difference(each[name], nearest, unit) for each in near])
+            # A script may count an angle beyond 180 degrees, and then it stays so.
+            values[name] = wrapped(value) if unit == DEGREES and abs(nearest) <= 180 else value
+    return values
+
+
+def by_continuity(matcher: Matcher, nearby: Callable[[int], list[Match]]) -> list[Match]:
+    """The assemblies at a singular position. Each side's come from its own, some steps away.
+
+    `nearby` lists the assemblies so many steps before (negative) or after the position.
+    """
+    for way in (-1, 1):
+        runs = [[match] for match in nearby(way)]
+        for steps in range(2, len(WEIGHTS) + 1):
+            if not runs:
+                break
+            there = nearby(way * steps)
+            partners = matcher.partners([run[-1].values for run in runs], [match.values for match in there])
+            runs = [[*run, there[partners[index]]] for index, run in enumerate(runs) if index in partners]
+        if runs:
+            return [_continued(matcher, run) for run in runs]
+    return []
+
+
+def _continued(matcher: Matcher, run: list[Match]) -> Match:
+    mismatches = [mismatch for match in run for mismatch in match.mismatches]
+    return Match(
+        _continued_side(matcher, [match.graphical for match in run]),
+        _continued_side(matcher, [match.analytic for match in run]),
+        Status.SINGULAR,
+        mismatches=mismatches[:1],
+    )
+
+
+def _continued_side(matcher: Matcher, run: list[Solution | None]) -> Solution | None:
+    if run[0] is None:
+        return None
+    near = [solution for solution in run if solution]
+    if len(near) < len(run):
+        return Solution()
+
+    def extended(solutions: list[Solution]) -> Solution:
+        values = extrapolated([each.values for each in solutions], matcher.tolerance.units)
+        states = [each.state for each in solutions if each.state]
+        return Solution(values, Status.SINGULAR, state=_extrapolated_state(states))
+
+    continued = extended(near)
+    if near[0].twins:
+        for twin in (near[0], *near[0].twins):
+            continued.twins.append(extended([matcher.nearest_twin(each, twin.values) for each in near]))
+    return continued
+
+
+def _extrapolated_state(near: list[State]) -> State:
+    numbers = np.array([state.numbers for state in near]).reshape(len(near), -1, FRAME_NUMBERS)
+    poses = np.tensordot(WEIGHTS, numbers, axes=1)
+    # An idle spin is arbitrary, and may jump between the steps. Its link stays as it was.
+    jumps = np.abs(np.diff(numbers[:, :, 3:], axis=0)).max(axis=(0, 2)) > JUMP
+    poses[jumps] = numbers[0, jumps]
+    return State(near[0].linkage, array("d", poses.ravel()), {})

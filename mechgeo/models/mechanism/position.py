@@ -1,0 +1,309 @@
+"""The rows of a mechanism file at one position.
+
+Each side lists every assembly, and the two lists are paired. The analytic side follows the branches
+from the start, which tells the number of each assembly.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mechgeo.analyses.running import analyse
+from mechgeo.analytic.assemblies import Found, SolvedAssembly
+from mechgeo.analytic.motion.branch import Positions
+from mechgeo.analytic.outputs import position
+from mechgeo.analytic.placing import Setting
+from mechgeo.check.compare import place
+from mechgeo.check.continuity import by_continuity
+from mechgeo.check.pairing import Match, Solution, rows_of
+from mechgeo.check.rows import Method, Row, Status, Values
+from mechgeo.drawing.entities import Contact
+from mechgeo.errors import InputError, KernelError
+from mechgeo.linkage.state import State
+from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
+from mechgeo.models.model import Numbers
+from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
+from mechgeo.vectors import Vector, vector
+
+if TYPE_CHECKING:
+    from mechgeo.graphical.assembly import ConstructedAssembly
+
+INCOMPLETE = "the analytic side cannot guarantee that it has found every assembly of this mechanism"
+UNDETERMINED = "besides these assemblies there are some that can move while the inputs are held"
+
+STATUSES = {Contact.TOUCHING: Status.LIMIT, Contact.COINCIDENT: Status.SINGULAR}
+
+
+@dataclass
+class Listing:
+    """Every assembly at a position.
+
+    Attributes:
+        matches: The assemblies, paired.
+        found: The analytic side's search, if that ran.
+        undetermined: Whether loci coincide, so that some assemblies are not in the list.
+        reason: Why the construction has none, if it ran alone.
+    """
+
+    matches: list[Match]
+    found: Found | None
+    undetermined: bool
+    reason: str = ""
+
+
+@dataclass
+class Arrival:
+    """Where a branch gets to, when the analytic side follows it to this position."""
+
+    solution: Solution
+    positions: Positions
+
+
+class MechanismPosition:
+    """`at` has the inputs, and any dimensions that the run varies. Rates need `speeds`."""
+
+    def __init__(
+        self, mechanism: DimensionedMechanism, at: dict[str, float], method: Method, speeds: Numbers | None
+    ) -> None:
+        self.mechanism = mechanism
+        self.linkage = mechanism.linkage
+        self.motion = mechanism.motion
+        self.at = at
+        self.inputs = {name: at[name] for name in self.linkage.inputs}
+        self.method = method
+        self.speeds = speeds
+
+    def rows(self, branch: int | None) -> list[Row]:
+        """The row of one branch, or with no `branch` a row for each assembly. All are compared."""
+        try:
+            if self.method == Method.GRAPHICAL and self.mechanism.constructible:
+                return self._constructed_rows(branch)
+            rows = self._followed_rows(branch)
+        except KernelError as error:
+            return [Row(self.at, branch or 1, Status.FAILED, reason=str(error))]
+        if self.method == Method.GRAPHICAL:
+            for row in rows:
+                row.analytic = None
+        return rows
+
+    def _followed_rows(self, branch: int | None) -> list[Row]:
+        arrivals = self._follow(branch)
+        if self.method == Method.ANALYTIC and branch in arrivals and self._is_regular(arrivals[branch]):
+            solution = arrivals[branch].solution
+            notes = self.mechanism.notes
+            return [Row(self.at, branch, Status.OK, analytic=solution.values, notes=notes, state=solution.state)]
+
+        near = None
+        if arrivals:
+            values = arrivals[min(arrivals)].solution.values
+            near = {name: vector(values[name]) for name in self.linkage.points}
+        listing = self._list(self.inputs, near)
+        nearest = self.mechanism.matcher.nearest
+        all_listed = all(nearest(each.solution.values, listing.matches) for each in arrivals.values())
+        if branch is None or not all_listed:
+            self._add_singular(listing)
+        if branch is None:
+            self._add_rates(listing)
+
+        for number, arrival in arrivals.items():
+            self._give_number(listing, number, arrival)
+        if branch is None:
+            unreached = [match for match in listing.matches if not match.branches]
+            for number, match in enumerate(unreached, len(self.motion.origin.assemblies) + 1):
+                match.branches = [number]
+        return self._rows(listing, branch)
+
+    def _follow(self, branch: int | None) -> dict[int, Arrival]:
+        """Follow one branch, or each of them. Those that do not get here are left out."""
+        mechanism = self.mechanism
+        starts = 1 if mechanism.plan.crowded else len(self.motion.origin.assemblies)
+        columns = {name: np.array([x]) for name, x in self.inputs.items()}
+        arrivals = {}
+        for number in [branch] if branch else range(1, starts + 1):
+            followed = self.motion.branch(number)
+            if followed is None:
+                continue
+            positions = followed.at(columns)
+            if positions.missing is not None:
+                continue
+            (values,) = positions.values(mechanism.position_outputs)
+            if len(values) == len(mechanism.position_outputs):
+                solution = Solution(values, state=positions.state_of(self.linkage))
+                self._analyse([solution], positions)
+                arrivals[number] = Arrival(solution, positions)
+        return arrivals
+
+    def _is_regular(self, arrival: Arrival) -> bool:
+        """Whether the branch alone shows that no loci touch, so that no other assembly is needed."""
+        watched = len(self.linkage.inputs) == 1 or not self.mechanism.plan.closed
+        return watched and arrival.positions.at_dead_point is None and not arrival.positions.bridges
+
+    def _give_number(self, listing: Listing, number: int, arrival: Arrival) -> None:
+        """The assembly that a branch comes to takes its number and its values, unless it has one."""
+        match = self.mechanism.matcher.nearest(arrival.solution.values, listing.matches)
+        if match is None:
+            if arrival.positions.at_dead_point is not None:
+                return
+            match = self._unlisted(arrival.solution)
+            listing.matches.append(match)
+        elif not match.analytic:
+            match.mismatches = []  # it was only the construction's, until following found it too
+        if match.branches:
+            return
+        if listing.found and not match.analytic:
+            listing.found.complete = False
+        match.analytic = arrival.solution
+        match.branches = [number]
+
+    def _unlisted(self, solution: Solution) -> Match:
+        """For an assembly that a branch comes to, though neither side listed it."""
+        match = Match()
+        if self.method == Method.ANALYTIC:
+            return match
+        if self.mechanism.constructible:
+            return Match(Solution(), mismatches=["the construction lacks this assembly"])
+        self._measure(match, self.inputs, solution)
+        return match
+
+    def _constructed_rows(self, branch: int | None) -> list[Row]:
+        """The rows when the graphical side runs alone, and so follows its own branch."""
+        if branch is None:
+            listing = self._list(self.inputs)
+            self._add_singular(listing)
+            for number, match in enumerate(listing.matches, 1):
+                match.branches = [number]
+            return self._rows(listing, None)
+
+        origin, starts = self.mechanism.graphical_start
+        if 0 < len(starts) < branch:
+            raise InputError(f"there is no branch {branch}: {len(starts)} start at {place(origin)}")
+        if starts:
+            followed = self.mechanism.construction.follow(origin, starts[branch - 1].points, branch, self.inputs)
+            if followed.assemblies:
+                solution = self._read(followed.assemblies[0])
+                status = STATUSES.get(followed.contact, Status.OK)
+                return [Row(self.at, branch, status, solution.values, state=solution.state)]
+        return self._rows(self._list(self.inputs), branch)
+
+    def _rows(self, listing: Listing, branch: int | None) -> list[Row]:
+        found = listing.found
+        for match in listing.matches:
+            self.mechanism.matcher.compare(match)
+
+        notes = list(self.mechanism.notes) if found else []
+        if found and not found.complete:
+            notes.append(INCOMPLETE)
+        if listing.undetermined and branch is None and listing.matches:
+            notes.append(UNDETERMINED)
+
+        def why_none() -> str:
+            return self.motion.reason(self.inputs, found) if found else listing.reason
+
+        rows = rows_of(self.at, listing.matches, branch, why_none)
+        for row in rows:
+            row.notes = tuple(notes)
+            if row.graphical and not self.mechanism.constructible:
+                row.method = "measured"
+        return rows
+
+    def _list(self, inputs: Numbers, near: dict[str, Vector] | None = None) -> Listing:
+        """Of too many assemblies to list, those are kept that are nearest to the points `near`."""
+        matcher = self.mechanism.matcher
+        graphical, coincident = None, False
+        if self.method != Method.ANALYTIC and self.mechanism.constructible:
+            constructed = self.mechanism.construction.assemblies(inputs)
+            graphical = [self._read(each) for each in constructed.assemblies]
+            coincident = constructed.contact == Contact.COINCIDENT
+            if self.method == Method.GRAPHICAL:
+                return Listing(matcher.pair(graphical, None), None, coincident, constructed.reason)
+
+        found = self.motion.assemblies(inputs, near)
+        analytic = [self._compute(inputs, each) for each in found.assemblies]
+        matches = matcher.pair(graphical, analytic)
+        if self.method != Method.ANALYTIC and graphical is None:
+            for match, solution in zip(matches, analytic, strict=True):
+                self._measure(match, inputs, solution)
+        return Listing(matches, found, found.undetermined or coincident)
+
+    def _measure(self, match: Match, inputs: Numbers, computed: Solution) -> None:
+        """With no construction, the kernel places the links as computed, and measures the joints."""
+        assert computed.state
+        measured, gap, tilt = self.mechanism.construction.measure(inputs, computed.state.poses)
+        match.graphical = self._read(measured)
+        most_gap, most_tilt = LENGTH, ANGLE
+        if match.status == Status.LIMIT:
+            most_gap, most_tilt = LIMIT_LENGTH, LIMIT_ANGLE
+        if gap > most_gap * self.linkage.size or tilt > most_tilt:
+            match.mismatches.append(f"the kernel measures a joint open by {gap:.3g} mm and {tilt:.3g} degrees")
+
+    def _add_singular(self, listing: Listing) -> None:
+        """Where loci coincide, add the assemblies that continuity gives."""
+        if not (listing.undetermined and self.inputs):
+            return
+        matcher = self.mechanism.matcher
+
+        def nearby(steps: int) -> list[Match]:
+            return self._list(self.mechanism.stepped(self.inputs, steps)).matches
+
+        for match in by_continuity(matcher, nearby):
+            known = matcher.nearest(match.values, listing.matches)
+            if known and (match.mismatches or not known.mismatches):
+                continue
+            if known:
+                listing.matches.remove(known)
+            listing.matches.append(match)
+            listing.undetermined = False
+
+    def _read(self, assembly: ConstructedAssembly) -> Solution:
+        """The outputs, as the kernel measures them."""
+        values: Values = {}
+        for name, output in self.mechanism.position_outputs.items():
+            if output.kind == "point":
+                values[name] = _plain(assembly.points[name])
+            else:
+                angle, slide = assembly.joint_values[output.subject]
+                values[name] = float(angle if output.kind == "angle" else slide)
+        return Solution(
+            values,
+            Status.LIMIT if assembly.contact == Contact.TOUCHING else Status.OK,
+            state=State.of(self.linkage, assembly.poses),
+            twins=[self._read(twin) for twin in assembly.twins],
+        )
+
+    def _compute(self, inputs: Numbers, assembly: SolvedAssembly) -> Solution:
+        setting = Setting.of(self.linkage, inputs)
+        values: Values = {}
+        for name, output in self.mechanism.position_outputs.items():
+            numbers = position(setting, self.mechanism.plan.groups, assembly.poses, output)
+            values[name] = _plain(Vector(*numbers)) if output.is_vector else numbers[0] + 0.0
+        status = Status.LIMIT if assembly.touching else Status.OK
+        return Solution(values, status, state=State.of(self.linkage, assembly.poses))
+
+    def _add_rates(self, listing: Listing) -> None:
+        """To each computed assembly that is not at a limit, whichever branch it is on."""
+        if not self.speeds:
+            return
+        solutions = [match.analytic for match in listing.matches if match.analytic]
+        regular = [each for each in solutions if each.status == Status.OK]
+        if regular:
+            poses = [each.state.poses for each in regular if each.state]
+            self._analyse(regular, self.motion.at_poses(self.inputs, poses))
+
+    def _analyse(self, solutions: list[Solution], positions: Positions) -> None:
+        """Add the outputs that need a speed, if one was given."""
+        if not self.speeds:
+            return
+        outputs = analyse(Method.ANALYTIC, self.mechanism.plan, positions, self.speeds)
+        rates = positions.link_rates(self.speeds)
+        for solution, values, link_rates in zip(solutions, outputs, rates, strict=True):
+            assert solution.state
+            solution.values |= values
+            solution.state = replace(solution.state, rates=link_rates)
+
+
+def _plain(point: Vector) -> tuple[float, float, float]:
+    # Adding zero turns -0.0 into 0.0.
+    return float(point.x) + 0.0, float(point.y) + 0.0, float(point.z) + 0.0
