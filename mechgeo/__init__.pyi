@@ -1,6 +1,5 @@
 # The public names. `lazy_loader` reads this list, and so do type checkers.
 
-from .check.result import Result as Result
 from .drawing import Drawing as Drawing
 from .drawing.entities import Contact as Contact
 from .errors import InputError as InputError
@@ -12,10 +11,13 @@ from .linkage.counting import axis_pair as axis_pair
 from .linkage.counting import family_mobility as family_mobility
 from .linkage.counting import restraining_chains as restraining_chains
 from .linkage.counting import three_link_pairs as three_link_pairs
+from .linkage.geometry import Linkage as Linkage
+from .linkage.state import State as State
 from .models.loading import catalogue as catalogue
 from .models.loading import load as load
 from .models.mechanism.model import Mechanism as Mechanism
 from .models.model import Model as Model
+from .models.result import Result as Result
 from .models.script import construction as construction
 from .quantities import Angle as Angle
 from .quantities import Coordinate as Coordinate

@@ -68,6 +68,15 @@ def assemblies(
     return search.all_at_once() or search.group_by_group(near or (linkage.start.points if linkage.start else {}))
 
 
+def is_singular(plan: SolutionPlan, numbers: Array, setting: Setting, poses: Poses) -> bool:
+    """Whether the loop equations lose rank at these poses, as at a dead point or a change point."""
+    chain = plan.loop_chain
+    coordinates = dict(zip(chain.unknowns, chain.coordinates(setting, poses).tolist(), strict=True))
+    _, jacobian = chain.linearised(numbers, {**setting.inputs, **coordinates})
+    strengths = np.linalg.svd(jacobian[:, : len(coordinates)], compute_uv=False)
+    return bool((strengths > SINGULAR).sum() < chain.rank)
+
+
 class _Search:
     def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Mapping[str, float]) -> None:
         self.linkage, self.plan, self.numbers, self.setting = (linkage, plan, numbers, Setting.of(linkage, inputs))
@@ -170,15 +179,10 @@ class _Search:
         return [partial[i] for i in order[:KEPT]]
 
     def _finished(self, assembly: SolvedAssembly) -> SolvedAssembly:
-        touching = assembly.touching or (not self.plan.closed and self._singular(assembly.poses))
+        touching = assembly.touching or (
+            not self.plan.closed and is_singular(self.plan, self.numbers, self.setting, assembly.poses)
+        )
         return replace(assembly, points=self._points(assembly.poses), touching=touching)
-
-    def _singular(self, poses: Poses) -> bool:
-        chain = self.plan.loop_chain
-        coordinates = dict(zip(chain.unknowns, chain.coordinates(self.setting, poses).tolist(), strict=True))
-        _, slopes = chain.linearised(self.numbers, {**self.setting.inputs, **coordinates})
-        strengths = np.linalg.svd(slopes[:, : len(coordinates)], compute_uv=False)
-        return bool((strengths > SINGULAR).sum() < chain.rank)
 
     def _distinct(self, found: list[SolvedAssembly]) -> list[SolvedAssembly]:
         kept: list[SolvedAssembly] = []

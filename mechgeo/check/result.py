@@ -1,28 +1,29 @@
-"""The outcome of a run."""
+"""The numbers of a run, which is all that an exporter is given. `models/result.py` adds the exports."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from os import PathLike
+from operator import attrgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.check import stored
 from mechgeo.check.compare import place
-from mechgeo.check.findings import Figures
+from mechgeo.check.findings import Figures, Finding
 from mechgeo.check.rows import Method, Row, Status, Summary, Values
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
+from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.state import State
 from mechgeo.quantities import DEGREES
 from mechgeo.tolerance import LENGTH
 
-if TYPE_CHECKING:
-    from mechgeo.export.solids.interference import Clearance
+F = TypeVar("F", bound=Finding)
 
 Columns = dict[str, NDArray[np.float64]]
 
@@ -40,7 +41,7 @@ def columns(solutions: Sequence[Values | None], names: Sequence[str] = (), point
 
 
 @dataclass(repr=False)
-class Result:
+class ResultData:
     """Rows of positions from one side or both, with their comparison and the figures of the whole motion."""
 
     name: str
@@ -56,8 +57,10 @@ class Result:
     units: dict[str, str]
     draw: Callable[[Row], Drawing] = field(compare=False)
     """Constructs a row again, and gives its drawing. A run keeps no shapes."""
-    rerun: Callable[..., Result] = field(compare=False)
+    rerun: Callable[..., ResultData] = field(compare=False)
     """Runs the same model, with the same options and values but for those given."""
+    state_of: Callable[[Row], State | None] = field(default=attrgetter("state"), compare=False)
+    """The poses in a row that assembles. A script's are read off its drawing."""
     outputs: tuple[str, ...] = ()
     points: tuple[str, ...] = ()
     """Those of the outputs that are points."""
@@ -134,57 +137,57 @@ class Result:
         """The rows that have values."""
         return [row for row in self.rows if row.status not in (Status.UNREACHABLE, Status.FAILED)]
 
+    def findings(self, kind: type[F]) -> list[F]:
+        """What `summary` says, as data of one `kind`. Empty if the dimensions vary."""
+        if len(self.summaries) != 1:
+            return []
+        return [each for each in self.summaries[0].findings if isinstance(each, kind)]
+
     def drawing(self, row: int | None = None) -> Drawing:
-        """The construction of a row, by default of the first that assembles. Its entities have `shape`."""
-        if row is None and not self.assembled:
-            raise InputError("no position assembles, so there is nothing to draw")
-        if row is not None and not -len(self.rows) <= row < len(self.rows):
+        """Construct a row again.
+
+        Args:
+            row: The row's number, from 0. By default the first that assembles.
+
+        Returns:
+            Its drawing. Each entity has a `shape`, which is a `cadquery.Shape`.
+
+        Raises:
+            InputError: If there is no such row, or no position assembles.
+        """
+        return self.draw(self._row(row))
+
+    def state(self, row: int | None = None) -> State | None:
+        """Give the poses of the links in a row, and their rates if the run was given a speed.
+
+        Args:
+            row: The row's number, from 0. By default the first that assembles.
+
+        Returns:
+            The state, or `None` if the row does not assemble or the model has no links and joints.
+
+        Raises:
+            InputError: If there is no such row, no position assembles, or the links that a script
+                records are not rigid.
+        """
+        chosen = self._row(row)
+        return self.state_of(chosen) if chosen.values else None
+
+    @property
+    def linkage(self) -> Linkage | None:
+        """The links and joints, with the dimensions of the first row that assembles. `None` if it has no state."""
+        state = self.state() if self.assembled else None
+        return state.linkage if state else None
+
+    def _row(self, row: int | None) -> Row:
+        if row is None:
+            if not self.assembled:
+                raise InputError("no position assembles, so there is nothing to draw")
+            return self.assembled[0]
+        if not -len(self.rows) <= row < len(self.rows):
             raise InputError(f"there is no row {row}: the rows are numbered from 0 to {len(self.rows) - 1}")
-        return self.draw(self.assembled[0] if row is None else self.rows[row])
-
-    def assembly(
-        self,
-        row: int | None = None,
-        *,
-        width: float | None = None,
-        fit: float | None = None,
-        layers: Mapping[str, int] | None = None,
-    ) -> Any:
-        """The solid model at a row, by default the first that assembles, as a `cadquery.Assembly` of the links."""
-        from mechgeo.export.solids import building as solids
-
-        return solids.assembly(self, row, width, fit, layers)
-
-    def clearance(
-        self,
-        row: int | None = None,
-        *,
-        width: float | None = None,
-        fit: float | None = None,
-        layers: Mapping[str, int] | None = None,
-        whole_motion: bool = True,
-    ) -> Clearance:
-        """The gaps between the links of that model: over its whole motion, or else at the rows of this result."""
-        from mechgeo.export.solids import building as solids
-
-        return solids.clearance(self, row, width, fit, layers, whole_motion)
-
-    def _repr_html_(self) -> str:
-        from mechgeo.export.report import page as report
-
-        return report.inline(self)
-
-    def export(self, *targets: str | PathLike[str]) -> list[Path]:
-        """Write files, as `-o` does, and return their paths."""
-        from mechgeo.export import writers as export
-
-        return export.write(self, export.plan(targets, self.name, self.sources))
+        return self.rows[row]
 
     def as_json(self) -> dict[str, Any]:
-        """What `--json` prints, as plain Python values."""
+        """Return what `--json` prints, as plain Python values."""
         return stored.to_json(self)
-
-    @staticmethod
-    def read(path: str | PathLike[str]) -> Result:
-        """A result that was stored as JSON. It has all of its numbers, and no model to draw with."""
-        return Result(**stored.read_fields(Path(path)))

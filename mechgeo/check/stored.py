@@ -11,7 +11,7 @@ from mechgeo.errors import InputError
 from mechgeo.readers.text import read_text
 
 if TYPE_CHECKING:
-    from mechgeo.check.result import Result
+    from mechgeo.check.result import ResultData
 
 FORMAT = 1
 """The version of the JSON form."""
@@ -19,7 +19,7 @@ FORMAT = 1
 SIDES = ("graphical", "analytic")
 
 
-def to_json(result: Result) -> dict[str, Any]:
+def to_json(result: ResultData) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "name": result.name,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from mechgeo.check.compare import difference, place
-from mechgeo.check.result import Result
 from mechgeo.check.rows import NO_ASSEMBLY, Method, Row, Status, Summary
 from mechgeo.cli.text import cell, printable, table, titled
+from mechgeo.models.result import Result
 from mechgeo.quantities import MILLIMETRES
 
 WIDTH = 120

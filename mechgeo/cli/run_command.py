@@ -5,7 +5,6 @@ from argparse import Namespace
 from contextlib import redirect_stdout, suppress
 
 from mechgeo.check.compare import place
-from mechgeo.check.result import Result
 from mechgeo.check.rows import NO_ASSEMBLY
 from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED, BAD_INPUT, DISAGREED
@@ -13,6 +12,7 @@ from mechgeo.cli.result_text import result_text
 from mechgeo.cli.target import load_target
 from mechgeo.cli.text import print_json, printable, warn
 from mechgeo.export import writers
+from mechgeo.models.result import Result
 
 SHOWN_DISAGREEMENTS = 10
 

@@ -214,10 +214,16 @@ class Intersection(Sequence[Point]):
 
 @dataclass(frozen=True)
 class DrawnJoint:
-    """A kinematic pair between two links, for drawing. `frame` has its origin at the pair and Z on its axis."""
+    """A joint as a script records it.
+
+    `frame` has its origin at the joint and Z on its axis. `second_frame` is the same on the second
+    link, where that has an axis of its own. `dimension` is a screw's pitch, or the like.
+    """
 
     name: str
     kind: str
     frame: Frame
     links: tuple[str, ...]
     assembly: int | None = None
+    second_frame: Frame | None = None
+    dimension: float = 0.0

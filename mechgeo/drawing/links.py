@@ -7,8 +7,9 @@ from typing import TypeVar
 from mechgeo import kernel
 from mechgeo.drawing.entities import Curve, DrawnJoint
 from mechgeo.drawing.record import Record
-from mechgeo.errors import unknown
+from mechgeo.errors import InputError, unknown
 from mechgeo.linkage.pairs import KINDS
+from mechgeo.quantities import finite
 from mechgeo.vectors import Coordinates
 
 T = TypeVar("T")
@@ -35,13 +36,46 @@ class LinksAndJoints(Record):
         return self._curve(kernel.curves.joined(pieces), name, "link", "links")
 
     def joint(
-        self, name: str, kind: str, at: Coordinates, links: Iterable[str], axis: Coordinates | None = None
+        self,
+        name: str,
+        kind: str,
+        at: Coordinates,
+        links: Iterable[str],
+        axis: Coordinates | None = None,
+        *,
+        second_axis: Coordinates | None = None,
+        **dimension: float,
     ) -> DrawnJoint:
-        """Record a pair of the links named, for its symbol and its solid. The fixed link is "frame"."""
+        """Record a joint. From the joints come the symbols, the solid model, the mobility and the rates.
+
+        Args:
+            name: The joint's name.
+            kind: Its kind of pair, as in a mechanism file, such as "R".
+            at: Its point.
+            links: The names of the links that it joins. The fixed link is "frame".
+            axis: The direction of its axis, or of a guide. By default the Z of the UCS.
+            second_axis: The direction of the second link's own axis, where it has one: the other
+                arm of a cross, or a pin.
+            **dimension: The length in mm that some kinds take, such as a screw's `pitch`. Without
+                it the joint is drawn, but gives no rates.
+
+        Returns:
+            The record.
+
+        Raises:
+            InputError: If there is no such kind, or it takes no such dimension.
+        """
         if kind not in KINDS:
             raise unknown("pair", kind, KINDS)
-        self.joints.append(DrawnJoint(name, kind, self._placed(at, axis), tuple(links), self._assembly))
-        return self.joints[-1]
+        wanted, length = KINDS[kind].dimension, 0.0
+        for key, value in dimension.items():
+            if wanted is None or key != wanted.key:
+                raise InputError(f"a {kind} pair takes no `{key}`")
+            length = wanted.checked(finite(f"the {key}", value))
+        second_frame = None if second_axis is None else self._placed(at, second_axis)
+        joint = DrawnJoint(name, kind, self._placed(at, axis), tuple(links), self._assembly, second_frame, length)
+        self.joints.append(joint)
+        return joint
 
 
 def show_assembly(drawing: Record, number: int) -> None:

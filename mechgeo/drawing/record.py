@@ -14,7 +14,6 @@ from mechgeo.vectors import ORIGIN, WORLD, Coordinates, Frame, Vector, vector
 
 if TYPE_CHECKING:
     from mechgeo.kernel.shape import Ball, Body, Shape, Wire
-    from mechgeo.linkage.geometry import Drive
 
 E = TypeVar("E", bound=Entity[Any])
 
@@ -37,10 +36,6 @@ class Record:
         """Every entity in the order drawn, erased ones too."""
         self.steps: list[Step] = []
         self.joints: list[DrawnJoint] = []
-        self.poses: dict[str, Frame] = {}
-        """Where each link's own axes are, if the model knows."""
-        self.drives: list[Drive] = []
-        """What sets the joints, if the model knows."""
         self._step: Step | None = None
         self._layer: str | None = None
         self._assembly: int | None = None

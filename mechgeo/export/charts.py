@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mechgeo.check.compare import difference
-from mechgeo.check.result import Result
+from mechgeo.check.result import ResultData
 from mechgeo.errors import unknown
 from mechgeo.export.lettering import headed, speed, symbol
 from mechgeo.export.motion import RATES, Array, DenseMotion, varies
@@ -155,7 +155,8 @@ def _curve(motion: DenseMotion, name: str, order: int, run: np.typing.NDArray[np
     if motion.result.units.get(key if own else name) == DEGREES:
         y = np.unwrap(y, period=360)
         # In the turn of the summary's extremes, or else of most of the rows.
-        middle = sum(motion.result.summary.get(f"{name}_{end}") or 0.0 for end in ("min", "max")) / 2
+        extremes = motion.ranges[name].extremes.values() if name in motion.ranges else ()
+        middle = sum(extreme.value for extreme in extremes) / 2
         y -= 360 * np.round((np.median(y) - middle) / 360) * (np.ptp(y) < 359)
     if own:
         return y
@@ -231,7 +232,7 @@ def _path_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
         yield chart
 
 
-def errors(result: Result, name: str) -> Array:
+def errors(result: ResultData, name: str) -> Array:
     """Graphical minus analytic in each row, NaN where a side has no value; for a point, the distance."""
     pairs = (((row.graphical or {}).get(name), (row.analytic or {}).get(name)) for row in result.rows)
     unit = result.units.get(name)

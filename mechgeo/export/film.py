@@ -14,8 +14,10 @@ from mechgeo.drawing.entities import Entity
 from mechgeo.export.motion import Array
 from mechgeo.export.solids.ground import PlaneGround, SphereGround
 from mechgeo.export.solids.model import SolidModel
-from mechgeo.export.solids.moving_links import FRAME, MovingLinks
-from mechgeo.export.solids.space import across, array, moved, norm, unit
+from mechgeo.export.solids.moving_links import MovingLinks
+from mechgeo.export.solids.space import across, norm, unit
+from mechgeo.linkage.geometry import FRAME
+from mechgeo.linkage.moves import array, moved
 from mechgeo.vectors import Vector
 
 AXONOMETRIC = unit(np.array([0.8, -1.2, 0.75]))

@@ -18,7 +18,7 @@ from mechgeo.export.scene import Scene, colour
 from mechgeo.export.solids.building import solid_model
 from mechgeo.export.solids.model import SolidModel
 from mechgeo.export.solids.moving_links import NoLinks
-from mechgeo.export.solids.space import moved, turned
+from mechgeo.linkage.moves import moved, turned
 
 WIDTH, HEIGHT, FRAMES, SECONDS = 640, 480, 60, 3.6
 FINE = 2

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.check.compare import place
-from mechgeo.check.result import Columns, Result
+from mechgeo.check.findings import InputRange, OutputRange
+from mechgeo.check.result import Columns, ResultData
 from mechgeo.check.rows import Method
 from mechgeo.export.lettering import settings
 from mechgeo.quantities import DEGREES
@@ -32,7 +33,7 @@ class RowSeries:
 
 @dataclass
 class DenseMotion:
-    result: Result
+    result: ResultData
 
     @cached_property
     def along(self) -> str | None:
@@ -41,11 +42,24 @@ class DenseMotion:
         return max(self.result.inputs or counts, key=counts.__getitem__, default=None)
 
     @cached_property
+    def input_range(self) -> InputRange | None:
+        """Where that input can go, if the summary says."""
+        return next((each for each in self.result.findings(InputRange) if each.subject == self.along), None)
+
+    @property
     def limits(self) -> list[float]:
-        return [float(x) for x in self.result.summary.get(f"{self.along}_limits", [])]
+        return self.input_range.limits if self.input_range else []
 
     @cached_property
-    def dense(self) -> Result:
+    def ranges(self) -> dict[str, OutputRange]:
+        """Those of the outputs that the summary surveys."""
+        return {each.subject: each for each in self.result.findings(OutputRange)}
+
+    def has_greatest(self, output: str) -> bool:
+        return output in self.ranges and self.ranges[output].greatest is not None
+
+    @cached_property
+    def dense(self) -> ResultData:
         """The model run again in fine steps."""
         result, along = self.result, self.along
         if along not in result.inputs or along is None or len(self._families(result)) > MOST_CURVES:
@@ -79,15 +93,15 @@ class DenseMotion:
 
     def _range(self, low: float, high: float) -> tuple[float, float]:
         """The range to draw, for rows from `low` to `high`: between the limits round them, or a whole cycle."""
-        summary, along = self.result.summary, self.along
         before, after = [x for x in self._stops if x < low], [x for x in self._stops if x > high]
         # Limits repeat in each turn, so a swing of more than a turn seems to have some inside it.
         swing = after[0] - before[-1] if before and after else 0.0
         unbroken = len(before) + len(after) == len(self._stops) or swing > 360 + 1e-6
         if swing and unbroken and len(self.result.assembled) == len(self.result.rows):
             return before[-1], after[0]
-        period = float(summary.get(f"{along}_period") or 360)
-        cyclic = self.turning and (f"{along}_turns_fully" in summary or f"{along}_limits" not in summary)
+        known = self.input_range
+        period = known.period if known and known.period else 360.0
+        cyclic = self.turning and (known is None or known.turns_fully is not None)
         if cyclic and high - low < period:
             low = next((start for start in (0.0, -period / 2) if start <= low and high <= start + period), low)
             return low, low + period
@@ -110,7 +124,7 @@ class DenseMotion:
         """The curves of `dense`."""
         return self.branches_of(self.dense)
 
-    def branches_of(self, result: Result) -> list[RowSeries]:
+    def branches_of(self, result: ResultData) -> list[RowSeries]:
         """The curves of a result: one for each branch and each value of whatever else varies."""
         if self.along is None:
             return []
@@ -123,7 +137,7 @@ class DenseMotion:
                 found.append(RowSeries(label, chosen[np.argsort(x[chosen], kind="stable")]))
         return found
 
-    def _families(self, result: Result) -> list[tuple[dict[str, float], NDArray[np.int64]]]:
+    def _families(self, result: ResultData) -> list[tuple[dict[str, float], NDArray[np.int64]]]:
         """The rows for each value of the columns that vary, but not with the input."""
         x = result.at[self.along or ""]
         names = [name for name, column in result.at.items() if np.ptp(column[x == x[0]]) > 0]
@@ -140,7 +154,7 @@ class DenseMotion:
         rates = {name + rate for name in self.values for rate in RATES}
         names = [name for name, values in self.values.items() if name not in rates and varies(values)]
         names = [name for name in names if not self._repeats_input(name)]
-        return sorted(names, key=lambda name: (self.values[name].ndim, f"{name}_max" not in self.result.summary))
+        return sorted(names, key=lambda name: (self.values[name].ndim, not self.has_greatest(name)))
 
     def _repeats_input(self, name: str) -> bool:
         values = self.values[name]

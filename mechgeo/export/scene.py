@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mechgeo.check.compare import place
-from mechgeo.check.result import Result
+from mechgeo.check.result import ResultData
 from mechgeo.check.rows import Row
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Entity
@@ -53,7 +53,7 @@ class DrawnPosition:
 
 @dataclass
 class Scene:
-    result: Result
+    result: ResultData
     made: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """What a writer keeps for its next file."""
 

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mechgeo.check.result import Result
+from mechgeo.check.result import ResultData
 from mechgeo.export.figures import save
 from mechgeo.export.lettering import headed, one_line, settings, symbol
 from mechgeo.export.outfile import write_columns
@@ -18,7 +18,7 @@ from mechgeo.export.scene import NothingToShow, Scene
 MOST_MAPS = 60
 
 
-def _columns(result: Result) -> tuple[dict[str, list[float]], dict[str, list[Any]]]:
+def _columns(result: ResultData) -> tuple[dict[str, list[float]], dict[str, list[Any]]]:
     """The varied dimensions, and the figures."""
     summaries = result.summaries
     figures = [summary.figures for summary in summaries]

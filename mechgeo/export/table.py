@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mechgeo.check.result import Result
+from mechgeo.check.result import ResultData
 from mechgeo.export.charts import errors
 from mechgeo.export.outfile import write_columns
 from mechgeo.export.scene import Scene
@@ -20,7 +20,7 @@ def write_csv(scene: Scene, path: Path) -> None:
     write_columns(path, _columns(scene.result))
 
 
-def _columns(result: Result) -> dict[str, list[Any]]:
+def _columns(result: ResultData) -> dict[str, list[Any]]:
     def heading(text: str, name: str) -> str:
         return f"{text} [{result.units[name]}]" if result.units.get(name) else text
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from mechgeo.check.result import Result
+from mechgeo.check.result import ResultData
 from mechgeo.errors import InputError, unknown
 from mechgeo.export.outfile import replacing, require_writable
 from mechgeo.export.scene import NothingToShow, Scene
@@ -97,7 +97,7 @@ def _outputs(target: str, name: str) -> list[OutputFile]:
     return [OutputFile(path, writers[path.suffix.lower()], names=names)]
 
 
-def write(result: Result, outputs: Sequence[OutputFile]) -> list[Path]:
+def write(result: ResultData, outputs: Sequence[OutputFile]) -> list[Path]:
     scene, written = Scene(result), []
     for output in outputs:
         module, _, function = output.writer.rpartition(".")

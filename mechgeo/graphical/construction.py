@@ -208,7 +208,6 @@ class Construction:
 
 def _begun(assembly: ConstructedAssembly) -> Drawing:
     d = Drawing()
-    d.poses = dict(assembly.poses)
     with d.step("Mark the fixed points"):
         draw_links(d, assembly, [FRAME], [])
     return d

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import combinations
 
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Mark
 from mechgeo.graphical.assembly import ConstructedAssembly
 from mechgeo.linkage.geometry import FRAME, Space
+from mechgeo.linkage.outline import outline
 from mechgeo.tolerance import LIMIT_LENGTH
-from mechgeo.vectors import ORIGIN, Vector
+from mechgeo.vectors import ORIGIN
 
 
 def draw_links(d: Drawing, assembly: ConstructedAssembly, links: Iterable[str], before: Iterable[str]) -> None:
@@ -32,44 +32,16 @@ def draw_links(d: Drawing, assembly: ConstructedAssembly, links: Iterable[str], 
             _draw_link(d, assembly, link)
     for name, joint in linkage.joints.items():
         if done.issuperset(joint.links) and any(link in new for link in joint.links):
-            with d.ucs(assembly.joint_frame(joint.links[0], name).at(assembly.points[name])):
-                d.joint(name, joint.kind, ORIGIN, joint.links)
+            first, second = (assembly.joint_frame(link, name) for link in joint.links[:2])
+            with d.ucs(first.at(assembly.points[name])):
+                d.joint(name, joint.kind, ORIGIN, joint.links, second_axis=first.direction_from_world(second.z))
 
 
 def _draw_link(d: Drawing, assembly: ConstructedAssembly, link: str) -> None:
     linkage = assembly.linkage
-    near = LIMIT_LENGTH * linkage.size
-    own = {name: assembly.joint_frame(link, name).origin for name in linkage.links[link]}
-    corners: list[Vector] = []
-    for point in own.values():
-        if all((point - seen).length > near for seen in corners):
-            corners.append(point)
-    # A flat plate carries the traced points within it, so they need not be corners.
-    kept = [point for name, point in own.items() if name in linkage.joints or linkage.space != Space.PLANAR]
-    d.link(link, *_outline(d, corners, kept, near), about=ORIGIN if linkage.space == Space.SPHERICAL else None)
-    for name, point in own.items():
-        if (assembly.points[name] - point).length > near:  # a guide reaches as far as what slides on it
-            d.link(link, point, assembly.points[name])
-
-
-def _outline(d: Drawing, corners: list[Vector], kept: list[Vector], near: float) -> list[Vector]:
-    """Points in a line from end to end, or else once round them back to the first. Only those `kept` may dent it."""
-    if len(corners) < 3:
-        return corners
-    a, b = max(combinations(corners, 2), key=lambda ends: (ends[1] - ends[0]).length)
-    along = (b - a).unit()
-    normal = max((along.cross(corner - a) for corner in corners), key=lambda each: each.length)
-    if normal.length <= near:
-        return sorted(corners, key=along.dot)
-    middle = sum(corners[1:], corners[0]) / len(corners)
-
-    def bearing(corner: Vector) -> float:
-        spoke = corner - middle
-        return d.angle(along, spoke, about=normal) if spoke.cross(normal.unit()).length > near else 0.0
-
-    ordered = sorted(corners, key=bearing)
-    for before, corner, after in zip(ordered[-1:] + ordered[:-1], ordered, ordered[1:] + ordered[:1], strict=True):
-        inside = (corner - before).cross(after - corner).dot(normal.unit()) < -near * (after - before).length
-        if inside and all((corner - each).length > near for each in kept):
-            return _outline(d, [each for each in corners if each is not corner], kept, near)
-    return [*ordered, ordered[0]]
+    corners = map(assembly.poses[link].to_world, outline(linkage, link))
+    d.link(link, *corners, about=ORIGIN if linkage.space == Space.SPHERICAL else None)
+    for name in linkage.links[link]:
+        own = assembly.joint_frame(link, name).origin
+        if (assembly.points[name] - own).length > LIMIT_LENGTH * linkage.size:
+            d.link(link, own, assembly.points[name])  # a guide reaches as far as what slides on it

@@ -88,6 +88,8 @@ class Helix:
 
     def misfit(self, first: Frame, second: Frame, dimension: float, size: float) -> float:
         turn, slide = turn_and_slide(first, second)
+        if not dimension:  # a script may leave the pitch out
+            return abs(slide) / size
         return abs(math.remainder(slide - dimension * turn / 360, dimension)) / size
 
     def loads(self, first: Frame, second: Frame, dimension: float) -> list[Load]:

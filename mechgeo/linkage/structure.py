@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from mechgeo.errors import InputError
-from mechgeo.linkage.geometry import FRAME, Drive, Linkage, Space
+from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space
 from mechgeo.linkage.local import idle_twists, meeting_point, plane_normal, spun_points
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH
@@ -118,6 +118,15 @@ def groups(linkage: Linkage) -> list[Group]:
                 f"undetermined; put {spun} on the axis of the spin, or use a pair that stops it, such as a universal"
             )
     return _Splitter(linkage).split()
+
+
+def joints_in_order(linkage: Linkage) -> list[Joint]:
+    """The joints, in the order in which the groups complete them, if the linkage has groups."""
+    joints = list(linkage.joints.values())
+    if linkage.outlines is not None:  # a script records them in that order
+        return joints
+    placed_by = {link: number for number, group in enumerate(groups(linkage)) for link in group.links}
+    return sorted(joints, key=lambda joint: max(placed_by.get(link, -1) for link in joint.links))
 
 
 def locked_links(found: list[Group]) -> list[str]:

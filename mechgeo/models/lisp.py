@@ -14,12 +14,12 @@ from mechgeo.autolisp.session import Session
 from mechgeo.autolisp.synopsis import Synopsis
 from mechgeo.autolisp.values import brief, is_number, is_point, symbol
 from mechgeo.check import compare
-from mechgeo.check.result import Result
 from mechgeo.check.rows import Row, SideResult, Status, Summary, Values
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, KernelError, Unreachable, unknown
 from mechgeo.models.model import Model, Numbers, Options
 from mechgeo.models.numbering import script_rows
+from mechgeo.models.result import Result
 from mechgeo.models.sides import read_value
 from mechgeo.models.sweep import Array, Parameter, Sweep
 from mechgeo.quantities import MILLIMETRES

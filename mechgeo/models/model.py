@@ -14,10 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from mechgeo.check.result import Result, columns
+from mechgeo.check.result import columns
 from mechgeo.check.rows import Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, unknown
+from mechgeo.linkage.state import State
+from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array, Parameter, Sweep, read_values, sweep
 from mechgeo.models.workers import Lost, Workers
 from mechgeo.quantities import MILLIMETRES, bounded
@@ -93,7 +95,7 @@ class Model(ABC):
         rows = self._rows(positions, options, workers, progress)
         summaries = self._summaries(positions, options, workers, progress) if summary else []
         units = {name: p.unit.symbol for name, p in self.parameters.items() if p.unit}
-        outputs = self.reported(options)
+        outputs, points = self._outputs_of(rows, positions.fixed, options)
         units |= {name: unit for name, unit in outputs.items() if unit is not None}
         for each in summaries:
             units |= each.units
@@ -109,8 +111,9 @@ class Model(ABC):
             units,
             draw=partial(self.draw, positions.fixed, options),
             rerun=partial(self._rerun, given, same),
+            state_of=partial(self.state, positions.fixed, options),
             outputs=tuple(outputs),
-            points=tuple(name for name in outputs if name in self.points),
+            points=tuple(name for name in outputs if name in points),
             sources=self.sources,
             speeds=self.speeds(options),
             notes=self.notes(rows, options),
@@ -242,6 +245,14 @@ class Model(ABC):
     def draw(self, fixed: Numbers, options: Options, row: Row) -> Drawing:
         """The construction of one row, showing that row's assembly alone."""
 
+    def state(self, fixed: Numbers, options: Options, row: Row) -> State | None:
+        """The poses of the links in a row that assembles, if the model has links."""
+        return row.state
+
+    def _outputs_of(self, rows: list[Row], fixed: Numbers, options: Options) -> tuple[dict[str, str | None], set[str]]:
+        """The unit of each output of these rows, and those of the outputs that are points."""
+        return self.reported(options), self.points
+
     def _solve_sweep(self, positions: Sweep, options: Options) -> Mapping[str, Array]:
         rows = [self.rows_at(positions.fixed, positions.at(index), options)[0] for index in range(len(positions))]
         solutions = [row.analytic for row in rows]
@@ -257,11 +268,14 @@ class Model(ABC):
 
     def notes(self, rows: list[Row], options: Options) -> list[str]:
         """What a reader of these rows should be told."""
+        notes = list(dict.fromkeys(note for row in rows for note in row.notes))
         if not self.checked:
-            return [f"{self.name} names no analytic counterpart, so its results are unchecked"]
+            return [*notes, f"{self.name} names no analytic counterpart, so its results are unchecked"]
         both = [row for row in rows if row.graphical and row.analytic]
         lone = dict.fromkeys(name for row in both for name in row.graphical or () if name not in (row.analytic or ()))
-        return [f"unchecked, since the analytic side does not give them: {', '.join(lone)}"] if lone else []
+        if lone:
+            notes.append(f"unchecked, since the analytic side does not give them: {', '.join(lone)}")
+        return notes
 
 
 def _watched(items: Iterable[Any], count: int, what: str) -> Iterable[Any]:

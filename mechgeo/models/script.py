@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import inspect
 import io
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, overload
 
@@ -21,6 +22,9 @@ from mechgeo.check.rows import Method, Row, SideResult, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.links import show_assembly
 from mechgeo.errors import InputError, unknown
+from mechgeo.linkage.state import State
+from mechgeo.models.adapter.recording import has_joints
+from mechgeo.models.adapter.script_links import ScriptLinks
 from mechgeo.models.model import Model, Numbers, Options
 from mechgeo.models.numbering import distinct, numbered_matches, script_rows
 from mechgeo.models.sides import Analytic, Graphical, ScriptFunction, Side, read_value
@@ -30,6 +34,9 @@ from mechgeo.quantities import DEGREES, MILLIMETRES, Measure, Unit, finite, unit
 
 Script = Callable[..., Any]
 Inputs = str | Sequence[str] | Mapping[str, tuple[float, float] | Script]
+
+KEPT = 8
+"""For how many branches and sets of dimensions the recorded links are remembered."""
 
 NUDGE = 1e-8
 """How far to either side of a limit, in the input's unit, a side that just misses it is asked again."""
@@ -96,6 +103,11 @@ class ScriptModel(Model):
         self._graphical = Graphical(drawn, self.outputs, self.points)
         self._analytic = analytic and Analytic(self._counterpart(analytic), self.outputs, self.points)
         self._figures: dict[Method, ScriptFunction] = {}
+        self._takes_speed = any(each.name == "speed" for each in drawn.arguments)
+        self._links: dict[Hashable, ScriptLinks | None] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_links": {}}
 
     def _span(self, name: str, values: Mapping[str, Any]) -> InputSpan:
         unit = self.parameters[name].unit
@@ -154,6 +166,13 @@ class ScriptModel(Model):
         return Tolerance(float(max(lengths, default=0)) or 1.0, units)
 
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
+        rows = self._position_rows(fixed, at, options)
+        if options.speed:
+            for row in rows:
+                self._add_rates(fixed, options, row)
+        return rows
+
+    def _position_rows(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
         values = self._arguments({**fixed, **at}, options)
         along = self.inputs[0] if self.inputs else None
         drawn = computed = None
@@ -182,16 +201,74 @@ class ScriptModel(Model):
             where = f"{self._graphical.function.filename}:{self._graphical.function.line}"
             raise InputError(f"{where}: nothing to compare: the construction gives {mine}, the formula {theirs}")
 
-    def draw(self, fixed: Numbers, options: Options, row: Row) -> Drawing:
+    def draw(self, fixed: Numbers, options: Options, row: Row, shown: bool = True) -> Drawing:
         values = self._arguments({**fixed, **row.at}, options)
         if row.status == Status.SINGULAR:  # there is nothing to trim at the position itself
             values[self.inputs[0]] -= APPROACH / 100
         with redirect_stdout(io.StringIO()):
-            drawing, finding = self._graphical.construct(values)
+            drawing, finding = self._graphical.construct(values, shown)
         tolerance = self._tolerance(values, [finding])
         found = finding.found
         show_assembly(drawing, min(found, key=lambda number: tolerance.worst(found[number], row.values), default=1))
         return drawing
+
+    def state(self, fixed: Numbers, options: Options, row: Row) -> State | None:
+        links = self._script_links(fixed, options, row)
+        return links.state(row) if links else None
+
+    def _script_links(self, fixed: Numbers, options: Options, row: Row) -> ScriptLinks | None:
+        """The links that the script records with this row's dimensions and branch, if it records any."""
+        dimensions = {name: x for name, x in {**fixed, **row.at}.items() if name not in self.inputs}
+        key = (*sorted(dimensions.items()), row.branch, options.method == Method.GRAPHICAL)
+        if key in self._links:
+            return self._links[key]
+        one_branch = replace(options, branch=row.branch, all_branches=False)
+
+        def row_at(inputs: dict[str, float]) -> Row:
+            with redirect_stdout(io.StringIO()):
+                return self._position_rows(dimensions, inputs, one_branch)[0]
+
+        def draw(row: Row, shown: bool) -> Drawing:
+            return self.draw(dimensions, options, row, shown)
+
+        links = None
+        if has_joints(draw(row, False)) or has_joints(draw(row, True)):
+            values = self._arguments({**fixed, **row.at}, options)
+            spans = [self._span(name, values) for name in self.inputs]
+            links = ScriptLinks(self.name, row, spans, row_at, draw, self._tolerance(values).units)
+        if len(self._links) >= KEPT:
+            del self._links[next(iter(self._links))]
+        self._links[key] = links
+        return links
+
+    def _add_rates(self, fixed: Numbers, options: Options, row: Row) -> None:
+        """Those of the recorded links. They take both sides: the one's links, and the other's equations."""
+        if row.status != Status.OK:
+            return
+        cause = ""
+        if options.method != Method.BOTH:
+            cause = "a script's take its construction and its formula together"
+        else:
+            try:
+                if links := self._script_links(fixed, options, row):
+                    links.motion.add_rates(row, links.state(row), self.speeds(options))
+            except InputError as error:
+                cause = str(error)
+        if cause and not self._takes_speed:
+            row.notes = (f"there are no rates: {cause}",)
+
+    def _outputs_of(self, rows: list[Row], fixed: Numbers, options: Options) -> tuple[dict[str, str | None], set[str]]:
+        outputs, points = dict(self.outputs), set(self.points)
+        with_rates = {row.branch: row for row in rows if row.state}
+        for row in with_rates.values():
+            links = self._script_links(fixed, options, row)
+            assert links
+            for name, output in links.motion.outputs.items():
+                if name not in outputs:
+                    outputs[name] = output.unit
+                    if output.is_vector:
+                        points.add(name)
+        return outputs, points
 
     def summarise(self, dimensions: Numbers, options: Options) -> Summary:
         values = self._arguments({**{n: self.parameters[n].default or 0.0 for n in self.inputs}, **dimensions}, options)
@@ -250,7 +327,25 @@ class ScriptModel(Model):
         starts = {name: self.parameters[name].default or 0.0 for name in self.inputs}
         with redirect_stdout(io.StringIO()):
             drawing, _ = self._graphical.construct(self._arguments({**starts, **dimensions}, options))
-        return {"steps": list(dict.fromkeys(step.text for step in drawing.steps))}
+        return {
+            "steps": list(dict.fromkeys(step.text for step in drawing.steps)),
+            **self._structure(dimensions, starts),
+        }
+
+    def _structure(self, dimensions: Numbers, starts: dict[str, float]) -> dict[str, Any]:
+        """The mobility and the groups of the links that the script records, if it records any."""
+        options = Options(Method.GRAPHICAL)
+        places = [starts]
+        for name in self.inputs[:1]:
+            places += [{**starts, name: x} for x in self.default_positions(name, dimensions, options).tolist()]
+        with redirect_stdout(io.StringIO()):
+            rows = (self._position_rows(dimensions, at, options)[0] for at in places)
+            row = next((row for row in rows if row.values), None)
+        try:
+            links = self._script_links(dimensions, options, row) if row else None
+        except InputError as error:
+            return {"mobility": f"not found: {error}"}
+        return links.describe() if links else {}
 
 
 def _nudged(side: Side, values: dict[str, Any], along: str) -> SideResult | None:

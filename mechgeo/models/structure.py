@@ -7,7 +7,7 @@ from mechgeo.analytic import mobility
 from mechgeo.analytic.motion.branch import BranchPath
 from mechgeo.analytic.motion.solving import Motion
 from mechgeo.check.compare import place
-from mechgeo.linkage.geometry import Space
+from mechgeo.linkage.geometry import Linkage, Space
 from mechgeo.linkage.local import idle_twists
 from mechgeo.linkage.state import State
 from mechgeo.linkage.structure import locked_links
@@ -27,8 +27,8 @@ def locked_parts(motion: Motion) -> Iterator[str]:
             yield f"the idle spin or slide of {', '.join(idle)} counts as a freedom, but no drive can use it"
 
 
-def structure(motion: Motion) -> dict[str, Any]:
-    linkage, groups, origin = motion.linkage, motion.plan.groups, motion.origin
+def mobility_counts(linkage: Linkage, state: State | None) -> dict[str, Any]:
+    """The mobility by the formula, and if there is a `state` to take it at, by rank."""
     counts: dict[str, Any] = {
         "space": linkage.space.value,
         "moving links": len(linkage.links) - 1,
@@ -36,15 +36,23 @@ def structure(motion: Motion) -> dict[str, Any]:
         "family": 0 if linkage.space == Space.SPATIAL else 3,
         "by the formula": mobility.formula_mobility(linkage),
     }
+    if state:
+        counts["by rank"] = mobility.rank_mobility(state)
+    return counts | {"drives": len(linkage.drives)}
+
+
+def structure(motion: Motion) -> dict[str, Any]:
+    linkage, groups, origin = motion.linkage, motion.plan.groups, motion.origin
+    state = None
     where = f" at {place(origin.inputs)}" if origin.inputs else ""
     if origin.assemblies:
-        counts["by rank"] = mobility.rank_mobility(State.of(linkage, origin.assemblies[0].poses))
+        state = State.of(linkage, origin.assemblies[0].poses)
         start = f"{len(origin.assemblies)}{where}" + ("" if origin.first.complete else "; there may be others")
     else:
         reason = motion.reason(origin.inputs, origin.first)
         start = f"none at any input that was tried;{where}, {reason}" if where else f"none: {reason}"
     return {
-        "mobility": counts | {"drives": len(linkage.drives)},
+        "mobility": mobility_counts(linkage, state),
         "redundant_constraints": list(mobility.redundant_constraints(linkage, groups)),
         "idle_freedoms": list(mobility.idle_freedoms(linkage)),
         "locked": list(locked_parts(motion)),

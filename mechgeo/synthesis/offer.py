@@ -11,9 +11,9 @@ import numpy as np
 
 from mechgeo.analyses.running import branch_figures
 from mechgeo.analytic.tape.kernels import Array
-from mechgeo.check.result import Result
 from mechgeo.errors import InputError
 from mechgeo.models.mechanism.model import Mechanism
+from mechgeo.models.result import Result
 from mechgeo.synthesis.fitting import Fit, smallest_transmission
 from mechgeo.synthesis.four_bars import BRANCH
 from mechgeo.synthesis.request import Request

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 from scipy.stats import truncnorm
 
-from mechgeo.check.result import Result
 from mechgeo.errors import InputError, unknown
 from mechgeo.export.outfile import replacing, write_columns
 from mechgeo.export.writers import PICTURES
@@ -21,6 +20,7 @@ from mechgeo.limits import POSITIONS
 from mechgeo.models.loading import Target, model_of
 from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.model import Model
+from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array
 from mechgeo.quantities import DEGREES, positive
 from mechgeo.readers.expression import parse

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechgeo.check.result import Result
 from mechgeo.errors import InputError, unknown
 from mechgeo.export.outfile import replacing, write_columns
 from mechgeo.limits import MAGNITUDE
 from mechgeo.models.loading import Target, model_of
 from mechgeo.models.model import Model, Options
+from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array, read_values
 from mechgeo.quantities import DEGREES, MILLIMETRES, positive
 from mechgeo.readers.tables import read_table

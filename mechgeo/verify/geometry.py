@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from mechgeo.check.compare import Tolerance, difference, place
-from mechgeo.check.result import Result
 from mechgeo.check.rows import Status, Values
 from mechgeo.errors import InputError
 from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.model import Model, Options
+from mechgeo.models.result import Result
 from mechgeo.models.sweep import read_values
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.verify.rates import Neighbourhood

@@ -30,7 +30,7 @@ def test_a_drawing_shows_the_loci_that_pass_through_its_points(plant, text, opti
     assert all(d.distance(marks[tip], d[locus]) < 1e-9 for locus in loci)
     assert {entity.name for entity in d.entities if entity.kind == "link"} == set(linkage.links) - {"frame"}
     assert sorted((j.name, j.kind) for j in d.joints) == sorted((j.name, j.kind) for j in linkage.joints.values())
-    assert set(d.poses) == set(linkage.links)
+    assert {link for joint in d.joints for link in joint.links} == set(linkage.links)
     assert sum(len(step.entities) for step in d.steps) == len(d.history)
 
 

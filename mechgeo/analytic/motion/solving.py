@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechgeo.analytic.assemblies import LOOSE, Found, SolvedAssembly, assemblies
+from mechgeo.analytic.assemblies import LOOSE, Found, SolvedAssembly, assemblies, is_singular
 from mechgeo.analytic.chain import dimensions
 from mechgeo.analytic.gaps import least_gap
 from mechgeo.analytic.motion.branch import Branch, ChainVariables, Positions
@@ -83,6 +83,9 @@ class Motion:
             for name, x in inputs.items()
         )
         return all(any(each.signs == assembly.signs for f in both for each in f.assemblies) for both in near)
+
+    def is_singular(self, inputs: Mapping[str, float], poses: Poses) -> bool:
+        return is_singular(self.plan, self.numbers, Setting.of(self.linkage, inputs), poses)
 
     def at_poses(self, inputs: Mapping[str, float], poses: Sequence[Poses]) -> Positions:
         """These assemblies at one input, whichever branches they are on."""

@@ -124,7 +124,7 @@ def _assembly(source: Source, pool: _Pool) -> Json:
     motion, reach = _motion(source.scene, model, pool) if model else (None, np.empty((0, 3)))
     positions, points = [], []
     for row in _spread(source.rows, source.drawings):
-        steps, drawn = _steps(model.rig.draw(row) if model else result.draw(row), pool)
+        steps, drawn = _steps(result.draw(row), pool)
         positions.append(_stop(source.scene, row) | {"steps": steps})
         points += drawn
     every = np.concatenate(points or [reach])

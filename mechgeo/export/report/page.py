@@ -8,7 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from mechgeo.check.result import Result
+from mechgeo.check.result import ResultData
 from mechgeo.errors import MechgeoError
 from mechgeo.export.lettering import one_line, settings
 from mechgeo.export.report import tables
@@ -42,7 +42,7 @@ def page(scene: Scene) -> str:
     )
 
 
-def inline(result: Result) -> str:
+def inline(result: ResultData) -> str:
     """The report for a notebook's cell, in a frame of its own. A result that cannot be drawn shows its table."""
     try:
         document = escape(page(Scene(result)))

@@ -7,7 +7,7 @@ from html import escape
 from typing import Any
 
 from mechgeo.check.compare import difference
-from mechgeo.check.result import Result
+from mechgeo.check.result import ResultData
 from mechgeo.check.rows import Row, Status
 from mechgeo.export.lettering import headed, number, one_line, settings, symbol
 
@@ -28,7 +28,7 @@ def _cells(values: Iterable[Any], tag: str = "td", attributes: str = "") -> str:
     return "".join(f"<{tag} {attributes}".strip() + f">{escape(_text(value))}</{tag}>" for value in values)
 
 
-def _heading(result: Result, name: str) -> str:
+def _heading(result: ResultData, name: str) -> str:
     return headed(symbol(name), result.units.get(name))
 
 
@@ -41,7 +41,7 @@ def _error(apart: float) -> str:
     return f"{apart:.1e}".replace("-", "−") if apart else "0"
 
 
-def _output_cells(result: Result, row: Row, name: str, sides: list[str]) -> str:
+def _output_cells(result: ResultData, row: Row, name: str, sides: list[str]) -> str:
     values = [(getattr(row, side) or {}).get(name) for side in sides]
     if len(sides) == 2:
         drawn, computed = values
@@ -51,7 +51,7 @@ def _output_cells(result: Result, row: Row, name: str, sides: list[str]) -> str:
     return _cells(values[:1], attributes='class="first"') + _cells(values[1:])
 
 
-def rows(result: Result, first: Sequence[str] = ()) -> str:
+def rows(result: ResultData, first: Sequence[str] = ()) -> str:
     """A line for each row, with each output's two sides and their difference. The outputs in `first` lead."""
     every = dict.fromkeys(name for row in result.rows for name in row.values)
     names = list(dict.fromkeys([*(name for name in first if name in every), *every]))
@@ -80,7 +80,7 @@ def rows(result: Result, first: Sequence[str] = ()) -> str:
     return f'<div class="scroll"><table>{heads}<tbody>{"".join(lines)}</tbody></table></div>{more}'
 
 
-def summary(result: Result) -> str:
+def summary(result: ResultData) -> str:
     """The figures of the whole motion, then what the reader should be told."""
     blocks = []
     for each in result.summaries[:MOST_REMARKS]:

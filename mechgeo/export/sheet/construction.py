@@ -67,7 +67,7 @@ def _axis_lines(draft: Draft) -> Iterator[tuple[Vector, Vector, float]]:
     plan, view = draft.plan, draft.view
     for joint in plan.bold.joints:
         origin, reach = joint.frame.origin, joint.frame.z * (12 / view.scale)
-        if joint.kind in symbols.WITH_AXIS and plan.normal is None:
+        if symbols.has_axis(joint) and plan.normal is None:
             yield origin - reach, origin + reach, 0.0
             yield plan.centre or origin, origin, 0.0
     yield from ((place, joint.frame.origin, 3.0) for joint, place in plan.pivots if place in draft.scenery.pivots)

@@ -14,7 +14,7 @@ from mechgeo.export.sheet.marks import Angular, Box, Linear, Places, Radial, bea
 from mechgeo.export.sheet.paper import TAKEN, Paper
 from mechgeo.export.sheet.pens import FIGURES, pen, width
 from mechgeo.export.sheet.plan import PositionPlan
-from mechgeo.export.sheet.symbols import WITH_AXIS
+from mechgeo.export.sheet.symbols import has_axis
 from mechgeo.export.sheet.views import View
 from mechgeo.quantities import DEGREES
 
@@ -139,7 +139,7 @@ def _draw_slopes(paper: Paper, plan: PositionPlan, view: View) -> None:
     for joint in plan.bold.joints if plan.centre is None else ():
         slope = bearing(view.direction(joint.frame.z)) % 180
         sloping = 0.5 < slope % 90 < 89.5 and view.faces(joint.frame.z)
-        if "frame" not in joint.links or joint.kind not in WITH_AXIS or not sloping:
+        if "frame" not in joint.links or not has_axis(joint) or not sloping:
             continue
         pairs = sorted(
             [(0.0, slope), (slope, 180.0), (min(slope, 90), max(slope, 90))],

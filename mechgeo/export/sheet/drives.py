@@ -2,36 +2,31 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from mechgeo.drawing.entities import DrawnJoint
 from mechgeo.export.lettering import number, symbol
 from mechgeo.export.sheet.draft import Draft
 from mechgeo.export.sheet.marks import Conic, line
-from mechgeo.export.sheet.plan import PlanPosition, PositionPlan
-from mechgeo.quantities import wrapped
-from mechgeo.vectors import ORIGIN, Frame, square_to
+from mechgeo.vectors import Frame, square_to
 
 if TYPE_CHECKING:
     from mechgeo.linkage.geometry import Drive
 
 
 def draw(draft: Draft) -> None:
-    plan = draft.plan
-    joints = {joint.name: joint for joint in plan.bold.joints}
-    for drive in plan.bold.drawing.drives:
-        joint = joints[drive.joint]
-        origin, axis = joint.frame.origin, joint.frame.z * (-1 if drive.ratio < 0 else 1)
+    plan, state = draft.plan, draft.plan.state
+    if state is None:
+        return
+    for drive in state.linkage.drives.values():
+        origin = state.point(drive.joint)
+        joint_frame = state.joint_frame(drive.first, drive.joint)
+        axis = -joint_frame.z if drive.ratio < 0 else joint_frame.z
         if drive.motion == "slide":
             _slide(draft, _caption(drive), Frame.on_axis(origin, axis))
             continue
-        arms = (square_to(way, axis) for way in plan.leaving(drive.second, joint))
-        arm = next((arm for arm in arms if arm.length > 0.01), joint.frame.x)
+        arms = (square_to(way, axis) for way in plan.leaving(drive.second, origin))
+        arm = next((arm for arm in arms if arm.length > 0.01), joint_frame.x)
         _turn(draft, _caption(drive), Frame.on_axis(origin, axis, arm))
-    for name, frame in () if plan.bold.drawing.drives else _observed(plan):
-        _turn(draft, symbol(name), frame)
 
 
 def _caption(drive: Drive) -> str:
@@ -71,31 +66,3 @@ def _slide(draft: Draft, caption: str, frame: Frame) -> None:
     paper.occupy(shaft.places(0.5), 8)
     paper.arrowhead("labels", middle + 6 * way, way)
     draft.captions.append((caption, [middle - 3 * way, middle]))
-
-
-def _observed(plan: PositionPlan) -> Iterator[tuple[str, Frame]]:
-    """A script names no drives: each input that is seen to turn a link about a fixed pivot, with X along the link."""
-    bold = plan.bold
-    for name in plan.result.inputs:
-        steps = [
-            (pose, step) for pose in plan.moved if abs(wrapped(step := pose.row.at[name] - bold.row.at[name])) % 180 > 1
-        ]
-        arms = (
-            Frame.on_axis(joint.frame.origin, joint.frame.z * sense, bold.points[point] - joint.frame.origin)
-            for joint in bold.joints
-            if "frame" in joint.links and joint.kind in ("R", "C")
-            for point in plan.moving
-            if not plan.same(square_to(bold.points[point] - joint.frame.origin, joint.frame.z), ORIGIN)
-            for sense in (1, -1)
-            if _turns_by(plan, joint, point, [(pose, sense * step) for pose, step in steps])
-        )
-        if steps and (frame := next(arms, None)):
-            yield name, frame
-
-
-def _turns_by(plan: PositionPlan, joint: DrawnJoint, point: str, steps: list[tuple[PlanPosition, float]]) -> bool:
-    def angle(pose: PlanPosition) -> float:
-        local = joint.frame.from_world(pose.points.get(point, ORIGIN))
-        return math.degrees(math.atan2(local.y, local.x))
-
-    return all(abs(wrapped(angle(pose) - angle(plan.bold) - step)) < 1e-3 for pose, step in steps)

@@ -70,10 +70,7 @@ def _pairs(draft: Draft) -> None:
     # Larger symbols first, so that a pin shows on its slider; otherwise from the back.
     joints = sorted(
         [*plan.bold.joints, *(wheel.axle for wheel in draft.scenery.gears if wheel.axle)],
-        key=lambda joint: (
-            round(joint.frame.origin.dot(view.frame.z) / plan.size, 6),
-            joint.kind not in symbols.SLIDING,
-        ),
+        key=lambda joint: (round(joint.frame.origin.dot(view.frame.z) / plan.size, 6), not symbols.slides(joint)),
     )
     grounds: dict[str, complex] = {}
     held: list[complex] = []
@@ -99,7 +96,7 @@ def _pairs(draft: Draft) -> None:
 def _socket(draft: Draft, joint: DrawnJoint) -> complex:
     """The direction in which a pair's second link leaves it, or failing that, away from its first."""
     for link, sign in zip(reversed(joint.links), (1, -1), strict=False):
-        for seen in map(draft.view.direction, draft.plan.leaving(link, joint)):
+        for seen in map(draft.view.direction, draft.plan.leaving(link, joint.frame.origin)):
             if abs(seen) > 0.05:
                 return sign * seen / abs(seen)
     return -1j
@@ -107,7 +104,7 @@ def _socket(draft: Draft, joint: DrawnJoint) -> complex:
 
 def _bridge(draft: Draft, joint: DrawnJoint) -> None:
     """Where a link runs straight through a pin, a half circle says that it does not bend there."""
-    ways = {link: list(map(draft.view.direction, draft.plan.leaving(link, joint))) for link in joint.links}
+    ways = {link: list(map(draft.view.direction, draft.plan.leaving(link, joint.frame.origin))) for link in joint.links}
     for link, own in ways.items():
         if along := next((a for a, b in combinations(own, 2) if abs(a + b) < 1e-6), None):
             others = sum(way for other in ways.keys() - {link} for way in ways[other])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,12 +11,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechgeo import kernel
+from mechgeo.check.findings import FiveBarRegion, OutputRange, PathDeviation
 from mechgeo.check.rows import Row, Status
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Curve, DrawnJoint, Mark, Surface, Text
+from mechgeo.errors import InputError
 from mechgeo.export.lettering import symbol
 from mechgeo.export.motion import Array
 from mechgeo.export.scene import Scene
+from mechgeo.linkage.ground import MotionPlane, MotionSphere, ground_of
+from mechgeo.linkage.state import State
 from mechgeo.quantities import wrapped
 from mechgeo.vectors import Vector
 
@@ -103,7 +106,7 @@ class PositionPlan:
         """The position drawn in full: one whose links lie well apart in Monge's views, and typical of the motion."""
         if not self.result.inputs:
             return self.poses[0]
-        motion, summary = self.scene.motion, self.result.summary
+        motion = self.scene.motion
         x = np.array([pose.row.at[motion.along or ""] for pose in self.poses])
 
         def gaps(other: float) -> Array:
@@ -116,8 +119,7 @@ class PositionPlan:
         # It should not cover an extreme position; and a point that is meant to run straight should be doing so.
         off = np.min([np.full(len(x), np.inf), *map(gaps, list(self._turns)[:MOST_EXTREMES])], axis=0)
         scores[off < near] *= 0.2 + 0.4 * off[off < near] / near
-        stretches = (summary.get(f"{name}_stretch") for name in self.poses[0].points)
-        for low, high in (each for each in stretches if isinstance(each, list) and len(each) == 2):
+        for low, high in (each.stretch for each in self.result.findings(PathDeviation) if each.stretch):
             scores[gaps((low + high) / 2) > (high - low) / 2] *= 0.4
         scores[[pose.row.status != Status.OK for pose in self.poses]] *= 0.01  # its links lie on each other
         good = np.flatnonzero(scores >= 0.85 * scores.max())
@@ -139,9 +141,10 @@ class PositionPlan:
         motion = self.scene.motion
         span = np.ptp(motion.dense.at[motion.along]) if motion.along else 0.0
         found = {x: f"{symbol(motion.along or '')} limit" for x in motion.limits}
-        for name, x in self.result.summary.items():
-            if name.endswith(("_min_at", "_max_at")) and all(abs(x - other) > 2e-3 * span for other in found):
-                found[x] = symbol(name.removesuffix("_at"))
+        for output in self.result.findings(OutputRange):
+            for name, extreme in output.extremes.items():
+                if extreme.at is not None and all(abs(extreme.at - other) > 2e-3 * span for other in found):
+                    found[extreme.at] = symbol(name)
         return dict(list(found.items())[: 2 * MOST_EXTREMES])
 
     @cached_property
@@ -221,13 +224,13 @@ class PositionPlan:
         joints = {joint.name for joint in self.bold.joints}
         moving = self.scene.motion.moving if self.result.inputs else list(values)
 
+        findings = [*self.result.findings(PathDeviation), *self.result.findings(FiveBarRegion)]
+        studied = {finding.subject for finding in findings}
+
         def rank(name: str) -> tuple[bool, int]:
             if values[name].ndim == 1:
-                return name not in moving, 0 if f"{name}_max" in self.result.summary else 2
-            studied = any(
-                key.startswith(f"{name}_") and not re.search("angle|slide", key) for key in self.result.summary
-            )
-            return name not in moving, 1 if studied or not joints or name in self.traced else 3
+                return name not in moving, 0 if self.scene.motion.has_greatest(name) else 2
+            return name not in moving, 1 if name in studied or not joints or name in self.traced else 3
 
         return sorted(values, key=rank)
 
@@ -236,7 +239,7 @@ class PositionPlan:
         """The named points that are not joints: all of a mechanism file's, and of a script's, the corners of plates."""
         plates = [link for link in self.bold.links if link.closed]
         corners = [edge.point(edge.first) for link in plates for edge in link.geometry.edges]
-        if self.bold.drawing.drives:
+        if self.state and self.state.linkage.outlines is None:
             corners += [point for name, point in self.bold.points.items() if name in self.bold.row.values]
         joints = [joint.frame.origin for joint in self.bold.joints]
         return [
@@ -245,11 +248,11 @@ class PositionPlan:
             if any(self.same(point, each) for each in corners) and not any(self.same(point, each) for each in joints)
         ]
 
-    def leaving(self, name: str, joint: DrawnJoint) -> Iterator[Vector]:
-        """The directions in which the bars of a link leave a pair, in the bold position."""
+    def leaving(self, name: str, point: Vector) -> Iterator[Vector]:
+        """The directions in which the bars of a link leave a point, in the bold position."""
         for edge in (edge for link in self.bold.links if link.name == name for edge in link.geometry.edges):
             for t, sign in ((edge.first, 1), (edge.last, -1)):
-                if self.same(edge.point(t), joint.frame.origin):
+                if self.same(edge.point(t), point):
                     yield edge.tangent(t).unit() * sign
 
     def travel(self, joint: DrawnJoint) -> tuple[float, float]:
@@ -311,34 +314,42 @@ class PositionPlan:
         return np.concatenate([*(pose.cloud for pose in (*self.poses, *self.extremes)), *runs])
 
     @cached_property
+    def state(self) -> State | None:
+        """The linkage in the bold position. `None` for a figure that has no rigid links and joints."""
+        try:
+            return self.result.state_of(self.bold.row)
+        except InputError:
+            return None
+
+    @cached_property
+    def ground(self) -> MotionPlane | MotionSphere | None:
+        return ground_of(self.state) if self.state else None
+
+    @property
     def centre(self) -> Vector | None:
         """For a spherical mechanism, the point in which all its axes meet."""
-        frames = [joint.frame for joint in self.bold.joints]
-        if len(frames) < 3 or any(joint.kind != "R" for joint in self.bold.joints):
-            return None
-        across = cloud(axis for frame in frames for axis in (frame.x, frame.y))
-        offsets = np.array([axis.dot(frame.origin) for frame in frames for axis in (frame.x, frame.y)])
-        point, _, rank, _ = np.linalg.lstsq(across, offsets, rcond=1e-6)
-        meet = rank == 3 and np.abs(across @ point - offsets).max() <= SAME * self.size
-        return Vector(*point.tolist()) if meet else None
+        return self.ground.centre if isinstance(self.ground, MotionSphere) else None
 
     @cached_property
     def normal(self) -> int | None:
-        """For a planar figure, the coordinate axis that is square to it."""
+        """If one view shows all, the coordinate axis along which it looks."""
+        if self.state is None:
+            axes = [2, 1, 0]
+        elif isinstance(self.ground, MotionPlane):
+            axes = [axis for axis in range(3) if self.ground.normal[axis] > 1 - SAME]
+        else:
+            return None
+
         points = [self.core]
         if not self.bold.links:
-            if self.bold.bodies and not all(body.kind == "region" for body in self.bold.bodies):
+            if not all(body.kind == "region" for body in self.bold.bodies):
                 return None
             edges = [edge for locus in self.bold.loci for edge in locus.geometry.edges]
             edges += [edge for body in self.bold.bodies for edge in body.geometry.edges]
             points += [samples(edge.near(*self.bold.drawing.extent)) for edge in edges]
             points.append(cloud(text.geometry for text in self.bold.texts))
         spans = np.ptp(np.concatenate(points), axis=0)
-        pins = [joint.frame.z for joint in self.bold.joints if joint.kind == "R"]
-        for axis in (2, 1, 0):
-            if spans[axis] <= SAME * spans.max() and all(abs(pin[axis]) > 1 - SAME for pin in pins):
-                return axis
-        return None
+        return next((axis for axis in axes if spans[axis] <= SAME * spans.max()), None)
 
 
 def openness(pose: PlanPosition, across: Array | None = None) -> float:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +12,16 @@ from mechgeo.drawing.entities import DrawnJoint
 from mechgeo.export.sheet.marks import Box, Conic, Mask, Polyline, Stroke, bearing, circle, dot, line, turn
 from mechgeo.export.sheet.paper import Paper
 from mechgeo.export.sheet.views import View
+from mechgeo.linkage.pairs import KINDS
 
 PIN, BALL, SOCKET = 1.6, 1.5, 2.7
 SLEEVE = complex(3.6, 1.9)
 """Half the length and half the width."""
+SLOT = complex(5.0, BALL + 0.5)
 BLOCK = complex(5.0, 2.9)
 
 END_ON = 0.2
 """An axis foreshortened to less than this is taken to point at the eye."""
-
-SLIDING = ("P", "C", "screw", "pin-in-slot", "ball-in-tube")
-WITH_AXIS = ("R", *SLIDING)
 
 
 def _corners(at: complex, along: complex, half: complex) -> list[complex]:
@@ -57,10 +57,10 @@ def _sleeve(paper: Paper, at: complex, axis: complex, depth: float) -> None:
     paper.add("pairs", back.principal(), Conic(near, across, bulge).principal(), *sides)
 
 
-def _on_axis(paper: Paper, joint: DrawnJoint, view: View) -> None:
+def _on_axis(paper: Paper, place: SymbolPlace) -> None:
     """A revolute, cylindrical or screw pair: a sleeve on a shaft, which in the first has a collar at each end."""
-    at, axis = view.at(joint.frame.origin), view.direction(joint.frame.z)
-    depth = joint.frame.z.dot(view.frame.z)
+    joint, at, axis = place.joint, place.at, place.axis
+    depth = joint.frame.z.dot(place.view.frame.z)
     if abs(axis) < END_ON:
         ring(paper, at, PIN if joint.kind == "R" else SOCKET)
         if joint.kind != "R":
@@ -84,44 +84,120 @@ def _on_axis(paper: Paper, joint: DrawnJoint, view: View) -> None:
         )
 
 
+def slides(joint: DrawnJoint) -> bool:
+    return "slide" in KINDS[joint.kind].outputs
+
+
+def has_axis(joint: DrawnJoint) -> bool:
+    """Whether the joint turns about one axis, or slides along one."""
+    return bool(KINDS[joint.kind].outputs)
+
+
+class SymbolPlace(NamedTuple):
+    """Where a joint's symbol goes on the paper.
+
+    Attributes:
+        at: The joint's point.
+        axis: Its axis, foreshortened.
+        socket: The direction in which the link that holds a ball leaves it.
+    """
+
+    joint: DrawnJoint
+    view: View
+    at: complex
+    axis: complex
+    socket: complex
+
+    @property
+    def end_on(self) -> bool:
+        return abs(self.axis) < END_ON
+
+    @property
+    def along(self) -> complex:
+        """The direction of the axis, or level if that points at the eye."""
+        return 1 + 0j if self.end_on else self.axis / abs(self.axis)
+
+
 def draw_pair(paper: Paper, joint: DrawnJoint, view: View, socket: complex) -> None:
-    """`socket` is the direction in which the link that holds a ball leaves it."""
-    at, axis, kind = view.at(joint.frame.origin), view.direction(joint.frame.z), joint.kind
-    end_on = abs(axis) < END_ON
-    along = 1 + 0j if end_on else axis / abs(axis)
-    if kind in ("R", "C", "screw"):
-        _on_axis(paper, joint, view)
-    elif kind == "P":
-        if not end_on and "frame" not in joint.links:  # the guide comes out at both ends
-            paper.add("links", line(at - axis * (BLOCK.real + 4), at + axis * (BLOCK.real + 4)))
-        _block(paper, at, along, complex(max(BLOCK.real * abs(axis), BLOCK.imag), BLOCK.imag))
-        if end_on:
-            paper.add("pairs", Polyline(_corners(at, along, 1.1 + 1.1j), closed=True))
-    elif kind in ("S", "pinned-ball"):
-        _cover(paper, [at + (SOCKET if abs(k) <= 120 else BALL) * socket * turn(k) for k in range(-180, 180, 10)])
-        paper.add("pairs", circle(at, BALL), circle(at, SOCKET, bearing(socket) - 120, bearing(socket) + 120))
-        if kind == "pinned-ball":
-            paper.add("pairs", line(at + 1j * socket * BALL, at + 1j * socket * (SOCKET + 1.6)))
-    elif kind == "universal":
-        ring(paper, at, SOCKET)
-        paper.add("pairs", *(line(at - SOCKET * along * turn(k), at + SOCKET * along * turn(k)) for k in (45, 135)))
-    elif kind in ("pin-in-slot", "ball-in-tube"):
-        half = complex(5.0, BALL + 0.5)
-        if end_on and kind == "ball-in-tube":
-            ring(paper, at, SOCKET)
-        else:
-            _cover(paper, corners := _corners(at, along, half))
-            walls = [line(*corners[:2]), line(*corners[2:])]
-            paper.add("pairs", *(walls if kind == "ball-in-tube" else [Polyline(corners, closed=True)]))
-        paper.add("pairs", circle(at, BALL))
-    else:  # a plane, square to the axis, that carries a plate or a ball
-        normal = 1j if end_on else along
-        _cover(paper, _corners(at, normal, complex(0.7, 4.5)))
-        paper.add("pairs", line(at + normal * (-0.7 - 4.5j), at + normal * (-0.7 + 4.5j)))
-        if kind == "planar":
-            paper.add("pairs", line(at + normal * (0.7 - 3j), at + normal * (0.7 + 3j)))
-        else:
-            ring(paper, at + normal * (BALL - 0.6), BALL)
+    place = SymbolPlace(joint, view, view.at(joint.frame.origin), view.direction(joint.frame.z), socket)
+    SYMBOLS[joint.kind](paper, place)
+
+
+def _prismatic(paper: Paper, place: SymbolPlace) -> None:
+    at, axis = place.at, place.axis
+    if not place.end_on and "frame" not in place.joint.links:  # the guide comes out at both ends
+        paper.add("links", line(at - axis * (BLOCK.real + 4), at + axis * (BLOCK.real + 4)))
+    _block(paper, at, place.along, complex(max(BLOCK.real * abs(axis), BLOCK.imag), BLOCK.imag))
+    if place.end_on:
+        paper.add("pairs", Polyline(_corners(at, place.along, 1.1 + 1.1j), closed=True))
+
+
+def _ball(paper: Paper, place: SymbolPlace) -> None:
+    at, socket = place.at, place.socket
+    _cover(paper, [at + (SOCKET if abs(k) <= 120 else BALL) * socket * turn(k) for k in range(-180, 180, 10)])
+    paper.add("pairs", circle(at, BALL), circle(at, SOCKET, bearing(socket) - 120, bearing(socket) + 120))
+
+
+def _pinned_ball(paper: Paper, place: SymbolPlace) -> None:
+    _ball(paper, place)
+    across = 1j * place.socket
+    paper.add("pairs", line(place.at + across * BALL, place.at + across * (SOCKET + 1.6)))
+
+
+def _universal(paper: Paper, place: SymbolPlace) -> None:
+    ring(paper, place.at, SOCKET)
+    for degrees in (45, 135):
+        arm = SOCKET * place.along * turn(degrees)
+        paper.add("pairs", line(place.at - arm, place.at + arm))
+
+
+def _pin_in_slot(paper: Paper, place: SymbolPlace) -> None:
+    _block(paper, place.at, place.along, SLOT)
+    paper.add("pairs", circle(place.at, BALL))
+
+
+def _ball_in_tube(paper: Paper, place: SymbolPlace) -> None:
+    if place.end_on:
+        ring(paper, place.at, SOCKET)
+    else:
+        corners = _corners(place.at, place.along, SLOT)
+        _cover(paper, corners)
+        paper.add("pairs", line(*corners[:2]), line(*corners[2:]))
+    paper.add("pairs", circle(place.at, BALL))
+
+
+def _plane(paper: Paper, place: SymbolPlace) -> complex:
+    """A plane that is square to the axis, seen edge on. Gives the direction of its normal."""
+    at, normal = place.at, 1j if place.end_on else place.along
+    _cover(paper, _corners(at, normal, complex(0.7, 4.5)))
+    paper.add("pairs", line(at + normal * (-0.7 - 4.5j), at + normal * (-0.7 + 4.5j)))
+    return normal
+
+
+def _planar(paper: Paper, place: SymbolPlace) -> None:
+    normal = _plane(paper, place)
+    paper.add("pairs", line(place.at + normal * (0.7 - 3j), place.at + normal * (0.7 + 3j)))
+
+
+def _point_on_plane(paper: Paper, place: SymbolPlace) -> None:
+    normal = _plane(paper, place)
+    ring(paper, place.at + normal * (BALL - 0.6), BALL)
+
+
+SYMBOLS: dict[str, Callable[[Paper, SymbolPlace], None]] = {
+    "R": _on_axis,
+    "P": _prismatic,
+    "screw": _on_axis,
+    "C": _on_axis,
+    "universal": _universal,
+    "pinned-ball": _pinned_ball,
+    "pin-in-slot": _pin_in_slot,
+    "S": _ball,
+    "planar": _planar,
+    "ball-in-tube": _ball_in_tube,
+    "point-on-plane": _point_on_plane,
+}
+"""How each kind of pair is drawn."""
 
 
 def draw_bridge(paper: Paper, at: complex, side: complex) -> None:
@@ -148,7 +224,7 @@ def _clearest(paper: Paper, at: complex, choices: Sequence[list[Stroke]]) -> lis
 def draw_support(paper: Paper, joint: DrawnJoint, view: View) -> complex:
     """Stand a pair that stays in its place on the frame. Gives the direction of the ground."""
     at, axis = view.at(joint.frame.origin), view.direction(joint.frame.z)
-    if joint.kind in WITH_AXIS and abs(axis) >= END_ON:
+    if has_axis(joint) and abs(axis) >= END_ON:
         sides = sorted(
             (1j * axis / abs(axis) * sign for sign in (1, -1)), key=lambda side: (round(side.imag, 6), side.real)
         )

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from mechgeo import kernel
+from mechgeo.check.findings import FiveBarRegion
 from mechgeo.drawing.entities import DrawnJoint
 from mechgeo.export.sheet.plan import PositionPlan
+from mechgeo.linkage.geometry import FRAME
+from mechgeo.linkage.ground import MotionPlane
 from mechgeo.vectors import ORIGIN, Frame, Vector, square_to
 
 if TYPE_CHECKING:
@@ -69,16 +72,24 @@ class Ground:
 
 def _ground(plan: PositionPlan) -> tuple[Ground, dict[str, Frame]]:
     """The ground, and by the name of each link that turns on it, its pivot. In space there are none."""
-    flat_or_round = plan.normal is not None or plan.centre is not None
-    pins = [joint for joint, _ in plan.pivots if joint.kind == "R" and flat_or_round]
-    pivots = {link: joint.frame for joint in pins for link in joint.links if link != "frame"}
-    return Ground(pins[0].frame.z if pins else ORIGIN, plan.centre), pivots
+    state, ground = plan.state, plan.ground
+    if state is None or (plan.normal is None and plan.centre is None):
+        return Ground(ORIGIN, None), {}
+    pivots = {
+        link: state.joint_frame(FRAME, name)
+        for name, joint in state.linkage.joints.items()
+        if joint.kind == "R" and FRAME in joint.links
+        for link in joint.links
+        if link != FRAME
+    }
+    return Ground(ground.normal if isinstance(ground, MotionPlane) else ORIGIN, plan.centre), pivots
 
 
 def gears(plan: PositionPlan) -> Iterator[Wheel]:
     """The wheels of geared cranks: two that mesh, or for cranks that turn alike, two and an idler."""
     ground, pivots = _ground(plan)
-    drives = {d.name: d for d in plan.bold.drawing.drives if d.first == "frame" and d.second in pivots}
+    every = plan.state.linkage.drives.values() if plan.state else ()
+    drives = {d.name: d for d in every if d.first == FRAME and d.second in pivots}
     for drive in (d for d in drives.values() if d.input != d.name and d.input in drives and d.ratio):
         leader, follower = pivots[drives[drive.input].second], pivots[drive.second]
         a, b = leader.origin, follower.origin
@@ -98,12 +109,11 @@ def gears(plan: PositionPlan) -> Iterator[Wheel]:
 def regions(plan: PositionPlan) -> Iterator[tuple[str, Edge]]:
     """The border of what each five-bar's middle joint can reach: where the two rings of the summary overlap."""
     ground, pivots = _ground(plan)
-    summary = plan.result.summary
-    for name, point in plan.bold.points.items():
-        keys = {f"{name}_ring_{link}": pivot.origin for link, pivot in pivots.items()}
-        rings = [(centre, summary[key]) for key, centre in keys.items() if key in summary]
+    for region in plan.result.findings(FiveBarRegion):
+        rings = [(pivots[crank].origin, radii) for crank, radii in region.rings.items() if crank in pivots]
         if len(rings) == 2 and not plan.same(rings[0][0], rings[1][0]):
-            yield from ((name, edge) for edge in _overlap(ground, rings, point))
+            for edge in _overlap(ground, rings, plan.bold.points[region.subject]):
+                yield region.subject, edge
 
 
 def _overlap(ground: Ground, rings: list[tuple[Vector, list[float]]], point: Vector) -> list[Edge]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mechgeo import kernel
-from mechgeo.check.result import Result
+from mechgeo.check.result import ResultData
 from mechgeo.check.rows import Row
 from mechgeo.drawing.entities import Entity, Solid
 from mechgeo.errors import InputError
@@ -22,7 +22,7 @@ WIRE = 0.008
 """The radius of a rod that stands for a curve, as a part of the drawing's radius."""
 
 
-def chosen_row(result: Result, row: int | None = None) -> Row:
+def chosen_row(result: ResultData, row: int | None = None) -> Row:
     if not result.assembled:
         raise InputError("no position assembles, so there is nothing to model")
     if row is None:
@@ -78,14 +78,14 @@ def tree(name: str, parts: list[Part]) -> kernel.step.StepGroup:
 
 
 def assembly(
-    result: Result, row: int | None, width: float | None, fit: float | None, layers: Mapping[str, int] | None
+    result: ResultData, row: int | None, width: float | None, fit: float | None, layers: Mapping[str, int] | None
 ) -> Any:
     model = _announced(SolidModel(MovingLinks(DenseMotion(result), chosen_row(result, row)), width, fit, layers))
     return kernel.step.to_cadquery(tree(result.name, model.parts))
 
 
 def clearance(
-    result: Result,
+    result: ResultData,
     row: int | None,
     width: float | None,
     fit: float | None,

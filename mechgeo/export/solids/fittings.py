@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import product
 from typing import TYPE_CHECKING
@@ -14,9 +14,11 @@ from mechgeo import kernel
 from mechgeo.export.motion import Array
 from mechgeo.export.scene import NothingToShow
 from mechgeo.export.solids import pieces
-from mechgeo.export.solids.moving_links import COAXIAL, FRAME, MovingLinks, PlacedPair
+from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pieces import Piece, Sizes, axes
-from mechgeo.export.solids.space import COMPASS, across, angles, as_vector, kept_directions, norm, segments, unit
+from mechgeo.export.solids.space import COMPASS, across, angles, norm, segments, unit
+from mechgeo.linkage.geometry import FRAME
+from mechgeo.linkage.moves import as_vector
 
 if TYPE_CHECKING:
     from mechgeo.kernel.shape import Body
@@ -30,6 +32,12 @@ WIDEST = 112.0
 
 HINGE_SHIFTS = (0, 2.5, -2.5, 5, -5, 9, -9)
 """In widths: a hinge can be anywhere along its axis."""
+
+
+MOST_FITTINGS = 32
+"""Of a pair, but for a hinge, whose shifted ones are the last resort."""
+
+Onward = dict[str, list[Array]]
 
 
 @dataclass
@@ -58,32 +66,42 @@ class Fitting:
     """Whether it is a hinge that is away from its joint's point. These come last."""
 
 
-def fittings(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: dict[str, list[Array]]) -> list[Fitting]:
+def fittings(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> list[Fitting]:
     """`onward` has, for each link, the points that its bars lead to from this pair."""
-    if pair.kind == "R":
-        return sorted(_hinges(pair, sizes), key=lambda fitting: fitting.cost)
-    if pair.kind in COAXIAL:
-        found = list(_sleeves(rig, pair, sizes))
-    elif pair.kind in ("planar", "point-on-plane"):
-        found = [fitting for sense in (1, -1) for fitting in _tables(rig, pair, sizes, sense, onward)]
-    elif pair.kind == "pin-in-slot":
-        found = [_slot(rig, pair, sizes, sense) for sense in (1, -1)]
-    elif pair.kind == "ball-in-tube":
-        found = [
-            _tube(rig, pair, sizes, stud, end) for stud in _studs(rig, pair, pair.links[1], onward) for end in (0, 1)
-        ]
-    else:
-        found = [_ball(rig, pair, sizes, k, stud, onward) for k in pair.links for stud in _studs(rig, pair, k, onward)]
-    return sorted(found, key=lambda fitting: (fitting.binds, fitting.cost))[:32]
+    found = FITTINGS[pair.kind](rig, pair, sizes, onward)
+    best_first = sorted(found, key=lambda fitting: (fitting.binds, fitting.cost))
+    return best_first if pair.kind == "R" else best_first[:MOST_FITTINGS]
 
 
-def _hinges(pair: PlacedPair, sizes: Sizes) -> Iterator[Fitting]:
+def _hinges(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> Iterator[Fitting]:
     """A hinge that has to move along its axis has a long pin that reaches back to the joint's point, if it can."""
     orders = dict.fromkeys([pair.links, pair.links[::-1], (pair.links[0], *pair.links[:0:-1])])
     for links, sense, shift in product(orders, (1, -1), HINGE_SHIFTS):
         for reaching in (True, False) if shift else (True,):
             seats = _hubs(pair, sizes, links, pair.axis * sense, shift * sizes.width, reaching)
             yield Fitting(seats, 0.2 * (links != pair.links) + abs(shift) + 15 * (not reaching), shifted=bool(shift))
+
+
+def _balls(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> Iterator[Fitting]:
+    for link in pair.links:
+        for stud in _studs(rig, pair, link, onward):
+            yield _ball(rig, pair, sizes, link, stud, onward)
+
+
+def _tubes(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> Iterator[Fitting]:
+    for stud in _studs(rig, pair, pair.links[1], onward):
+        for end in (0, 1):
+            yield _tube(rig, pair, sizes, stud, end)
+
+
+def _slots(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> Iterator[Fitting]:
+    for sense in (1, -1):
+        yield _slot(rig, pair, sizes, sense)
+
+
+def _tables_either_way_up(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> Iterator[Fitting]:
+    for sense in (1, -1):
+        yield from _tables(rig, pair, sizes, sense, onward)
 
 
 def _hubs(
@@ -112,7 +130,7 @@ def _hubs(
     return seats
 
 
-def _sleeves(rig: MovingLinks, pair: PlacedPair, sizes: Sizes) -> Iterator[Fitting]:
+def _sleeves(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> Iterator[Fitting]:
     """A rod as long as the travel, with a sleeve for each other link. A prismatic pair's is square."""
     width, side = sizes.width, across(pair.axis)
     half, square = 1.1 * width, pair.kind == "P"
@@ -147,17 +165,13 @@ def _sleeves(rig: MovingLinks, pair: PlacedPair, sizes: Sizes) -> Iterator[Fitti
             yield Fitting(seats, 1.0 * (guide != pair.links[0]) + 0.3 * norm(shift) / width)
 
 
-def _studs(rig: MovingLinks, pair: PlacedPair, link: str, onward: dict[str, list[Array]]) -> list[Array]:
+def _studs(rig: MovingLinks, pair: PlacedPair, link: str, onward: Onward) -> list[Array]:
     """The directions in which a ball's stud could leave it: the natural ones first."""
     natural = [unit(point - pair.at) for point in onward[link] if norm(point - pair.at) > 1e-3 * rig.size]
     natural += [k * other.axis for other in rig.pairs if link in other.links and other.kind != "S" for k in (1, -1)]
-    if len(pair.links) == 2 and pair.kind in ("universal", "pinned-ball"):
-        # The pin is the direction on this link that keeps square to one on the other.
-        turns = rig.relative(link, next(other for other in pair.links if other != link))[:, :3, :3]
-        _, spreads, forms = np.linalg.svd(turns.reshape(-1, 9), full_matrices=False)
-        for form in forms[spreads < 1e-6 * spreads[0]][-1:]:
-            _, parts, right = np.linalg.svd(form.reshape(3, 3))
-            natural += [right[0], -right[0]] * bool(parts[1] < 1e-4)
+    if pair.record.crossed:
+        pin = pair.axis if link == pair.links[0] else pair.second_axis
+        natural += [pin, -pin]
     return list({tuple(each.round(6) + 0.0): each for each in (*natural, *COMPASS)}.values())
 
 
@@ -183,9 +197,7 @@ def _mouth_cost(opening: float) -> float:
     return max(0.0, opening - 60) / 30 + max(0.0, opening - 88) / 3
 
 
-def _ball(
-    rig: MovingLinks, pair: PlacedPair, sizes: Sizes, link: str, stud: Array, onward: dict[str, list[Array]]
-) -> Fitting:
+def _ball(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, link: str, stud: Array, onward: Onward) -> Fitting:
     """A ball on a stud, in a socket whose mouth lets the stud through. Further links' sockets go round the first."""
     seats, width = {link: _stud(pair, sizes, stud)}, sizes.width
     bars = [float(unit(point - pair.at) @ stud) for point in onward[link]]
@@ -288,7 +300,7 @@ def _slot(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, sense: int) -> Fitti
     offsets, width = rig.track(pair.at, link, guide) - pair.at, sizes.width
     farthest = offsets[np.linalg.norm(offsets, axis=1).argmax()]
     along = unit(farthest) if norm(farthest) > sizes.fit else pair.axis
-    up = sense * across(along, next(iter(kept_directions(rig.relative(link, guide))), None))
+    up = sense * across(along, pair.second_axis)
     slides = offsets @ along
     start, end = pair.at + np.outer([slides.min() - 0.1 * width, slides.max() + 0.1 * width], along)
     foot, anchor = pair.at + up * (width + sizes.gap), start - along * 1.2 * sizes.boss
@@ -299,9 +311,7 @@ def _slot(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, sense: int) -> Fitti
     return Fitting({guide: PairHalf(anchor, [rail], [slot], up), link: PairHalf(foot, [pin, hub], [], up)})
 
 
-def _tables(
-    rig: MovingLinks, pair: PlacedPair, sizes: Sizes, sense: int, onward: dict[str, list[Array]]
-) -> Iterator[Fitting]:
+def _tables(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, sense: int, onward: Onward) -> Iterator[Fitting]:
     """A shoe or a ball that rests on a round table, which is held from below or by its rim."""
     guide, link = pair.links
     track, up, width = rig.track(pair.at, link, guide), pair.axis * sense, sizes.width
@@ -321,3 +331,19 @@ def _tables(
         foot = start + outward * 2 * width
         stem = [pieces.rod(start, foot, BAR * width).of(pair), pieces.ball(foot, KNUCKLE * width)]
         yield Fitting({guide: PairHalf(foot, [table, *stem]), link: rider}, binds=binds)
+
+
+FITTINGS: dict[str, Callable[[MovingLinks, PlacedPair, Sizes, Onward], Iterator[Fitting]]] = {
+    "R": _hinges,
+    "P": _sleeves,
+    "screw": _sleeves,
+    "C": _sleeves,
+    "universal": _balls,
+    "pinned-ball": _balls,
+    "pin-in-slot": _slots,
+    "S": _balls,
+    "planar": _tables_either_way_up,
+    "ball-in-tube": _tubes,
+    "point-on-plane": _tables_either_way_up,
+}
+"""For each kind of pair, the ways to build it."""

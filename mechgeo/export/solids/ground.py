@@ -9,8 +9,13 @@ import numpy as np
 
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import pieces
-from mechgeo.export.solids.moving_links import RIGID, MovingLinks
-from mechgeo.export.solids.space import across, angles, kept_directions, moved, norm, segments, unit
+from mechgeo.export.solids.moving_links import MovingLinks
+from mechgeo.export.solids.space import across, angles, segments, unit
+from mechgeo.linkage.ground import MotionPlane, MotionSphere, ground_of
+from mechgeo.linkage.moves import array
+
+SMALLEST_SPHERE = 1e-3
+"""Joints within this part of the size of the centre are given a sphere to stand on."""
 
 HEIGHT = "height"
 """The scale of a piece's level above the ground."""
@@ -84,31 +89,12 @@ class SphereGround:
 Ground = PlaneGround | SphereGround
 
 
-def ground_of(rig: MovingLinks) -> Ground | None:
-    return _plane(rig) or _sphere(rig)
-
-
-def _plane(rig: MovingLinks) -> PlaneGround | None:
-    if any(pair.kind not in ("R", "P", "pin-in-slot") for pair in rig.pairs):
-        return None
-    pins, guides = ([pair.axis for pair in rig.pairs if pair.kind == kind] for kind in "RP")
-    moves = np.concatenate(list(rig.moves.values()))
-    kept = kept_directions(moves)
-    squares = [np.cross(guides[0], guide) for guide in guides if abs(guide @ guides[0]) < 1 - RIGID]
-    normal = unit(next(iter([*pins, *(kept if len(kept) == 1 else ()), *squares]), np.array([0.0, 0.0, 1.0])))
-    normal = normal * np.sign(normal[np.abs(normal).argmax()])
-    flat = all(abs(pin @ normal) > 1 - RIGID for pin in pins) and all(abs(g @ normal) < 10 * RIGID for g in guides)
-    heights = (moved(moves, np.array([pair.at for pair in rig.pairs])) @ normal).T
-    return PlaneGround(rig.pairs[0].at, normal) if flat and np.ptp(heights, axis=1).max() < 1e-4 * rig.size else None
-
-
-def _sphere(rig: MovingLinks) -> SphereGround | None:
-    if len(rig.pairs) < 2 or any(pair.kind != "R" for pair in rig.pairs):
-        return None
-    squares = np.concatenate([np.eye(3) - np.outer(pair.axis, pair.axis) for pair in rig.pairs])
-    offsets = np.concatenate([pair.at - pair.axis * (pair.at @ pair.axis) for pair in rig.pairs])
-    centre, _, rank, _ = np.linalg.lstsq(squares, offsets, rcond=1e-6)
-    if rank < 3 or np.abs(squares @ centre - offsets).max() > RIGID * rig.size:
-        return None
-    radius = max(norm(pair.at - centre) for pair in rig.pairs)
-    return SphereGround(centre, radius if radius > 1e-3 * rig.size else rig.size / 2)
+def ground_under(links: MovingLinks) -> Ground | None:
+    """`None` for a spatial mechanism."""
+    ground = ground_of(links.state)
+    if isinstance(ground, MotionPlane):
+        return PlaneGround(links.pairs[0].at, array(ground.normal))
+    if isinstance(ground, MotionSphere):
+        has_room = ground.radius > SMALLEST_SPHERE * links.size
+        return SphereGround(array(ground.centre), ground.radius if has_room else links.size / 2)
+    return None

@@ -20,9 +20,10 @@ from mechgeo.check.rows import Row
 from mechgeo.errors import KernelError
 from mechgeo.export.motion import Array
 from mechgeo.export.solids.model import SolidModel
-from mechgeo.export.solids.moving_links import COAXIAL, Poses
+from mechgeo.export.solids.moving_links import Moves
 from mechgeo.export.solids.pieces import Piece
-from mechgeo.export.solids.space import array, as_frame, distances, moved
+from mechgeo.export.solids.space import distances
+from mechgeo.linkage.moves import array, as_frame, moved
 from mechgeo.vectors import ORIGIN
 
 if TYPE_CHECKING:
@@ -121,7 +122,7 @@ class _Gauge:
         beside = apart - first.radius - second.radius
         return np.asarray(np.maximum(beside, self._floor(a, first, b, second)))
 
-    def measure(self, a: str, b: str, poses: Poses) -> _Search:
+    def measure(self, a: str, b: str, poses: Moves) -> _Search:
         relative = np.linalg.inv(poses[a]) @ poses[b]
         couples = list(product(self.model.blanks[a].pieces, self.model.blanks[b].pieces))
         bounds = np.array([self._bounds(a, first, b, second, relative) for first, second in couples])
@@ -184,7 +185,7 @@ class _Search:
 
 def _alongside(piece: Piece, cavity: Piece) -> bool:
     """Whether a piece keeps between the ends of a sliding pair's bore."""
-    if cavity.pair is None or cavity.pair.kind not in COAXIAL:
+    if cavity.pair is None or not cavity.pair.record.coaxial or cavity.pair.record.centred:
         return True
     along, ends = (each.spine.reshape(-1, 3) @ cavity.pair.axis for each in (piece, cavity))
     return bool(ends.min() <= along.min() - piece.radius and along.max() + piece.radius <= ends.max())

@@ -13,13 +13,15 @@ from mechgeo import kernel
 from mechgeo.errors import InputError, unknown
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import stacked
-from mechgeo.export.solids.ground import SphereGround, ground_of
-from mechgeo.export.solids.moving_links import FRAME, MovingLinks
+from mechgeo.export.solids.ground import SphereGround, ground_under
+from mechgeo.export.solids.moving_links import MovingLinks
 from mechgeo.export.solids.pieces import Blank, Piece, Sizes
 from mechgeo.export.solids.space import distances, norm
 from mechgeo.export.solids.spatial import Layout
 from mechgeo.export.solids.stack import Liberty, Stack
 from mechgeo.export.solids.top_view import TopView
+from mechgeo.linkage.geometry import FRAME
+from mechgeo.linkage.moves import as_vector
 from mechgeo.quantities import positive
 
 if TYPE_CHECKING:
@@ -82,7 +84,7 @@ class SolidModel:
         fit: float | None = None,
         layers: Mapping[str, int] | None = None,
     ) -> None:
-        self.rig, self.ground = rig, ground_of(rig)
+        self.rig, self.ground = rig, ground_under(rig)
         self.layers: dict[str, int] = {}
         """The lowest layer of each moving link. Empty for a spatial mechanism."""
         self.doubts: list[str] = []
@@ -146,7 +148,7 @@ class SolidModel:
     @cached_property
     def bench(self) -> kernel.transform.Bench:
         """One size for all the kernel's work on this model."""
-        return kernel.transform.Bench([(self.rig.drawing.joints[0].frame.origin, 20 * self.sizes.width)])
+        return kernel.transform.Bench([(as_vector(self.rig.pairs[0].at), 20 * self.sizes.width)])
 
     def machined(self, blank: Blank, pieces: list[Piece]) -> Body:
         """The union of some of a link's pieces, less its cavities, on the bench."""

@@ -1,146 +1,110 @@
-"""A mechanism as rigid links, read from its drawings: their bars, their pairs, and how they move.
+"""A linkage over its whole motion, in the form in which its solids are designed.
 
-Each link is described where it lies in one reference position, and a pose is its move from there.
+Each link is described where it lies in one reference row, and a move takes it from there to another.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mechgeo.check.compare import place
 from mechgeo.check.rows import Row, Status
-from mechgeo.drawing import Drawing
-from mechgeo.drawing.entities import Curve, DrawnJoint, Mark
+from mechgeo.errors import InputError
 from mechgeo.export.motion import Array, DenseMotion
 from mechgeo.export.scene import NothingToShow
-from mechgeo.export.solids.space import array, best_moves, distance, kept_directions, moved, norm, segments, turned
+from mechgeo.export.solids.space import norm
+from mechgeo.linkage import outline
+from mechgeo.linkage.geometry import FRAME, Joint, Space
+from mechgeo.linkage.local import idle_twists, turns_as
+from mechgeo.linkage.moves import array, best_moves, moved, turned
+from mechgeo.linkage.pairs import KINDS, PairKind
+from mechgeo.linkage.state import State
+from mechgeo.linkage.structure import joints_in_order
 
-FRAME = "frame"
-CENTRED = ("R", "S", "universal", "pinned-ball")
-"""The pairs whose point is fixed on all their links."""
-COAXIAL = ("P", "C", "screw")
-"""The pairs that slide along an axis which is fixed on all their links."""
+SAME = 1e-6
+"""Places within this part of the mechanism's size are the same, and so are directions."""
 
-RIGID = 1e-6
-"""A distance that changes by less than this fraction of the mechanism's size is constant."""
-SAMPLES = (0.11, 0.29, 0.47, 0.68, 0.87)
-"""The fractions of the motion that are constructed to tell what is rigid. They are uneven, to defeat symmetry."""
-MOST_DRAWN = 90
+OPEN = 1e-3
+"""A joint whose links part by more than this part of the size is not closed."""
+
+SIZED_AT = (0.11, 0.29, 0.47, 0.68, 0.87)
+"""The fractions of the motion at which the mechanism's size is taken."""
+
+MOST_ROWS = 800
+"""Of a longer motion, only some rows are used."""
+
 RUNAWAY = 8
-"""A slide can run off to infinity. If the mechanism grows to this many times its usual size, only the part of the
-motion in which it is within twice that size is modelled."""
+"""A slide can run off to infinity. If the mechanism grows to this many times its usual size, only
+the part of the motion in which it is within twice that size is modelled."""
 
-Features = dict[Hashable, Array]
-"""Points (x, y, z, 1) and directions (x, y, z, 0), under keys that are the same in every position."""
-Poses = dict[str, Array]
+Moves = dict[str, Array]
+"""For each link, a move to each of some rows."""
 
 
 class NoLinks(NothingToShow):
-    """The drawing has no links and pairs to make solids of."""
+    """The model has no links and joints to make solids of."""
 
 
 @dataclass(frozen=True, eq=False)
 class PlacedPair:
+    """A joint where it is in the reference row.
+
+    If the pair slides, the guide is the first of its `links`. Otherwise the frame is. `axis` is that
+    of the first link, and `second_axis` that of the second.
+    """
+
     name: str
     kind: str
     links: tuple[str, ...]
-    """If the pair slides, the guide is first. Otherwise the frame is."""
     at: Array
     axis: Array
+    second_axis: Array
+    dimension: float = 0.0
 
-
-def corners(curve: Curve) -> list[Array]:
-    """An arc counts as four chords."""
-    edges = curve.geometry.edges
-    starts = [edge.point(t) for edge in edges for t in edge.parameters(1 if edge.kind == "line" else 4)[:-1]]
-    return [array(point) for point in (*starts, edges[-1].point(edges[-1].last))]
-
-
-def _curves(drawing: Drawing, link: str) -> list[list[Array]]:
-    found = (each for each in drawing.entities if isinstance(each, Curve) and each.kind == "link")
-    return [corners(curve) for curve in found if curve.name == link]
-
-
-def _features(drawing: Drawing, link: str) -> Features:
-    """What may be fixed on a link, with what certainly is first."""
-    if pose := drawing.poses.get(link):
-        return {k: array((*each, k == 0)) for k, each in enumerate((pose.origin, pose.x, pose.y))}
-    joints = [joint for joint in drawing.joints if link in joint.links]
-    points = {("centre", j.name): array(j.frame.origin) for j in joints if j.kind in CENTRED}
-    axes = {("axis", j.name): array(j.frame.z) for j in joints if j.kind in ("R", *COAXIAL)}
-    lines = [(j.name, array(j.frame.origin), array(j.frame.z)) for j in joints if j.kind in ("C", "screw")]
-    for (_, start, along), (name, other, heading) in combinations(lines, 2):
-        if norm(normal := np.cross(along, heading)) > 1e-3:
-            points["foot", name] = start + along * (np.cross(other - start, heading) @ normal) / (normal @ normal)
-    for point in list(points.values())[:1]:
-        points |= {("drop", name): start + along * ((point - start) @ along) for name, start, along in lines}
-    found: Features = {key: np.append(each, 0) for key, each in axes.items()}
-    found |= {key: np.append(each, 1) for key, each in points.items()}
-    curves = _curves(drawing, link)
-    found |= {(n, k): np.append(each, 1) for n, curve in enumerate(curves) for k, each in enumerate(curve)}
-    found |= {("at", j.name): array((*j.frame.origin, 1)) for j in joints}
-    for n, curve in enumerate(curves):
-        normal = np.cross(curve[1] - curve[0], curve[-1] - curve[0])
-        if norm(normal) > 1e-3 * norm(curve[1] - curve[0]) ** 2:
-            found["plane", n] = np.append(normal / norm(normal), 0)
-    return found | {("heading", j.name): array((*j.frame.z, 0)) for j in joints if j.kind not in ("S", "R", *COAXIAL)}
-
-
-def _fit(tracks: Array, hint: Array | None = None) -> Array:
-    """The moves of features (positions, features, 4) from their first position, which is left out."""
-    points, directions = (tracks[:, tracks[0, :, 3] == kind, :3] for kind in (1, 0))
-    return best_moves(points[0], points[1:], directions[0], directions[1:], hint)
-
-
-def _rank(features: Array, size: float) -> int:
-    points, directions = (features[features[:, 3] == kind, :3] for kind in (1, 0))
-    if not len(points):
-        return -1
-    return int(np.linalg.matrix_rank(np.concatenate([(points - points[0]) / size, directions]), tol=1e-4))
-
-
-def _carried(moves: Array, tracks: Array, size: float) -> bool:
-    """Whether features (positions, features, 4) go where the moves take them from their first position."""
-    slips = np.abs(np.einsum("tij,nj->tni", moves, tracks[0]) - tracks).max(axis=(0, 2))
-    return bool((slips <= RIGID * np.where(tracks[0, :, 3], size, 10)).all())
+    @property
+    def record(self) -> PairKind:
+        return KINDS[self.kind]
 
 
 class MovingLinks:
-    """The mechanism of one row, over the motion of that row's branch."""
+    """The linkage of one row, over the motion of that row's branch."""
 
     def __init__(self, motion: DenseMotion, row: Row) -> None:
-        self.motion, self.result, self.row = motion, motion.result, row
-        self._drawn: dict[str, Drawing] = {}
-        self.drawing = self.draw(row)
-        if not self.drawing.joints:
-            raise NoLinks(f"{self.result.name} has no solid model: that takes links and joints (d.link and d.joint)")
-        drawn = [each.name for each in self.drawing.entities if each.kind == "link"]
-        self.links = list(dict.fromkeys([FRAME, *(link for j in self.drawing.joints for link in j.links), *drawn]))
-        regular = [each for run in self._whole_runs for each in run if each.status == Status.OK]
-        self._samples = [row, *(regular[int(part * len(regular))] for part in SAMPLES if regular)]
-        self._drawings = [self.draw(each) for each in self._samples]
-        spots = [array(joint.frame.origin) for each in self._drawings for joint in each.joints]
-        spots += [corner for link in self.links for curve in _curves(self.drawing, link) for corner in curve]
-        self.size = float(np.ptp(spots, axis=0).max()) or 2 * self.drawing.extent[1]
-        self._keys = {link: self._rigid_keys(link) for link in self.links[1:]}
-        self._sampled = self._drawn_poses(self._samples)
-        self.pairs = self._pairs()
+        self.motion = motion
+        self.result = motion.result
+        self.row = row
+        self._states: dict[int, State] = {}
+        self.state = self._state(row)
+        self.linkage = self.state.linkage
+        joints = joints_in_order(self.linkage)
+        joined = [link for joint in joints for link in joint.links]
+        self.links = list(dict.fromkeys([FRAME, *joined, *self.linkage.links]))
+        self.size = self._size()
+        self.pairs = self._pairs(joints)
 
-    def draw(self, row: Row) -> Drawing:
-        if (key := repr(row.at)) not in self._drawn:
-            self._drawn[key] = self.result.draw(row)
-        return self._drawn[key]
+    def _state(self, row: Row) -> State:
+        if id(row) not in self._states:
+            try:
+                state = self.result.state_of(row)
+            except InputError as error:
+                raise NothingToShow(str(error)) from error
+            if state is None:
+                raise NoLinks(
+                    f"{self.result.name} has no solid model: that takes links and joints (d.link and d.joint)"
+                )
+            self._states[id(row)] = state
+        return self._states[id(row)]
 
     def holds(self, row: Row) -> bool:
         """Whether a row is a position of this mechanism, on this branch."""
         dimensions = (name for name in row.at if name not in self.result.inputs)
-        same = row.branch == self.row.branch and all(row.at[n] == self.row.at.get(n, row.at[n]) for n in dimensions)
-        return same and bool(row.values)
+        same_size = all(row.at[name] == self.row.at.get(name, row.at[name]) for name in dimensions)
+        return row.branch == self.row.branch and same_size and bool(row.values)
 
     @cached_property
     def _whole_runs(self) -> list[list[Row]]:
@@ -154,154 +118,96 @@ class MovingLinks:
             if np.nanmax(reach) > RUNAWAY * np.nanmedian(reach):
                 present[reach > 2 * np.nanmedian(reach)] = np.nan
         track = np.column_stack([present, *map(np.nan_to_num, points)])
-        return [[rows[k] for k in run] for each in self.motion.branches for run in self.motion.stretches(track, each)]
+        runs = [run for series in self.motion.branches for run in self.motion.stretches(track, series)]
+        return [[rows[index] for index in run] for run in runs]
 
-    def _tracks(self, link: str, drawings: Sequence[Drawing]) -> dict[Hashable, Array]:
-        every = [_features(drawing, link) for drawing in drawings]
-        return {key: np.array([each[key] for each in every]) for key in every[0] if all(key in each for each in every)}
+    def _size(self) -> float:
+        """The longest side of the box round the links, and round the joints as they move."""
+        regular = [row for run in self._whole_runs for row in run if row.status == Status.OK]
+        rows = [self.row]
+        if regular:
+            rows += [regular[int(part * len(regular))] for part in SIZED_AT]
+        spots = [array(self._state(row).point(name)) for row in rows for name in self.linkage.joints]
+        for link in self.links[1:]:
+            spots += [end for bar in self.bars(link) for end in bar]
+            spots += [array(self.state.joint_frame(link, name).origin) for name in self.linkage.links[link]]
+        return float(np.ptp(spots, axis=0).max()) or self.linkage.size
 
-    def _rigid_keys(self, link: str) -> list[Hashable]:
-        """Enough features to place a link: each in turn is taken if it adds something, and keeps with those before."""
-        tracks, keys, rank = self._tracks(link, self._drawings), list[Hashable](), -1
-        for key in tracks:
-            trial = np.stack([tracks[each] for each in (*keys, key)], axis=1)
-            after = _rank(trial[0], self.size)
-            if after < 0:
-                dots = trial[:, :, :3] @ trial[:, -1, :3, None]
-                keys += [key] * bool(np.ptp(dots, axis=0).max() <= 10 * RIGID)
-            elif after > rank and rank < 2 and _carried(_fit(np.concatenate([trial[:1], trial])), trial, self.size):
-                keys, rank = [*keys, key], after
-        if rank < 0:
-            raise NothingToShow(f"no point of the link {link!r} of {self.result.name} is drawn in every position")
-        return keys
-
-    def _drawn_poses(self, rows: Sequence[Row]) -> Poses:
-        poses = {FRAME: np.tile(np.eye(4), (len(rows), 1, 1))}
-        for link, keys in self._keys.items():
-            tracks = self._tracks(link, [self.drawing, *map(self.draw, rows)])
-            if not all(key in tracks for key in keys):
-                raise NothingToShow(f"the link {link!r} of {self.result.name} is not drawn alike in every position")
-            guides = (j.links for j in self.drawing.joints if j.kind == "P" and link in j.links)
-            hint = next((poses[other] for links in guides for other in links if other in poses), None)
-            poses[link] = _fit(np.stack([tracks[key] for key in keys], axis=1), hint)
-        return poses
-
-    def _fixed_on(self, link: str, places: Sequence[Array]) -> bool:
-        """Whether a point, given in each sampled position, moves with a link."""
-        return bool(np.abs(moved(self._sampled[link], places[0]) - places).max() <= 10 * RIGID * self.size)
-
-    def _places(self, joint: DrawnJoint) -> list[Array]:
-        twins = ([j for j in each.joints if (j.name, j.links) == (joint.name, joint.links)] for each in self._drawings)
-        return [array((found or [joint])[0].frame.origin) for found in twins]
-
-    def _pairs(self) -> list[PlacedPair]:
+    def _pairs(self, joints: list[Joint]) -> list[PlacedPair]:
+        """Pins that stand on one axis, and share a link, are one."""
         pairs: list[PlacedPair] = []
-        for joint in self.drawing.joints:
-            places, links = self._places(joint), tuple(dict.fromkeys(joint.links))
-            loose = [link for link in links if not self._fixed_on(link, places)]
-            if joint.kind in CENTRED and loose:
-                raise NothingToShow(
-                    f"the link {loose[0]!r} of {self.result.name} is not rigid: its joint {joint.name!r} moves on it"
-                )
-            first = loose[0] if len(loose) == 1 else FRAME
-            pair = PlacedPair(joint.name, joint.kind, links, places[0], array(joint.frame.z))
+        for joint in joints:
+            first, second = (self.state.joint_frame(link, joint.name) for link in joint.links[:2])
+            at = array(self.state.point(joint.name))
+            pair = PlacedPair(joint.name, joint.kind, joint.links, at, array(first.z), array(second.z), joint.dimension)
             for other in [other for other in pairs if self._one_pin(other, pair)]:
                 pairs.remove(other)
-                pair = replace(other, links=tuple(dict.fromkeys(other.links + pair.links)))
-            if len(pair.links) > 1:
-                pairs.append(replace(pair, links=tuple(sorted(pair.links, key=lambda link: link != first))))
+                links = sorted(dict.fromkeys(other.links + pair.links), key=lambda link: link != FRAME)
+                pair = replace(other, links=tuple(links))
+            pairs.append(pair)
         return pairs
 
     def _one_pin(self, a: PlacedPair, b: PlacedPair) -> bool:
-        same_axis = norm(a.at - b.at) <= RIGID * self.size and abs(float(a.axis @ b.axis)) > 1 - RIGID
+        same_axis = norm(a.at - b.at) <= SAME * self.size and abs(float(a.axis @ b.axis)) > 1 - SAME
         return a.kind == b.kind == "R" and same_axis and bool({*a.links} & {*b.links})
 
     def bars(self, link: str) -> list[Array]:
-        """The segments that are drawn for a link and do not stretch, but for those that stand for a tube or a slot."""
-        riders = [
-            pair.at for pair in self.pairs if pair.links[0] == link and pair.kind in ("ball-in-tube", "pin-in-slot")
-        ]
-        every, found = [_curves(drawing, link) for drawing in self._drawings], []
-        for number, curve in enumerate(every[0]):
-            if self.drawing.poses.get(link) is None and any(
-                distance(at, segments(np.array(curve))) < 0.02 * self.size for at in riders
-            ):
-                continue
-            twins = [each[number] if number < len(each) else curve for each in every]
-            fixed = [
-                all(k < len(twin) for twin in twins) and self._fixed_on(link, [twin[k] for twin in twins])
-                for k in range(len(curve))
-            ]
-            found += [bar for bar, ends in zip(segments(np.array(curve)), pairwise(fixed), strict=True) if all(ends)]
-        return found
+        """The segments of a link's outline, in the reference row."""
+        pose = self.state.pose(link)
+        return [np.array([array(pose.to_world(end)) for end in bar]) for bar in outline.bars(self.linkage, link)]
 
     @cached_property
     def named_points(self) -> dict[str, tuple[str, Array]]:
-        """Each named point that is fixed on a link, with that link and its place in the reference position."""
-        every = [{m.name: array(m.geometry) for m in d.entities if isinstance(m, Mark)} for d in self._drawings]
-        tracks = {joint.name: self._places(joint) for joint in self.drawing.joints}
-        marks = {name: [each[name] for each in every] for name in every[0] if all(name in each for each in every)}
-        outputs = {name: list(places) for name, places in self._outputs(self._samples).items()}
-        seats = [pair.at for pair in self.pairs] + [
-            end for link in self.links for bar in self.bars(link) for end in bar
-        ]
+        """Each named point on the solids, with the link that carries it and its place in the reference row."""
+        on_solids = [pair.at for pair in self.pairs]
+        on_solids += [end for link in self.links for bar in self.bars(link) for end in bar]
+        outputs = self.row.values
+
+        def is_among(point: Array, others: list[Array]) -> bool:
+            return any(norm(point - other) <= SAME * self.size for other in others)
+
         found: dict[str, tuple[str, Array]] = {}
-        for name, places in (outputs | marks | {n: t for n, t in tracks.items() if n not in marks}).items():
-            here = [norm(places[0] - at) <= RIGID * self.size for at in (*seats, *(at for _, at in found.values()))]
-            owners = [link for link in self.links if self._fixed_on(link, places)]
-            if name and owners and any(here[: len(seats)]) and (name in outputs or not any(here[len(seats) :])):
-                found[name] = owners[0], places[0]
+        for name in dict.fromkeys([*filter(self.linkage.points.__contains__, outputs), *self.linkage.points]):
+            link, at = self.linkage.points[name], array(self.state.point(name))
+            joint = self.linkage.joints.get(name)
+            if joint and not joint.record.follows_second:
+                continue
+            if joint and joint.record.centred:
+                link = min(joint.links, key=self.links.index)
+            repeats = name not in outputs and is_among(at, [other for _, other in found.values()])
+            if is_among(at, on_solids) and not repeats:
+                found[name] = link, at
         return found
 
-    def _outputs(self, rows: Sequence[Row]) -> dict[str, Array]:
-        values = [row.values for row in rows]
-        names = (name for name in values[0] if all(isinstance(each.get(name), tuple) for each in values))
-        return {name: np.array([each[name] for each in values]) for name in names}
-
-    @cached_property
-    def _markers(self) -> dict[str, tuple[list[str], Array]] | None:
-        """For each link, the outputs that it carries and the features that stay still, if they place every link.
-
-        Then a pose needs no construction, which for a large group is slow.
-        """
-        outputs, found = self._outputs(self._samples), {}
-        if len(self._samples) < len(SAMPLES):
-            return None
-        for link, keys in self._keys.items():
-            moves = self._sampled[link]
-            names = [name for name, places in outputs.items() if self._fixed_on(link, list(places))]
-            still = [np.append(direction, 0) for direction in kept_directions(moves)]
-            turns = (moves[:, :3, :3] - np.eye(3)).reshape(-1, 3)
-            pivot = np.linalg.lstsq(turns, -moves[:, :3, 3].ravel(), rcond=1e-6)[0]
-            if len(still) < 3 and self._fixed_on(link, [array(pivot)] * len(moves)):
-                still.append(np.append(pivot, 1))
-            features = np.array([*(np.append(outputs[name][0], 1) for name in names), *still]).reshape(-1, 4)
-            own = _features(self.drawing, link)
-            needed = min(2, _rank(np.array([own[key] for key in keys]), self.size))
-            idle = all(pair.kind == "S" for pair in self.pairs if link in pair.links)
-            if _rank(features, self.size) < (1 if idle else needed):
-                return None
-            found[link] = names, np.array(still).reshape(-1, 4)
-        return found
-
-    def poses(self, rows: Sequence[Row]) -> Poses:
+    def poses(self, rows: Sequence[Row]) -> Moves:
         """Each link's move to each row."""
-        outputs, markers = self._outputs([self.row, *rows]), self._markers
-        if markers is None or any(name not in outputs for names, _ in markers.values() for name in names):
-            return self._drawn_poses(rows)
-        poses = {FRAME: np.tile(np.eye(4), (len(rows), 1, 1))}
-        for link, (names, still) in markers.items():
-            points = [np.insert(outputs[name], 3, 1, axis=1)[:, None] for name in names]
-            poses[link] = _fit(np.concatenate([*points, np.tile(still, (len(rows) + 1, 1, 1))], axis=1))
-        return poses
+        numbers = np.array([self._state(row).numbers for row in (self.row, *rows)])
+        # A state lists each link's origin and then its axes, which are the columns of its matrix.
+        columns = numbers.reshape(len(numbers), -1, 4, 3)[:, :, [1, 2, 3, 0]]
+        matrices = np.tile(np.eye(4), (*columns.shape[:2], 1, 1))
+        matrices[:, :, :3] = np.swapaxes(columns, 2, 3)
+        moves = matrices[1:] @ np.linalg.inv(matrices[0])
+        return {link: self._least_spun(link, moves[:, self.linkage.link_numbers[link]]) for link in self.links}
+
+    def _least_spun(self, link: str, moves: Array) -> Array:
+        """The solvers leave a link's idle spin arbitrary. Make it the least, so that it is smooth."""
+        if link == FRAME or self.linkage.space != Space.SPATIAL or self.linkage.outlines is not None:
+            return moves
+        owner = turns_as(self.linkage, link)
+        spins = [(spin, shift) for spin, shift in idle_twists(self.linkage, owner) if spin.length > SAME]
+        if len(spins) != 1:
+            return moves
+        ((spin, shift),) = spins
+        pose = self.state.pose(owner)
+        point = array(pose.to_world(spin.cross(shift) / spin.dot(spin)))[None]
+        axis = array(pose.direction_to_world(spin.unit()))
+        return best_moves(point, moved(moves, point), axis[None], turned(moves, axis)[:, None])
 
     @cached_property
     def runs(self) -> list[list[Row]]:
         """The unbroken stretches of the motion."""
-        count = sum(map(len, self._whole_runs))
-        stride = 1 + count // (MOST_DRAWN if self._markers is None else 800)
-        runs = [[*run[:-1:stride], run[-1]] for run in self._whole_runs]
-        return runs or [[self.row]]
+        stride = 1 + sum(map(len, self._whole_runs)) // MOST_ROWS
+        return [[*run[:-1:stride], run[-1]] for run in self._whole_runs] or [[self.row]]
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -309,12 +215,14 @@ class MovingLinks:
         return [*(row for run in self.runs for row in run), self.row]
 
     @cached_property
-    def moves(self) -> Poses:
-        """The poses in `rows`."""
+    def moves(self) -> Moves:
+        """The moves to `rows`."""
         moves = self.poses(self.rows)
-        for pair in (pair for pair in self.pairs if pair.kind in CENTRED):
+        for pair in self.pairs:
+            if not pair.record.centred:
+                continue
             slips = np.ptp([moved(moves[link], pair.at) for link in pair.links], axis=0).max(axis=1)
-            if slips.max() > 1000 * RIGID * self.size:
+            if slips.max() > OPEN * self.size:
                 where = place(self.rows[slips.argmax()].at)
                 raise NothingToShow(
                     f"rigid links do not close the joint {pair.name!r} of {self.result.name} at {where}"
@@ -322,9 +230,10 @@ class MovingLinks:
         return moves
 
     @cached_property
-    def unbroken(self) -> np.typing.NDArray[np.bool_]:
+    def unbroken(self) -> NDArray[np.bool_]:
         """For each of `rows`, whether the next one continues it."""
-        return np.array([*(k + 1 < len(run) for run in self.runs for k in range(len(run))), False])
+        continued = [index + 1 < len(run) for run in self.runs for index in range(len(run))]
+        return np.array([*continued, False])
 
     def relative(self, link: str, to: str) -> Array:
         """The moves of a link, as seen from another."""
@@ -335,4 +244,5 @@ class MovingLinks:
         return moved(self.relative(link, on), point)
 
     def headings(self, direction: Array, link: str, on: str) -> Array:
+        """The same for a direction."""
         return turned(self.relative(link, on), direction)

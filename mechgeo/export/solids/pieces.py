@@ -12,7 +12,8 @@ import numpy as np
 from mechgeo import kernel
 from mechgeo.export.motion import Array
 from mechgeo.export.solids.moving_links import PlacedPair
-from mechgeo.export.solids.space import across, angles, as_vector, norm, segments, unit
+from mechgeo.export.solids.space import across, angles, norm, segments, unit
+from mechgeo.linkage.moves import as_vector
 from mechgeo.vectors import Frame
 
 if TYPE_CHECKING:

@@ -1,26 +1,12 @@
-"""Points, segments and rigid moves as arrays. A move is a 4 × 4 matrix; leading axes are positions."""
+"""Directions and segments as arrays, and the distances between segments."""
 
 import math
-from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
 
 from mechgeo.analytic.compiled import njit
 from mechgeo.export.motion import Array
-from mechgeo.vectors import Frame, Vector
-
-
-def array(point: Iterable[float]) -> Array:
-    return np.array(tuple(point), dtype=float)
-
-
-def as_vector(point: Array) -> Vector:
-    return Vector(*point.tolist())
-
-
-def as_frame(move: Array) -> Frame:
-    return Frame.on_axis(as_vector(move[:3, 3]), as_vector(move[:3, 2]), as_vector(move[:3, 0]))
 
 
 def norm(vector: Array) -> float:
@@ -45,40 +31,6 @@ def across(axis: Array, toward: Array | None = None) -> Array:
 def angles(directions: Array, to: Array) -> Array:
     """In degrees, between unit vectors."""
     return np.asarray(np.degrees(np.arccos(np.clip(directions @ to, -1, 1))))
-
-
-def moved(moves: Array, points: Array) -> Array:
-    """Every point under every move: the result has the axes of the moves, then those of the points."""
-    flat = points.reshape(-1, 3) @ np.swapaxes(moves[..., :3, :3], -1, -2) + moves[..., None, :3, 3]
-    return np.asarray(flat.reshape(*moves.shape[:-2], *points.shape))
-
-
-def turned(moves: Array, direction: Array) -> Array:
-    return np.asarray(moves[..., :3, :3] @ direction)
-
-
-def best_moves(points: Array, places: Array, directions: Array, headings: Array, hint: Array | None = None) -> Array:
-    """For each position, the move that takes `points` to its `places` and `directions` to its `headings` (Kabsch).
-
-    A spin that these leave open is as near to that of `hint` as can be, or else as small.
-    """
-    middle, middles = points.mean(axis=0), places.mean(axis=1)
-    spread = float(np.abs(points - middle).max())
-    weight = spread**-2 if spread > 1e-9 * np.abs(points).max() else 0.0
-    match = np.einsum("tni,nj->tij", places - middles[:, None], points - middle) * weight
-    match += np.einsum("tni,nj->tij", headings, directions) + 1e-11 * (np.eye(3) if hint is None else hint[:, :3, :3])
-    left, _, right = np.linalg.svd(match)
-    left[:, :, 2] *= np.sign(np.linalg.det(left @ right))[:, None]
-    moves = np.tile(np.eye(4), (len(places), 1, 1))
-    moves[:, :3, :3] = left @ right
-    moves[:, :3, 3] = middles - turned(moves, middle)
-    return moves
-
-
-def kept_directions(moves: Array) -> Array:
-    """A basis, in rows, of the directions that none of the moves turns."""
-    _, sizes, axes = np.linalg.svd((moves[:, :3, :3] - np.eye(3)).reshape(-1, 3), full_matrices=False)
-    return np.asarray(axes[sizes < 1e-6])
 
 
 @njit

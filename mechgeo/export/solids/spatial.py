@@ -16,10 +16,12 @@ import numpy as np
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import pieces
 from mechgeo.export.solids.fittings import BAR, KNUCKLE, Fitting, PairHalf, fittings
-from mechgeo.export.solids.moving_links import CENTRED, COAXIAL, FRAME, MovingLinks, PlacedPair
+from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pieces import Blank, Piece, Sizes
 from mechgeo.export.solids.skeleton import Skeleton
-from mechgeo.export.solids.space import COMPASS, across, distances, moved, norm, unit
+from mechgeo.export.solids.space import COMPASS, across, distances, norm, unit
+from mechgeo.linkage.geometry import FRAME
+from mechgeo.linkage.moves import moved
 
 UP = np.array([0.0, 0.0, 1.0])
 POSITIONS = 90
@@ -112,7 +114,7 @@ class Layout:
         skeleton.draw(self.rig.bars(link))
         traced = [at for owner, at in self.rig.named_points.values() if owner == link]
         for index, pair in seated.items():
-            for other, node in enumerate(skeleton.nodes) if pair.kind not in CENTRED else ():
+            for other, node in enumerate(skeleton.nodes) if not pair.record.centred else ():
                 named = any(norm(node - at) <= skeleton.near for at in traced)
                 if other not in seated and self._stands_for(link, pair, node, named):
                     skeleton.merge(other, index)
@@ -124,15 +126,15 @@ class Layout:
         near, offset = 2 * self.sizes.width, node - pair.at
         if not self._guides(link, pair):
             return False
-        if pair.kind in COAXIAL and not named:
+        if pair.record.coaxial and not named:
             return norm(np.cross(offset, pair.axis)) < near
-        if pair.kind in ("planar", "point-on-plane") and not named:
+        if pair.record.first_alone.slides == "xy" and not named:
             return abs(float(offset @ pair.axis)) < near
         return bool(np.linalg.norm(self.rig.track(pair.at, pair.links[1], link) - node, axis=1).min() < near)
 
     @staticmethod
     def _guides(link: str, pair: PlacedPair) -> bool:
-        return link == pair.links[0] and pair.kind not in CENTRED
+        return link == pair.links[0] and not pair.record.centred
 
     def _onward(self, pair: PlacedPair) -> dict[str, list[Array]]:
         found = {FRAME: [pair.at - self.rig.size * UP]}

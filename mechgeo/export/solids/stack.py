@@ -12,10 +12,12 @@ import numpy as np
 
 from mechgeo.export.motion import Array
 from mechgeo.export.solids.layers import BASE, LEFT_OUT, NOBODY, Flags, Puzzle, stacking
-from mechgeo.export.solids.moving_links import FRAME, PlacedPair
+from mechgeo.export.solids.moving_links import PlacedPair
 from mechgeo.export.solids.skeleton import Skeleton
-from mechgeo.export.solids.space import distance, distances, moved, norm
+from mechgeo.export.solids.space import distance, distances, norm
 from mechgeo.export.solids.top_view import KEY, TopView
+from mechgeo.linkage.geometry import FRAME
+from mechgeo.linkage.moves import moved
 
 SHOULDER, KNEE = 0.55, 0.56
 """In widths: the radii of a pin's shoulder and of a bar's corner."""

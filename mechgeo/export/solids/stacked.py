@@ -8,11 +8,11 @@ from itertools import pairwise
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import pieces
 from mechgeo.export.solids.ground import HEIGHT
-from mechgeo.export.solids.moving_links import FRAME
 from mechgeo.export.solids.pieces import Blank, Piece
 from mechgeo.export.solids.space import norm, unit
 from mechgeo.export.solids.stack import KNEE, SHOULDER, Column, Plate, Stack
 from mechgeo.export.solids.top_view import KEY
+from mechgeo.linkage.geometry import FRAME
 
 THICKNESS = 0.55
 """Of a plate, in widths."""

@@ -12,10 +12,11 @@ import numpy as np
 from mechgeo.export.motion import Array
 from mechgeo.export.scene import NothingToShow
 from mechgeo.export.solids.ground import Ground, SphereGround
-from mechgeo.export.solids.moving_links import FRAME, MovingLinks, PlacedPair
+from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pieces import Sizes
 from mechgeo.export.solids.skeleton import Skeleton
 from mechgeo.export.solids.space import across, distance, distances, norm, unit
+from mechgeo.linkage.geometry import FRAME
 
 KEY = 0.6
 """Half the length of a slider's key, in widths."""

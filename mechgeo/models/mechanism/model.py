@@ -155,9 +155,6 @@ class Mechanism(Model):
 
         return structure(self.with_dimensions(dimensions).motion)
 
-    def notes(self, rows: list[Row], options: Options) -> list[str]:
-        return list(dict.fromkeys(note for row in rows for note in row.notes))
-
 
 def read_mechanism(path: Path) -> Mechanism:
     model = Mechanism.__new__(Mechanism)

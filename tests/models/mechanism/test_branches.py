@@ -94,7 +94,7 @@ class TestHardFourBars:
         assert result.agrees
         assert list(result.status) == ["singular", "singular", "ok"]
         assert result.graphical["C"][:2] == pytest.approx(np.array([[8, 0, 0], [-2, 0, 0]]), abs=1e-9)
-        assert result.drawing(0).poses
+        assert result.drawing(0).joints
 
     def test_the_other_circuit_of_a_rocking_input_is_not_reached(self, four_bar):
         result = four_bar(6, 7, 2, 9, start={"phi": 50}).run(phi=[50, -50, 410, 180])
@@ -274,7 +274,7 @@ class TestDrives:
         result = model.run(phi=[90, -3600, 9000])
         assert result.agrees
         assert result.graphical["G_slide"] == pytest.approx([-0.5, 20, -50])
-        assert result.drawing(2).poses["nut"].origin.z == pytest.approx(-50)
+        assert result.state(2).poses["nut"].origin.z == pytest.approx(-50)
 
     def test_a_group_without_a_closed_form_runs_off_too(self, mechanism):
         """The slides of an RCCC grow without bound where the spherical four-bar of its axes has a dead point."""
