@@ -67,7 +67,7 @@ def _features(drawing: Drawing, link: str) -> Features:
     for number, corners in enumerate(curves):
         for index, corner in enumerate(corners):
             found["corner", number, index] = _point(corner)
-    for joint in joints:
+    for joint in sorted(joints, key=lambda joint: KINDS[joint.kind].guided):  # a pin moves in its slot
         found["at", joint.name] = _point(joint.frame.origin)
     for number, corners in enumerate(curves):
         side = corners[1] - corners[0]
