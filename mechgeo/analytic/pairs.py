@@ -10,9 +10,10 @@ from enum import Enum
 
 import numpy as np
 
-from mechgeo.analytic.tape.terms import atan2
+from mechgeo.analytic.placing import length
+from mechgeo.analytic.tape.terms import atan2, inverse
 from mechgeo.linkage.geometry import Joint
-from mechgeo.vectors import ORIGIN, Frame, Vector, X, Y, Z
+from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, X, Y, Z
 
 
 class Freedom(Enum):
@@ -124,6 +125,41 @@ def _quaternion(motion: Frame) -> list[float]:
     return list((row / np.linalg.norm(row)).tolist())
 
 
+def _tilt_and_spin(motion: Frame, normal: Vector) -> tuple[float, float]:
+    """The turns of `ACROSS, TURN, ACROSS, TURN`: about a `normal` to both axes, then about the second."""
+    tilt = math.atan2(motion.z.z, motion.z.dot(Z.cross(normal)))
+    spin = math.atan2(motion.x.dot(normal), motion.x.dot(normal.cross(motion.z)))
+    return tilt, spin
+
+
+def _bars_chain(joint: Joint) -> Chain:
+    """Along the first bar, across the gap, about their common perpendicular, and along the second."""
+    along_bar = (Freedom.TURN, Freedom.SLIDE)
+    return (*along_bar, WORLD.at(X * joint.dimension), ACROSS, Freedom.TURN, ACROSS, *along_bar)
+
+
+def _bars_coordinates(joint: Joint, motion: Frame) -> list[float]:
+    normal = Z.cross(motion.z).unit()
+    if normal.dot(motion.origin) < 0:
+        normal = -normal
+    tilt, spin = _tilt_and_spin(motion, normal)
+    sideways = Z.cross(normal)
+    second_slide = motion.origin.dot(sideways) / motion.z.dot(sideways)
+    first_slide = motion.origin.z - second_slide * motion.z.z
+    return [math.atan2(normal.y, normal.x), first_slide, tilt, spin, second_slide]
+
+
+def _contact(first: Frame, second: Frame) -> Vector:
+    """The foot, on the second axis, of the common perpendicular."""
+    normal = first.z.cross(second.z)
+    reach = (second.origin - first.origin).cross(first.z).dot(normal) * inverse(normal.dot(normal))
+    return second.origin + second.z * reach
+
+
+def _between_axes(first: Frame, second: Frame) -> float:
+    return atan2(length(first.z.cross(second.z)), first.z.dot(second.z))
+
+
 _CROSS = PairEquations(
     chain=lambda joint: (Freedom.TURN, ACROSS, Freedom.TURN),
     coordinates=lambda joint, motion: _cross_turns(motion),
@@ -171,6 +207,12 @@ EQUATIONS = {
         offsets=_from_plane,
         tilts=_parallel_axes,
     ),
+    "pinned-ball-in-tube": PairEquations(
+        chain=lambda joint: (Freedom.SLIDE, ACROSS, Freedom.TURN, ACROSS, Freedom.TURN),
+        coordinates=lambda joint, motion: [motion.origin.z, *_tilt_and_spin(motion, X)],
+        offsets=_from_axis,
+        tilts=lambda first, second: [first.x.dot(second.z)],
+    ),
     "ball-in-tube": PairEquations(
         chain=lambda joint: (Freedom.SLIDE, Freedom.BALL),
         coordinates=lambda joint, motion: [motion.origin.z, *_quaternion(motion)],
@@ -180,5 +222,12 @@ EQUATIONS = {
         chain=lambda joint: (Freedom.GLIDE, Freedom.BALL),
         coordinates=lambda joint, motion: [motion.origin.x, motion.origin.y, *_quaternion(motion)],
         offsets=_from_plane,
+    ),
+    "crossed-bars": PairEquations(
+        chain=_bars_chain,
+        coordinates=_bars_coordinates,
+        angle=_between_axes,
+        slide=lambda first, second: (_contact(first, second) - first.origin).dot(first.z),
+        point=_contact,
     ),
 }

@@ -88,6 +88,14 @@ def _out_of_square(first: Frame, second: Frame) -> float:
     return abs(_between_axes(first, second) - 90)
 
 
+def _bars_apart(joint: Joint, first: Frame, second: Frame) -> float:
+    return abs(kernel.measure.distance(*kernel.measure.common_perpendicular(first, second)) - joint.dimension)
+
+
+def _contact(first: Frame, second: Frame) -> Vector:
+    return kernel.measure.common_perpendicular(first, second)[1]
+
+
 ALONG_X = Frame(ORIGIN, Y, Z, X)
 """A joint frame whose axis is the X of a guide."""
 
@@ -106,8 +114,20 @@ LOCI = {
     ),
     "S": PairLoci(_from_point, locus="sphere"),
     "planar": PairLoci(_from_plane, _between_axes, locus="plane"),
+    "pinned-ball-in-tube": PairLoci(
+        _from_axis,
+        lambda first, second: abs(kernel.measure.angle(first.x, second.z) - 90),
+        block=SlidingBlock("P", "pinned-ball", ALONG_X, "the ball"),
+    ),
     "ball-in-tube": PairLoci(_from_axis, block=SlidingBlock("P", "S", WORLD, "the ball")),
     "point-on-plane": PairLoci(_from_plane, block=SlidingBlock("planar", "S", WORLD, "the point")),
+    # Its construction is in `crossed_bars.py`.
+    "crossed-bars": PairLoci(
+        _bars_apart,
+        angle=_between_axes,
+        slide=lambda first, second: first.from_world(_contact(first, second)).z,
+        point=_contact,
+    ),
 }
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import permutations
 
+from mechgeo.graphical.crossed_bars import RestingBar
 from mechgeo.graphical.dyads import CROSSES, PLACED, Brace, Dyad, DyadSide
 from mechgeo.graphical.pairs import BALLS, CURVES, SURFACES
 from mechgeo.graphical.rigid_group import GROUND, GroupJoint, RigidGroup, Stage
@@ -22,7 +23,8 @@ def plan(rig: RigidGroup) -> list[Stage] | None:
         return [loop]
     placed, stages = {GROUND}, list[Stage]()
     while left := [body for body in rig.bodies if body not in placed]:
-        stage: Stage | None = next(_braces(rig, placed, left), None) or next(_dyads(rig, placed, left), None)
+        methods = (_braces, _resting_bars, _dyads)
+        stage: Stage | None = next((each for method in methods for each in method(rig, placed, left)), None)
         if stage is None:
             whole = None if stages else sliding_loop(rig) or _tracing(rig)
             return [whole] if whole else None
@@ -54,6 +56,13 @@ def _braces(rig: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Brac
         for tie, opened in permutations(_outer(rig, body, placed), 2):
             if _hangs(rig, DyadSide(body, tie), opened):
                 yield Brace(DyadSide(body, tie), opened)
+
+
+def _resting_bars(rig: RigidGroup, placed: set[str], left: list[str]) -> Iterator[RestingBar]:
+    for body in left:
+        for pivot, contact in permutations(_outer(rig, body, placed), 2):
+            if rig.ties[pivot].kind in CURVES and rig.ties[contact].kind == "crossed-bars":
+                yield RestingBar(DyadSide(body, pivot), contact)
 
 
 def _dyads(rig: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Dyad]:

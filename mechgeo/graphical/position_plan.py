@@ -25,6 +25,8 @@ def draw_links(d: Drawing, assembly: ConstructedAssembly, links: Iterable[str], 
             holder in new and (assembly.joint_frame(holder, name).origin - point).length <= LIMIT_LENGTH * linkage.size
             for holder in holders
         )
+        if name in linkage.joints and not linkage.joints[name].record.follows_second:
+            there = done.issuperset(holders)
         if there and name not in marked:
             d.point(point, name)
     for link in new:
@@ -42,6 +44,8 @@ def _draw_link(d: Drawing, assembly: ConstructedAssembly, link: str) -> None:
     corners = map(assembly.poses[link].to_world, outline(linkage, link))
     d.link(link, *corners, about=ORIGIN if linkage.space == Space.SPHERICAL else None)
     for name in linkage.links[link]:
-        own = assembly.joint_frame(link, name).origin
-        if (assembly.points[name] - own).length > LIMIT_LENGTH * linkage.size:
-            d.link(link, own, assembly.points[name])  # a guide reaches as far as what slides on it
+        own, reach = assembly.joint_frame(link, name), assembly.points[name]
+        if name in linkage.joints and not linkage.joints[name].record.follows_second:
+            reach = own.origin + own.z * own.from_world(reach).z
+        if (reach - own.origin).length > LIMIT_LENGTH * linkage.size:
+            d.link(link, own.origin, reach)  # a guide reaches as far as what slides on it

@@ -14,7 +14,7 @@ from itertools import pairwise
 from mechgeo.graphical.dyads import Dyad
 from mechgeo.graphical.rigid_group import Option, Poses, RigidGroup, aligned, moved
 from mechgeo.graphical.zeros import Reading, find_zeros, narrowed
-from mechgeo.vectors import WORLD, Vector
+from mechgeo.vectors import WORLD, Frame, Vector
 
 Course = Callable[[float], Poses]
 """From a fraction of the way, 0 to 1, to the poses there."""
@@ -35,13 +35,16 @@ def trial_course(rig: RigidGroup, tie: int, base: str, trial: str) -> Course:
     fixed, own = (rig.ties[tie].ends[body].seat for body in (base, trial))
 
     def poses(fraction: float) -> Poses:
-        if rig.ties[tie].kind == "R":
-            seat = moved(fixed, 360 * fraction + 13.7)  # not from 0, where a regular figure has its solutions
-        else:
-            seat = moved(fixed, 0.0, rig.size * math.tan(math.pi * (fraction - 0.5) * (1 - ENDLESS)))
-        return {base: WORLD, trial: aligned(own, seat)}
+        return {base: WORLD, trial: trial_pose(rig.ties[tie].kind, fixed, own, fraction, rig.size)}
 
     return poses
+
+
+def trial_pose(kind: str, fixed: Frame, own: Frame, fraction: float, size: float) -> Frame:
+    """The pose of a body on an R or a P pair, at a fraction of a turn or of an endless slide."""
+    if kind == "R":
+        return aligned(own, moved(fixed, 360 * fraction + 13.7))  # not from 0, where a regular figure has its solutions
+    return aligned(own, moved(fixed, 0.0, size * math.tan(math.pi * (fraction - 0.5) * (1 - ENDLESS))))
 
 
 def reading(course: Course, gap: Callable[[Poses], float], size: float) -> Reading:

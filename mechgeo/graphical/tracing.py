@@ -103,7 +103,7 @@ class Trace:
         near = [*places[: places.index(low)][-1:], low, high, *places[places.index(high) + 1 :][:1]]
         points = [self.freed_point(course(place)) for place in near]
         start, end = (points[near.index(place)] for place in (low, high))
-        if isinstance(self.target, Circle | Line) and len(_spaced(points, self.rig.size)) == len(points):
+        if isinstance(self.target, Circle | Line) and len(spaced(points, self.rig.size)) == len(points):
             for hit in kernel.intersect.intersect(kernel.curves.spline(points), self.target.shape).hits:
                 share = (hit.point - start).dot(end - start) / (end - start).dot(end - start)
                 if 0 < share < 1:
@@ -130,11 +130,11 @@ class Trace:
                 places.update(find_zeros(reading(course, self.gap, size), 2).gaps)
                 points = [self.freed_point(course(place)) for place in sorted(places)]
                 for near, run in groupby(points, lambda point: (point - around).length <= DRAWN_REACH * size):
-                    if near and len(spaced := _spaced(list(run), size)) > 1:
-                        yield spaced
+                    if near and len(piece := spaced(list(run), size)) > 1:
+                        yield piece
 
 
-def _spaced(points: list[Vector], size: float) -> list[Vector]:
+def spaced(points: list[Vector], size: float) -> list[Vector]:
     """Without those that crowd the one before, which would make a spline ripple."""
     kept = points[:1]
     for point in points[1:]:

@@ -6,7 +6,8 @@ from itertools import pairwise
 from OCP.BRepExtrema import BRepExtrema_DistShapeShape
 from OCP.GCPnts import GCPnts_AbscissaPoint
 from OCP.GeomAdaptor import GeomAdaptor_Curve
-from OCP.gp import gp_Dir2d
+from OCP.gp import gp_Dir2d, gp_Lin, gp_Pln
+from OCP.IntAna import IntAna_IntConicQuad
 
 from mechgeo.errors import InputError, KernelError
 from mechgeo.kernel import mass
@@ -96,6 +97,23 @@ def distance(a: Shape | Vector, b: Shape | Vector) -> float:
     bench = Bench([a.ball, b.ball])
     skins = (compound([face.topods for face in bench.take(body).faces]) for body in (a, b))
     return float(_nearest(*skins).Value()) / bench.factor
+
+
+@guarded
+def common_perpendicular(first: Frame, second: Frame) -> tuple[Vector, Vector]:
+    """The nearest points of the Z axes of two frames. Of parallel ones, those level with the second's origin."""
+    across = first.z.cross(second.z)
+    if across.length <= ROUNDING:
+        return first.origin + first.z * first.from_world(second.origin).z, second.origin
+    # The kernel's own extrema lose half the digits where the axes are nearly parallel.
+    return _piercing(first, second, across), _piercing(second, first, across)
+
+
+def _piercing(axis: Frame, other: Frame, across: Vector) -> Vector:
+    """Where one axis meets the plane that holds the other and the direction `across` both."""
+    line = gp_Lin(pnt(axis.origin), direction(axis.z))
+    plane = gp_Pln(pnt(other.origin), direction(other.z.cross(across.unit())))
+    return to_vector(IntAna_IntConicQuad(line, plane, ROUNDING / 100).Point(1))
 
 
 @guarded

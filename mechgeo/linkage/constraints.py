@@ -8,7 +8,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from mechgeo.vectors import ORIGIN, Frame, Vector
+from mechgeo.tolerance import LENGTH
+from mechgeo.vectors import ORIGIN, Frame, Vector, square_to
 
 
 class Load(NamedTuple):
@@ -95,6 +96,29 @@ class Helix:
     def loads(self, first: Frame, second: Frame, dimension: float) -> list[Load]:
         thrust = _force_through(first.origin, first.z)
         return [Load(thrust.force, thrust.moment - first.z * (dimension / math.tau))]
+
+
+@dataclass(frozen=True)
+class AxesApart:
+    """The two axes cross at a distance from each other, which is the pair's dimension."""
+
+    def misfit(self, first: Frame, second: Frame, dimension: float, size: float) -> float:
+        apart = square_to(nearest_on_second(first, second) - first.origin, first.z)
+        return abs(apart.length - dimension) / size
+
+    def loads(self, first: Frame, second: Frame, dimension: float) -> list[Load]:
+        normal = first.z.cross(second.z)
+        if normal.length <= LENGTH:
+            normal = square_to(second.origin - first.origin, first.z)
+        return [_force_through(nearest_on_second(first, second), normal)]
+
+
+def nearest_on_second(first: Frame, second: Frame) -> Vector:
+    """The point of the second axis that is nearest to the first. If they are parallel, its origin."""
+    lean = square_to(second.z, first.z)
+    if lean.length <= LENGTH:
+        return second.origin
+    return second.origin + second.z * ((first.origin - second.origin).dot(lean) / lean.dot(lean))
 
 
 def turn_and_slide(first: Frame, second: Frame) -> tuple[float, float]:

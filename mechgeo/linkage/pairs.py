@@ -11,7 +11,16 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from mechgeo.errors import InputError
-from mechgeo.linkage.constraints import Constraint, Helix, NoOffset, NoTurn, Parallel, Square
+from mechgeo.linkage.constraints import (
+    AxesApart,
+    Constraint,
+    Helix,
+    NoOffset,
+    NoTurn,
+    Parallel,
+    Square,
+    nearest_on_second,
+)
 from mechgeo.vectors import Frame, Vector
 
 
@@ -203,6 +212,15 @@ _RECORDS = (
         second_alone=LoneMotion(spins="z", slides="xy"),
     ),
     PairKind(
+        name="pinned-ball-in-tube",
+        freedoms=3,
+        holds=(*ON_AXIS, Square("x", "z")),
+        first_alone=LoneMotion(slides="z"),
+        second_alone=LoneMotion(spins="z"),
+        outputs=("slide",),
+        guided=True,
+    ),
+    PairKind(
         name="ball-in-tube",
         freedoms=4,
         holds=ON_AXIS,
@@ -218,6 +236,21 @@ _RECORDS = (
         first_alone=LoneMotion(spins="z", slides="xy"),
         second_alone=LoneMotion(spins="xyz"),
         guided=True,
+    ),
+    PairKind(
+        name="crossed-bars",
+        freedoms=5,
+        holds=(AxesApart(),),
+        first_alone=LoneMotion(spins="z", slides="z"),
+        second_alone=LoneMotion(spins="z", slides="z"),
+        outputs=("angle", "slide"),
+        dimension=PairDimension(
+            key="gap",
+            rule="crossed bars, and only those, have a `gap`: the distance between their axes",
+            allowed=lambda gap: gap >= 0,
+            refusal="the gap between the axes of crossed bars cannot be negative",
+        ),
+        point=nearest_on_second,
     ),
 )
 

@@ -18,6 +18,7 @@ PIN, BALL, SOCKET = 1.6, 1.5, 2.7
 SLEEVE = complex(3.6, 1.9)
 """Half the length and half the width."""
 SLOT = complex(5.0, BALL + 0.5)
+BAR = complex(5.0, 1.0)
 BLOCK = complex(5.0, 2.9)
 
 END_ON = 0.2
@@ -166,6 +167,22 @@ def _ball_in_tube(paper: Paper, place: SymbolPlace) -> None:
     paper.add("pairs", circle(place.at, BALL))
 
 
+def _pinned_ball_in_tube(paper: Paper, place: SymbolPlace) -> None:
+    _ball_in_tube(paper, place)
+    across = 1j * place.along
+    paper.add("pairs", line(place.at + across * BALL, place.at + across * (SOCKET + 1.6)))
+
+
+def _crossed_bars(paper: Paper, place: SymbolPlace) -> None:
+    """A short piece of each bar, the second over the first."""
+    second = place.joint.second_frame
+    for axis in (place.axis, place.view.direction(second.z) if second else 1j * place.along):
+        if abs(axis) < END_ON:
+            ring(paper, place.at, BAR.imag)
+        else:
+            _block(paper, place.at, axis / abs(axis), BAR)
+
+
 def _plane(paper: Paper, place: SymbolPlace) -> complex:
     """A plane that is square to the axis, seen edge on. Gives the direction of its normal."""
     at, normal = place.at, 1j if place.end_on else place.along
@@ -194,8 +211,10 @@ SYMBOLS: dict[str, Callable[[Paper, SymbolPlace], None]] = {
     "pin-in-slot": _pin_in_slot,
     "S": _ball,
     "planar": _planar,
+    "pinned-ball-in-tube": _pinned_ball_in_tube,
     "ball-in-tube": _ball_in_tube,
     "point-on-plane": _point_on_plane,
+    "crossed-bars": _crossed_bars,
 }
 """How each kind of pair is drawn."""
 

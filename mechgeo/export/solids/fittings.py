@@ -18,7 +18,7 @@ from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pieces import Piece, Sizes, axes
 from mechgeo.export.solids.space import COMPASS, across, angles, norm, segments, unit
 from mechgeo.linkage.geometry import FRAME
-from mechgeo.linkage.moves import as_vector
+from mechgeo.linkage.moves import array, as_vector, moved, turned
 
 if TYPE_CHECKING:
     from mechgeo.kernel.shape import Body
@@ -92,6 +92,32 @@ def _tubes(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> 
     for stud in _studs(rig, pair, pair.links[1], onward):
         for end in (0, 1):
             yield _tube(rig, pair, sizes, stud, end)
+
+
+def _slotted_tubes(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> Iterator[Fitting]:
+    """The ball's stud is the pin, and the tube's slit is its slot."""
+    for sense, end in product((1, -1), (0, 1)):
+        yield _tube(rig, pair, sizes, sense * pair.second_axis, end)
+
+
+def _round_bars(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> Iterator[Fitting]:
+    """Two round bars, each as long as the point of contact travels on it, and held at either end."""
+    radius = (pair.dimension - sizes.fit) / 2
+    if radius < sizes.fit:
+        raise NothingToShow(f"the gap of the joint {pair.name!r} leaves its bars no thickness, so has no solid model")
+    contacts = rig.path(pair.name)
+    choices = []
+    for link, axis in zip(pair.links, (pair.axis, pair.second_axis), strict=True):
+        origin = array(rig.state.joint_frame(link, pair.name).origin)
+        slides = np.einsum("ti,ti->t", contacts - moved(rig.moves[link], origin), turned(rig.moves[link], axis))
+        spare = pair.dimension + 2 * sizes.width
+        ends = origin + np.outer([slides.min() - spare, slides.max() + spare], axis)
+        bar = pieces.rod(ends[0], ends[1], radius).of(pair)
+        choices.append(
+            [PairHalf(end, [bar, pieces.ball(end, 1.1 * max(radius, KNUCKLE * sizes.width))]) for end in ends]
+        )
+    for halves in product(*choices):
+        yield Fitting(dict(zip(pair.links, halves, strict=True)))
 
 
 def _slots(rig: MovingLinks, pair: PlacedPair, sizes: Sizes, onward: Onward) -> Iterator[Fitting]:
@@ -343,7 +369,9 @@ FITTINGS: dict[str, Callable[[MovingLinks, PlacedPair, Sizes, Onward], Iterator[
     "pin-in-slot": _slots,
     "S": _balls,
     "planar": _tables_either_way_up,
+    "pinned-ball-in-tube": _slotted_tubes,
     "ball-in-tube": _tubes,
     "point-on-plane": _tables_either_way_up,
+    "crossed-bars": _round_bars,
 }
 """For each kind of pair, the ways to build it."""

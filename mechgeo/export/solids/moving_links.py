@@ -239,6 +239,10 @@ class MovingLinks:
         """The moves of a link, as seen from another."""
         return np.asarray(np.linalg.inv(self.moves[to]) @ self.moves[link])
 
+    def path(self, name: str) -> Array:
+        """Where a named point is in each of `rows`."""
+        return np.array([array(self._state(row).point(name)) for row in self.rows])
+
     def track(self, point: Array, link: str, on: str) -> Array:
         """The path of a link's point over another link."""
         return moved(self.relative(link, on), point)

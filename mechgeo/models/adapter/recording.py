@@ -15,7 +15,7 @@ from mechgeo.check.rows import Values
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import DrawnJoint, Mark
 from mechgeo.errors import InputError
-from mechgeo.linkage.constraints import Parallel, Square, turn_and_slide
+from mechgeo.linkage.constraints import AxesApart, Parallel, Square, turn_and_slide
 from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Segment, Space, Start
 from mechgeo.linkage.ground import MotionPlane, MotionSphere, ground_of
 from mechgeo.linkage.moves import Array, array, as_frame, as_vector, moved
@@ -23,7 +23,7 @@ from mechgeo.linkage.pairs import KINDS
 from mechgeo.linkage.state import State
 from mechgeo.models.adapter.tracking import RIGID, SKEW, LinkTracker, link_curves
 from mechgeo.quantities import DEGREES, MILLIMETRES, wrapped
-from mechgeo.vectors import WORLD, Frame, Vector, Z, vector
+from mechgeo.vectors import WORLD, Frame, Vector, Z, square_to, vector
 
 ON_GUIDE = 0.02
 """A curve within this part of the size of a ball or a pin stands for its tube or its slot."""
@@ -155,11 +155,27 @@ class Recording:
                 first, second = Frame.on_axis(first.origin, first.z, pin), Frame.on_axis(first.origin, pin)
         elif Square("x", "z") in kind.holds and (normal := first.z.cross(second.z)).length > SKEW:
             first = Frame.on_axis(first.origin, first.z, normal)
+        elif AxesApart() in kind.holds and first.z.cross(second.z).length > SKEW:
+            first = first.at(self._foot_on_first(links[0], track))
         elif kind.crossed and not joint.second_frame and len(track) > 2:
             # The other arm of a cross is the direction that stays square to the recorded one.
             arm = np.linalg.svd(self._seen_from(links[1], track))[2][-1]
             second = Frame.on_axis(first.origin, as_vector(arm))
         return {links[0]: first, **dict.fromkeys(links[1:], second)}
+
+    def _foot_on_first(self, link: str, track: list[DrawnJoint]) -> Vector:
+        """Crossed bars are recorded at a point of the second. The first is across the gap, on one side."""
+        joint = track[0]
+        assert joint.second_frame
+        across = joint.frame.z.cross(joint.second_frame.z).unit() * joint.dimension
+        contacts = [
+            as_frame(move).from_world(each.frame.origin) for move, each in zip(self._moves[link], track, strict=True)
+        ]
+
+        def misfit(foot: Vector) -> float:
+            return max(abs(square_to(each - foot, joint.frame.z).length - joint.dimension) for each in contacts)
+
+        return min(joint.frame.origin - across, joint.frame.origin + across, key=misfit)
 
     def _seen_from(self, link: str, track: list[DrawnJoint]) -> Array:
         """A joint's recorded axis in each snapshot, in a link's coordinates."""
