@@ -367,3 +367,12 @@ def test_a_link_that_stretches_is_refused():
 
     with pytest.raises(mechgeo.InputError, match=r"'band' .* is not rigid"):
         elastic.run(summary=False).assembly()
+
+
+@pytest.mark.parametrize("name", ["rscr", "bennett-5r"])
+def test_knuckles_read_back_from_step_the_right_way_out(name, tmp_path):
+    result = run(name)
+    (path,) = result.export(f"assembly:{tmp_path / 'parts.step'}")
+    read_back = solids(cadquery.Assembly.importStep(str(path)))
+    for link, part in solids(result.assembly()).items():
+        assert read_back[link].Volume() == pytest.approx(part.Volume(), rel=1e-4), link

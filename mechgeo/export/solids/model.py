@@ -15,7 +15,7 @@ from mechgeo.export.motion import Array
 from mechgeo.export.solids import stacked
 from mechgeo.export.solids.ground import SphereGround, ground_under
 from mechgeo.export.solids.moving_links import MovingLinks
-from mechgeo.export.solids.pieces import Blank, Piece, Sizes
+from mechgeo.export.solids.pieces import Blank, Piece, Sizes, solid_among
 from mechgeo.export.solids.space import distances, norm
 from mechgeo.export.solids.spatial import Layout
 from mechgeo.export.solids.stack import Liberty, Stack
@@ -157,7 +157,8 @@ class SolidModel:
             for cavity in blank.cavities
             if any(distances(cavity.spine, p.spine).min() < cavity.radius + p.radius for p in pieces)
         ]
-        return kernel.parts.machined(*([self.bench.take(p.make()) for p in each] for each in (pieces, cavities)))
+        solids = [self.bench.take(solid_among(piece, pieces)) for piece in pieces]
+        return kernel.parts.machined(solids, [self.bench.take(cavity.make()) for cavity in cavities])
 
     @cached_property
     def parts(self) -> list[Part]:

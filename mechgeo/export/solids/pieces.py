@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -12,12 +12,31 @@ import numpy as np
 from mechgeo import kernel
 from mechgeo.export.motion import Array
 from mechgeo.export.solids.moving_links import PlacedPair
-from mechgeo.export.solids.space import across, angles, norm, segments, unit
+from mechgeo.export.solids.space import COMPASS, across, angles, distance, norm, segments, unit
 from mechgeo.linkage.moves import as_vector
 from mechgeo.vectors import Frame
 
 if TYPE_CHECKING:
     from mechgeo.kernel.shape import Body
+
+
+ODD_DIRECTION = np.array([0.31, 0.52, 0.8])
+"""One that no part of a mechanism is likely to have."""
+
+
+def _seams() -> Array:
+    """Half circles on the unit sphere, lying every way: (seams, points from pole to pole, 3)."""
+    latitudes = np.linspace(0, math.pi, 9)[:, None]
+    found = []
+    for pole in unit(COMPASS + ODD_DIRECTION / 10):
+        x = across(pole, ODD_DIRECTION)
+        for longitude in np.radians(np.arange(0, 360, 30)):
+            middle = x * math.cos(longitude) + np.cross(pole, x) * math.sin(longitude)
+            found.append(pole * np.cos(latitudes) + middle * np.sin(latitudes))
+    return np.array(found)
+
+
+SEAMS = _seams()
 
 
 @dataclass(frozen=True)
@@ -54,6 +73,8 @@ class Piece:
     """The pair that it is part of."""
     mates: bool = False
     """Whether it is the pin or the ball, for which the pair's other links have a cavity that is larger by the fit."""
+
+    is_ball: bool = False
 
     def of(self, pair: PlacedPair, mates: bool = False) -> Piece:
         return replace(self, pair=pair, mates=mates)
@@ -95,8 +116,33 @@ def disc(centre: Array, up: Array, radius: float, thickness: float) -> Piece:
 
 
 def ball(centre: Array, radius: float) -> Piece:
-    tilted = np.array([0.31, 0.52, 0.8])
-    return Piece(lambda: kernel.solids.sphere(axes(centre, tilted), radius), np.array([[centre, centre]]), radius)
+    def make() -> Body:
+        return kernel.solids.sphere(axes(centre, ODD_DIRECTION), radius)
+
+    return Piece(make, np.array([[centre, centre]]), radius, is_ball=True)
+
+
+def solid_among(piece: Piece, others: Sequence[Piece]) -> Body:
+    """A piece's solid. A ball is turned so that its seam keeps clear of the rods that leave it.
+
+    STEP has no edges at a sphere's poles. Where a hole crosses the seam between them, readers take
+    the wrong side of the hole.
+    """
+    if not piece.is_ball:
+        return piece.make()
+    centre = piece.spine[0, 0]
+    rods = [
+        unit(end - centre)
+        for other in others
+        if distance(centre, other.spine) < piece.radius
+        for end in other.spine.reshape(-1, 3)
+        if norm(end - centre) > piece.radius
+    ]
+    if not rods:
+        return piece.make()
+    nearness = (SEAMS @ np.transpose(rods)).max(axis=(1, 2))
+    seam = SEAMS[nearness.argmin()]
+    return kernel.solids.sphere(axes(centre, seam[0], seam[len(seam) // 2]), piece.radius)
 
 
 def beam(start: Array, end: Array, up: Array, width: float, height: float) -> Piece:
