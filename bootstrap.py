@@ -25,7 +25,15 @@ def install() -> None:
     print(f"Installing mechgeo into {ENVIRONMENT}", file=sys.stderr)
     if not PROGRAMS.exists():
         venv.create(ENVIRONMENT, with_pip=True)
-    pip = [str(PROGRAMS / "python"), "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}[dev]"]
+    pip = [
+        str(PROGRAMS / "python"),
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--editable",
+        f"{ROOT}[dev]",
+    ]
     if subprocess.call(pip, stdout=sys.stderr):
         sys.exit("The installation failed: see pip's message above.")
     stamp.write_text(wanted)

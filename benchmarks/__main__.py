@@ -10,7 +10,9 @@ from importlib import metadata
 from pathlib import Path
 
 # One thread for every contender. The libraries read these as they load.
-os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"))
+os.environ.update(
+    dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+)
 
 from benchmarks import constructing, processes, solving
 from benchmarks.measuring import SHORT, Settings
@@ -37,16 +39,27 @@ HEADINGS = ("work", "mechgeo", "against", "ratio", "required", "aim", "result")
 def machine() -> str:
     listing = Path("/proc/cpuinfo")
     lines = listing.read_text().splitlines() if listing.exists() else []
-    processor = next((line.partition(": ")[2] for line in lines if line.startswith("model name")), platform.machine())
-    packages = ", ".join(f"{name} {metadata.version(name)}" for name in ("numpy", "numba", "cadquery", *PEERS))
+    processor = next(
+        (line.partition(": ")[2] for line in lines if line.startswith("model name")),
+        platform.machine(),
+    )
+    packages = ", ".join(
+        f"{name} {metadata.version(name)}" for name in ("numpy", "numba", "cadquery", *PEERS)
+    )
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}; {packages}."
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(ROWS)}; all by default")
-    parser.add_argument("--quick", action="store_true", help="fewer repeats, and the long rows at a hundredth")
-    parser.add_argument("--busy", action="store_true", help="count processor time, on a machine with other work")
+    parser.add_argument(
+        "rows", nargs="*", metavar="ROW", help=f"any of {', '.join(ROWS)}; all by default"
+    )
+    parser.add_argument(
+        "--quick", action="store_true", help="fewer repeats, and the long rows at a hundredth"
+    )
+    parser.add_argument(
+        "--busy", action="store_true", help="count processor time, on a machine with other work"
+    )
     arguments = parser.parse_args()
     if strangers := [name for name in arguments.rows if name not in ROWS]:
         parser.error(f"there is no row {strangers[0]}; choose from {', '.join(ROWS)}")
@@ -54,7 +67,10 @@ def main() -> int:
         print(machine(), end="\n\n")
     except metadata.PackageNotFoundError as error:
         parser.error(f"{error.name} is missing; install the peers with `pip install -e '.[bench]'`")
-    settings, short = (Settings(arguments.quick, time.process_time if arguments.busy else time.perf_counter), False)
+    settings, short = (
+        Settings(arguments.quick, time.process_time if arguments.busy else time.perf_counter),
+        False,
+    )
     print("| " + " | ".join(HEADINGS) + " |\n" + "|---" * len(HEADINGS) + "|", flush=True)
     for name in arguments.rows or ROWS:
         for line in ROWS[name](settings):

@@ -20,7 +20,9 @@ def _peer(function: Callable[..., Any], model: mechgeo.Model) -> Callable[[], An
         return [function(phi, size) for phi in ANGLES]
 
     found = _constructed(model)().graphical["C"].reshape(len(ANGLES), 2, 3).tolist()
-    ours, theirs = ([sorted(pair, key=lambda point: point[1]) for pair in each] for each in (found, turn()))
+    ours, theirs = (
+        [sorted(pair, key=lambda point: point[1]) for pair in each] for each in (found, turn())
+    )
     require_same(function.__name__, np.array(ours), np.array(theirs), size["xD"])
     return turn
 
@@ -33,11 +35,23 @@ def rscr(settings: Settings) -> Iterator[Line]:
     from benchmarks.peers import cad
 
     model = mechgeo.load("rscr")
-    peers = {"Workplane": _peer(cad.rscr_in_cadquery, model), "bare OCP": _peer(cad.rscr_by_sections, model)}
+    peers = {
+        "Workplane": _peer(cad.rscr_in_cadquery, model),
+        "bare OCP": _peer(cad.rscr_by_sections, model),
+    }
     times = settings.race({"mechgeo": _constructed(model), **peers}, 5)
     ours, count = times["mechgeo"], len(ANGLES)
-    yield faster("RSCR by revolve, section and trim", ours, {"cadquery `Workplane`": times["Workplane"]}, count, 5, 10)
-    yield faster("RSCR, against the same steps in bare OCP", ours, {"OCP": times["bare OCP"]}, count)
+    yield faster(
+        "RSCR by revolve, section and trim",
+        ours,
+        {"cadquery `Workplane`": times["Workplane"]},
+        count,
+        5,
+        10,
+    )
+    yield faster(
+        "RSCR, against the same steps in bare OCP", ours, {"OCP": times["bare OCP"]}, count
+    )
 
 
 def rscr_linkage() -> mechgeo.Mechanism:
@@ -61,23 +75,46 @@ def rscr_linkage() -> mechgeo.Mechanism:
 def dyad(settings: Settings) -> Iterator[Line]:
     from benchmarks.peers import cad
 
-    models = {"RSCR": rscr_linkage(), "RSSR": mechgeo.load("rssr"), "four-bar": mechgeo.load("four-bar")}
-    contenders: dict[str, Callable[[], Any]] = {"OCP": _peer(cad.rscr_by_circle_and_face, models["RSCR"])}
+    models = {
+        "RSCR": rscr_linkage(),
+        "RSSR": mechgeo.load("rssr"),
+        "four-bar": mechgeo.load("four-bar"),
+    }
+    contenders: dict[str, Callable[[], Any]] = {
+        "OCP": _peer(cad.rscr_by_circle_and_face, models["RSCR"])
+    }
     for name, model in models.items():
-        require(bool(model.run(phi=ANGLES, all_branches=True).agrees), f"the two sides disagree on the {name}")
+        require(
+            bool(model.run(phi=ANGLES, all_branches=True).agrees),
+            f"the two sides disagree on the {name}",
+        )
         contenders[name] = _constructed(model)
-    contenders["followed"] = partial(models["four-bar"].run, phi=ANGLES, method="graphical", summary=False)
+    contenders["followed"] = partial(
+        models["four-bar"].run, phi=ANGLES, method="graphical", summary=False
+    )
     times = settings.race(contenders, 25)
     bare = {"OCP circle and face": times["OCP"]}
     for name in models:
         yield within(f"A derived dyad construction: {name}", times[name], bare, len(ANGLES), 3, 1.5)
-    yield within("The four-bar's, with one branch followed by construction", times["followed"], bare, len(ANGLES))
+    yield within(
+        "The four-bar's, with one branch followed by construction",
+        times["followed"],
+        bare,
+        len(ANGLES),
+    )
 
 
 def plan(settings: Settings) -> Iterator[Line]:
     def run() -> None:
         result = mechgeo.load("six-bar-class-3").run()
-        require(bool(result.agrees) and len(result.rows) == 12, "the two sides disagree on the class III plan")
+        require(
+            bool(result.agrees) and len(result.rows) == 12,
+            "the two sides disagree on the class III plan",
+        )
 
     run()
-    yield at_most("A class III plan of twelve positions, constructed and checked", settings.race({"": run}, 3)[""], 3)
+    yield at_most(
+        "A class III plan of twelve positions, constructed and checked",
+        settings.race({"": run}, 3)[""],
+        3,
+    )

@@ -27,7 +27,8 @@ def main(call: str, target: str, count: str, clock_name: str) -> None:
         else:
             solution = model.solve(phi=phi)
             require(
-                all(len(solution[name]) == positions for name in model.points & set(solution)), "positions are missing"
+                all(len(solution[name]) == positions for name in model.points & set(solution)),
+                "positions are missing",
             )
         return float(clock() - start)
 

@@ -27,7 +27,9 @@ class Settings:
         work()
         return self.clock() - start
 
-    def race(self, contenders: Mapping[str, Callable[[], Any]], rounds: int = 9) -> dict[str, float]:
+    def race(
+        self, contenders: Mapping[str, Callable[[], Any]], rounds: int = 9
+    ) -> dict[str, float]:
         """The best time of each. They take turns, so that a slow spell of the machine slows them all."""
         best = dict.fromkeys(contenders, math.inf)
         for _ in range(min(rounds, 3) if self.quick else rounds):
@@ -57,7 +59,9 @@ def _verdict(required: bool, aim: bool = False) -> str:
 
 
 def duration(seconds: float) -> str:
-    unit, factor = next(each for each in (("s", 1), ("ms", 1e3), ("µs", 1e6), ("ns", 1e9)) if seconds * each[1] >= 1)
+    unit, factor = next(
+        each for each in (("s", 1), ("ms", 1e3), ("µs", 1e6), ("ns", 1e9)) if seconds * each[1] >= 1
+    )
     return f"{float(f'{seconds * factor:.3g}'):g} {unit}"
 
 
@@ -66,11 +70,18 @@ def megabytes(count: float) -> str:
 
 
 def _others(times: Mapping[str, float], count: int) -> str:
-    return ", ".join(f"{name} {duration(times[name] / count)}" for name in sorted(times, key=times.__getitem__))
+    return ", ".join(
+        f"{name} {duration(times[name] / count)}" for name in sorted(times, key=times.__getitem__)
+    )
 
 
 def faster(
-    work: str, ours: float, theirs: Mapping[str, float], count: int = 1, required: float = 0, aim: float = 0
+    work: str,
+    ours: float,
+    theirs: Mapping[str, float],
+    count: int = 1,
+    required: float = 0,
+    aim: float = 0,
 ) -> Line:
     """Against the fastest of `theirs`. Times are shown for each of `count` positions."""
     ratio = min(theirs.values()) / ours
@@ -85,7 +96,12 @@ def faster(
 
 
 def within(
-    work: str, ours: float, theirs: Mapping[str, float], count: int = 1, required: float = 0, aim: float = 0
+    work: str,
+    ours: float,
+    theirs: Mapping[str, float],
+    count: int = 1,
+    required: float = 0,
+    aim: float = 0,
 ) -> Line:
     """Against the fastest of `theirs`, which mechgeo may trail by a factor."""
     ratio = ours / min(theirs.values())
@@ -109,7 +125,15 @@ def require(holds: bool, complaint: str) -> None:
         raise SystemExit(f"benchmarks: {complaint}")
 
 
-def require_same(what: str, ours: ArrayLike, theirs: ArrayLike, size: float, tolerance: float = LENGTH) -> None:
-    require(np.shape(ours) == np.shape(theirs), f"{what} has shape {np.shape(theirs)}, and not {np.shape(ours)}")
+def require_same(
+    what: str, ours: ArrayLike, theirs: ArrayLike, size: float, tolerance: float = LENGTH
+) -> None:
+    require(
+        np.shape(ours) == np.shape(theirs),
+        f"{what} has shape {np.shape(theirs)}, and not {np.shape(ours)}",
+    )
     error = np.abs(np.subtract(ours, theirs)).max()
-    require(error <= tolerance * size, f"{what} is off by {error:.3g}, where {tolerance * size:.3g} is allowed")
+    require(
+        error <= tolerance * size,
+        f"{what} is off by {error:.3g}, where {tolerance * size:.3g} is allowed",
+    )

@@ -27,7 +27,9 @@ class Cost(NamedTuple):
     output: str
 
 
-def python(settings: Settings, *arguments: str, environment: Mapping[str, str] = {}, folder: Path = ROOT) -> Cost:
+def python(
+    settings: Settings, *arguments: str, environment: Mapping[str, str] = {}, folder: Path = ROOT
+) -> Cost:
     """Run a new interpreter to its end."""
 
     def clock() -> float:
@@ -35,7 +37,11 @@ def python(settings: Settings, *arguments: str, environment: Mapping[str, str] =
 
     start = clock()
     done = subprocess.run(
-        [sys.executable, *arguments], capture_output=True, text=True, env={**os.environ, **environment}, cwd=folder
+        [sys.executable, *arguments],
+        capture_output=True,
+        text=True,
+        env={**os.environ, **environment},
+        cwd=folder,
     )
     require(done.returncode == 0, f"python {' '.join(arguments)} failed: {done.stderr}")
     return Cost(clock() - start, done.stdout)
@@ -43,7 +49,10 @@ def python(settings: Settings, *arguments: str, environment: Mapping[str, str] =
 
 def start(settings: Settings) -> Iterator[Line]:
     commands = [(*MECHGEO, "--help"), (*MECHGEO, "run", "rscr"), ("-c", "import cadquery")]
-    rounds = [[python(settings, *each).seconds for each in commands] for _ in range(1 if settings.quick else 5)]
+    rounds = [
+        [python(settings, *each).seconds for each in commands]
+        for _ in range(1 if settings.quick else 5)
+    ]
     usage, run, cadquery = map(min, zip(*rounds, strict=True))
     yield at_most("`mechgeo --help`", usage, 0.3)
     yield within("`mechgeo run rscr`", run, {"`import cadquery`": cadquery}, required=1)
@@ -54,22 +63,37 @@ def first_run(settings: Settings) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as name:
         site = Path(name) / "site"
         for source, target in (("mechgeo", "mechgeo"), ("constructions", "mechgeo/constructions")):
-            shutil.copytree(ROOT / source, site / target, ignore=shutil.ignore_patterns("__pycache__"))
+            shutil.copytree(
+                ROOT / source, site / target, ignore=shutil.ignore_patterns("__pycache__")
+            )
         for folder in [site, *(each for each in site.rglob("*") if each.is_dir())]:
-            (folder / "__pycache__").touch()  # so that not even the superuser can keep anything here
+            (
+                folder / "__pycache__"
+            ).touch()  # so that not even the superuser can keep anything here
             folder.chmod(0o555)
         command = (*MECHGEO, "run", "six-bar-class-3", "--method", "analytic", "--speed", "phi=1")
         environment = {"XDG_CACHE_HOME": str(Path(name) / "cache"), "NUMBA_CACHE_DIR": ""}
-        first, second = (python(settings, *command, environment=environment, folder=site) for _ in range(2))
-        require(first.output == second.output and any(Path(name).glob("cache/numba/*")), "nothing was compiled")
-    yield at_most("Compiling, on the first run from a read-only install", first.seconds - second.seconds, 10)
+        first, second = (
+            python(settings, *command, environment=environment, folder=site) for _ in range(2)
+        )
+        require(
+            first.output == second.output and any(Path(name).glob("cache/numba/*")),
+            "nothing was compiled",
+        )
+    yield at_most(
+        "Compiling, on the first run from a read-only install", first.seconds - second.seconds, 10
+    )
 
 
 def sheet(settings: Settings) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as name:
         drawn, report = Path(name) / "rscr.pdf", Path(name) / "rscr.html"
-        times = [python(settings, *MECHGEO, "run", "rscr", "-o", str(drawn)).seconds for _ in range(2)]
-        yield at_most("The RSCR sheet with twelve positions, as PDF, the whole command", min(times), 10)
+        times = [
+            python(settings, *MECHGEO, "run", "rscr", "-o", str(drawn)).seconds for _ in range(2)
+        ]
+        yield at_most(
+            "The RSCR sheet with twelve positions, as PDF, the whole command", min(times), 10
+        )
         python(settings, *MECHGEO, "run", "rscr", "-o", str(report))
         yield at_most("The RSCR report", report.stat().st_size, 8e6, megabytes)
 
@@ -83,12 +107,17 @@ def growth(settings: Settings) -> Iterator[Line]:
     cases = [("solve", "jansen", 5_000_000), ("run", "four-bar", 20_000), ("run", "rscr", 100_000)]
     for call, target, full in cases:
         count = settings.many(full)
-        (quick, small, _), (slow, large, peak) = (_footprint(settings, call, target, n) for n in (count // 10, count))
+        (quick, small, _), (slow, large, peak) = (
+            _footprint(settings, call, target, n) for n in (count // 10, count)
+        )
         work, fewer = f"`{call}` of {target} on {count:,} positions", f"{count // 10:,} positions"
         yield within(f"{work}: time", slow, {fewer: quick}, required=LINEAR)
         grown = within(f"{work}: added memory", large, {fewer: small}, required=LINEAR)
         yield replace(
-            grown, ours=megabytes(large), theirs=f"{fewer} {megabytes(small)}", ratio=f"{large / small:.3g}× as much"
+            grown,
+            ours=megabytes(large),
+            theirs=f"{fewer} {megabytes(small)}",
+            ratio=f"{large / small:.3g}× as much",
         )
     yield at_most(f"{work}: the whole process", peak, 1e9, megabytes)
 
@@ -96,13 +125,25 @@ def growth(settings: Settings) -> Iterator[Line]:
 def cores(settings: Settings) -> Iterator[Line]:
     """Starting the workers is timed too."""
     model, lengths = mechgeo.load("rscr"), settings.many(200)
-    study = {"r": [40 + 10 * k / lengths for k in range(lengths)], "phi": [3.6 * k for k in range(100)]}
+    study = {
+        "r": [40 + 10 * k / lengths for k in range(lengths)],
+        "phi": [3.6 * k for k in range(100)],
+    }
     model.run()
     results, times = [], []
     for jobs in (None, 2):
         begun = time.perf_counter()
         results.append(model.run(study, jobs=jobs))
         times.append(time.perf_counter() - begun)
-    require(bool(results[0].agrees) and results[0].rows == results[1].rows, "two cores give other rows than one")
+    require(
+        bool(results[0].agrees) and results[0].rows == results[1].rows,
+        "two cores give other rows than one",
+    )
     count = len(results[0].rows)
-    yield faster(f"A study of {count:,} constructed positions, `jobs=2`", times[1], {"one core": times[0]}, count, 1.6)
+    yield faster(
+        f"A study of {count:,} constructed positions, `jobs=2`",
+        times[1],
+        {"one core": times[0]},
+        count,
+        1.6,
+    )

@@ -3,7 +3,18 @@
 from collections.abc import Mapping
 from typing import Annotated
 
-from mechgeo import ORIGIN, Angle, Coordinate, Drawing, InputError, Length, Solutions, Unit, Z, construction
+from mechgeo import (
+    ORIGIN,
+    Angle,
+    Coordinate,
+    Drawing,
+    InputError,
+    Length,
+    Solutions,
+    Unit,
+    Z,
+    construction,
+)
 from mechgeo.analytic import asin, sin, wrapped
 from mechgeo.analytic.bennett import bennett_5r as closed_form
 from mechgeo.graphical.bennett import Loop, rates
@@ -25,7 +36,9 @@ OUTPUTS = {
 def bennett_length(l1: float, l2: float, alpha1: float, alpha2: float) -> float:
     """l2 without its rounding. With any other length the loop cannot move."""
     if min(abs(sin(alpha1)), abs(sin(alpha2))) < TYPED or sin(alpha1) * sin(alpha2) < 0:
-        raise InputError(f"a Bennett loop needs twists of one hand, neither 0 nor 180, not {alpha1:g} and {alpha2:g}")
+        raise InputError(
+            f"a Bennett loop needs twists of one hand, neither 0 nor 180, not {alpha1:g} and {alpha2:g}"
+        )
     exact = l1 * sin(alpha2) / sin(alpha1)
     if abs(l2 - exact) > TYPED * exact:
         twist = asin(l2 * sin(alpha1) / l1)
@@ -35,7 +48,9 @@ def bennett_length(l1: float, l2: float, alpha1: float, alpha2: float) -> float:
             + (other if abs(twist) <= 90 and abs(l1 - l2) > TYPED * l1 else "")
         )
     if abs(sin((alpha2 - alpha1) / 2)) < TYPED:
-        raise InputError(f"with equal twists the loop folds up and C stays at A; try alpha2={180 - alpha1:g}")
+        raise InputError(
+            f"with equal twists the loop folds up and C stays at A; try alpha2={180 - alpha1:g}"
+        )
     return exact
 
 
@@ -85,8 +100,12 @@ def bennett_5r(
         d.joint("C", "R", C, ["BC", "CD"], pose.axis_C)
         d.joint("D", "R", D, ["AD", "CD"], pose.axis_D)
     if d.shown:
-        with d.step("Revolve the circle about D round Z: at any speeds, the path of C lies on this surface"):
+        with d.step(
+            "Revolve the circle about D round Z: at any speeds, the path of C lies on this surface"
+        ):
             d.revolve(pose.circle, Z, "surface of C", solid=False, keep=True)
             loop.draw_path(d, phi, lam, speed["phi"], speed["lam"])
     gamma = d.angle(B - A, C - B, about=-pose.axis_B)
-    return [{"gamma": gamma, "C": C, "O": O, "B": B, "D": D, **rates(pose, speed["phi"], speed["lam"])}]
+    return [
+        {"gamma": gamma, "C": C, "O": O, "B": B, "D": D, **rates(pose, speed["phi"], speed["lam"])}
+    ]

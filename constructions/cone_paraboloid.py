@@ -26,7 +26,9 @@ def require_open(c: float, m: float) -> None:
         raise InputError(f"the paraboloid's point must be off its axis, but m and c are both {c:g}")
 
 
-def position(z: float, a: float, b: float, R: float, h: float, c: float, m: float, g: float) -> Solutions:
+def position(
+    z: float, a: float, b: float, R: float, h: float, c: float, m: float, g: float
+) -> Solutions:
     """Two circles in the plane at the height z. The thesis's (24) gives y."""
     require_open(c, m)
     R1, R2 = R * abs(z - h) / h, abs(m - c) * sqrt(z / g)
@@ -34,7 +36,13 @@ def position(z: float, a: float, b: float, R: float, h: float, c: float, m: floa
         raise Undetermined("the two circles coincide")
     y = (R1**2 - R2**2) / (2 * (c - b)) + (b + c) / 2 if b != c else float("nan")
     radius, off = min((R1, y - b), (R2, y - c))
-    x = radius * sin(acos(off / radius)) if radius else 0.0 if abs(off) <= TOUCH * R else float("nan")
+    x = (
+        radius * sin(acos(off / radius))
+        if radius
+        else 0.0
+        if abs(off) <= TOUCH * R
+        else float("nan")
+    )
     return [{"R1": R1, "R2": R2, "N": (a + sign * x, y, z)} for sign in (1, -1)]
 
 
@@ -43,7 +51,9 @@ def stretched(rim: Vector) -> Vector:
     return Vector(0, 1.1 * rim.y, 1.21 * rim.z)
 
 
-def outline_points(a: float, b: float, R: float, h: float, c: float, m: float, g: float) -> list[Vector]:
+def outline_points(
+    a: float, b: float, R: float, h: float, c: float, m: float, g: float
+) -> list[Vector]:
     """The curve is highest and lowest where the outlines meet, in the common meridian plane."""
     d, rim = Drawing(), Vector(0, abs(m - c), g)
     sides = [d.xline((0, b - c, h), (0, side, h)) for side in (R, -R)]
@@ -54,7 +64,11 @@ def outline_points(a: float, b: float, R: float, h: float, c: float, m: float, g
     return [point + Vector(a, c) for side in sides for point in d.intersect(side, parabola)]
 
 
-@construction(analytic=position, sweep={"z": lambda h: (0, h)}, outputs={"R1": Length, "R2": Length, "N": Coordinate})
+@construction(
+    analytic=position,
+    sweep={"z": lambda h: (0, h)},
+    outputs={"R1": Length, "R2": Length, "N": Coordinate},
+)
 def cone_paraboloid(
     d: Drawing,
     z: Coordinate = 8,
@@ -76,11 +90,18 @@ def cone_paraboloid(
     apex, vertex, rim = Vector(a, b, h), Vector(a, c), Vector(0, abs(m - c), g)
     if z < 0:
         raise Unreachable("the plane is below the paraboloid")
-    ends = [end for end in outline_points(a, b, R, h, c, m, g) if end.z <= h or z > h] if d.shown else []
+    ends = (
+        [end for end in outline_points(a, b, R, h, c, m, g) if end.z <= h or z > h]
+        if d.shown
+        else []
+    )
     while rim.z < max([z, *(1.02 * end.z for end in ends)]):
         rim = stretched(rim)
     with d.step("Stand the cone and the paraboloid on the XY plane"):
-        paraboloid, nappes = (d.paraboloid(vertex, rim.y, rim.z, "paraboloid"), [d.cone((a, b), R, h, "cone")])
+        paraboloid, nappes = (
+            d.paraboloid(vertex, rim.y, rim.z, "paraboloid"),
+            [d.cone((a, b), R, h, "cone")],
+        )
         if z > h:
             upper = d.rotate(nappes[0], 180, (apex, Y), "upper nappe", keep=True)
             nappes.append(d.scale(upper, (1.05 * rim.z - h) / h, apex))
@@ -89,9 +110,13 @@ def cone_paraboloid(
             skins = [curve for nappe in nappes if (curve := d.intersect(nappe, paraboloid).curve)]
             d.erase(*skins)
             # The paraboloid's lid cuts the cone too, but only because the solid has to end.
-            if loops := [loop for skin in skins for loop in skin.pieces if loop.start.z < 0.999 * rim.z]:
+            if loops := [
+                loop for skin in skins for loop in skin.pieces if loop.start.z < 0.999 * rim.z
+            ]:
                 d.join(loops, "whole curve")
-        with d.step("Its top and bottom points are where the outlines meet, in the common meridian plane"):
+        with d.step(
+            "Its top and bottom points are where the outlines meet, in the common meridian plane"
+        ):
             for number, end in enumerate(sorted(ends, key=lambda end: end.z), 1):
                 d.point(end, f"E{number}")
     with d.ucs(z * Z), d.step("Cut both with the plane at the height z: the two circles meet at N"):
@@ -104,7 +129,9 @@ def cone_paraboloid(
     else:  # through the apex or the vertex, one circle is a point
         points = [vertex if first else apex]
         if (gap := d.distance(points[0], first or second)) > TOUCH * R:
-            raise Unreachable(f"the {'vertex' if first else 'apex'} is {gap:.6g} from the other surface's circle")
+            raise Unreachable(
+                f"the {'vertex' if first else 'apex'} is {gap:.6g} from the other surface's circle"
+            )
     radii = {"R1": first.radius if first else 0.0, "R2": second.radius if second else 0.0}
     with d.step("Mark N"):
         return [{**radii, "N": d.point(N, "N")} for N in points]
@@ -113,14 +140,28 @@ def cone_paraboloid(
 def span(points: list[Vector], h: float, coaxial: bool) -> Mapping[str, Any]:
     """The summary, from the points at which the outlines meet. Coaxial surfaces have circles for these."""
     points = sorted(points, key=lambda point: point.z)
-    lower, upper = ([p for p in points if p.z <= h * (1 + LENGTH)], [p for p in points if p.z >= h * (1 - LENGTH)])
-    ends = {"bottom": lower[:1], "top": lower[-1:], "upper_bottom": upper[:1], "upper_top": upper[-1:]}
-    figures: dict[str, Any] = {f"z_{name}": Measure(p.z, MILLIMETRES) for name, end in ends.items() for p in end}
+    lower, upper = (
+        [p for p in points if p.z <= h * (1 + LENGTH)],
+        [p for p in points if p.z >= h * (1 - LENGTH)],
+    )
+    ends = {
+        "bottom": lower[:1],
+        "top": lower[-1:],
+        "upper_bottom": upper[:1],
+        "upper_top": upper[-1:],
+    }
+    figures: dict[str, Any] = {
+        f"z_{name}": Measure(p.z, MILLIMETRES) for name, end in ends.items() for p in end
+    }
     figures |= {name: point for name, end in ends.items() for point in end if not coaxial}
-    return figures | {"z_limits": [point.z for point in lower if LENGTH * h < point.z < h * (1 - LENGTH)]}
+    return figures | {
+        "z_limits": [point.z for point in lower if LENGTH * h < point.z < h * (1 - LENGTH)]
+    }
 
 
-def span_by_formula(a: float, b: float, R: float, h: float, c: float, m: float, g: float) -> Mapping[str, Any]:
+def span_by_formula(
+    a: float, b: float, R: float, h: float, c: float, m: float, g: float
+) -> Mapping[str, Any]:
     """In the common meridian plane, z = g t² and y = c + (m − c) t; each side of the cone gives a quadratic in t."""
     require_open(c, m)
     roots = []

@@ -1,6 +1,19 @@
 """Hooke's joint, as the spherical four-bar with three right angles (Chitaishvili's thesis, section 2.4)."""
 
-from mechgeo import ORIGIN, Angle, Coordinate, Drawing, InputError, Length, Ratio, Solutions, Vector, Y, Z, construction
+from mechgeo import (
+    ORIGIN,
+    Angle,
+    Coordinate,
+    Drawing,
+    InputError,
+    Length,
+    Ratio,
+    Solutions,
+    Vector,
+    Y,
+    Z,
+    construction,
+)
 from mechgeo.analytic import atan2, cos, sin, wrapped
 from mechgeo.graphical import cones
 from mechgeo.graphical.velocity_plan import guided_tip
@@ -8,7 +21,9 @@ from mechgeo.graphical.velocity_plan import guided_tip
 
 def require_obtuse(alpha4: float) -> None:
     if not 90 < alpha4 <= 180:
-        raise InputError(f"alpha4 must be above 90 and at most 180, not {alpha4:g}: shafts that are in line have 180")
+        raise InputError(
+            f"alpha4 must be above 90 and at most 180, not {alpha4:g}: shafts that are in line have 180"
+        )
 
 
 def position(phi: float, alpha4: float, radius: float) -> Solutions:
@@ -18,7 +33,10 @@ def position(phi: float, alpha4: float, radius: float) -> Solutions:
     psi = atan2(sin(phi), cos(phi) * cos(beta))
     shared = {"ratio": cos(beta) / (1 - (sin(beta) * cos(phi)) ** 2), "lead": wrapped(psi - phi)}
     B, C = Vector(cos(phi), sin(phi)), cos(psi) * Y - sin(psi) * Vector(cos(beta), 0, sin(beta))
-    return [{"phi3": wrapped(sign * 90 - psi), **shared, "C": sign * radius * C, "B": radius * B} for sign in (1, -1)]
+    return [
+        {"phi3": wrapped(sign * 90 - psi), **shared, "C": sign * radius * C, "B": radius * B}
+        for sign in (1, -1)
+    ]
 
 
 @construction(

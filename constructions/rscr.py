@@ -35,7 +35,9 @@ def position(phi: float, r: float, DC: float, xD: float, **crank: float) -> Solu
         raise Undetermined("B is on the rocker's axis and r equals DC")
     spread = acos((DC**2 + l**2 - r**2) / (2 * DC * l)) if l else float("nan")
     if not spread >= 0:
-        raise Unreachable(f"B is {l:.6g} from the rocker's axis, outside {abs(DC - r):g} to {DC + r:g}")
+        raise Unreachable(
+            f"B is {l:.6g} from the rocker's axis, outside {abs(DC - r):g} to {DC + r:g}"
+        )
     angles = [wrapped(atan2(B.y, B.z) + sign * spread) for sign in (-1, 1)]
     tips = [(psi, DC * sin(psi), DC * cos(psi)) for psi in angles]
     return [{"psi": psi, "C": (xD, y, z), "B": B, "K": (B.x, y, z)} for psi, y, z in tips]
@@ -65,12 +67,18 @@ def rscr(
         B = d.point(polar(AB, 90 + phi), "B")
         d.link("crank", A, B)
         d.joint("A", "R", A, ["frame", "crank"])
-    with d.ucs(B), d.step("C lies on the cylinder of radius r about the line through B parallel to X"):
+    with (
+        d.ucs(B),
+        d.step("C lies on the cylinder of radius r about the line through B parallel to X"),
+    ):
         generator = d.line((min(0, D.x) - r / 4, r), (max(0, D.x) + r / 4, r))
         cylinder = d.revolve(generator, X, "cylinder", solid=True)
     with d.ucs(D, z=-X), d.step("Section the cylinder with the rocker's plane"):
         section = d.section(cylinder, name="section")
-    with d.ucs(D, z=-X), d.step("Trim the rocker's circle by the section: the ends of the arc are C"):
+    with (
+        d.ucs(D, z=-X),
+        d.step("Trim the rocker's circle by the section: the ends of the arc are C"),
+    ):
         arc = d.trim(d.circle(ORIGIN, DC, "rocker circle"), section, pick=B)
     solutions = []
     for end in d.assemblies([arc.end, arc.start]):
@@ -87,7 +95,9 @@ def rscr(
     return solutions
 
 
-def reach_by_formula(r: float, DC: float, AB: float, alpha: float, yA: float, zA: float) -> Mapping[str, Any]:
+def reach_by_formula(
+    r: float, DC: float, AB: float, alpha: float, yA: float, zA: float
+) -> Mapping[str, Any]:
     """l² is a sum of harmonics of φ up to the second, so its extremes and its levels are their roots."""
 
     def l(phi: float) -> float:
@@ -101,11 +111,17 @@ def reach_by_formula(r: float, DC: float, AB: float, alpha: float, yA: float, zA
         return harmonic_roots(lambda phi: l(phi) ** 2 - radius**2, 2) if radius else []
 
     distances = [l(phi) for phi in [0, *harmonic_roots(slope, 2)]]
-    return {"l_min": min(distances), "l_max": max(distances), "phi_limits": levels(abs(DC - r)) + levels(DC + r)}
+    return {
+        "l_min": min(distances),
+        "l_max": max(distances),
+        "phi_limits": levels(abs(DC - r)) + levels(DC + r),
+    }
 
 
 @rscr.summary(analytic=reach_by_formula)
-def reach(d: Drawing, r: float, DC: float, AB: float, alpha: float, yA: float, zA: float) -> Mapping[str, Any]:
+def reach(
+    d: Drawing, r: float, DC: float, AB: float, alpha: float, yA: float, zA: float
+) -> Mapping[str, Any]:
     """The loci touch when B is on a cylinder of radius |DC − r| or DC + r about the rocker's axis."""
     A, crank_axis, rocker_axis = Vector(0, yA, zA), polar(1, alpha), d.xline(ORIGIN, X)
     circle = d.circle(A, AB, axis=crank_axis)
@@ -117,5 +133,7 @@ def reach(d: Drawing, r: float, DC: float, AB: float, alpha: float, yA: float, z
     return {
         "l_min": d.distance(circle, rocker_axis),
         "l_max": d.greatest_distance(circle, rocker_axis),
-        "phi_limits": [d.angle(Z, B - A, about=crank_axis) for tube in tubes for B in d.intersect(circle, tube)],
+        "phi_limits": [
+            d.angle(Z, B - A, about=crank_axis) for tube in tubes for B in d.intersect(circle, tube)
+        ],
     }

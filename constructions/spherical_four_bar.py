@@ -21,14 +21,20 @@ from mechgeo.graphical import cones
 from mechgeo.tolerance import LENGTH
 
 
-def arcs(alpha1: float, alpha2: float, alpha3: float, alpha4: float) -> tuple[float, float, float, float]:
+def arcs(
+    alpha1: float, alpha2: float, alpha3: float, alpha4: float
+) -> tuple[float, float, float, float]:
     for number, arc in enumerate((alpha1, alpha2, alpha3, alpha4), 1):
         if not (0 < arc < 180 or (number == 4 and arc == 180)):
-            raise InputError(f"alpha{number} is a central angle, so it must be between 0 and 180, not {arc:g}")
+            raise InputError(
+                f"alpha{number} is a central angle, so it must be between 0 and 180, not {arc:g}"
+            )
     return alpha1, alpha2, alpha3, alpha4
 
 
-def position(phi: float, alpha1: float, alpha2: float, alpha3: float, alpha4: float, radius: float) -> Solutions:
+def position(
+    phi: float, alpha1: float, alpha2: float, alpha3: float, alpha4: float, radius: float
+) -> Solutions:
     """The cosine rule for the arc BC is a cos φ3 + b sin φ3 = c."""
     arcs(alpha1, alpha2, alpha3, alpha4)
     B = Vector(sin(alpha1) * cos(phi), sin(alpha1) * sin(phi), cos(alpha1))
@@ -39,14 +45,22 @@ def position(phi: float, alpha1: float, alpha2: float, alpha3: float, alpha4: fl
         raise Undetermined("B is on the rocker's axis")
     spread = acos(c / hypot(a, b)) if a or b else float("nan")
     if not spread >= 0:
-        raise Unreachable(f"the coupler and the rocker cannot span the arc BD of {acos(B.dot(D)):.6g}")
+        raise Unreachable(
+            f"the coupler and the rocker cannot span the arc BD of {acos(B.dot(D)):.6g}"
+        )
     angles = [wrapped(atan2(b, a) + sign * spread) for sign in (-1, 1)]
     tips = [cos(alpha3) * D + sin(alpha3) * (cos(phi3) * onward + sin(phi3) * Y) for phi3 in angles]
-    return [{"phi3": phi3, "C": radius * C, "B": radius * B} for phi3, C in zip(angles, tips, strict=True)]
+    return [
+        {"phi3": phi3, "C": radius * C, "B": radius * B}
+        for phi3, C in zip(angles, tips, strict=True)
+    ]
 
 
 @construction(
-    analytic=position, sweep="phi", outputs={"phi3": Angle, "C": Coordinate, "B": Coordinate}, extremes="phi3"
+    analytic=position,
+    sweep="phi",
+    outputs={"phi3": Angle, "C": Coordinate, "B": Coordinate},
+    extremes="phi3",
 )
 def spherical_four_bar(
     d: Drawing,
@@ -66,14 +80,22 @@ def spherical_four_bar(
     return [{"phi3": phi3, "C": C, "B": B} for B, C, _, phi3 in assemblies]
 
 
-def limits_by_formula(alpha1: float, alpha2: float, alpha3: float, alpha4: float) -> Mapping[str, Any]:
+def limits_by_formula(
+    alpha1: float, alpha2: float, alpha3: float, alpha4: float
+) -> Mapping[str, Any]:
     def where_BD_is(arc: float) -> list[float]:
         along, across = cos(alpha1) * cos(alpha4), sin(alpha1) * sin(alpha4)
-        return harmonic_roots(lambda phi: along + across * cos(phi) - cos(arc), 1) if alpha4 < 180 else []
+        return (
+            harmonic_roots(lambda phi: along + across * cos(phi) - cos(arc), 1)
+            if alpha4 < 180
+            else []
+        )
 
     return {"phi_limits": where_BD_is(alpha2 - alpha3) + where_BD_is(alpha2 + alpha3)}
 
 
 @spherical_four_bar.summary(analytic=limits_by_formula)
-def limits(d: Drawing, alpha1: float, alpha2: float, alpha3: float, alpha4: float, radius: float) -> Mapping[str, Any]:
+def limits(
+    d: Drawing, alpha1: float, alpha2: float, alpha3: float, alpha4: float, radius: float
+) -> Mapping[str, Any]:
     return {"phi_limits": cones.limits(d, arcs(alpha1, alpha2, alpha3, alpha4), radius)}

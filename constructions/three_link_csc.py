@@ -24,7 +24,9 @@ from mechgeo.analytic import asin, cos, harmonic_roots, sin, tan
 
 def require_crossed(gamma: float) -> None:
     if not 0 < gamma <= 90:
-        raise InputError(f"gamma must be above 0 and at most 90, not {gamma:g}: it is the acute angle of the two axes")
+        raise InputError(
+            f"gamma must be above 0 and at most 90, not {gamma:g}: it is the acute angle of the two axes"
+        )
 
 
 def position(phi: float, r: float, L: float, h: float, gamma: float) -> Solutions:
@@ -33,10 +35,15 @@ def position(phi: float, r: float, L: float, h: float, gamma: float) -> Solution
     z = h + r * sin(phi)
     beta = asin(z / L)
     if not abs(beta) <= 90:
-        raise Unreachable(f"the ball is {abs(z):.6g} from the level of the follower's axis, and L is {L:g}")
+        raise Unreachable(
+            f"the ball is {abs(z):.6g} from the level of the follower's axis, and L is {L:g}"
+        )
     solutions = []
     for q in (L * cos(beta), -L * cos(beta)):
-        S1, S2 = (r * cos(phi) / tan(gamma) - q / sin(gamma), r * cos(phi) / sin(gamma) - q / tan(gamma))
+        S1, S2 = (
+            r * cos(phi) / tan(gamma) - q / sin(gamma),
+            r * cos(phi) / sin(gamma) - q / tan(gamma),
+        )
         solutions.append({"S1": S1, "S2": S2, "beta": beta, "B": (q, S2, z)})
     return solutions
 
@@ -48,7 +55,12 @@ def position(phi: float, r: float, L: float, h: float, gamma: float) -> Solution
     extremes=("S1", "S2", "beta"),
 )
 def three_link_csc(
-    d: Drawing, phi: Angle = 0, r: Length = 20, L: Length = 70, h: Coordinate = 30, gamma: Angle = 60
+    d: Drawing,
+    phi: Angle = 0,
+    r: Length = 20,
+    L: Length = 70,
+    h: Coordinate = 30,
+    gamma: Angle = 60,
 ) -> Solutions:
     """Spatial three-link (cylinder, ball, cylinder), by a line and a cylinder.
 
@@ -58,12 +70,20 @@ def three_link_csc(
     require_crossed(gamma)
     u = polar(1, 90 + gamma)
     with d.step("Draw the two axes"):
-        driver_axis, follower_axis = (d.xline(h * Z, u, "driver's axis"), d.xline(ORIGIN, Y, "follower's axis"))
-    with d.ucs(h * Z, z=-u, x=polar(1, gamma)), d.step("Turn the driver by φ: as it slides, B runs along a line"):
+        driver_axis, follower_axis = (
+            d.xline(h * Z, u, "driver's axis"),
+            d.xline(ORIGIN, Y, "follower's axis"),
+        )
+    with (
+        d.ucs(h * Z, z=-u, x=polar(1, gamma)),
+        d.step("Turn the driver by φ: as it slides, B runs along a line"),
+    ):
         slide = d.xline(polar(r, phi), -Z, "line of B")
     with d.step("B is also on the cylinder of radius L about the follower's axis"):
         half = 1.1 * (L + r) / -u.x
-        ends = d.intersect(slide, cylinder := d.revolve(d.line((L, -half), (L, half)), Y, "cylinder"))
+        ends = d.intersect(
+            slide, cylinder := d.revolve(d.line((L, -half), (L, half)), Y, "cylinder")
+        )
     solutions = []
     for end in d.assemblies(ends):
         with d.step("Drop perpendiculars from B to the two axes"):
@@ -88,9 +108,17 @@ def strokes_by_formula(r: float, L: float, h: float, gamma: float) -> Mapping[st
         return {"crank": False, "phi_limits": limits}
     figures: dict[str, Any] = {"crank": True, "phi_limits": limits}
     for number, (p, q) in enumerate([(cos(gamma) ** 2, 1.0), (1.0, cos(gamma) ** 2)], 1):
-        quartic = [r**2 * (q - p), 2 * r * h * (q - p), L**2 * p + h**2 * (q - p) - r**2 * q, -2 * r * h * q, -q * h**2]
+        quartic = [
+            r**2 * (q - p),
+            2 * r * h * (q - p),
+            L**2 * p + h**2 * (q - p) - r**2 * q,
+            -2 * r * h * q,
+            -q * h**2,
+        ]
         angles = [90.0, -90.0, *(asin(root) for root in np.clip(np.roots(quartic).real, -1, 1))]
-        positions = [position(phi, r, L, h, gamma)[0] for angle in angles for phi in (angle, 180 - angle)]
+        positions = [
+            position(phi, r, L, h, gamma)[0] for angle in angles for phi in (angle, 180 - angle)
+        ]
         figures[f"stroke{number}"] = np.ptp([each[f"S{number}"] for each in positions if each])
     return figures
 

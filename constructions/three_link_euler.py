@@ -41,10 +41,19 @@ def position(phi: float, R: float, r: float, e: float, speed: Mapping[str, float
         raise Unreachable(f"the line of A is {hypot(y, z):.6g} from O, and R is {R:g}")
     solutions = []
     for S in (R * sin(slant), -R * sin(slant)):
-        found = {"S": S, "nutation": atan2(hypot(S, y), z), "X_m": S, "Y_m": -z, "Z_m": -y, "A": (S, y, z)}
+        found = {
+            "S": S,
+            "nutation": atan2(hypot(S, y), z),
+            "X_m": S,
+            "Y_m": -z,
+            "Z_m": -y,
+            "A": (S, y, z),
+        }
         if abs(S) > DEAD * R:
             found["S_speed"] = omega * r * e * sin(phi) / S
-            found["S_acceleration"] = omega**2 * r * e * (Q * cos(phi) - r * e * cos(phi) ** 2 - r * e) / S**3
+            found["S_acceleration"] = (
+                omega**2 * r * e * (Q * cos(phi) - r * e * cos(phi) ** 2 - r * e) / S**3
+            )
         if hypot(S, y) > DEAD * R:
             found |= {"precession": atan2(abs(S), y), "zxz_precession": atan2(S, -y)}
             if hypot(S, e * sin(phi)) > DEAD * hypot(S, e):
@@ -78,7 +87,12 @@ def slide_rates(A: Vector, O1: Vector, omega: float) -> dict[str, float]:
 
 @construction(analytic=position, sweep="phi", outputs=OUTPUTS, extremes="S")
 def three_link_euler(
-    d: Drawing, speed: Mapping[str, float], phi: Angle = 0, R: Length = 200, r: Length = 100, e: Coordinate = 94.276
+    d: Drawing,
+    speed: Mapping[str, float],
+    phi: Angle = 0,
+    R: Length = 200,
+    r: Length = 100,
+    e: Coordinate = 94.276,
 ) -> Solutions:
     """Spatial three-link (cylinder, pinned ball, ball), with the follower's Euler angles measured on the model.
 
@@ -86,7 +100,10 @@ def three_link_euler(
     length R, turns about the origin. X_m, Y_m and Z_m are A in the axes of the thesis's table.
     """
     O = d.point(ORIGIN, "O")
-    with d.ucs(-e * Y, z=-X, x=-Y), d.step("Turn the driver by φ: as it slides, A runs along a line"):
+    with (
+        d.ucs(-e * Y, z=-X, x=-Y),
+        d.step("Turn the driver by φ: as it slides, A runs along a line"),
+    ):
         axis, slide = d.xline(ORIGIN, Z, "driver's axis"), d.xline(polar(r, phi), Z, "line of A")
     with d.step("A is also on the sphere of radius R about O"):
         ends = d.intersect(slide, d.sphere(O, R, "sphere"))
@@ -100,10 +117,14 @@ def three_link_euler(
             d.joint("O1", "C", O1, ["frame", "driver"], X)
             d.joint("A", "pinned-ball", A, ["driver", "follower"], A - O1)
             d.joint("O", "S", O, ["frame", "follower"])
-        with d.step("Z′ is OA, and X′ lies in the plane of O, A and O1: measure the angles from the line of nodes"):
+        with d.step(
+            "Z′ is OA, and X′ lies in the plane of O, A and O1: measure the angles from the line of nodes"
+        ):
             angles = euler_angles(d, A, O1)
         rates = slide_rates(A, O1, radians(speed["phi"]))
-        solutions.append({"S": O1.x, **rates, **angles, "X_m": A.x, "Y_m": -A.z, "Z_m": -A.y, "A": A})
+        solutions.append(
+            {"S": O1.x, **rates, **angles, "X_m": A.x, "Y_m": -A.z, "Z_m": -A.y, "A": A}
+        )
     return solutions
 
 

@@ -53,7 +53,9 @@ class Picture:
 
     @property
     def path(self) -> Path:
-        gearing = "" if self.ratio is None else f"-{abs(self.ratio)}{'-opposite' * (self.ratio < 0)}"
+        gearing = (
+            "" if self.ratio is None else f"-{abs(self.ratio)}{'-opposite' * (self.ratio < 0)}"
+        )
         return PICTURES / f"{self.name}{gearing}.png"
 
     def markdown(self, text: str) -> str:
@@ -74,12 +76,18 @@ class Picture:
             result.export(f"view:{folder}/view.png")
             image = Image.open(f"{folder}/view.png").convert("RGB")
         image = ImageOps.expand(image.crop(ImageChops.invert(image).getbbox()), 20, "white")
-        image.thumbnail(SIZE if self.ratio is None else (SIZE[0] * 2 // 3, SIZE[1]), Image.Resampling.LANCZOS)
-        image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=100).save(self.path, optimize=True)
+        image.thumbnail(
+            SIZE if self.ratio is None else (SIZE[0] * 2 // 3, SIZE[1]), Image.Resampling.LANCZOS
+        )
+        image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=100).save(
+            self.path, optimize=True
+        )
 
 
 def pictures(name: str) -> list[Picture]:
-    return [Picture(name, ratio) for ratio in RATIOS] if name.endswith("-geared") else [Picture(name)]
+    return (
+        [Picture(name, ratio) for ratio in RATIOS] if name.endswith("-geared") else [Picture(name)]
+    )
 
 
 def entry(name: str) -> str:
@@ -88,9 +96,16 @@ def entry(name: str) -> str:
     blocks = [f"### `{name}`", f"**{model.title.rstrip('.')}.**\n{text}".strip()]
     first, *others = drawn = pictures(name)
     if others:
-        cells = [f"`ratio={each.ratio}` {each.markdown(f'{name} with ratio {each.ratio}')}" for each in drawn]
-        rows = [f"| 1:{k + 1} | {cells[2 * k]} | {cells[2 * k + 1]} |" for k in range(len(cells) // 2)]
-        blocks.append("\n".join(["| gears | same sense | opposite senses |", "|---|---|---|", *rows]))
+        cells = [
+            f"`ratio={each.ratio}` {each.markdown(f'{name} with ratio {each.ratio}')}"
+            for each in drawn
+        ]
+        rows = [
+            f"| 1:{k + 1} | {cells[2 * k]} | {cells[2 * k + 1]} |" for k in range(len(cells) // 2)
+        ]
+        blocks.append(
+            "\n".join(["| gears | same sense | opposite senses |", "|---|---|---|", *rows])
+        )
     else:
         blocks.append(first.markdown(model.title))
     return "\n\n".join(blocks)
@@ -103,8 +118,14 @@ def page() -> str:
         for heading, starts in SECTIONS.items()
     }
     listed = {name for each in sections.values() for name in each}
-    sections = {"The papers' constructions": [name for name in names if name not in listed], **sections}
-    index = [f"| {heading} | {', '.join(f'[{n}](#{n})' for n in each)} |" for heading, each in sections.items()]
+    sections = {
+        "The papers' constructions": [name for name in names if name not in listed],
+        **sections,
+    }
+    index = [
+        f"| {heading} | {', '.join(f'[{n}](#{n})' for n in each)} |"
+        for heading, each in sections.items()
+    ]
     blocks = [HEAD.strip(), "\n".join(["| kind | entries |", "|---|---|", *index])]
     for heading, each in sections.items():
         blocks += [f"## {heading}", *map(entry, each)]

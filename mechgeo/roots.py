@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 
-def bracketed_root(f: Callable[[float], float], a: float, fa: float, b: float, fb: float, width: float) -> float:
+def bracketed_root(
+    f: Callable[[float], float], a: float, fa: float, b: float, fb: float, width: float
+) -> float:
     """Where `f` changes sign between `a` and `b`, to within `width` (Chandrupatla's method)."""
     if fa == 0 or fb == 0:
         return a if fa == 0 else b
@@ -21,7 +23,9 @@ def bracketed_root(f: Callable[[float], float], a: float, fa: float, b: float, f
         xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
         fraction = 0.5
         if phi * phi < xi and (1 - phi) ** 2 < 1 - xi:
-            fraction = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+            fraction = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (
+                fc - fb
+            )
         least = width / abs(b - a)
         fraction = min(max(fraction, least), 1 - least)
     return a if abs(fa) <= abs(fb) else b

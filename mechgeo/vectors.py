@@ -70,7 +70,9 @@ class Vector:
 
     def cross(self, other: Coordinates) -> Vector:
         b = other if type(other) is Vector else vector(other)
-        return Vector(self.y * b.z - self.z * b.y, self.z * b.x - self.x * b.z, self.x * b.y - self.y * b.x)
+        return Vector(
+            self.y * b.z - self.z * b.y, self.z * b.x - self.x * b.z, self.x * b.y - self.y * b.x
+        )
 
     @property
     def length(self) -> float:
@@ -162,7 +164,10 @@ class Frame:
         about = Frame.on_axis(ORIGIN, axis)
         x = polar(1.0, angle)
         after = Frame.on_axis(ORIGIN, about.z, about.direction_to_world(x))
-        axes = (after.direction_to_world(about.direction_from_world(v)) for v in (self.x, self.y, self.z))
+        axes = (
+            after.direction_to_world(about.direction_from_world(v))
+            for v in (self.x, self.y, self.z)
+        )
         return Frame(self.origin, *axes)
 
     def spun(self, cos: float, sin: float) -> Frame:
@@ -175,7 +180,9 @@ class Frame:
     def compose(self, local: Frame) -> Frame:
         """In the world, a frame that is given in this one."""
         origin, x, z = self.to_world(local.origin), local.x, local.z
-        if x.x == 1 and z.z == 1 and not (x.y or x.z or z.x or z.y):  # not turned, as most seats on a link are not
+        if (
+            x.x == 1 and z.z == 1 and not (x.y or x.z or z.x or z.y)
+        ):  # not turned, as most seats on a link are not
             return Frame(origin, self.x, self.y, self.z)
         turn = self.direction_to_world
         return Frame(origin, turn(x), turn(local.y), turn(z))
@@ -183,15 +190,24 @@ class Frame:
     def inverse(self) -> Frame:
         """The world's axes, given in this frame."""
         x, y, z = self.x, self.y, self.z
-        return Frame(self.from_world(ORIGIN), Vector(x.x, y.x, z.x), Vector(x.y, y.y, z.y), Vector(x.z, y.z, z.z))
+        return Frame(
+            self.from_world(ORIGIN),
+            Vector(x.x, y.x, z.x),
+            Vector(x.y, y.y, z.y),
+            Vector(x.z, y.z, z.z),
+        )
 
     def direction_to_world(self, local: Vector) -> Vector:
         x, y, z, a, b, c = self.x, self.y, self.z, local.x, local.y, local.z
-        return Vector(x.x * a + y.x * b + z.x * c, x.y * a + y.y * b + z.y * c, x.z * a + y.z * b + z.z * c)
+        return Vector(
+            x.x * a + y.x * b + z.x * c, x.y * a + y.y * b + z.y * c, x.z * a + y.z * b + z.z * c
+        )
 
     def direction_from_world(self, world: Vector) -> Vector:
         x, y, z, a, b, c = self.x, self.y, self.z, world.x, world.y, world.z
-        return Vector(a * x.x + b * x.y + c * x.z, a * y.x + b * y.y + c * y.z, a * z.x + b * z.y + c * z.z)
+        return Vector(
+            a * x.x + b * x.y + c * x.z, a * y.x + b * y.y + c * y.z, a * z.x + b * z.y + c * z.z
+        )
 
     def to_world(self, local: Vector) -> Vector:
         o, x, y, z, a, b, c = self.origin, self.x, self.y, self.z, local.x, local.y, local.z
@@ -204,7 +220,9 @@ class Frame:
     def from_world(self, world: Vector) -> Vector:
         o, x, y, z = self.origin, self.x, self.y, self.z
         a, b, c = world.x - o.x, world.y - o.y, world.z - o.z
-        return Vector(a * x.x + b * x.y + c * x.z, a * y.x + b * y.y + c * y.z, a * z.x + b * z.y + c * z.z)
+        return Vector(
+            a * x.x + b * x.y + c * x.z, a * y.x + b * y.y + c * y.z, a * z.x + b * z.y + c * z.z
+        )
 
 
 WORLD = Frame()

@@ -1,6 +1,16 @@
 """A construction script of one's own. Run it with `mechgeo run samples/spatial_slider.py -o out/`."""
 
-from mechgeo import ORIGIN, Angle, Coordinate, Drawing, Length, Solutions, Vector, construction, polar
+from mechgeo import (
+    ORIGIN,
+    Angle,
+    Coordinate,
+    Drawing,
+    Length,
+    Solutions,
+    Vector,
+    construction,
+    polar,
+)
 from mechgeo.analytic import cos, sin, sqrt
 
 
@@ -12,7 +22,12 @@ def formula(phi: float, crank: float, rod: float, height: float, tilt: float) ->
 
 @construction(analytic=formula, sweep="phi", outputs={"s": Coordinate}, extremes="s")
 def spatial_slider(
-    d: Drawing, phi: Angle = 0, crank: Length = 20, rod: Length = 70, height: Coordinate = 25, tilt: Angle = 15
+    d: Drawing,
+    phi: Angle = 0,
+    crank: Length = 20,
+    rod: Length = 70,
+    height: Coordinate = 25,
+    tilt: Angle = 15,
 ) -> Solutions:
     """Spatial slider-crank (RSSP), by a sphere and a line."""
     along = Vector(cos(tilt), 0, sin(tilt))

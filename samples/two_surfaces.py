@@ -17,7 +17,11 @@ def formula(z: float, ring: float, tube: float, waist: float, height: float, b: 
     return solutions
 
 
-@construction(analytic=formula, sweep={"z": lambda tube: (-0.99 * tube, 0.99 * tube)}, outputs={"N": Coordinate})
+@construction(
+    analytic=formula,
+    sweep={"z": lambda tube: (-0.99 * tube, 0.99 * tube)},
+    outputs={"N": Coordinate},
+)
 def two_surfaces(
     d: Drawing,
     z: Coordinate = 0,
@@ -30,10 +34,15 @@ def two_surfaces(
     """Intersection of a torus and a spindle with parallel axes."""
     with d.ucs(z=Y.cross(Z), x=Y), d.step("Revolve each profile about its own axis"):
         torus = d.revolve(d.circle((ring, 0), tube), Y, "torus")
-        spindle = d.revolve(d.ellipse((b, 0), waist, height, start=-90, end=90), ((b, 0), Y), "spindle", solid=True)
+        spindle = d.revolve(
+            d.ellipse((b, 0), waist, height, start=-90, end=90), ((b, 0), Y), "spindle", solid=True
+        )
     if d.shown:
         with d.step("The whole curve is where the two skins meet"), d.layer("paths"):
             d.intersect(torus, spindle, "whole curve")
     with d.ucs(z * Z), d.step("Cut both with the plane at the height z: their circles meet at N"):
         points = d.intersect(d.section(torus), d.section(spindle))
-        return [{"N": d.point(N, "N")} for N in sorted(points, key=lambda N: (-round(N.length, 6), -N.x))]
+        return [
+            {"N": d.point(N, "N")}
+            for N in sorted(points, key=lambda N: (-round(N.length, 6), -N.x))
+        ]

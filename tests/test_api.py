@@ -19,7 +19,9 @@ def test_the_manual_names_all_that_is_exported():
 
 def test_examples_import_only_what_is_public():
     for path in [*PAGES, *(ROOT / "samples").glob("*.py")]:
-        modules = re.findall(r"^(?:from|import) (mechgeo\S*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+        modules = re.findall(
+            r"^(?:from|import) (mechgeo\S*)", path.read_text(encoding="utf-8"), re.MULTILINE
+        )
         assert set(modules) <= {"mechgeo", "mechgeo.analytic"}, path.name
 
 

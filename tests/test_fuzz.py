@@ -15,7 +15,20 @@ from mechgeo.models.sweep import read_values
 from mechgeo.readers.expression import parse
 from mechgeo.readers.text import decode
 
-TOKENS = [*"()[],:+-*/^.e0 9<&", "**", "sin", "atan2", "phi", "pi", "1e308", "nan", "−", "²", "\0", "٣"]
+TOKENS = [
+    *"()[],:+-*/^.e0 9<&",
+    "**",
+    "sin",
+    "atan2",
+    "phi",
+    "pi",
+    "1e308",
+    "nan",
+    "−",
+    "²",
+    "\0",
+    "٣",
+]
 JUNK = [
     0,
     -1,
@@ -92,7 +105,9 @@ def test_mechanism_files():
     assert 750 < refused < 1500
 
 
-@pytest.mark.parametrize("start", [b"", b"\xff\xfe", b"\xef\xbb\xbf", b"# coding: hex\n", b"; coding: nonesuch\n"])
+@pytest.mark.parametrize(
+    "start", [b"", b"\xff\xfe", b"\xef\xbb\xbf", b"# coding: hex\n", b"; coding: nonesuch\n"]
+)
 def test_bytes(start):
     rng = random.Random(3)
     for _ in range(200):

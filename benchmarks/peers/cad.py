@@ -24,24 +24,38 @@ Sizes = Mapping[str, float]
 def _crank_tip(phi: float, size: Sizes) -> Point:
     phi, alpha = math.radians(phi), math.radians(size["alpha"])
     level, height = size["AB"] * math.sin(phi), size["AB"] * math.cos(phi)
-    return (size["xA"] + level * math.sin(alpha), size["yA"] - level * math.cos(alpha), size["zA"] + height)
+    return (
+        size["xA"] + level * math.sin(alpha),
+        size["yA"] - level * math.cos(alpha),
+        size["zA"] + height,
+    )
 
 
 def rscr_in_cadquery(phi: float, size: Sizes) -> list[Point]:
     """Revolve the cylinder, section it, and cut the rocker's circle by the section."""
     B, r, reach = _crank_tip(phi, size), size["r"], size["xD"] + size["r"]
-    profile = cadquery.Workplane("XY", origin=B).polyline([(0, 0), (0, r), (reach, r), (reach, 0)]).close()
+    profile = (
+        cadquery.Workplane("XY", origin=B)
+        .polyline([(0, 0), (0, r), (reach, r), (reach, 0)])
+        .close()
+    )
     cylinder = profile.revolve(360, (0, 0, 0), (1, 0, 0))
     plane = cadquery.Workplane("YZ", origin=(size["xD"], 0, 0))
     circle = cadquery.Edge.makeCircle(size["DC"], (size["xD"], 0, 0), (1, 0, 0))
     inside = circle.intersect(plane.add(cylinder).section().val())
-    ends = [point.toTuple() for edge in inside.Edges() for point in (edge.startPoint(), edge.endPoint())]
-    return [end for end in ends if sum(math.dist(end, other) < 1e-6 for other in ends) == 1]  # not the circle's seam
+    ends = [
+        point.toTuple() for edge in inside.Edges() for point in (edge.startPoint(), edge.endPoint())
+    ]
+    return [
+        end for end in ends if sum(math.dist(end, other) < 1e-6 for other in ends) == 1
+    ]  # not the circle's seam
 
 
 def _tube(phi: float, size: Sizes) -> Any:
     (x, y, z), r = _crank_tip(phi, size), size["r"]
-    generator = BRepBuilderAPI_MakeEdge(gp_Pnt(x, y + r, z), gp_Pnt(x + size["xD"] + r, y + r, z)).Edge()
+    generator = BRepBuilderAPI_MakeEdge(
+        gp_Pnt(x, y + r, z), gp_Pnt(x + size["xD"] + r, y + r, z)
+    ).Edge()
     return BRepPrimAPI_MakeRevol(generator, gp_Ax1(gp_Pnt(x, y, z), gp_Dir(1, 0, 0))).Shape()
 
 
@@ -51,7 +65,9 @@ def _rocker(size: Sizes) -> Any:
 
 def rscr_by_sections(phi: float, size: Sizes) -> list[Point]:
     """Revolve the cylinder's face, section it, and section that with the rocker's circle."""
-    outline = BRepAlgoAPI_Section(_tube(phi, size), gp_Pln(gp_Pnt(size["xD"], 0, 0), gp_Dir(1, 0, 0))).Shape()
+    outline = BRepAlgoAPI_Section(
+        _tube(phi, size), gp_Pln(gp_Pnt(size["xD"], 0, 0), gp_Dir(1, 0, 0))
+    ).Shape()
     common = BRepAlgoAPI_Section(outline, BRepBuilderAPI_MakeEdge(_rocker(size)).Edge()).Shape()
     vertices, points = TopExp_Explorer(common, TopAbs_VERTEX), []
     while vertices.More():

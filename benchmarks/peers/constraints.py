@@ -54,13 +54,18 @@ def in_solvespace(truss: Truss, count: int) -> Callable[[], Array]:
 
     def point(name: str) -> Any:
         group, at = solved if name in truss.free else given, truss.points[name]
-        return slvs.add_point_2d(group, *at, plane) if len(at) == 2 else slvs.add_point_3d(group, *at)
+        return (
+            slvs.add_point_2d(group, *at, plane) if len(at) == 2 else slvs.add_point_3d(group, *at)
+        )
 
     points = {name: point(name) for name in truss.points}
     for bar in truss.bars:
         slvs.distance(solved, *(points[name] for name in bar), truss.length(bar), plane)
     axes = len(truss.centre)
-    moved, read = (points[TIP]["param"][:axes], [each for name in truss.free for each in points[name]["param"][:axes]])
+    moved, read = (
+        points[TIP]["param"][:axes],
+        [each for name in truss.free for each in points[name]["param"][:axes]],
+    )
     phi = np.radians(np.arange(count))[:, None]
     tips = (truss.centre + truss.u * np.cos(phi) + truss.v * np.sin(phi)).tolist()
 
@@ -83,19 +88,33 @@ def in_exudyn(truss: Truss, count: int) -> Callable[[], Array]:
     nodes, markers = {}, {}
     for name, at in truss.points.items():
         if name in (*truss.free, TIP):
-            nodes[name] = system.AddNode((items.NodePoint2D if flat else items.NodePoint)(referenceCoordinates=at))
-            system.AddObject((items.ObjectMassPoint2D if flat else items.ObjectMassPoint)(nodeNumber=nodes[name]))
+            nodes[name] = system.AddNode(
+                (items.NodePoint2D if flat else items.NodePoint)(referenceCoordinates=at)
+            )
+            system.AddObject(
+                (items.ObjectMassPoint2D if flat else items.ObjectMassPoint)(nodeNumber=nodes[name])
+            )
         else:
             nodes[name] = system.AddNode(items.NodePointGround(referenceCoordinates=[*at, 0][:3]))
         markers[name] = system.AddMarker(items.MarkerNodePosition(nodeNumber=nodes[name]))
     for bar in truss.bars:
         ends = [markers[name] for name in bar]
-        system.AddObject(items.ObjectConnectorDistance(markerNumbers=ends, distance=truss.length(bar)))
-    drives = [_drive(system, nodes[TIP], axis, u, v) for axis, (u, v) in enumerate(zip(truss.u, truss.v, strict=True))]
+        system.AddObject(
+            items.ObjectConnectorDistance(markerNumbers=ends, distance=truss.length(bar))
+        )
+    drives = [
+        _drive(system, nodes[TIP], axis, u, v)
+        for axis, (u, v) in enumerate(zip(truss.u, truss.v, strict=True))
+    ]
     position = exudyn.OutputVariableType.Position
     sensors = [
         system.AddSensor(
-            items.SensorNode(nodeNumber=nodes[name], outputVariableType=position, writeToFile=False, storeInternal=True)
+            items.SensorNode(
+                nodeNumber=nodes[name],
+                outputVariableType=position,
+                writeToFile=False,
+                storeInternal=True,
+            )
         )
         for name in truss.free
     ]
@@ -121,9 +140,12 @@ def _drive(system: Any, node: Any, axis: int, u: float, v: float) -> Any:
     )
     ground = system.AddNode(items.NodePointGround())
     ends = [
-        system.AddMarker(items.MarkerNodeCoordinate(nodeNumber=n, coordinate=k)) for n, k in ((ground, 0), (node, axis))
+        system.AddMarker(items.MarkerNodeCoordinate(nodeNumber=n, coordinate=k))
+        for n, k in ((ground, 0), (node, axis))
     ]
-    system.AddObject(items.ObjectConnectorCoordinate(markerNumbers=ends, offsetUserFunction=function))
+    system.AddObject(
+        items.ObjectConnectorCoordinate(markerNumbers=ends, offsetUserFunction=function)
+    )
     return function
 
 

@@ -12,7 +12,9 @@ from pylinkage.simulation import Linkage
 
 def _crank(centre: Any, radius: float) -> Any:
     step = math.radians(1)
-    return Crank(centre, radius, angular_velocity=step, initial_angle=-step, name="B")  # it steps before it records
+    return Crank(
+        centre, radius, angular_velocity=step, initial_angle=-step, name="B"
+    )  # it steps before it records
 
 
 def four_bar(crank: float, coupler: float, rocker: float, frame: float) -> Any:
@@ -38,7 +40,9 @@ def names(linkage: Any) -> list[str]:
 
 def stepper(linkage: Any, count: int, rates: bool) -> Callable[[], Any]:
     """Gives the positions of every joint, and with `rates` their velocities and accelerations at 1 rad/s."""
-    linkage.set_input_velocity(next(each for each in linkage.components if isinstance(each, Crank)), 1.0)
+    linkage.set_input_velocity(
+        next(each for each in linkage.components if isinstance(each, Crank)), 1.0
+    )
     linkage.compile()
     if rates:
         return lambda: linkage.step_fast_with_kinematics(count)

@@ -54,7 +54,9 @@ class Half(NamedTuple):
         over_motion: Gives what is found of the whole motion.
     """
 
-    at_positions: Callable[[Any, Mapping[str, Output], Mapping[str, float]], list[Values]] | None = None
+    at_positions: (
+        Callable[[Any, Mapping[str, Output], Mapping[str, float]], list[Values]] | None
+    ) = None
     over_motion: Callable[[WholeMotion], Iterable[Finding]] | None = None
 
 

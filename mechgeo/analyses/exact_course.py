@@ -89,7 +89,9 @@ class ExactCourse(Course):
             turning = (sign * slopes[:-1] >= 0) & (sign * slopes[1:] < 0)
             turning &= np.isfinite(slopes[:-1] + slopes[1:])
             turning &= sign * (values[top] - track.values[:-1]) <= CONTENDING * spread
-            located = (self._level_place(output, index) for index in np.flatnonzero(turning).tolist())
+            located = (
+                self._level_place(output, index) for index in np.flatnonzero(turning).tolist()
+            )
             peaks = [peak for peak in located if peak]
         if not any(sign * (peak.value - values[top]) >= -noise for peak in peaks):
             peaks = [best_sample]

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 Units = dict[str, str | None]
 
 
-def _computed(positions: Positions, outputs: Mapping[str, Output], speeds: Mapping[str, float]) -> list[Values]:
+def _computed(
+    positions: Positions, outputs: Mapping[str, Output], speeds: Mapping[str, float]
+) -> list[Values]:
     return positions.values(outputs, speeds)
 
 
@@ -140,7 +142,13 @@ ANALYSES = (
         outputs=_pressure_outputs,
         figures=_pressure_figures,
     ),
-    Analysis("time ratio", analytic=Half(over_motion=_time_ratio), figures=lambda motion: {"time_ratio": None}),
-    Analysis("five-bar regions", analytic=Half(over_motion=_computed_regions), figures=_region_figures),
+    Analysis(
+        "time ratio",
+        analytic=Half(over_motion=_time_ratio),
+        figures=lambda motion: {"time_ratio": None},
+    ),
+    Analysis(
+        "five-bar regions", analytic=Half(over_motion=_computed_regions), figures=_region_figures
+    ),
     Analysis("paths", analytic=Half(over_motion=_computed_deviations), figures=_deviation_figures),
 )

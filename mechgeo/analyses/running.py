@@ -25,7 +25,9 @@ def analysed_outputs(plan: SolutionPlan) -> dict[str, Output]:
     return {name: output for each in ANALYSES for name, output in each.outputs(plan).items()}
 
 
-def analyse(side: Method, plan: SolutionPlan, positions: Any, speeds: Mapping[str, float]) -> list[Values]:
+def analyse(
+    side: Method, plan: SolutionPlan, positions: Any, speeds: Mapping[str, float]
+) -> list[Values]:
     """One side's values of those outputs, at each of some `positions` of that side."""
     parts = []
     for analysis in ANALYSES:
@@ -33,7 +35,10 @@ def analyse(side: Method, plan: SolutionPlan, positions: Any, speeds: Mapping[st
         outputs = analysis.outputs(plan)
         if half and outputs:
             parts.append(half(positions, outputs, speeds))
-    return [{name: value for part in row for name, value in part.items()} for row in zip(*parts, strict=True)]
+    return [
+        {name: value for part in row for name, value in part.items()}
+        for row in zip(*parts, strict=True)
+    ]
 
 
 def computed_motion(
@@ -43,14 +48,20 @@ def computed_motion(
     from mechgeo.analytic.motion.branch import BranchPath  # it loads numba, which no script needs
 
     if not isinstance(branch, BranchPath):
-        return WholeMotion(own_figures={"assembles": branch is not None}, linkage=linkage, plan=plan)
+        return WholeMotion(
+            own_figures={"assembles": branch is not None}, linkage=linkage, plan=plan
+        )
     return WholeMotion(ExactCourse(branch), _surveyed(linkage, plan), {}, linkage, plan, aims)
 
 
 def _surveyed(linkage: Linkage, plan: SolutionPlan) -> list[str]:
     """The slides, and the turns on the frame, that are not driven. Those on the frame come last."""
     driven = {(drive.joint, drive.motion) for drive in linkage.drives.values()}
-    group_of = {pair.joint: number for number, group in enumerate(plan.groups) for pair in (*group.inner, *group.outer)}
+    group_of = {
+        pair.joint: number
+        for number, group in enumerate(plan.groups)
+        for pair in (*group.inner, *group.outer)
+    }
     order = {}
     for name, output in plan.outputs.items():
         if output.order or output.kind not in ("angle", "slide"):
@@ -62,7 +73,9 @@ def _surveyed(linkage: Linkage, plan: SolutionPlan) -> list[str]:
     return sorted(order, key=order.__getitem__)
 
 
-def summarise(sides: Mapping[Method, WholeMotion], size: float, own_units: Mapping[str, str] | None = None) -> Summary:
+def summarise(
+    sides: Mapping[Method, WholeMotion], size: float, own_units: Mapping[str, str] | None = None
+) -> Summary:
     """The figures of each side, and where they differ.
 
     `size` is the model's, and `own_units` are those of the figures that it gives for itself.
@@ -91,7 +104,9 @@ def summarise(sides: Mapping[Method, WholeMotion], size: float, own_units: Mappi
     summary.analytic = figures.get(Method.ANALYTIC)
     if summary.graphical and summary.analytic:
         tolerance = Tolerance(size, summary.units)
-        summary.disagreements = tuple(figure_mismatches(summary.graphical, summary.analytic, tolerance, uncertainties))
+        summary.disagreements = tuple(
+            figure_mismatches(summary.graphical, summary.analytic, tolerance, uncertainties)
+        )
     return summary
 
 

@@ -159,7 +159,9 @@ class SampledCourse(Course):
             tracks.append(Track(inputs, values))
         return tracks
 
-    def _follow(self, output: str, low: float, high: float, branch: int | None = None) -> list[_Sample]:
+    def _follow(
+        self, output: str, low: float, high: float, branch: int | None = None
+    ) -> list[_Sample]:
         """An output along a stretch. An angle is unwrapped."""
         unit = self.tolerance.units.get(output)
         pending = self._grid(low, high)[::-1]
@@ -193,7 +195,11 @@ class SampledCourse(Course):
         low, high = float(track.inputs[0]), float(track.inputs[-1])
         for other in self._find(low + INSIDE * (high - low)).found.keys() - {self.branch}:
             back = self._follow(output, low, high, other)
-            if back and abs(wrapped(back[0].value - first)) < 1 and abs(wrapped(back[-1].value - last)) < 1:
+            if (
+                back
+                and abs(wrapped(back[0].value - first)) < 1
+                and abs(wrapped(back[-1].value - last)) < 1
+            ):
                 return (last - first) - (back[-1].value - back[0].value)
         return last - first
 
@@ -232,7 +238,9 @@ class SampledCourse(Course):
                     extra.append(_Sample(x, inner.value + rise))
         return sorted(samples + extra)
 
-    def _level_place(self, output: str, before: _Sample, here: _Sample, after: _Sample, sign: int) -> Extreme:
+    def _level_place(
+        self, output: str, before: _Sample, here: _Sample, after: _Sample, sign: int
+    ) -> Extreme:
         """Where the slope, by central differences, changes sign about a sample."""
         allowed = self.tolerance.allowed(output, here.value)
         drops = abs(here.value - before.value), abs(here.value - after.value)

@@ -53,7 +53,9 @@ class Found:
 
 
 def distance(points: Mapping[str, Vector], rough: Mapping[str, Vector]) -> float:
-    return math.hypot(*((points[name] - point).length for name, point in rough.items() if name in points))
+    return math.hypot(
+        *((points[name] - point).length for name, point in rough.items() if name in points)
+    )
 
 
 def assemblies(
@@ -65,7 +67,9 @@ def assemblies(
 ) -> Found:
     """Of too many to list, those are kept that are nearest to the points `near`, or else to the start's."""
     search = _Search(linkage, plan, numbers, inputs)
-    return search.all_at_once() or search.group_by_group(near or (linkage.start.points if linkage.start else {}))
+    return search.all_at_once() or search.group_by_group(
+        near or (linkage.start.points if linkage.start else {})
+    )
 
 
 def is_singular(plan: SolutionPlan, numbers: Array, setting: Setting, poses: Poses) -> bool:
@@ -78,8 +82,15 @@ def is_singular(plan: SolutionPlan, numbers: Array, setting: Setting, poses: Pos
 
 
 class _Search:
-    def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Mapping[str, float]) -> None:
-        self.linkage, self.plan, self.numbers, self.setting = (linkage, plan, numbers, Setting.of(linkage, inputs))
+    def __init__(
+        self, linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Mapping[str, float]
+    ) -> None:
+        self.linkage, self.plan, self.numbers, self.setting = (
+            linkage,
+            plan,
+            numbers,
+            Setting.of(linkage, inputs),
+        )
         self.found = Found()
         self.misses: list[tuple[float, str]] = []
 
@@ -88,16 +99,25 @@ class _Search:
         if (choices := self.plan.choices) is None:
             return None
         chain, count = self.plan.dyad_chain, len(choices)
-        keys: tuple[Key, ...] = (*(("margin", k) for k in range(count)), ("closure", 0), *self.plan.points, POSES)
+        keys: tuple[Key, ...] = (
+            *(("margin", k) for k in range(count)),
+            ("closure", 0),
+            *self.plan.points,
+            POSES,
+        )
         signs = {("sign", k): row for k, row in enumerate(choices)}
         rows = chain.run(keys, self.numbers, {**self.setting.inputs, **signs})
         closing = np.isfinite(rows[3 * count])
         if not closing.any() or (np.abs(rows[: 3 * count : 3]) <= rows[1 : 3 * count : 3]).any():
             return None
         found, names = [], self.linkage.points
-        columns = zip(choices.T[closing].tolist(), rows[3 * count + 1 :].T[closing].tolist(), strict=True)
+        columns = zip(
+            choices.T[closing].tolist(), rows[3 * count + 1 :].T[closing].tolist(), strict=True
+        )
         for chosen, column in columns:
-            points = dict(zip(names, map(Vector, column[0::3], column[1::3], column[2::3]), strict=False))
+            points = dict(
+                zip(names, map(Vector, column[0::3], column[1::3], column[2::3]), strict=False)
+            )
             poses = dict(zip(chain.links, frames(column[3 * len(names) :]), strict=True))
             found.append(SolvedAssembly(poses, tuple(chosen), False, points))
         return Found(self._distinct(found))
@@ -108,7 +128,10 @@ class _Search:
             self.misses.clear()
             before = partial
             if group.is_driver:
-                partial = [replace(each, poses=each.poses | self.setting.driver(each.poses, group)) for each in partial]
+                partial = [
+                    replace(each, poses=each.poses | self.setting.driver(each.poses, group))
+                    for each in partial
+                ]
             elif dyad:
                 partial = [grown for each in partial for grown in self._with_dyad(each, dyad)]
             else:
@@ -116,7 +139,10 @@ class _Search:
             if not partial:
                 self.found.reason = f"{', '.join(group.links)} {min(self.misses)[1]}"
                 if not dyad and min(self.misses)[0] >= 0:
-                    self.found.failed = (self.plan.groups.index(group), [each.poses for each in before])
+                    self.found.failed = (
+                        self.plan.groups.index(group),
+                        [each.poses for each in before],
+                    )
                 return self.found
             if len(partial) > (KEPT if self.plan.crowded else MOST):
                 partial, self.found.complete = self._likeliest(partial, near), False
@@ -133,11 +159,15 @@ class _Search:
             if not root.discriminant >= -root.slack or (root.touching and len(dyad.signs) == 1):
                 unit = "degrees" if dyad.tie == Coupling.ANGLE else "mm"
                 miss = abs(root.miss)
-                self.misses.append((miss, f"cannot close at {dyad.middle.joint}, by {miss:.4g} {unit}"))
+                self.misses.append(
+                    (miss, f"cannot close at {dyad.middle.joint}, by {miss:.4g} {unit}")
+                )
                 return []
             poses = before.poses | poses
             if self.linkage.space != Space.SPATIAL or self._closes(poses, dyad.group):
-                grown.append(SolvedAssembly(poses, (*before.signs, choice), before.touching or root.touching))
+                grown.append(
+                    SolvedAssembly(poses, (*before.signs, choice), before.touching or root.touching)
+                )
             if root.touching:
                 break
         return grown
@@ -145,11 +175,22 @@ class _Search:
     def _closes(self, poses: Poses, group: Group) -> bool:
         """In space, a planar or spherical dyad closes only if the links that it hangs on keep its plane or centre."""
         for pair in group.outer + group.inner:
-            first, second = (self.setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second))
-            if not self.linkage.joints[pair.joint].misfit(first, second, self.linkage.size) <= 10 * LENGTH:
-                gap, bend = ((first.origin - second.origin).length, min((first.z - second.z).length / 2, 1.0))
+            first, second = (
+                self.setting.joint_frame(poses, link, pair.joint)
+                for link in (pair.first, pair.second)
+            )
+            if (
+                not self.linkage.joints[pair.joint].misfit(first, second, self.linkage.size)
+                <= 10 * LENGTH
+            ):
+                gap, bend = (
+                    (first.origin - second.origin).length,
+                    min((first.z - second.z).length / 2, 1.0),
+                )
                 by = f"{gap:.4g} mm and {2 * math.degrees(math.asin(bend)):.4g} degrees"
-                self.misses.append((gap, f"are a {group.space} group, and cannot close at {pair.joint}, by {by}"))
+                self.misses.append(
+                    (gap, f"are a {group.space} group, and cannot close at {pair.joint}, by {by}")
+                )
                 return False
         return True
 
@@ -170,17 +211,27 @@ class _Search:
         self.misses.append((-1.0, LOOSE))
 
     def _points(self, poses: Poses) -> dict[str, Vector]:
-        placed = (output for output in self.plan.points if self.linkage.has_placed(output.subject, poses))
-        return {each.subject: Vector(*position(self.setting, self.plan.groups, poses, each)) for each in placed}
+        placed = (
+            output for output in self.plan.points if self.linkage.has_placed(output.subject, poses)
+        )
+        return {
+            each.subject: Vector(*position(self.setting, self.plan.groups, poses, each))
+            for each in placed
+        }
 
-    def _likeliest(self, partial: list[SolvedAssembly], near: Mapping[str, Vector]) -> list[SolvedAssembly]:
+    def _likeliest(
+        self, partial: list[SolvedAssembly], near: Mapping[str, Vector]
+    ) -> list[SolvedAssembly]:
         points = [self._points(each.poses) for each in partial]
-        order = sorted(in_stated_order(points, self.linkage.size), key=lambda i: distance(points[i], near))
+        order = sorted(
+            in_stated_order(points, self.linkage.size), key=lambda i: distance(points[i], near)
+        )
         return [partial[i] for i in order[:KEPT]]
 
     def _finished(self, assembly: SolvedAssembly) -> SolvedAssembly:
         touching = assembly.touching or (
-            not self.plan.closed and is_singular(self.plan, self.numbers, self.setting, assembly.poses)
+            not self.plan.closed
+            and is_singular(self.plan, self.numbers, self.setting, assembly.poses)
         )
         return replace(assembly, points=self._points(assembly.poses), touching=touching)
 
@@ -190,6 +241,10 @@ class _Search:
             each = found[index]
             if kept and distance(each.points, kept[-1].points) <= 100 * LENGTH * self.linkage.size:
                 # As when a slotted lever is turned end for end. Keep the one that is more like the drawing.
-                each = max(kept.pop(), each, key=lambda a: sum(p.x.x + p.y.y + p.z.z for p in a.poses.values()))
+                each = max(
+                    kept.pop(),
+                    each,
+                    key=lambda a: sum(p.x.x + p.y.y + p.z.z for p in a.poses.values()),
+                )
             kept.append(each)
         return kept

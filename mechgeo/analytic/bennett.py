@@ -8,7 +8,15 @@ from mechgeo.vectors import Vector, Z
 
 
 def bennett_5r(
-    phi: float, lam: float, l1: float, l2: float, alpha1: float, alpha2: float, offset: float, w1: float, w2: float
+    phi: float,
+    lam: float,
+    l1: float,
+    l2: float,
+    alpha1: float,
+    alpha2: float,
+    offset: float,
+    w1: float,
+    w2: float,
 ) -> dict[str, float | Vector]:
     """The outputs, for dimensions that meet Bennett's condition and steady speeds in degrees a second.
 
@@ -21,7 +29,10 @@ def bennett_5r(
     rate, rate2 = sweep * p * m / norm, -(sweep**2) * p * m * (p**2 - m**2) * sin(t) / (2 * norm**2)
 
     along, across = Vector(-sin(phi), cos(phi)), Vector(cos(phi), sin(phi))
-    axis_B, sideways = (sin(alpha1) * across + cos(alpha1) * Z, cos(alpha1) * across - sin(alpha1) * Z)
+    axis_B, sideways = (
+        sin(alpha1) * across + cos(alpha1) * Z,
+        cos(alpha1) * across - sin(alpha1) * Z,
+    )
     BC = cos(gamma) * along + sin(gamma) * sideways
     C, axis_C = l1 * along + l2 * BC, cos(alpha2) * axis_B + sin(alpha2) * BC.cross(axis_B)
 
@@ -32,9 +43,16 @@ def bennett_5r(
         slope = Vector(c * cos(alpha2), -s, -c * sin(alpha2))
         carried = spin * place.cross(Z)
         relative = rate2 * slope - rate**2 * (place - (0, l2))
-        return (carried + rate * slope).length, (relative + spin * (carried + 2 * rate * slope).cross(Z)).length
+        return (carried + rate * slope).length, (
+            relative + spin * (carried + 2 * rate * slope).cross(Z)
+        ).length
 
-    found: dict[str, float | Vector] = {"gamma": gamma, "gamma_rate": degrees(rate), "C": C, "O": C + offset * axis_C}
+    found: dict[str, float | Vector] = {
+        "gamma": gamma,
+        "gamma_rate": degrees(rate),
+        "C": C,
+        "O": C + offset * axis_C,
+    }
     found |= {"B": l1 * along, "D": l2 * Vector(sin(lam), cos(lam))}
     found["C_speed"], found["C_acceleration"] = speeds(l1)
     found["drum_speed"], found["drum_acceleration"] = speeds(l1 / 2)

@@ -31,7 +31,12 @@ EXACT = (0.0, 1.0, -1.0)
 
 def dimensions(linkage: Linkage) -> Array:
     """Every seat's twelve numbers, then the size."""
-    vectors = (v for seats in linkage.links.values() for s in seats.values() for v in (s.origin, s.x, s.y, s.z))
+    vectors = (
+        v
+        for seats in linkage.links.values()
+        for s in seats.values()
+        for v in (s.origin, s.x, s.y, s.z)
+    )
     return np.array([*(each for v in vectors for each in (v.x, v.y, v.z)), linkage.size])
 
 
@@ -46,10 +51,13 @@ def idle_axes(linkage: Linkage) -> dict[str, tuple[tuple[float, ...], ...]]:
     found = {}
     for link in list(linkage.links)[1:]:
         if twists := idle_twists(linkage, link):
-            _, strengths, axes = np.linalg.svd(np.array([list(turn) for turn, _ in twists]), full_matrices=False)
-            found[link] = (*map(tuple, axes[strengths > 1e-6].tolist()), *[(0.0, 0.0, 0.0)] * len(twists))[
-                : len(twists)
-            ]
+            _, strengths, axes = np.linalg.svd(
+                np.array([list(turn) for turn, _ in twists]), full_matrices=False
+            )
+            found[link] = (
+                *map(tuple, axes[strengths > 1e-6].tolist()),
+                *[(0.0, 0.0, 0.0)] * len(twists),
+            )[: len(twists)]
     return found
 
 
@@ -60,9 +68,14 @@ class RecordedChain:
         self.tape = tape = Tape()
         self.groups = groups
         self.links = tuple(linkage.links)
-        numbers = [each if each in EXACT else tape.variable(i) for i, each in enumerate(dimensions(linkage).tolist())]
+        numbers = [
+            each if each in EXACT else tape.variable(i)
+            for i, each in enumerate(dimensions(linkage).tolist())
+        ]
         seats = frames(numbers[:-1])
-        links = {link: {name: next(seats) for name in names} for link, names in linkage.links.items()}
+        links = {
+            link: {name: next(seats) for name in names} for link, names in linkage.links.items()
+        }
         self.inputs = {name: tape.variable(name) for name in linkage.inputs}
         self.setting = Setting(links, linkage.joints, numbers[-1], self.inputs)
         self.idle = idle_axes(linkage)
@@ -84,7 +97,10 @@ class RecordedChain:
         return Derivative(self._rates())
 
     def _rates(self) -> list[tuple[Term, float]]:
-        return [(variable, self.tape.variable(("speed", name))) for name, variable in self.inputs.items()]
+        return [
+            (variable, self.tape.variable(("speed", name)))
+            for name, variable in self.inputs.items()
+        ]
 
     def _terms(self, key: Key) -> list[float]:
         if key == POSES:
@@ -123,7 +139,9 @@ class DyadChain(RecordedChain):
         self._roots: list[DyadSolution] = []
         for group in groups:
             if dyad := closed_form(group):
-                poses, found = dyad.place(self.setting, self.poses, self.tape.variable(("sign", len(self.dyads))))
+                poses, found = dyad.place(
+                    self.setting, self.poses, self.tape.variable(("sign", len(self.dyads)))
+                )
                 self.dyads.append(dyad)
                 self._roots.append(found)
             else:
@@ -152,7 +170,9 @@ class LoopChain(RecordedChain):
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         super().__init__(linkage, groups)
         self.loops = [Loops.of(group, linkage) for group in groups]
-        self.sliding = np.array([each for loops in self.loops for each in loops.sliding], dtype=bool)
+        self.sliding = np.array(
+            [each for loops in self.loops for each in loops.sliding], dtype=bool
+        )
         self.unknowns = [("coordinate", k) for k in range(len(self.sliding))]
         self.rank = len(self.unknowns) - sum(map(len, self.idle.values()))
         """That of the slopes by the unknowns, at a regular position."""
@@ -162,15 +182,21 @@ class LoopChain(RecordedChain):
             own = [next(variables) for _ in loops.sliding]
             self.poses, gaps = loops.place(self.setting, self.poses, own)
             self._blocks.append((own, gaps))
-        self._by = [Derivative([(self.tape.variable(name), 1.0)]) for name in (*self.unknowns, *self.inputs)]
+        self._by = [
+            Derivative([(self.tape.variable(name), 1.0)]) for name in (*self.unknowns, *self.inputs)
+        ]
 
     def coordinates(self, setting: Setting, poses: Poses) -> Array:
-        return np.array([each for loops in self.loops for each in loops.coordinates(setting, poses)])
+        return np.array(
+            [each for loops in self.loops for each in loops.coordinates(setting, poses)]
+        )
 
     @cached_property
     def _solvers(self) -> list[LeastSquares]:
         by = iter(self._by)
-        return [LeastSquares([list(map(next(by), gaps)) for _ in own]) for own, gaps in self._blocks]
+        return [
+            LeastSquares([list(map(next(by), gaps)) for _ in own]) for own, gaps in self._blocks
+        ]
 
     def _rates(self) -> list[tuple[Term, float]]:
         """The unknowns move so that the gaps stay shut, group after group."""
@@ -184,7 +210,9 @@ class LoopChain(RecordedChain):
         every = [gap for _, gaps in self._blocks for gap in gaps]
         if name == "group":
             own, gaps = self._blocks[number]
-            return gaps + [each for variable in own for each in map(Derivative([(variable, 1.0)]), gaps)]
+            return gaps + [
+                each for variable in own for each in map(Derivative([(variable, 1.0)]), gaps)
+            ]
         if name != "step":
             return every if name == "gaps" else list(map(self._by[number], every))
         steps: list[tuple[Term, float]] = []

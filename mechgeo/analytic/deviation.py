@@ -60,7 +60,11 @@ def _reached(path: BranchPath, wanted: Range | None) -> Range | None:
     if path.period:
         return low, min(high, low + path.period)
     bounded = path.turn and math.isfinite(path.high - path.low)
-    shift = path.turn * round((low + high - path.low - path.high) / 2 / path.turn) if path.turn and bounded else 0.0
+    shift = (
+        path.turn * round((low + high - path.low - path.high) / 2 / path.turn)
+        if path.turn and bounded
+        else 0.0
+    )
     low, high = max(low, path.low + shift), min(high, path.high + shift)
     return (low, high) if low < high else None
 
@@ -73,7 +77,10 @@ def _stretch(path: BranchPath, aim: Aim, trace: Callable[[Array], Array]) -> Ran
 
     def margin(x: Array) -> Array:
         points = trace(x).T
-        sides = [np.minimum(points[axis] - low, high - points[axis]) for axis, (low, high) in aim.box.items()]
+        sides = [
+            np.minimum(points[axis] - low, high - points[axis])
+            for axis, (low, high) in aim.box.items()
+        ]
         return np.asarray(np.min(sides, axis=0))
 
     x = np.linspace(*reached, SAMPLES + 1)
@@ -84,11 +91,19 @@ def _stretch(path: BranchPath, aim: Aim, trace: Callable[[Array], Array]) -> Ran
         if not 0 <= beyond < len(x) or math.isnan(margins[beyond]):
             return float(x[last])
         ends = (x[last], margins[last], x[beyond], margins[beyond])
-        return float(bracketed_root(lambda at: margin(np.array([at]))[0], *ends, LOCATED / 1e4 * path.step))
+        return float(
+            bracketed_root(lambda at: margin(np.array([at]))[0], *ends, LOCATED / 1e4 * path.step)
+        )
 
     runs = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).tolist()
     stretches = [(end(first, first - 1), end(after - 1, after)) for first, after in runs]
-    if path.period and x[-1] >= x[0] + path.period and len(stretches) > 1 and inside[0] and inside[-1]:
+    if (
+        path.period
+        and x[-1] >= x[0] + path.period
+        and len(stretches) > 1
+        and inside[0]
+        and inside[-1]
+    ):
         stretches[0] = stretches.pop()[0] - path.period, stretches[0][1]
 
     def distance(stretch: Range) -> float:
@@ -127,7 +142,12 @@ def _line(points: Array, noise: float) -> Fit:
     way = (points - origin) @ direction
     ends = sorted((way.argmin(), way.argmax()))
     first, last = (_point(origin + way[index] * direction) for index in ends)
-    return {"stray": float(distances(moves).max()), "stroke": float(np.ptp(way)), "from": first, "to": last}
+    return {
+        "stray": float(distances(moves).max()),
+        "stroke": float(np.ptp(way)),
+        "from": first,
+        "to": last,
+    }
 
 
 def _minimax(errors: Callable[[Array], Array], start: Array) -> Array:
@@ -160,7 +180,9 @@ def _circle(even: Array, close: Array, noise: float) -> Fit:
         return np.asarray(inward - inward.mean(axis=0))
 
     algebraic = np.linalg.lstsq(2 * flat, (flat**2).sum(axis=1))[0]
-    centre = least_squares(lambda c: radii(c) - radii(c).mean(), algebraic, slopes, method="lm", ftol=1e-15).x
+    centre = least_squares(
+        lambda c: radii(c) - radii(c).mean(), algebraic, slopes, method="lm", ftol=1e-15
+    ).x
     radius = float(radii(centre).mean())
     x, y, z = ((close - origin) @ axes.T - [*centre, 0]).T
     stray = float(np.hypot(np.hypot(x, y) - radius, z).max())

@@ -8,7 +8,16 @@ coordinate, and it is harmonic, quadratic or linear.
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from mechgeo.analytic.placing import Poses, Setting, about_z, carried, length, relative, seated, unit
+from mechgeo.analytic.placing import (
+    Poses,
+    Setting,
+    about_z,
+    carried,
+    length,
+    relative,
+    seated,
+    unit,
+)
 from mechgeo.analytic.tape.terms import atan2, inverse, root, sign
 from mechgeo.linkage.geometry import Space
 from mechgeo.linkage.structure import Body, Group, Pair
@@ -101,29 +110,41 @@ class ClosedFormDyad:
         found = self._solve(moving, relative(base, anchor), near, tail, setting.size, choice)
         swung = base.compose(found.motion)
         poses = carried(seated(swung, own), arm)
-        return poses | carried(self._tie_pose(swung.compose(moving), anchor, near, tail), other), found
+        return poses | carried(
+            self._tie_pose(swung.compose(moving), anchor, near, tail), other
+        ), found
 
-    def _solve(self, moving: Frame, fixed: Frame, near: Frame, tail: Frame, size: float, choice: float) -> DyadSolution:
+    def _solve(
+        self, moving: Frame, fixed: Frame, near: Frame, tail: Frame, size: float, choice: float
+    ) -> DyadSolution:
         """`moving` and `fixed` are the seats to be tied, seen from the pivot; `near` and `tail` are the tie's own."""
         if self.tie == Coupling.DISTANCE:
             meet = _line_and_sphere if self.pivot.kind == "P" else _circle_and_sphere
-            return meet(moving.origin, fixed.origin, length(near.origin - tail.origin), size, choice)
+            return meet(
+                moving.origin, fixed.origin, length(near.origin - tail.origin), size, choice
+            )
         if self.tie == Coupling.ANGLE:
             return _cones(moving.z, fixed.z, near.z.dot(tail.z), choice)
         is_fixed = self.tie == Coupling.FIXED_PLANE
         pair, guide, pin = (
-            (self.far, fixed, relative(tail, near)) if is_fixed else (self.middle, moving, relative(near, tail))
+            (self.far, fixed, relative(tail, near))
+            if is_fixed
+            else (self.middle, moving, relative(near, tail))
         )
         normal = guide.direction_to_world(Z.cross(pin.z) if pair.kind == "P" else Z)
         in_plane = guide.to_world(pin.origin)
         points = (moving.origin, in_plane) if is_fixed else (in_plane, fixed.origin)
         return self._in_plane(*points, normal, size, choice)
 
-    def _in_plane(self, moving: Vector, fixed: Vector, normal: Vector, size: float, choice: float) -> DyadSolution:
+    def _in_plane(
+        self, moving: Vector, fixed: Vector, normal: Vector, size: float, choice: float
+    ) -> DyadSolution:
         """Bring two points into one plane. Its normal goes with the arm if the plane does."""
         if self.pivot.kind == "P":
             apart = (fixed - moving).dot(normal)
-            return DyadSolution(about_z(slide=apart * inverse(normal.z)), normal.z * normal.z, FLOOR, apart)
+            return DyadSolution(
+                about_z(slide=apart * inverse(normal.z)), normal.z * normal.z, FLOOR, apart
+            )
         if self.tie == Coupling.FIXED_PLANE:
             return _harmonic(moving, normal, fixed.dot(normal), size, choice)
         return _harmonic(normal, fixed, moving.dot(normal), size, choice)
@@ -148,22 +169,37 @@ class ClosedFormDyad:
 def closed_form(group: Group) -> ClosedFormDyad | None:
     """The group as a dyad, if it has a closed form."""
     pairs = group.outer + group.inner
-    if len(group.outer) != 2 or len(pairs) != len(group.bodies) + 1 or group.redundant or any(p.drives for p in pairs):
+    if (
+        len(group.outer) != 2
+        or len(pairs) != len(group.bodies) + 1
+        or group.redundant
+        or any(p.drives for p in pairs)
+    ):
         return None
-    for pivot, far in sorted((group.outer, group.outer[::-1]), key=lambda ends: ends[0].kind != "P"):
+    for pivot, far in sorted(
+        (group.outer, group.outer[::-1]), key=lambda ends: ends[0].kind != "P"
+    ):
         if pivot.kind not in ("R", "P"):
             continue
         if not group.inner and (group.space, far.kind) in HIGHER_PAIRS:
             return ClosedFormDyad(
-                group, pivot, far, far, Coupling.MOVING_PLANE if far.first in group.links else Coupling.FIXED_PLANE
+                group,
+                pivot,
+                far,
+                far,
+                Coupling.MOVING_PLANE if far.first in group.links else Coupling.FIXED_PLANE,
             )
-        if len(group.inner) == 1 and (tie := TIES.get((group.space, group.inner[0].kind, far.kind))):
+        if len(group.inner) == 1 and (
+            tie := TIES.get((group.space, group.inner[0].kind, far.kind))
+        ):
             dyad = ClosedFormDyad(group, pivot, group.inner[0], far, tie)
             return dyad if dyad.body_at(pivot) != dyad.body_at(far) else None
     return None
 
 
-def _harmonic(turned: Vector, fixed: Vector, product: float, scale: float, choice: float) -> DyadSolution:
+def _harmonic(
+    turned: Vector, fixed: Vector, product: float, scale: float, choice: float
+) -> DyadSolution:
     """The turn about Z after which one vector has this product with another. `scale` makes that a pure number."""
     u = turned * inverse(scale)
     a, b = u.x * fixed.x + u.y * fixed.y, u.x * fixed.y - u.y * fixed.x
@@ -175,7 +211,9 @@ def _harmonic(turned: Vector, fixed: Vector, product: float, scale: float, choic
     return DyadSolution(motion, discriminant, slack, (c - sign(c) * root(square)) * scale)
 
 
-def _circle_and_sphere(point: Vector, centre: Vector, radius: float, size: float, choice: float) -> DyadSolution:
+def _circle_and_sphere(
+    point: Vector, centre: Vector, radius: float, size: float, choice: float
+) -> DyadSolution:
     product = (centre.dot(centre) + (point.dot(point) - radius * radius)) * 0.5
     found = _harmonic(point, centre, product, radius * size, choice)
     return replace(found, miss=root(radius * radius + 2 * found.miss) - radius)
@@ -187,10 +225,15 @@ def _cones(axis: Vector, fixed: Vector, cosine: float, choice: float) -> DyadSol
     return replace(found, miss=nearest - wanted)
 
 
-def _line_and_sphere(point: Vector, centre: Vector, radius: float, size: float, choice: float) -> DyadSolution:
+def _line_and_sphere(
+    point: Vector, centre: Vector, radius: float, size: float, choice: float
+) -> DyadSolution:
     apart, over = centre - point, inverse(size)
     across = apart.x * apart.x + apart.y * apart.y
-    discriminant, slack = ((radius * radius - across) * (over * over), 2 * TOUCH * radius * over + FLOOR)
+    discriminant, slack = (
+        (radius * radius - across) * (over * over),
+        2 * TOUCH * radius * over + FLOOR,
+    )
     slide = apart.z + (choice * size) * root(discriminant, slack)
     return DyadSolution(about_z(slide=slide), discriminant, slack, root(across) - radius)
 
@@ -201,4 +244,9 @@ def _along(start: Vector, end: Vector) -> Frame:
     up = sign(z.z)
     a = -inverse(up + z.z)
     b = z.x * z.y * a
-    return Frame(start, Vector(1 + up * z.x * z.x * a, up * b, -up * z.x), Vector(b, up + z.y * z.y * a, -z.y), z)
+    return Frame(
+        start,
+        Vector(1 + up * z.x * z.x * a, up * b, -up * z.x),
+        Vector(b, up + z.y * z.y * a, -z.y),
+        z,
+    )

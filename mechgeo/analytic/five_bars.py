@@ -25,7 +25,11 @@ class _Surface:
         low = high = first
         for side in others:
             opposite = math.pi - side
-            furthest = math.pi - max(low - opposite, opposite - high, 0.0) if self.spherical else high + side
+            furthest = (
+                math.pi - max(low - opposite, opposite - high, 0.0)
+                if self.spherical
+                else high + side
+            )
             low, high = max(low - side, side - high, 0.0), furthest
         return low, high
 
@@ -41,9 +45,13 @@ class _Surface:
         if self.spherical and p + q + apart >= 2 * math.pi:
             return self.disc(p) + self.disc(q) - 4 * math.pi
         half = (p + q + apart) / 2
-        s, u, v, w = (max(math.sin(x) if self.spherical else x, 0.0) for x in (half, half - p, half - q, half - apart))
+        s, u, v, w = (
+            max(math.sin(x) if self.spherical else x, 0.0)
+            for x in (half, half - p, half - q, half - apart)
+        )
         at_p, at_q, at_rim = (
-            2 * math.atan2(math.sqrt(b * c), math.sqrt(s * a)) for a, b, c in ((v, u, w), (u, v, w), (w, u, v))
+            2 * math.atan2(math.sqrt(b * c), math.sqrt(s * a))
+            for a, b, c in ((v, u, w), (u, v, w), (w, u, v))
         )
         if self.spherical:
             return 2 * (math.pi - at_rim - at_p * math.cos(p) - at_q * math.cos(q))
@@ -51,7 +59,11 @@ class _Surface:
 
     def overlap(self, first: Range, second: Range, apart: float) -> float:
         """The area common to two rings."""
-        parts = ((-1) ** (i + j) * self.lens(p, q, apart) for i, p in enumerate(first) for j, q in enumerate(second))
+        parts = (
+            (-1) ** (i + j) * self.lens(p, q, apart)
+            for i, p in enumerate(first)
+            for j, q in enumerate(second)
+        )
         return max(math.fsum(parts), 0.0)
 
 
@@ -70,7 +82,9 @@ def reach(linkage: Linkage, five_bar: FiveBar) -> Reach:
     first, second = five_bar.legs
     frame = surface.distance(linkage, FRAME, first.pivot, second.pivot)
     a, d = (surface.distance(linkage, leg.crank, leg.pivot, leg.pin) for leg in five_bar.legs)
-    b, c = (surface.distance(linkage, leg.coupler, leg.pin, five_bar.middle) for leg in five_bar.legs)
+    b, c = (
+        surface.distance(linkage, leg.coupler, leg.pin, five_bar.middle) for leg in five_bar.legs
+    )
     needed = surface.span(a, frame, d)
     span = surface.span(b, c)
     rings = surface.span(a, b), surface.span(d, c)

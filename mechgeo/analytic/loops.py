@@ -26,7 +26,9 @@ def _coordinate_kinds(joint: Joint, pair: Pair) -> str:
     return "".join(step.coordinates for step in _chain(joint, pair) if isinstance(step, Freedom))
 
 
-def _motion(setting: Setting, pair: Pair, coordinates: Iterator[float], residuals: list[float]) -> Frame:
+def _motion(
+    setting: Setting, pair: Pair, coordinates: Iterator[float], residuals: list[float]
+) -> Frame:
     """The pair's second joint frame in its first, at the next few coordinates.
 
     A quaternion adds to `residuals` how far its length is from 1.
@@ -58,7 +60,9 @@ def _displacement(freedom: Freedom, values: list[float], pitch: float) -> Frame:
             return screwed(values[2]).at(Vector(values[0], values[1]))
         case Freedom.BALL:
             w, v = values[0], Vector(*values[1:])
-            return Frame(ORIGIN, *(axis + v.cross(v.cross(axis) + axis * w) * 2.0 for axis in (X, Y, Z)))
+            return Frame(
+                ORIGIN, *(axis + v.cross(v.cross(axis) + axis * w) * 2.0 for axis in (X, Y, Z))
+            )
 
 
 def _coordinates(setting: Setting, pair: Pair, motion: Frame) -> list[float]:
@@ -68,7 +72,10 @@ def _coordinates(setting: Setting, pair: Pair, motion: Frame) -> list[float]:
     joint = setting.joints[pair.joint]
     values = EQUATIONS[pair.acts_as].coordinates(joint, motion)
     kinds = _coordinate_kinds(joint, pair)
-    return [value / setting.size if kind == "s" else value for value, kind in zip(values, kinds, strict=True)]
+    return [
+        value / setting.size if kind == "s" else value
+        for value, kind in zip(values, kinds, strict=True)
+    ]
 
 
 def _residuals(kind: str, first: Frame, second: Frame, size: float, space: Space) -> list[float]:
@@ -93,7 +100,9 @@ class Loops:
     def of(group: Group, linkage: Linkage) -> "Loops":
         left, waiting, tree = [*group.welds, *group.outer, *group.inner], set(group.links), []
         while waiting:
-            reaching = (pair for pair in left if (pair.first in waiting) != (pair.second in waiting))
+            reaching = (
+                pair for pair in left if (pair.first in waiting) != (pair.second in waiting)
+            )
             tree.append(pair := min(reaching, key=lambda pair: pair.freedoms))
             left.remove(pair)
             waiting -= {pair.first, pair.second}
@@ -102,7 +111,10 @@ class Loops:
     @property
     def _pairs(self) -> list[Pair]:
         """Those with coordinates. A cut has some only where its constraints alone do not say enough."""
-        return [*self.tree, *(pair for pair in self.cuts if pair.drives or not EQUATIONS[pair.kind].offsets)]
+        return [
+            *self.tree,
+            *(pair for pair in self.cuts if pair.drives or not EQUATIONS[pair.kind].offsets),
+        ]
 
     @property
     def sliding(self) -> list[bool]:
@@ -110,23 +122,31 @@ class Loops:
         kinds = "".join(_coordinate_kinds(self.joints[pair.joint], pair) for pair in self._pairs)
         return [kind == "s" for kind in kinds]
 
-    def place(self, setting: Setting, placed: Poses, coordinates: Sequence[float]) -> tuple[Poses, list[float]]:
+    def place(
+        self, setting: Setting, placed: Poses, coordinates: Sequence[float]
+    ) -> tuple[Poses, list[float]]:
         """All poses so far, and the numbers that are zero when the group closes."""
         poses, gaps, left = dict(placed), list[float](), iter(coordinates)
         for pair in self.tree:
             poses |= setting.across(poses, pair, _motion(setting, pair, left, gaps))
         for pair in self.cuts:
-            first, second = (setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second))
+            first, second = (
+                setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second)
+            )
             if pair in self._pairs:
                 first = first.compose(_motion(setting, pair, left, gaps))
                 gaps.extend(first.x - second.x)
-            gaps += _residuals("R" if pair in self._pairs else pair.kind, first, second, setting.size, self.space)
+            gaps += _residuals(
+                "R" if pair in self._pairs else pair.kind, first, second, setting.size, self.space
+            )
         return poses, [gap for gap in gaps if gap != 0]
 
     def coordinates(self, setting: Setting, poses: Poses) -> list[float]:
         found = []
         for pair in self._pairs:
-            first, second = (setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second))
+            first, second = (
+                setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second)
+            )
             found += _coordinates(setting, pair, relative(first, second))
         return found
 
@@ -154,7 +174,10 @@ class LeastSquares:
         scaled = self._forward([_dot(column, right) for column in self._columns])
         found = [each * over for each, over in zip(scaled, self._over, strict=True)]
         for i in reversed(range(len(found))):
-            found[:i] = [each - factor * found[i] for each, factor in zip(found[:i], self._lower[i], strict=True)]
+            found[:i] = [
+                each - factor * found[i]
+                for each, factor in zip(found[:i], self._lower[i], strict=True)
+            ]
         return found
 
 

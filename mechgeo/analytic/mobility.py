@@ -20,7 +20,9 @@ RANK_TOLERANCE = TOUCH**0.5 / 5
 def formula_mobility(linkage: Linkage) -> int:
     """By Chebyshev's formula in the plane and on the sphere, and by Somov and Malyshev's in space."""
     classes = [joint.kind for joint in linkage.joints.values() for _ in joint.links[1:]]
-    return family_mobility(len(linkage.links) - 1, classes, 0 if linkage.space == Space.SPATIAL else 3)
+    return family_mobility(
+        len(linkage.links) - 1, classes, 0 if linkage.space == Space.SPATIAL else 3
+    )
 
 
 def rank_mobility(state: State) -> int:
@@ -69,21 +71,44 @@ def grashof_types(linkage: Linkage, groups: list[Group]) -> Iterator[str]:
     """A line for each planar or spherical four-bar that a dyad makes with the frame and a link pinned to it."""
     for group in groups:
         pairs = (*group.outer[:1], *group.inner, *group.outer[1:])
-        if group.space == Space.SPATIAL or len(group.links) != 2 or [pair.kind for pair in pairs] != ["R"] * 3:
+        if (
+            group.space == Space.SPATIAL
+            or len(group.links) != 2
+            or [pair.kind for pair in pairs] != ["R"] * 3
+        ):
             continue
         for first, middle, last in (pairs, pairs[::-1]):
-            held = [link for link in linkage.joints[first.joint].links if link not in group.links and link != FRAME]
-            pins = [(link, j) for link in held for j in linkage.joints.values() if {link, FRAME} <= set(j.links)]
-            pins = [(link, joint) for link, joint in pins if joint.kind == "R" and joint.name != first.joint]
+            held = [
+                link
+                for link in linkage.joints[first.joint].links
+                if link not in group.links and link != FRAME
+            ]
+            pins = [
+                (link, j)
+                for link in held
+                for j in linkage.joints.values()
+                if {link, FRAME} <= set(j.links)
+            ]
+            pins = [
+                (link, joint)
+                for link, joint in pins
+                if joint.kind == "R" and joint.name != first.joint
+            ]
             if pins and FRAME in linkage.joints[last.joint].links and len(group.outer) == 2:
-                ends = (next(link for link in group.links if link in (p.first, p.second)) for p in (first, last))
+                ends = (
+                    next(link for link in group.links if link in (p.first, p.second))
+                    for p in (first, last)
+                )
                 joints = [pins[0][1].name, first.joint, middle.joint, last.joint]
                 yield _grashof(linkage, [pins[0][0], *ends, FRAME], joints, group.space)
                 break
 
 
 def _grashof(linkage: Linkage, links: list[str], joints: list[str], space: Space) -> str:
-    seats = [(linkage.links[link][joints[k]], linkage.links[link][joints[k - 3]]) for k, link in enumerate(links)]
+    seats = [
+        (linkage.links[link][joints[k]], linkage.links[link][joints[k - 3]])
+        for k, link in enumerate(links)
+    ]
     if space == Space.PLANAR:
         sides = [square_to(b.origin - a.origin, a.z).length for a, b in seats]
     else:

@@ -14,7 +14,16 @@ from mechgeo.vectors import Frame, Vector, square_to
 
 RATES = ("", "_velocity", "_acceleration")
 
-PUSHERS = {("R", "R"), ("S", "S"), ("R", "P"), ("P", "R"), ("S", "C"), ("C", "S"), ("S", "planar"), ("planar", "S")}
+PUSHERS = {
+    ("R", "R"),
+    ("S", "S"),
+    ("R", "P"),
+    ("P", "R"),
+    ("S", "C"),
+    ("C", "S"),
+    ("S", "planar"),
+    ("planar", "S"),
+}
 """The pairs of a link that can pass on a force along one line only."""
 
 
@@ -32,7 +41,11 @@ class Output:
 
     @property
     def unit(self) -> str:
-        return (MILLIMETRES if self.kind in ("point", "slide", "anchor") else DEGREES) + ("", "/s", "/s²")[self.order]
+        return (MILLIMETRES if self.kind in ("point", "slide", "anchor") else DEGREES) + (
+            "",
+            "/s",
+            "/s²",
+        )[self.order]
 
     @property
     def is_position(self) -> bool:
@@ -47,7 +60,11 @@ def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> d
         if not set(joint.links[:2]) & set(idle):
             for kind in joint.record.outputs:
                 found.setdefault(f"{name}_{kind}", Output(kind, name))
-    spins = [(link, Output("spin", link, 0, linkage.space != Space.PLANAR)) for link in linkage.links if link != FRAME]
+    spins = [
+        (link, Output("spin", link, 0, linkage.space != Space.PLANAR))
+        for link in linkage.links
+        if link != FRAME
+    ]
     for name, output in [*found.items(), *spins]:
         for order in (1, 2):
             found.setdefault(name + RATES[order], replace(output, order=order))
@@ -63,19 +80,35 @@ def _transmissions(groups: Sequence[Group]) -> Iterator[tuple[Group, Pair, Pair,
     """
     rank = {link: number for number, group in enumerate(groups, 1) for link in group.links}
     for group in groups:
-        if (len(group.bodies), len(group.outer), len(group.inner)) == (2, 2, 1) and not group.redundant:
+        if (len(group.bodies), len(group.outer), len(group.inner)) == (
+            2,
+            2,
+            1,
+        ) and not group.redundant:
             middle = group.inner[0]
-            ends = sorted(group.outer, key=lambda pair: min(rank.get(pair.first, 0), rank.get(pair.second, 0)))
-            if ends[0].kind in ("R", "P") and (middle.kind, ends[1].kind) in PUSHERS and not group.welds:
+            ends = sorted(
+                group.outer, key=lambda pair: min(rank.get(pair.first, 0), rank.get(pair.second, 0))
+            )
+            if (
+                ends[0].kind in ("R", "P")
+                and (middle.kind, ends[1].kind) in PUSHERS
+                and not group.welds
+            ):
                 yield group, ends[0], middle, ends[1]
 
 
-def position(setting: Setting, groups: Sequence[Group], poses: Poses, output: Output) -> list[float]:
+def position(
+    setting: Setting, groups: Sequence[Group], poses: Poses, output: Output
+) -> list[float]:
     """The one or three numbers of a point, a joint's value or a pressure angle."""
     name = output.subject
     joint = setting.joints.get(name)
     if output.kind == "pressure":
-        return [_pressure_angle(setting, poses, *next(t for t in _transmissions(groups) if t[2].joint == name))]
+        return [
+            _pressure_angle(
+                setting, poses, *next(t for t in _transmissions(groups) if t[2].joint == name)
+            )
+        ]
     if output.kind == "anchor":
         return list(poses[name].to_world(next(iter(setting.links[name].values())).origin))
     if joint is None or (output.kind == "point" and joint.record.centred):
@@ -90,7 +123,9 @@ def position(setting: Setting, groups: Sequence[Group], poses: Poses, output: Ou
     first, second = (setting.joint_frame(poses, link, name) for link in joint.links[:2])
     if output.kind == "point":
         return list(equations.point(first, second))
-    return [equations.angle(first, second) if output.kind == "angle" else equations.slide(first, second)]
+    return [
+        equations.angle(first, second) if output.kind == "angle" else equations.slide(first, second)
+    ]
 
 
 def spin(pose: Frame, rate: Callable[[float], float], idle_axes: Sequence[Vector]) -> Vector:
@@ -102,7 +137,9 @@ def spin(pose: Frame, rate: Callable[[float], float], idle_axes: Sequence[Vector
     return found
 
 
-def _pressure_angle(setting: Setting, poses: Poses, group: Group, pivot: Pair, middle: Pair, far: Pair) -> float:
+def _pressure_angle(
+    setting: Setting, poses: Poses, group: Group, pivot: Pair, middle: Pair, far: Pair
+) -> float:
     """Between the force that the dyad's other link passes on, and the way that the pushed link gives there."""
     pusher = next(link for link in (far.first, far.second) if link in group.links)
     near, tail = (setting.joint_frame(poses, pusher, pair.joint) for pair in (middle, far))
@@ -110,9 +147,16 @@ def _pressure_angle(setting: Setting, poses: Poses, group: Group, pivot: Pair, m
     if group.space == Space.SPHERICAL:
         force, way = square_to(tail.z, near.z), base.z.cross(near.z)
     else:
-        kind, guide, pin = (far.kind, tail, near) if middle.kind in ("R", "S") else (middle.kind, near, tail)
+        kind, guide, pin = (
+            (far.kind, tail, near) if middle.kind in ("R", "S") else (middle.kind, near, tail)
+        )
         along = guide.origin - pin.origin
-        forces = {"R": square_to(along, guide.z), "S": along, "P": guide.z.cross(pin.z), "planar": guide.z}
+        forces = {
+            "R": square_to(along, guide.z),
+            "S": along,
+            "P": guide.z.cross(pin.z),
+            "planar": guide.z,
+        }
         force = forces["R" if kind == "C" else kind]
         way = base.z if pivot.kind == "P" else base.z.cross(pin.origin - base.origin)
     return atan2(length(unit(force).cross(way)), abs(unit(force).dot(way)))

@@ -199,7 +199,9 @@ EQUATIONS = {
         tilts=lambda first, second: list(first.x - second.z),
     ),
     "S": PairEquations(
-        chain=lambda joint: (Freedom.BALL,), coordinates=lambda joint, motion: _quaternion(motion), offsets=_from_point
+        chain=lambda joint: (Freedom.BALL,),
+        coordinates=lambda joint, motion: _quaternion(motion),
+        offsets=_from_point,
     ),
     "planar": PairEquations(
         chain=lambda joint: (Freedom.PLANE,),

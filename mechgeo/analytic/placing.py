@@ -36,7 +36,10 @@ def seated(world: Frame, own: Frame) -> Frame:
 
 def relative(first: Frame, second: Frame) -> Frame:
     """The second frame, given in the first."""
-    return Frame(first.from_world(second.origin), *map(first.direction_from_world, (second.x, second.y, second.z)))
+    return Frame(
+        first.from_world(second.origin),
+        *map(first.direction_from_world, (second.x, second.y, second.z)),
+    )
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,9 @@ class Setting:
 
     def end(self, poses: Poses, pair: Pair) -> Frame:
         """The seat of a pair on whichever of its links has a pose here."""
-        return self.joint_frame(poses, pair.first if pair.first in poses else pair.second, pair.joint)
+        return self.joint_frame(
+            poses, pair.first if pair.first in poses else pair.second, pair.joint
+        )
 
     def turn_and_slide(self, pair: Pair, turn: float = 0.0, slide: float = 0.0) -> Frame:
         """A pair's second seat in its first: its drives set what they drive, and a screw's slide follows its turn."""
@@ -72,7 +77,9 @@ class Setting:
 
     def across(self, poses: Poses, pair: Pair, motion: Frame) -> Poses:
         """The pose of the pair's link that has none yet, when its second seat is at `motion` in its first."""
-        link, motion = (pair.second, motion) if pair.first in poses else (pair.first, motion.inverse())
+        link, motion = (
+            (pair.second, motion) if pair.first in poses else (pair.first, motion.inverse())
+        )
         return {link: seated(self.end(poses, pair).compose(motion), self.links[link][pair.joint])}
 
     def body(self, group: Group, body: Body) -> Poses:
@@ -88,4 +95,6 @@ class Setting:
 
 
 def carried(pose: Frame, body: Poses) -> Poses:
-    return {link: pose if within is WORLD else pose.compose(within) for link, within in body.items()}
+    return {
+        link: pose if within is WORLD else pose.compose(within) for link, within in body.items()
+    }

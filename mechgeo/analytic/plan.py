@@ -31,7 +31,9 @@ class SolutionPlan:
         self._folded = np.flatnonzero(np.isin(numbers, EXACT))
         self._exact = numbers[self._folded]
         self.dyads = [closed_form(group) for group in self.groups]
-        self.closed = all(dyad or group.is_driver for dyad, group in zip(self.dyads, self.groups, strict=True))
+        self.closed = all(
+            dyad or group.is_driver for dyad, group in zip(self.dyads, self.groups, strict=True)
+        )
         """Whether every group has a closed form."""
         self.flat = any(dyad.group.space != linkage.space for dyad in self.dyads if dyad)
         """Whether a spatial linkage has planar or spherical dyads, which need more than their closed form to close."""
@@ -40,7 +42,11 @@ class SolutionPlan:
         self.outputs = outputs(linkage, self.groups, list(idle_axes(linkage)))
         self.points = tuple(Output("point", name, is_vector=True) for name in linkage.points)
         joints = linkage.joints
-        self.fixed = {name for name in linkage.links[FRAME] if name not in joints or joints[name].record.centred}
+        self.fixed = {
+            name
+            for name in linkage.links[FRAME]
+            if name not in joints or joints[name].record.centred
+        }
         """The points that never move."""
         self.turns = {name: _turn(linkage, name) for name in linkage.inputs}
         """The change in each input after which its drives are as they were, if there is one."""
@@ -89,7 +95,11 @@ def _turn(linkage: Linkage, name: str) -> float | None:
     for drive in linkage.drives.values():
         if drive.input == name and drive.ratio:
             ratio = Fraction(drive.ratio).limit_denominator(100)
-            if drive.motion == "slide" or linkage.joints[drive.joint].pitch or abs(ratio - drive.ratio) > 1e-14:
+            if (
+                drive.motion == "slide"
+                or linkage.joints[drive.joint].pitch
+                or abs(ratio - drive.ratio) > 1e-14
+            ):
                 return None
             turns = math.lcm(turns, ratio.denominator)
     return 360.0 * turns

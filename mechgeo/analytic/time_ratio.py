@@ -36,15 +36,23 @@ def crank_rockers(theta: float, given: Mapping[str, float]) -> list[dict[str, fl
     lengths' squares: a quadratic in l0² or l3², and a cubic in l1² or l2². It has false roots too.
     """
     (unknown,), size = [name for name in LINKS if name not in given], max(given.values())
-    a, b, c, f = (Polynomial([0, 1] if name == unknown else [(given[name] / size) ** 2]) for name in LINKS)
+    a, b, c, f = (
+        Polynomial([0, 1] if name == unknown else [(given[name] / size) ** 2]) for name in LINKS
+    )
     half, s2, c2 = (f + a + b - c) / 2, sin(theta / 2) ** 2, cos(theta / 2) ** 2
-    closure = b * (half - a) ** 2 * s2 + a * (half - b) ** 2 * c2 - f * s2 * c2 * (b - a) ** 2 if theta else half - b
+    closure = (
+        b * (half - a) ** 2 * s2 + a * (half - b) ** 2 * c2 - f * s2 * c2 * (b - a) ** 2
+        if theta
+        else half - b
+    )
     lengths: list[float] = []
     for target in {theta, -theta}:
         first = len(lengths)
         for root in closure.roots().real.tolist():
             length = _polished(given, unknown, size * sqrt(root), target)
-            if length > 1e-6 * size and all(abs(length - seen) > 100 * LENGTH * size for seen in lengths[first:]):
+            if length > 1e-6 * size and all(
+                abs(length - seen) > 100 * LENGTH * size for seen in lengths[first:]
+            ):
                 lengths.append(length)
     linkages = [{name: given.get(name, length) for name in LINKS} for length in sorted(lengths)]
     return [each | found for each in linkages if (found := figures(**each))["mu_min"] > LIMIT_ANGLE]

@@ -60,7 +60,9 @@ def harmonic_roots(f: Callable[[float], float], order: int) -> list[float]:
     scale = np.abs(harmonics).sum()
     harmonics[np.abs(harmonics) <= ROUNDING * scale] = 0
     # With z = exp(i angle), z**order * f is a polynomial in z, whose roots on the unit circle are wanted.
-    candidates = [math.degrees(np.angle(z)) for z in np.roots(harmonics[::-1]) if abs(abs(z) - 1) < 1e-4]
+    candidates = [
+        math.degrees(np.angle(z)) for z in np.roots(harmonics[::-1]) if abs(abs(z) - 1) < 1e-4
+    ]
     roots: list[float] = []
     for angle in candidates:
         twin = next((root for root in roots if abs(wrapped(angle - root)) < LIMIT_ANGLE / 10), None)
@@ -68,4 +70,8 @@ def harmonic_roots(f: Callable[[float], float], order: int) -> list[float]:
             roots[roots.index(twin)] = twin + wrapped(angle - twin) / 2
         else:
             roots.append(angle)
-    return sorted(0.0 if abs(root) < 1e-9 else root % 360 for root in roots if abs(f(root)) <= 100 * TOUCH * scale)
+    return sorted(
+        0.0 if abs(root) < 1e-9 else root % 360
+        for root in roots
+        if abs(f(root)) <= 100 * TOUCH * scale
+    )

@@ -10,7 +10,17 @@ from mechgeo import kernel
 from mechgeo.autolisp import figures
 from mechgeo.autolisp.database import LAYER, Item, Properties
 from mechgeo.autolisp.figures import Figure, object_axes
-from mechgeo.autolisp.values import Items, LispError, Unsupported, brief, car, cdr, is_number, is_point, prepend
+from mechgeo.autolisp.values import (
+    Items,
+    LispError,
+    Unsupported,
+    brief,
+    car,
+    cdr,
+    is_number,
+    is_point,
+    prepend,
+)
 from mechgeo.vectors import Vector, Z, vector
 
 Pair = tuple[int, Any]
@@ -20,7 +30,12 @@ PROPERTIES = (8, 6, 62, 420, 370, 48, 60, 440, 39)
 
 XDATA = -3
 CLOSED, SPATIAL, MESHES = 1, 8, 16 | 64
-SUBCLASSES = {"ARC": "Circle", "LWPOLYLINE": "Polyline", "3DSOLID": "ModelerGeometry", "REGION": "ModelerGeometry"}
+SUBCLASSES = {
+    "ARC": "Circle",
+    "LWPOLYLINE": "Polyline",
+    "3DSOLID": "ModelerGeometry",
+    "REGION": "ModelerGeometry",
+}
 
 
 class Incomplete(Exception):
@@ -39,13 +54,29 @@ def association_list(found: list[Pair]) -> Items:
 
 def pairs(item: Item) -> list[Pair]:
     if not (item.figure or item.owner):
-        return [(-1, item), (0, item.properties[0]), (5, item.handle), *list(item.properties.items())[1:]]
+        return [
+            (-1, item),
+            (0, item.properties[0]),
+            (5, item.handle),
+            *list(item.properties.items())[1:],
+        ]
     properties = (item.owner or item).properties
-    kind, own = _part(item, item.owner) if item.owner else (item.figure.type, list(_own(item.figure)))
+    kind, own = (
+        _part(item, item.owner) if item.owner else (item.figure.type, list(_own(item.figure)))
+    )
     if kind == "TEXT":
         own.insert(5, (7, properties.get(7, "Standard")))
     common = [(code, properties[code]) for code in PROPERTIES if code in properties]
-    return [(-1, item), (0, kind), (5, item.handle), (100, "AcDbEntity"), (67, 0), (410, "Model"), *common, *own]
+    return [
+        (-1, item),
+        (0, kind),
+        (5, item.handle),
+        (100, "AcDbEntity"),
+        (67, 0),
+        (410, "Model"),
+        *common,
+        *own,
+    ]
 
 
 def _part(item: Item, owner: Item) -> tuple[str, list[Pair]]:
@@ -54,7 +85,13 @@ def _part(item: Item, owner: Item) -> tuple[str, list[Pair]]:
         return "SEQEND", [(-2, owner)]
     at = object_axes(line.normal or Z).from_world(line.vertices[index])
     widths = [(40, 0.0), (41, 0.0)]
-    return "VERTEX", [(100, "AcDbVertex"), (10, at), *widths, (42, line.bulges[index]), (70, 0 if line.normal else 32)]
+    return "VERTEX", [
+        (100, "AcDbVertex"),
+        (10, at),
+        *widths,
+        (42, line.bulges[index]),
+        (70, 0 if line.normal else 32),
+    ]
 
 
 def _own(figure: Figure) -> Iterator[Pair]:
@@ -76,18 +113,54 @@ def _own(figure: Figure) -> Iterator[Pair]:
             if isinstance(figure, figures.Arc):
                 yield from ((100, "AcDbArc"), (50, figure.start), (51, figure.end))
         case figures.Ellipse(center, major, ratio, _, start, end):
-            yield from ((10, center), (11, major), (210, normal), (40, ratio), (41, start), (42, end))
+            yield from (
+                (10, center),
+                (11, major),
+                (210, normal),
+                (40, ratio),
+                (41, start),
+                (42, end),
+            )
         case figures.Text(at, string, height, rotation, _, (across, up)):
-            yield from ((10, local(at)), (40, height), (1, string), (50, rotation), (41, 1.0), (51, 0.0), (71, 0))
-            yield from ((72, across), (11, local(at) if across or up else Vector(0, 0)), (210, normal), (73, up))
+            yield from (
+                (10, local(at)),
+                (40, height),
+                (1, string),
+                (50, rotation),
+                (41, 1.0),
+                (51, 0.0),
+                (71, 0),
+            )
+            yield from (
+                (72, across),
+                (11, local(at) if across or up else Vector(0, 0)),
+                (210, normal),
+                (73, up),
+            )
         case figures.Polyline(vertices, bulges, closed) if figure.type == "LWPOLYLINE":
-            yield from ((90, len(vertices)), (70, int(closed)), (43, 0.0), (38, float(local(vertices[0]).z)))
+            yield from (
+                (90, len(vertices)),
+                (70, int(closed)),
+                (43, 0.0),
+                (38, float(local(vertices[0]).z)),
+            )
             for vertex, bulge in zip(vertices, bulges, strict=True):
-                yield from ((10, tuple(map(float, local(vertex)))[:2]), (40, 0.0), (41, 0.0), (42, bulge), (91, 0))
+                yield from (
+                    (10, tuple(map(float, local(vertex)))[:2]),
+                    (40, 0.0),
+                    (41, 0.0),
+                    (42, bulge),
+                    (91, 0),
+                )
             yield 210, normal
         case figures.Polyline(vertices, _, closed, flat):
             height = local(vertices[0]).z if flat else 0
-            yield from ((66, 1), (10, Vector(0, 0, height)), (70, closed + SPATIAL * (not flat)), (210, normal))
+            yield from (
+                (66, 1),
+                (10, Vector(0, 0, height)),
+                (70, closed + SPATIAL * (not flat)),
+                (210, normal),
+            )
         case figures.Spline(wire, fit):
             degree, poles, weights, knots = kernel.curves.nurbs(wire.edges[0])
             rational = len(set(weights)) > 1
@@ -136,7 +209,9 @@ class Codes:
 
 def by_layer_omitted(properties: Properties) -> Properties:
     usual = {6: "BYLAYER", 62: "256", 370: "-1"}
-    return {code: value for code, value in properties.items() if str(value).upper() != usual.get(code)}
+    return {
+        code: value for code, value in properties.items() if str(value).upper() != usual.get(code)
+    }
 
 
 def _checked(entry: Any) -> Any:
@@ -166,17 +241,29 @@ def figure_of(codes: Codes) -> Figure:
         case "LINE":
             return figures.Line(codes[10], codes[11])
         case "XLINE" | "RAY":
-            return (figures.Ray if codes.type == "RAY" else figures.Xline)(codes[10], codes[11].unit())
+            return (figures.Ray if codes.type == "RAY" else figures.Xline)(
+                codes[10], codes[11].unit()
+            )
         case "CIRCLE":
             return figures.Circle(world(codes[10]), codes[40], normal)
         case "ARC":
-            return figures.Arc(world(codes[10]), codes[40], normal, codes[50] % math.tau, codes[51] % math.tau)
+            return figures.Arc(
+                world(codes[10]), codes[40], normal, codes[50] % math.tau, codes[51] % math.tau
+            )
         case "ELLIPSE":
-            return figures.Ellipse(codes[10], codes[11], codes[40], normal, codes.get(41, 0.0), codes.get(42, math.tau))
+            return figures.Ellipse(
+                codes[10], codes[11], codes[40], normal, codes.get(41, 0.0), codes.get(42, math.tau)
+            )
         case "TEXT":
             justified = codes.get(72, 0), codes.get(73, 0)
-            at = codes.get(11, codes[10]) if any(justified) and justified[0] not in (3, 5) else codes[10]
-            return figures.Text(world(at), codes[1], codes[40], codes.get(50, 0.0), normal, justified)
+            at = (
+                codes.get(11, codes[10])
+                if any(justified) and justified[0] not in (3, 5)
+                else codes[10]
+            )
+            return figures.Text(
+                world(at), codes[1], codes[40], codes.get(50, 0.0), normal, justified
+            )
         case "LWPOLYLINE":
             vertices, bulges = list[Vector](), list[float]()
             for code, value in codes.pairs:
@@ -191,7 +278,9 @@ def figure_of(codes: Codes) -> Figure:
     raise Unsupported(f"making a {codes.type} from group codes")
 
 
-def _polyline(vertices: list[Vector], bulges: list[float], flags: int, normal: Vector | None, heavy: bool) -> Figure:
+def _polyline(
+    vertices: list[Vector], bulges: list[float], flags: int, normal: Vector | None, heavy: bool
+) -> Figure:
     if not vertices:
         raise Incomplete("it has no vertices")
     return figures.Polyline(tuple(vertices), tuple(bulges), bool(flags & CLOSED), normal, heavy)
@@ -205,17 +294,27 @@ def heavy_polyline(header: Codes, vertices: list[Codes]) -> Figure:
         return _polyline(points, [0.0] * len(points), flags, None, True)
     height, world = header.get(10, Z * 0).z, object_axes(header.normal).to_world
     points = [world(Vector(point.x, point.y, height)) for point in points]
-    return _polyline(points, [vertex.get(42, 0.0) for vertex in vertices], flags, header.normal, True)
+    return _polyline(
+        points, [vertex.get(42, 0.0) for vertex in vertices], flags, header.normal, True
+    )
 
 
 def _spline(codes: Codes) -> Figure:
     if fit := codes.all(11):
         tangents = (codes[12], codes[13]) if codes.get(12) and codes.get(13) else None
-        return figures.Spline(kernel.curves.spline(fit, bool(codes.get(70, 0) & CLOSED), tangents), tuple(fit))
+        return figures.Spline(
+            kernel.curves.spline(fit, bool(codes.get(70, 0) & CLOSED), tangents), tuple(fit)
+        )
     degree, poles, knots = codes[71], codes.all(10), codes.all(40)
     weights = codes.all(41) or [1.0] * len(poles)
-    if not (0 < degree < len(poles) == len(weights) == len(knots) - degree - 1 and min(weights) > 0):
-        raise Incomplete("the spline's degree, control points, weights and knots do not go together")
+    if not (
+        0 < degree < len(poles) == len(weights) == len(knots) - degree - 1 and min(weights) > 0
+    ):
+        raise Incomplete(
+            "the spline's degree, control points, weights and knots do not go together"
+        )
     if knots != sorted(knots):
         raise Incomplete("the spline's knots are out of order")
-    return figures.Spline(kernel.curves.from_nurbs(kernel.curves.Nurbs(degree, poles, weights, knots)))
+    return figures.Spline(
+        kernel.curves.from_nurbs(kernel.curves.Nurbs(degree, poles, weights, knots))
+    )

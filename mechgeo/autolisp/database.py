@@ -58,7 +58,9 @@ class Selection(Opaque):
 
 
 def _as_displayed(text: str) -> str:
-    return re.sub("%%([cdp%ou])", lambda code: TEXT_CODES[code[1].lower()], text, flags=re.IGNORECASE)
+    return re.sub(
+        "%%([cdp%ou])", lambda code: TEXT_CODES[code[1].lower()], text, flags=re.IGNORECASE
+    )
 
 
 class Canvas(Drawing):
@@ -67,7 +69,9 @@ class Canvas(Drawing):
     def put(self, figure: Figure) -> Entity[Any]:
         shape = figure.geometry
         if isinstance(figure, Text):
-            with self.ucs(Frame.on_axis(figure.at, figure.normal, spoke(figure.rotation, figure.normal))):
+            with self.ucs(
+                Frame.on_axis(figure.at, figure.normal, spoke(figure.rotation, figure.normal))
+            ):
                 return self.text(ORIGIN, _as_displayed(figure.string), figure.height)
         if isinstance(shape, Vector):
             self.point(shape)
@@ -84,7 +88,12 @@ class Database:
         self.drawing = Canvas()
         self.items: list[Item] = []
         """Everything that has a handle, in order."""
-        self.tables: dict[str, dict[str, Item]] = {"LAYER": {}, "LTYPE": {}, "STYLE": {}, "APPID": {}}
+        self.tables: dict[str, dict[str, Item]] = {
+            "LAYER": {},
+            "LTYPE": {},
+            "STYLE": {},
+            "APPID": {},
+        }
         self.ucs = WORLD
         self.earlier_ucs: list[Frame] = []
         self.named_ucs: dict[str, Frame] = {}
@@ -96,7 +105,12 @@ class Database:
         self._selections = 0
         self.spend, self._activity = spend, activity
         self._steps: dict[str, Step] = {}
-        for table, name in (("LAYER", "0"), ("LTYPE", "Continuous"), ("STYLE", "Standard"), ("APPID", "ACAD")):
+        for table, name in (
+            ("LAYER", "0"),
+            ("LTYPE", "Continuous"),
+            ("STYLE", "Standard"),
+            ("APPID", "ACAD"),
+        ):
             self.record(table, name)
 
     @property
@@ -107,7 +121,9 @@ class Database:
 
     @property
     def last(self) -> Item | None:
-        last = next((item for item in reversed(self.items) if item.figure and not item.deleted), None)
+        last = next(
+            (item for item in reversed(self.items) if item.figure and not item.deleted), None
+        )
         self.spend((len(self.items) - (last.number if last else 0)) // 16)
         return last
 
@@ -121,8 +137,13 @@ class Database:
         if not name.strip() or not name.isprintable() or set(name) & set('<>/\\":;?*|,=`'):
             raise InputError(f"{name!r} cannot name a {table.lower()}")
         if name.upper() not in self.tables[table]:
-            usual = {"LAYER": {COLOUR: 7, LINETYPE: "Continuous"}, "STYLE": {40: 0.0, 41: 1.0, 50: 0.0, 3: "txt"}}
-            self.tables[table][name.upper()] = self._item(None, {0: table, 2: name, FLAGS: 0, **usual.get(table, {})})
+            usual = {
+                "LAYER": {COLOUR: 7, LINETYPE: "Continuous"},
+                "STYLE": {40: 0.0, 41: 1.0, 50: 0.0, 3: "txt"},
+            }
+            self.tables[table][name.upper()] = self._item(
+                None, {0: table, 2: name, FLAGS: 0, **usual.get(table, {})}
+            )
         return self.tables[table][name.upper()]
 
     def layer_is(self, item: Item, state: int) -> bool:
@@ -130,7 +151,10 @@ class Database:
 
     def is_visible(self, item: Item) -> bool:
         """A layer that is off has a negative colour."""
-        return not self.layer_is(item, FROZEN) and self.record("LAYER", item.properties[LAYER]).properties[COLOUR] >= 0
+        return (
+            not self.layer_is(item, FROZEN)
+            and self.record("LAYER", item.properties[LAYER]).properties[COLOUR] >= 0
+        )
 
     def selection(self, items: Iterable[Item]) -> Selection:
         self._selections += 1
@@ -174,7 +198,9 @@ class Database:
         if item.figure.type == "POLYLINE":
             assert isinstance(item.figure, Polyline)
             count = len(item.figure.vertices) + 1
-            item.parts = item.parts[:count] + [self._item(None, {}) for _ in range(count - len(item.parts))]
+            item.parts = item.parts[:count] + [
+                self._item(None, {}) for _ in range(count - len(item.parts))
+            ]
             for part in item.parts:
                 part.owner = item
 

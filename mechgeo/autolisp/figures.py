@@ -56,7 +56,9 @@ class Motion:
 
     @staticmethod
     def turn(origin: Vector, axis: Vector, degrees: float) -> Motion:
-        return Motion(*(kernel.transform.rotation(at, axis.unit(), degrees) for at in (origin, ORIGIN)))
+        return Motion(
+            *(kernel.transform.rotation(at, axis.unit(), degrees) for at in (origin, ORIGIN))
+        )
 
     @staticmethod
     def mirror(origin: Vector, normal: Vector) -> Motion:
@@ -65,7 +67,10 @@ class Motion:
 
     @staticmethod
     def scale(origin: Vector, factor: float) -> Motion:
-        whole, linear = (kernel.transform.scaling(at, positive("a scale factor", factor)) for at in (origin, ORIGIN))
+        whole, linear = (
+            kernel.transform.scaling(at, positive("a scale factor", factor))
+            for at in (origin, ORIGIN)
+        )
         return Motion(whole, linear, factor=factor)
 
     def point(self, point: Vector) -> Vector:
@@ -117,12 +122,17 @@ class Text(Figure):
         return self.at
 
     def moved(self, motion: Motion) -> Self:
-        normal, along = (motion.vector(self.normal).unit(), motion.vector(spoke(self.rotation, self.normal)))
+        normal, along = (
+            motion.vector(self.normal).unit(),
+            motion.vector(spoke(self.rotation, self.normal)),
+        )
         rotation = object_angle(along, normal)
         if motion.mirrors and math.cos(rotation) < 0:  # mirrored text stays readable
             rotation = object_angle(-along, normal)
         height = self.height * motion.factor
-        return replace(self, at=motion.point(self.at), height=height, rotation=rotation, normal=normal)
+        return replace(
+            self, at=motion.point(self.at), height=height, rotation=rotation, normal=normal
+        )
 
 
 @dataclass(frozen=True)
@@ -148,7 +158,9 @@ class Xline(Figure):
         return kernel.curves.line(self.base, self.direction)
 
     def moved(self, motion: Motion) -> Self:
-        return replace(self, base=motion.point(self.base), direction=motion.vector(self.direction).unit())
+        return replace(
+            self, base=motion.point(self.base), direction=motion.vector(self.direction).unit()
+        )
 
 
 class Ray(Xline):
@@ -163,7 +175,9 @@ class Circle(Figure):
     normal: Vector
 
     def build(self) -> Wire:
-        return kernel.curves.circle(Frame.on_axis(self.center, self.normal), positive("a radius", self.radius))
+        return kernel.curves.circle(
+            Frame.on_axis(self.center, self.normal), positive("a radius", self.radius)
+        )
 
     def moved(self, motion: Motion) -> Self:
         center, normal = motion.point(self.center), motion.vector(self.normal).unit()
@@ -178,19 +192,28 @@ class Arc(Circle):
     end: float
 
     def build(self) -> Wire:
-        frame, angles = (Frame.on_axis(self.center, self.normal), map(math.degrees, (self.start, self.end)))
+        frame, angles = (
+            Frame.on_axis(self.center, self.normal),
+            map(math.degrees, (self.start, self.end)),
+        )
         return kernel.curves.circle(frame, positive("a radius", self.radius), *angles)
 
     def moved(self, motion: Motion) -> Self:
         arc = super().moved(motion)
-        ends = [object_angle(motion.vector(spoke(each, self.normal)), arc.normal) for each in (self.start, self.end)]
+        ends = [
+            object_angle(motion.vector(spoke(each, self.normal)), arc.normal)
+            for each in (self.start, self.end)
+        ]
         return replace(arc, start=ends[motion.mirrors], end=ends[not motion.mirrors])
 
 
 def arc_between(start: Vector, end: Vector, sweep: float, normal: Vector) -> Arc:
     """The arc that turns by `sweep` radians, anticlockwise if that is positive, from one point to the other."""
     center = (start + end) / 2 + normal.cross(end - start) / (2 * math.tan(sweep / 2))
-    angles = [object_angle(point - center, normal) for point in ((start, end) if sweep > 0 else (end, start))]
+    angles = [
+        object_angle(point - center, normal)
+        for point in ((start, end) if sweep > 0 else (end, start))
+    ]
     return Arc(center, (start - center).length, normal, *angles)
 
 
@@ -206,11 +229,21 @@ class Ellipse(Figure):
     def build(self) -> Wire:
         frame, half = Frame.on_axis(self.center, self.normal, self.major), self.major.length
         minor = positive("an ellipse's minor axis", half * self.ratio)
-        return kernel.curves.ellipse(frame, half, minor, math.degrees(self.start), math.degrees(self.end))
+        return kernel.curves.ellipse(
+            frame, half, minor, math.degrees(self.start), math.degrees(self.end)
+        )
 
     def moved(self, motion: Motion) -> Self:
-        start, end = (math.tau - self.end, math.tau - self.start) if motion.mirrors else (self.start, self.end)
-        center, major, normal = (motion.point(self.center), motion.vector(self.major), motion.vector(self.normal))
+        start, end = (
+            (math.tau - self.end, math.tau - self.start)
+            if motion.mirrors
+            else (self.start, self.end)
+        )
+        center, major, normal = (
+            motion.point(self.center),
+            motion.vector(self.major),
+            motion.vector(self.normal),
+        )
         return replace(self, center=center, major=major, normal=normal.unit(), start=start, end=end)
 
 
@@ -241,13 +274,17 @@ class Polyline(Figure):
         ]
 
     def build(self) -> Wire:
-        edges = ((edge, backward) for piece, backward in self.segments for edge in piece.geometry.edges)
+        edges = (
+            (edge, backward) for piece, backward in self.segments for edge in piece.geometry.edges
+        )
         return kernel.shape.Wire(edge.reversed() if backward else edge for edge, backward in edges)
 
     def moved(self, motion: Motion) -> Self:
         bulges = tuple(0.0 - bulge for bulge in self.bulges) if motion.mirrors else self.bulges
         normal = self.normal and motion.vector(self.normal).unit()
-        return replace(self, vertices=tuple(map(motion.point, self.vertices)), bulges=bulges, normal=normal)
+        return replace(
+            self, vertices=tuple(map(motion.point, self.vertices)), bulges=bulges, normal=normal
+        )
 
 
 @dataclass(frozen=True)
@@ -290,7 +327,11 @@ class Modelled(Figure):
 def outline(figure: Figure) -> Wire:
     """A figure's curves: for a solid or a region its edges, and for a point or a text none."""
     shape = getattr(figure, "rim", None) or figure.geometry
-    return shape if isinstance(shape, kernel.shape.Wire) else kernel.shape.Wire(getattr(shape, "edges", ()))
+    return (
+        shape
+        if isinstance(shape, kernel.shape.Wire)
+        else kernel.shape.Wire(getattr(shape, "edges", ()))
+    )
 
 
 def of_edge(edge: Edge, facing: Vector) -> Figure:
@@ -304,7 +345,10 @@ def of_edge(edge: Edge, facing: Vector) -> Figure:
         return Spline(kernel.shape.Wire([edge]))
     if edge.frame.z.dot(facing) < -1e-9:
         return of_edge(edge.reversed(), facing)
-    center, normal = (edge.frame.origin, facing if edge.frame.z.cross(facing).length < 1e-12 else edge.frame.z)
+    center, normal = (
+        edge.frame.origin,
+        facing if edge.frame.z.cross(facing).length < 1e-12 else edge.frame.z,
+    )
     if edge.kind == "ellipse":
         major, minor = edge.point(0.0) - center, edge.point(math.pi / 2) - center
         span = (0.0, math.tau) if edge.closed else (edge.first % math.tau, edge.last % math.tau)
@@ -318,9 +362,13 @@ def of_edge(edge: Edge, facing: Vector) -> Figure:
 def of_chain(edges: list[Edge], normal: Vector | None, heavy: bool = False) -> Polyline:
     """The polyline along connected lines and arcs."""
     closed = len(edges) > 1 and kernel.shape.Wire(edges).closed
-    vertices = [edge.point(edge.first) for edge in edges] + [edges[-1].point(edges[-1].last)] * (not closed)
+    vertices = [edge.point(edge.first) for edge in edges] + [edges[-1].point(edges[-1].last)] * (
+        not closed
+    )
     bulges = [
-        math.copysign(math.tan((e.last - e.first) / 4), e.frame.z.dot(normal)) if e.frame and normal else 0.0
+        math.copysign(math.tan((e.last - e.first) / 4), e.frame.z.dot(normal))
+        if e.frame and normal
+        else 0.0
         for e in edges
     ]
     return Polyline(tuple(vertices), (*bulges, 0.0)[: len(vertices)], closed, normal, heavy)
@@ -332,5 +380,7 @@ def enclosed_area(wire: Wire) -> float:
         raise InputError("only a flat curve has an area")
     if not wire.closed:
         first, last = wire.edges[0], wire.edges[-1]
-        wire = kernel.curves.joined([wire, kernel.curves.polyline([last.point(last.last), first.point(first.first)])])
+        wire = kernel.curves.joined(
+            [wire, kernel.curves.polyline([last.point(last.last), first.point(first.first)])]
+        )
     return kernel.measure.area(kernel.solids.region(wire))

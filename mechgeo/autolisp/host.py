@@ -72,13 +72,19 @@ def find(folder: Path, name: str) -> Path | None:
         return None
     root, parts = folder.resolve(), _parts(name)
     if _absolute(name):
-        parts = list(Path(name).relative_to(root).parts) if Path(name).is_relative_to(root) else parts[-1:]
+        parts = (
+            list(Path(name).relative_to(root).parts)
+            if Path(name).is_relative_to(root)
+            else parts[-1:]
+        )
     path = folder
     try:
         for part in parts:
             _require_within(path / part, root, name)
             if not (path / part).exists():
-                part = min(each.name for each in path.iterdir() if each.name.casefold() == part.casefold())
+                part = min(
+                    each.name for each in path.iterdir() if each.name.casefold() == part.casefold()
+                )
             _require_within(path := path / part, root, name)
         return path if path.is_file() else None
     except InputError:
@@ -93,7 +99,9 @@ def _require_within(path: Path, root: Path, name: str) -> None:
 
 
 def find_script(folder: Path, name: str) -> Path | None:
-    return (None if name.lower().endswith(".lsp") else find(folder, name + ".lsp")) or find(folder, name)
+    return (None if name.lower().endswith(".lsp") else find(folder, name + ".lsp")) or find(
+        folder, name
+    )
 
 
 @dataclass
@@ -123,7 +131,9 @@ class Host:
     def write(self, text: str, file: File | None = None) -> None:
         self._size += len(text)
         if self._size > FILE_BYTES:
-            raise InputError(f"the script was stopped at the limit of {FILE_BYTES // 10**6} MB of output")
+            raise InputError(
+                f"the script was stopped at the limit of {FILE_BYTES // 10**6} MB of output"
+            )
         if file and file.pieces is not None:
             file.pieces.append(text)
         elif text and not self.replay:
@@ -151,15 +161,27 @@ class Host:
             return None
         root = (self.output or self.script).resolve()  # with no folder, nothing is ever saved there
         # A Windows path can only have been meant for another machine, so its last part is taken.
-        path = root / _parts(name)[-1] if re.match(r"[A-Za-z]:[\\/].*[^\\/.]", name) else root / name.replace("\\", "/")
-        return path.resolve() if path.resolve().is_relative_to(root) and path.resolve() != root else None
+        path = (
+            root / _parts(name)[-1]
+            if re.match(r"[A-Za-z]:[\\/].*[^\\/.]", name)
+            else root / name.replace("\\", "/")
+        )
+        return (
+            path.resolve()
+            if path.resolve().is_relative_to(root) and path.resolve() != root
+            else None
+        )
 
     def open_to_write(self, name: str, append: bool) -> File:
         if self.output is None and not self.replay:
-            raise InputError(f"the script writes {name!r}, so it needs an output folder; add -o FOLDER/")
+            raise InputError(
+                f"the script writes {name!r}, so it needs an output folder; add -o FOLDER/"
+            )
         try:
             if (path := self._target(name)) is None:
-                raise InputError(f"cannot write {name!r}: a script may write only inside the output folder")
+                raise InputError(
+                    f"cannot write {name!r}: a script may write only inside the output folder"
+                )
             if path in self.sources:
                 raise InputError(f"{name!r} is an input, and will not be overwritten")
             if not append or path not in self._written:

@@ -30,7 +30,15 @@ from mechgeo.limits import LISP_DEPTH, LISP_LENGTH, LISP_STEPS
 
 FOREIGN = {
     "COM": ("VLA-", "VLAX-", "VLR-", "VLISP-"),
-    "dialogs": ("LOAD_DIALOG", "NEW_DIALOG", "START_DIALOG", "DONE_DIALOG", "UNLOAD_DIALOG", "GETFILED", "ACAD_COLOR"),
+    "dialogs": (
+        "LOAD_DIALOG",
+        "NEW_DIALOG",
+        "START_DIALOG",
+        "DONE_DIALOG",
+        "UNLOAD_DIALOG",
+        "GETFILED",
+        "ACAD_COLOR",
+    ),
     "starting programs": ("STARTAPP",),
 }
 ERROR_HANDLER = symbol("*error*")
@@ -44,7 +52,9 @@ SHORTCUTS: dict[str, Callable[[Any, Any], Any]] = {
 
 def described(name: Symbol) -> str:
     """A function that is not there, with the family that it belongs to."""
-    family = next((family for family, prefixes in FOREIGN.items() if name.name.startswith(prefixes)), None)
+    family = next(
+        (family for family, prefixes in FOREIGN.items() if name.name.startswith(prefixes)), None
+    )
     return name.name.lower() + (f" ({family})" if family else "")
 
 
@@ -82,7 +92,9 @@ class Special(Opaque):
 SPECIALS: dict[Symbol, Special] = {}
 
 
-def special(*names: str, least: int = 0, most: float = math.inf) -> Callable[[Callable[[Any, Items], Any]], Any]:
+def special(
+    *names: str, least: int = 0, most: float = math.inf
+) -> Callable[[Callable[[Any, Items], Any]], Any]:
     def register(body: Callable[[Any, Items], Any]) -> Any:
         SPECIALS.update({symbol(name): Special(name, body, least, most) for name in names})
         return body
@@ -112,7 +124,9 @@ class Interpreter:
     def spend(self, steps: int) -> None:
         self._steps += steps
         if self._steps > LISP_STEPS:
-            raise InputError(f"the script was stopped at the limit of {LISP_STEPS:,} steps; is this loop endless?")
+            raise InputError(
+                f"the script was stopped at the limit of {LISP_STEPS:,} steps; is this loop endless?"
+            )
 
     def evaluate(self, form: Any) -> Any:
         kind = type(form)
@@ -128,7 +142,9 @@ class Interpreter:
         function = self.values.get(head) if type(head) is Symbol else self.evaluate(head)
         if type(function) is Special:
             if not function.least < len(form) <= function.most + 1:
-                raise LispError(f"syntax error: too {'few' if len(form) <= function.least else 'many'} arguments")
+                raise LispError(
+                    f"syntax error: too {'few' if len(form) <= function.least else 'many'} arguments"
+                )
             return function.body(self, form[1:])
         if type(function) is not Builtin and type(function) is not Function:
             function = self._callable(head if type(head) is Symbol else function)
@@ -136,7 +152,11 @@ class Interpreter:
         for each in form[1:]:
             arguments.append(self.values.get(each) if type(each) is Symbol else self.evaluate(each))
         self.form = place
-        if len(arguments) == 2 and type(function) is Builtin and (operation := SHORTCUTS.get(function.name)):
+        if (
+            len(arguments) == 2
+            and type(function) is Builtin
+            and (operation := SHORTCUTS.get(function.name))
+        ):
             a, b = arguments
             if type(a) in NUMBERS and type(b) in NUMBERS:
                 result = operation(a, b)
@@ -157,26 +177,36 @@ class Interpreter:
             result = function.call(self, arguments)
             if (type(result) is tuple or type(result) is str) and len(result) > 100:
                 if len(result) > LISP_LENGTH:
-                    raise InputError(f"a list or a string has grown past the limit of {LISP_LENGTH:,} items")
+                    raise InputError(
+                        f"a list or a string has grown past the limit of {LISP_LENGTH:,} items"
+                    )
                 self.spend(len(result) // (400 if type(result) is tuple else 4000))
             return result
         if type(function) is Function:
             return self._enter(function, arguments)
         if type(function) is Special:
-            return self.evaluate((function, *((SPECIALS[symbol("quote")], each) for each in arguments)))
+            return self.evaluate(
+                (function, *((SPECIALS[symbol("quote")], each) for each in arguments))
+            )
         return self.call(self._callable(function), arguments)
 
     def _callable(self, value: Any) -> Builtin | Function | Special:
         found = self.values.get(value) if isinstance(value, Symbol) else value
         if isinstance(found, Builtin | Function | Special):
             return found
-        if isinstance(found, tuple) and len(found) > 1 and (found[0] is LAMBDA or isinstance(found[0], tuple | None)):
+        if (
+            isinstance(found, tuple)
+            and len(found) > 1
+            and (found[0] is LAMBDA or isinstance(found[0], tuple | None))
+        ):
             return self.function("-lambda-", found[found[0] is LAMBDA :])
         if isinstance(value, Symbol) and value in BUILTINS:
             raise LispError(f"no function definition: {value}; a variable of that name hides it")
         if found is None and isinstance(value, Symbol):
             # Not a LispError: AutoCAD may well have the function, so a script must not carry on without it.
-            raise InputError(f"the function {described(value)} is not supported, and the script does not define it")
+            raise InputError(
+                f"the function {described(value)} is not supported, and the script does not define it"
+            )
         raise LispError(f"bad function: {brief(found)}")
 
     def function(self, name: str, definition: Items) -> Function:
@@ -206,7 +236,9 @@ class Interpreter:
 
     def _descend(self) -> None:
         if self._depth >= LISP_DEPTH:
-            raise InputError(f"calls are nested past the limit of {LISP_DEPTH:,}; is the recursion endless?")
+            raise InputError(
+                f"calls are nested past the limit of {LISP_DEPTH:,}; is the recursion endless?"
+            )
         self.spend(1)
         self._depth += 1
 
@@ -262,7 +294,9 @@ def _setq(lisp: Interpreter, forms: Items) -> Any:
                 lisp.overridden.setdefault(name, set()).add(brief(constant))
                 break
         lisp.assign(name, value := lisp.evaluate(expression))
-        if value is None and expression is not None:  # no mere tidying up: the earlier value is out of date
+        if (
+            value is None and expression is not None
+        ):  # no mere tidying up: the earlier value is out of date
             lisp.departed[name] = None
     return value
 

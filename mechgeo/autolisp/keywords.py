@@ -5,7 +5,9 @@ def keyword(typed: str, options: str) -> str | None:
     """The option, spelled as in `options`, that `typed` names. "LTYPE,LT" gives an abbreviation outright."""
     text, words = typed.upper().removeprefix("_"), options.split()
     exact = (word for word in words if word.partition(",")[0].lstrip("!").upper() == text)
-    found = next(exact, None) or next((word for word in words if text and _abbreviates(text, word.lstrip("!"))), None)
+    found = next(exact, None) or next(
+        (word for word in words if text and _abbreviates(text, word.lstrip("!"))), None
+    )
     return found and found.partition(",")[0]
 
 

@@ -11,7 +11,18 @@ from typing import Any, TypeVar
 
 from mechgeo.autolisp.database import Item, Selection
 from mechgeo.autolisp.host import File
-from mechgeo.autolisp.values import Dotted, LispError, NoValue, Opaque, Symbol, T, bad_type, brief, is_point, symbol
+from mechgeo.autolisp.values import (
+    Dotted,
+    LispError,
+    NoValue,
+    Opaque,
+    Symbol,
+    T,
+    bad_type,
+    brief,
+    is_point,
+    symbol,
+)
 from mechgeo.vectors import Vector, vector
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -31,7 +42,11 @@ def as_items(value: Any) -> tuple[Any, ...]:
     if isinstance(value, tuple):
         return value
     if value is not None:
-        raise (LispError(f"bad list: {brief(value)}") if isinstance(value, Dotted) else bad_type("listp", value))
+        raise (
+            LispError(f"bad list: {brief(value)}")
+            if isinstance(value, Dotted)
+            else bad_type("listp", value)
+        )
     return ()
 
 
@@ -63,7 +78,11 @@ CHECKS: dict[str, Check] = {
 
 def _check(annotation: str) -> Check:
     check = CHECKS[annotation.removesuffix(" | None")]
-    return (lambda value: None if value is None else check(value)) if annotation.endswith("None") else check
+    return (
+        (lambda value: None if value is None else check(value))
+        if annotation.endswith("None")
+        else check
+    )
 
 
 class Builtin(Opaque):
@@ -76,7 +95,11 @@ class Builtin(Opaque):
         parameters = list(inspect.signature(body).parameters.values())
         self.wants_session = bool(parameters) and parameters[0].annotation == "Session"
         parameters = parameters[self.wants_session :]
-        rest = parameters.pop() if parameters and parameters[-1].kind == inspect.Parameter.VAR_POSITIONAL else None
+        rest = (
+            parameters.pop()
+            if parameters and parameters[-1].kind == inspect.Parameter.VAR_POSITIONAL
+            else None
+        )
         self.checks = [_check(each.annotation) for each in parameters]
         self.rest = repeat(_check(rest.annotation)) if rest else None
         self.least = sum(each.default is each.empty for each in parameters)
@@ -87,7 +110,9 @@ class Builtin(Opaque):
     def call(self, session: Any, arguments: list[Any]) -> Any:
         count, checks = len(arguments), self.checks
         if count < self.least or (count > len(checks) and not self.rest):
-            raise LispError(f"too {'few' if count < self.least else 'many'} arguments to {self.name}")
+            raise LispError(
+                f"too {'few' if count < self.least else 'many'} arguments to {self.name}"
+            )
         checked = map(operator.call, chain(checks, self.rest or ()), arguments)
         if self.wants_session:
             session.command_line.settle()

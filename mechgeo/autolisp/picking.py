@@ -36,10 +36,19 @@ def _traces(db: Database, item: Item) -> list[Array]:
     if isinstance(shape, Vector):
         runs = [[shape, shape]]
     else:
-        edges = outline(item.figure).near(*db.drawing.extent).edges if not shape.bounded else outline(item.figure).edges
-        runs = [[e.point(t) for t in e.parameters(1 if e.kind == "line" else 16 * e.pieces)] for e in edges]
+        edges = (
+            outline(item.figure).near(*db.drawing.extent).edges
+            if not shape.bounded
+            else outline(item.figure).edges
+        )
+        runs = [
+            [e.point(t) for t in e.parameters(1 if e.kind == "line" else 16 * e.pieces)]
+            for e in edges
+        ]
     axes = np.array([tuple(axis) for axis in (db.ucs.x, db.ucs.y, db.ucs.z)])
-    return [(np.array([tuple(point) for point in run]) - tuple(db.ucs.origin)) @ axes.T for run in runs]
+    return [
+        (np.array([tuple(point) for point in run]) - tuple(db.ucs.origin)) @ axes.T for run in runs
+    ]
 
 
 def _under(db: Database, point: Vector) -> list[tuple[Item, Vector]]:
@@ -48,12 +57,18 @@ def _under(db: Database, point: Vector) -> list[tuple[Item, Vector]]:
     for item in _visible(db):
         shape = item.figure.geometry
         centre, radius = (shape, 0.0) if isinstance(shape, Vector) else shape.ball
-        if getattr(shape, "bounded", True) and _flat(ucs.from_world(centre) - point) > radius + APERTURE * size:
+        if (
+            getattr(shape, "bounded", True)
+            and _flat(ucs.from_world(centre) - point) > radius + APERTURE * size
+        ):
             continue
         if not (traces := _traces(db, item)):
             continue
         # Find the depth at which the entity passes the pick, and then its exact foot from there.
-        starts, ends = (np.concatenate([trace[part] for trace in traces]) for part in (slice(-1), slice(1, None)))
+        starts, ends = (
+            np.concatenate([trace[part] for trace in traces])
+            for part in (slice(-1), slice(1, None))
+        )
         along, toward = (ends - starts)[:, :2], (tuple(point) - starts)[:, :2]
         t = ((along * toward).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300)).clip(0, 1)
         nearest = starts + (ends - starts) * t[:, None]
@@ -87,7 +102,11 @@ def in_area(db: Database, mode: str, points: Sequence[Vector]) -> list[Item]:
     corners = np.array([(point.x, point.y) for point in points])
     # The traces are only near the curves, so a crossing window of no size is tried on the curves themselves.
     if mode == "C" and _flat(points[1] - points[0]) <= (pixel := PIXEL * db.drawing.extent[1]):
-        return [item for item, foot in _under(db, points[0]) if _flat(db.ucs.from_world(foot) - points[0]) <= pixel]
+        return [
+            item
+            for item, foot in _under(db, points[0])
+            if _flat(db.ucs.from_world(foot) - points[0]) <= pixel
+        ]
     if mode in ("W", "C"):
         margin = LENGTH * np.abs(corners).max()
         (x0, y0), (x1, y1) = corners.min(axis=0) - margin, corners.max(axis=0) + margin
@@ -113,7 +132,9 @@ def crossings(trace: Array, border: Array) -> Array:
     apart = border[None, :-1] - trace[:-1, None]
     with np.errstate(all="ignore"):
         t, u = cross(apart, other) / cross(along, other), cross(apart, along) / cross(along, other)
-        points: Array = (trace[:-1, None] + along * t[..., None])[(t >= 0) & (t <= 1) & (u >= 0) & (u <= 1)]
+        points: Array = (trace[:-1, None] + along * t[..., None])[
+            (t >= 0) & (t <= 1) & (u >= 0) & (u <= 1)
+        ]
     return points
 
 
@@ -146,12 +167,17 @@ def _snap_points(db: Database, under: list[tuple[Item, Vector]], mode: str) -> I
         return
     for item, foot in under:
         edges = outline(item.figure).edges
-        if mode == "nearest" or mode == {"POINT": "node", "TEXT": "insertion"}.get(item.figure.type):
+        if mode == "nearest" or mode == {"POINT": "node", "TEXT": "insertion"}.get(
+            item.figure.type
+        ):
             yield foot
         if not edges:
             continue
         edge = min(edges, key=lambda each: kernel.measure.distance(foot, kernel.shape.Wire([each])))
-        wire, frame = (kernel.shape.Wire([edge]), edge.frame if edge.kind in ("circle", "ellipse") else None)
+        wire, frame = (
+            kernel.shape.Wire([edge]),
+            edge.frame if edge.kind in ("circle", "ellipse") else None,
+        )
         if mode == "endpoint" and not edge.closed:
             yield from (edge.point(t) for t in (edge.first, edge.last) if np.isfinite(t))
         elif mode == "midpoint" and edge.bounded and not edge.closed:
@@ -162,7 +188,9 @@ def _snap_points(db: Database, under: list[tuple[Item, Vector]], mode: str) -> I
             yield frame.origin
         elif mode == "quadrant" and frame:
             axes = frame if edge.kind == "ellipse" else Frame.on_axis(frame.origin, frame.z)
-            axes = db.ucs if edge.kind == "circle" and axes.z.cross(db.ucs.z).length < LENGTH else axes
+            axes = (
+                db.ucs if edge.kind == "circle" and axes.z.cross(db.ucs.z).length < LENGTH else axes
+            )
             for side in (X, Y, -X, -Y):
                 ray = kernel.curves.line(frame.origin, axes.direction_to_world(side), 0.0)
                 yield from (hit.point for hit in kernel.intersect.intersect(wire, ray).hits)

@@ -74,7 +74,9 @@ def read(text: str, file: str, spellings: dict[Symbol, str] | None = None) -> It
         else:
             yield value
     if stack:
-        raise Malformed(f"{file}:{stack[-1].line}: malformed list: the parenthesis opened here is never closed")
+        raise Malformed(
+            f"{file}:{stack[-1].line}: malformed list: the parenthesis opened here is never closed"
+        )
 
 
 def _closed(opened: _Open, file: str) -> Any:

@@ -76,7 +76,9 @@ class Session(Interpreter):
             self.load(self.host.script)
         if chosen := self._choose(command):
             for name in getattr(self.values[chosen], "variables", ()):
-                self.values[name] = None  # so that an output is the command's own variable, not a global that it hides
+                self.values[name] = (
+                    None  # so that an output is the command's own variable, not a global that it hides
+                )
             with self._placing_errors():
                 self.call(chosen, [])
         with self._placing_errors():
@@ -88,7 +90,11 @@ class Session(Interpreter):
             for name, value in self.values.items()
             if name.name.startswith("C:") and isinstance(value, Function | tuple)
         }
-        own = [name for name, value in defined.items() if getattr(value, "file", "") == str(self.host.script)]
+        own = [
+            name
+            for name, value in defined.items()
+            if getattr(value, "file", "") == str(self.host.script)
+        ]
         names = own or list(defined)
         if wanted is not None:
             names = [wanted.lower().removeprefix("c:")]
@@ -97,11 +103,15 @@ class Session(Interpreter):
                     return symbol(wanted)
                 raise unknown("command", wanted, defined)
         if not names and not self.db.last and not self.host.has_written:
-            self.notes.append(f"{self.host.script} has no c: command, and drew nothing; --command can name a function")
+            self.notes.append(
+                f"{self.host.script} has no c: command, and drew nothing; --command can name a function"
+            )
         if not names or any(getattr(defined[name], "called", False) for name in names):
             return None  # the file has run it already
         if len(names) > 1:
-            raise InputError(f"{self.host.script} has several commands ({', '.join(names)}); choose with --command")
+            raise InputError(
+                f"{self.host.script} has several commands ({', '.join(names)}); choose with --command"
+            )
         return symbol(f"c:{names[0]}")
 
     @contextmanager
@@ -113,7 +123,9 @@ class Session(Interpreter):
         except reader.Malformed as error:
             raise InputError(str(error)) from error
         except RecursionError:
-            raise InputError(f"{self.form.place}: calls are nested past the limit; is the recursion endless?") from None
+            raise InputError(
+                f"{self.form.place}: calls are nested past the limit; is the recursion endless?"
+            ) from None
         except KernelError as error:
             raise KernelError(f"{self.form.place}: {error}") from error
         except InputError as error:
@@ -124,6 +136,8 @@ class Session(Interpreter):
                 raise Unreachable(message) from error
             if self.missed and isinstance(error, LispError) and "nil" in str(error).split():
                 raise Unreachable(f"{self.missed}, and then {message}") from error
-            raise InputError(f"{message} (after {self.notes[-1]})" if self.notes else message) from error
+            raise InputError(
+                f"{message} (after {self.notes[-1]})" if self.notes else message
+            ) from error
         finally:
             sys.setrecursionlimit(frames)

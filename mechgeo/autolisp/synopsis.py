@@ -16,7 +16,18 @@ from mechgeo.autolisp.functions import cal
 from mechgeo.autolisp.host import find, find_script
 from mechgeo.autolisp.interpreter import Interpreter, described, predefined
 from mechgeo.autolisp.keywords import keyword
-from mechgeo.autolisp.values import LAMBDA, QUOTE, SLASH, Form, Number, Symbol, car, cdr, is_number, symbol
+from mechgeo.autolisp.values import (
+    LAMBDA,
+    QUOTE,
+    SLASH,
+    Form,
+    Number,
+    Symbol,
+    car,
+    cdr,
+    is_number,
+    symbol,
+)
 from mechgeo.autolisp.variables import default
 from mechgeo.errors import InputError
 from mechgeo.readers.text import read_text
@@ -25,7 +36,15 @@ PI = symbol("pi")
 ARITHMETIC = ("+", "-", "*", "/", "SQRT")
 PRINTING = ("PRINT", "PRINC", "PRIN1", "PROMPT", "ALERT", "WRITE-LINE")
 FORMATTING = ("STRCAT", "RTOS", "ANGTOS", "ITOA", "LIST", "VL-PRINC-TO-STRING")
-TAKING_FUNCTIONS = ("APPLY", "MAPCAR", "VL-CATCH-ALL-APPLY", "VL-SOME", "VL-EVERY", "VL-REMOVE-IF", "VL-REMOVE-IF-NOT")
+TAKING_FUNCTIONS = (
+    "APPLY",
+    "MAPCAR",
+    "VL-CATCH-ALL-APPLY",
+    "VL-SOME",
+    "VL-EVERY",
+    "VL-REMOVE-IF",
+    "VL-REMOVE-IF-NOT",
+)
 OTHER_COMMANDS = """
     3DFACE 3DMESH 3DMOVE 3DORBIT 3DROTATE ALIGN ARRAYPATH ARRAYPOLAR ARRAYRECT ATTDEF ATTEDIT BHATCH BLOCK BOUNDARY
     BPOLY DIM DIM1 DIMALIGNED DIMANGULAR DIMCONTINUE DIMDIAMETER DIMLINEAR DIMORDINATE DIMRADIUS DIVIDE DRAWORDER
@@ -42,7 +61,19 @@ ANSWERS = """
 """
 """The words with which a call may well go on with the command that is under way."""
 
-MADE = ("POINT", "LINE", "XLINE", "RAY", "CIRCLE", "ARC", "ELLIPSE", "TEXT", "LWPOLYLINE", "SPLINE", "POLYLINE")
+MADE = (
+    "POINT",
+    "LINE",
+    "XLINE",
+    "RAY",
+    "CIRCLE",
+    "ARC",
+    "ELLIPSE",
+    "TEXT",
+    "LWPOLYLINE",
+    "SPLINE",
+    "POLYLINE",
+)
 MADE_TOO = ("VERTEX", "SEQEND", "LAYER", "LTYPE", "STYLE", "APPID")
 
 
@@ -70,7 +101,9 @@ class Synopsis:
         self._set_in_loops: set[Symbol] = set()
         self._lacks: list[tuple[str, str]] = []
         self._read(script)
-        self._reached = self._reach([command.lower().removeprefix("c:")] if command else self.commands)
+        self._reached = self._reach(
+            [command.lower().removeprefix("c:")] if command else self.commands
+        )
 
     def _read(self, path: Path) -> None:
         if path.resolve() not in (each.resolve() for each in self.files):
@@ -85,7 +118,9 @@ class Synopsis:
         """The top level, then the commands, then the functions that they use."""
         names: list[Symbol | None] = [None]
         for command in commands:
-            names.append(symbol(f"c:{command}" if symbol(f"c:{command}") in self._bodies else command))
+            names.append(
+                symbol(f"c:{command}" if symbol(f"c:{command}") in self._bodies else command)
+            )
         for name in names:
             mentioned = self._bodies[name].mentions if name in self._bodies else ()
             names += [each for each in mentioned if each in self._bodies and each not in names]
@@ -103,8 +138,15 @@ class Synopsis:
     def default(self, name: Symbol) -> float | None:
         """A constant's value, if it is a dimension: not one of several, a counter's start or a placeholder."""
         value, *others = {value for _, value in self.constants[name]}
-        forms = (form for body in self._reached for each, form in body.settings if each is name and form is not None)
-        placeholder = value == 0 and any(_constant(form) is None and not _uses(form, name) for form in forms)
+        forms = (
+            form
+            for body in self._reached
+            for each, form in body.settings
+            if each is name and form is not None
+        )
+        placeholder = value == 0 and any(
+            _constant(form) is None and not _uses(form, name) for form in forms
+        )
         counter = value in (-1, 0, 1) and name in self._set_in_loops
         return None if others or placeholder or counter else float(value)
 
@@ -112,17 +154,29 @@ class Synopsis:
     def variables(self) -> list[Symbol]:
         """Those that are set to something other than a constant."""
         settings = (setting for body in self._reached for setting in body.settings)
-        return list(dict.fromkeys(name for name, form in settings if form is not None and _constant(form) is None))
+        return list(
+            dict.fromkeys(
+                name for name, form in settings if form is not None and _constant(form) is None
+            )
+        )
 
     @property
     def printed(self) -> list[Symbol]:
         variables = set(self.variables)
-        return list(dict.fromkeys(name for body in self._reached for name in body.printed if name in variables))
+        return list(
+            dict.fromkeys(
+                name for body in self._reached for name in body.printed if name in variables
+            )
+        )
 
     @property
     def lacks(self) -> dict[str, str]:
         """What the files need that mechgeo lacks, and where each is first needed."""
-        functions = [(f"function {described(name)}", place) for name, place in self._calls if name not in self._bound]
+        functions = [
+            (f"function {described(name)}", place)
+            for name, place in self._calls
+            if name not in self._bound
+        ]
         found: dict[str, str] = {}
         for what, place in functions + self._lacks:
             found.setdefault(what, place)
@@ -146,10 +200,16 @@ class Synopsis:
         self._calls.append((head, form.place))
         if head is QUOTE:
             data = rest[0] if rest else None
-            return body, rest if isinstance(data, Symbol) or (isinstance(data, Form) and data[0] is LAMBDA) else ()
+            return body, rest if isinstance(data, Symbol) or (
+                isinstance(data, Form) and data[0] is LAMBDA
+            ) else ()
         if name in ("DEFUN", "DEFUN-Q") and len(rest) > 1 and isinstance(rest[0], Symbol):
             self._bound.add(rest[0])
-            if rest[0].name.startswith("C:") and form.file == str(self.script) and rest[0] not in self._bodies:
+            if (
+                rest[0].name.startswith("C:")
+                and form.file == str(self.script)
+                and rest[0] not in self._bodies
+            ):
                 self.commands.append(rest[0].name[2:].lower())
             body = self._bodies[rest[0]] = Body()
             name, rest = "LAMBDA", rest[1:]
@@ -157,12 +217,20 @@ class Synopsis:
             self._set_in_loops.update(_changed(form))
         if name in ("LAMBDA", "FOREACH") and rest:
             names = rest[0] if isinstance(rest[0], tuple) else rest[:1]
-            self._bound.update(each for each in names if isinstance(each, Symbol) and each is not SLASH)
+            self._bound.update(
+                each for each in names if isinstance(each, Symbol) and each is not SLASH
+            )
             return body, rest[1:]
         if name == "COND":
-            return body, tuple(each for clause in rest if isinstance(clause, tuple) for each in clause)
+            return body, tuple(
+                each for clause in rest if isinstance(clause, tuple) for each in clause
+            )
         if name == "SETQ":
-            settings = [pair for pair in zip(rest[::2], rest[1::2], strict=False) if isinstance(pair[0], Symbol)]
+            settings = [
+                pair
+                for pair in zip(rest[::2], rest[1::2], strict=False)
+                if isinstance(pair[0], Symbol)
+            ]
             body.settings += settings
             self._bound.update(variable for variable, _ in settings)
             return body, rest[1::2]
@@ -180,7 +248,9 @@ class Synopsis:
         elif name in TAKING_FUNCTIONS and isinstance(first, Form) and isinstance(first[-1], Symbol):
             self._calls += [(first[-1], form.place)] * (str(first[0]) in ("QUOTE", "FUNCTION"))
         elif name in ("ENTMAKE", "ENTMAKEX"):
-            lacks = [f"entity {kind}" for kind in _entity_types(first) if kind not in MADE + MADE_TOO]
+            lacks = [
+                f"entity {kind}" for kind in _entity_types(first) if kind not in MADE + MADE_TOO
+            ]
         elif not isinstance(first, str):
             return
         elif name == "SETVAR" and default(first.upper()) is None:
@@ -214,13 +284,19 @@ class Synopsis:
 
 def _starts(before: Any, token: Any) -> bool:
     """Whether an argument of `command` is to be taken for the name of a command."""
-    if not isinstance(token, str) or not command_name(token).isalnum() or not any(map(str.isalpha, token)):
+    if (
+        not isinstance(token, str)
+        or not command_name(token).isalnum()
+        or not any(map(str.isalpha, token))
+    ):
         return False
     first = isinstance(before, Symbol) and before.name in ("COMMAND", "COMMAND-S", "VL-CMDF")
     name = command_name(token)
     if len(name) < 3:  # an option's abbreviation, or a point filter such as .XY
         return False
-    if "." in token[:2] or (first and name[-1].isalpha() and name[0].isalpha() and not keyword(name, ANSWERS)):
+    if "." in token[:2] or (
+        first and name[-1].isalpha() and name[0].isalpha() and not keyword(name, ANSWERS)
+    ):
         return True
     return name in OTHER_COMMANDS and (first or before == "" or token[0] in "_-")
 
@@ -236,7 +312,11 @@ def _changed(form: Any) -> Iterator[Any]:
     """The names that any `setq` within an expression sets to something other than a constant."""
     if isinstance(form, tuple):
         if form[0] is symbol("setq"):
-            yield from (name for name, value in zip(form[1::2], form[2::2], strict=False) if _constant(value) is None)
+            yield from (
+                name
+                for name, value in zip(form[1::2], form[2::2], strict=False)
+                if _constant(value) is None
+            )
         for each in form:
             yield from _changed(each)
 
@@ -262,7 +342,11 @@ def _shown(forms: tuple[Any, ...]) -> Iterator[Symbol]:
 
 def _is_arithmetic(form: Any) -> bool:
     if isinstance(form, tuple):
-        return isinstance(form[0], Symbol) and form[0].name in ARITHMETIC and all(map(_is_arithmetic, form[1:]))
+        return (
+            isinstance(form[0], Symbol)
+            and form[0].name in ARITHMETIC
+            and all(map(_is_arithmetic, form[1:]))
+        )
     return is_number(form) or form is PI
 
 

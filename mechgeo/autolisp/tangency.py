@@ -32,9 +32,15 @@ def leftward(heading: Vector, normal: Vector) -> Vector:
 def beside(edge: Edge, left: float, normal: Vector) -> Wire:
     """The endless line, or the whole circle, that runs at a signed distance to the left of a line or an arc."""
     if edge.frame is None:
-        return kernel.curves.line(edge.point(0.0) + leftward(edge.tangent(0.0), normal) * left, edge.tangent(0.0))
+        return kernel.curves.line(
+            edge.point(0.0) + leftward(edge.tangent(0.0), normal) * left, edge.tangent(0.0)
+        )
     radius = abs(edge.ball[1] - left * edge.frame.z.dot(normal))
-    return kernel.curves.circle(edge.frame, radius) if radius > LENGTH * edge.ball[1] else kernel.shape.Wire([])
+    return (
+        kernel.curves.circle(edge.frame, radius)
+        if radius > LENGTH * edge.ball[1]
+        else kernel.shape.Wire([])
+    )
 
 
 def to_the_left(point: Vector, edge: Edge, normal: Vector) -> float:
@@ -45,7 +51,11 @@ def to_the_left(point: Vector, edge: Edge, normal: Vector) -> float:
 
 
 def meeting_points(first: Wire, second: Wire) -> list[Vector]:
-    return [hit.point for hit in kernel.intersect.intersect(first, second).hits] if second.edges else []
+    return (
+        [hit.point for hit in kernel.intersect.intersect(first, second).hits]
+        if second.edges
+        else []
+    )
 
 
 def _foot(center: Vector, edge: Edge, left: float, normal: Vector) -> Vector:
@@ -55,16 +65,25 @@ def _foot(center: Vector, edge: Edge, left: float, normal: Vector) -> Vector:
     return edge.ball[0] * 2 - foot if encloses else foot
 
 
-def touching_circles(first: Edge, second: Edge, radius: float, normal: Vector) -> Iterator[Touching]:
+def touching_circles(
+    first: Edge, second: Edge, radius: float, normal: Vector
+) -> Iterator[Touching]:
     """Each circle that touches two lines or arcs, were they endless or whole. With no radius, where they cross."""
     for left, other_left in product({radius, -radius}, repeat=2):
-        for center in meeting_points(beside(first, left, normal), beside(second, other_left, normal)):
-            yield Touching(center, (_foot(center, first, left, normal), _foot(center, second, other_left, normal)))
+        for center in meeting_points(
+            beside(first, left, normal), beside(second, other_left, normal)
+        ):
+            yield Touching(
+                center,
+                (_foot(center, first, left, normal), _foot(center, second, other_left, normal)),
+            )
 
 
 def lie_flat(edges: list[Edge], normal: Vector) -> bool:
     """Whether some edges all lie in one plane that is square to `normal`."""
     centre, radius = kernel.shape.enclosing([edge.ball for edge in edges])
-    points = (edge.point(t) for edge in edges for t in edge.near(centre, radius or 1.0).parameters(4))
+    points = (
+        edge.point(t) for edge in edges for t in edge.near(centre, radius or 1.0).parameters(4)
+    )
     depths = [point.dot(normal) for point in points]
     return max(depths) - min(depths) <= LENGTH * (radius or 1.0)

@@ -32,7 +32,13 @@ class Typed:
 
     def turn(self, token: Any) -> float | None:
         """An angle to turn by, anticlockwise."""
-        text = token.removeprefix("<") if isinstance(token, str) else repr(token) if is_number(token) else ""
+        text = (
+            token.removeprefix("<")
+            if isinstance(token, str)
+            else repr(token)
+            if is_number(token)
+            else ""
+        )
         degrees = units.read_angle(text, self.session.variables["AUNITS"])
         return None if degrees is None else self._sense * degrees
 
@@ -44,7 +50,9 @@ class Typed:
     def point(self, token: Any) -> Vector | None:
         """It becomes the last point, from which `@` counts."""
         db, setting = self.session.db, self.session.variables
-        if isinstance(token, tuple) and len(token) == 2 and isinstance(token[0], Item):  # from entsel
+        if (
+            isinstance(token, tuple) and len(token) == 2 and isinstance(token[0], Item)
+        ):  # from entsel
             token = token[1]
         if isinstance(token, tuple) and token[2:] == (None,):  # built with the caddr of a 2D point
             token = token[:2]
@@ -53,12 +61,16 @@ class Typed:
             text = token.strip().removeprefix("#")
             relative, world = text.startswith("@"), text.removeprefix("@").startswith("*")
             text = text[relative + world :] or "0,0" * relative
-            token = units.read_coordinates(text, setting["AUNITS"], math.degrees(setting["ANGBASE"]), self._sense)
+            token = units.read_coordinates(
+                text, setting["AUNITS"], math.degrees(setting["ANGBASE"]), self._sense
+            )
         if not is_point(token):
             return None
         for coordinate in token:
             bounded("a coordinate", coordinate)
-        point = vector(token if len(token) == 3 or relative or world else (*token, setting["ELEVATION"]))
+        point = vector(
+            token if len(token) == 3 or relative or world else (*token, setting["ELEVATION"])
+        )
         if world:
             point = db.ucs.direction_from_world(point) if relative else db.ucs.from_world(point)
         if relative:

@@ -39,7 +39,9 @@ def factor(source: str, target: str) -> float | None:
     def find(name: str) -> tuple[int, float]:
         for kind, sizes in enumerate(MEASURES):
             for names, size in sizes.items():
-                if {name.lower(), name.lower().removesuffix("s")} & set(names.split()) and name.lower() != "ms":
+                if {name.lower(), name.lower().removesuffix("s")} & set(
+                    names.split()
+                ) and name.lower() != "ms":
                     return kind, size
         raise Unsupported(f"the unit {name!r}")
 
@@ -48,7 +50,9 @@ def factor(source: str, target: str) -> float | None:
 
 
 def _rounded(value: float, places: int) -> Decimal:
-    return Decimal(repr(value)).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, Context(prec=400))
+    return Decimal(repr(value)).quantize(
+        Decimal(1).scaleb(-places), ROUND_HALF_UP, Context(prec=400)
+    )
 
 
 def _decimal(value: float | Decimal, places: int, zeros: int) -> str:
@@ -74,7 +78,9 @@ def distance_text(value: float, mode: int, places: int, zeros: int, typed: bool)
         digits, _, exponent = f"{value:.{min(places, 15)}E}".partition("E")
         return f"{_decimal(float(digits), min(places, 15), zeros & 8)}E{exponent}"
     if mode == 2:
-        return _decimal(value, min(places, max(0, 16 - len(str(int(abs(value))).lstrip("0")))), zeros)
+        return _decimal(
+            value, min(places, max(0, 16 - len(str(int(abs(value))).lstrip("0")))), zeros
+        )
     places = min(places, 8)
     size = (
         Fraction(_rounded(abs(value), places))
@@ -97,7 +103,9 @@ def distance_text(value: float, mode: int, places: int, zeros: int, typed: bool)
 def angle_text(radians: float, mode: int, places: int, zeros: int, typed: bool) -> str:
     """As `distance_text`, with `mode` as AUNITS."""
     if mode not in DEGREES_IN or places < 0 or not math.isfinite(radians):
-        raise LispError(f"bad argument value: angle {show(radians)} in units {mode} with precision {places}")
+        raise LispError(
+            f"bad argument value: angle {show(radians)} in units {mode} with precision {places}"
+        )
     degrees, places = math.degrees(radians) % 360, min(places, 14)
     if degrees > 360 - 1e-11:
         degrees = 0.0
@@ -144,22 +152,38 @@ def read_angle(text: str, mode: int) -> float | None:
         return -size if match[1] == "-" else size
     if text in ("e", "n", "w", "s"):
         return 90.0 * "enws".index(text)
-    if (match := re.fullmatch(r"([ns])([0-9].*)([ew])", text)) and (bearing := read_angle(match[2], 0)) is not None:
-        return (90 if match[1] == "n" else 270) + (bearing if match[1] + match[3] in ("nw", "se") else -bearing)
+    if (match := re.fullmatch(r"([ns])([0-9].*)([ew])", text)) and (
+        bearing := read_angle(match[2], 0)
+    ) is not None:
+        return (90 if match[1] == "n" else 270) + (
+            bearing if match[1] + match[3] in ("nw", "se") else -bearing
+        )
     return None
 
 
-def read_coordinates(text: str, mode: int, base: float = 0, sense: int = 1) -> tuple[float, ...] | None:
+def read_coordinates(
+    text: str, mode: int, base: float = 0, sense: int = 1
+) -> tuple[float, ...] | None:
     """Two or three numbers from `x,y`, `x,y,z`, `r<a`, `r<a,z` or `r<a<b`. Angles count from `base`."""
     first, *angles = text.split("<")
     if not angles:
         numbers = [read_distance(part) for part in text.split(",")]
-        return tuple(n for n in numbers if n is not None) if None not in numbers and 2 <= len(numbers) <= 3 else None
+        return (
+            tuple(n for n in numbers if n is not None)
+            if None not in numbers and 2 <= len(numbers) <= 3
+            else None
+        )
     turn, comma, height = angles[0].partition(",")
     radius, angle = read_distance(first), read_angle(turn, mode)
     z = read_distance(height) if comma else 0.0
     rise = read_angle(angles[1], mode) if len(angles) > 1 else 0.0
-    if radius is None or angle is None or z is None or rise is None or len(angles) + bool(comma) > 2:
+    if (
+        radius is None
+        or angle is None
+        or z is None
+        or rise is None
+        or len(angles) + bool(comma) > 2
+    ):
         return None
     point = spherical(radius, base + sense * angle, rise) + Vector(0, 0, z)
     return tuple(point)[: 1 + len(angles) + bool(comma)]

@@ -83,7 +83,9 @@ def prepend(items: Items, rest: Any) -> Any:
         return rest
     if rest is None or isinstance(rest, tuple):
         return items + (rest or ())
-    return Dotted(items + rest.items, rest.tail) if isinstance(rest, Dotted) else Dotted(items, rest)
+    return (
+        Dotted(items + rest.items, rest.tail) if isinstance(rest, Dotted) else Dotted(items, rest)
+    )
 
 
 def car(value: Any) -> Any:

@@ -26,33 +26,95 @@ ONE = """
 DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(ZERO.split(), 0),
     **dict.fromkeys(ONE.split(), 1),
-    **dict.fromkeys(["ANGBASE", "ELEVATION", "THICKNESS", "PDSIZE", "PLINEWID", "FILLETRAD", "CHAMFERA"], 0.0),
-    **dict.fromkeys(["CHAMFERB", "CIRCLERAD", "SNAPANG", "AREA", "PERIMETER", "DISTANCE", "LASTANGLE"], 0.0),
+    **dict.fromkeys(
+        ["ANGBASE", "ELEVATION", "THICKNESS", "PDSIZE", "PLINEWID", "FILLETRAD", "CHAMFERA"], 0.0
+    ),
+    **dict.fromkeys(
+        ["CHAMFERB", "CIRCLERAD", "SNAPANG", "AREA", "PERIMETER", "DISTANCE", "LASTANGLE"], 0.0
+    ),
     **{"HPNAME": "ANSI31", "HPANG": 0.0, "POLARANG": math.pi / 2},
     **dict.fromkeys(["LTSCALE", "CELTSCALE", "DIMSCALE", "HPSCALE", "TRACEWID"], 1.0),
     **{f"USERR{number}": 0.0 for number in range(1, 6)},
     **{f"USERS{number}": "" for number in range(1, 6)},
-    **{"LUNITS": 2, "LUPREC": 4, "INSUNITS": 4, "DELOBJ": 3, "PLINETYPE": 2, "POLYSIDES": 4, "COPYMODE": 0},
-    **{"ISOLINES": 4, "SURFTAB1": 6, "SURFTAB2": 6, "SPLINESEGS": 8, "SPLINETYPE": 6, "SHADEDGE": 3, "CVPORT": 2},
-    **{"PICKBOX": 3, "APERTURE": 10, "UCSICON": 3, "DRAGMODE": 2, "DYNMODE": 3, "AUTOSNAP": 63, "UNDOCTL": 5},
+    **{
+        "LUNITS": 2,
+        "LUPREC": 4,
+        "INSUNITS": 4,
+        "DELOBJ": 3,
+        "PLINETYPE": 2,
+        "POLYSIDES": 4,
+        "COPYMODE": 0,
+    },
+    **{
+        "ISOLINES": 4,
+        "SURFTAB1": 6,
+        "SURFTAB2": 6,
+        "SPLINESEGS": 8,
+        "SPLINETYPE": 6,
+        "SHADEDGE": 3,
+        "CVPORT": 2,
+    },
+    **{
+        "PICKBOX": 3,
+        "APERTURE": 10,
+        "UCSICON": 3,
+        "DRAGMODE": 2,
+        "DYNMODE": 3,
+        "AUTOSNAP": 63,
+        "UNDOCTL": 5,
+    },
     **{"CURSORSIZE": 5, "VTENABLE": 3, "SELECTIONPREVIEW": 3, "CELWEIGHT": -1, "ZOOMFACTOR": 60},
     **{"TEXTSIZE": 2.5, "FACETRES": 0.5, "OFFSETDIST": -1.0, "VIEWSIZE": 297.0, "VIEWTWIST": 0.0},
-    **{"TEXTSTYLE": "Standard", "DIMSTYLE": "Standard", "CTAB": "Model", "MODEMACRO": "", "ACADVER": "24.0"},
-    **{"DWGNAME": "Drawing1.dwg", "DWGPREFIX": "", "TEMPPREFIX": "", "LOGINNAME": "", "PLATFORM": "mechgeo"},
-    **{"LIMMIN": (0.0, 0.0), "LIMMAX": (420.0, 297.0), "SNAPUNIT": (10.0, 10.0), "GRIDUNIT": (10.0, 10.0)},
-    **{"SNAPBASE": (0.0, 0.0), "VIEWDIR": (0.0, 0.0, 1.0), "VIEWCTR": (0.0, 0.0, 0.0), "TARGET": (0.0, 0.0, 0.0)},
+    **{
+        "TEXTSTYLE": "Standard",
+        "DIMSTYLE": "Standard",
+        "CTAB": "Model",
+        "MODEMACRO": "",
+        "ACADVER": "24.0",
+    },
+    **{
+        "DWGNAME": "Drawing1.dwg",
+        "DWGPREFIX": "",
+        "TEMPPREFIX": "",
+        "LOGINNAME": "",
+        "PLATFORM": "mechgeo",
+    },
+    **{
+        "LIMMIN": (0.0, 0.0),
+        "LIMMAX": (420.0, 297.0),
+        "SNAPUNIT": (10.0, 10.0),
+        "GRIDUNIT": (10.0, 10.0),
+    },
+    **{
+        "SNAPBASE": (0.0, 0.0),
+        "VIEWDIR": (0.0, 0.0, 1.0),
+        "VIEWCTR": (0.0, 0.0, 0.0),
+        "TARGET": (0.0, 0.0, 0.0),
+    },
     **{"SCREENSIZE": (1280.0, 720.0), "CMDACTIVE": 0, "CMDNAMES": ""},
 }
 RANGES = {"LUNITS": (1, 5), "LUPREC": (0, 8), "AUNITS": (0, 4), "AUPREC": (0, 8), "ANGDIR": (0, 1)}
 READ_ONLY = ("AREA", "PERIMETER", "DISTANCE", "LASTANGLE", "CMDACTIVE", "CMDNAMES", "ACADVER")
-COLOURS = {"BYBLOCK": 0, "RED": 1, "YELLOW": 2, "GREEN": 3, "CYAN": 4, "BLUE": 5, "MAGENTA": 6, "WHITE": 7}
+COLOURS = {
+    "BYBLOCK": 0,
+    "RED": 1,
+    "YELLOW": 2,
+    "GREEN": 3,
+    "CYAN": 4,
+    "BLUE": 5,
+    "MAGENTA": 6,
+    "WHITE": 7,
+}
 
 
 def colour_number(name: Any) -> int | None:
     text = str(name).upper().lstrip("_")
     if text.isascii() and text.isdigit():
         return int(text) if len(text) < 4 and int(text) <= 256 else None
-    return next((n for colour, n in {"BYLAYER": 256, **COLOURS}.items() if text and _spells(text, colour)), None)
+    return next(
+        (n for colour, n in {"BYLAYER": 256, **COLOURS}.items() if text and _spells(text, colour)),
+        None,
+    )
 
 
 def _spells(text: str, colour: str) -> bool:
@@ -63,7 +125,9 @@ def default(name: str) -> Any:
     """What a variable starts as; None if there is no such variable."""
     if name in DEFAULTS or name in DERIVED:
         return DEFAULTS.get(name, "")
-    from ezdxf.sections.headervars import HEADER_VAR_MAP  # slow to import; it knows those saved in a drawing
+    from ezdxf.sections.headervars import (
+        HEADER_VAR_MAP,  # slow to import; it knows those saved in a drawing
+    )
 
     known: Any = HEADER_VAR_MAP.get(f"${name}")
     if known and isinstance(known.default, tuple):
@@ -72,7 +136,17 @@ def default(name: str) -> Any:
 
 
 DERIVED = (
-    *("CLAYER", "CECOLOR", "CELTYPE", "LASTPOINT", "UCSORG", "UCSXDIR", "UCSYDIR", "UCSNAME", "WORLDUCS"),
+    *(
+        "CLAYER",
+        "CECOLOR",
+        "CELTYPE",
+        "LASTPOINT",
+        "UCSORG",
+        "UCSXDIR",
+        "UCSYDIR",
+        "UCSNAME",
+        "WORLDUCS",
+    ),
     *("EXTMIN", "EXTMAX", "DATE", "CDATE", "MILLISECS", "TDUSRTIMER"),
 )
 
@@ -94,7 +168,9 @@ class Variables(dict[str, Any]):
         seconds = self._clock / 100
         return {
             "CLAYER": db.current[LAYER],
-            "CECOLOR": {256: "BYLAYER", 0: "BYBLOCK"}.get(colour := db.current.get(COLOUR, 256), str(colour)),
+            "CECOLOR": {256: "BYLAYER", 0: "BYBLOCK"}.get(
+                colour := db.current.get(COLOUR, 256), str(colour)
+            ),
             "CELTYPE": db.current.get(LINETYPE, "ByLayer"),
             "LASTPOINT": db.ucs.from_world(db.last_point),
             "UCSORG": db.ucs.origin,

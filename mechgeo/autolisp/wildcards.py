@@ -8,7 +8,10 @@ CLASSES = {"#": "[0-9]", "@": r"[^\W\d_]", ".": r"[\W_]", "?": "."}
 
 
 def matches(text: str, pattern: str) -> bool:
-    return any((expression.fullmatch(text) is None) == negated for negated, expression in _alternatives(pattern))
+    return any(
+        (expression.fullmatch(text) is None) == negated
+        for negated, expression in _alternatives(pattern)
+    )
 
 
 @lru_cache(maxsize=256)
@@ -19,7 +22,10 @@ def _alternatives(pattern: str) -> list[tuple[bool, re.Pattern[str]]]:
             groups.append([])
         else:
             groups[-1].append(piece)
-    return [(True, _compiled(g[1:])) if g[:1] == ["~"] and len(g) > 1 else (False, _compiled(g)) for g in groups]
+    return [
+        (True, _compiled(g[1:])) if g[:1] == ["~"] and len(g) > 1 else (False, _compiled(g))
+        for g in groups
+    ]
 
 
 def _compiled(pieces: list[str]) -> re.Pattern[str]:

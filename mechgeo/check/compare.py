@@ -44,14 +44,21 @@ class Tolerance:
             return tolerance.LIMIT_ANGLE if self.loose else tolerance.ANGLE
         magnitude = math.hypot(*value) if isinstance(value, tuple) else abs(value)
         scale = self.size if unit == MILLIMETRES else max(1.0, magnitude)
-        return (tolerance.LIMIT_LENGTH if self.loose else tolerance.LENGTH) * scale + tolerance.ROUNDING * magnitude
+        return (
+            tolerance.LIMIT_LENGTH if self.loose else tolerance.LENGTH
+        ) * scale + tolerance.ROUNDING * magnitude
 
     def excess(self, name: str, graphical: Value, analytic: Value) -> float:
         """The difference as a multiple of what is allowed."""
-        return abs(difference(graphical, analytic, self.units.get(name))) / self.allowed(name, analytic)
+        return abs(difference(graphical, analytic, self.units.get(name))) / self.allowed(
+            name, analytic
+        )
 
     def worst(self, first: Values, second: Values) -> float:
-        return max((self.excess(name, first[name], second[name]) for name in first if name in second), default=0)
+        return max(
+            (self.excess(name, first[name], second[name]) for name in first if name in second),
+            default=0,
+        )
 
     def mismatches(self, graphical: Values, analytic: Values) -> list[str]:
         return [
@@ -82,7 +89,9 @@ def figure_mismatches(
             return len(a) == len(b) and all(any(agree(name, x, y) for y in b) for x in a)
         if not (isinstance(a, float | tuple) and isinstance(b, float | tuple)):
             return bool(a == b)
-        return abs(difference(a, b, gauge.units.get(name))) <= max(gauge.allowed(name, b), uncertainties.get(name, 0))
+        return abs(difference(a, b, gauge.units.get(name))) <= max(
+            gauge.allowed(name, b), uncertainties.get(name, 0)
+        )
 
     return [
         f"{name} is {shown(value)} graphically and {shown(analytic[name])} analytically"

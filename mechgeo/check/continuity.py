@@ -27,11 +27,15 @@ def extrapolated(near: Sequence[Values], units: Mapping[str, str | None]) -> Val
     values = Values()
     for name, nearest in near[0].items():
         if isinstance(nearest, tuple):
-            x, y, z = (nearest + WEIGHTS @ np.subtract([each[name] for each in near], nearest)).tolist()
+            x, y, z = (
+                nearest + WEIGHTS @ np.subtract([each[name] for each in near], nearest)
+            ).tolist()
             values[name] = x, y, z
         else:
             unit = units.get(name)
-            value = nearest + float(WEIGHTS @ [difference(each[name], nearest, unit) for each in near])
+            value = nearest + float(
+                WEIGHTS @ [difference(each[name], nearest, unit) for each in near]
+            )
             # A script may count an angle beyond 180 degrees, and then it stays so.
             values[name] = wrapped(value) if unit == DEGREES and abs(nearest) <= 180 else value
     return values
@@ -48,8 +52,14 @@ def by_continuity(matcher: Matcher, nearby: Callable[[int], list[Match]]) -> lis
             if not runs:
                 break
             there = nearby(way * steps)
-            partners = matcher.partners([run[-1].values for run in runs], [match.values for match in there])
-            runs = [[*run, there[partners[index]]] for index, run in enumerate(runs) if index in partners]
+            partners = matcher.partners(
+                [run[-1].values for run in runs], [match.values for match in there]
+            )
+            runs = [
+                [*run, there[partners[index]]]
+                for index, run in enumerate(runs)
+                if index in partners
+            ]
         if runs:
             return [_continued(matcher, run) for run in runs]
     return []
@@ -80,7 +90,9 @@ def _continued_side(matcher: Matcher, run: list[Solution | None]) -> Solution | 
     continued = extended(near)
     if near[0].twins:
         for twin in (near[0], *near[0].twins):
-            continued.twins.append(extended([matcher.nearest_twin(each, twin.values) for each in near]))
+            continued.twins.append(
+                extended([matcher.nearest_twin(each, twin.values) for each in near])
+            )
     return continued
 
 

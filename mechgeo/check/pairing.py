@@ -69,7 +69,9 @@ class Matcher:
     tolerance: Tolerance
     identifying: Sequence[str] = ()
 
-    def pair(self, graphical: list[Solution] | None, analytic: list[Solution] | None) -> list[Match]:
+    def pair(
+        self, graphical: list[Solution] | None, analytic: list[Solution] | None
+    ) -> list[Match]:
         """A match for each assembly, in the analytic side's order. The nearest are paired first.
 
         An assembly that only one of two sides has is a mismatch.
@@ -79,7 +81,9 @@ class Matcher:
         if analytic is None:
             return [Match(each, None, each.status) for each in graphical]
 
-        partners = self.partners([each.values for each in analytic], [each.values for each in graphical])
+        partners = self.partners(
+            [each.values for each in analytic], [each.values for each in graphical]
+        )
         matches = [Match(Solution(), each, each.status) for each in analytic]
         for index, partner in partners.items():
             matches[index].graphical = graphical[partner]
@@ -92,14 +96,18 @@ class Matcher:
 
         # Where loci all but touch, one side may see two assemblies and the other one.
         merging = [matches[index] for index in partners if matches[index].status == Status.LIMIT]
-        counts = f"the construction gives {len(graphical)} solution(s) and the formula {len(analytic)}"
+        counts = (
+            f"the construction gives {len(graphical)} solution(s) and the formula {len(analytic)}"
+        )
         kept = []
         for index, match in enumerate(matches):
             if index not in partners:
                 if self.nearest(match.values, merging):
                     continue
                 side = "latter" if index < len(analytic) else "former"
-                match.mismatches.append(f"{counts}; only the {side} has {self._brief(match.values)}")
+                match.mismatches.append(
+                    f"{counts}; only the {side} has {self._brief(match.values)}"
+                )
             kept.append(match)
         return kept
 
@@ -114,7 +122,9 @@ class Matcher:
     def nearest_twin(self, solution: Solution, values: Values) -> Solution:
         if not solution.twins:
             return solution
-        return min((solution, *solution.twins), key=lambda twin: self.tolerance.worst(twin.values, values))
+        return min(
+            (solution, *solution.twins), key=lambda twin: self.tolerance.worst(twin.values, values)
+        )
 
     def nearest(self, values: Values, matches: Sequence[Match]) -> Match | None:
         """The match that has these values, as closely as they are known where loci touch."""
@@ -168,7 +178,9 @@ def _as_three(value: Value | None) -> tuple[float, float, float]:
     return (np.nan if value is None else value), 0.0, 0.0
 
 
-def rows_of(at: dict[str, float], matches: list[Match], branch: int | None, why_none: Callable[[], str]) -> list[Row]:
+def rows_of(
+    at: dict[str, float], matches: list[Match], branch: int | None, why_none: Callable[[], str]
+) -> list[Row]:
     """The row of one branch at a position, or with no `branch` a row for each match.
 
     A mismatch in an assembly that is not shown is reported with the row that is. `why_none` is

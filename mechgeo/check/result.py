@@ -28,11 +28,16 @@ F = TypeVar("F", bound=Finding)
 Columns = dict[str, NDArray[np.float64]]
 
 
-def columns(solutions: Sequence[Values | None], names: Sequence[str] = (), points: Sequence[str] = ()) -> Columns:
+def columns(
+    solutions: Sequence[Values | None], names: Sequence[str] = (), points: Sequence[str] = ()
+) -> Columns:
     """An array for each output, with NaN where a solution lacks it. A point's has three columns."""
     shapes: dict[str, tuple[int, ...]] = {name: (3,) if name in points else () for name in names}
     for values in solutions:
-        shapes.update((name, (3,) if isinstance(value, tuple) else ()) for name, value in (values or {}).items())
+        shapes.update(
+            (name, (3,) if isinstance(value, tuple) else ())
+            for name, value in (values or {}).items()
+        )
     arrays = {name: np.full((len(solutions), *shape), np.nan) for name, shape in shapes.items()}
     for index, values in enumerate(solutions):
         for name, value in (values or {}).items():
@@ -75,11 +80,19 @@ class ResultData:
     @cached_property
     def graphical(self) -> Columns:
         """An array for each output, NaN in rows without it. Empty if this side did not run."""
-        return {} if self.method == Method.ANALYTIC else self._columns([row.graphical for row in self.rows])
+        return (
+            {}
+            if self.method == Method.ANALYTIC
+            else self._columns([row.graphical for row in self.rows])
+        )
 
     @cached_property
     def analytic(self) -> Columns:
-        return {} if self.method == Method.GRAPHICAL else self._columns([row.analytic for row in self.rows])
+        return (
+            {}
+            if self.method == Method.GRAPHICAL
+            else self._columns([row.analytic for row in self.rows])
+        )
 
     def _columns(self, solutions: list[Values | None]) -> Columns:
         return columns(solutions) or columns(solutions, self.outputs, self.points)
@@ -185,7 +198,9 @@ class ResultData:
                 raise InputError("no position assembles, so there is nothing to draw")
             return self.assembled[0]
         if not -len(self.rows) <= row < len(self.rows):
-            raise InputError(f"there is no row {row}: the rows are numbered from 0 to {len(self.rows) - 1}")
+            raise InputError(
+                f"there is no row {row}: the rows are numbered from 0 to {len(self.rows) - 1}"
+            )
         return self.rows[row]
 
     def as_json(self) -> dict[str, Any]:

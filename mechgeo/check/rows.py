@@ -45,7 +45,9 @@ class SideResult:
     @property
     def found(self) -> dict[int, Values]:
         """The solutions that exist, by their number from 1."""
-        return {number: values for number, values in enumerate(self.solutions, 1) if values is not None}
+        return {
+            number: values for number, values in enumerate(self.solutions, 1) if values is not None
+        }
 
 
 @dataclass(slots=True)

@@ -45,11 +45,15 @@ def _row_json(row: Row) -> dict[str, Any]:
 
 
 def _plain(values: dict[str, Any]) -> dict[str, Any]:
-    return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+    return {
+        name: list(value) if isinstance(value, tuple) else value for name, value in values.items()
+    }
 
 
 def _sides_json(item: Row | Summary) -> dict[str, Any]:
-    entry: dict[str, Any] = {side: _plain(values) for side in SIDES if (values := getattr(item, side)) is not None}
+    entry: dict[str, Any] = {
+        side: _plain(values) for side in SIDES if (values := getattr(item, side)) is not None
+    }
     return entry | ({"disagreements": list(item.disagreements)} if item.disagreements else {})
 
 
@@ -63,13 +67,22 @@ def read_fields(path: Path) -> dict[str, Any]:
     try:
         stored = json.loads(text)
         if stored["format"] > FORMAT:
-            raise InputError(f"{path} has format {stored['format']}, and this mechgeo reads up to {FORMAT}: upgrade it")
-        return {key: stored[key] for key in ("name", "title", "parameters", "speeds", "units", "notes")} | {
+            raise InputError(
+                f"{path} has format {stored['format']}, and this mechgeo reads up to {FORMAT}: upgrade it"
+            )
+        return {
+            key: stored[key] for key in ("name", "title", "parameters", "speeds", "units", "notes")
+        } | {
             "inputs": tuple(stored["inputs"]),
             "method": Method(stored["sides"]),
             "rows": [_row(entry) for entry in stored["rows"]],
             "summaries": [
-                Summary(entry["at"], entry.get("graphical"), entry.get("analytic"), disagreements=_disagreements(entry))
+                Summary(
+                    entry["at"],
+                    entry.get("graphical"),
+                    entry.get("analytic"),
+                    disagreements=_disagreements(entry),
+                )
                 for entry in stored["summaries"]
             ],
             "draw": no_model,
@@ -79,7 +92,9 @@ def read_fields(path: Path) -> dict[str, Any]:
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
-        raise InputError(f"{path} is not a result of `mechgeo run`: {type(error).__name__}: {error}") from error
+        raise InputError(
+            f"{path} is not a result of `mechgeo run`: {type(error).__name__}: {error}"
+        ) from error
 
 
 def _disagreements(entry: dict[str, Any]) -> tuple[str, ...]:
@@ -91,5 +106,9 @@ def _row(entry: dict[str, Any]) -> Row:
     row.disagreements, row.method = _disagreements(entry), entry.get("method", row.method)
     for side in SIDES:
         if side in entry:
-            setattr(row, side, {name: tuple(v) if isinstance(v, list) else v for name, v in entry[side].items()})
+            setattr(
+                row,
+                side,
+                {name: tuple(v) if isinstance(v, list) else v for name, v in entry[side].items()},
+            )
     return row

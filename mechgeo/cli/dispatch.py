@@ -50,7 +50,9 @@ def _cause(error: Exception) -> str:
         return "out of memory; ask for fewer positions"
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return f"unexpected {type(error).__name__}: {' '.join(str(error).split())} (--debug shows where)"
+    return (
+        f"unexpected {type(error).__name__}: {' '.join(str(error).split())} (--debug shows where)"
+    )
 
 
 def _drop_unwritten() -> None:

@@ -43,7 +43,11 @@ def _with_unit(result: Result, name: str) -> str:
 
 
 def _sides(result: Result) -> list[str]:
-    return [side.value for side in (Method.GRAPHICAL, Method.ANALYTIC) if result.method in (side, Method.BOTH)]
+    return [
+        side.value
+        for side in (Method.GRAPHICAL, Method.ANALYTIC)
+        if result.method in (side, Method.BOTH)
+    ]
 
 
 def _places(result: Result, name: str, values: list[Any]) -> int:
@@ -60,11 +64,16 @@ def _output_tables(result: Result, names: list[str]) -> list[str]:
     while names or not tables:
         rows = result.assembled if tables else result.rows
         columns = _key_columns(result, rows)
-        remarks = [["", "status", *map(_remark, rows)]] if not tables and any(map(_remark, rows)) else []
+        remarks = (
+            [["", "status", *map(_remark, rows)]] if not tables and any(map(_remark, rows)) else []
+        )
         taken = 0
         for name in names:
             more = _output_columns(result, name, rows)
-            if taken and sum(max(map(len, column)) + 2 for column in (*columns, *more, *remarks)) > WIDTH:
+            if (
+                taken
+                and sum(max(map(len, column)) + 2 for column in (*columns, *more, *remarks)) > WIDTH
+            ):
                 break
             columns, taken = columns + more, taken + 1
         lines = list(zip(*columns, *remarks, strict=True))[0 if taken else 1 :]
@@ -74,7 +83,10 @@ def _output_tables(result: Result, names: list[str]) -> list[str]:
 
 
 def _key_columns(result: Result, rows: Sequence[Row]) -> list[Column]:
-    columns = [["", _with_unit(result, key), *(f"{row.at[key]:.12g}" for row in rows)] for key in rows[0].at]
+    columns = [
+        ["", _with_unit(result, key), *(f"{row.at[key]:.12g}" for row in rows)]
+        for key in rows[0].at
+    ]
     if len({row.branch for row in result.rows}) > 1:
         columns.append(["", "branch", *(str(row.branch) for row in rows)])
     return columns
@@ -82,15 +94,27 @@ def _key_columns(result: Result, rows: Sequence[Row]) -> list[Column]:
 
 def _output_columns(result: Result, name: str, rows: Sequence[Row]) -> list[Column]:
     """Each side that gives an output, and their difference if both do."""
-    places, heading = (_places(result, name, [row.values.get(name) for row in rows]), _with_unit(result, name))
-    readings = {side: [(getattr(row, side) or {}).get(name) for row in rows] for side in _sides(result)}
-    readings = {side: values for side, values in readings.items() if any(value is not None for value in values)}
+    places, heading = (
+        _places(result, name, [row.values.get(name) for row in rows]),
+        _with_unit(result, name),
+    )
+    readings = {
+        side: [(getattr(row, side) or {}).get(name) for row in rows] for side in _sides(result)
+    }
+    readings = {
+        side: values
+        for side, values in readings.items()
+        if any(value is not None for value in values)
+    }
     axes = _axes([value for values in readings.values() for value in values], places)
     columns = [
         [
             "" if index else side,
             heading.replace(name, f"{name}.{axis}".rstrip("."), 1),
-            *(cell(value[index] if isinstance(value, tuple) else value, places) for value in values),
+            *(
+                cell(value[index] if isinstance(value, tuple) else value, places)
+                for value in values
+            ),
         ]
         for side, values in readings.items()
         for index, axis in enumerate(axes)
@@ -111,7 +135,10 @@ def _is_still(result: Result, name: str) -> bool:
     """Whether an output reads the same in every row, on each side."""
     rows = result.assembled
     places = _places(result, name, [row.values.get(name) for row in rows])
-    readings = ({cell((getattr(row, side) or {}).get(name), places) for row in rows} for side in _sides(result))
+    readings = (
+        {cell((getattr(row, side) or {}).get(name), places) for row in rows}
+        for side in _sides(result)
+    )
     return all(len(each) == 1 for each in readings)
 
 
@@ -122,7 +149,12 @@ def _still_table(result: Result, names: list[str]) -> str:
     lines = []
     for name in names:
         places = _places(result, name, [rows[0].values.get(name)])
-        lines.append([_with_unit(result, name), *(cell((getattr(rows[0], s) or {}).get(name), places) for s in sides)])
+        lines.append(
+            [
+                _with_unit(result, name),
+                *(cell((getattr(rows[0], s) or {}).get(name), places) for s in sides),
+            ]
+        )
         if result.method == Method.BOTH:
             differences = (_difference(row, name, result.units.get(name)) for row in rows)
             lines[-1].append(max(differences, key=lambda text: abs(float(text or 0))))
@@ -131,15 +163,25 @@ def _still_table(result: Result, names: list[str]) -> str:
 
 
 def _relative_table(result: Result) -> str:
-    columns = {_with_unit(result, name): [f"{x:.12g}" for x in values] for name, values in result.at.items()}
+    columns = {
+        _with_unit(result, name): [f"{x:.12g}" for x in values]
+        for name, values in result.at.items()
+    }
     if len(set(result.branch)) > 1:
         columns["branch"] = [str(branch) for branch in result.branch]
     for name, errors in result.relative_errors.items():
         parts = (
-            zip((f"{name}.{axis}" for axis in "xyz"), errors.T, strict=True) if errors.ndim == 2 else [(name, errors)]
+            zip((f"{name}.{axis}" for axis in "xyz"), errors.T, strict=True)
+            if errors.ndim == 2
+            else [(name, errors)]
         )
-        columns |= {f"{label} [%]": ["" if math.isnan(x) else f"{x:.1e}" for x in part] for label, part in parts}
-    return "relative errors\n" + table([list(columns), *zip(*columns.values(), strict=True)], "r" * len(columns))
+        columns |= {
+            f"{label} [%]": ["" if math.isnan(x) else f"{x:.1e}" for x in part]
+            for label, part in parts
+        }
+    return "relative errors\n" + table(
+        [list(columns), *zip(*columns.values(), strict=True)], "r" * len(columns)
+    )
 
 
 def _difference(row: Row, name: str, unit: str | None) -> str:
@@ -159,17 +201,27 @@ def _remark(row: Row) -> str:
 def _summary_table(result: Result, summary: Summary) -> str:
     sides = {side: figures for side in _sides(result) if (figures := getattr(summary, side))}
     lines = [
-        [_with_unit(result, name), *(cell(each.get(name), _places(result, name, [value])) for each in sides.values())]
+        [
+            _with_unit(result, name),
+            *(cell(each.get(name), _places(result, name, [value])) for each in sides.values()),
+        ]
         for name, value in summary.figures.items()
     ]
-    return table([["whole motion" if result.inputs else "summary", *sides], *lines], "l" + "r" * len(sides))
+    return table(
+        [["whole motion" if result.inputs else "summary", *sides], *lines], "l" + "r" * len(sides)
+    )
 
 
 def _study_table(result: Result) -> str:
     keys = list(result.summaries[0].at)
     names = list(dict.fromkeys(name for summary in result.summaries for name in summary.figures))
     lines = [
-        [*(f"{summary.at[key]:.12g}" for key in keys), *(cell(summary.figures.get(name)) for name in names)]
+        [
+            *(f"{summary.at[key]:.12g}" for key in keys),
+            *(cell(summary.figures.get(name)) for name in names),
+        ]
         for summary in result.summaries
     ]
-    return table([[_with_unit(result, name) for name in keys + names], *lines], "r" * len(keys + names))
+    return table(
+        [[_with_unit(result, name) for name in keys + names], *lines], "r" * len(keys + names)
+    )

@@ -65,6 +65,12 @@ def _why_none(result: Result) -> str:
         if not row.reason.startswith(NO_ASSEMBLY):
             return f"{f'at {place(row.at)}, ' if row.at else ''}{row.reason}; --all-branches lists them"
     first = result.rows[0]
-    scope = "at any input" if result.summary.get("assembles") is False else "at the positions asked for"
+    scope = (
+        "at any input" if result.summary.get("assembles") is False else "at the positions asked for"
+    )
     cause = first.reason.removeprefix(NO_ASSEMBLY)
-    return f"nothing assembles {scope}: at {place(first.at)}, {cause}" if first.at else f"no solution: {cause}"
+    return (
+        f"nothing assembles {scope}: at {place(first.at)}, {cause}"
+        if first.at
+        else f"no solution: {cause}"
+    )

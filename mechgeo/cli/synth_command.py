@@ -22,7 +22,13 @@ def main(arguments: Namespace) -> int:
     if not 1 <= arguments.pick <= max(arguments.best, 1):
         raise InputError(f"--pick counts from 1 up to --best, which is {arguments.best}")
     options = {name: getattr(arguments, name) for name in OPTIONS.split()}
-    found = synthesise(arguments.kind, arguments.file, template_output=arguments.output, best=arguments.best, **options)
+    found = synthesise(
+        arguments.kind,
+        arguments.file,
+        template_output=arguments.output,
+        best=arguments.best,
+        **options,
+    )
     if arguments.json:
         print_json(found.as_json())
     elif found.designs:
@@ -50,7 +56,9 @@ def _text(found: Synthesis, pick: int) -> str:
     whole = " over the turn" if found.request.constraints.crank else ""
     figures: dict[str, Callable[[Design], str]] = {
         "greatest error [mm]": lambda each: _small(each.error),
-        "of the target's size [%]": lambda each: "" if each.error is None else _small(100 * each.error / target.size),
+        "of the target's size [%]": lambda each: (
+            "" if each.error is None else _small(100 * each.error / target.size)
+        ),
         "greatest error [deg]": lambda each: _small(each.angle_error),
         "turns fully": lambda each: cell(each.turns_fully),
         f"least transmission angle{whole} [deg]": lambda each: cell(each.transmission, 1),
@@ -63,7 +71,10 @@ def _text(found: Synthesis, pick: int) -> str:
         values = (f"{each.parameters.get(name, 0.0):.6g}" for each in designs)
         lines.append([f"{name} [{unit}]" if unit else name, *values])
     header = ["mechanism", *(str(number) for number in range(1, len(designs) + 1))]
-    parts = [heading, table([header, *(line for line in lines if any(line[1:]))], "l" + "r" * len(designs))]
+    parts = [
+        heading,
+        table([header, *(line for line in lines if any(line[1:]))], "l" + "r" * len(designs)),
+    ]
     if len(target) <= MOST_ROWS:
         parts.append(f"Mechanism {pick} at the target:\n{_rows(designs[pick - 1])}")
     verdict = "Each was run through both sides, which agree. None has a branch or an order defect."
@@ -78,5 +89,7 @@ def _rows(design: Design) -> str:
     }
     for name, errors in (("error [mm]", design.errors), ("error [deg]", design.angle_errors)):
         columns |= {} if errors is None else {name: list(map(_small, errors))}
-    lines = [[str(number), *line] for number, line in enumerate(zip(*columns.values(), strict=True), 1)]
+    lines = [
+        [str(number), *line] for number, line in enumerate(zip(*columns.values(), strict=True), 1)
+    ]
     return table([["row", *columns], *lines], "r" * (len(columns) + 1))

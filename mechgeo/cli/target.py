@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 def add_target_options(parser: ArgumentParser) -> None:
     """The options that say how a target is loaded."""
     group = parser.add_argument_group("for an AutoLISP script")
-    group.add_argument("--command", dest="lisp_command", metavar="NAME", help="the c: command to run, of several")
+    group.add_argument(
+        "--command", dest="lisp_command", metavar="NAME", help="the c: command to run, of several"
+    )
     group.add_argument(
         "--answer",
         metavar="TEXT",
@@ -40,7 +42,9 @@ def load_target(arguments: Namespace) -> Model:
     if Path(arguments.target).suffix.lower() == ".lsp":
         if arguments.command == "run":
             options["folder"] = _output_folder(arguments.outputs)
-        elif arguments.command != "info":  # these run the script many times, and for its variables alone
+        elif (
+            arguments.command != "info"
+        ):  # these run the script many times, and for its variables alone
             options |= {"quiet": True, "show": ["*", *arguments.show]}
     return load(arguments.target, **options)
 

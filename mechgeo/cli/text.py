@@ -8,7 +8,9 @@ from typing import Any
 
 def printable(text: str) -> str:
     """Text from a user's file, with nothing in it that a terminal would obey."""
-    return "".join(c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text)
+    return "".join(
+        c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text
+    )
 
 
 def _one_line(text: str) -> str:
@@ -47,7 +49,8 @@ def table(rows: Sequence[Sequence[str]], align: str, headings: int = 1) -> str:
         rows = [*rows[:headings], ["-" * width for width in widths], *rows[headings:]]
     lines = (
         "  ".join(
-            text.ljust(w) if side == "l" else text.rjust(w) for text, w, side in zip(row, widths, align, strict=True)
+            text.ljust(w) if side == "l" else text.rjust(w)
+            for text, w, side in zip(row, widths, align, strict=True)
         )
         for row in rows
     )
@@ -56,5 +59,7 @@ def table(rows: Sequence[Sequence[str]], align: str, headings: int = 1) -> str:
 
 def columns_text(columns: Mapping[str, Sequence[Any]]) -> str:
     """A table of columns under their headings. NaN is left empty."""
-    cells = [["" if value != value else cell(value) for value in values] for values in columns.values()]
+    cells = [
+        ["" if value != value else cell(value) for value in values] for values in columns.values()
+    ]
     return table([list(columns), *zip(*cells, strict=True)], "r" * len(columns))

@@ -27,7 +27,13 @@ def main(arguments: Namespace) -> int:
         verdict = "agree" if band.result.agrees else "DISAGREE"
         heading = f"{model.name}: deviations of {band.output}"
         worst = f"The worst case is {place(band.worst_at)}; there the two sides {verdict}."
-        print(printable(heading), columns_text(band.columns()), _shares(band), printable(worst), sep="\n\n")
+        print(
+            printable(heading),
+            columns_text(band.columns()),
+            _shares(band),
+            printable(worst),
+            sep="\n\n",
+        )
     for path in band.export(*arguments.outputs):
         print(printable(f"wrote {path}"), file=sys.stderr)
     for fault in band.result.disagreements:
@@ -38,12 +44,15 @@ def main(arguments: Namespace) -> int:
 def _shares(band: Band) -> str:
     shares = band.shares
     largest = [
-        max((abs(x) for x in band.effects[name].tolist() if not math.isnan(x)), default=math.nan) for name in shares
+        max((abs(x) for x in band.effects[name].tolist() if not math.isnan(x)), default=math.nan)
+        for name in shares
     ]
     return columns_text(
         {
             "dimension": list(shares),
-            "tolerance": [f"±{band.tolerances[name]:g} {band.nominal.units.get(name, '')}" for name in shares],
+            "tolerance": [
+                f"±{band.tolerances[name]:g} {band.nominal.units.get(name, '')}" for name in shares
+            ],
             f"greatest effect [{band.unit}]": largest,
             "share of variance [%]": [f"{100 * share:.1f}" for share in shares.values()],
         }

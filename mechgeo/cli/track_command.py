@@ -21,8 +21,14 @@ def main(arguments: Namespace) -> int:
         model = load_target(arguments)
         files = [arguments.output] if arguments.output else []
         output_paths(files, ENDINGS, [Path(arguments.file), *model.sources])
-        options = {"branch": arguments.branch, "tolerance": arguments.tolerance, "progress": sys.stderr.isatty()}
-        found = track(model, arguments.point, arguments.file, assignments(arguments.values), **options)
+        options = {
+            "branch": arguments.branch,
+            "tolerance": arguments.tolerance,
+            "progress": sys.stderr.isatty(),
+        }
+        found = track(
+            model, arguments.point, arguments.file, assignments(arguments.values), **options
+        )
     if arguments.json:
         print_json(found.as_json())
     else:
@@ -38,12 +44,20 @@ def main(arguments: Namespace) -> int:
 
 def _findings(found: Tracking) -> list[str]:
     def when(flags: Flags) -> str:
-        return "t = " + ", ".join(f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in found.stretches(flags)) + " s"
+        return (
+            "t = "
+            + ", ".join(
+                f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in found.stretches(flags)
+            )
+            + " s"
+        )
 
     lines = []
     if found.error is not None:
         which = "the points that it reaches" if found.off.any() else "the path"
-        lines.append(f"Replayed through the construction, {found.point} is within {found.error:.2g} mm of {which}.")
+        lines.append(
+            f"Replayed through the construction, {found.point} is within {found.error:.2g} mm of {which}."
+        )
     if found.off.any():
         worst = np.nanmax(found.distance, initial=0)
         lines.append(
@@ -51,9 +65,15 @@ def _findings(found: Tracking) -> list[str]:
             "Their rows have the nearest position."
         )
     if found.other_branch:
-        lines.append(f"Assembled another way, the mechanism gets there: try --branch {found.other_branch}.")
+        lines.append(
+            f"Assembled another way, the mechanism gets there: try --branch {found.other_branch}."
+        )
     if found.singular.any():
-        lines.append(f"Singular, so that the inputs lose their hold on {found.point}: {when(found.singular)}.")
+        lines.append(
+            f"Singular, so that the inputs lose their hold on {found.point}: {when(found.singular)}."
+        )
     if found.jump.any():
-        lines.append(f"The inputs jump, and {found.point} leaves the path to get there: {when(found.jump)}.")
+        lines.append(
+            f"The inputs jump, and {found.point} leaves the path to get there: {when(found.jump)}."
+        )
     return lines

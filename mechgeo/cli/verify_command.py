@@ -28,20 +28,30 @@ def main(arguments: Namespace) -> int:
     return AGREED if report.agrees else DISAGREED
 
 
-def _verified(arguments: Namespace) -> tuple[FormulaReport | TableReport | PublishedReport, str, list[str]]:
+def _verified(
+    arguments: Namespace,
+) -> tuple[FormulaReport | TableReport | PublishedReport, str, list[str]]:
     formula, table, branch = arguments.formula, arguments.table, arguments.branch
     if formula is not None and table is not None:
         raise InputError("test a formula or a table, not both at once")
     values, speed = assignments(arguments.values), assignments(arguments.speed)
     if formula is None and table is None:
         if speed:
-            raise InputError("--speed applies to a formula or a table; a published table has its own")
+            raise InputError(
+                "--speed applies to a formula or a table; a published table has its own"
+            )
         target = None if arguments.target is None else load_target(arguments)
         published = verify_published(target, values, branch=branch, progress=sys.stderr.isatty())
-        faults = [f"{model.name}: {fault}" for model in published.models for fault in model.disagreements[:3]]
+        faults = [
+            f"{model.name}: {fault}"
+            for model in published.models
+            for fault in model.disagreements[:3]
+        ]
         return published, published_text(published), faults
     if arguments.target is None:
-        raise InputError("name the mechanism to test against, as in `mechgeo verify rscr --table angles.csv`")
+        raise InputError(
+            "name the mechanism to test against, as in `mechgeo verify rscr --table angles.csv`"
+        )
     if formula is not None:
         tested = verify_formula(
             load_target(arguments), formula, values, branch=branch, speed=speed, seed=arguments.seed

@@ -41,8 +41,12 @@ def formula_text(report: FormulaReport) -> str:
     for number, trial in enumerate(report.trials):
         error = "no value" if trial.worst.error is None else f"{abs(trial.worst.error):.3g}"
         counts = ",".join(map(str, trial.branches)), str(trial.positions), str(trial.failures)
-        lines.append([f"varied {number}" if number else "given", *counts, error, place(trial.worst.at)])
-    varied = _wrapped(f"Varied, with seed {report.seed}: {', '.join(report.varied)}.") if others else ""
+        lines.append(
+            [f"varied {number}" if number else "given", *counts, error, place(trial.worst.at)]
+        )
+    varied = (
+        _wrapped(f"Varied, with seed {report.seed}: {', '.join(report.varied)}.") if others else ""
+    )
     failing = sum(trial.failures > 0 for trial in others)
     if report.agrees:
         scope = f", and at {_counted(len(others), 'other set')} of dimensions" if others else ""
@@ -57,22 +61,42 @@ def formula_text(report: FormulaReport) -> str:
     else:
         verdict = "The formula is NOT CONFIRMED: the kernel failed at some positions."
     worst = _worst(report)
-    return _blocks(heading, table(lines, "lrrrrl"), f"{varied}\n{worst}".strip(), _sentences(report.findings), verdict)
+    return _blocks(
+        heading,
+        table(lines, "lrrrrl"),
+        f"{varied}\n{worst}".strip(),
+        _sentences(report.findings),
+        verdict,
+    )
 
 
 def _worst(report: FormulaReport) -> str:
     worst = report.worst
     unit = f" {report.outputs[worst.name] or ''}".rstrip()
-    changed = {name: value for name, value in worst.dimensions.items() if value != report.trials[0].dimensions[name]}
+    changed = {
+        name: value
+        for name, value in worst.dimensions.items()
+        if value != report.trials[0].dimensions[name]
+    }
     where = f"at {place(worst.at | changed | {'branch': worst.branch})}"
     if worst.error is None:
-        return _wrapped(f"Worst: {where}, the formula has no real value and the geometry has {worst.graphical:.9g}.")
-    values = f"the formula has {worst.name} = {worst.formula:.9g} and the geometry {worst.graphical:.9g}"
-    return _wrapped(f"Worst error: {abs(worst.error):.3g}{unit} ({worst.allowed:.2g} is allowed), {where}: {values}.")
+        return _wrapped(
+            f"Worst: {where}, the formula has no real value and the geometry has {worst.graphical:.9g}."
+        )
+    values = (
+        f"the formula has {worst.name} = {worst.formula:.9g} and the geometry {worst.graphical:.9g}"
+    )
+    return _wrapped(
+        f"Worst error: {abs(worst.error):.3g}{unit} ({worst.allowed:.2g} is allowed), {where}: {values}."
+    )
 
 
 def _places(entry: Entry) -> int:
-    return min(12, max(0, math.ceil(-math.log10(2 * entry.tolerance) - 1e-9))) if entry.tolerance else 6
+    return (
+        min(12, max(0, math.ceil(-math.log10(2 * entry.tolerance) - 1e-9)))
+        if entry.tolerance
+        else 6
+    )
 
 
 def _entries(report: TableReport, entries: list[Entry], whose: str) -> str:
@@ -89,7 +113,9 @@ def _entries(report: TableReport, entries: list[Entry], whose: str) -> str:
         off = "" if entry.error is None else f" by {entry.error:+.3g}"
         return "; ".join(filter(None, [f"DIFFERS{off} ({entry.place})", entry.remark]))
 
-    columns = {titled(name): [f"{entry.at[name]:.12g}" for entry in entries] for name in entries[0].at}
+    columns = {
+        titled(name): [f"{entry.at[name]:.12g}" for entry in entries] for name in entries[0].at
+    }
     if len(report.branches) > 1:
         columns["branch"] = [cell(entry.branch) for entry in entries]
     align = "r" * len(columns) + "l"
@@ -103,12 +129,18 @@ def _entries(report: TableReport, entries: list[Entry], whose: str) -> str:
 
 
 def table_text(report: TableReport) -> str:
-    heading = f"{report.name}: {report.source} against the geometry\n{place(report.dimensions)}".strip()
+    heading = (
+        f"{report.name}: {report.source} against the geometry\n{place(report.dimensions)}".strip()
+    )
     differing = [entry for entry in report.entries if entry.verdict == Verdict.DIFFERS]
     shown = report.entries if len(report.entries) <= LONG_TABLE else differing[:LONG_TABLE]
     worst, count = report.worst, _counted(len(report.entries), "value")
     where = ", ".join(filter(None, [worst.place, place(worst.at)]))
-    error = [] if worst.error is None else [f"Worst error: {abs(worst.error):.3g} in {worst.name}, at {where}"]
+    error = (
+        []
+        if worst.error is None
+        else [f"Worst error: {abs(worst.error):.3g} in {worst.name}, at {where}"]
+    )
     on = f", on {_branches(report.branches)}" if report.branches else ""
     verdict = (
         f"The table DISAGREES with the geometry in {len(differing)} of {count}{on}."
@@ -127,7 +159,9 @@ def _remarks(title: str, remarks: list[Remark]) -> str:
 def _overview(model: Checked) -> list[str]:
     counts = Counter(entry.verdict for each in model.tables for entry in each.entries)
     words = {Verdict.AGREES: "agree", Verdict.ERRATUM: "misprinted", Verdict.DIFFERS: "DIFFER"}
-    published = ", ".join(f"{counts[verdict]} {word}" for verdict, word in words.items() if counts[verdict])
+    published = ", ".join(
+        f"{counts[verdict]} {word}" for verdict, word in words.items() if counts[verdict]
+    )
     return [model.name, str(model.rows), "DISAGREE" if model.disagreements else "agree", published]
 
 
@@ -138,7 +172,15 @@ def published_text(report: PublishedReport) -> str:
             blocks.append(f"{model.name}: {each.source}\n{place(each.dimensions)}")
             blocks += [_entries(each, each.entries, "published"), _sentences(each.findings)]
         blocks.append(_remarks(f"{model.name}: errata in the formulas", model.misprints))
-    overview = table([["model", "rows", "the two sides", "published values"], *map(_overview, report.models)], "lrll")
+    overview = table(
+        [["model", "rows", "the two sides", "published values"], *map(_overview, report.models)],
+        "lrll",
+    )
     failed = ", ".join(model.name for model in report.models if not model.agrees)
     verdict = f"DISAGREEMENT in {failed}." if failed else "Everything agrees."
-    return _blocks(*blocks, _remarks("Tables that cannot be reproduced", report.unreproducible), overview, verdict)
+    return _blocks(
+        *blocks,
+        _remarks("Tables that cannot be reproduced", report.unreproducible),
+        overview,
+        verdict,
+    )

@@ -19,18 +19,28 @@ class Curves(Record):
 
     def ray(self, start: Coordinates, direction: Coordinates, name: str = "") -> Curve:
         """The line from a point that is endless in one direction."""
-        return self._curve(kernel.curves.line(self._world(start), self._direction(direction), 0.0), name, "ray")
+        return self._curve(
+            kernel.curves.line(self._world(start), self._direction(direction), 0.0), name, "ray"
+        )
 
     def xline(self, through: Coordinates, direction: Coordinates, name: str = "") -> Curve:
         """The line that is endless in both directions."""
-        return self._curve(kernel.curves.line(self._world(through), self._direction(direction)), name)
+        return self._curve(
+            kernel.curves.line(self._world(through), self._direction(direction)), name
+        )
 
-    def polyline(self, points: Iterable[Coordinates], name: str = "", *, closed: bool = False) -> Curve:
+    def polyline(
+        self, points: Iterable[Coordinates], name: str = "", *, closed: bool = False
+    ) -> Curve:
         """Straight pieces through the points, in or out of a plane."""
         corners = [self._world(point) for point in points]
-        return self._curve(kernel.curves.polyline(corners + corners[:1] if closed else corners), name)
+        return self._curve(
+            kernel.curves.polyline(corners + corners[:1] if closed else corners), name
+        )
 
-    def circle(self, center: Coordinates, radius: float, name: str = "", *, axis: Coordinates | None = None) -> Curve:
+    def circle(
+        self, center: Coordinates, radius: float, name: str = "", *, axis: Coordinates | None = None
+    ) -> Curve:
         return self.arc(center, radius, 0, 360, name, axis=axis)
 
     def arc(
@@ -44,29 +54,57 @@ class Curves(Record):
         axis: Coordinates | None = None,
     ) -> Curve:
         """The arc that runs anticlockwise between two angles from X."""
-        frame, angles = (self._placed(center, axis), (finite("an angle", start), finite("an angle", end)))
+        frame, angles = (
+            self._placed(center, axis),
+            (finite("an angle", start), finite("an angle", end)),
+        )
         return self._curve(kernel.curves.circle(frame, positive("a radius", radius), *angles), name)
 
     def arc_through(
-        self, start: Coordinates, middle: Coordinates, end: Coordinates, name: str = "", *, closed: bool = False
+        self,
+        start: Coordinates,
+        middle: Coordinates,
+        end: Coordinates,
+        name: str = "",
+        *,
+        closed: bool = False,
     ) -> Curve:
         """The arc through three points, or with `closed` their whole circle."""
-        wire = kernel.curves.arc_through(self._world(start), self._world(middle), self._world(end), closed)
+        wire = kernel.curves.arc_through(
+            self._world(start), self._world(middle), self._world(end), closed
+        )
         return self._curve(wire, name)
 
     def ellipse(
-        self, center: Coordinates, along_x: float, along_y: float, name: str = "", *, start: float = 0, end: float = 360
+        self,
+        center: Coordinates,
+        along_x: float,
+        along_y: float,
+        name: str = "",
+        *,
+        start: float = 0,
+        end: float = 360,
     ) -> Curve:
         """The ellipse with these half-axes. `start` and `end` are eccentric angles from X."""
         halves = positive("a half-axis", along_x), positive("a half-axis", along_y)
         angles = finite("an angle", start), finite("an angle", end)
-        return self._curve(kernel.curves.ellipse(self._placed(center, None), *halves, *angles), name)
+        return self._curve(
+            kernel.curves.ellipse(self._placed(center, None), *halves, *angles), name
+        )
 
     def parabola(
-        self, vertex: Coordinates, axis: Coordinates, through: Coordinates, name: str = "", *, half: bool = False
+        self,
+        vertex: Coordinates,
+        axis: Coordinates,
+        through: Coordinates,
+        name: str = "",
+        *,
+        half: bool = False,
     ) -> Curve:
         """The parabola that opens along `axis`, as far as `through` on both sides, or with `half` on one."""
-        wire = kernel.curves.parabola(self._world(vertex), self._direction(axis), self._world(through), half)
+        wire = kernel.curves.parabola(
+            self._world(vertex), self._direction(axis), self._world(through), half
+        )
         return self._curve(wire, name)
 
     def spline(
@@ -79,7 +117,9 @@ class Curves(Record):
     ) -> Curve:
         """The smooth curve through the points, leaving and arriving along `tangents` if they are given."""
         ends = tangents and (self._direction(tangents[0]), self._direction(tangents[1]))
-        return self._curve(kernel.curves.spline([self._world(point) for point in points], closed, ends), name)
+        return self._curve(
+            kernel.curves.spline([self._world(point) for point in points], closed, ends), name
+        )
 
     def join(self, curves: Iterable[Curve], name: str = "") -> Curve:
         """One curve in place of several, ordered and turned so that those that adjoin run on."""

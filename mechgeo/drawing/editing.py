@@ -29,19 +29,35 @@ class Editing(Record):
         self._miss: tuple[str, Shape, str, Shape] | None = None
 
     def move(self, entity: T, by: Coordinates, name: str = "", *, keep: bool = False) -> T:
-        return self._transform(entity, kernel.transform.translation(self._direction(by)), name, keep)
+        return self._transform(
+            entity, kernel.transform.translation(self._direction(by)), name, keep
+        )
 
-    def rotate(self, entity: T, angle: float, axis: Axis = Z, name: str = "", *, keep: bool = False) -> T:
+    def rotate(
+        self, entity: T, angle: float, axis: Axis = Z, name: str = "", *, keep: bool = False
+    ) -> T:
         """Turn anticlockwise, as seen from the tip of the axis."""
         move = kernel.transform.rotation(*self._axis(axis), finite("an angle", angle))
         return self._transform(entity, move, name, keep)
 
-    def mirror(self, entity: T, plane: Surface | None = None, name: str = "", *, keep: bool = False) -> T:
+    def mirror(
+        self, entity: T, plane: Surface | None = None, name: str = "", *, keep: bool = False
+    ) -> T:
         """Reflect in a plane, by default the XY plane of the UCS."""
         frame = self._plane(plane)
-        return self._transform(entity, kernel.transform.reflection(frame.origin, frame.z), name, keep)
+        return self._transform(
+            entity, kernel.transform.reflection(frame.origin, frame.z), name, keep
+        )
 
-    def scale(self, entity: T, factor: float, center: Coordinates = ORIGIN, name: str = "", *, keep: bool = False) -> T:
+    def scale(
+        self,
+        entity: T,
+        factor: float,
+        center: Coordinates = ORIGIN,
+        name: str = "",
+        *,
+        keep: bool = False,
+    ) -> T:
         move = kernel.transform.scaling(self._world(center), positive("a scale factor", factor))
         return self._transform(entity, move, name, keep)
 
@@ -53,7 +69,10 @@ class Editing(Record):
             if isinstance(thing, Text):
                 corners = (thing.frame.to_world(axis * thing.height) for axis in (X, Y))
                 on_x, on_y = (kernel.transform.transformed(corner, move) for corner in corners)
-                moved.frame, moved.height = (Frame.through(geometry, on_x, on_y), (on_y - geometry).length)
+                moved.frame, moved.height = (
+                    Frame.through(geometry, on_x, on_y),
+                    (on_y - geometry).length,
+                )
         else:
             moved = Point(self, kernel.transform.transformed(self._world(thing), move))
             mark = thing.mark if isinstance(thing, Point) else None
@@ -63,7 +82,9 @@ class Editing(Record):
             self.erase(thing)
         return moved  # type: ignore[no-any-return]
 
-    def intersect(self, first: Curve | Surface, second: Curve | Surface, name: str = "") -> Intersection:
+    def intersect(
+        self, first: Curve | Surface, second: Curve | Surface, name: str = ""
+    ) -> Intersection:
         """Where two curves, a curve and a surface, or two surfaces meet. A solid counts as its skin.
 
         Points come in order along the (first) curve; round a closed one, from where it enters the other
@@ -75,7 +96,9 @@ class Editing(Record):
             curve = self._curve(kernel.shape.Wire(meeting.edges), name)
             curve.erased = isinstance(first, Curve) or isinstance(second, Curve)
         points = tuple(Point(self, hit.point) for hit in meeting.hits)
-        tangent = tuple(point for point, hit in zip(points, meeting.hits, strict=True) if not hit.sense)
+        tangent = tuple(
+            point for point, hit in zip(points, meeting.hits, strict=True) if not hit.sense
+        )
         return Intersection(Contact(meeting.contact), points, tangent, curve)
 
     def section(self, body: Surface, plane: Surface | None = None, name: str = "") -> Curve:
@@ -84,10 +107,14 @@ class Editing(Record):
         If the plane misses, the curve is empty: it is false in an `if`, and meets nothing.
         """
         cutter = kernel.shape.Body.endless(self._plane(plane))
-        meeting = self._meet(expect(body, Surface, "a solid or a surface"), cutter, "the section plane")
+        meeting = self._meet(
+            expect(body, Surface, "a solid or a surface"), cutter, "the section plane"
+        )
         return self._curve(kernel.shape.Wire(meeting.edges), name)
 
-    def trim(self, curve: Curve, cutter: Curve | Surface | Iterable[Curve | Surface], pick: Coordinates) -> Curve:
+    def trim(
+        self, curve: Curve, cutter: Curve | Surface | Iterable[Curve | Surface], pick: Coordinates
+    ) -> Curve:
         """Cut away the stretch of `curve` nearest to `pick`, up to where the cutter or cutters meet it.
 
         A circle that is only touched comes back whole, starting and ending at that point. Raises
@@ -101,7 +128,9 @@ class Editing(Record):
         if left is None:
             if any(meeting.coincident for meeting in meetings):
                 raise Undetermined(f"{curve} lies on its cutter")
-            raise Unreachable(f"nothing cuts {curve} near the pick point" if cuts else self.why_missed())
+            raise Unreachable(
+                f"nothing cuts {curve} near the pick point" if cuts else self.why_missed()
+            )
         curve.erased = True
         return self._curve(left, curve.name, layer=curve.layer)
 
@@ -127,7 +156,9 @@ class Editing(Record):
         if self._miss is None:
             return "the construction has no solution"
         first_name, first, second_name, second = self._miss
-        return f"{first_name} misses {second_name} by {kernel.measure.distance(first, second):.6g} mm"
+        return (
+            f"{first_name} misses {second_name} by {kernel.measure.distance(first, second):.6g} mm"
+        )
 
 
 def _locus(entity: Any) -> Curve | Surface:

@@ -174,7 +174,11 @@ class Solid(Surface):
 def curve_kind(wire: Wire) -> str:
     """What a draughtsman would call a curve."""
     if len(wire.edges) != 1:
-        return "polyline" if wire.edges and all(edge.kind == "line" for edge in wire.edges) else "curve"
+        return (
+            "polyline"
+            if wire.edges and all(edge.kind == "line" for edge in wire.edges)
+            else "curve"
+        )
     edge = wire.edges[0]
     return "arc" if edge.kind == "circle" and not edge.closed else edge.kind
 

@@ -22,13 +22,21 @@ class LinksAndJoints(Record):
             with self._setting("_assembly", number):
                 yield solution
 
-    def link(self, name: str, *points: Coordinates, closed: bool = False, about: Coordinates | None = None) -> Curve:
+    def link(
+        self,
+        name: str,
+        *points: Coordinates,
+        closed: bool = False,
+        about: Coordinates | None = None,
+    ) -> Curve:
         """Draw a link as a bar through the points, or with `closed` as a plate. Several may share a name.
 
         With `about`, the centre of a spherical mechanism, the points are joined by great-circle arcs.
         """
         corners = [self._world(point) for point in points + (points[:1] if closed else ())]
-        sides = [(a, b) for a, b in pairwise(corners) if not kernel.curves.same_place(a, b)]  # a slide can vanish
+        sides = [
+            (a, b) for a, b in pairwise(corners) if not kernel.curves.same_place(a, b)
+        ]  # a slide can vanish
         if about is None:
             pieces = [kernel.curves.polyline(side) for side in sides]
         else:
@@ -73,7 +81,9 @@ class LinksAndJoints(Record):
                 raise InputError(f"a {kind} pair takes no `{key}`")
             length = wanted.checked(finite(f"the {key}", value))
         second_frame = None if second_axis is None else self._placed(at, second_axis)
-        joint = DrawnJoint(name, kind, self._placed(at, axis), tuple(links), self._assembly, second_frame, length)
+        joint = DrawnJoint(
+            name, kind, self._placed(at, axis), tuple(links), self._assembly, second_frame, length
+        )
         self.joints.append(joint)
         return joint
 

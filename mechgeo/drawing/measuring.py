@@ -10,7 +10,9 @@ from mechgeo.vectors import Coordinates, Frame, square_to
 
 
 class Measuring(Record):
-    def project(self, point: Coordinates, onto: Curve | Surface | None = None, name: str = "") -> Point:
+    def project(
+        self, point: Coordinates, onto: Curve | Surface | None = None, name: str = ""
+    ) -> Point:
         """The nearest point of a shape, by default of the XY plane of the UCS. It is drawn if named."""
         shape = kernel.shape.Body.endless(self.frame) if onto is None else self._geometry(onto)
         foot = Point(self, kernel.measure.foot(self._world(point), shape))
@@ -25,12 +27,16 @@ class Measuring(Record):
         if isinstance(to, Curve) and to.kind in ("line", "ray"):
             shape = kernel.curves.line(*self._axis(to))
         foot = kernel.measure.foot(start, shape)
-        if (foot - start).length > kernel.shape.Tolerances.around(to.geometry.ball, (start, 0.0)).on:
+        if (foot - start).length > kernel.shape.Tolerances.around(
+            to.geometry.ball, (start, 0.0)
+        ).on:
             return self._curve(kernel.curves.polyline([start, foot]), name)
         along = kernel.measure.direction_at(foot, to.geometry)
         normal = self.frame.z.cross(along) if isinstance(to, Curve) else along
         if normal.length <= LENGTH:
-            raise InputError(f"{to} runs along Z here, so it has no one perpendicular; turn the UCS")
+            raise InputError(
+                f"{to} runs along Z here, so it has no one perpendicular; turn the UCS"
+            )
         return self._curve(kernel.curves.line(foot, normal), name)
 
     def bisector(self, a: Coordinates, b: Coordinates, name: str = "") -> Curve:
@@ -38,7 +44,9 @@ class Measuring(Record):
         start, end = self._world(a), self._world(b)
         if square_to(end - start, self.frame.z).length <= LENGTH * (end - start).length:
             raise InputError("a bisector needs two points that differ in X or Y")
-        return self._curve(kernel.curves.line((start + end) / 2, self.frame.z.cross(end - start)), name)
+        return self._curve(
+            kernel.curves.line((start + end) / 2, self.frame.z.cross(end - start)), name
+        )
 
     def bisector_plane(self, a: Coordinates, b: Coordinates, name: str = "") -> Surface:
         """The plane of all points that are as far from one point as from the other."""
@@ -46,7 +54,9 @@ class Measuring(Record):
         body = kernel.shape.Body.endless(Frame.on_axis((start + end) / 2, end - start))
         return self._surface(body, name, "plane", "planes")
 
-    def angle_bisector(self, a: Coordinates, vertex: Coordinates, b: Coordinates, name: str = "") -> Curve:
+    def angle_bisector(
+        self, a: Coordinates, vertex: Coordinates, b: Coordinates, name: str = ""
+    ) -> Curve:
         """The ray that halves the angle at `vertex`."""
         apex = self._world(vertex)
         first, second = ((self._world(point) - apex).unit() for point in (a, b))
@@ -55,7 +65,9 @@ class Measuring(Record):
 
     def distance(self, first: Thing, second: Thing) -> float:
         """The least distance between two points or shapes."""
-        return Measure(kernel.measure.distance(self._geometry(first), self._geometry(second)), MILLIMETRES)
+        return Measure(
+            kernel.measure.distance(self._geometry(first), self._geometry(second)), MILLIMETRES
+        )
 
     def greatest_distance(self, curve: Curve, other: Thing) -> float:
         """How far a curve gets from a point or a shape."""
@@ -63,11 +75,16 @@ class Measuring(Record):
         return Measure(kernel.measure.greatest_distance(wire, self._geometry(other)), MILLIMETRES)
 
     def angle(
-        self, first: Curve | Coordinates, second: Curve | Coordinates, about: Curve | Coordinates | None = None
+        self,
+        first: Curve | Coordinates,
+        second: Curve | Coordinates,
+        about: Curve | Coordinates | None = None,
     ) -> float:
         """The angle between two directions or lines, from 0 to 180.
 
         With `about` it is the signed turn from the first to the second, above -180 and up to 180.
         """
         axis = None if about is None else self._direction(about)
-        return Measure(kernel.measure.angle(self._direction(first), self._direction(second), axis), DEGREES)
+        return Measure(
+            kernel.measure.angle(self._direction(first), self._direction(second), axis), DEGREES
+        )

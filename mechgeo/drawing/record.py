@@ -7,7 +7,18 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from mechgeo import kernel
-from mechgeo.drawing.entities import Curve, DrawnJoint, Entity, Mark, Point, Solid, Step, Surface, Text, curve_kind
+from mechgeo.drawing.entities import (
+    Curve,
+    DrawnJoint,
+    Entity,
+    Mark,
+    Point,
+    Solid,
+    Step,
+    Surface,
+    Text,
+    curve_kind,
+)
 from mechgeo.errors import InputError, unknown
 from mechgeo.quantities import finite, positive
 from mechgeo.vectors import ORIGIN, WORLD, Coordinates, Frame, Vector, vector
@@ -94,7 +105,9 @@ class Record:
             axis = frame.z if z is None else self._direction(z)
             frame = Frame.on_axis(frame.origin, axis, None if x is None else self._direction(x))
         if turn is not None:
-            frame = frame.turned(frame.direction_to_world(vector(turn[0])), finite("an angle", turn[1]))
+            frame = frame.turned(
+                frame.direction_to_world(vector(turn[0])), finite("an angle", turn[1])
+            )
         return self._setting("frame", frame)
 
     def to_world(self, point: Coordinates) -> Vector:
@@ -103,7 +116,9 @@ class Record:
 
     def from_world(self, coordinates: Coordinates) -> Point:
         """The point with these world coordinates. It reads as its coordinates in the current UCS."""
-        return Point(self, coordinates.world if isinstance(coordinates, Point) else vector(coordinates))
+        return Point(
+            self, coordinates.world if isinstance(coordinates, Point) else vector(coordinates)
+        )
 
     def point(self, at: Coordinates, name: str = "") -> Point:
         """Mark a point."""
@@ -169,7 +184,9 @@ class Record:
         return plane.geometry.plane
 
     def _add(self, cls: type[E], geometry: Any, kind: str, name: str, layer: str) -> E:
-        entity = cls(self, geometry, kind, _text("a name", name), self._layer or layer, self._assembly)
+        entity = cls(
+            self, geometry, kind, _text("a name", name), self._layer or layer, self._assembly
+        )
         self.history.append(entity)
         if self._step:
             self._step.entities.append(entity)
@@ -180,7 +197,9 @@ class Record:
         curve.erased = not wire.edges
         return curve
 
-    def _surface(self, body: Body, name: str, kind: str = "surface", layer: str = "surfaces") -> Surface:
+    def _surface(
+        self, body: Body, name: str, kind: str = "surface", layer: str = "surfaces"
+    ) -> Surface:
         return self._add(Surface, body, kind, name, layer)
 
     def _solid(self, body: Body, name: str, kind: str = "solid", layer: str = "solids") -> Solid:

@@ -23,10 +23,18 @@ class Solids(Record):
     """A round solid stands on the Z axis of the UCS, or on `axis`."""
 
     def cylinder(
-        self, base: Coordinates, radius: float, height: float, name: str = "", *, axis: Coordinates | None = None
+        self,
+        base: Coordinates,
+        radius: float,
+        height: float,
+        name: str = "",
+        *,
+        axis: Coordinates | None = None,
     ) -> Solid:
         sizes = positive("a radius", radius), positive("a height", height)
-        return self._solid(kernel.solids.cylinder(self._placed(base, axis), *sizes), name, "cylinder")
+        return self._solid(
+            kernel.solids.cylinder(self._placed(base, axis), *sizes), name, "cylinder"
+        )
 
     def sphere(self, center: Coordinates, radius: float, name: str = "") -> Solid:
         body = kernel.solids.sphere(self._placed(center, None), positive("a radius", radius))
@@ -47,17 +55,31 @@ class Solids(Record):
         return self._solid(kernel.solids.cone(self._placed(base, axis), *sizes), name, "cone")
 
     def torus(
-        self, center: Coordinates, radius: float, tube_radius: float, name: str = "", *, axis: Coordinates | None = None
+        self,
+        center: Coordinates,
+        radius: float,
+        tube_radius: float,
+        name: str = "",
+        *,
+        axis: Coordinates | None = None,
     ) -> Solid:
         radii = positive("a radius", radius), positive("a radius", tube_radius)
         return self._solid(kernel.solids.torus(self._placed(center, axis), *radii), name, "torus")
 
     def paraboloid(
-        self, vertex: Coordinates, radius: float, height: float, name: str = "", *, axis: Coordinates | None = None
+        self,
+        vertex: Coordinates,
+        radius: float,
+        height: float,
+        name: str = "",
+        *,
+        axis: Coordinates | None = None,
     ) -> Solid:
         """The paraboloid that has opened to `radius` at `height` above its vertex."""
         sizes = positive("a radius", radius), positive("a height", height)
-        return self._solid(kernel.solids.paraboloid(self._placed(vertex, axis), *sizes), name, "paraboloid")
+        return self._solid(
+            kernel.solids.paraboloid(self._placed(vertex, axis), *sizes), name, "paraboloid"
+        )
 
     def box(self, corner: Coordinates, size: Coordinates, name: str = "") -> Solid:
         """The box that reaches `size` along X, Y and Z from its corner."""
@@ -103,7 +125,9 @@ class Solids(Record):
         """Sweep a curve or a region by a vector, or by a height along Z. Otherwise as `revolve`."""
         shift = self._direction(by if hasattr(by, "__iter__") else Z * finite("a height", by))
         positive("an extrusion's length", shift.length)
-        return self._swept(kernel.solids.extrude(_profile(profile).geometry, shift, solid), profile, name, keep)
+        return self._swept(
+            kernel.solids.extrude(_profile(profile).geometry, shift, solid), profile, name, keep
+        )
 
     def _swept(self, body: Body, profile: Curve | Surface, name: str, keep: bool) -> Surface:
         profile.erased |= not keep
@@ -122,7 +146,13 @@ class Solids(Record):
         return self._combine("common", first, others, name, keep)
 
     def slice(
-        self, solid: Solid, plane: Surface | None, side: Coordinates, name: str = "", *, keep: bool = False
+        self,
+        solid: Solid,
+        plane: Surface | None,
+        side: Coordinates,
+        name: str = "",
+        *,
+        keep: bool = False,
     ) -> Solid:
         """The part of a solid on the same side of a plane as a point. With no plane, XY of the UCS cuts."""
         frame = self._plane(plane)
@@ -135,10 +165,14 @@ class Solids(Record):
         block = kernel.solids.box(corner, Vector(4 * radius, 4 * radius, abs(over) + 2 * radius))
         return self._combine("common", solid, (Solid(self, block, "box", "", ""),), name, keep)
 
-    def _combine(self, operation: Operation, first: B, others: tuple[B, ...], name: str, keep: bool) -> B:
+    def _combine(
+        self, operation: Operation, first: B, others: tuple[B, ...], name: str, keep: bool
+    ) -> B:
         body = expect(first, Surface, "a solid").geometry
         for other in others:
-            body = kernel.booleans.boolean(operation, body, expect(other, Surface, "a solid").geometry)
+            body = kernel.booleans.boolean(
+                operation, body, expect(other, Surface, "a solid").geometry
+            )
         if not keep:
             self.erase(first, *others)
         kind = "solid" if isinstance(first, Solid) else "region"
@@ -148,4 +182,6 @@ class Solids(Record):
 
 
 def _profile(profile: Curve | Surface) -> Curve | Surface:
-    return profile if isinstance(profile, Surface) else expect(profile, Curve, "a curve or a region")
+    return (
+        profile if isinstance(profile, Surface) else expect(profile, Curve, "a curve or a region")
+    )

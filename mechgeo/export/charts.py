@@ -61,7 +61,9 @@ def charts(scene: Scene, chosen: Sequence[str] = ()) -> list[list[Chart]]:
     names = list(chosen) or _distinct(motion)[:MOST_OUTPUTS]
     orders = range(3 if motion.along in result.inputs else 1)
     subjects = [(name, parts) for name in names for parts in _parts(motion, name)]
-    found = [_output_chart(motion, name, parts, order) for name, parts in subjects for order in orders]
+    found = [
+        _output_chart(motion, name, parts, order) for name, parts in subjects for order in orders
+    ]
     return _rows_of(found) + _rows_of([*_path_charts(motion, names), *_error_charts(motion, names)])
 
 
@@ -79,9 +81,15 @@ def _distinct(motion: DenseMotion) -> list[str]:
     names, values = motion.moving or list(motion.values), motion.values
 
     def twins(a: Array, b: Array) -> bool:
-        return a.ndim == b.ndim == 2 and np.allclose(a, b, 0, 1e-9 * np.nanmax(np.abs(a)), equal_nan=True)
+        return a.ndim == b.ndim == 2 and np.allclose(
+            a, b, 0, 1e-9 * np.nanmax(np.abs(a)), equal_nan=True
+        )
 
-    return [name for k, name in enumerate(names) if not any(twins(values[name], values[other]) for other in names[:k])]
+    return [
+        name
+        for k, name in enumerate(names)
+        if not any(twins(values[name], values[other]) for other in names[:k])
+    ]
 
 
 def steady_speed(scene: Scene) -> str:
@@ -90,7 +98,9 @@ def steady_speed(scene: Scene) -> str:
     text = f"{symbol(along)} at a steady {speed(result.speeds[along], result.units.get(along))}"
     led = [symbol(name) for name in result.inputs if name != along and symbol(name) not in held]
     return text + "".join(
-        f", {' and '.join(names)} {how}" for names, how in ((held, "held"), (led, "as in the rows")) if names
+        f", {' and '.join(names)} {how}"
+        for names, how in ((held, "held"), (led, "as in the rows"))
+        if names
     )
 
 
@@ -121,24 +131,45 @@ def _output_chart(motion: DenseMotion, name: str, parts: list[int | None], order
     """An output, or its first or second derivative in time: the model's own if it gives one."""
     result, along = motion.result, motion.along or ""
     key, unit = name + ("", *RATES)[order], result.units.get(name, "")
-    unit = result.units.get(key, "") if _given(motion, name, order) else (unit or "1") + ("/s", "/s^2")[order - 1]
+    unit = (
+        result.units.get(key, "")
+        if _given(motion, name, order)
+        else (unit or "1") + ("/s", "/s^2")[order - 1]
+    )
     values, x = motion.values[name], motion.dense.at[along]
     rate = ("", " speed" if values.ndim == 1 else " velocity", " acceleration")[order]
     axes = {part: "" if part is None else "xyz"[part] for part in parts}
     alone = len(motion.branches) > 1 and axes[parts[0]]
-    chart = Chart(_input_label(motion), headed(symbol(name) + (f".{alone}" if alone else "") + rate, unit))
+    chart = Chart(
+        _input_label(motion), headed(symbol(name) + (f".{alone}" if alone else "") + rate, unit)
+    )
     inks = {}
     for number, branch in enumerate(motion.branches):
         for part in parts:
-            inks[branch.label, part] = ink = INKS[(number if alone or part is None else part) % len(INKS)]
-            runs = [(x[run], _curve(motion, name, order, run, part)) for run in motion.stretches(values, branch)]
+            inks[branch.label, part] = ink = INKS[
+                (number if alone or part is None else part) % len(INKS)
+            ]
+            runs = [
+                (x[run], _curve(motion, name, order, run, part))
+                for run in motion.stretches(values, branch)
+            ]
             chart.series.append(Series(branch.label or axes[part], *_joined(runs), ink))
     lines = list(chart.series)
     if _given(motion, name, order) and key in result.graphical and len(result.rows) <= MOST_DOTS:
         for branch in motion.branches_of(result):
             for part in parts:
-                y = result.graphical[key][branch.rows] if part is None else result.graphical[key][branch.rows, part]
-                dots = Series("", result.at[along][branch.rows], y, inks.get((branch.label, part), INKS[0]), True)
+                y = (
+                    result.graphical[key][branch.rows]
+                    if part is None
+                    else result.graphical[key][branch.rows, part]
+                )
+                dots = Series(
+                    "",
+                    result.at[along][branch.rows],
+                    y,
+                    inks.get((branch.label, part), INKS[0]),
+                    True,
+                )
                 if unit == DEGREES:
                     _turn_onto(dots, [line for line in lines if line.colour == dots.colour])
                 chart.series.append(dots)
@@ -147,7 +178,9 @@ def _output_chart(motion: DenseMotion, name: str, parts: list[int | None], order
     return chart
 
 
-def _curve(motion: DenseMotion, name: str, order: int, run: np.typing.NDArray[np.int64], part: int | None) -> Array:
+def _curve(
+    motion: DenseMotion, name: str, order: int, run: np.typing.NDArray[np.int64], part: int | None
+) -> Array:
     along, key = motion.along or "", name + ("", *RATES)[order]
     own = _given(motion, name, order)
     y = motion.values[key if own else name][run]
@@ -171,7 +204,10 @@ def _curve(motion: DenseMotion, name: str, order: int, run: np.typing.NDArray[np
 
 
 def _joined(runs: list[tuple[Array, Array]]) -> tuple[Array, Array]:
-    x, y = (np.concatenate([np.empty(0), *(np.append(run[k], np.nan) for run in runs)])[:-1] for k in (0, 1))
+    x, y = (
+        np.concatenate([np.empty(0), *(np.append(run[k], np.nan) for run in runs)])[:-1]
+        for k in (0, 1)
+    )
     return x, y
 
 
@@ -200,7 +236,9 @@ def _bounded_range(lines: list[Series], share: float) -> tuple[float, float] | N
             every.append(known := run[np.isfinite(run)])
             end = max(10, round(share * len(known)))
             inner.append(known[end:-end])
-    if not len(usual := np.concatenate(inner)) or np.ptp(np.concatenate(every)) <= 4 * np.ptp(usual):
+    if not len(usual := np.concatenate(inner)) or np.ptp(np.concatenate(every)) <= 4 * np.ptp(
+        usual
+    ):
         return None
     margin = 0.25 * float(np.ptp(usual))
     return (float(usual.min()) - margin, float(usual.max()) + margin) if margin else None
@@ -209,14 +247,19 @@ def _bounded_range(lines: list[Series], share: float) -> tuple[float, float] | N
 def _path_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
     """The points' paths in each coordinate plane; for a planar motion, in its own."""
     result = motion.result
-    points = [name for name in names if motion.values[name].ndim == 2 and result.units.get(name) == MILLIMETRES]
+    points = [
+        name
+        for name in names
+        if motion.values[name].ndim == 2 and result.units.get(name) == MILLIMETRES
+    ]
     if not points:
         return
     together = np.concatenate([motion.values[name] for name in points])
     flat = [
         k
         for k in (2, 1, 0)
-        if np.nanmax(together[:, k]) - np.nanmin(together[:, k]) <= 1e-8 * np.nanmax(np.abs(together))
+        if np.nanmax(together[:, k]) - np.nanmin(together[:, k])
+        <= 1e-8 * np.nanmax(np.abs(together))
     ]
     for across, up in ((0, 1), (0, 2), (1, 2)):
         if flat and flat[0] in (across, up):
@@ -224,8 +267,14 @@ def _path_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
         chart = Chart(f"{'xyz'[across]} [mm]", f"{'xyz'[up]} [mm]", equal=True, title="Paths")
         for number, name in enumerate(points):
             values, ink = motion.values[name], INKS[number % len(INKS)]
-            runs = [values[run] for branch in motion.branches for run in motion.stretches(values, branch)]
-            chart.series.append(Series(symbol(name), *_joined([(run[:, across], run[:, up]) for run in runs]), ink))
+            runs = [
+                values[run]
+                for branch in motion.branches
+                for run in motion.stretches(values, branch)
+            ]
+            chart.series.append(
+                Series(symbol(name), *_joined([(run[:, across], run[:, up]) for run in runs]), ink)
+            )
             if name in result.graphical and len(result.rows) <= MOST_DOTS:
                 found = result.graphical[name]
                 chart.series.append(Series("", found[:, across], found[:, up], ink, dots=True))
@@ -234,9 +283,13 @@ def _path_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
 
 def errors(result: ResultData, name: str) -> Array:
     """Graphical minus analytic in each row, NaN where a side has no value; for a point, the distance."""
-    pairs = (((row.graphical or {}).get(name), (row.analytic or {}).get(name)) for row in result.rows)
+    pairs = (
+        ((row.graphical or {}).get(name), (row.analytic or {}).get(name)) for row in result.rows
+    )
     unit = result.units.get(name)
-    return np.array([np.nan if a is None or b is None else difference(a, b, unit) for a, b in pairs])
+    return np.array(
+        [np.nan if a is None or b is None else difference(a, b, unit) for a, b in pairs]
+    )
 
 
 def _error_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
@@ -248,5 +301,7 @@ def _error_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
             chart = by_unit.setdefault(unit, Chart(_input_label(motion), label, title="Error"))
             label = f"|{symbol(name)}|" if result.graphical[name].ndim == 2 else symbol(name)
             ink = INKS[len(chart.series) % len(INKS)]
-            chart.series.append(Series(label, result.at[motion.along or ""], errors(result, name), ink, dots=True))
+            chart.series.append(
+                Series(label, result.at[motion.along or ""], errors(result, name), ink, dots=True)
+            )
     yield from by_unit.values()

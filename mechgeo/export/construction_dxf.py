@@ -37,7 +37,9 @@ def write(scene: Scene, path: Path) -> None:
             layer = dxf.layer_name(entity.layer)
             if layer not in document.layers:
                 entry = document.layers.add(layer)
-                if max(rgb(entity.layer)) > 32:  # black stays colour 7, which shows on a dark screen too
+                if (
+                    max(rgb(entity.layer)) > 32
+                ):  # black stays colour 7, which shows on a dark screen too
                     entry.rgb = rgb(entity.layer)
             if not isinstance(shape, Vector):
                 for edge in shape.edges:
@@ -52,14 +54,20 @@ def write(scene: Scene, path: Path) -> None:
                     if "labels" not in document.layers:
                         document.layers.add("labels")
                     attributes = {"layer": "labels", "insert": tuple(shape)}
-                    space.add_text(dxf.literal(entity.name), height=size / 30, dxfattribs=attributes)
+                    space.add_text(
+                        dxf.literal(entity.name), height=size / 30, dxfattribs=attributes
+                    )
     zoom.extents(space, factor=1.2)
     dxf.save(document, path)
 
 
 def add_text(space: Modelspace, text: Text, attributes: dict[str, Any]) -> None:
     ocs = OCS(tuple(text.frame.z))
-    placed = {**attributes, "extrusion": tuple(text.frame.z), "insert": ocs.from_wcs(tuple(text.geometry))}
+    placed = {
+        **attributes,
+        "extrusion": tuple(text.frame.z),
+        "insert": ocs.from_wcs(tuple(text.geometry)),
+    }
     rotation = ocs.from_wcs(tuple(text.frame.x)).angle_deg
     space.add_text(dxf.literal(text.name), height=text.height, rotation=rotation, dxfattribs=placed)
 
@@ -74,15 +82,26 @@ def add_edge(space: Modelspace, edge: Edge, attributes: dict[str, Any]) -> None:
         space.add_rational_spline(poles, spline.weights, spline.degree, spline.knots, attributes)
     elif edge.kind == "ellipse":
         major, minor = (edge.point(t) - frame.origin for t in (0.0, math.pi / 2))
-        start, end = (0.0, math.tau) if edge.closed else (edge.first % math.tau, edge.last % math.tau)
+        start, end = (
+            (0.0, math.tau) if edge.closed else (edge.first % math.tau, edge.last % math.tau)
+        )
         tilted = {**attributes, "extrusion": tuple(frame.z)}
-        space.add_ellipse(tuple(frame.origin), tuple(major), min(minor.length / major.length, 1), start, end, tilted)
+        space.add_ellipse(
+            tuple(frame.origin),
+            tuple(major),
+            min(minor.length / major.length, 1),
+            start,
+            end,
+            tilted,
+        )
     else:
         ocs, tilted = OCS(tuple(frame.z)), {**attributes, "extrusion": tuple(frame.z)}
         centre, radius = ocs.from_wcs(tuple(frame.origin)), edge.ball[1]
         if edge.closed:
             space.add_circle(centre, radius, tilted)
         else:
-            ends = (ocs.from_wcs(tuple(edge.point(t) - frame.origin)) for t in (edge.first, edge.last))
+            ends = (
+                ocs.from_wcs(tuple(edge.point(t) - frame.origin)) for t in (edge.first, edge.last)
+            )
             start, end = (each.angle_deg % 360 for each in ends)
             space.add_arc(centre, radius, start, end, dxfattribs=tilted)

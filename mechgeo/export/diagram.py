@@ -43,7 +43,10 @@ def write(scene: Scene, path: Path, *chosen: str) -> None:
     each = ROWS_ON_A_PAGE if path.suffix.lower() == ".pdf" else len(rows)
     title, depth = one_line(scene.result.title)[:120], min(each, len(rows))
     with matplotlib.rc_context(STYLE):
-        pages = [_page(rows[k : k + each], depth, title, caption(scene, chosen)) for k in range(0, len(rows), each)]
+        pages = [
+            _page(rows[k : k + each], depth, title, caption(scene, chosen))
+            for k in range(0, len(rows), each)
+        ]
         if len(pages) > 1:
             save_pages(pages, path)
         else:
@@ -68,7 +71,13 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
     labelled = {}
     for series in chart.series:
         if series.dots:
-            style = {"linestyle": "", "marker": "o", "markersize": 3.5, "markerfacecolor": "white", "zorder": 3}
+            style = {
+                "linestyle": "",
+                "marker": "o",
+                "markersize": 3.5,
+                "markerfacecolor": "white",
+                "zorder": 3,
+            }
             (line,) = axes.plot(series.x, series.y, color=series.colour, **style)  # type: ignore[arg-type]
         else:
             (line,) = axes.plot(series.x, series.y, color=series.colour, linewidth=1.3)
@@ -86,8 +95,19 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         axes.set_title(chart.title)
     if 0 < len(labelled) <= 12:
         labels = list(labelled)
-        if not chart.title and sum(len(label) + 5 for label in labels) <= 48:  # there it covers nothing
-            place: Any = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0, "frameon": False}
+        if (
+            not chart.title and sum(len(label) + 5 for label in labels) <= 48
+        ):  # there it covers nothing
+            place: Any = {
+                "loc": "lower right",
+                "bbox_to_anchor": (1, 1),
+                "borderaxespad": 0,
+                "frameon": False,
+            }
             axes.legend(labelled.values(), labels, ncols=len(labels), **place)
         else:
-            axes.legend(labelled.values(), labels, ncols=min(len(labels), 4) if max(map(len, labels)) < 5 else 1)
+            axes.legend(
+                labelled.values(),
+                labels,
+                ncols=min(len(labels), 4) if max(map(len, labels)) < 5 else 1,
+            )

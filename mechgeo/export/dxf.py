@@ -16,7 +16,10 @@ FONT = "DejaVuSans.ttf"
 
 @contextmanager
 def _undated() -> Iterator[None]:
-    before, options.write_fixed_meta_data_for_testing = (options.write_fixed_meta_data_for_testing, True)
+    before, options.write_fixed_meta_data_for_testing = (
+        options.write_fixed_meta_data_for_testing,
+        True,
+    )
     try:
         yield
     finally:
@@ -31,7 +34,9 @@ def new_document() -> Document:
 
 
 def save(document: Document, path: Path) -> None:
-    for kind in sorted(document.entitydb.dxf_types_in_use()):  # ezdxf would add them in the order of a set
+    for kind in sorted(
+        document.entitydb.dxf_types_in_use()
+    ):  # ezdxf would add them in the order of a set
         document.classes.add_class(kind)
     with _undated():
         document.saveas(path)

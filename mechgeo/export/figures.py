@@ -17,7 +17,12 @@ UNDATED: dict[str, dict[str, Any]] = {
 }
 
 
-REPEATABLE: Any = {"svg.hashsalt": "mechgeo", "svg.fonttype": "path", "pdf.fonttype": 42, "savefig.bbox": None}
+REPEATABLE: Any = {
+    "svg.hashsalt": "mechgeo",
+    "svg.fonttype": "path",
+    "pdf.fonttype": 42,
+    "savefig.bbox": None,
+}
 
 
 @contextmanager
@@ -30,7 +35,9 @@ def _repeatable() -> Iterator[None]:
 def save(figure: Figure, path: Path, dpi: float) -> None:
     ending = path.suffix.lower()
     with _repeatable():
-        figure.savefig(path, format=ending[1:], dpi=dpi, facecolor="white", metadata=UNDATED[ending])
+        figure.savefig(
+            path, format=ending[1:], dpi=dpi, facecolor="white", metadata=UNDATED[ending]
+        )
 
 
 def save_pages(figures: Sequence[Figure], path: Path) -> None:

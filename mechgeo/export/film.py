@@ -23,7 +23,12 @@ from mechgeo.vectors import Vector
 AXONOMETRIC = unit(np.array([0.8, -1.2, 0.75]))
 NORTH, UP = np.eye(3)[1:]
 EYES = unit(
-    np.array([[np.cos(turn), np.sin(turn), 0.52] for turn in np.radians([-56, -34, -124, -146, -70, -20, 34, 56])])
+    np.array(
+        [
+            [np.cos(turn), np.sin(turn), 0.52]
+            for turn in np.radians([-56, -34, -124, -146, -70, -20, 34, 56])
+        ]
+    )
 )
 GLOBE_COLOUR = "#d5dbe2"
 
@@ -54,8 +59,12 @@ def cycle(rig: MovingLinks) -> list[int]:
 
 def paths(rig: MovingLinks, order: list[int]) -> dict[str, Array]:
     """Where each named point that moves is in these positions."""
-    found = {name: moved(rig.moves[link][order], at) for name, (link, at) in rig.named_points.items()}
-    return {name: path for name, path in found.items() if np.ptp(path, axis=0).max() > 1e-6 * rig.size}
+    found = {
+        name: moved(rig.moves[link][order], at) for name, (link, at) in rig.named_points.items()
+    }
+    return {
+        name: path for name, path in found.items() if np.ptp(path, axis=0).max() > 1e-6 * rig.size
+    }
 
 
 def globe(model: SolidModel) -> Array | None:
@@ -65,13 +74,21 @@ def globe(model: SolidModel) -> Array | None:
     turn = np.append(np.radians(np.arange(0, 361, 5)), np.nan)
     cos, sin = np.cos(turn), np.sin(turn)
     rings = [(cos * np.cos(at), cos * np.sin(at), sin) for at in np.radians(np.arange(0, 180, 30))]
-    rings += [(cos * np.cos(at), sin * np.cos(at), 0 * cos + np.sin(at)) for at in np.radians(np.arange(-60, 61, 30))]
-    return np.asarray(model.ground.centre + (model.ground.radius - 1.1 * model.sizes.width) * np.hstack(rings).T)
+    rings += [
+        (cos * np.cos(at), sin * np.cos(at), 0 * cos + np.sin(at))
+        for at in np.radians(np.arange(-60, 61, 30))
+    ]
+    return np.asarray(
+        model.ground.centre + (model.ground.radius - 1.1 * model.sizes.width) * np.hstack(rings).T
+    )
 
 
 def reach(model: SolidModel, order: list[int]) -> Array:
     """Points all over the solids in these positions."""
-    spots = [moved(model.rig.moves[part.name][order], part.triangles[:, 0]).reshape(-1, 3) for part in model.parts]
+    spots = [
+        moved(model.rig.moves[part.name][order], part.triangles[:, 0]).reshape(-1, 3)
+        for part in model.parts
+    ]
     rings = globe(model)
     return np.concatenate(spots if rings is None else [*spots, rings[np.isfinite(rings[:, 0])]])
 
@@ -87,14 +104,24 @@ def view(model: SolidModel | None, points: Array, flat: bool = False) -> tuple[A
         return ground.normal if flat else unit(ground.normal - 0.35 * up), up
     if isinstance(ground, SphereGround):
         # The frame is the innermost layer, so the mechanism is seen from outside it, with no arc edge on.
-        middle = unit(np.mean([ground.up(pair.at) for pair in pairs if FRAME not in pair.links] or [UP], axis=0))
+        middle = unit(
+            np.mean(
+                [ground.up(pair.at) for pair in pairs if FRAME not in pair.links] or [UP], axis=0
+            )
+        )
         eyes = unit(1.2 * middle + EYES)
         joined = [(a, b) for a, b in combinations(pairs, 2) if {*a.links} & {*b.links}]
-        slants = np.abs(eyes @ unit(np.array([np.cross(a.axis, b.axis) for a, b in joined] or [UP])).T)
-        return eyes[(np.log(np.clip(slants, 0.01, 0.4)).mean(axis=1) + eyes @ middle).round(6).argmax()], UP
+        slants = np.abs(
+            eyes @ unit(np.array([np.cross(a.axis, b.axis) for a, b in joined] or [UP])).T
+        )
+        return eyes[
+            (np.log(np.clip(slants, 0.01, 0.4)).mean(axis=1) + eyes @ middle).round(6).argmax()
+        ], UP
     # No link should move in a plane that is seen edge on, nor a pair be seen along its axis.
     slants = np.abs(EYES @ np.array([pair.axis for pair in pairs if pair.kind != "S"] or [UP]).T)
-    return EYES[np.log(np.clip(np.minimum(slants, 1.2 - slants), 0.01, 0.45)).sum(axis=1).round(6).argmax()], UP
+    return EYES[
+        np.log(np.clip(np.minimum(slants, 1.2 - slants), 0.01, 0.45)).sum(axis=1).round(6).argmax()
+    ], UP
 
 
 @dataclass(frozen=True)
@@ -112,12 +139,15 @@ def figure(drawing: Drawing, entity: Entity[Any]) -> Figure:
         return Figure(entity, "point", array(shape)[None])
     if isinstance(shape, kernel.shape.Body):
         return Figure(
-            entity, "skin", kernel.mesh.triangles(shape, 0.004).reshape(-1, 3) if shape.faces else np.empty((0, 3))
+            entity,
+            "skin",
+            kernel.mesh.triangles(shape, 0.004).reshape(-1, 3) if shape.faces else np.empty((0, 3)),
         )
     lines: list[Any] = []
     for edge in shape.edges:
         lines += [
-            tuple(edge.point(t)) for t in edge.parameters(1 if edge.kind == "line" else min(400, max(64, edge.pieces)))
+            tuple(edge.point(t))
+            for t in edge.parameters(1 if edge.kind == "line" else min(400, max(64, edge.pieces)))
         ]
         lines.append((np.nan,) * 3)
     return Figure(entity, "lines", np.array(lines[:-1], dtype=float).reshape(-1, 3))

@@ -8,7 +8,9 @@ from collections.abc import Mapping
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.readers.notation import GREEK
 
-LETTERS = {name: letter for letter, name in GREEK.items() if letter.islower() or letter in "ΓΔΘΛΞΠΣΦΨΩ"} | {"lam": "λ"}
+LETTERS = {
+    name: letter for letter, name in GREEK.items() if letter.islower() or letter in "ΓΔΘΛΞΠΣΦΨΩ"
+} | {"lam": "λ"}
 """Each Greek letter by its name, but for the capitals that look Latin."""
 
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -23,7 +25,11 @@ def one_line(text: str) -> str:
 def symbol(name: str) -> str:
     """The name of a quantity in the field's notation: `alpha1` is α₁, and `psi_max` is ψ max."""
     words = " ".join(map(_lettered, one_line(name).split("_"))).strip()
-    return re.sub(r"(?<=\b\w) (\d+)\b", lambda index: index[1].translate(SUBSCRIPTS), words) if "_" in name else words
+    return (
+        re.sub(r"(?<=\b\w) (\d+)\b", lambda index: index[1].translate(SUBSCRIPTS), words)
+        if "_" in name
+        else words
+    )
 
 
 def _lettered(word: str) -> str:
@@ -36,7 +42,9 @@ def _lettered(word: str) -> str:
 def prose(sentence: str) -> str:
     """A step of a construction, lettered as the tables are: "by phi2 = -30°" is "by φ₂ = −30°"."""
     # A name such as C1 or C_1 is a point's, which is labelled as it is spelt.
-    lettered = re.sub(r"\b(?![A-Z][\d_])[^\W_]\w*", lambda word: symbol(word[0]), one_line(sentence))
+    lettered = re.sub(
+        r"\b(?![A-Z][\d_])[^\W_]\w*", lambda word: symbol(word[0]), one_line(sentence)
+    )
     return re.sub(r"(?:(?<=[ (=])|(?<=\de))-(?=\d)", "−", lettered)
 
 
@@ -53,7 +61,9 @@ def number(value: float, digits: int = 6) -> str:
 
 
 def quantity(value: float, unit: str | None, digits: int = 6) -> str:
-    return number(value, digits) + ("°" if unit == DEGREES else f" {unit_symbol(unit)}" if unit else "")
+    return number(value, digits) + (
+        "°" if unit == DEGREES else f" {unit_symbol(unit)}" if unit else ""
+    )
 
 
 def speed(rate: float, unit: str | None) -> str:
@@ -63,4 +73,6 @@ def speed(rate: float, unit: str | None) -> str:
 
 def settings(values: Mapping[str, float], units: Mapping[str, str]) -> str:
     """Such as "φ = 30°, r = 45 mm"."""
-    return ", ".join(f"{symbol(name)} = {quantity(value, units.get(name))}" for name, value in values.items())
+    return ", ".join(
+        f"{symbol(name)} = {quantity(value, units.get(name))}" for name, value in values.items()
+    )

@@ -44,7 +44,9 @@ class DenseMotion:
     @cached_property
     def input_range(self) -> InputRange | None:
         """Where that input can go, if the summary says."""
-        return next((each for each in self.result.findings(InputRange) if each.subject == self.along), None)
+        return next(
+            (each for each in self.result.findings(InputRange) if each.subject == self.along), None
+        )
 
     @property
     def limits(self) -> list[float]:
@@ -79,7 +81,9 @@ class DenseMotion:
         near = (high - low) / steps * np.array([1.5, 0.6, 0.2, 0.04, 1e-4])
         extra = [x + side * near for x in self._stops for side in (-1, 1)]
         values = np.unique(np.concatenate([np.linspace(low, high, steps + 1), *extra]))
-        return result.rerun({along: values[(low <= values) & (values <= high)]}, method=method, summary=False)
+        return result.rerun(
+            {along: values[(low <= values) & (values <= high)]}, method=method, summary=False
+        )
 
     @property
     def turning(self) -> bool:
@@ -89,7 +93,11 @@ class DenseMotion:
     @cached_property
     def _stops(self) -> list[float]:
         """The limits, and for an angle the same in the turns before and after."""
-        return sorted(x + turn for x in self.limits for turn in ((-720, -360, 0, 360) if self.turning else (0,)))
+        return sorted(
+            x + turn
+            for x in self.limits
+            for turn in ((-720, -360, 0, 360) if self.turning else (0,))
+        )
 
     def _range(self, low: float, high: float) -> tuple[float, float]:
         """The range to draw, for rows from `low` to `high`: between the limits round them, or a whole cycle."""
@@ -103,7 +111,10 @@ class DenseMotion:
         period = known.period if known and known.period else 360.0
         cyclic = self.turning and (known is None or known.turns_fully is not None)
         if cyclic and high - low < period:
-            low = next((start for start in (0.0, -period / 2) if start <= low and high <= start + period), low)
+            low = next(
+                (start for start in (0.0, -period / 2) if start <= low and high <= start + period),
+                low,
+            )
             return low, low + period
         return low, high
 
@@ -133,7 +144,9 @@ class DenseMotion:
         for at, rows in self._families(result):
             for number in np.unique(numbers[rows]).tolist():
                 chosen = rows[numbers[rows] == number]
-                label = ", ".join(filter(None, (settings(at, result.units), f"branch {number}" * several)))
+                label = ", ".join(
+                    filter(None, (settings(at, result.units), f"branch {number}" * several))
+                )
                 found.append(RowSeries(label, chosen[np.argsort(x[chosen], kind="stable")]))
         return found
 
@@ -143,16 +156,21 @@ class DenseMotion:
         names = [name for name, column in result.at.items() if np.ptp(column[x == x[0]]) > 0]
         if not names:
             return [({}, np.arange(len(x)))]
-        keys, groups = np.unique(np.column_stack([result.at[name] for name in names]), axis=0, return_inverse=True)
+        keys, groups = np.unique(
+            np.column_stack([result.at[name] for name in names]), axis=0, return_inverse=True
+        )
         return [
-            (dict(zip(names, key, strict=True)), np.flatnonzero(groups == k)) for k, key in enumerate(keys.tolist())
+            (dict(zip(names, key, strict=True)), np.flatnonzero(groups == k))
+            for k, key in enumerate(keys.tolist())
         ]
 
     @cached_property
     def moving(self) -> list[str]:
         """The outputs that change, numbers before points; but not the rates of others, nor copies of an input."""
         rates = {name + rate for name in self.values for rate in RATES}
-        names = [name for name, values in self.values.items() if name not in rates and varies(values)]
+        names = [
+            name for name, values in self.values.items() if name not in rates and varies(values)
+        ]
         names = [name for name in names if not self._repeats_input(name)]
         return sorted(names, key=lambda name: (self.values[name].ndim, not self.has_greatest(name)))
 
@@ -191,7 +209,11 @@ class DenseMotion:
                 strides = np.nan_to_num(np.linalg.norm(np.diff(column, axis=0), axis=1))
                 around = np.maximum(np.append(strides[1:], 0), np.insert(strides[:-1], 0, 0))
                 joined &= strides <= 8 * around + 0.02 * strides.sum()
-        return [rows[run] for run in np.split(np.arange(len(rows)), np.flatnonzero(~joined) + 1) if present[run[0]]]
+        return [
+            rows[run]
+            for run in np.split(np.arange(len(rows)), np.flatnonzero(~joined) + 1)
+            if present[run[0]]
+        ]
 
 
 def varies(values: Array) -> bool:

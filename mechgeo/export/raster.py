@@ -34,7 +34,13 @@ class Camera:
         axes = np.array([np.cross(up, unit(eye)), up, unit(eye)])
         low, high = (points @ axes.T).min(axis=0), (points @ axes.T).max(axis=0)
         spans = np.maximum(high - low, 1e-6 * (np.max(high - low) or 1e6))
-        return Camera(axes, (low + high) / 2, 0.86 * float(min(width / spans[0], height / spans[1])), width, height)
+        return Camera(
+            axes,
+            (low + high) / 2,
+            0.86 * float(min(width / spans[0], height / spans[1])),
+            width,
+            height,
+        )
 
     def pixels(self, points: Array) -> Array:
         """Across, down and toward the viewer."""
@@ -46,9 +52,13 @@ def corner_normals(triangles: Array) -> Array:
     """A normal at each corner of each triangle: the mean of those around it that it joins smoothly."""
     from scipy.sparse import csr_array
 
-    faces = unit(np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])).repeat(3, axis=0)
+    faces = unit(
+        np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    ).repeat(3, axis=0)
     size = float(np.ptp(triangles.reshape(-1, 3), axis=0).max())
-    nodes = np.unique((triangles.reshape(-1, 3) / size).round(7) + 0.0, axis=0, return_inverse=True)[1].ravel()
+    nodes = np.unique(
+        (triangles.reshape(-1, 3) / size).round(7) + 0.0, axis=0, return_inverse=True
+    )[1].ravel()
     at = csr_array((np.ones(len(nodes)), (np.arange(len(nodes)), nodes)))
     mine, others = (at @ at.T).nonzero()
     smooth = np.einsum("ki,ki->k", faces[mine], faces[others]) > CREASE
@@ -66,8 +76,13 @@ def _fill(corners: Array, colours: Array, image: Array, depth: Array) -> None:
         area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
         if area == 0:
             continue
-        left, right = (max(0, int(min(a[0], b[0], c[0]))), min(depth.shape[1], int(max(a[0], b[0], c[0])) + 1))
-        for y in range(max(0, int(min(a[1], b[1], c[1]))), min(depth.shape[0], int(max(a[1], b[1], c[1])) + 1)):
+        left, right = (
+            max(0, int(min(a[0], b[0], c[0]))),
+            min(depth.shape[1], int(max(a[0], b[0], c[0])) + 1),
+        )
+        for y in range(
+            max(0, int(min(a[1], b[1], c[1]))), min(depth.shape[0], int(max(a[1], b[1], c[1])) + 1)
+        ):
             for x in range(left, right):
                 v = ((x - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (y - a[1])) / area
                 w = ((b[0] - a[0]) * (y - a[1]) - (x - a[0]) * (b[1] - a[1])) / area
@@ -75,7 +90,11 @@ def _fill(corners: Array, colours: Array, image: Array, depth: Array) -> None:
                 if v >= -1e-9 and w >= -1e-9 and v + w <= 1 + 1e-9 and z > depth[y, x]:
                     depth[y, x] = z
                     for k in range(3):
-                        image[y, x, k] = (1 - v - w) * colours[n, 0, k] + v * colours[n, 1, k] + w * colours[n, 2, k]
+                        image[y, x, k] = (
+                            (1 - v - w) * colours[n, 0, k]
+                            + v * colours[n, 1, k]
+                            + w * colours[n, 2, k]
+                        )
 
 
 class Canvas:
@@ -84,12 +103,16 @@ class Canvas:
         self.image = np.ones((camera.height, camera.width, 3))
         self.depth = np.full((camera.height, camera.width), -np.inf)
 
-    def shade(self, triangles: Array, normals: Array, colour: Sequence[float], opacity: float = 1.0) -> None:
+    def shade(
+        self, triangles: Array, normals: Array, colour: Sequence[float], opacity: float = 1.0
+    ) -> None:
         """A body that is not opaque hides nothing, so it is drawn last."""
         seen = normals @ self.camera.axes.T
         lit = np.maximum(0, seen * np.sign(seen[..., 2:] + 0.2) @ LIGHT)[..., None]
         colours = np.array(colour) * (0.45 + 0.6 * lit) + 0.16 * lit**24
-        image, depth = (self.image, self.depth) if opacity == 1 else (self.image.copy(), self.depth.copy())
+        image, depth = (
+            (self.image, self.depth) if opacity == 1 else (self.image.copy(), self.depth.copy())
+        )
         _fill(self.camera.pixels(triangles), colours, image, depth)
         if opacity < 1:
             self.image += opacity * (image - self.image)
@@ -101,9 +124,16 @@ class Canvas:
         along = unit((end - start) * (1, 1, 0)) * thickness / 2
         side = along[:, [1, 0, 2]] * (1, -1, 0)
         start, end = start - along / 2, end + along / 2
-        quads = np.stack([start - side, start + side, end + side, start - side, end + side, end - side], axis=1)
+        quads = np.stack(
+            [start - side, start + side, end + side, start - side, end + side, end - side], axis=1
+        )
         corners = quads[np.isfinite(quads).all(axis=(1, 2))].reshape(-1, 3, 3)
-        _fill(corners, np.tile(np.array(colour, dtype=float), (len(corners), 3, 1)), self.image, self.depth)
+        _fill(
+            corners,
+            np.tile(np.array(colour, dtype=float), (len(corners), 3, 1)),
+            self.image,
+            self.depth,
+        )
 
     def bytes(self) -> NDArray[np.uint8]:
         return (np.clip(self.image, 0, 1) * 255).astype(np.uint8)

@@ -23,7 +23,13 @@ if TYPE_CHECKING:
 MOST_POSITIONS = 36
 """Of more rows than this, twelve evenly spread ones are drawn."""
 
-COLOURS = {"links": "#111111", "points": "#111111", "loci": "#c0392b", "solids": "#4f81bd", "surfaces": "#4f81bd"}
+COLOURS = {
+    "links": "#111111",
+    "points": "#111111",
+    "loci": "#c0392b",
+    "solids": "#4f81bd",
+    "surfaces": "#4f81bd",
+}
 
 
 class NothingToShow(InputError):
@@ -65,7 +71,10 @@ class Scene:
     def positions(self) -> list[DrawnPosition]:
         rows = self.result.assembled
         if len(rows) > MOST_POSITIONS:
-            rows = [rows[index] for index in np.linspace(0, len(rows) - 1, 12, endpoint=False).round().astype(int)]
+            rows = [
+                rows[index]
+                for index in np.linspace(0, len(rows) - 1, 12, endpoint=False).round().astype(int)
+            ]
         branches = len({row.branch for row in rows}) > 1
         labels = [place({**row.at, **({"branch": row.branch} if branches else {})}) for row in rows]
         positions = [

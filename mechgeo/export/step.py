@@ -31,7 +31,9 @@ def write_both(scene: Scene, path: Path) -> None:
 
 
 def _construction(scene: Scene, name: str) -> "kernel.step.StepGroup":
-    return kernel.step.StepGroup(name, [kernel.step.StepGroup(each.label, _parts(each)) for each in scene.positions])
+    return kernel.step.StepGroup(
+        name, [kernel.step.StepGroup(each.label, _parts(each)) for each in scene.positions]
+    )
 
 
 def _parts(position: DrawnPosition) -> list["kernel.step.StepPart"]:
@@ -40,6 +42,8 @@ def _parts(position: DrawnPosition) -> list["kernel.step.StepPart"]:
         seen[name := entity.name or entity.kind] += 1
         red, green, blue = (channel / 255 for channel in rgb(entity.layer))
         parts.append(
-            kernel.step.StepPart(name if seen[name] == 1 else f"{name} {seen[name]}", shape, (red, green, blue))
+            kernel.step.StepPart(
+                name if seen[name] == 1 else f"{name} {seen[name]}", shape, (red, green, blue)
+            )
         )
     return parts

@@ -16,8 +16,12 @@ def write(scene: Scene, path: Path) -> None:
     parts, _ = parts_of(scene)
     corners = np.concatenate([kernel.mesh.triangles(part.body, 0.0003) for part in parts])
     single = corners.astype(np.float32)
-    corners = corners[(single != np.roll(single, 1, axis=1)).any(axis=2).all(axis=1)]  # a sphere's poles give slivers
+    corners = corners[
+        (single != np.roll(single, 1, axis=1)).any(axis=2).all(axis=1)
+    ]  # a sphere's poles give slivers
     facets = np.zeros(len(corners), FACET)
     facets["normal"] = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
     facets["corners"] = corners
-    path.write_bytes(b"mechgeo, millimetres".ljust(80) + len(facets).to_bytes(4, "little") + facets.tobytes())
+    path.write_bytes(
+        b"mechgeo, millimetres".ljust(80) + len(facets).to_bytes(4, "little") + facets.tobytes()
+    )

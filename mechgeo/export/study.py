@@ -23,7 +23,9 @@ def _columns(result: ResultData) -> tuple[dict[str, list[float]], dict[str, list
     summaries = result.summaries
     figures = [summary.figures for summary in summaries]
     if len(summaries) < 2 or not any(figures):
-        raise NothingToShow("a study needs summary figures and a list of values for a dimension, such as r=20:60:5")
+        raise NothingToShow(
+            "a study needs summary figures and a list of values for a dimension, such as r=20:60:5"
+        )
     names = dict.fromkeys(name for each in figures for name in each)
     varied = {name: [summary.at[name] for summary in summaries] for name in summaries[0].at}
     return varied, {name: [each.get(name) for each in figures] for name in names}
@@ -33,7 +35,9 @@ def write_table(scene: Scene, path: Path) -> None:
     varied, figures = _columns(scene.result)
     units = scene.result.units
     columns = {**varied, **figures}.items()
-    write_columns(path, {headed(name, units.get(name)): list(map(_cell, values)) for name, values in columns})
+    write_columns(
+        path, {headed(name, units.get(name)): list(map(_cell, values)) for name, values in columns}
+    )
 
 
 def _cell(value: Any) -> Any:
@@ -50,13 +54,19 @@ def write_maps(scene: Scene, path: Path) -> None:
     """
     result = scene.result
     varied, figures = _columns(result)
-    plain = {n: v for n, v in figures.items() if not any(isinstance(each, list | tuple) for each in v)}
-    changing = {name: values for name, values in plain.items() if len(set(values) - {None}) > 1} or plain
+    plain = {
+        n: v for n, v in figures.items() if not any(isinstance(each, list | tuple) for each in v)
+    }
+    changing = {
+        name: values for name, values in plain.items() if len(set(values) - {None}) > 1
+    } or plain
     across, rest = list(varied)[:2], list(varied)[2:]
     keys = [tuple(varied[name][index] for name in rest) for index in range(len(result.summaries))]
     panels = [(name, key) for key in dict.fromkeys(keys) for name in changing]
     if not 0 < len(panels) <= MOST_MAPS:
-        raise NothingToShow(f"this study has {len(panels)} maps, and 1 to {MOST_MAPS} can be drawn; write it as .csv")
+        raise NothingToShow(
+            f"this study has {len(panels)} maps, and 1 to {MOST_MAPS} can be drawn; write it as .csv"
+        )
     wide = min(3, len(panels))
     high = math.ceil(len(panels) / wide)
     figure = Figure(figsize=(4.4 * wide, 0.4 + 3.3 * high), layout="constrained")
@@ -76,7 +86,9 @@ def write_maps(scene: Scene, path: Path) -> None:
         ]
         axes.set_title(", ".join(filter(None, title)), parse_math=False, fontsize=10)
         for axis, dimension in zip((axes.xaxis, axes.yaxis), across, strict=False):
-            axis.set_label_text(headed(symbol(dimension), result.units.get(dimension)), parse_math=False)
+            axis.set_label_text(
+                headed(symbol(dimension), result.units.get(dimension)), parse_math=False
+            )
     save(figure, path, 150)
 
 
@@ -103,7 +115,11 @@ def _map(axes: Axes, x: Any, y: Any, values: Any, kinds: list[str]) -> None:
     grid[row, column] = values
     colours: dict[str, Any] = {}
     if kinds:
-        colours = {"cmap": colormaps["viridis"].resampled(len(kinds)), "vmin": -0.5, "vmax": len(kinds) - 0.5}
+        colours = {
+            "cmap": colormaps["viridis"].resampled(len(kinds)),
+            "vmin": -0.5,
+            "vmax": len(kinds) - 0.5,
+        }
     bar = axes.figure.colorbar(axes.pcolormesh(xs, ys, grid, shading="nearest", **colours), ax=axes)
     if kinds:
         bar.set_ticks(range(len(kinds)), labels=list(map(one_line, kinds)), parse_math=False)

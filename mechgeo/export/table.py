@@ -33,8 +33,11 @@ def _columns(result: ResultData) -> dict[str, list[Any]]:
                 parts = np.atleast_2d(arrays[name].T)
                 labels = [f"{name}.{axis}" for axis in "xyz"] if arrays[name].ndim == 2 else [name]
                 columns |= {
-                    heading(f"{label} {side}", name): p.tolist() for label, p in zip(labels, parts, strict=True)
+                    heading(f"{label} {side}", name): p.tolist()
+                    for label, p in zip(labels, parts, strict=True)
                 }
         if name in result.graphical and name in result.analytic:
             columns[heading(f"{name} difference", name)] = errors(result, name).tolist()
-    return columns | {"remark": ["; ".join(filter(None, (row.reason, *row.disagreements))) for row in result.rows]}
+    return columns | {
+        "remark": ["; ".join(filter(None, (row.reason, *row.disagreements))) for row in result.rows]
+    }

@@ -63,7 +63,9 @@ class OutputFile:
     """The outputs that a diagram is to show."""
 
 
-def plan(targets: Iterable[str | PathLike[str]], name: str, sources: Sequence[Path] = ()) -> list[OutputFile]:
+def plan(
+    targets: Iterable[str | PathLike[str]], name: str, sources: Sequence[Path] = ()
+) -> list[OutputFile]:
     """The files that `targets` ask for. Whatever would stop them being written is reported now."""
     outputs = [output for target in targets for output in _outputs(os.fspath(target), name)]
     for index, output in enumerate(outputs):
@@ -74,7 +76,9 @@ def plan(targets: Iterable[str | PathLike[str]], name: str, sources: Sequence[Pa
 
 
 def _outputs(target: str, name: str) -> list[OutputFile]:
-    prefix = re.match(r"([a-z]{2,})(?:(?<=diagram)=([^:]+))?:", target)  # one letter would be a Windows drive
+    prefix = re.match(
+        r"([a-z]{2,})(?:(?<=diagram)=([^:]+))?:", target
+    )  # one letter would be a Windows drive
     names = tuple(name.strip() for name in prefix[2].split(",")) if prefix and prefix[2] else ()
     kind, target = (prefix[1], target[prefix.end() :]) if prefix else (None, target)
     if kind is not None and kind not in WRITERS:
@@ -83,12 +87,24 @@ def _outputs(target: str, name: str) -> list[OutputFile]:
     path = Path(os.path.expanduser(target))  # noqa: PTH111
     if target.endswith(("/", os.sep)) or (target and os.path.isdir(path)):  # noqa: PTH112
         stem = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:80] or "result"
-        usual = [(each, path / (stem + ending)) for each, ending in USUAL_SET if kind in (None, each)]
-        usual = usual or [
-            (each, path / f"{stem}-{each}{next(iter(WRITERS[each]))}") for each in WRITERS if each == kind
+        usual = [
+            (each, path / (stem + ending)) for each, ending in USUAL_SET if kind in (None, each)
         ]
-        return [OutputFile(file, WRITERS[each][file.suffix], optional=True, names=names) for each, file in usual]
-    writers = {ending: w for each in reversed(WRITERS) if kind in (None, each) for ending, w in WRITERS[each].items()}
+        usual = usual or [
+            (each, path / f"{stem}-{each}{next(iter(WRITERS[each]))}")
+            for each in WRITERS
+            if each == kind
+        ]
+        return [
+            OutputFile(file, WRITERS[each][file.suffix], optional=True, names=names)
+            for each, file in usual
+        ]
+    writers = {
+        ending: w
+        for each in reversed(WRITERS)
+        if kind in (None, each)
+        for ending, w in WRITERS[each].items()
+    }
     if path.suffix.lower() not in writers:
         raise InputError(
             f"cannot write {kind + ' to ' if kind else ''}{target!r}: "

@@ -34,7 +34,11 @@ class Arm:
         self.radius = local.length if self.kind in BALLS else math.hypot(local.x, local.y)
         """How far the point is from what it turns about."""
         # `settled` finds where this frame of the body goes: on a ball, one aimed at the point, and else the seat.
-        handle = Frame.on_axis(self.own.origin, self.point - self.own.origin) if self._swivels else self.own
+        handle = (
+            Frame.on_axis(self.own.origin, self.point - self.own.origin)
+            if self._swivels
+            else self.own
+        )
         self._back = handle.inverse()
 
     @property
@@ -68,7 +72,9 @@ class Arm:
         """The pose that brings the point to a place on its locus. A spin that this leaves free is arbitrary."""
         fixed, toward = self.fixed, target - self.fixed.origin
         if self.kind in BALLS:
-            aimed = Frame.on_axis(fixed.origin, toward) if self._swivels and toward.length else fixed
+            aimed = (
+                Frame.on_axis(fixed.origin, toward) if self._swivels and toward.length else fixed
+            )
             return aimed.compose(self._back)
         pose = (self._swung(toward) if self.kind in ("R", "C") else fixed).compose(self._back)
         if self.kind == "R":
@@ -91,7 +97,9 @@ class Arm:
         if min(own_axis.cross(self.own.z).length, direction.cross(self.fixed.z).length) <= LENGTH:
             return self
         own = Frame.on_axis(self.own.origin, self.own.z, own_axis)
-        return replace(self, kind="P", own=own, fixed=Frame.on_axis(self.fixed.origin, self.fixed.z, direction))
+        return replace(
+            self, kind="P", own=own, fixed=Frame.on_axis(self.fixed.origin, self.fixed.z, direction)
+        )
 
     def carry(self, direction: Vector) -> Vector:
         """In the world, a direction of the body that its motion does not turn."""
@@ -116,7 +124,11 @@ class Arm:
             return f"As {link} turns and slides at {pivot}, {tip} stays on a cylinder of radius {locus.radius:.6g}"
         if isinstance(locus, Line):
             offset = kernel.measure.distance(self.fixed.origin, locus.shape)
-            where = f"a parallel to the guide, {offset:.6g} from it" if offset > LENGTH * self.size else "the guide"
+            where = (
+                f"a parallel to the guide, {offset:.6g} from it"
+                if offset > LENGTH * self.size
+                else "the guide"
+            )
             return f"As {link} slides at {pivot}, {tip} runs along {where}"
         if isinstance(locus, Plane):
             return f"As {link} slides on the plane at {pivot}, {tip} stays in one plane"

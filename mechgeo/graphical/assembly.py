@@ -20,7 +20,11 @@ class ConstructedAssembly:
     """
 
     def __init__(
-        self, linkage: Linkage, poses: Poses, contact: Contact = Contact.CROSSING, sides: tuple[int, ...] = ()
+        self,
+        linkage: Linkage,
+        poses: Poses,
+        contact: Contact = Contact.CROSSING,
+        sides: tuple[int, ...] = (),
     ) -> None:
         self.linkage, self.poses, self.contact, self.sides = linkage, poses, contact, sides
         self.points = {name: self._point(name) for name in linkage.points}
@@ -53,7 +57,9 @@ class ConstructedAssembly:
 
     def apart(self, points: Mapping[str, Vector]) -> float:
         """The furthest that one of these points is from the assembly's own."""
-        return max([(self.points[name] - point).length for name, point in points.items()], default=0.0)
+        return max(
+            [(self.points[name] - point).length for name, point in points.items()], default=0.0
+        )
 
 
 @dataclass
@@ -66,7 +72,10 @@ class Constructed:
 
     def nearest(self, points: Mapping[str, Vector]) -> ConstructedAssembly:
         """The assembly with the least sum of squared distances from these points."""
-        return min(self.assemblies, key=lambda a: sum((a.points[name] - at).length ** 2 for name, at in points.items()))
+        return min(
+            self.assemblies,
+            key=lambda a: sum((a.points[name] - at).length ** 2 for name, at in points.items()),
+        )
 
     @cached_property
     def reason(self) -> str:

@@ -40,10 +40,14 @@ class Loop:
     alpha2: float
 
     def pose(self, d: Drawing, phi: float, lam: float) -> Pose:
-        step = d.step("Turn AB by φ, and twist B's axis about it by α1: C is on a circle about that axis")
+        step = d.step(
+            "Turn AB by φ, and twist B's axis about it by α1: C is on a circle about that axis"
+        )
         with step, d.ucs(turn=(Z, phi)), d.ucs(self.l1 * Y, turn=(Y, self.alpha1)) as at_B:
             B, about_B = d.point(ORIGIN, "B"), d.circle(ORIGIN, self.l2, "circle about B")
-        step = d.step("Turn AD by λ the other way, and twist D's axis by α2: C is on a circle about that too")
+        step = d.step(
+            "Turn AD by λ the other way, and twist D's axis by α2: C is on a circle about that too"
+        )
         with step, d.ucs(turn=(Z, -lam)), d.ucs(self.l2 * Y, turn=(Y, self.alpha2)) as at_D:
             D, about_D = d.point(ORIGIN, "D"), d.circle(ORIGIN, self.l1, "circle about D")
 
@@ -101,7 +105,9 @@ def rates(pose: Pose, w1: float, w2: float) -> dict[str, float]:
 
     def known(spin: Vector, carried: Vector, centre: Vector) -> Vector:
         """The carried, Coriolis and relative normal accelerations."""
-        return spin.cross(carried + 2 * (velocity - carried)) + toward_centre(velocity - carried, C - centre)
+        return spin.cross(carried + 2 * (velocity - carried)) + toward_centre(
+            velocity - carried, C - centre
+        )
 
     def turning(tangential: Vector, along: Vector) -> float:
         return tangential.dot(along) / along.dot(along)

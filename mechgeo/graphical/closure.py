@@ -46,7 +46,11 @@ class ClosureCheck:
         """The worst gap and the worst angle, of the joints and of the drives' settings."""
         seats = {}
         for (link, name), (pin, base) in self._pins.items():
-            rim = kernel.transform.transformed(pin, kernel.transform.placement(poses[link])).edges[base].frame
+            rim = (
+                kernel.transform.transformed(pin, kernel.transform.placement(poses[link]))
+                .edges[base]
+                .frame
+            )
             assert rim
             seats[link, name] = rim
         errors = [

@@ -34,7 +34,9 @@ def four_bars(
         d.circle(B.z * Z, d.distance(B, B.z * Z), "crank circle")
         d.link("crank", A, B, about=O)
         d.joint("A", "R", A, ["frame", "crank"], A - O)
-    with d.step("Revolve the chords BC and DC about BO and DO: the rims of the two cones meet at C"):
+    with d.step(
+        "Revolve the chords BC and DC about BO and DO: the rims of the two cones meet at C"
+    ):
         meeting = d.intersect(rim(d, B, coupler, "B"), rim(d, D, rocker, "D"))
     if meeting.curve:
         raise Undetermined("the two cones have one rim")
@@ -54,5 +56,7 @@ def limits(d: Drawing, arcs: tuple[float, float, float, float], radius: float) -
     crank, coupler, rocker, frame = arcs
     B, D = on_sphere(radius, crank), on_sphere(radius, frame)
     circle = d.circle(B.z * Z, B.x)
-    planes = [d.plane(on_sphere(radius, frame + arc), D) for arc in (coupler - rocker, coupler + rocker)]
+    planes = [
+        d.plane(on_sphere(radius, frame + arc), D) for arc in (coupler - rocker, coupler + rocker)
+    ]
     return [d.angle(X, B, about=Z) for plane in planes for B in d.intersect(circle, plane)]

@@ -45,10 +45,14 @@ class Construction:
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         self.linkage, self.groups = linkage, list(groups)
         spatial = linkage.space == Space.SPATIAL
-        self._idle = frozenset(link for link in linkage.links if spatial and idle_twists(linkage, link))
+        self._idle = frozenset(
+            link for link in linkage.links if spatial and idle_twists(linkage, link)
+        )
         # A plan depends on the kinds of the joints and on the links' own shapes, so any position will do.
         anywhere, inputs = dict.fromkeys(linkage.links, WORLD), dict.fromkeys(linkage.inputs, 37.0)
-        self._plans = [[] if group.is_driver else plan(self._rig(group, anywhere, inputs)) for group in groups]
+        self._plans = [
+            [] if group.is_driver else plan(self._rig(group, anywhere, inputs)) for group in groups
+        ]
         self.constructible = None not in self._plans
         """Whether every group has a construction. If not, a position can only be measured."""
         self._branches: dict[tuple[Any, ...], FollowedBranch] = {}
@@ -96,14 +100,19 @@ class Construction:
             if doubtful and (fault := _open_joint(rig, option)):
                 whole.miss = fault.__str__
                 continue
-            links = {link: carried(option.poses[body], within) for link, (body, within) in rig.links.items()}
+            links = {
+                link: carried(option.poses[body], within)
+                for link, (body, within) in rig.links.items()
+            }
             whole.options.append(option.with_poses({**before.poses, **links}))
         return whole
 
     def _distinct(self, options: list[Option]) -> list[ConstructedAssembly]:
         size, found = self.linkage.size, list[ConstructedAssembly]()
         every = [
-            ConstructedAssembly(self.linkage, poses, Contact.TOUCHING if touching else Contact.CROSSING, sides)
+            ConstructedAssembly(
+                self.linkage, poses, Contact.TOUCHING if touching else Contact.CROSSING, sides
+            )
             for poses, touching, sides in options
         ]
         for index in in_stated_order([assembly.points for assembly in every], size):
@@ -114,7 +123,11 @@ class Construction:
         return found
 
     def follow(
-        self, start_inputs: Inputs, start_points: Mapping[str, Vector] | None, branch: int, inputs: Inputs
+        self,
+        start_inputs: Inputs,
+        start_points: Mapping[str, Vector] | None,
+        branch: int,
+        inputs: Inputs,
     ) -> Constructed:
         """The one assembly that continuity leads to, if any.
 
@@ -130,7 +143,9 @@ class Construction:
             elif 1 <= branch <= len(found.assemblies):
                 start = found.assemblies[branch - 1]
             else:
-                raise InputError(f"there is no branch {branch}: the start has {len(found.assemblies)} assemblies")
+                raise InputError(
+                    f"there is no branch {branch}: the start has {len(found.assemblies)} assemblies"
+                )
             self._branches[key] = FollowedBranch(self.assemblies, start_inputs, start)
         return self._branches[key].at(inputs)
 
@@ -138,7 +153,9 @@ class Construction:
         """The construction of the assembly that is nearest to these points."""
         found = self.assemblies(inputs)
         if not found.assemblies:
-            raise (Undetermined if found.contact == Contact.COINCIDENT else Unreachable)(found.reason)
+            raise (Undetermined if found.contact == Contact.COINCIDENT else Unreachable)(
+                found.reason
+            )
         return self.draw_assembly(inputs, found.nearest(points))
 
     def draw_assembly(self, inputs: Inputs, assembly: ConstructedAssembly) -> Drawing:
@@ -157,7 +174,9 @@ class Construction:
                 poses = _body_poses(rig, assembly.poses)
                 for number, stage in enumerate(stages or ()):
                     later = {body for each in (stages or [])[number + 1 :] for body in each.bodies}
-                    stage.draw(d, rig, {body: pose for body, pose in poses.items() if body not in later})
+                    stage.draw(
+                        d, rig, {body: pose for body, pose in poses.items() if body not in later}
+                    )
                 with d.step(f"Draw {_listed(group.links)}"):
                     draw_links(d, assembly, group.links, before)
             before += group.links
@@ -223,7 +242,11 @@ def _body_poses(rig: RigidGroup, links: Poses) -> Poses:
     for block in rig.bodies:
         if block not in poses:
             guide, follower = (
-                next(carried(poses[body], end.seat) for body, end in rig.ties[tie].ends.items() if body != block)
+                next(
+                    carried(poses[body], end.seat)
+                    for body, end in rig.ties[tie].ends.items()
+                    if body != block
+                )
                 for tie in rig.ties_of(block)
             )
             poses[block] = guide.at(follower.origin)
@@ -232,7 +255,9 @@ def _body_poses(rig: RigidGroup, links: Poses) -> Poses:
 
 def _open_joint(rig: RigidGroup, option: Option) -> str:
     """Which joint does not close, and by how much; or nothing."""
-    most_gap, most_angle = (LIMIT_LENGTH, LIMIT_ANGLE) if option.touching else (SLACK * LENGTH, SLACK * ANGLE)
+    most_gap, most_angle = (
+        (LIMIT_LENGTH, LIMIT_ANGLE) if option.touching else (SLACK * LENGTH, SLACK * ANGLE)
+    )
     for tie in rig.ties:
         first, *others = (carried(option.poses[body], end.seat) for body, end in tie.ends.items())
         for other in others:

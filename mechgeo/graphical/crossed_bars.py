@@ -78,15 +78,24 @@ class RestingBar:
             read = reading(course, gap, group.size)
             zeros = find_zeros(read, 2)
             outcome.coincident |= zeros.everywhere
-            least = min(least, *(abs(trial(course(each)[body]).overshoots[index]) for each in zeros.gaps))
+            least = min(
+                least, *(abs(trial(course(each)[body]).overshoots[index]) for each in zeros.gaps)
+            )
             crossings = [narrowed(read, *between) for between in zeros.crossings]
             for fraction in (*crossings, *zeros.ends, *zeros.touches):
                 found = trial(course(fraction)[body])
-                if found.sine > CROSSING and abs(found.overshoots[index]) <= LIMIT_LENGTH * group.size:
-                    outcome.options.append(Option(poses | course(fraction), fraction in zeros.touches, (sense,)))
+                if (
+                    found.sine > CROSSING
+                    and abs(found.overshoots[index]) <= LIMIT_LENGTH * group.size
+                ):
+                    outcome.options.append(
+                        Option(poses | course(fraction), fraction in zeros.touches, (sense,))
+                    )
 
         name = group.ties[self.contact].name
-        outcome.miss = lambda: f"the locus of {name} misses the {target.name} by about {least:.3g} mm"
+        outcome.miss = lambda: (
+            f"the locus of {name} misses the {target.name} by about {least:.3g} mm"
+        )
         return outcome
 
     def _pose(self, group: RigidGroup, poses: Poses, fraction: float) -> Frame:
@@ -100,7 +109,9 @@ class RestingBar:
         joint = group.ties[self.contact]
         if joint.dimension <= LENGTH * group.size:
             return Line(f"axis of the other bar at {joint.name}", bar.origin, bar.z)
-        return Cylinder(f"cylinder about the other bar at {joint.name}", bar, joint.dimension, half_length)
+        return Cylinder(
+            f"cylinder about the other bar at {joint.name}", bar, joint.dimension, half_length
+        )
 
     def _trial(self, group: RigidGroup, bar: Frame, target: Cylinder | Line, pose: Frame) -> _Trial:
         own = pose.compose(group.ties[self.contact].ends[self.side.body].seat)
@@ -110,7 +121,9 @@ class RestingBar:
         across = normal.unit()
         # The cylinder is the same all along, so it is pierced level with its middle.
         if isinstance(target, Cylinder):
-            pierced = meet(Line("common perpendicular", bar.origin, across), target, group.size).points
+            pierced = meet(
+                Line("common perpendicular", bar.origin, across), target, group.size
+            ).points
             walls = sorted((point for point, _ in pierced), key=across.dot, reverse=True)
         else:
             walls = [bar.origin]
@@ -127,7 +140,9 @@ class RestingBar:
         tip = joint.name if list(joint.ends)[1] == body else f"{joint.name}′"
 
         if isinstance(target, Cylinder):
-            text = f"touches a cylinder of radius {joint.dimension:.6g} about the bar of {other.link}"
+            text = (
+                f"touches a cylinder of radius {joint.dimension:.6g} about the bar of {other.link}"
+            )
         else:
             text = f"meets that of the bar of {other.link}"
         with d.step(f"The axis of the bar of {own.link} {text}"):
@@ -138,10 +153,17 @@ class RestingBar:
             f"{how} {pivot.name} by trial steps. In each, mark the point {tip} of its bar "
             "that is nearest to the other bar, and join the marks"
         ):
-            bars = (self._pose(group, placed, k / DRAWN_STEPS).compose(own.seat) for k in range(DRAWN_STEPS + 1))
+            bars = (
+                self._pose(group, placed, k / DRAWN_STEPS).compose(own.seat)
+                for k in range(DRAWN_STEPS + 1)
+            )
             marks = [kernel.measure.common_perpendicular(other.seat, bar)[1] for bar in bars]
-            for near, run in groupby(marks, lambda mark: (mark - where).length <= DRAWN_REACH * group.size):
+            for near, run in groupby(
+                marks, lambda mark: (mark - where).length <= DRAWN_REACH * group.size
+            ):
                 if near and len(points := spaced(list(run), group.size)) > 1:
                     d.spline(points, f"locus of {tip}")
-        with d.step(f"{tip} is where its locus meets that. Construct again on either side of it, to narrow in"):
+        with d.step(
+            f"{tip} is where its locus meets that. Construct again on either side of it, to narrow in"
+        ):
             d.point(where, tip)

@@ -13,7 +13,15 @@ from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.loci import Circle, Cylinder, Line, Locus, Plane, Spot, meet, missed
-from mechgeo.graphical.rigid_group import End, Option, Outcome, Poses, RigidGroup, carried, seen_from
+from mechgeo.graphical.rigid_group import (
+    End,
+    Option,
+    Outcome,
+    Poses,
+    RigidGroup,
+    carried,
+    seen_from,
+)
 from mechgeo.linkage.geometry import Space
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH
@@ -40,7 +48,9 @@ def end_on(rig: RigidGroup, tie: int, body: str, placed: Poses) -> End:
     return End(carried(placed[holder], ends[holder].seat), ends[holder].link)
 
 
-def hung(rig: RigidGroup, side: DyadSide, fixed: Frame, opened: int, placed: Poses, height: float = 0.0) -> Arm:
+def hung(
+    rig: RigidGroup, side: DyadSide, fixed: Frame, opened: int, placed: Poses, height: float = 0.0
+) -> Arm:
     """A side as an arm, whose point is `height` along the axis of the opened joint."""
     tie, own = rig.ties[side.tie], end_on(rig, side.tie, side.body, placed)
     seat = end_on(rig, opened, side.body, placed).seat
@@ -62,9 +72,26 @@ class Spin(NamedTuple):
     plane: Plane
 
     @staticmethod
-    def of(rig: RigidGroup, name: str, link: str, centre: Vector, axis: Vector, own: Vector, other: Vector) -> Spin:
+    def of(
+        rig: RigidGroup,
+        name: str,
+        link: str,
+        centre: Vector,
+        axis: Vector,
+        own: Vector,
+        other: Vector,
+    ) -> Spin:
         about = Frame.on_axis(centre, axis)
-        arm = Arm("R", about, about, centre + own * (rig.size / 4), link, "the spin axis", f"{name}′", rig.size)
+        arm = Arm(
+            "R",
+            about,
+            about,
+            centre + own * (rig.size / 4),
+            link,
+            "the spin axis",
+            f"{name}′",
+            rig.size,
+        )
         return Spin(arm, Plane(f"plane of {name}′", Frame.on_axis(centre, other)))
 
     def draw(self, d: Drawing) -> None:
@@ -78,16 +105,26 @@ class Spin(NamedTuple):
             d.line(arm.fixed.origin, d.point(arm.point, arm.tip))
 
 
-def spin_of(rig: RigidGroup, arm: Arm, pose: Frame, opened: int, seat: Frame, other: Frame) -> Spin | None:
+def spin_of(
+    rig: RigidGroup, arm: Arm, pose: Frame, opened: int, seat: Frame, other: Frame
+) -> Spin | None:
     """How to settle an arm's spin. `seat` is its own at the opened joint, and `other` the placed one there."""
     target = pose.to_world(arm.point)
     if (axis := arm.spin_axis(target)) is None:
         return None
     if rig.ties[opened].kind in CROSSES:
-        return Spin.of(rig, arm.tip, arm.link, target, axis, pose.direction_to_world(seat.z), other.z)
+        return Spin.of(
+            rig, arm.tip, arm.link, target, axis, pose.direction_to_world(seat.z), other.z
+        )
     if arm.kind in CROSSES:
         return Spin.of(
-            rig, arm.pivot, arm.link, arm.fixed.origin, axis, pose.direction_to_world(arm.own.z), arm.fixed.z
+            rig,
+            arm.pivot,
+            arm.link,
+            arm.fixed.origin,
+            axis,
+            pose.direction_to_world(arm.own.z),
+            arm.fixed.z,
         )
     return None
 
@@ -121,19 +158,33 @@ class Dyad:
 
     @property
     def bodies(self) -> tuple[str, ...]:
-        return tuple(body for body in (self.base, *(side.body for side in self.sides)) if body != PLACED)
+        return tuple(
+            body for body in (self.base, *(side.body for side in self.sides)) if body != PLACED
+        )
 
     def _arms(self, rig: RigidGroup, placed: Poses, base: Frame = WORLD) -> list[Arm]:
-        seats = [carried(base, end_on(rig, side.tie, self.base, placed).seat) for side in self.sides]
+        seats = [
+            carried(base, end_on(rig, side.tie, self.base, placed).seat) for side in self.sides
+        ]
         for height in heights(rig, self.opened):
-            arms = [hung(rig, s, seat, self.opened, placed, height) for s, seat in zip(self.sides, seats, strict=True)]
-            if rig.space == Space.PLANAR or all(arm.kind == "P" or arm.radius > rig.size / 1000 for arm in arms):
+            arms = [
+                hung(rig, s, seat, self.opened, placed, height)
+                for s, seat in zip(self.sides, seats, strict=True)
+            ]
+            if rig.space == Space.PLANAR or all(
+                arm.kind == "P" or arm.radius > rig.size / 1000 for arm in arms
+            ):
                 break
         if arms[1].kind == "C" and rig.ties[self.opened].kind == "R":
             # A pin that keeps its direction settles the C pair's turn. The cylinder might only graze the curve.
-            first, second = (end_on(rig, self.opened, side.body, placed).seat.z for side in self.sides)
+            first, second = (
+                end_on(rig, self.opened, side.body, placed).seat.z for side in self.sides
+            )
             if arms[0].kind == "P" or first.cross(arms[0].own.z).length <= LENGTH:
-                arms = [hung(rig, s, seat, self.opened, placed) for s, seat in zip(self.sides, seats, strict=True)]
+                arms = [
+                    hung(rig, s, seat, self.opened, placed)
+                    for s, seat in zip(self.sides, seats, strict=True)
+                ]
                 arms[1] = arms[1].turned(second, arms[0].carry(first))
         return arms
 
@@ -142,18 +193,26 @@ class Dyad:
         curve, other = arms[0].locus(), arms[1].locus()
         return curve, other.around(curve) if isinstance(other, Cylinder) else other
 
-    def _spin(self, rig: RigidGroup, placed: Poses, arms: list[Arm], poses: list[Frame], index: int) -> Spin | None:
+    def _spin(
+        self, rig: RigidGroup, placed: Poses, arms: list[Arm], poses: list[Frame], index: int
+    ) -> Spin | None:
         if rig.ties[self.opened].kind not in CROSSES and arms[index].kind not in CROSSES:
             return None
-        own, other = (end_on(rig, self.opened, self.sides[k].body, placed).seat for k in (index, 1 - index))
-        return spin_of(rig, arms[index], poses[index], self.opened, own, poses[1 - index].compose(other))
+        own, other = (
+            end_on(rig, self.opened, self.sides[k].body, placed).seat for k in (index, 1 - index)
+        )
+        return spin_of(
+            rig, arms[index], poses[index], self.opened, own, poses[1 - index].compose(other)
+        )
 
     def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
         """In a plane or on a sphere, each of two options keeps its place in the list as the bodies move."""
         arms = self._arms(rig, poses)
         loci = self._loci(arms)
         points, coincident = meet(*loci, rig.size)
-        outcome = Outcome(coincident=coincident, miss=None if points or coincident else missed(*loci))
+        outcome = Outcome(
+            coincident=coincident, miss=None if points or coincident else missed(*loci)
+        )
         if len(points) == 2 and rig.space != Space.SPATIAL:
             circle, _, toward = _facing(loci)
             if (points[0][0] - points[1][0]).dot(circle.frame.z.cross(toward)) < 0:
@@ -162,13 +221,19 @@ class Dyad:
         for index, (point, touching) in enumerate(points):
             side = 1 - 2 * index if len(points) == 2 else 0
             settled = [arm.settled(point) for arm in arms]
-            spin = self._spin(rig, poses, arms, settled, 0) if rig.ties[self.opened].kind in CROSSES else None
+            spin = (
+                self._spin(rig, poses, arms, settled, 0)
+                if rig.ties[self.opened].kind in CROSSES
+                else None
+            )
             for one, touched in spun(rig, first, arms[0], settled[0], spin, outcome):
                 spin = self._spin(rig, poses, arms, [one, settled[1]], 1)
                 for two, grazed in spun(rig, second, arms[1], settled[1], spin, outcome):
                     found = seen_from(PLACED, {self.base: WORLD, first: one, second: two})
                     del found[PLACED]
-                    outcome.options.append(Option({**poses, **found}, touching or touched or grazed, (side,)))
+                    outcome.options.append(
+                        Option({**poses, **found}, touching or touched or grazed, (side,))
+                    )
         return outcome
 
     def overlap(self, rig: RigidGroup, poses: Poses) -> float:
@@ -212,7 +277,9 @@ class Dyad:
         if self.base != PLACED:
             text += ". Carry the links back, as one, until the fixed ones are in their place"
         with d.step(text):
-            on_seat = arms[0].point == end_on(rig, self.opened, self.sides[0].body, placed).seat.origin
+            on_seat = (
+                arms[0].point == end_on(rig, self.opened, self.sides[0].body, placed).seat.origin
+            )
             d.point(where, tip if on_seat else f"{tip}′")
         for index in range(2):
             if spin := self._spin(rig, placed, arms, settled, index):
@@ -240,24 +307,32 @@ class Brace:
 
     def _arm(self, rig: RigidGroup, placed: Poses) -> tuple[Arm, Frame, Vector]:
         """The arm, the placed seat of the opened joint, and the place that the arm's point must reach."""
-        fixed, other = (end_on(rig, tie, PLACED, placed).seat for tie in (self.side.tie, self.opened))
+        fixed, other = (
+            end_on(rig, tie, PLACED, placed).seat for tie in (self.side.tie, self.opened)
+        )
         for height in heights(rig, self.opened):
             if not (arm := hung(rig, self.side, fixed, self.opened, placed, height)).pointless:
                 break
         return arm, other, other.origin + other.z * height
 
     def _spin(self, rig: RigidGroup, arm: Arm, pose: Frame, other: Frame) -> Spin | None:
-        return spin_of(rig, arm, pose, self.opened, rig.ties[self.opened].ends[self.side.body].seat, other)
+        return spin_of(
+            rig, arm, pose, self.opened, rig.ties[self.opened].ends[self.side.body].seat, other
+        )
 
     def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
         arm, other, target = self._arm(rig, poses)
         outcome, pose = Outcome(), arm.settled(target)
-        for each, touching in spun(rig, self.side.body, arm, pose, self._spin(rig, arm, pose, other), outcome):
+        for each, touching in spun(
+            rig, self.side.body, arm, pose, self._spin(rig, arm, pose, other), outcome
+        ):
             outcome.options.append(Option({**poses, self.side.body: each}, touching))
         return outcome
 
     def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
-        arm, other, target = self._arm(rig, {name: pose for name, pose in poses.items() if name != self.side.body})
+        arm, other, target = self._arm(
+            rig, {name: pose for name, pose in poses.items() if name != self.side.body}
+        )
         locus = arm.locus()
         with d.step(f"{arm.sentence(locus)}. {arm.tip} is placed already, and lies there"):
             (locus.around(Spot("", target)) if isinstance(locus, Cylinder) else locus).draw(d)

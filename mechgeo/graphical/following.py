@@ -62,21 +62,33 @@ def _norm(shape: Shape) -> float:
 
 
 def _ranked(found: Constructed, expected: Shape) -> list[tuple[ConstructedAssembly, Shape]]:
-    every = [(each, _shape(each)) for assembly in found.assemblies for each in (assembly, *assembly.twins)]
+    every = [
+        (each, _shape(each))
+        for assembly in found.assemblies
+        for each in (assembly, *assembly.twins)
+    ]
     return sorted(every, key=lambda pair: _norm(pair[1] - expected))
 
 
 def _station(along: float, ranked: list[tuple[ConstructedAssembly, Shape]]) -> Station:
     own = ranked[0][1]
     rivals = [shape - own for _, shape in ranked[1:] if _norm(shape - own) > 1e-9]
-    return Station(along, own, min(rivals, key=_norm, default=None), len(ranked), ranked[0][0].sides)
+    return Station(
+        along, own, min(rivals, key=_norm, default=None), len(ranked), ranked[0][0].sides
+    )
 
 
 def _on_line(a: Station, b: Station, along: float) -> Shape:
-    return b.shape if a is b else a.shape + (b.shape - a.shape) * ((along - a.along) / (b.along - a.along))
+    return (
+        b.shape
+        if a is b
+        else a.shape + (b.shape - a.shape) * ((along - a.along) / (b.along - a.along))
+    )
 
 
-def _has_ended(before: Station, last: Station, along: float, ranked: list[tuple[ConstructedAssembly, Shape]]) -> bool:
+def _has_ended(
+    before: Station, last: Station, along: float, ranked: list[tuple[ConstructedAssembly, Shape]]
+) -> bool:
     """Whether the branch was plainly due to meet its rival before `along`, and both are gone there."""
     if not ranked:
         return True
@@ -91,7 +103,9 @@ def _has_ended(before: Station, last: Station, along: float, ranked: list[tuple[
 class _Ray:
     """The branch as the inputs leave the start in one direction. Its stations do not depend on what is asked."""
 
-    def __init__(self, construct: Callable[[float], Constructed], start: ConstructedAssembly) -> None:
+    def __init__(
+        self, construct: Callable[[float], Constructed], start: ConstructedAssembly
+    ) -> None:
         self.construct = construct
         self.stations = [_station(0.0, _ranked(construct(0.0), _shape(start)))]
         self.step = FIRST
@@ -103,7 +117,11 @@ class _Ray:
             station = self._next() if self.step >= SHORTEST else self._leap()
             if station:
                 self.stations.append(station)
-                self.step = SECOND if len(self.stations) == 2 else min(1.8 * max(self.step, SHORTEST), LONGEST)
+                self.step = (
+                    SECOND
+                    if len(self.stations) == 2
+                    else min(1.8 * max(self.step, SHORTEST), LONGEST)
+                )
             elif self.step < SHORTEST:
                 self.beyond = self.stations[-1].along
             else:
@@ -123,18 +141,29 @@ class _Ray:
             return None  # only a leap may change sides: what looks like a kite's straight course may be a quick swing
         error, move = _norm(station.shape - expected), _norm(station.shape - last.shape)
         gaps = [_norm(rival) for rival in (last.rival, station.rival) if rival is not None]
-        if error > min([0.04 * max(1.0, _norm(last.shape - self.stations[0].shape)), *(gap / 4 for gap in gaps)]):
+        if error > min(
+            [
+                0.04 * max(1.0, _norm(last.shape - self.stations[0].shape)),
+                *(gap / 4 for gap in gaps),
+            ]
+        ):
             return None
         if last.rival is None or (station.among < last.among and move <= _norm(last.rival) / 4):
             return station
         # Else a step is safe only if the rival keeps to its side: the two may have met, or all but met.
-        kept = (_norm(shape - station.shape - last.rival) <= 0.6 * _norm(last.rival) for _, shape in ranked[1:])
+        kept = (
+            _norm(shape - station.shape - last.rival) <= 0.6 * _norm(last.rival)
+            for _, shape in ranked[1:]
+        )
         return station if any(kept) else None
 
     def _leap(self) -> Station | None:
         """Go straight on through a change point. Beyond a dead point nothing lies straight on."""
         last = self.stations[-1]
-        before = next((s for s in reversed(self.stations) if s.along <= last.along - LEAP / 4), self.stations[0])
+        before = next(
+            (s for s in reversed(self.stations) if s.along <= last.along - LEAP / 4),
+            self.stations[0],
+        )
         along = last.along + LEAP
         expected = _on_line(before, last, along)
         if not (ranked := _ranked(self.construct(along), expected)):
@@ -151,22 +180,36 @@ class _Ray:
         around = self.stations[max(index - 1, 0) : index + 1]
         expected, found = _on_line(around[0], around[-1], along), self.construct(along)
         ranked = _ranked(found, expected)
-        if ranked and _norm(ranked[0][1] - expected) <= 0.02 + _norm(around[-1].shape - around[0].shape) / 2:
+        if (
+            ranked
+            and _norm(ranked[0][1] - expected)
+            <= 0.02 + _norm(around[-1].shape - around[0].shape) / 2
+        ):
             return Constructed([ranked[0][0]], ranked[0][0].contact)
         if found.contact != Contact.COINCIDENT:
             return None
         beside = [_ranked(self.construct(along + k * BESIDE), expected)[:1] for k in (-2, -1, 1, 2)]
-        return Constructed([_between([each[0][0] for each in beside])] if all(beside) else [], Contact.COINCIDENT)
+        return Constructed(
+            [_between([each[0][0] for each in beside])] if all(beside) else [], Contact.COINCIDENT
+        )
 
 
 def _between(four: list[ConstructedAssembly]) -> ConstructedAssembly:
     """The position midway along the cubic through two on each side."""
 
     def blend(vectors: Iterator[Vector]) -> Vector:
-        return sum((vector * (weight / 6) for vector, weight in zip(vectors, (-1, 4, 4, -1), strict=True)), ORIGIN)
+        return sum(
+            (vector * (weight / 6) for vector, weight in zip(vectors, (-1, 4, 4, -1), strict=True)),
+            ORIGIN,
+        )
 
     poses = {
-        link: Frame.on_axis(*(blend(getattr(each.poses[link], part) for each in four) for part in ("origin", "z", "x")))
+        link: Frame.on_axis(
+            *(
+                blend(getattr(each.poses[link], part) for each in four)
+                for part in ("origin", "z", "x")
+            )
+        )
         for link in four[0].poses
     }
     return ConstructedAssembly(four[0].linkage, poses, Contact.COINCIDENT)
@@ -175,7 +218,9 @@ def _between(four: list[ConstructedAssembly]) -> ConstructedAssembly:
 class FollowedBranch:
     """All that the inputs reach from an assembly, going straight, without passing a dead point."""
 
-    def __init__(self, construct: Callable[[Inputs], Constructed], inputs: Inputs, start: ConstructedAssembly) -> None:
+    def __init__(
+        self, construct: Callable[[Inputs], Constructed], inputs: Inputs, start: ConstructedAssembly
+    ) -> None:
         self.construct, self.inputs, self.start = construct, dict(inputs), start
         self._rays: dict[tuple[float, ...], _Ray] = {}
 
@@ -186,7 +231,9 @@ class FollowedBranch:
         there = self.construct(inputs)
         if not there.assemblies:
             return there
-        return Constructed([], Contact.MISSING, [lambda: "this branch ends at a dead point before it gets here"])
+        return Constructed(
+            [], Contact.MISSING, [lambda: "this branch ends at a dead point before it gets here"]
+        )
 
     def _reach(self, target: Inputs) -> Constructed | None:
         linkage, origin = self.start.linkage, self.inputs
@@ -202,7 +249,9 @@ class FollowedBranch:
         if key not in self._rays:
             if len(self._rays) > 64:  # several inputs seldom take one direction twice
                 self._rays.clear()
-            self._rays[key] = _Ray(lambda s: self.construct({n: origin[n] + s * way[n] for n in way}), self.start)
+            self._rays[key] = _Ray(
+                lambda s: self.construct({n: origin[n] + s * way[n] for n in way}), self.start
+            )
         return self._rays[key].at(length)
 
 
@@ -212,8 +261,15 @@ def _same_angles(linkage: Linkage, start: Inputs, inputs: Inputs) -> Iterator[In
     choices = []
     for name in linkage.inputs:
         geared = [drive for drive in linkage.drives.values() if drive.input == name]
-        periodic = all(d.motion == "turn" and not d.ratio % 1 and not linkage.joints[d.joint].pitch for d in geared)
+        periodic = all(
+            d.motion == "turn" and not d.ratio % 1 and not linkage.joints[d.joint].pitch
+            for d in geared
+        )
         nearest = start[name] + math.remainder(inputs[name] - start[name], 360)
-        choices.append([nearest, nearest - math.copysign(360, nearest - start[name])] if periodic else [inputs[name]])
+        choices.append(
+            [nearest, nearest - math.copysign(360, nearest - start[name])]
+            if periodic
+            else [inputs[name]]
+        )
     for values in product(*choices):
         yield dict(zip(linkage.inputs, values, strict=True))

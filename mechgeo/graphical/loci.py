@@ -132,7 +132,9 @@ class Cylinder:
 
     def draw(self, d: Drawing) -> None:
         with d.ucs(self.frame):
-            d.revolve(d.line((self.radius, 0, -self.half), (self.radius, 0, self.half)), name=self.name)
+            d.revolve(
+                d.line((self.radius, 0, -self.half), (self.radius, 0, self.half)), name=self.name
+            )
 
     def around(self, curve: Locus) -> Cylinder:
         """The part that is long enough to hold all that it shares with a curve."""
@@ -147,7 +149,12 @@ class Cylinder:
         else:
             assert isinstance(curve, Spot)
             middle, half = curve.shape, self.radius
-        return Cylinder(self.name, self.frame.at(origin + axis * (middle - origin).dot(axis)), self.radius, 1.2 * half)
+        return Cylinder(
+            self.name,
+            self.frame.at(origin + axis * (middle - origin).dot(axis)),
+            self.radius,
+            1.2 * half,
+        )
 
 
 Locus = Spot | Line | Circle | Plane | Sphere | Cylinder

@@ -89,7 +89,10 @@ def _out_of_square(first: Frame, second: Frame) -> float:
 
 
 def _bars_apart(joint: Joint, first: Frame, second: Frame) -> float:
-    return abs(kernel.measure.distance(*kernel.measure.common_perpendicular(first, second)) - joint.dimension)
+    return abs(
+        kernel.measure.distance(*kernel.measure.common_perpendicular(first, second))
+        - joint.dimension
+    )
 
 
 def _contact(first: Frame, second: Frame) -> Vector:

@@ -24,7 +24,9 @@ def plan(rig: RigidGroup) -> list[Stage] | None:
     placed, stages = {GROUND}, list[Stage]()
     while left := [body for body in rig.bodies if body not in placed]:
         methods = (_braces, _resting_bars, _dyads)
-        stage: Stage | None = next((each for method in methods for each in method(rig, placed, left)), None)
+        stage: Stage | None = next(
+            (each for method in methods for each in method(rig, placed, left)), None
+        )
         if stage is None:
             whole = None if stages else sliding_loop(rig) or _tracing(rig)
             return [whole] if whole else None
@@ -36,7 +38,10 @@ def plan(rig: RigidGroup) -> list[Stage] | None:
 def _outer(rig: RigidGroup, body: str, placed: set[str]) -> list[int]:
     """A body's ties to what is placed, the tightest first."""
     ties = (tie for tie in rig.ties_of(body) if placed.intersection(rig.ties[tie].ends))
-    return sorted(ties, key=lambda tie: KINDS[rig.ties[tie].kind].freedoms if rig.ties[tie].kind in KINDS else 0)
+    return sorted(
+        ties,
+        key=lambda tie: KINDS[rig.ties[tie].kind].freedoms if rig.ties[tie].kind in KINDS else 0,
+    )
 
 
 def _hangs(rig: RigidGroup, side: DyadSide, opened: int, base: str = PLACED) -> bool:
@@ -70,11 +75,18 @@ def _dyads(rig: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Dyad]
     for inner, tie in enumerate(rig.ties):
         if placed.intersection(tie.ends):
             continue
-        sides = [DyadSide(body, outer) for body in tie.ends if body in left for outer in _outer(rig, body, placed)]
+        sides = [
+            DyadSide(body, outer)
+            for body in tie.ends
+            if body in left
+            for outer in _outer(rig, body, placed)
+        ]
         triangles = [(a, b) for a, b in permutations(sides, 2) if a.body != b.body]
         dyads = [Dyad(PLACED, triangle, inner) for triangle in triangles]
         # To invert, hold a real link rather than a block, and one on the frame rather than a floating one.
-        triangles.sort(key=lambda t: (t[0].body not in rig.links, not _on_frame(rig.ties[t[0].tie])))
+        triangles.sort(
+            key=lambda t: (t[0].body not in rig.links, not _on_frame(rig.ties[t[0].tie]))
+        )
         for a, b in triangles:
             one, two = DyadSide(b.body, inner), DyadSide(PLACED, a.tie)
             dyads += [Dyad(a.body, (one, two), b.tie), Dyad(a.body, (two, one), b.tie)]
@@ -108,7 +120,9 @@ def _tracing(rig: RigidGroup) -> Tracing | None:
         for base, body in permutations(joint.ends, 2)
         if link not in (base, body)
     ]
-    trials.sort(key=lambda each: (rig.ties[each[1].tie].kind != "R", each[2] != GROUND, each[0] == GROUND))
+    trials.sort(
+        key=lambda each: (rig.ties[each[1].tie].kind != "R", each[2] != GROUND, each[0] == GROUND)
+    )
     found: dict[tuple[str, frozenset[str]], Release] = {}
     for link, trial, base in trials:
         key = (link, frozenset((base, trial.body)))
@@ -120,7 +134,11 @@ def _tracing(rig: RigidGroup) -> Tracing | None:
     # A different trial link has its dead points elsewhere, so those come first among the spares.
     first = {release.trial.tie: release for release in reversed(releases)}
     releases.sort(key=lambda release: first[release.trial.tie] is not release)
-    return Tracing(tuple(releases[:RELEASES]), tuple(body for body in rig.bodies if body != GROUND)) if found else None
+    return (
+        Tracing(tuple(releases[:RELEASES]), tuple(body for body in rig.bodies if body != GROUND))
+        if found
+        else None
+    )
 
 
 def _release(rig: RigidGroup, link: str, trial: DyadSide, base: str) -> Release | None:
@@ -135,13 +153,25 @@ def _release(rig: RigidGroup, link: str, trial: DyadSide, base: str) -> Release 
         placed.update(dyad.bodies)
 
     def other(tie: int) -> str:
-        return min((body for body in rig.ties[tie].ends if body != link), key=lambda body: body != base)
+        return min(
+            (body for body in rig.ties[tie].ends if body != link), key=lambda body: body != base
+        )
 
-    freed, pivot = min(pins, key=lambda ties: (other(ties[1]) != base, other(ties[1]) != trial.body))
-    return Release(DyadSide(link, pivot), other(pivot), freed, other(freed), base, trial, tuple(chain))
+    freed, pivot = min(
+        pins, key=lambda ties: (other(ties[1]) != base, other(ties[1]) != trial.body)
+    )
+    return Release(
+        DyadSide(link, pivot), other(pivot), freed, other(freed), base, trial, tuple(chain)
+    )
 
 
 def _awkwardness(rig: RigidGroup, release: Release) -> tuple[int, ...]:
     """Endless loci are the worst, and then inversions."""
-    endless = sum(all(rig.ties[side.tie].kind == "P" for side in dyad.sides) for dyad in release.chain)
-    return (endless + (rig.ties[release.trial.tie].kind == "P"), release.base != GROUND, release.holder != GROUND)
+    endless = sum(
+        all(rig.ties[side.tie].kind == "P" for side in dyad.sides) for dyad in release.chain
+    )
+    return (
+        endless + (rig.ties[release.trial.tie].kind == "P"),
+        release.base != GROUND,
+        release.holder != GROUND,
+    )

@@ -13,7 +13,9 @@ from mechgeo.tolerance import LIMIT_LENGTH
 from mechgeo.vectors import ORIGIN
 
 
-def draw_links(d: Drawing, assembly: ConstructedAssembly, links: Iterable[str], before: Iterable[str]) -> None:
+def draw_links(
+    d: Drawing, assembly: ConstructedAssembly, links: Iterable[str], before: Iterable[str]
+) -> None:
     """Draw some links, with the points and the joints that they complete after the links `before`."""
     linkage, new = assembly.linkage, list(links)
     done = {*new, *before}
@@ -22,7 +24,9 @@ def draw_links(d: Drawing, assembly: ConstructedAssembly, links: Iterable[str], 
         point = assembly.points[name]
         holders = linkage.joints[name].links if name in linkage.joints else (link,)
         there = any(
-            holder in new and (assembly.joint_frame(holder, name).origin - point).length <= LIMIT_LENGTH * linkage.size
+            holder in new
+            and (assembly.joint_frame(holder, name).origin - point).length
+            <= LIMIT_LENGTH * linkage.size
             for holder in holders
         )
         if name in linkage.joints and not linkage.joints[name].record.follows_second:
@@ -36,7 +40,13 @@ def draw_links(d: Drawing, assembly: ConstructedAssembly, links: Iterable[str], 
         if done.issuperset(joint.links) and any(link in new for link in joint.links):
             first, second = (assembly.joint_frame(link, name) for link in joint.links[:2])
             with d.ucs(first.at(assembly.points[name])):
-                d.joint(name, joint.kind, ORIGIN, joint.links, second_axis=first.direction_from_world(second.z))
+                d.joint(
+                    name,
+                    joint.kind,
+                    ORIGIN,
+                    joint.links,
+                    second_axis=first.direction_from_world(second.z),
+                )
 
 
 def _draw_link(d: Drawing, assembly: ConstructedAssembly, link: str) -> None:

@@ -43,8 +43,12 @@ def trial_course(rig: RigidGroup, tie: int, base: str, trial: str) -> Course:
 def trial_pose(kind: str, fixed: Frame, own: Frame, fraction: float, size: float) -> Frame:
     """The pose of a body on an R or a P pair, at a fraction of a turn or of an endless slide."""
     if kind == "R":
-        return aligned(own, moved(fixed, 360 * fraction + 13.7))  # not from 0, where a regular figure has its solutions
-    return aligned(own, moved(fixed, 0.0, size * math.tan(math.pi * (fraction - 0.5) * (1 - ENDLESS))))
+        return aligned(
+            own, moved(fixed, 360 * fraction + 13.7)
+        )  # not from 0, where a regular figure has its solutions
+    return aligned(
+        own, moved(fixed, 0.0, size * math.tan(math.pi * (fraction - 0.5) * (1 - ENDLESS)))
+    )
 
 
 def reading(course: Course, gap: Callable[[Poses], float], size: float) -> Reading:
@@ -82,7 +86,10 @@ class TrialMotion:
         zeros = find_zeros(read, 3)
         self.doubtful |= zeros.doubtful or zeros.everywhere or bool(zeros.touches or zeros.ends)
         dead = {*zeros.ends, *(narrowed(read, *between) for between in zeros.crossings)}
-        limits = {*dead, *zeros.touches}  # up to a change point, unlike a dead point, a dyad moves steadily
+        limits = {
+            *dead,
+            *zeros.touches,
+        }  # up to a change point, unlike a dead point, a dyad moves steadily
         straight = all(self.rig.ties[side.tie].kind == "P" for side in dyad.sides)
         for low, high in pairwise(sorted({0.0, 1.0, *limits})):
             if straight:
@@ -91,7 +98,9 @@ class TrialMotion:
             elif zeros.everywhere or read(0.6 * low + 0.4 * high)[0] > 0:
                 yield from self._ways(course, dyad, _pace(low, high, low in dead, high in dead), 2)
 
-    def _ways(self, course: Course, dyad: Dyad, pace: Callable[[float], float], count: int) -> Iterator[Course]:
+    def _ways(
+        self, course: Course, dyad: Dyad, pace: Callable[[float], float], count: int
+    ) -> Iterator[Course]:
         @cache
         def options(fraction: float) -> list[Option]:
             # At the very end of a range, rounding may leave the loci apart, or they may coincide.

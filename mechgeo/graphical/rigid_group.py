@@ -95,7 +95,9 @@ class Stage(Protocol):
 def moved(seat: Frame, turn: float = 0.0, slide: float = 0.0) -> Frame:
     """A seat turned about its axis and slid along it."""
     angle = math.radians(turn % 360)
-    return (seat.at(seat.origin + seat.z * slide) if slide else seat).spun(math.cos(angle), math.sin(angle))
+    return (seat.at(seat.origin + seat.z * slide) if slide else seat).spun(
+        math.cos(angle), math.sin(angle)
+    )
 
 
 def aligned(own: Frame, onto: Frame) -> Frame:
@@ -127,7 +129,9 @@ def driven_seat(linkage: Linkage, pair: Pair, inputs: Mapping[str, float]) -> Fr
     return seat
 
 
-def driven_pose(linkage: Linkage, pair: Pair, link: str, poses: Poses, inputs: Mapping[str, float]) -> Frame:
+def driven_pose(
+    linkage: Linkage, pair: Pair, link: str, poses: Poses, inputs: Mapping[str, float]
+) -> Frame:
     """The pose of one link of a fully driven pair, from that of the other."""
     first, second = driven_seat(linkage, pair, inputs), linkage.links[pair.second][pair.joint]
     if link == pair.second:
@@ -162,8 +166,8 @@ def make_rig(
             ties[name, ""] = GroupJoint(name, follower, {block: End(seat, called), **second_end})
         else:
             key = (name, pair.drives[0].name if pair.drives else "")
-            ties.setdefault(key, GroupJoint(name, pair.acts_as, {}, linkage.joints[name].dimension)).ends.update(
-                {**first_end, **second_end}
-            )
+            ties.setdefault(
+                key, GroupJoint(name, pair.acts_as, {}, linkage.joints[name].dimension)
+            ).ends.update({**first_end, **second_end})
     spinning = frozenset(body for link, (body, _) in links.items() if link in idle)
     return RigidGroup(list(ties.values()), links, spinning, group.space, linkage.size)

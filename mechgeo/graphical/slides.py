@@ -12,7 +12,15 @@ from typing import NamedTuple
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.loci import Line, Locus, Plane, Spot, meet, missed
-from mechgeo.graphical.rigid_group import GROUND, Option, Outcome, Poses, RigidGroup, aligned, carried
+from mechgeo.graphical.rigid_group import (
+    GROUND,
+    Option,
+    Outcome,
+    Poses,
+    RigidGroup,
+    aligned,
+    carried,
+)
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector
@@ -42,7 +50,9 @@ class SlidingLoop:
     def _seats(self, rig: RigidGroup, poses: Poses, index: int) -> tuple[Frame, Frame]:
         """A joint's seats on the body before it and on the body after it."""
         ends, around = rig.ties[self.ties[index]].ends, (GROUND, *self.bodies, GROUND)
-        before, after = (carried(poses[body], ends[body].seat) for body in around[index : index + 2])
+        before, after = (
+            carried(poses[body], ends[body].seat) for body in around[index : index + 2]
+        )
         return before, after
 
     def _halves(self) -> tuple[list[tuple[int, str, str]], list[tuple[int, str, str]]]:
@@ -50,7 +60,8 @@ class SlidingLoop:
         around = (GROUND, *self.bodies, GROUND)
         forward = [(index, around[index], around[index + 1]) for index in range(self.opened)]
         return forward, [
-            (index, around[index + 1], around[index]) for index in range(len(self.bodies), self.opened, -1)
+            (index, around[index + 1], around[index])
+            for index in range(len(self.bodies), self.opened, -1)
         ]
 
     def strung(self, rig: RigidGroup, turned: Poses | None = None) -> Poses:
@@ -74,7 +85,17 @@ class SlidingLoop:
             for index, _, body in half:
                 if (tie := rig.ties[self.ties[index]]).kind in TURNING:
                     about = self._seats(rig, poses, index)[0].at(centre)
-                    arm = Arm("R", about, about, tip, tie.ends[body].link, tie.name, f"{name}′", rig.size, True)
+                    arm = Arm(
+                        "R",
+                        about,
+                        about,
+                        tip,
+                        tie.ends[body].link,
+                        tie.name,
+                        f"{name}′",
+                        rig.size,
+                        True,
+                    )
                 bodies += [body] if arm else []
             found.append((arm, tip, bodies))
         return found
@@ -83,13 +104,17 @@ class SlidingLoop:
         loose = self.strung(rig)
         pointers = self.pointers(rig, loose)
         name = rig.ties[self.ties[self.opened]].name
-        first, second = (arm.locus() if arm else Spot(f"direction of {name}", tip) for arm, tip, _ in pointers)
+        first, second = (
+            arm.locus() if arm else Spot(f"direction of {name}", tip) for arm, tip, _ in pointers
+        )
         tips, coincident = meet(first, second, rig.size)
         outcome = Outcome(coincident=coincident, miss=None if tips else missed(first, second))
         for tip, touching in tips:
             turned = dict(loose)
             for arm, _, bodies in pointers:
-                turned.update({body: arm.settled(tip).compose(loose[body]) for body in bodies if arm})
+                turned.update(
+                    {body: arm.settled(tip).compose(loose[body]) for body in bodies if arm}
+                )
             if closed := self._slid(rig, self.strung(rig, turned), outcome):
                 outcome.options.append(Option(closed, touching))
         return outcome
@@ -104,7 +129,10 @@ class SlidingLoop:
     def _slid(self, rig: RigidGroup, poses: Poses, outcome: Outcome) -> Poses | None:
         """Close the gap at the opened joint by a polygon whose sides run along the slides."""
         before, after = self._seats(rig, poses, self.opened)
-        if rig.ties[self.ties[self.opened]].kind == "P" and (before.x - after.x).length > LIMIT_LENGTH:
+        if (
+            rig.ties[self.ties[self.opened]].kind == "P"
+            and (before.x - after.x).length > LIMIT_LENGTH
+        ):
             outcome.miss = lambda: "the slides' directions do not fit together"
             return None
         corner, slides = before.origin, self._slides(rig, poses)
@@ -139,8 +167,14 @@ class SlidingLoop:
             ):
                 for arm in arms:
                     arm.locus().draw(d)
-            with d.step(f"The direction of {name} is where the rims meet, which gives every link its direction"):
-                d.line(arms[0].fixed.origin, d.point(pointers[0][1], arms[0].tip), f"direction of {name}")
+            with d.step(
+                f"The direction of {name} is where the rims meet, which gives every link its direction"
+            ):
+                d.line(
+                    arms[0].fixed.origin,
+                    d.point(pointers[0][1], arms[0].tip),
+                    f"direction of {name}",
+                )
         corner, end = (seat.origin for seat in self._seats(rig, loose, self.opened))
         with d.step(
             f"Join the links in these directions with no slide. That leaves {name} open, from {name}₁ to {name}₂"
@@ -153,7 +187,9 @@ class SlidingLoop:
             before, after = self._seats(rig, poses, slide.place)
             length = (after.origin - before.origin).dot(slide.direction)
             goal = f"{name}₂" if isinstance(rest, Spot) else f"the {rest.name} through {name}₂"
-            with d.step(f"Go on along the {line.name} as far as {goal}: that slide is {abs(length):.6g}"):
+            with d.step(
+                f"Go on along the {line.name} as far as {goal}: that slide is {abs(length):.6g}"
+            ):
                 line.draw(d)
                 if isinstance(rest, Plane):
                     rest.draw(d)
@@ -170,7 +206,11 @@ def _polygon_loci(start: Vector, end: Vector, slides: list[Slide]) -> tuple[Line
     names = " and ".join(dict.fromkeys(slide.name for slide in others))
     normal = others[0].direction.cross(others[-1].direction)
     if normal.length <= LENGTH:
-        return (line, Line(f"line of the slide at {names}", end, others[0].direction), len(others) > 1)
+        return (
+            line,
+            Line(f"line of the slide at {names}", end, others[0].direction),
+            len(others) > 1,
+        )
     return line, Plane(f"plane of the slides at {names}", Frame.on_axis(end, normal)), False
 
 
@@ -188,6 +228,12 @@ def sliding_loop(rig: RigidGroup) -> SlidingLoop | None:
     turning = [index for index, kind in enumerate(kinds) if kind in TURNING]
     if len(turning) > 3 or sum(len(SLIDES[kind]) for kind in kinds) > 3:
         return None
-    loop = SlidingLoop(tuple(ties), tuple(bodies[1:]), turning[len(turning) // 2] if turning else len(ties) - 1)
+    loop = SlidingLoop(
+        tuple(ties), tuple(bodies[1:]), turning[len(turning) // 2] if turning else len(ties) - 1
+    )
     # Parallel axes leave a turn that directions cannot tell.
-    return None if any(arm and arm.pointless for arm, _, _ in loop.pointers(rig, loop.strung(rig))) else loop
+    return (
+        None
+        if any(arm and arm.pointless for arm, _, _ in loop.pointers(rig, loop.strung(rig)))
+        else loop
+    )

@@ -35,35 +35,49 @@ def _extremes(d: Drawing, theta: float, l1: float, l2: float) -> tuple[Point, Po
 def without_frame(d: Drawing, theta: float, l1: float, l2: float, l3: float) -> list[Candidate]:
     C0, Cx = _extremes(d, theta, l1, l2)
     with d.step("D is the apex of an isosceles triangle on C0Cx with the sides l3"):
-        apexes = d.intersect(d.circle(C0, l3, "circle about C0"), d.circle(Cx, l3, "circle about Cx"))
+        apexes = d.intersect(
+            d.circle(C0, l3, "circle about C0"), d.circle(Cx, l3, "circle about Cx")
+        )
     if not apexes:
-        raise Unreachable(f"C0 and Cx are {d.distance(C0, Cx):.6g} apart, too far for a rocker of {l3:g}")
+        raise Unreachable(
+            f"C0 and Cx are {d.distance(C0, Cx):.6g} apart, too far for a rocker of {l3:g}"
+        )
     return [Candidate(C0, Cx, D) for D in apexes]
 
 
 def without_rocker(d: Drawing, theta: float, l1: float, l2: float, l0: float) -> list[Candidate]:
     C0, Cx = _extremes(d, theta, l1, l2)
-    with d.step("D is where the circle of radius l0 about A meets the perpendicular bisector of C0Cx"):
+    with d.step(
+        "D is where the circle of radius l0 about A meets the perpendicular bisector of C0Cx"
+    ):
         bisector = d.bisector(C0, Cx, "bisector of C0Cx")
         pivots = d.intersect(bisector, d.circle(ORIGIN, l0, "circle about A"))
     if not pivots:
-        raise Unreachable(f"the bisector of C0Cx passes {d.distance(ORIGIN, bisector):.6g} from A, beyond l0")
+        raise Unreachable(
+            f"the bisector of C0Cx passes {d.distance(ORIGIN, bisector):.6g} from A, beyond l0"
+        )
     return [Candidate(C0, Cx, D) for D in pivots]
 
 
-def by_trial(d: Drawing, theta: float, l1: float | None, l2: float | None, l3: float, l0: float) -> list[Candidate]:
+def by_trial(
+    d: Drawing, theta: float, l1: float | None, l2: float | None, l3: float, l0: float
+) -> list[Candidate]:
     """With the crank or the coupler unknown, turn the rays until they are θ apart.
 
     A trial value of the unknown says where each ray cuts the rocker's circle. The trials run over all values
     for which both do, so no solution is missed.
     """
-    with d.step("Draw the rocker's circle about D, and turn the rays until they cut it at C0 and Cx, θ apart"):
+    with d.step(
+        "Draw the rocker's circle about D, and turn the rays until they cut it at C0 and Cx, θ apart"
+    ):
         D, circle = l0 * X, d.circle(l0 * X, l3, "rocker circle")
     far = d.greatest_distance(circle, ORIGIN)
     near = max(d.distance(ORIGIN, circle), 1e-6 * far)  # a circle through A gives Cx no ray there
     low, high = (near + l1, far - l1) if l1 else (0.0, min((l2 or 0) - near, far - (l2 or 0)))
     if high - low <= 1e-6 * far:
-        raise Unreachable(f"with these lengths no {'coupler' if l1 else 'crank'} meets Grashof's condition")
+        raise Unreachable(
+            f"with these lengths no {'coupler' if l1 else 'crank'} meets Grashof's condition"
+        )
 
     def cuts(trial: float) -> tuple[Vector, Vector]:
         scratch, crank, coupler = Drawing(), l1 or trial, l2 or trial
@@ -75,7 +89,9 @@ def by_trial(d: Drawing, theta: float, l1: float | None, l2: float | None, l3: f
         return d.angle(*cuts(trial), about=Z)
 
     # The rays turn fastest at the ends of the range, so the trials crowd there.
-    fractions = [min(max((1 - polar(1, 180 * k / TRIALS).x) / 2, 1e-8), 1 - 1e-9) for k in range(TRIALS + 1)]
+    fractions = [
+        min(max((1 - polar(1, 180 * k / TRIALS).x) / 2, 1e-8), 1 - 1e-9) for k in range(TRIALS + 1)
+    ]
     trials = _with_turns(spread, [low + (high - low) * fraction for fraction in fractions])
     found = [
         bracketed_root(lambda x: spread(x) - aim, a, at_a - aim, b, at_b - aim, ROUNDING * far)  # noqa: B023

@@ -17,7 +17,15 @@ from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.dyads import Dyad, DyadSide, heights, hung
 from mechgeo.graphical.loci import Circle, Line
 from mechgeo.graphical.ranges import Course, OutOfRange, TrialMotion, reading, trial_course
-from mechgeo.graphical.rigid_group import GROUND, Option, Outcome, Poses, RigidGroup, carried, seen_from
+from mechgeo.graphical.rigid_group import (
+    GROUND,
+    Option,
+    Outcome,
+    Poses,
+    RigidGroup,
+    carried,
+    seen_from,
+)
 from mechgeo.graphical.zeros import Reading, Zeros, find_zeros, narrowed
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH, TOUCH
 from mechgeo.vectors import WORLD, Frame, Vector
@@ -67,7 +75,9 @@ class Trace:
         return hung(self.rig, link, fixed, self.release.freed, {}, self.height)
 
     def freed_point(self, poses: Poses) -> Vector:
-        return poses[self.release.holder].from_world(poses[self.release.carrier].to_world(self.point))
+        return poses[self.release.holder].from_world(
+            poses[self.release.carrier].to_world(self.point)
+        )
 
     def gap(self, poses: Poses) -> float:
         point = self.freed_point(poses)
@@ -84,7 +94,9 @@ class Trace:
                 self.least = min(self.least, zeros.least)
                 self.doubtful |= zeros.doubtful or bool(zeros.ends)
                 outcome.coincident |= zeros.everywhere
-                crossings = [self._crossing(course, read, zeros, *between) for between in zeros.crossings]
+                crossings = [
+                    self._crossing(course, read, zeros, *between) for between in zeros.crossings
+                ]
                 for place in (*crossings, *zeros.ends, *zeros.touches):
                     self.doubtful |= (gap := abs(read(place)[0])) > 2 * TOUCH
                     if gap <= LIMIT_LENGTH:
@@ -97,18 +109,26 @@ class Trace:
             outcome.options += joining
         return outcome
 
-    def _crossing(self, course: Course, read: Reading, zeros: Zeros, low: float, high: float) -> float:
+    def _crossing(
+        self, course: Course, read: Reading, zeros: Zeros, low: float, high: float
+    ) -> float:
         """Cut the curve through the nearest constructed points with the target, construct there, and narrow in."""
         places = sorted(zeros.gaps)
         near = [*places[: places.index(low)][-1:], low, high, *places[places.index(high) + 1 :][:1]]
         points = [self.freed_point(course(place)) for place in near]
         start, end = (points[near.index(place)] for place in (low, high))
-        if isinstance(self.target, Circle | Line) and len(spaced(points, self.rig.size)) == len(points):
-            for hit in kernel.intersect.intersect(kernel.curves.spline(points), self.target.shape).hits:
+        if isinstance(self.target, Circle | Line) and len(spaced(points, self.rig.size)) == len(
+            points
+        ):
+            for hit in kernel.intersect.intersect(
+                kernel.curves.spline(points), self.target.shape
+            ).hits:
                 share = (hit.point - start).dot(end - start) / (end - start).dot(end - start)
                 if 0 < share < 1:
                     cut = low + share * (high - low)
-                    return narrowed(read, *((low, cut) if read(low)[0] * read(cut)[0] <= 0 else (cut, high)))
+                    return narrowed(
+                        read, *((low, cut) if read(low)[0] * read(cut)[0] <= 0 else (cut, high))
+                    )
         return narrowed(read, low, high)
 
     def _closed(self, poses: Poses) -> Poses:
@@ -129,7 +149,9 @@ class Trace:
                 places = {k / DRAWN_POINTS for k in range(DRAWN_POINTS + 1)}
                 places.update(find_zeros(reading(course, self.gap, size), 2).gaps)
                 points = [self.freed_point(course(place)) for place in sorted(places)]
-                for near, run in groupby(points, lambda point: (point - around).length <= DRAWN_REACH * size):
+                for near, run in groupby(
+                    points, lambda point: (point - around).length <= DRAWN_REACH * size
+                ):
                     if near and len(piece := spaced(list(run), size)) > 1:
                         yield piece
 
@@ -160,12 +182,18 @@ class Tracing:
                 break
             gathered.options += outcome.options
             gathered.miss = gathered.miss or outcome.miss
-        gathered.options = _distinct(sorted(gathered.options, key=lambda o: _worst_pin(rig, o.poses)), rig.size)
+        gathered.options = _distinct(
+            sorted(gathered.options, key=lambda o: _worst_pin(rig, o.poses)), rig.size
+        )
         return gathered
 
     def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
         release = self.releases[0]
-        trace, holder, pivot = (Trace(rig, release), poses[release.holder], rig.ties[release.trial.tie])
+        trace, holder, pivot = (
+            Trace(rig, release),
+            poses[release.holder],
+            rig.ties[release.trial.tie],
+        )
         arm = trace.arm_on(holder)
         tip, where = arm.tip, poses[release.carrier].to_world(trace.point)
         trial, base = pivot.ends[release.trial.body], pivot.ends[release.base]
@@ -173,28 +201,40 @@ class Tracing:
         if release.base != GROUND:
             text += f"Invert the mechanism: hold {base.link} still (it is drawn where it ends up). "
         how = f"turn {trial.link} about" if pivot.kind == "R" else f"slide {trial.link} along"
-        with d.step(text + f"Then {how} {pivot.name} by trial steps, and construct each as follows"):
+        with d.step(
+            text + f"Then {how} {pivot.name} by trial steps, and construct each as follows"
+        ):
             for tie in rig.ties_of(release.trial.body):
                 if tie != release.trial.tie and rig.ties[tie].kind == "R":
-                    hung(rig, release.trial, carried(poses[release.base], base.seat), tie, {}).locus().draw(d)
+                    hung(
+                        rig, release.trial, carried(poses[release.base], base.seat), tie, {}
+                    ).locus().draw(d)
         placed = [release.base, release.trial.body]
         for dyad in release.chain:
             placed += dyad.bodies
             dyad.draw(d, rig, {body: poses[body] for body in placed})
         seen = rig.ties[release.link.tie].ends[release.holder].link
         seen = "" if release.holder == GROUND else f", as seen from {seen}"
-        with d.step(f"Mark {tip} in every trial, for each way that the links close, and join the marks{seen}"):
+        with d.step(
+            f"Mark {tip} in every trial, for each way that the links close, and join the marks{seen}"
+        ):
             for points in trace.loci(holder.from_world(where)):
                 d.spline(map(holder.to_world, points), f"locus of {tip}")
         with d.step(arm.sentence(target := arm.locus())):
             target.draw(d)
-        with d.step(f"{tip} is where its locus meets that. Construct again on either side of it, to narrow in"):
+        with d.step(
+            f"{tip} is where its locus meets that. Construct again on either side of it, to narrow in"
+        ):
             d.point(where, f"{tip}′" if trace.height else tip)
 
 
 def _worst_pin(rig: RigidGroup, poses: Poses) -> float:
     """The widest gap at a pin."""
-    pins = ([poses[body].to_world(end.seat.origin) for body, end in t.ends.items()] for t in rig.ties if t.kind == "R")
+    pins = (
+        [poses[body].to_world(end.seat.origin) for body, end in t.ends.items()]
+        for t in rig.ties
+        if t.kind == "R"
+    )
     return max(kernel.measure.distance(first, other) for first, *others in pins for other in others)
 
 
@@ -205,7 +245,8 @@ def _distinct(options: list[Option], size: float) -> list[Option]:
         near = LIMIT_LENGTH if a.touching or b.touching else 1000 * LENGTH
         pairs = ((pose, b.poses[body]) for body, pose in a.poses.items())
         return all(
-            max((p.x - q.x).length, (p.z - q.z).length, (p.origin - q.origin).length / size) <= near for p, q in pairs
+            max((p.x - q.x).length, (p.z - q.z).length, (p.origin - q.origin).length / size) <= near
+            for p, q in pairs
         )
 
     kept: list[Option] = []

@@ -50,7 +50,9 @@ class Zeros:
 
 def find_zeros(read: Reading, runs: int) -> Zeros:
     found, waiting = Zeros(), [(k / runs, (k + 1) / runs, np.inf, np.inf) for k in range(runs)]
-    for count, (low, high, parent, grandparent) in enumerate(waiting):  # the list grows as runs are halved
+    for count, (low, high, parent, grandparent) in enumerate(
+        waiting
+    ):  # the list grows as runs are halved
         places = [low, *(low + (high - low) * (NODES[1:-1] + 1) / 2).tolist(), high]
         readings = np.array([read(place) for place in places])
         found.gaps.update(zip(places, readings[:, 0].tolist(), strict=True))
@@ -60,15 +62,25 @@ def find_zeros(read: Reading, runs: int) -> Zeros:
         roughness = np.abs(series[-3:]).sum(axis=0)
         turns = _turns(series[:, 0])
         if roughness.max() > ROUGH or _unclear(series[:, 0], turns, roughness[0]):
-            noisy = grandparent / 2 < roughness[0] < LIMIT_LENGTH and roughness.max() <= ROUGH  # halving is no help
+            noisy = (
+                grandparent / 2 < roughness[0] < LIMIT_LENGTH and roughness.max() <= ROUGH
+            )  # halving is no help
             if high - low > NARROWEST and count < MOST_RUNS and not noisy:
-                waiting += [(*half, roughness[0], parent) for half in pairwise((low, (low + high) / 2, high))]
+                waiting += [
+                    (*half, roughness[0], parent)
+                    for half in pairwise((low, (low + high) / 2, high))
+                ]
                 continue
             found.doubtful = True
-        for turn, expected in zip(turns.tolist(), chebyshev.chebval(turns, series[:, 0]).tolist(), strict=True):
+        for turn, expected in zip(
+            turns.tolist(), chebyshev.chebval(turns, series[:, 0]).tolist(), strict=True
+        ):
             index = min(int(np.searchsorted(NODES, turn)), DEGREE)
             found.least = min(found.least, abs(expected))
-            if abs(expected) < 1e-6 or (readings[max(index - 1, 0) : index + 1, 0] * expected <= 0).any():
+            if (
+                abs(expected) < 1e-6
+                or (readings[max(index - 1, 0) : index + 1, 0] * expected <= 0).any()
+            ):
                 place = low + (high - low) * (turn + 1) / 2
                 found.gaps[place] = read(place)[0]
     _sort_out(found)
@@ -94,7 +106,10 @@ def _unclear(series: NDArray[np.float64], turns: NDArray[np.float64], roughness:
 def _sort_out(found: Zeros) -> None:
     gaps = found.gaps
     found.least = min(found.least, *map(abs, gaps.values()))
-    runs = [(s, list(run)) for s, run in groupby(sorted(gaps), lambda at: (gaps[at] > TOUCH) - (gaps[at] < -TOUCH))]
+    runs = [
+        (s, list(run))
+        for s, run in groupby(sorted(gaps), lambda at: (gaps[at] > TOUCH) - (gaps[at] < -TOUCH))
+    ]
     for index, (sign, run) in enumerate(runs):
         if sign:
             if index and runs[index - 1][0]:

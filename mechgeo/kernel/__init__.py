@@ -34,7 +34,11 @@ def __getattr__(name: str) -> ModuleType:
     except ImportError as error:
         if error.name == f"{__name__}.{name}":
             raise AttributeError(name) from None
-        remedy = "install it with `apt-get install libgl1`" if "libGL" in str(error) else "reinstall mechgeo"
+        remedy = (
+            "install it with `apt-get install libgl1`"
+            if "libGL" in str(error)
+            else "reinstall mechgeo"
+        )
         raise MechgeoError(
             f"OpenCascade cannot be loaded ({error}); {remedy}, or run with --method analytic"
         ) from error

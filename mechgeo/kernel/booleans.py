@@ -67,7 +67,9 @@ def boolean(operation: Operation, a: Body, b: Body) -> Body:
     if not a.faces or not b.faces:
         return a if operation == "subtract" or bool(a.faces) == (operation == "union") else b
     if not (a.bounded and b.bounded) or a.solid != b.solid:
-        raise InputError(f"{operation} takes solids, or regions, but not a mixture or an endless plane")
+        raise InputError(
+            f"{operation} takes solids, or regions, but not a mixture or an endless plane"
+        )
     bench = Bench([a.ball, b.ball])
     first, second = bench.take(a).topods, bench.take(b).topods
     fine = max(FINE, 2 * _roughness(first), 2 * _roughness(second))
@@ -79,7 +81,9 @@ def boolean(operation: Operation, a: Body, b: Body) -> Body:
     else:
         result = min(rough, key=_roughness, default=None)
         if result is None or _roughness(result) > 100 * fine:
-            raise KernelError(f"OpenCascade gave no valid {operation}; the solids may touch along a curve or a seam")
+            raise KernelError(
+                f"OpenCascade gave no valid {operation}; the solids may touch along a curve or a seam"
+            )
     if a.solid:
         solids = parts(result, TopAbs_SOLID)
         result = solids[0] if len(solids) == 1 else compound(solids)
@@ -91,7 +95,9 @@ def _sound_results(operation: Operation, a: Native, b: Native) -> Iterator[Nativ
     algorithm, rule = OPERATIONS[operation]
 
     def sound(result: Native) -> bool:
-        return BRepCheck_Analyzer(result).IsValid() and (not Body(a).solid or _obeys(rule, a, b, result))
+        return BRepCheck_Analyzer(result).IsValid() and (
+            not Body(a).solid or _obeys(rule, a, b, result)
+        )
 
     for splits, fuzz in ATTEMPTS:
         done = run(algorithm(), divided(a, splits), divided(b, splits), fuzz)
@@ -113,10 +119,15 @@ def _roughness(shape: Native) -> float:
 
 def _obeys(rule: Rule, a: Native, b: Native, result: Native) -> bool:
     """Whether scattered points are inside the result, on its skin or outside it, just as they should be."""
-    judges = [[BRepClass3d_SolidClassifier(s) for s in parts(shape, TopAbs_SOLID)] for shape in (a, b, result)]
+    judges = [
+        [BRepClass3d_SolidClassifier(s) for s in parts(shape, TopAbs_SOLID)]
+        for shape in (a, b, result)
+    ]
     for point in _scatter(a, b):
         in_a, in_b = (_inside(each, point) for each in judges[:2])
-        if len(in_a) + len(in_b) < 4 and _inside(judges[2], point) != set(starmap(rule, product(in_a, in_b))):
+        if len(in_a) + len(in_b) < 4 and _inside(judges[2], point) != set(
+            starmap(rule, product(in_a, in_b))
+        ):
             return False
     return True
 
@@ -132,9 +143,15 @@ def _inside(judges: list[Native], point: Native) -> set[bool]:
 def _scatter(a: Native, b: Native) -> Iterator[Native]:
     """Points in the box that two solids share, and on or near the skin of each, where a lost cut shows best."""
     random = np.random.default_rng(0)
-    (low_a, high_a), (low_b, high_b) = ([tuple(corner) for corner in box_of(shape)] for shape in (a, b))
+    (low_a, high_a), (low_b, high_b) = (
+        [tuple(corner) for corner in box_of(shape)] for shape in (a, b)
+    )
     low, high = np.maximum(low_a, low_b), np.minimum(high_a, high_b)
-    yield from (gp_Pnt(*point) for point in (low + random.uniform(0.1, 0.9, (8, 3)) * (high - low)).tolist())
+    yield from (
+        gp_Pnt(*point) for point in (low + random.uniform(0.1, 0.9, (8, 3)) * (high - low)).tolist()
+    )
     for shape in (a, b):
-        for face, place in zip(cycle(Body(shape).faces), random.uniform(0.05, 0.95, (16, 2)).tolist()):
+        for face, place in zip(
+            cycle(Body(shape).faces), random.uniform(0.05, 0.95, (16, 2)).tolist()
+        ):
             yield face.probe(*place)

@@ -27,7 +27,9 @@ def coaxial_section(a: Face, b: Face, tolerances: Tolerances) -> Meeting | None:
     if frame is None:
         return None
     # In a face's own meridian plane, its meridian need not be turned.
-    half = next((face.meridian.frame for face in (a, b) if _has_meridian(face) and face.meridian), frame)
+    half = next(
+        (face.meridian.frame for face in (a, b) if _has_meridian(face) and face.meridian), frame
+    )
     meridians = _meridians_meet(a, b, half)
     if meridians.coincident:
         return None
@@ -42,7 +44,9 @@ def coaxial_section(a: Face, b: Face, tolerances: Tolerances) -> Meeting | None:
             for face in (a, b):
                 if _round_about(face, frame, tolerances):
                     # Then one point speaks for the whole circle, and a face's own meridian ends where it does.
-                    inside = _has_meridian(face) or face.contains(pnt(centre + frame.x * radius), tolerances.on)
+                    inside = _has_meridian(face) or face.contains(
+                        pnt(centre + frame.x * radius), tolerances.on
+                    )
                     arcs = arcs if inside else []
                 else:
                     arcs = _kept(arcs, face, meeting.hits, tolerances)
@@ -60,7 +64,11 @@ def lengthwise_section(a: Face, b: Face, tolerances: Tolerances) -> Meeting | No
     found = None
     if isinstance(other.wall.quadric, gp_Pln):
         plane = to_frame(other.wall.quadric.Position())
-        found = _meridians_in(plane, swept.meridian, tolerances) if swept.meridian else _rulings_in(plane, swept)
+        found = (
+            _meridians_in(plane, swept.meridian, tolerances)
+            if swept.meridian
+            else _rulings_in(plane, swept)
+        )
     found = _generators_on(other, swept, tolerances) if found is None else found
     if found is None:
         return None
@@ -73,12 +81,19 @@ def lengthwise_section(a: Face, b: Face, tolerances: Tolerances) -> Meeting | No
     return meeting
 
 
-def _meridians_in(plane: Frame, meridian: Meridian, tolerances: Tolerances) -> list[tuple[Edge, bool]] | None:
+def _meridians_in(
+    plane: Frame, meridian: Meridian, tolerances: Tolerances
+) -> list[tuple[Edge, bool]] | None:
     """The two meridians in a plane through the axis, each with whether the plane crosses there."""
     origin, axis = meridian.frame.origin, meridian.frame.z
-    if abs(plane.z.dot(axis)) * tolerances.size + abs(plane.from_world(origin).z) > 10 * tolerances.touch:
+    if (
+        abs(plane.z.dot(axis)) * tolerances.size + abs(plane.from_world(origin).z)
+        > 10 * tolerances.touch
+    ):
         return None
-    return [(_turned(meridian, axis.cross(normal)).edges[0], True) for normal in (plane.z, -plane.z)]
+    return [
+        (_turned(meridian, axis.cross(normal)).edges[0], True) for normal in (plane.z, -plane.z)
+    ]
 
 
 def _rulings_in(plane: Frame, face: Face) -> list[tuple[Edge, bool]] | None:
@@ -88,11 +103,15 @@ def _rulings_in(plane: Frame, face: Face) -> list[tuple[Edge, bool]] | None:
         return None
     profile, by = extrusion
     met = intersect(Wire([profile]), Body.endless(plane))
-    rulings = [(curves.polyline([hit.point, hit.point + by]).edges[0], bool(hit.sense)) for hit in met.hits]
+    rulings = [
+        (curves.polyline([hit.point, hit.point + by]).edges[0], bool(hit.sense)) for hit in met.hits
+    ]
     return None if met.coincident else rulings
 
 
-def _generators_on(other: Face, cone: Face, tolerances: Tolerances) -> list[tuple[Edge, bool]] | None:
+def _generators_on(
+    other: Face, cone: Face, tolerances: Tolerances
+) -> list[tuple[Edge, bool]] | None:
     """The lines that a cone shares with a plane or another cone through its apex, each with whether they cross."""
     apex = _apex(cone)
     if apex is None or cone.meridian is None:
@@ -109,7 +128,9 @@ def _generators_on(other: Face, cone: Face, tolerances: Tolerances) -> list[tupl
     scan = Scan(base, other.wall, tolerances)
     if scan.lies_on_wall():
         return None
-    return [(curves.polyline([apex, base.point(t)]).edges[0], bool(sense)) for t, sense in scan.roots()]
+    return [
+        (curves.polyline([apex, base.point(t)]).edges[0], bool(sense)) for t, sense in scan.roots()
+    ]
 
 
 def _apex(face: Face) -> Vector | None:
@@ -132,7 +153,9 @@ def _kept(edges: list[Edge], face: Face, hits: list[Hit], tolerances: Tolerances
 
 
 def _on_both(hits: list[Hit], a: Face, b: Face, tolerances: Tolerances) -> list[Hit]:
-    return [hit for hit in hits if all(face.holds(pnt(hit.point), tolerances.on) for face in (a, b))]
+    return [
+        hit for hit in hits if all(face.holds(pnt(hit.point), tolerances.on) for face in (a, b))
+    ]
 
 
 def _has_meridian(face: Face) -> bool:
@@ -141,7 +164,9 @@ def _has_meridian(face: Face) -> bool:
 
 def _meridians_meet(a: Face, b: Face, frame: Frame) -> Meeting:
     for face, other in ((a, b), (b, a)):
-        if other.endless and _has_meridian(face):  # a plane cuts a meridian as its own does, and more quickly
+        if other.endless and _has_meridian(
+            face
+        ):  # a plane cuts a meridian as its own does, and more quickly
             return intersect(_meridian(face, frame), Sheet(other))
     return intersect(_meridian(a, frame), _meridian(b, frame))
 
@@ -172,7 +197,9 @@ def _common_axis(a: Face, b: Face, tolerances: Tolerances) -> Frame | None:
     first, second = _axis(a), _axis(b)
     if first is None or second is None:
         return None
-    points, directions = ([each for each in pair if each is not None] for pair in zip(first, second, strict=True))
+    points, directions = (
+        [each for each in pair if each is not None] for pair in zip(first, second, strict=True)
+    )
     if not points:
         return None
     apart = points[-1] - points[0]
@@ -181,7 +208,11 @@ def _common_axis(a: Face, b: Face, tolerances: Tolerances) -> Frame | None:
     along = directions[0] if directions else apart.unit()
     tilt = along.cross(directions[-1]).length if directions else 0.0
     offset = square_to(apart, along).length if directions else 0.0
-    return Frame.on_axis(points[0], along) if tilt * tolerances.size + offset <= 10 * tolerances.touch else None
+    return (
+        Frame.on_axis(points[0], along)
+        if tilt * tolerances.size + offset <= 10 * tolerances.touch
+        else None
+    )
 
 
 def _meridian(face: Face, frame: Frame) -> Wire:
@@ -191,9 +222,15 @@ def _meridian(face: Face, frame: Frame) -> Wire:
         height = frame.from_world(to_vector(quadric.Location())).z
         return curves.line(frame.origin + frame.z * height, frame.x)
     if isinstance(quadric, gp_Sphere):
-        return curves.circle(Frame.on_axis(to_vector(quadric.Location()), frame.y), quadric.Radius())
+        return curves.circle(
+            Frame.on_axis(to_vector(quadric.Location()), frame.y), quadric.Radius()
+        )
     assert face.meridian
-    return Wire([face.meridian.edge]) if face.meridian.frame is frame else _turned(face.meridian, frame.x)
+    return (
+        Wire([face.meridian.edge])
+        if face.meridian.frame is frame
+        else _turned(face.meridian, frame.x)
+    )
 
 
 def _turned(meridian: Meridian, outward: Vector) -> Wire:

@@ -27,10 +27,17 @@ def contacts(faces: tuple[Face, Face], tolerances: Tolerances) -> list[Vector]:
     """Points of contact, sought from those places on the smaller face where it is nearest to touching."""
     small = min(faces, key=lambda face: (isinstance(face.wall.quadric, gp_Pln), face.ball[1]))
     other = faces[1] if small is faces[0] else faces[0]
-    probes = [small.probe(*place) for place in product(((step + 0.5) / 10 for step in range(10)), repeat=2)]
+    probes = [
+        small.probe(*place)
+        for place in product(((step + 0.5) / 10 for step in range(10)), repeat=2)
+    ]
     near = [probe for probe in probes if abs(other.wall.gap(probe)[0]) < 0.1 * small.ball[1]]
     starts = sorted(map(to_vector, near), key=lambda point: _sine(point, faces))[:3]
-    return [found for start in starts if (found := contact_near(start, faces, tolerances, 1.0)) is not None]
+    return [
+        found
+        for start in starts
+        if (found := contact_near(start, faces, tolerances, 1.0)) is not None
+    ]
 
 
 def contact_near(
@@ -58,11 +65,17 @@ def contact_near(
         if np.linalg.norm(step) * size <= tolerances.on:
             point = rough + Vector(*offset.tolist()) * size
             parallel = np.linalg.norm(misfit(offset)) * size <= 10 * tolerances.on
-            return point if parallel and all(face.holds(pnt(point), tolerances.on) for face in faces) else None
+            return (
+                point
+                if parallel and all(face.holds(pnt(point), tolerances.on) for face in faces)
+                else None
+            )
     return None
 
 
-def cut_at_double_points(edge: Edge, faces: tuple[Face, Face], tolerances: Tolerances) -> list[Edge]:
+def cut_at_double_points(
+    edge: Edge, faces: tuple[Face, Face], tolerances: Tolerances
+) -> list[Edge]:
     """A spline of two faces' common curve, redrawn in pieces that end just at the double points and poles on it."""
     if edge.kind != "spline":
         return [edge]
@@ -72,24 +85,41 @@ def cut_at_double_points(edge: Edge, faces: tuple[Face, Face], tolerances: Toler
     blur = BLUR * _size(faces)
     if max(sines) < 1e-3 and edge.ball[1] > blur:  # the faces touch all along it
         return [edge]
-    dips = [point for at, point in enumerate(points) if sines[at] <= min(sines[max(at - 1, 0) : at + 2])]
+    dips = [
+        point for at, point in enumerate(points) if sines[at] <= min(sines[max(at - 1, 0) : at + 2])
+    ]
     doubles = [found for dip in dips if (found := contact_near(dip, faces, tolerances)) is not None]
-    doubles += [to_vector(pole) for a, b in (faces, faces[::-1]) for pole in a.poles if b.holds(pole, tolerances.on)]
+    doubles += [
+        to_vector(pole)
+        for a, b in (faces, faces[::-1])
+        for pole in a.poles
+        if b.holds(pole, tolerances.on)
+    ]
     rims = [rim for face in faces for rim in face.boundary]
     for double in doubles:
         apart = [(point - double).length for point in points]
         for at, span in enumerate(apart):
             at_end = at in (0, len(points) - 1)
-            if at_end and span > 1e4 * tolerances.on and any(r.distance(pnt(points[at])) < span / 100 for r in rims):
+            if (
+                at_end
+                and span > 1e4 * tolerances.on
+                and any(r.distance(pnt(points[at])) < span / 100 for r in rims)
+            ):
                 continue  # the curve does end here
-            passes = not at_end and span <= min(apart[at - 1], apart[at + 1], (points[at + 1] - points[at]).length)
+            passes = not at_end and span <= min(
+                apart[at - 1], apart[at + 1], (points[at + 1] - points[at]).length
+            )
             if span < blur or passes:
                 points[at] = double
     cuts = [at for at, point in enumerate(points) if any(point is double for double in doubles)]
     if not cuts:
         return [edge]
-    runs = (points[first : last + 1] for first, last in pairwise(sorted({0, *cuts, len(points) - 1})))
-    return [curves.spline(run).edges[0] for run in runs if len(run) > 2 or not curves.same_place(*run)]
+    runs = (
+        points[first : last + 1] for first, last in pairwise(sorted({0, *cuts, len(points) - 1}))
+    )
+    return [
+        curves.spline(run).edges[0] for run in runs if len(run) > 2 or not curves.same_place(*run)
+    ]
 
 
 def _sine(point: Vector, faces: tuple[Face, Face]) -> float:

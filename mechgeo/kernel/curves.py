@@ -7,7 +7,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from OCP.GC import GC_MakeCircle
-from OCP.Geom import Geom_BSplineCurve, Geom_Circle, Geom_Ellipse, Geom_Line, Geom_Parabola, Geom_TrimmedCurve
+from OCP.Geom import (
+    Geom_BSplineCurve,
+    Geom_Circle,
+    Geom_Ellipse,
+    Geom_Line,
+    Geom_Parabola,
+    Geom_TrimmedCurve,
+)
 from OCP.GeomAPI import GeomAPI_Interpolate
 from OCP.GeomConvert import GeomConvert
 from OCP.gp import gp_Vec
@@ -41,7 +48,10 @@ def polyline(points: Sequence[Vector]) -> Wire:
         along = b - a
         if (length := along.length) > ROUNDING * a.length:
             edges.append(edge := Edge(Geom_Line(pnt(a), direction(along / length)), 0.0, length))
-            edge.ends, edge.ball = ((a, b), (a + along * 0.5, length / 2))  # known, so they need not be read back
+            edge.ends, edge.ball = (
+                (a, b),
+                (a + along * 0.5, length / 2),
+            )  # known, so they need not be read back
     if not edges:
         raise InputError("a line needs two different points")
     return Wire(edges)
@@ -93,10 +103,14 @@ def great_arc(centre: Vector, start: Vector, end: Vector) -> Wire:
 
 
 @guarded
-def ellipse(frame: Frame, along_x: float, along_y: float, start: float = 0, end: float = 360) -> Wire:
+def ellipse(
+    frame: Frame, along_x: float, along_y: float, start: float = 0, end: float = 360
+) -> Wire:
     """The ellipse with these half-axes, between two values of its parameter."""
     if along_x < along_y:  # the kernel wants the major axis on X
-        return ellipse(Frame(frame.origin, frame.y, -frame.x, frame.z), along_y, along_x, start - 90, end - 90)
+        return ellipse(
+            Frame(frame.origin, frame.y, -frame.x, frame.z), along_y, along_x, start - 90, end - 90
+        )
     return Wire([Edge(Geom_Ellipse(ax2(frame), along_x, along_y), *_turn(start, end))])
 
 
@@ -106,17 +120,25 @@ def parabola(vertex: Vector, axis: Vector, through: Vector, half: bool = False) 
     frame = Frame.through(vertex, vertex + axis.unit() * (through - vertex).length, through)
     depth, width, _ = frame.from_world(through)
     if depth <= 0:
-        raise InputError("a parabola's point must lie beyond its vertex, in the direction of its axis")
-    return Wire([Edge(Geom_Parabola(ax2(frame), width**2 / (4 * depth)), 0.0 if half else -width, width)])
+        raise InputError(
+            "a parabola's point must lie beyond its vertex, in the direction of its axis"
+        )
+    return Wire(
+        [Edge(Geom_Parabola(ax2(frame), width**2 / (4 * depth)), 0.0 if half else -width, width)]
+    )
 
 
 @guarded
-def spline(points: Sequence[Vector], closed: bool = False, tangents: tuple[Vector, Vector] | None = None) -> Wire:
+def spline(
+    points: Sequence[Vector], closed: bool = False, tangents: tuple[Vector, Vector] | None = None
+) -> Wire:
     """The cubic spline through the points, with chord lengths for its parameter."""
     if closed and len(points) > 1 and same_place(points[0], points[-1]):
         points = points[:-1]
     if len(points) < 2 + closed or any(same_place(a, b) for a, b in pairwise(points)):
-        raise InputError(f"a spline needs {2 + closed} or more points, each different from the one before")
+        raise InputError(
+            f"a spline needs {2 + closed} or more points, each different from the one before"
+        )
     bench = Bench([enclosing([(point, 0.0) for point in points])])
     nodes = _array(TColgp_HArray1OfPnt, [pnt(bench.take(point)) for point in points])
     fit = GeomAPI_Interpolate(nodes, closed, 1e-13)

@@ -11,7 +11,14 @@ from numpy.typing import NDArray
 from OCP.BRep import BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
 from OCP.ElCLib import ElCLib
-from OCP.Geom import Geom_Circle, Geom_Ellipse, Geom_Hyperbola, Geom_Line, Geom_Parabola, Geom_TrimmedCurve
+from OCP.Geom import (
+    Geom_Circle,
+    Geom_Ellipse,
+    Geom_Hyperbola,
+    Geom_Line,
+    Geom_Parabola,
+    Geom_TrimmedCurve,
+)
 from OCP.gp import gp_Pnt, gp_Vec
 from OCP.TopoDS import TopoDS
 
@@ -45,7 +52,9 @@ class Edge:
     the faces as its `carriers`, and every point read from it is settled onto both.
     """
 
-    def __init__(self, curve: Native, first: float, last: float, carriers: tuple[Face, ...] = ()) -> None:
+    def __init__(
+        self, curve: Native, first: float, last: float, carriers: tuple[Face, ...] = ()
+    ) -> None:
         self.curve, self.first, self.last, self.carriers = curve, first, last, carriers
         self.kind = KINDS.get(type(curve), "spline")
 
@@ -67,7 +76,9 @@ class Edge:
     @cached_property
     def closed(self) -> bool:
         """Whether the edge runs once round a periodic curve, so that it has no ends."""
-        return bool(self.curve.IsPeriodic() and self.last - self.first >= self.curve.Period() * (1 - TOUCH))
+        return bool(
+            self.curve.IsPeriodic() and self.last - self.first >= self.curve.Period() * (1 - TOUCH)
+        )
 
     def evaluate(self, t: float) -> tuple[Native, Native]:
         """The point at `t` and the derivative there, as kernel values."""
@@ -81,10 +92,14 @@ class Edge:
             (g1, n1), (g2, n2) = (face.wall.gap(point) for face in self.carriers)
             along, cosine = n1.Crossed(n2), n1.Dot(n2)
             sine2 = along.SquareMagnitude()
-            if sine2 < 1e-10:  # the faces are tangent here, and fix no better point than the spline's
+            if (
+                sine2 < 1e-10
+            ):  # the faces are tangent here, and fix no better point than the spline's
                 return point, velocity
             point.Translate(n1 * ((cosine * g2 - g1) / sine2) + n2 * ((cosine * g1 - g2) / sine2))
-            if abs(g1) + abs(g2) < 1e-8 * sine2 * self.ball[1]:  # what is left is the square of this
+            if (
+                abs(g1) + abs(g2) < 1e-8 * sine2 * self.ball[1]
+            ):  # what is left is the square of this
                 break
         return point, along * (velocity.Dot(along) / sine2)
 
@@ -122,7 +137,10 @@ class Edge:
     @cached_property
     def samples(self) -> NDArray[np.float64]:
         return np.array(
-            [self.curve.Value(t).Coord() for t in self.parameters(1 if self.kind == "line" else 2 * self.pieces)]
+            [
+                self.curve.Value(t).Coord()
+                for t in self.parameters(1 if self.kind == "line" else 2 * self.pieces)
+            ]
         )
 
     @cached_property
@@ -133,7 +151,9 @@ class Edge:
         if not self.bounded:
             return self.point(0.0), 0.0
         if self.kind == "line":
-            return to_vector(self.curve.Value((self.first + self.last) / 2)), (self.last - self.first) / 2
+            return to_vector(self.curve.Value((self.first + self.last) / 2)), (
+                self.last - self.first
+            ) / 2
         low, high = self.samples.min(axis=0), self.samples.max(axis=0)
         return Vector(*((low + high) / 2).tolist()), 0.51 * float(np.linalg.norm(high - low))
 
@@ -156,9 +176,14 @@ class Edge:
     def nearest(self, point: Native) -> float:
         """The parameter of the edge's point nearest to a kernel point."""
         if self.kind == "line":
-            return min(max(float(ElCLib.Parameter_s(self.curve.Lin(), point)), self.first), self.last)
+            return min(
+                max(float(ElCLib.Parameter_s(self.curve.Lin(), point)), self.first), self.last
+            )
         if self.kind == "circle":
-            t = self.first + (float(ElCLib.Parameter_s(C=self.curve.Circ(), P=point)) - self.first) % math.tau
+            t = (
+                self.first
+                + (float(ElCLib.Parameter_s(C=self.curve.Circ(), P=point)) - self.first) % math.tau
+            )
             if t <= self.last:
                 return t
             return self.last if t - self.last < self.first + math.tau - t else self.first
@@ -174,7 +199,9 @@ class Edge:
         distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
         close = np.flatnonzero(distances <= distances.min() + self._longest_step).tolist()
         spans = distances.tolist()
-        dips = [index for index in close if spans[index] <= min(spans[max(index - 1, 0) : index + 2])]
+        dips = [
+            index for index in close if spans[index] <= min(spans[max(index - 1, 0) : index + 2])
+        ]
         step = (self.last - self.first) / (len(spans) - 1)
         feet = []
         for index in sorted(dips, key=spans.__getitem__)[:4]:
@@ -182,9 +209,15 @@ class Edge:
             slope = approach(t)
             other = min(max(t - math.copysign(step, slope), self.first), self.last)
             if slope * (other_slope := approach(other)) < 0:
-                t = bracketed_root(approach, t, slope, other, other_slope, ROUNDING * (abs(t) + step))
+                t = bracketed_root(
+                    approach, t, slope, other, other_slope, ROUNDING * (abs(t) + step)
+                )
             feet.append(t)
-        return feet[0] if len(feet) == 1 else min(feet, key=lambda t: float(self.kernel_point(t).Distance(point)))
+        return (
+            feet[0]
+            if len(feet) == 1
+            else min(feet, key=lambda t: float(self.kernel_point(t).Distance(point)))
+        )
 
     @cached_property
     def _longest_step(self) -> float:
@@ -205,4 +238,6 @@ def plane_through(points: NDArray[np.float64]) -> Frame | None:
     x, y = axes[:2] @ spread.T
     area = x[:-1] @ y[1:] - x[1:] @ y[:-1] + x[-1] * y[0] - x[0] * y[-1]
     first, second, normal = (Vector(*axis) for axis in axes.tolist())
-    return Frame.on_axis(Vector(*centre.tolist()), normal if area * first.cross(second).dot(normal) >= 0 else -normal)
+    return Frame.on_axis(
+        Vector(*centre.tolist()), normal if area * first.cross(second).dot(normal) >= 0 else -normal
+    )

@@ -49,7 +49,11 @@ class Face:
 
     @cached_property
     def wall(self) -> Wall:
-        return quadric_wall(gp_Pln(gp_Ax3(ax2(self.plane)))) if self.plane else surface_wall(self.adaptor)
+        return (
+            quadric_wall(gp_Pln(gp_Ax3(ax2(self.plane))))
+            if self.plane
+            else surface_wall(self.adaptor)
+        )
 
     @cached_property
     def meridian(self) -> Meridian | None:
@@ -86,12 +90,18 @@ class Face:
     def poles(self) -> list[Native]:
         """The corners to which an edge has shrunk, such as a cone's apex."""
         edges = [] if self.endless else map(TopoDS.Edge, parts(self.topods, TopAbs_EDGE))
-        return [BRep_Tool.Pnt_s(TopExp.FirstVertex_s(edge)) for edge in edges if BRep_Tool.Degenerated_s(edge)]
+        return [
+            BRep_Tool.Pnt_s(TopExp.FirstVertex_s(edge))
+            for edge in edges
+            if BRep_Tool.Degenerated_s(edge)
+        ]
 
     def _uv(self, across: float, along: float) -> tuple[float, float]:
         surface = self.adaptor
         u, v = surface.FirstUParameter(), surface.FirstVParameter()
-        return u + across * (surface.LastUParameter() - u), v + along * (surface.LastVParameter() - v)
+        return u + across * (surface.LastUParameter() - u), v + along * (
+            surface.LastVParameter() - v
+        )
 
     def probe(self, across: float, along: float) -> Native:
         """The surface's point at these fractions of the face's parameter ranges."""
@@ -99,10 +109,19 @@ class Face:
 
     def parameter_lines(self, count: int) -> list[Edge]:
         """A net of curves over the face's surface: `count` at constant U, and a quarter as many at constant V."""
-        surface, (u0, v0), (u1, v1) = (BRep_Tool.Surface_s(self.topods), self._uv(0, 0), self._uv(1, 1))
+        surface, (u0, v0), (u1, v1) = (
+            BRep_Tool.Surface_s(self.topods),
+            self._uv(0, 0),
+            self._uv(1, 1),
+        )
         along = [surface.UIso(u0 + (u1 - u0) * (index + 0.37) / count) for index in range(count)]
-        across = [surface.VIso(v0 + (v1 - v0) * (index + 1.37) / (count + 1)) for index in range(0, count, 4)]
-        return [Edge(untrimmed(line), v0, v1) for line in along] + [Edge(untrimmed(line), u0, u1) for line in across]
+        across = [
+            surface.VIso(v0 + (v1 - v0) * (index + 1.37) / (count + 1))
+            for index in range(0, count, 4)
+        ]
+        return [Edge(untrimmed(line), v0, v1) for line in along] + [
+            Edge(untrimmed(line), u0, u1) for line in across
+        ]
 
     def contains(self, point: Native, tolerance: float) -> bool:
         """Whether a point of the wall lies within the boundary, or no further than `tolerance` from it."""
@@ -128,7 +147,9 @@ class Face:
         u1, v1 = self._uv(1 + 1e-10, 1 + 1e-10)
         if not (u0 <= u <= u1 and v0 <= v <= v1):
             return False
-        return bool(BRepClass_FaceClassifier(self.topods, gp_Pnt2d(u, v), 1e-9).State() != TopAbs_OUT)
+        return bool(
+            BRepClass_FaceClassifier(self.topods, gp_Pnt2d(u, v), 1e-9).State() != TopAbs_OUT
+        )
 
     def holds(self, point: Native, tolerance: float) -> bool:
         """Whether any point lies on the face."""
@@ -139,15 +160,24 @@ class Tube(Face):
     """A cylinder's curved face alone, reaching `half` each way along Z. It is quick to make and to intersect."""
 
     def __init__(self, frame: Frame, radius: float, half: float) -> None:
-        self.wall, self._frame, self._half = (quadric_wall(gp_Cylinder(gp_Ax3(ax2(frame)), radius)), frame, half)
+        self.wall, self._frame, self._half = (
+            quadric_wall(gp_Cylinder(gp_Ax3(ax2(frame)), radius)),
+            frame,
+            half,
+        )
         self.ball, self.outward = (frame.origin, math.hypot(radius, half)), 1
 
     @cached_property
     def topods(self) -> Native:
-        return BRepBuilderAPI_MakeFace(self.wall.quadric, 0.0, math.tau, -self._half, self._half).Face()
+        return BRepBuilderAPI_MakeFace(
+            self.wall.quadric, 0.0, math.tau, -self._half, self._half
+        ).Face()
 
     def contains(self, point: Native, tolerance: float) -> bool:
-        return abs((to_vector(point) - self._frame.origin).dot(self._frame.z)) <= self._half + tolerance
+        return (
+            abs((to_vector(point) - self._frame.origin).dot(self._frame.z))
+            <= self._half + tolerance
+        )
 
 
 class Globe(Face):

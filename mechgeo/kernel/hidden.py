@@ -39,7 +39,9 @@ def contours(body: Body, eye: Vector) -> list[Edge]:
     algorithm.Projector(HLRAlgo_Projector(ax2(Frame.on_axis(ORIGIN, eye))))
     algorithm.Update()
     algorithm.ShowAll()
-    found = HLRBRep_HLRToShape(algorithm).CompoundOfEdges(HLRBRep_TypeOfResultingEdge.HLRBRep_OutLine, True, True)
+    found = HLRBRep_HLRToShape(algorithm).CompoundOfEdges(
+        HLRBRep_TypeOfResultingEdge.HLRBRep_OutLine, True, True
+    )
     if found.IsNull():
         return list(rims.values())
     BRepLib.BuildCurves3d_s(found)
@@ -48,9 +50,13 @@ def contours(body: Body, eye: Vector) -> list[Edge]:
 
 def stretches(edge: Edge, test: Callable[[Vector], bool], samples: int) -> list[tuple[Edge, bool]]:
     """An edge cut wherever the answer of `test` changes along it, each piece with its answer."""
-    edge = Edge(edge.curve, edge.first, edge.last)  # for a picture, points need not be settled onto its carriers
+    edge = Edge(
+        edge.curve, edge.first, edge.last
+    )  # for a picture, points need not be settled onto its carriers
     step = (edge.last - edge.first) / samples
-    answers = [(t + step / 2, test(edge.point(t + step / 2))) for t in edge.parameters(samples)[:-1]]
+    answers = [
+        (t + step / 2, test(edge.point(t + step / 2))) for t in edge.parameters(samples)[:-1]
+    ]
     if edge.closed:
         answers.append((answers[0][0] + samples * step, answers[0][1]))
     cuts = []
@@ -81,7 +87,10 @@ class Sight:
         self._graze = GRAZE * max((body.ball[1] for body in taken), default=0.0)
         self._view = view = Frame.on_axis(ORIGIN, eye)
         self._eye = direction(eye)
-        self._asides = [(view.x * a + view.y * b) * self._graze for a, b in ((1, 0.3), (-0.76, 0.72), (-0.24, -1))]
+        self._asides = [
+            (view.x * a + view.y * b) * self._graze
+            for a, b in ((1, 0.3), (-0.76, 0.72), (-0.24, -1))
+        ]
         into_view = TopLoc_Location(placement(view).Inverted())
         boxes = [box_of(face.Moved(into_view)) for face in faces]
         # A face can block only the rays that start between these bounds, in view coordinates.

@@ -71,7 +71,9 @@ def intersect(wire: Wire, other: Shape) -> Meeting:
             meeting.edges += stretches
     for stretch in meeting.edges:
         meeting.coincident = True
-        meeting.hits = [hit for hit in meeting.hits if stretch.distance(pnt(hit.point)) > tolerances.on]
+        meeting.hits = [
+            hit for hit in meeting.hits if stretch.distance(pnt(hit.point)) > tolerances.on
+        ]
     hits = meeting.hits = _once(sorted(meeting.hits, key=itemgetter(0, 1, 2)), tolerances)
     senses = [hit.sense for hit in hits]
     if -1 in senses and (start := senses.index(-1)) and wire.closed:
@@ -118,7 +120,9 @@ def _toward(line: Edge, walls: list[Wall], tolerances: Tolerances) -> Edge:
 def _out_to(part: Edge, tolerances: Tolerances) -> Tolerances:
     """Endless shapes may meet far beyond their origins, where there is more rounding."""
     rounding = ROUNDING * (part.ball[0].length + part.ball[1])
-    return Tolerances(tolerances.size, max(tolerances.on, rounding), max(tolerances.touch, rounding))
+    return Tolerances(
+        tolerances.size, max(tolerances.on, rounding), max(tolerances.touch, rounding)
+    )
 
 
 def with_face(edge: Edge, face: Face, tolerances: Tolerances) -> Found:
@@ -139,7 +143,9 @@ def with_face(edge: Edge, face: Face, tolerances: Tolerances) -> Found:
         return _shared(part, cuts, lambda point: face.holds(point, tolerances.on), tolerances)
     # Only a quadric's gap is free of jumps, which a scan takes for roots.
     on_face = face.contains if face.wall.quadric else face.holds
-    roots = [(t, sense) for t, sense in scan.roots() if on_face(part.kernel_point(t), tolerances.on)]
+    roots = [
+        (t, sense) for t, sense in scan.roots() if on_face(part.kernel_point(t), tolerances.on)
+    ]
     return [Root(t, sense * face.outward) for t, sense in roots], []
 
 
@@ -149,8 +155,14 @@ def _with_edge(edge: Edge, other: Edge, plane: Frame | None, tolerances: Toleran
         return [], []
     swap = _intricacy(edge) < _intricacy(other)
     runner, fixed = (other, edge) if swap else (edge, other)
-    flat = plane is not None and _in_plane(edge, plane, tolerances) and _in_plane(other, plane, tolerances)
-    walls = [fence(fixed, plane.z)] if plane and flat and not fixed.carriers else _walls(fixed, runner)
+    flat = (
+        plane is not None
+        and _in_plane(edge, plane, tolerances)
+        and _in_plane(other, plane, tolerances)
+    )
+    walls = (
+        [fence(fixed, plane.z)] if plane and flat and not fixed.carriers else _walls(fixed, runner)
+    )
     part = _within(runner, *fixed.ball) if fixed.bounded else _toward(runner, walls, tolerances)
     tolerances = tolerances if fixed.bounded or runner.bounded else _out_to(part, tolerances)
     detail = math.inf if fixed.kind in ("line", "circle") else fixed.ball[1] * 4 / fixed.pieces
@@ -213,7 +225,9 @@ def _walls(edge: Edge, runner: Edge) -> list[Wall]:
     if edge.kind == "line":
         along = edge.tangent(0.0)
         across = along.cross(runner.tangent(0.0)) if runner.kind == "line" else None
-        axes = Frame.on_axis(edge.ball[0], along, across if across and across.length > 1e-6 else None)
+        axes = Frame.on_axis(
+            edge.ball[0], along, across if across and across.length > 1e-6 else None
+        )
         return [plane_wall(axes.origin, axes.y), plane_wall(axes.origin, axes.x)]
     if edge.frame:
         return [plane_wall(edge.frame.origin, edge.frame.z), fence(edge, edge.frame.z)]
@@ -229,7 +243,9 @@ def _best_roots(scans: list[Scan], tolerances: Tolerances) -> Iterator[Root]:
     step = (edge.last - edge.first) / 1000
 
     def leaving(scan: Scan, t: float) -> float:
-        return abs(scan.node(max(t - step, edge.first)).gap) + abs(scan.node(min(t + step, edge.last)).gap)
+        return abs(scan.node(max(t - step, edge.first)).gap) + abs(
+            scan.node(min(t + step, edge.last)).gap
+        )
 
     first, second = (
         [root for root in scan.roots() if leaving(scan, root.t) >= leaving(rival, root.t) / 2]
@@ -242,7 +258,9 @@ def _best_roots(scans: list[Scan], tolerances: Tolerances) -> Iterator[Root]:
             yield root
 
 
-def _shared(edge: Edge, cuts: list[float], on_other: Callable[[Native], bool], tolerances: Tolerances) -> Found:
+def _shared(
+    edge: Edge, cuts: list[float], on_other: Callable[[Native], bool], tolerances: Tolerances
+) -> Found:
     """The stretches between `cuts` that lie on the other shape, or failing that the cuts that do."""
     stops = sorted({edge.first, edge.last, *cuts})
     stretches: list[Edge] = []
@@ -252,7 +270,9 @@ def _shared(edge: Edge, cuts: list[float], on_other: Callable[[Native], bool], t
         if points[0].Distance(points[1]) > tolerances.on and all(map(on_other, points)):
             start = stretches.pop().first if stretches and stretches[-1].last == a else a
             stretches.append(edge.between(start, b))
-    return [Root(t, 0) for t in stops if math.isfinite(t) and on_other(edge.kernel_point(t))], stretches
+    return [
+        Root(t, 0) for t in stops if math.isfinite(t) and on_other(edge.kernel_point(t))
+    ], stretches
 
 
 def _inner_parameters(a: float, b: float, size: float) -> tuple[float, float]:

@@ -50,7 +50,10 @@ def volume(body: Body) -> float:
 def _integral(integrator: Native, body: Body) -> float:
     centre = pnt(body.ball[0])
     faces = (face.topods for face in body.faces)
-    return sum(integrator(BRepGProp_Face(face), BRepGProp_Domain(face), centre, PRECISION).Mass() for face in faces)
+    return sum(
+        integrator(BRepGProp_Face(face), BRepGProp_Domain(face), centre, PRECISION).Mass()
+        for face in faces
+    )
 
 
 def _lacking(body: Body) -> Iterator[Patch]:
@@ -102,10 +105,16 @@ def _slits(face: Face) -> Iterator[Patch]:
         explorer.Next()
     for end in ends:
         starts.remove(start := min(starts, key=end.Distance))
-        for u, step in _nodes([face.adaptor.FirstUParameter(), end.X()] if start.Y() != end.Y() else []):
+        for u, step in _nodes(
+            [face.adaptor.FirstUParameter(), end.X()] if start.Y() != end.Y() else []
+        ):
             point, du, dv = gp_Pnt(), gp_Vec(), gp_Vec()
             face.adaptor.D1(u, end.Y(), point, du, dv)
-            yield Patch(to_vector(point), _normal(face, point), du.CrossMagnitude(dv) * step * (start.Y() - end.Y()))
+            yield Patch(
+                to_vector(point),
+                _normal(face, point),
+                du.CrossMagnitude(dv) * step * (start.Y() - end.Y()),
+            )
 
 
 def _normal(face: Face, point: Native) -> Vector:

@@ -45,20 +45,26 @@ def direction_at(point: Vector, shape: Shape) -> Vector:
     if isinstance(shape, Wire):
         edge = min(shape.edges, key=lambda edge: edge.distance(pnt(point)))
         return edge.tangent(edge.nearest(pnt(point)))
-    face = min(shape.faces, key=lambda face: min((f - point).length for f in _feet_on_face(point, face)))
+    face = min(
+        shape.faces, key=lambda face: min((f - point).length for f in _feet_on_face(point, face))
+    )
     return to_vector(face.wall.gap(pnt(point))[1]) * face.outward
 
 
 def _feet_on_face(point: Vector, face: Face) -> list[Vector]:
     gap, gradient = face.wall.gap(pnt(point))
-    if gradient.Magnitude() < 0.5:  # at a sphere's centre or on a cylinder's axis any direction will do
+    if (
+        gradient.Magnitude() < 0.5
+    ):  # at a sphere's centre or on a cylinder's axis any direction will do
         gradient = face.wall.gap(face.probe(0.5, 0.5))[1]
     normal = to_vector(gradient)
     dropped = point - normal * gap
     on = Tolerances.around(face.ball, (point, 0.0)).on
     if face.holds(pnt(dropped), on):
         return [dropped]
-    feet = [edge.point(edge.nearest(pnt(point))) for edge in face.boundary] + list(map(to_vector, face.corners))
+    feet = [edge.point(edge.nearest(pnt(point))) for edge in face.boundary] + list(
+        map(to_vector, face.corners)
+    )
     if not face.wall.quadric:  # it may have another normal through the point, besides the shortest
         bench = Bench([face.ball, (point, 0.0)])
         nearest = _nearest(to_topods(bench.take(point)), bench.take(Body(face.topods)).topods)
@@ -183,7 +189,11 @@ def length(wire: Wire) -> float:
 
 def _length(edge: Edge, precision: float) -> float:
     if not edge.carriers:
-        return float(GCPnts_AbscissaPoint.Length_s(GeomAdaptor_Curve(edge.curve, edge.first, edge.last), precision))
+        return float(
+            GCPnts_AbscissaPoint.Length_s(
+                GeomAdaptor_Curve(edge.curve, edge.first, edge.last), precision
+            )
+        )
 
     # The spline is only near the true curve: add up ever shorter arcs through points settled onto that.
     def refined(first: float, last: float, three: list[Vector], depth: int) -> float:
@@ -193,17 +203,25 @@ def _length(edge: Edge, precision: float) -> float:
         if not depth or abs(halves - _arc_length(*three)) <= 10 * precision:
             return halves
         middle = (first + last) / 2
-        return refined(first, middle, five[:3], depth - 1) + refined(middle, last, five[2:], depth - 1)
+        return refined(first, middle, five[:3], depth - 1) + refined(
+            middle, last, five[2:], depth - 1
+        )
 
     steps = pairwise(edge.parameters(32))
-    return math.fsum(refined(a, b, [edge.point(t) for t in (a, (a + b) / 2, b)], 8) for a, b in steps)
+    return math.fsum(
+        refined(a, b, [edge.point(t) for t in (a, (a + b) / 2, b)], 8) for a, b in steps
+    )
 
 
 def _arc_length(start: Vector, middle: Vector, end: Vector) -> float:
     """The length of the circular arc through three points."""
     first, second = middle - start, end - middle
     bend = math.atan2(first.cross(second).length, first.dot(second))
-    return (end - start).length * bend / math.sin(bend) if 0 < bend < 1 else first.length + second.length
+    return (
+        (end - start).length * bend / math.sin(bend)
+        if 0 < bend < 1
+        else first.length + second.length
+    )
 
 
 @guarded

@@ -20,7 +20,11 @@ def triangles(body: Body, fineness: float = 0.002) -> NDArray[np.float64]:
         location = TopLoc_Location()
         if mesh := BRep_Tool.Triangulation_s(face.topods, location):
             move = location.Transformation()
-            nodes = np.array([mesh.Node(i + 1).Transformed(move).Coord() for i in range(mesh.NbNodes())])
+            nodes = np.array(
+                [mesh.Node(i + 1).Transformed(move).Coord() for i in range(mesh.NbNodes())]
+            )
             corners = np.array([mesh.Triangle(i + 1).Get() for i in range(mesh.NbTriangles())]) - 1
-            found.append(nodes[corners[:, ::-1] if face.topods.Orientation() == TopAbs_REVERSED else corners])
+            found.append(
+                nodes[corners[:, ::-1] if face.topods.Orientation() == TopAbs_REVERSED else corners]
+            )
     return np.concatenate(found)

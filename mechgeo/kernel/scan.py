@@ -36,7 +36,9 @@ class Root(NamedTuple):
 class Scan:
     """The gap from a wall, along a bounded edge. `detail` is the size of the wall's smallest bends."""
 
-    def __init__(self, edge: Edge, wall: Wall, tolerances: Tolerances, detail: float = math.inf) -> None:
+    def __init__(
+        self, edge: Edge, wall: Wall, tolerances: Tolerances, detail: float = math.inf
+    ) -> None:
         self.edge, self.wall, self.tolerances, self.detail = edge, wall, tolerances, detail
         self._width = ROUNDING * max(abs(edge.first), abs(edge.last)) / 8
         self._proposed = self._proposals()
@@ -65,7 +67,9 @@ class Scan:
             return False
         on = self.tolerances.on
         steps = (
-            abs(a.gap) <= on and abs(b.gap) <= on and abs(self.node(0.6 * a.t + 0.4 * b.t).gap) <= on
+            abs(a.gap) <= on
+            and abs(b.gap) <= on
+            and abs(self.node(0.6 * a.t + 0.4 * b.t).gap) <= on
             for a, b in pairwise(self._grid)
         )
         return all(steps) if wholly else any(steps)
@@ -74,7 +78,10 @@ class Scan:
         if self._plain is not None:
             return self._plain
         start, stop = self._grid[0].t, self._grid[-1].t
-        proposed = [start + (t - start) % math.tau if self.edge.kind == "circle" else t for t in self._proposed]
+        proposed = [
+            start + (t - start) % math.tau if self.edge.kind == "circle" else t
+            for t in self._proposed
+        ]
         seeded = sorted([*self._grid, *(self.node(t) for t in proposed if start < t < stop)])
         nodes = [seeded[0]]
         for a, b in pairwise(seeded):
@@ -137,15 +144,22 @@ class Scan:
         flat, target = isinstance(quadric, gp_Pln), quadric.Location()
         if edge.kind == "line":
             turns = [] if flat else [ElCLib.Parameter_s(edge.curve.Lin(), target)]
-        elif isinstance(quadric, gp_Cylinder) and not edge.curve.Axis().IsParallel(quadric.Axis(), 1e-12):
+        elif isinstance(quadric, gp_Cylinder) and not edge.curve.Axis().IsParallel(
+            quadric.Axis(), 1e-12
+        ):
             turns = []
         else:
             if flat:
-                target = edge.curve.Location().Translated(gp_Vec(quadric.Axis().Direction()) * edge.ball[1])
+                target = edge.curve.Location().Translated(
+                    gp_Vec(quadric.Axis().Direction()) * edge.ball[1]
+                )
             turns = [t := ElCLib.Parameter_s(edge.curve.Circ(), target), t + math.pi]
         nodes = [self.node(t) for t in turns]
         side = 1 if len(nodes) < 2 or nodes[0].gap > 0 else -1  # a line cannot stay inside
-        clear = (side * n.gap > 100 * self.tolerances.on and abs(n.slope) <= 1e-9 * n.speed for n in nodes)
+        clear = (
+            side * n.gap > 100 * self.tolerances.on and abs(n.slope) <= 1e-9 * n.speed
+            for n in nodes
+        )
         self.decisive = bool(nodes) and all(clear)
         return [] if self.decisive else None
 
@@ -154,12 +168,16 @@ class Scan:
         step = b.t - a.t
         length = step * max(a.speed, b.speed)
         # A distance changes no faster than the curve is travelled.
-        if (a.gap * b.gap > 0 and abs(a.gap + b.gap) > 1.5 * length) or length <= self.tolerances.on:
+        if (
+            a.gap * b.gap > 0 and abs(a.gap + b.gap) > 1.5 * length
+        ) or length <= self.tolerances.on:
             return [b]
         if length > self.detail and depth:
             middle = self.node(a.t + step / 2)
         elif a.slope * b.slope < 0:
-            t = bracketed_root(lambda t: self.node(t).slope, a.t, a.slope, b.t, b.slope, self._width)
+            t = bracketed_root(
+                lambda t: self.node(t).slope, a.t, a.slope, b.t, b.slope, self._width
+            )
             middle, depth = self.node(t)._replace(slope=0.0), depth + 1
         elif depth and not self._steady(a, b):
             middle = self.node(a.t + step / 2)
@@ -183,7 +201,8 @@ class Scan:
     def _walk(self, nodes: list[Node]) -> list[Root]:
         touch = self.tolerances.touch
         runs = [
-            (sign, list(run)) for sign, run in groupby(nodes, lambda node: (node.gap > touch) - (node.gap < -touch))
+            (sign, list(run))
+            for sign, run in groupby(nodes, lambda node: (node.gap > touch) - (node.gap < -touch))
         ]
         roots = []
         for index, (sign, run) in enumerate(runs):
@@ -208,7 +227,9 @@ class Scan:
 
     @staticmethod
     def _end_root(node: Node) -> Root:
-        return Root(node.t, 0 if abs(node.slope) <= 1e-6 * node.speed else 1 if node.slope > 0 else -1)
+        return Root(
+            node.t, 0 if abs(node.slope) <= 1e-6 * node.speed else 1 if node.slope > 0 else -1
+        )
 
     def _ends(self, nodes: list[Node], roots: list[Root]) -> list[Root]:
         """The ends that stop just short of the wall."""

@@ -54,7 +54,9 @@ def section(a: Body, b: Body) -> Meeting:
         meeting.hits += found.hits
         meeting.coincident |= found.coincident
         meeting.tangent_edges &= found.tangent_edges
-    if on_rim and meeting.contact == "crossing":  # a skin may turn back at a rim, though both its faces there cross
+    if (
+        on_rim and meeting.contact == "crossing"
+    ):  # a skin may turn back at a rim, though both its faces there cross
         meeting.tangent_edges = all(_turns_back(edge, a, b, tolerances) for edge in meeting.edges)
     meeting.edges = Wire(_mended(meeting.edges, tolerances)).chained().edges
     meeting.hits = _lone(meeting.hits, meeting.edges, tolerances)
@@ -66,7 +68,9 @@ def _turns_back(edge: Edge, a: Body, b: Body, tolerances: Tolerances) -> bool:
     t = edge.parameters(7)[3]
     ring = curves.circle(Frame.on_axis(edge.point(t), edge.tangent(t)), 1e-4 * tolerances.size)
     first, second = (sorted(hit.t for hit in intersect(ring, body).hits) for body in (a, b))
-    return len(first) == len(second) == 2 and sum(first[0] < each < first[1] for each in second) != 1
+    return (
+        len(first) == len(second) == 2 and sum(first[0] < each < first[1] for each in second) != 1
+    )
 
 
 def _general(face: Face, other: Face, tolerances: Tolerances) -> Meeting:
@@ -80,7 +84,9 @@ def _general(face: Face, other: Face, tolerances: Tolerances) -> Meeting:
     )
     witnesses = _witnesses(face, other, tolerances) + _witnesses(other, face, tolerances)
     faces = face, other
-    corners = [at for a, b in (faces, faces[::-1]) for at in a.corners if b.holds(at, tolerances.on)]
+    corners = [
+        at for a, b in (faces, faces[::-1]) for at in a.corners if b.holds(at, tolerances.on)
+    ]
     # Where the curve has a double point the kernel can drop a branch; cut up otherwise, it often does not.
     for splits, fuzz in ATTEMPTS:
         rough, points = _cut(divided(first, splits), divided(second, splits), fuzz)
@@ -88,20 +94,39 @@ def _general(face: Face, other: Face, tolerances: Tolerances) -> Meeting:
             _exact(piece, faces, tolerances)
             for edge in bench.give_back(Wire(rough)).edges
             # The kernel can take a seam for part of the curve, if both its ends are on that.
-            if not _strays([edge.kernel_point(t) for t in edge.parameters(3)], faces, ASTRAY * tolerances.size)
+            if not _strays(
+                [edge.kernel_point(t) for t in edge.parameters(3)], faces, ASTRAY * tolerances.size
+            )
             for piece in cut_at_double_points(edge, faces, tolerances)
         ]
-        edges = [edge for edge in edges if not (_short(edge, 1e3 * tolerances.on) and _tangent(edge, face, other))]
+        edges = [
+            edge
+            for edge in edges
+            if not (_short(edge, 1e3 * tolerances.on) and _tangent(edge, face, other))
+        ]
         if coincident:  # the kernel also reports the seams within the shared patch
             rims = face.boundary + other.boundary
             edges = [edge for edge in edges if any(_covers(rim, edge, tolerances) for rim in rims)]
-        if all(any(edge.distance(point) <= 10 * tolerances.on for edge in edges) for point in witnesses):
-            touches = [contact_near(point, faces, tolerances) or point for point in map(bench.give_back, points)]
+        if all(
+            any(edge.distance(point) <= 10 * tolerances.on for edge in edges) for point in witnesses
+        ):
+            touches = [
+                contact_near(point, faces, tolerances) or point
+                for point in map(bench.give_back, points)
+            ]
             if not (edges or touches or coincident):
                 touches = contacts(faces, tolerances)
-            hits = [] if coincident else [Hit(0, 0.0, 0, point) for point in (*map(to_vector, corners), *touches)]
-            return Meeting(hits, edges, coincident, all(_tangent(edge, face, other) for edge in edges))
-    raise KernelError("OpenCascade lost part of the curve in which two surfaces meet; they may be tangent somewhere")
+            hits = (
+                []
+                if coincident
+                else [Hit(0, 0.0, 0, point) for point in (*map(to_vector, corners), *touches)]
+            )
+            return Meeting(
+                hits, edges, coincident, all(_tangent(edge, face, other) for edge in edges)
+            )
+    raise KernelError(
+        "OpenCascade lost part of the curve in which two surfaces meet; they may be tangent somewhere"
+    )
 
 
 def _witnesses(face: Face, other: Face, tolerances: Tolerances) -> list[Native]:
@@ -117,8 +142,12 @@ def _witnesses(face: Face, other: Face, tolerances: Tolerances) -> list[Native]:
         point
         for point, velocity in crossings
         if abs(other.wall.gap(point)[1].Dot(velocity)) > 0.05 * velocity.Magnitude()
-        and all(edge.distance(point) > 1e4 * tolerances.on for edge in face.boundary + other.boundary)
-        and all(corner.Distance(point) > 1e4 * tolerances.on for corner in face.corners + other.corners)
+        and all(
+            edge.distance(point) > 1e4 * tolerances.on for edge in face.boundary + other.boundary
+        )
+        and all(
+            corner.Distance(point) > 1e4 * tolerances.on for corner in face.corners + other.corners
+        )
         and face.contains(point, tolerances.on)
     ]
 
@@ -129,7 +158,9 @@ def _planes(a: Frame, b: Frame) -> Meeting:
         return Meeting(coincident=abs((b.origin - a.origin).dot(a.z)) <= on)
     planes = (gp_Pln(pnt(plane.origin), direction(plane.z)) for plane in (a, b))
     common = IntAna_QuadQuadGeo(*planes, LENGTH / 2, on).Line(1)
-    return Meeting(edges=curves.line(to_vector(common.Location()), to_vector(common.Direction())).edges)
+    return Meeting(
+        edges=curves.line(to_vector(common.Location()), to_vector(common.Direction())).edges
+    )
 
 
 def _clear(face: Face, other: Face, tolerances: Tolerances) -> bool:
@@ -164,7 +195,9 @@ def _cut(face: Native, other: Native, fuzz: float) -> tuple[list[Edge], list[Vec
     # The section can overlook a point of contact, and places one only roughly.
     nearest = BRepExtrema_DistShapeShape(face, other)
     if nearest.IsDone() and nearest.Value() <= KERNEL_TOLERANCE:
-        return [], [to_vector(nearest.PointOnShape1(index + 1)) for index in range(nearest.NbSolution())]
+        return [], [
+            to_vector(nearest.PointOnShape1(index + 1)) for index in range(nearest.NbSolution())
+        ]
     vertices = map(TopoDS.Vertex, parts(algorithm.Shape(), TopAbs_VERTEX))
     return [], [to_vector(BRep_Tool.Pnt_s(vertex)) for vertex in vertices]
 
@@ -176,13 +209,17 @@ def _strays(points: list[Native], faces: tuple[Face, Face], tolerance: float) ->
 def _exact(edge: Edge, faces: tuple[Face, Face], tolerances: Tolerances) -> Edge:
     """The edge if it lies on both faces; else the line or circle that it stands for, or the edge on carriers."""
     stations = edge.parameters(7 if edge.kind == "spline" else 3)
-    if edge.kind != "spline" and not _strays([edge.kernel_point(t) for t in stations], faces, tolerances.touch):
+    if edge.kind != "spline" and not _strays(
+        [edge.kernel_point(t) for t in stations], faces, tolerances.touch
+    ):
         return edge
     carried = Edge(edge.curve, edge.first, edge.last, faces)
     points = [carried.point(t) for t in carried.parameters(7)]
     closed = (points[0] - points[-1]).length <= 1e4 * tolerances.on
     try:
-        simple = curves.arc_through(points[0], points[3], points[5 if closed else 7], closed).edges[0]
+        simple = curves.arc_through(points[0], points[3], points[5 if closed else 7], closed).edges[
+            0
+        ]
     except (InputError, KernelError):  # the points are in a line
         simple = carried if closed else curves.polyline([points[0], points[-1]]).edges[0]
     fits = all(simple.distance(pnt(point)) <= 10 * tolerances.touch for point in points[1:-1])
@@ -195,24 +232,41 @@ def _short(edge: Edge, reach: float) -> bool:
 
 def _tangent(edge: Edge, face: Face, other: Face) -> bool:
     points = [edge.kernel_point(t) for t in edge.parameters(5)[1:3]]
-    return all(face.wall.gap(point)[1].CrossMagnitude(other.wall.gap(point)[1]) < 1e-5 for point in points)
+    return all(
+        face.wall.gap(point)[1].CrossMagnitude(other.wall.gap(point)[1]) < 1e-5 for point in points
+    )
 
 
 def _covers(edge: Edge, other: Edge, tolerances: Tolerances) -> bool:
-    return all(edge.distance(other.kernel_point(t)) <= 100 * tolerances.on for t in other.parameters(4))
+    return all(
+        edge.distance(other.kernel_point(t)) <= 100 * tolerances.on for t in other.parameters(4)
+    )
 
 
 def _uncovered(edge: Edge, seen: list[Edge], tolerances: Tolerances) -> list[Edge]:
     """The stretches of an edge that are new. A curve along a rim is found on the faces to both sides of it."""
     near = 100 * tolerances.on
-    seen = [each for each in seen if (each.ball[0] - edge.ball[0]).length <= each.ball[1] + edge.ball[1]]
-    ends = (pnt(end) for each in seen for end in each.ends if all((end - own).length > near for own in edge.ends))
-    stops = sorted({edge.first, edge.last, *(edge.nearest(end) for end in ends if edge.distance(end) <= near)})
+    seen = [
+        each for each in seen if (each.ball[0] - edge.ball[0]).length <= each.ball[1] + edge.ball[1]
+    ]
+    ends = (
+        pnt(end)
+        for each in seen
+        for end in each.ends
+        if all((end - own).length > near for own in edge.ends)
+    )
+    stops = sorted(
+        {edge.first, edge.last, *(edge.nearest(end) for end in ends if edge.distance(end) <= near)}
+    )
     stretches: list[Edge] = []
     for first, last in pairwise(stops):
         follows = bool(stretches) and stretches[-1].last == first
         piece = edge.between(first, last)
-        if follows if _short(piece, near) else not any(_covers(each, piece, tolerances) for each in seen):
+        if (
+            follows
+            if _short(piece, near)
+            else not any(_covers(each, piece, tolerances) for each in seen)
+        ):
             stretches.append(edge.between(stretches.pop().first if follows else first, last))
     return stretches
 
@@ -230,7 +284,12 @@ def _mended(edges: list[Edge], tolerances: Tolerances) -> list[Edge]:
 
 
 def _rejoined(edge: Edge, other: Edge, tolerances: Tolerances) -> Edge | None:
-    if not (edge.kind == other.kind and edge.kind in ("circle", "ellipse") and edge.frame and other.frame):
+    if not (
+        edge.kind == other.kind
+        and edge.kind in ("circle", "ellipse")
+        and edge.frame
+        and other.frame
+    ):
         return None
     whole = edge.between(edge.first, edge.first + math.tau)
     if not _covers(whole, other, tolerances):
@@ -242,7 +301,11 @@ def _rejoined(edge: Edge, other: Edge, tolerances: Tolerances) -> Edge | None:
     if follows and leads:
         return edge.between(0.0, math.tau)
     if follows or leads:
-        return edge.between(edge.first, start + extent) if follows else edge.between(start - math.tau, edge.last)
+        return (
+            edge.between(edge.first, start + extent)
+            if follows
+            else edge.between(start - math.tau, edge.last)
+        )
     return None
 
 

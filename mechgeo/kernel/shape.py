@@ -30,7 +30,9 @@ def enclosing(balls: Sequence[Ball]) -> Ball:
         return balls[0] if balls else (ORIGIN, 0.0)
     centres = [(centre.x, centre.y, centre.z) for centre, _ in balls]
     middle = [(min(each) + max(each)) / 2 for each in zip(*centres, strict=True)]
-    return Vector(*middle), max([math.dist(at, middle) + ball[1] for at, ball in zip(centres, balls, strict=True)])
+    return Vector(*middle), max(
+        [math.dist(at, middle) + ball[1] for at, ball in zip(centres, balls, strict=True)]
+    )
 
 
 class Tolerances(NamedTuple):
@@ -62,11 +64,19 @@ class Wire:
 
     @cached_property
     def ball(self) -> Ball:
-        return self.edges[0].ball if len(self.edges) == 1 else enclosing([edge.ball for edge in self.edges])
+        return (
+            self.edges[0].ball
+            if len(self.edges) == 1
+            else enclosing([edge.ball for edge in self.edges])
+        )
 
     @cached_property
     def topods(self) -> Native:
-        return self.edges[0].topods if len(self.edges) == 1 else compound([e.topods for e in self.edges])
+        return (
+            self.edges[0].topods
+            if len(self.edges) == 1
+            else compound([e.topods for e in self.edges])
+        )
 
     @cached_property
     def frame(self) -> Frame | None:
@@ -199,7 +209,11 @@ def is_empty(shape: Shape) -> bool:
 
 @guarded
 def to_topods(shape: Shape | Vector) -> Native:
-    return BRepBuilderAPI_MakeVertex(pnt(shape)).Vertex() if isinstance(shape, Vector) else shape.topods
+    return (
+        BRepBuilderAPI_MakeVertex(pnt(shape)).Vertex()
+        if isinstance(shape, Vector)
+        else shape.topods
+    )
 
 
 def to_cadquery(shape: Shape | Vector) -> Native:

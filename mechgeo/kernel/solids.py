@@ -2,7 +2,11 @@
 
 import math
 
-from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakePolygon, BRepBuilderAPI_MakeWire
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_MakeFace,
+    BRepBuilderAPI_MakePolygon,
+    BRepBuilderAPI_MakeWire,
+)
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepPrimAPI import (
     BRepPrimAPI_MakeBox,
@@ -78,7 +82,9 @@ def box(frame: Frame, size: Vector) -> Body:
 
 def paraboloid(frame: Frame, radius: float, height: float) -> Body:
     rim = frame.to_world(Vector(radius, 0.0, height))
-    return revolve(curves.parabola(frame.origin, frame.z, rim, half=True), frame.origin, frame.z, solid=True)
+    return revolve(
+        curves.parabola(frame.origin, frame.z, rim, half=True), frame.origin, frame.z, solid=True
+    )
 
 
 @guarded
@@ -124,22 +130,33 @@ def _face(outline: Wire) -> Native:
         mend.FixOrientation()  # turns the holes
         face = mend.Face()
     if len(outline.edges) > 1 and not _convex(outline) and not BRepCheck_Analyzer(face).IsValid():
-        raise InputError("the outline of a region or a solid must not cross itself, and has one outer loop")
+        raise InputError(
+            "the outline of a region or a solid must not cross itself, and has one outer loop"
+        )
     return face
 
 
 def _convex(outline: Wire) -> bool:
     """Whether an outline is a plainly sound triangle or quadrilateral, which spares it the kernel's slow check."""
-    if outline.frame is None or len(outline.edges) > 4 or any(edge.kind != "line" for edge in outline.edges):
+    if (
+        outline.frame is None
+        or len(outline.edges) > 4
+        or any(edge.kind != "line" for edge in outline.edges)
+    ):
         return False
-    sides, normal = ([(edge.ends[1] - edge.ends[0]).unit() for edge in outline.edges], outline.frame.z)
+    sides, normal = (
+        [(edge.ends[1] - edge.ends[0]).unit() for edge in outline.edges],
+        outline.frame.z,
+    )
     turns = [sides[index - 1].cross(side).dot(normal) for index, side in enumerate(sides)]
     return min(turns) > 1e-6 or max(turns) < -1e-6
 
 
 def _swept(profile: Shape, solid: bool) -> Native:
     if isinstance(profile, Body):
-        if profile.solid or any(face.wall.quadric.__class__ is not gp_Pln for face in profile.faces):
+        if profile.solid or any(
+            face.wall.quadric.__class__ is not gp_Pln for face in profile.faces
+        ):
             raise InputError("only a curve or a flat region can be revolved or extruded")
         return profile.topods
     if solid:
@@ -155,7 +172,11 @@ def _body(swept: Native) -> Body:
 
 
 def _plane_of(profile: Shape) -> Frame | None:
-    return profile.frame if isinstance(profile, Wire) else to_frame(profile.faces[0].adaptor.Plane().Position())
+    return (
+        profile.frame
+        if isinstance(profile, Wire)
+        else to_frame(profile.faces[0].adaptor.Plane().Position())
+    )
 
 
 def _require_bounded(profile: Shape) -> None:
@@ -177,7 +198,9 @@ def extrude(profile: Shape, by: Vector, solid: bool | None = None) -> Body:
 
 
 @guarded
-def revolve(profile: Shape, origin: Vector, axis: Vector, angle: float = 360, solid: bool | None = None) -> Body:
+def revolve(
+    profile: Shape, origin: Vector, axis: Vector, angle: float = 360, solid: bool | None = None
+) -> Body:
     """Sweep about an axis.
 
     Unless `solid` says otherwise, a closed curve in a plane with the axis gives a solid. With `solid`, an
@@ -202,17 +225,23 @@ def revolve(profile: Shape, origin: Vector, axis: Vector, angle: float = 360, so
     if solid is None:
         solid = isinstance(profile, Body) or (profile.closed and in_meridian and one_side)
     if solid and not (in_meridian and one_side):
-        raise InputError("to give a solid, a profile must lie in a plane with the axis, on one side of it")
+        raise InputError(
+            "to give a solid, a profile must lie in a plane with the axis, on one side of it"
+        )
     if isinstance(profile, Wire):
         if solid and not profile.closed:
             profile = _closed_to_axis(profile, origin, axis, on)
             if abs((profile.edges[0].ends[1] - profile.edges[0].ends[0]).dot(axis)) > on:
-                profile.frame = Frame(origin, axis, meridian.x, meridian.y)  # it has a width, so this is its plane
+                profile.frame = Frame(
+                    origin, axis, meridian.x, meridian.y
+                )  # it has a width, so this is its plane
         elif not one_side:
             profile = _split_at_axis(profile, curves.line(origin, axis))
     bench = Bench([(origin, longest.length + radius)])
     about = ax1(bench.take(origin), axis)
-    swept = BRepPrimAPI_MakeRevol(_swept(bench.take(profile), solid), about, math.radians(min(abs(angle), 360)))
+    swept = BRepPrimAPI_MakeRevol(
+        _swept(bench.take(profile), solid), about, math.radians(min(abs(angle), 360))
+    )
     return bench.give_back(_body(swept.Shape()))
 
 
@@ -231,6 +260,10 @@ def _split_at_axis(profile: Wire, axis: Wire) -> Wire:
     edges = []
     for index, edge in enumerate(profile.edges):
         margin = LENGTH * (edge.last - edge.first)
-        cuts = sorted(h.t for h in hits if h.edge == index and edge.first + margin < h.t < edge.last - margin)
-        edges += [edge.between(a, b) for a, b in zip([edge.first, *cuts], [*cuts, edge.last], strict=True)]
+        cuts = sorted(
+            h.t for h in hits if h.edge == index and edge.first + margin < h.t < edge.last - margin
+        )
+        edges += [
+            edge.between(a, b) for a, b in zip([edge.first, *cuts], [*cuts, edge.last], strict=True)
+        ]
     return Wire(edges)

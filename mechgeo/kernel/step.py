@@ -45,7 +45,9 @@ def write(root: StepGroup, path: Path) -> None:
     colours = XCAFDoc_DocumentTool.ColorTool_s(document.Main())
 
     def named(label: Native, name: str) -> Native:
-        printable = "".join(each if each.isprintable() else " " for each in name)  # STEP has no control characters
+        printable = "".join(
+            each if each.isprintable() else " " for each in name
+        )  # STEP has no control characters
         TDataStd_Name.Set_s(label, TCollection_ExtendedString(printable, True))
         return label
 
@@ -53,7 +55,9 @@ def write(root: StepGroup, path: Path) -> None:
         label = shapes.NewShape()
         if isinstance(node, StepPart):
             shapes.SetShape(label, to_topods(node.shape))
-            colours.SetColor(label, Quantity_Color(*node.colour, Quantity_TOC_sRGB), XCAFDoc_ColorGen)
+            colours.SetColor(
+                label, Quantity_Color(*node.colour, Quantity_TOC_sRGB), XCAFDoc_ColorGen
+            )
         else:
             for member in node.members:
                 named(shapes.AddComponent(label, add(member), TopLoc_Location()), member.name)
@@ -76,8 +80,12 @@ def to_cadquery(node: StepPart | StepGroup) -> Native:
     import cadquery  # slow to import
 
     if isinstance(node, StepPart):
-        return cadquery.Assembly(shape.to_cadquery(node.shape), name=node.name, color=cadquery.Color(*node.colour))
-    assembly = cadquery.Assembly(name=node.name if all(each.name != node.name for each in node.members) else "assembly")
+        return cadquery.Assembly(
+            shape.to_cadquery(node.shape), name=node.name, color=cadquery.Color(*node.colour)
+        )
+    assembly = cadquery.Assembly(
+        name=node.name if all(each.name != node.name for each in node.members) else "assembly"
+    )
     for member in node.members:
         assembly.add(to_cadquery(member))
     return assembly

@@ -66,8 +66,13 @@ def transformed(shape: S, move: Native) -> S:
 
 
 def _moved_edge(edge: Edge, move: Native) -> Edge:
-    first, last = (edge.curve.TransformedParameter(t, move) if math.isfinite(t) else t for t in (edge.first, edge.last))
-    carriers = tuple(Face(BRepBuilderAPI_Transform(f.topods, move, True).Shape()) for f in edge.carriers)
+    first, last = (
+        edge.curve.TransformedParameter(t, move) if math.isfinite(t) else t
+        for t in (edge.first, edge.last)
+    )
+    carriers = tuple(
+        Face(BRepBuilderAPI_Transform(f.topods, move, True).Shape()) for f in edge.carriers
+    )
     return Edge(edge.curve.Transformed(move), first, last, carriers)
 
 
@@ -81,7 +86,9 @@ class Bench:
         centre, radius = enclosing(balls)
         self.factor, self._move = 1.0, None
         if not (25 <= radius <= 5000 and centre.length <= 20 * radius):
-            self.factor = 2.0 ** round(math.log2(256 / radius))  # a power of two scales without rounding
+            self.factor = 2.0 ** round(
+                math.log2(256 / radius)
+            )  # a power of two scales without rounding
             self._move = scaling(ORIGIN, self.factor).Multiplied(translation(-centre))
 
     def take(self, shape: S) -> S:

@@ -30,10 +30,15 @@ def trim(wire: Wire, cuts: Sequence[Station], pick: Vector) -> Wire | None:
     start, end = (0, chain[0].first), (len(chain) - 1, chain[-1].last)
     closed = Wire(chain).closed
     if not closed:
-        stops = [stop for stop in stops if _stretch(chain, start, stop) and _stretch(chain, stop, end)]
+        stops = [
+            stop for stop in stops if _stretch(chain, start, stop) and _stretch(chain, stop, end)
+        ]
     if not stops:
         return None
-    before, after = ([stop for stop in stops if stop <= here], [stop for stop in stops if stop > here])
+    before, after = (
+        [stop for stop in stops if stop <= here],
+        [stop for stop in stops if stop > here],
+    )
     if not closed:
         kept = (_stretch(chain, start, before[-1]) if before else []) + (
             _stretch(chain, after[0], end) if after else []

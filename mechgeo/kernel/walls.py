@@ -95,7 +95,9 @@ def meridian_of(adaptor: Native) -> Meridian | None:
     longest = max(spokes, key=lambda spoke: spoke.length)
     frame = Frame.on_axis(origin, along, longest)
     noise = TOUCH * longest.length + ROUNDING * origin.length
-    flat = all(abs(spoke.dot(frame.y)) <= noise and spoke.dot(frame.x) >= -noise for spoke in spokes)
+    flat = all(
+        abs(spoke.dot(frame.y)) <= noise and spoke.dot(frame.x) >= -noise for spoke in spokes
+    )
     return Meridian(edge, frame) if flat else None
 
 
@@ -105,9 +107,9 @@ def extrusion_of(adaptor: Native) -> tuple[Edge, Vector] | None:
         return None
     low, high = adaptor.FirstVParameter(), adaptor.LastVParameter()
     curve = untrimmed(adaptor.Surface().Surface().VIso(low).Transformed(adaptor.Trsf()))
-    return Edge(curve, adaptor.FirstUParameter(), adaptor.LastUParameter()), to_vector(adaptor.Direction()) * (
-        high - low
-    )
+    return Edge(curve, adaptor.FirstUParameter(), adaptor.LastUParameter()), to_vector(
+        adaptor.Direction()
+    ) * (high - low)
 
 
 def surface_wall(adaptor: Native) -> Wall:
@@ -138,7 +140,9 @@ def _revolved_wall(meridian: Meridian) -> Wall:
         spoke = offset - along * height
         radius = spoke.length
         distance, gradient = flat_gap(pnt(origin + along * height + outward * radius))
-        slope = to_vector(gradient) if gradient.Magnitude() > 0.5 else along  # at the centre of a torus's tube
+        slope = (
+            to_vector(gradient) if gradient.Magnitude() > 0.5 else along
+        )  # at the centre of a torus's tube
         radial = spoke / radius if radius else outward
         return distance, gp_Vec(*(along * slope.dot(along) + radial * slope.dot(outward)))
 
@@ -162,11 +166,17 @@ def _freeform_wall(adaptor: Native) -> Wall:
         for _ in range(20):
             adaptor.D2(uv[0], uv[1], foot, du, dv, duu, dvv, duv)
             away = gp_Vec(foot, point)
-            e, f, g = (du.Dot(du) - away.Dot(duu), du.Dot(dv) - away.Dot(duv), dv.Dot(dv) - away.Dot(dvv))
+            e, f, g = (
+                du.Dot(du) - away.Dot(duu),
+                du.Dot(dv) - away.Dot(duv),
+                dv.Dot(dv) - away.Dot(dvv),
+            )
             if e <= 0 or e * g <= f * f:  # beyond a centre of curvature Newton's step would climb
                 e, f, g = du.Dot(du), du.Dot(dv), dv.Dot(dv)
             pull_u, pull_v = away.Dot(du), away.Dot(dv)
-            step = np.array([g * pull_u - f * pull_v, e * pull_v - f * pull_u]) / (e * g - f * f or np.inf)
+            step = np.array([g * pull_u - f * pull_v, e * pull_v - f * pull_u]) / (
+                e * g - f * f or np.inf
+            )
             moved = np.clip(uv + np.clip(step, -stride, stride), floor, ceiling)
             if (np.abs(moved - uv) <= 1e-10 * stride).all():
                 break

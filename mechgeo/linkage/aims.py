@@ -27,12 +27,16 @@ class Aim:
 def read_aims(paths: Any, linkage: Linkage, numbers: Numbers) -> list[Aim]:
     with at_key("paths"):
         if table(paths) and len(linkage.inputs) != 1:
-            raise InputError(f"a point has a path under one input, not {len(linkage.inputs)}; one may follow another")
+            raise InputError(
+                f"a point has a path under one input, not {len(linkage.inputs)}; one may follow another"
+            )
     aims = []
     for point, given in paths.items():
         with at_key(f"paths.{point}"):
             choice("point", point, linkage.points)
-            aims.append(_aim(point, {"shape": given} if isinstance(given, str) else given, linkage, numbers))
+            aims.append(
+                _aim(point, {"shape": given} if isinstance(given, str) else given, linkage, numbers)
+            )
     return aims
 
 
@@ -45,7 +49,9 @@ def _aim(point: str, given: Any, linkage: Linkage, numbers: Numbers) -> Aim:
         with at_key(f"paths.{point}.{key}"):
             low, high = (numbers.number(end, unit) for end in items(given[key], 2))
             if low >= high:
-                raise InputError(f"expected a range with its lesser end first, not {low:g} to {high:g}")
+                raise InputError(
+                    f"expected a range with its lesser end first, not {low:g} to {high:g}"
+                )
         ranges[key] = low, high
     inputs = ranges.pop(name, None)
     return Aim(point, shape, inputs, {AXES.index(axis): ends for axis, ends in ranges.items()})

@@ -30,8 +30,13 @@ def family_mobility(moving_links: int, pair_classes: Iterable[int | str], family
     Family 0 is the Somov–Malyshev formula, and family 3 that of planar and spherical mechanisms. A pair is
     given by its class or by its kind, such as "R".
     """
-    links, common = (_whole("the number of moving links", moving_links, 0), _whole("a family", family, 0, 4))
-    return (6 - common) * links - sum(k - common for k in map(_pair_class, pair_classes) if k > common)
+    links, common = (
+        _whole("the number of moving links", moving_links, 0),
+        _whole("a family", family, 0, 4),
+    )
+    return (6 - common) * links - sum(
+        k - common for k in map(_pair_class, pair_classes) if k > common
+    )
 
 
 def axis_pair(h: float, gamma: float) -> Literal["planar", "spherical", "spatial"]:
@@ -63,7 +68,9 @@ def restraining_chains(most_links: int = 3) -> list[Chain]:
     The first is one higher pair with no link, such as a pair of gears.
     """
     counts = range(_whole("the number of links", most_links, 0, LINKS) + 1)
-    return [Chain(n, p5, 3 * n + 1 - 2 * p5) for n in counts for p5 in range((3 * n + 1) // 2, -1, -1)]
+    return [
+        Chain(n, p5, 3 * n + 1 - 2 * p5) for n in counts for p5 in range((3 * n + 1) // 2, -1, -1)
+    ]
 
 
 def _pair_class(pair: int | str) -> int:

@@ -55,7 +55,9 @@ class Description:
         if type(version) is not int or version < 1:
             raise InputError(f"format: expected a version number such as {FORMAT}, not {version!r}")
         if version > FORMAT:
-            raise InputError(f"this file has format {version}, and this mechgeo reads up to {FORMAT}: upgrade mechgeo")
+            raise InputError(
+                f"this file has format {version}, and this mechgeo reads up to {FORMAT}: upgrade mechgeo"
+            )
         table(self.tables, KEYS, ["space"])
         with at_key("name"):
             self.name = text(self.tables.get("name", "mechanism"))
@@ -64,23 +66,33 @@ class Description:
         with at_key("parameters"):
             given = table(self.tables.get("parameters", {}))
             if len(given) > PARAMETERS:
-                raise InputError(f"a mechanism may have {PARAMETERS} parameters, and this has {len(given)}")
+                raise InputError(
+                    f"a mechanism may have {PARAMETERS} parameters, and this has {len(given)}"
+                )
         self.dimensions: dict[str, Dimension] = {}
         for name, value in given.items():
             with at_key(f"parameters.{name}"):
                 self.dimensions[name] = _dimension(name, value)
-        needs = {name: parse(d.value).names if isinstance(d.value, str) else () for name, d in self.dimensions.items()}
+        needs = {
+            name: parse(d.value).names if isinstance(d.value, str) else ()
+            for name, d in self.dimensions.items()
+        }
         try:
-            self._order = [name for name in TopologicalSorter(needs).static_order() if name in needs]
+            self._order = [
+                name for name in TopologicalSorter(needs).static_order() if name in needs
+            ]
         except CycleError as cycle:
             chain = cycle.args[1]
-            raise InputError(f"parameters.{chain[0]} is defined by itself: {' -> '.join(chain)}") from None
+            raise InputError(
+                f"parameters.{chain[0]} is defined by itself: {' -> '.join(chain)}"
+            ) from None
         numbers = self._numbers({})
         self.default = read_linkage(self.tables, numbers)
         """The linkage with the file's own dimensions."""
         read_aims(self.tables.get("paths", {}), self.default, numbers)
         self.units = {
-            name: numbers.units.get(name) if d.unit is None else d.unit for name, d in self.dimensions.items()
+            name: numbers.units.get(name) if d.unit is None else d.unit
+            for name, d in self.dimensions.items()
         }
         for name in self.default.drives.keys() & self.dimensions.keys():
             raise InputError(f"drives.{name}: a parameter has this name too")
@@ -89,7 +101,9 @@ class Description:
         numbers = Numbers({})
         for name in self._order:
             with at_key(f"parameters.{name}"):
-                numbers.values[name] = numbers.number(given.get(name, self.dimensions[name].value), None)
+                numbers.values[name] = numbers.number(
+                    given.get(name, self.dimensions[name].value), None
+                )
         return numbers
 
     def values(self, given: Mapping[str, float]) -> dict[str, float]:
@@ -118,11 +132,19 @@ def _dimension(name: str, value: Any) -> Dimension:
         raise InputError("a parameter's name is letters, digits and _, and starts with a letter")
     if name in CONSTANTS:
         raise InputError(f"{name} is a constant; give the parameter another name")
-    given = table(value, ["value", "unit", "min", "max"], ["value"]) if isinstance(value, Mapping) else {"value": value}
+    given = (
+        table(value, ["value", "unit", "min", "max"], ["value"])
+        if isinstance(value, Mapping)
+        else {"value": value}
+    )
     constants = Numbers({})
-    low, high = (constants.number(given[key], None) if key in given else None for key in ("min", "max"))
+    low, high = (
+        constants.number(given[key], None) if key in given else None for key in ("min", "max")
+    )
     if low is not None and high is not None and low >= high:
         raise InputError("`min` must be less than `max`")
     derived = isinstance(given["value"], str) and parse(given["value"]).names
     unit = text(given["unit"]) if "unit" in given else None
-    return Dimension(given["value"] if derived else constants.number(given["value"], None), unit, low, high)
+    return Dimension(
+        given["value"] if derived else constants.number(given["value"], None), unit, low, high
+    )

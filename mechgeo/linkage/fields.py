@@ -28,7 +28,9 @@ def at_key(key: str) -> Iterator[None]:
         raise KeyedError(f"{key}: {error}") from error
 
 
-def table(value: Any, keys: Iterable[str] | None = None, required: Iterable[str] = ()) -> Mapping[str, Any]:
+def table(
+    value: Any, keys: Iterable[str] | None = None, required: Iterable[str] = ()
+) -> Mapping[str, Any]:
     """A table that has no keys but `keys`."""
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
         raise InputError(f"expected a table of names and values, not {_brief(value)}")
@@ -44,7 +46,9 @@ def table(value: Any, keys: Iterable[str] | None = None, required: Iterable[str]
 
 def items(value: Any, *counts: int) -> list[Any]:
     """A list of one of these lengths, or of any if none is given."""
-    listed = isinstance(value, list | tuple | Vector) or (isinstance(value, np.ndarray) and value.ndim == 1)
+    listed = isinstance(value, list | tuple | Vector) or (
+        isinstance(value, np.ndarray) and value.ndim == 1
+    )
     if not listed or (counts and len(value) not in counts):
         length = f" of {' or '.join(map(str, counts))}" if counts else ""
         raise InputError(f"expected a list{length}, not {_brief(value)}")

@@ -117,7 +117,10 @@ class Linkage:
     def points(self) -> dict[str, str]:
         """Each named point, with the link on which it is reported: for a joint, its second."""
         holders = {point: link for link, seats in self.links.items() for point in seats}
-        return {point: self.joints[point].links[1] if point in self.joints else link for point, link in holders.items()}
+        return {
+            point: self.joints[point].links[1] if point in self.joints else link
+            for point, link in holders.items()
+        }
 
     def has_placed(self, point: str, links: Container[str]) -> bool:
         """Whether the poses of these links tell where a named point is."""

@@ -19,7 +19,9 @@ def _forbidden(joint: Joint, link: str, seat: Frame, size: float) -> NDArray[np.
     """Rows that are zero on just the twists (ω, v) of the link that the joint allows in every pose."""
     is_first = joint.links[:1] == (link,)
     spins, shifts = joint.record.first_alone if is_first else joint.record.second_alone
-    twists = [(*getattr(seat, axis), *(seat.origin / size).cross(getattr(seat, axis))) for axis in spins]
+    twists = [
+        (*getattr(seat, axis), *(seat.origin / size).cross(getattr(seat, axis))) for axis in spins
+    ]
     twists += [(0.0, 0.0, 0.0, *getattr(seat, axis)) for axis in shifts]
     return _null_space(np.array(twists).reshape(-1, 6))
 
@@ -63,7 +65,9 @@ def _lone_twists(linkage: Linkage, link: str, still: Container[str]) -> list[tup
                 rows.append(_forbidden(linkage.joints[name], member, seat, size))
             if name in still and _carries(linkage, member, name):  # as at a ball joint
                 rows.append(_forbidden(Joint(name, "S", ()), member, seat, size))
-    twists = [(Vector(*each[:3]), Vector(*each[3:])) for each in _null_space(np.vstack(rows)).tolist()]
+    twists = [
+        (Vector(*each[:3]), Vector(*each[3:])) for each in _null_space(np.vstack(rows)).tolist()
+    ]
     return [(spin, shift * size + centre.cross(spin)) for spin, shift in twists]
 
 
@@ -80,7 +84,9 @@ def _cylinder(linkage: Linkage, link: str, drive: Drive) -> list[tuple[str, Fram
     if not (alone and joint.kind == "P" and len(joint.links) == 2 and link == drive.first):
         return []
     guide, back = linkage.links[link][joint.name], linkage.links[drive.second][joint.name].inverse()
-    strokes = (guide.at(guide.origin + guide.z * stroke).compose(back) for stroke in (0.0, linkage.size))
+    strokes = (
+        guide.at(guide.origin + guide.z * stroke).compose(back) for stroke in (0.0, linkage.size)
+    )
     return [(link, WORLD), *((drive.second, pose) for pose in strokes)]
 
 
@@ -99,8 +105,14 @@ def plane_normal(linkage: Linkage, seats: Iterable[tuple[str, str]]) -> Vector |
         else:
             return None
     crossed = (guide.z.cross(guides[0].z) for guide in guides)
-    normal = pins[0] if pins else next((each.unit() for each in crossed if each.length > LENGTH), guides[0].x)
-    strays = [pin.cross(normal).length for pin in pins] + [abs(guide.z.dot(normal)) for guide in guides]
+    normal = (
+        pins[0]
+        if pins
+        else next((each.unit() for each in crossed if each.length > LENGTH), guides[0].x)
+    )
+    strays = [pin.cross(normal).length for pin in pins] + [
+        abs(guide.z.dot(normal)) for guide in guides
+    ]
     return normal if max(strays) <= LENGTH else None
 
 
@@ -111,5 +123,11 @@ def meeting_point(seats: Sequence[Frame], size: float) -> Vector | None:
     normal = first.z.cross(other.z)
     if normal.length <= LENGTH:
         return None
-    point = first.origin + first.z * ((other.origin - first.origin).cross(other.z).dot(normal) / normal.dot(normal))
-    return point if all(square_to(point - seat.origin, seat.z).length <= LENGTH * size for seat in seats) else None
+    point = first.origin + first.z * (
+        (other.origin - first.origin).cross(other.z).dot(normal) / normal.dot(normal)
+    )
+    return (
+        point
+        if all(square_to(point - seat.origin, seat.z).length <= LENGTH * size for seat in seats)
+        else None
+    )

@@ -27,7 +27,9 @@ def read_linkage(description: Mapping[str, Any], numbers: Numbers) -> Linkage:
     with at_key("space"):
         space = Space(choice("space", description["space"], (each.value for each in Space)))
     points, joint_tables = _general_form(description, space, numbers)
-    drive_tables = _tables(description, "drives", ["joint", "links", "motion", "follows", "ratio", "offset"])
+    drive_tables = _tables(
+        description, "drives", ["joint", "links", "motion", "follows", "ratio", "offset"]
+    )
     joints = _joints(points, joint_tables, drive_tables, space, numbers)
     links: dict[str, dict[str, Frame]] = {link: {} for link in points}
     for link, seats in links.items():
@@ -38,10 +40,16 @@ def read_linkage(description: Mapping[str, Any], numbers: Numbers) -> Linkage:
     for name in drive_tables:
         with at_key(f"drives.{name}"):
             drives[name] = _drive(name, drive_tables, joints, numbers)
-    linkage = Linkage(space, _on_one_radius(links, joints) if space == Space.SPHERICAL else links, joints, drives)
+    linkage = Linkage(
+        space, _on_one_radius(links, joints) if space == Space.SPHERICAL else links, joints, drives
+    )
     _require_sound(linkage)
     with at_key("start"):
-        start = _start(description["start"], linkage, numbers) if "start" in description else _drawn_start(linkage)
+        start = (
+            _start(description["start"], linkage, numbers)
+            if "start" in description
+            else _drawn_start(linkage)
+        )
     return replace(linkage, start=start)
 
 
@@ -52,11 +60,15 @@ def _tables(description: Mapping[str, Any], key: str, keys: list[str] | None = N
     found = {}
     for name, value in outer.items():
         with at_key(f"{key}.{name}"):
-            found[name] = table({keys[0]: value} if keys and isinstance(value, str) else value, keys)
+            found[name] = table(
+                {keys[0]: value} if keys and isinstance(value, str) else value, keys
+            )
     return found
 
 
-def _general_form(description: Mapping[str, Any], space: Space, numbers: Numbers) -> tuple[Tables, Tables]:
+def _general_form(
+    description: Mapping[str, Any], space: Space, numbers: Numbers
+) -> tuple[Tables, Tables]:
     points: Tables = {}
     joints: Tables = {}
     if "loop" in description:
@@ -79,7 +91,9 @@ def _general_form(description: Mapping[str, Any], space: Space, numbers: Numbers
     return {FRAME: points.pop(FRAME), **points}, joints
 
 
-def _joints(points: Tables, tables: Tables, drives: Tables, space: Space, numbers: Numbers) -> dict[str, Joint]:
+def _joints(
+    points: Tables, tables: Tables, drives: Tables, space: Space, numbers: Numbers
+) -> dict[str, Joint]:
     holders: dict[str, list[str]] = {}
     for link, seats in points.items():
         for name in seats:
@@ -95,15 +109,26 @@ def _joints(points: Tables, tables: Tables, drives: Tables, space: Space, number
     joints = {}
     for name, links in holders.items():
         if len(links) > 1:
-            said = next(({"links": d["links"]} for d in drives.values() if d["joint"] == name and "links" in d), {})
+            said = next(
+                (
+                    {"links": d["links"]}
+                    for d in drives.values()
+                    if d["joint"] == name and "links" in d
+                ),
+                {},
+            )
             with at_key(f"joints.{name}"):
-                joints[name] = _joint(name, links, {**said, **tables.get(name, {})}, points, space, numbers)
+                joints[name] = _joint(
+                    name, links, {**said, **tables.get(name, {})}, points, space, numbers
+                )
     return joints
 
 
 def _require_joint(name: Any, holders: dict[str, list[str]]) -> None:
     if len(holders[choice("point", name, holders)]) < 2:
-        raise InputError(f"{name} is on the link {holders[name][0]} alone; a joint's name stands on two or more")
+        raise InputError(
+            f"{name} is on the link {holders[name][0]} alone; a joint's name stands on two or more"
+        )
 
 
 def _listed_links(value: Any, holders: list[str], *counts: int) -> list[str]:
@@ -114,21 +139,34 @@ def _listed_links(value: Any, holders: list[str], *counts: int) -> list[str]:
 
 
 def _joint(
-    name: str, links: list[str], given: Mapping[str, Any], points: Tables, space: Space, numbers: Numbers
+    name: str,
+    links: list[str],
+    given: Mapping[str, Any],
+    points: Tables,
+    space: Space,
+    numbers: Numbers,
 ) -> Joint:
     kind = KINDS[choice("pair", given.get("kind", "R"), KINDS)]
     if space not in kind.spaces:
         allowed = ", ".join(each.name for each in KINDS.values() if space in each.spaces)
-        raise InputError(f'a {space} mechanism has no {kind.name} pair; use {allowed} or space = "spatial"')
+        raise InputError(
+            f'a {space} mechanism has no {kind.name} pair; use {allowed} or space = "spatial"'
+        )
     if len(links) > 2 and not kind.shared:
         raise InputError(f"a {kind.name} pair joins two links, not {', '.join(links)}")
 
     first = _listed_links(given.get("links", []), links)
     if kind.guided and not first:
-        first = [link for link in links if isinstance(points[link][name], Mapping) and "axis" in points[link][name]]
+        first = [
+            link
+            for link in links
+            if isinstance(points[link][name], Mapping) and "axis" in points[link][name]
+        ]
     elif not kind.guided and FRAME in links:
         first.insert(0, FRAME)
-    return Joint(name, kind.name, tuple(dict.fromkeys(first + links)), _dimension(kind, given, numbers))
+    return Joint(
+        name, kind.name, tuple(dict.fromkeys(first + links)), _dimension(kind, given, numbers)
+    )
 
 
 def _dimension(kind: PairKind, given: Mapping[str, Any], numbers: Numbers) -> float:
@@ -140,9 +178,13 @@ def _dimension(kind: PairKind, given: Mapping[str, Any], numbers: Numbers) -> fl
 
 
 def _seat(given: Any, space: Space, joint: Joint | None, link: str, numbers: Numbers) -> Frame:
-    given = table(given, ["at", "axis", "x"], ["at"]) if isinstance(given, Mapping) else {"at": given}
+    given = (
+        table(given, ["at", "axis", "x"], ["at"]) if isinstance(given, Mapping) else {"at": given}
+    )
     at = numbers.vector(given["at"])
-    axis, x = (numbers.vector(given[key], None).unit() if key in given else None for key in ("axis", "x"))
+    axis, x = (
+        numbers.vector(given[key], None).unit() if key in given else None for key in ("axis", "x")
+    )
     if space == Space.PLANAR:
         if at.z:
             raise InputError('a planar mechanism has z = 0; otherwise say space = "spatial"')
@@ -151,7 +193,9 @@ def _seat(given: Any, space: Space, joint: Joint | None, link: str, numbers: Num
                 raise InputError("a planar guide's axis lies in the plane, and its x is Z")
             return Frame.on_axis(at, axis or X, Z)
         if axis and (axis - Z).length > LENGTH:
-            raise InputError('a planar pin\'s axis is Z; if this is a guide, give its joint the kind "P"')
+            raise InputError(
+                'a planar pin\'s axis is Z; if this is a guide, give its joint the kind "P"'
+            )
     if space == Space.SPHERICAL and joint:
         if not at.length:
             raise InputError("a spherical mechanism's joint cannot be at the centre")
@@ -161,7 +205,9 @@ def _seat(given: Any, space: Space, joint: Joint | None, link: str, numbers: Num
     return Frame.on_axis(at, axis, x or (X if axis.cross(X).length > LENGTH else Y))
 
 
-def _on_one_radius(links: dict[str, dict[str, Frame]], joints: dict[str, Joint]) -> dict[str, dict[str, Frame]]:
+def _on_one_radius(
+    links: dict[str, dict[str, Frame]], joints: dict[str, Joint]
+) -> dict[str, dict[str, Frame]]:
     """On a sphere a joint is its axis. Put its point, on every link, as far out as on its second."""
     for name, joint in joints.items():
         second = links[joint.links[1]][name]
@@ -179,7 +225,9 @@ def _drive(name: str, tables: Tables, joints: dict[str, Joint], numbers: Numbers
         drivable = ", ".join(name for name, kind in KINDS.items() if kind.drives)
         raise InputError(f"{joint.name} is a {joint.kind} pair; only {drivable} can be driven")
     if len(joint.links) > 2 and "links" not in given:
-        raise InputError(f"{joint.name} joins {', '.join(joint.links)}: say which two are driven, with links = [..]")
+        raise InputError(
+            f"{joint.name} joins {', '.join(joint.links)}: say which two are driven, with links = [..]"
+        )
     first, second = sorted(given.get("links", joint.links), key=lambda link: link != FRAME)
     turns = choice("motion", given.get("motion", motions[0]), motions) == "turn"
     drive = Drive(name, joint.name, first, second, "turn" if turns else "slide", name)
@@ -199,17 +247,32 @@ def _drive(name: str, tables: Tables, joints: dict[str, Joint], numbers: Numbers
 def _require_sound(linkage: Linkage) -> None:
     attached = {FRAME}
     for _ in linkage.links:
-        attached.update(link for j in linkage.joints.values() if attached.intersection(j.links) for link in j.links)
+        attached.update(
+            link
+            for j in linkage.joints.values()
+            if attached.intersection(j.links)
+            for link in j.links
+        )
     if loose := [link for link in linkage.links if link not in attached]:
-        raise InputError(f"nothing joins {', '.join(loose)} to the frame; a joint has one name on both of its links")
+        raise InputError(
+            f"nothing joins {', '.join(loose)} to the frame; a joint has one name on both of its links"
+        )
     if len(attached) == 1:
         raise InputError("there is no link but the frame")
     for link, seats in linkage.links.items() if linkage.space != Space.SPATIAL else ():
-        pins = [name for name in seats if name in linkage.joints and linkage.joints[name].kind == "R"]
+        pins = [
+            name for name in seats if name in linkage.joints and linkage.joints[name].kind == "R"
+        ]
         for a, b in combinations(pins, 2) if link != FRAME else ():
             if (apart := (seats[a].origin - seats[b].origin).length) <= LENGTH * linkage.size:
-                where = f"{apart:g} apart in a mechanism of size {linkage.size:g}" if apart else "at one place"
-                raise InputError(f"links.{link}: {a} and {b} are {where}, so the link has zero length there")
+                where = (
+                    f"{apart:g} apart in a mechanism of size {linkage.size:g}"
+                    if apart
+                    else "at one place"
+                )
+                raise InputError(
+                    f"links.{link}: {a} and {b} are {where}, so the link has zero length there"
+                )
     for name in linkage.drives:
         if name in linkage.points:
             raise InputError(f"drives.{name}: a point has this name too")
@@ -233,6 +296,8 @@ def _drawn_start(linkage: Linkage) -> Start | None:
     inputs = {}
     for name in linkage.inputs:
         drive = linkage.drives[name]
-        turn, slide = turn_and_slide(links[drive.first][drive.joint], links[drive.second][drive.joint])
+        turn, slide = turn_and_slide(
+            links[drive.first][drive.joint], links[drive.second][drive.joint]
+        )
         inputs[name] = turn if drive.motion == "turn" else slide
     return Start(inputs, drawn.points)

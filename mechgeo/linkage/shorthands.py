@@ -16,7 +16,9 @@ SIZES = {"bar": "length", "arc": "angle", "triangle": "sides"}
 """The key that names a shorthand's points, and the key that sizes it."""
 
 
-def expand_link(link: Mapping[str, Any], space: Space, radius: float, numbers: Numbers) -> Mapping[str, Any]:
+def expand_link(
+    link: Mapping[str, Any], space: Space, radius: float, numbers: Numbers
+) -> Mapping[str, Any]:
     """The link's points, with those of its shorthand first if it has one."""
     shape = next((key for key in SIZES if key in link), None)
     if shape is None:
@@ -28,9 +30,14 @@ def expand_link(link: Mapping[str, Any], space: Space, radius: float, numbers: N
         raise InputError(f"a point of this {shape} is given twice")
     spherical = space == Space.SPHERICAL
     if shape != "triangle" and spherical != (shape == "arc"):
-        raise InputError("a spherical link is an `arc` with an `angle`; any other is a `bar` with a `length`")
+        raise InputError(
+            "a spherical link is an `arc` with an `angle`; any other is a `bar` with a `length`"
+        )
     sizes = items(size, 3) if shape == "triangle" else [size]
-    sides = [positive(f"the {SIZES[shape]}", numbers.number(s, DEGREES if spherical else MILLIMETRES)) for s in sizes]
+    sides = [
+        positive(f"the {SIZES[shape]}", numbers.number(s, DEGREES if spherical else MILLIMETRES))
+        for s in sizes
+    ]
     places = [radius * point for point in _on_sphere(sides)] if spherical else _in_plane(sides)
     return {**dict(zip(names, places, strict=True)), **rest}
 
@@ -67,18 +74,34 @@ def expand_loop(rows: Any, numbers: Numbers) -> tuple[dict[str, dict[str, Any]],
         raise InputError("a loop has three joints or more")
     for number, row in enumerate(rows, 1):
         with at_key(f"loop, row {number}"):
-            text(table(row, ["joint", "kind", *DIMENSIONS, "link", "a", "alpha", "d", "theta"], ["joint"])["joint"])
+            text(
+                table(
+                    row,
+                    ["joint", "kind", *DIMENSIONS, "link", "a", "alpha", "d", "theta"],
+                    ["joint"],
+                )["joint"]
+            )
     names = [text(row.get("link", f"link{number}")) for number, row in enumerate(rows[:-1], 1)]
     names.append(rows[-1].get("link", FRAME))
-    if names[-1] != FRAME or len(set(names)) < len(rows) or len({row["joint"] for row in rows}) < len(rows):
-        raise InputError(f"each joint and link of a loop needs a name of its own, and the last link is {FRAME!r}")
+    if (
+        names[-1] != FRAME
+        or len(set(names)) < len(rows)
+        or len({row["joint"] for row in rows}) < len(rows)
+    ):
+        raise InputError(
+            f"each joint and link of a loop needs a name of its own, and the last link is {FRAME!r}"
+        )
     links, joints = {}, {}
     for index, (name, row) in enumerate(zip(names, rows, strict=True)):
         with at_key(f"loop, row {index + 1}"):
             a, d = (numbers.number(row.get(key, 0), MILLIMETRES) for key in ("a", "d"))
             alpha, theta = (numbers.number(row.get(key, 0), DEGREES) for key in ("alpha", "theta"))
         twist = polar(1.0, alpha)
-        far = {"at": polar(a, theta, d), "axis": polar(-twist.y, theta + 90, twist.x), "x": polar(1.0, theta)}
+        far = {
+            "at": polar(a, theta, d),
+            "axis": polar(-twist.y, theta + 90, twist.x),
+            "x": polar(1.0, theta),
+        }
         links[name] = {row["joint"]: ORIGIN, rows[(index + 1) % len(rows)]["joint"]: far}
         given = {key: row[key] for key in ("kind", *DIMENSIONS) if key in row}
         joints[row["joint"]] = {**given, "links": [names[index - 1], name]}

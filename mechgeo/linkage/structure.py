@@ -80,14 +80,21 @@ class Group:
         for pair in self.inner:
             neighbours[index[pair.first]].add(index[pair.second])
             neighbours[index[pair.second]].add(index[pair.first])
-        contours = (_shortest_contour(neighbours, a, b) for a, others in enumerate(neighbours) for b in others)
+        contours = (
+            _shortest_contour(neighbours, a, b)
+            for a, others in enumerate(neighbours)
+            for b in others
+        )
         return max(2, *map(len, neighbours), *contours)
 
     def __str__(self) -> str:
         names = ", ".join(self.links)
         if self.is_driver:
             return f"{names}: driven by {', '.join(drive.name for drive in self.outer[0].drives)}"
-        joints = ", ".join(f"{pair.joint} ({pair.kind})" for pair in (*self.outer[:1], *self.inner, *self.outer[1:]))
+        joints = ", ".join(
+            f"{pair.joint} ({pair.kind})"
+            for pair in (*self.outer[:1], *self.inner, *self.outer[1:])
+        )
         number = self.assur_class
         what = f"class {ROMAN[number - 1] if number <= len(ROMAN) else number} group"
         if len(self.bodies) == 1:
@@ -125,7 +132,9 @@ def joints_in_order(linkage: Linkage) -> list[Joint]:
     joints = list(linkage.joints.values())
     if linkage.outlines is not None:  # a script records them in that order
         return joints
-    placed_by = {link: number for number, group in enumerate(groups(linkage)) for link in group.links}
+    placed_by = {
+        link: number for number, group in enumerate(groups(linkage)) for link in group.links
+    }
     return sorted(joints, key=lambda joint: max(placed_by.get(link, -1) for link in joint.links))
 
 
@@ -134,7 +143,9 @@ def locked_links(found: list[Group]) -> list[str]:
     still = [FRAME]
     for group in found:
         pairs = group.outer + group.inner + group.welds
-        if not any(pair.drives for pair in pairs) and all({p.first, p.second} <= {*still, *group.links} for p in pairs):
+        if not any(pair.drives for pair in pairs) and all(
+            {p.first, p.second} <= {*still, *group.links} for p in pairs
+        ):
             still += group.links
     return still[1:]
 
@@ -142,14 +153,23 @@ def locked_links(found: list[Group]) -> list[str]:
 class _Splitter:
     def __init__(self, linkage: Linkage) -> None:
         self.linkage = linkage
-        self.idle = {link: len(idle_twists(linkage, link)) for link in linkage.links if link != FRAME}
+        self.idle = {
+            link: len(idle_twists(linkage, link)) for link in linkage.links if link != FRAME
+        }
         self.placed = [FRAME]
         self.driven: dict[tuple[str, frozenset[str]], Pair] = {}
         for drive in linkage.drives.values():
-            key, kind = ((drive.joint, frozenset((drive.first, drive.second))), linkage.joints[drive.joint].kind)
+            key, kind = (
+                (drive.joint, frozenset((drive.first, drive.second))),
+                linkage.joints[drive.joint].kind,
+            )
             earlier = self.driven[key].drives if key in self.driven else ()
-            if len(earlier) == KINDS[kind].freedoms or any(other.motion == drive.motion for other in earlier):
-                raise InputError(f"too many drives: {earlier[0].name} and {drive.name} both drive {drive.joint}")
+            if len(earlier) == KINDS[kind].freedoms or any(
+                other.motion == drive.motion for other in earlier
+            ):
+                raise InputError(
+                    f"too many drives: {earlier[0].name} and {drive.name} both drive {drive.joint}"
+                )
             self.driven[key] = Pair(drive.joint, kind, drive.first, drive.second, (*earlier, drive))
 
     def split(self) -> list[Group]:
@@ -175,9 +195,13 @@ class _Splitter:
             if any(link in body for body, _ in bodies):
                 continue
             links, welds = [link], []
-            while weld := next((pair for pair in left if pair.first in links or pair.second in links), None):
+            while weld := next(
+                (pair for pair in left if pair.first in links or pair.second in links), None
+            ):
                 if weld.first in links and weld.second in links:
-                    raise InputError(f"too many drives: {', '.join(links)} are held without {weld.drives[0].name}")
+                    raise InputError(
+                        f"too many drives: {', '.join(links)} are held without {weld.drives[0].name}"
+                    )
                 left.remove(weld)
                 links.append(weld.second if weld.first in links else weld.first)
                 welds.append(weld)
@@ -200,7 +224,9 @@ class _Splitter:
                 return group
         group = self._group(tuple(self.welds))
         if group.redundant < 0:
-            lone = ", ".join(name for name in self.linkage.points if name not in self.linkage.joints)
+            lone = ", ".join(
+                name for name in self.linkage.points if name not in self.linkage.joints
+            )
             raise InputError(
                 f"too few drives: {', '.join(group.links)} can still move in {-group.redundant} way(s); "
                 "add a drive, or check that each joint has one name on both of its links"
@@ -213,11 +239,21 @@ class _Splitter:
         bodies = list(self.welds)
         seats = [{name for link in body for name in self.linkage.links[link]} for body in bodies]
         fixed = {name for link in self.placed for name in self.linkage.links[link]}
-        neighbours = [{j for j, other in enumerate(seats) if (mine & other) - fixed} for mine in seats]
-        level: list[tuple[int, ...]] = [(index,) for index, mine in enumerate(seats) if mine & fixed]
+        neighbours = [
+            {j for j, other in enumerate(seats) if (mine & other) - fixed} for mine in seats
+        ]
+        level: list[tuple[int, ...]] = [
+            (index,) for index, mine in enumerate(seats) if mine & fixed
+        ]
         while level:
             yield from (tuple(bodies[index] for index in chosen) for chosen in level)
-            grown = {tuple(sorted((*c, j))) for c in level for index in c for j in neighbours[index] if j not in c}
+            grown = {
+                tuple(sorted((*c, j)))
+                for c in level
+                for index in c
+                for j in neighbours[index]
+                if j not in c
+            }
             level = sorted(grown)
 
     def _group(self, bodies: tuple[Body, ...]) -> Group:
@@ -229,9 +265,13 @@ class _Splitter:
             joined = list(anchors) or members[:1]
             for link in members:
                 body = next(body for body in bodies if link in body)
-                welded = any(w.joint == joint.name and link in (w.first, w.second) for w in self.welds[body])
+                welded = any(
+                    w.joint == joint.name and link in (w.first, w.second) for w in self.welds[body]
+                )
                 if link not in joined and not (welded and set(body) & set(joined)):
-                    driven = (self.driven.get((joint.name, frozenset((link, other)))) for other in joined)
+                    driven = (
+                        self.driven.get((joint.name, frozenset((link, other)))) for other in joined
+                    )
                     first, second = sorted((joined[0], link), key=joint.links.index)
                     pair = next(filter(None, driven), Pair(joint.name, joint.kind, first, second))
                     (outer if {pair.first, pair.second} & set(anchors) else inner).append(pair)
@@ -240,7 +280,9 @@ class _Splitter:
         links = [link for body in bodies for link in body]
         space = self._space(links, [*outer, *inner, *welds])
         whole = 6 if space == Space.SPATIAL else 3
-        taken = sum(whole - pair.freedoms for pair in outer + inner) + sum(self.idle[link] for link in links)
+        taken = sum(whole - pair.freedoms for pair in outer + inner) + sum(
+            self.idle[link] for link in links
+        )
         return Group(bodies, tuple(outer), tuple(inner), welds, space, taken - whole * len(bodies))
 
     def _space(self, links: list[str], pairs: list[Pair]) -> Space:
@@ -248,8 +290,13 @@ class _Splitter:
         if linkage.space != Space.SPATIAL:
             return linkage.space
         seats = {link: [p.joint for p in pairs if p.joint in linkage.links[link]] for link in links}
-        normals = {link: plane_normal(linkage, [(link, name) for name in names]) for link, names in seats.items()}
-        if all(normals.values()) and all(_slides_flat(linkage, pair, normals) for pair in pairs if pair.kind == "P"):
+        normals = {
+            link: plane_normal(linkage, [(link, name) for name in names])
+            for link, names in seats.items()
+        }
+        if all(normals.values()) and all(
+            _slides_flat(linkage, pair, normals) for pair in pairs if pair.kind == "P"
+        ):
             return Space.PLANAR
         if all(pair.kind == "R" for pair in pairs) and _concurrent(linkage, seats):
             return Space.SPHERICAL

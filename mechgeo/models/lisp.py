@@ -53,12 +53,20 @@ class LispModel(Model):
         spelling = synopsis.spellings
         self.sources, self.inputs, self.checked = (*synopsis.files, *synopsis.data_files), (), False
         self._commands, self._lacks = synopsis.commands, synopsis.lacks
-        self._constants = {spelling[name]: constant for name, constant in synopsis.constants.items()}
-        self.parameters = {name: Parameter(name, synopsis.default(symbol(name))) for name in self._constants}
+        self._constants = {
+            spelling[name]: constant for name, constant in synopsis.constants.items()
+        }
+        self.parameters = {
+            name: Parameter(name, synopsis.default(symbol(name))) for name in self._constants
+        }
         self._variables = [spelling[name] for name in synopsis.variables]
-        self._named = _named_outputs([show] if isinstance(show, str) else show, [*self._variables, *self.parameters])
+        self._named = _named_outputs(
+            [show] if isinstance(show, str) else show, [*self._variables, *self.parameters]
+        )
         every = self._named.pop(EVERY, False) is not False
-        self._printed = [] if self._named and not every else [spelling[name] for name in synopsis.printed]
+        self._printed = (
+            [] if self._named and not every else [spelling[name] for name in synopsis.printed]
+        )
         self._optional = self._variables if every else self._printed
         """The variables that are outputs if they turn out to hold a number or a point."""
         self.outputs = dict.fromkeys(self._variables if every else ()) | self._named
@@ -76,7 +84,9 @@ class LispModel(Model):
                 )
         return super()._sweep(spelled, paired, options)
 
-    def _rerun(self, given: dict[str, Any], options: dict[str, Any], values: Numbers, /, **changed: Any) -> Result:
+    def _rerun(
+        self, given: dict[str, Any], options: dict[str, Any], values: Numbers, /, **changed: Any
+    ) -> Result:
         """An export runs further positions, which must not print or save again."""
         silent = copy(self)
         silent.quiet = True
@@ -84,7 +94,9 @@ class LispModel(Model):
 
     def _session(self, numbers: Numbers, replay: bool) -> Session:
         sources = {path.resolve() for path in self.sources}
-        session = Session(Host(self.path, self.answers, self.folder, replay or self.quiet, sources=sources))
+        session = Session(
+            Host(self.path, self.answers, self.folder, replay or self.quiet, sources=sources)
+        )
         for name, value in numbers.items():
             if value != self.parameters[name].default:
                 whole = value.is_integer() and abs(value) < 2**31
@@ -97,7 +109,9 @@ class LispModel(Model):
     def _find(self, session: Session) -> SideResult:
         try:
             session.run(self.command)
-            finding = SideResult([self._read(session)], Status.LIMIT if session.touched else Status.OK)
+            finding = SideResult(
+                [self._read(session)], Status.LIMIT if session.touched else Status.OK
+            )
         except Unreachable as error:
             finding = SideResult([], Status.UNREACHABLE, str(error))
         except KernelError as error:
@@ -111,15 +125,26 @@ class LispModel(Model):
         values = Values()
         for name in dict.fromkeys([*self._optional, *self._named]):
             value = session.last_value(symbol(name))
-            if (is_number(value) and math.isfinite(value)) or (is_point(value) and math.isfinite(sum(value))):
+            if (is_number(value) and math.isfinite(value)) or (
+                is_point(value) and math.isfinite(sum(value))
+            ):
                 values[name] = read_value(name, value)
-                self.outputs[name] = self._named.get(name) or (MILLIMETRES if is_point(value) else None)
+                self.outputs[name] = self._named.get(name) or (
+                    MILLIMETRES if is_point(value) else None
+                )
                 self.points |= {name} if is_point(value) else set()
-            elif value is None and session.missed and symbol(name) in session.departed and name in self._printed:
+            elif (
+                value is None
+                and session.missed
+                and symbol(name) in session.departed
+                and name in self._printed
+            ):
                 raise Unreachable(f"{session.missed}, and {name} is nil")
             elif name in self._named:
                 fault = Unreachable if value is None or is_number(value) else InputError
-                raise fault(f"{self.path}: the output {name} must be a number or a point, not {brief(value)}")
+                raise fault(
+                    f"{self.path}: the output {name} must be a number or a point, not {brief(value)}"
+                )
         return values
 
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
@@ -135,7 +160,9 @@ class LispModel(Model):
             if symbol(name) in session.overrides and not replaced:
                 remarks.append(f"{name} was given, but the script never came to set it")
             elif len(replaced) > 1:
-                remarks.append(f"{name} took the place of each constant that it is set to: {', '.join(replaced)}")
+                remarks.append(
+                    f"{name} took the place of each constant that it is set to: {', '.join(replaced)}"
+                )
         if spare := self.answers.replies[session.host.asked :]:
             remarks.append(f"the script did not ask for the last {len(spare)} of the answers")
         return [Row(at, 1, finding.status, finding.found[1], reason="\n".join(remarks))]
@@ -159,7 +186,9 @@ class LispModel(Model):
         }
 
     def notes(self, rows: list[Row], options: Options) -> list[str]:
-        remarks = (line for row in rows if row.graphical is not None for line in row.reason.splitlines())
+        remarks = (
+            line for row in rows if row.graphical is not None for line in row.reason.splitlines()
+        )
         unchecked = super().notes(rows, options) if any(row.graphical for row in rows) else []
         return list(dict.fromkeys(remarks))[:MOST_NOTES] + unchecked
 

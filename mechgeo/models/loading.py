@@ -17,12 +17,16 @@ Target = Model | str | PathLike[str]
 def _load_script(path: Path) -> Model:
     found = [each for each in vars(run_file(path)).values() if isinstance(each, Model)]
     # A script may load other models to build on; its own is the one that it defines.
-    own = [each for each in found if isinstance(each, ScriptModel) and each.sources == (path,)] or found
+    own = [
+        each for each in found if isinstance(each, ScriptModel) and each.sources == (path,)
+    ] or found
     if len(set(own)) == 1:
         return own[0]
     if not own:
         raise InputError(f"{path} defines no construction: put @construction above its function")
-    raise InputError(f"{path} defines several constructions ({', '.join(m.name for m in own)}): keep one")
+    raise InputError(
+        f"{path} defines several constructions ({', '.join(m.name for m in own)}): keep one"
+    )
 
 
 def _load_lisp(path: Path, **options: Any) -> Model:
@@ -37,11 +41,19 @@ def _load_mechanism(path: Path) -> Model:
     return read_mechanism(path)
 
 
-LOADERS: dict[str, Callable[..., Model]] = {".py": _load_script, ".toml": _load_mechanism, ".lsp": _load_lisp}
+LOADERS: dict[str, Callable[..., Model]] = {
+    ".py": _load_script,
+    ".toml": _load_mechanism,
+    ".lsp": _load_lisp,
+}
 
 
 def _catalogue_files() -> dict[str, Path]:
-    entries = (path for path in CATALOGUE.iterdir() if path.suffix in LOADERS and not path.name.startswith("_"))
+    entries = (
+        path
+        for path in CATALOGUE.iterdir()
+        if path.suffix in LOADERS and not path.name.startswith("_")
+    )
     return dict(sorted((path.stem.replace("_", "-"), path) for path in entries))
 
 
@@ -63,7 +75,9 @@ def load(target: str | PathLike[str], **options: Any) -> Model:
     if path.suffix.lower() in LOADERS:
         return LOADERS[path.suffix.lower()](path, **options)
     if path.suffix:
-        raise InputError(f"cannot run {path}: give a catalogue name, or a file ending in {' or '.join(LOADERS)}")
+        raise InputError(
+            f"cannot run {path}: give a catalogue name, or a file ending in {' or '.join(LOADERS)}"
+        )
     files = filter(os.path.isfile, (f"{target}{ending}" for ending in LOADERS))
     raise unknown("catalogue entry", str(target), [*files, *entries])
 

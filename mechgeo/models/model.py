@@ -119,7 +119,9 @@ class Model(ABC):
             notes=self.notes(rows, options),
         )
 
-    def _rerun(self, given: dict[str, Any], options: dict[str, Any], values: Numbers, /, **changed: Any) -> Result:
+    def _rerun(
+        self, given: dict[str, Any], options: dict[str, Any], values: Numbers, /, **changed: Any
+    ) -> Result:
         return self.run({**given, **values}, **{**options, **changed})
 
     def solve(
@@ -141,7 +143,10 @@ class Model(ABC):
 
     def speeds(self, options: Options) -> dict[str, float]:
         """Each input's speed. The default is 1 rad/s, or for a slide 1 mm/s."""
-        return {name: options.speed.get(name, 1.0 if self._slides(name) else math.degrees(1)) for name in self.inputs}
+        return {
+            name: options.speed.get(name, 1.0 if self._slides(name) else math.degrees(1))
+            for name in self.inputs
+        }
 
     def branch_shown(self, options: Options) -> int | None:
         """`None` stands for every assembly, which is the default where there is no input."""
@@ -154,7 +159,11 @@ class Model(ABC):
         return unit is not None and unit.symbol == MILLIMETRES
 
     def _options(
-        self, method: Method | str, branch: int | None, all_branches: bool, speed: Mapping[str, Any] | None
+        self,
+        method: Method | str,
+        branch: int | None,
+        all_branches: bool,
+        speed: Mapping[str, Any] | None,
     ) -> Options:
         if method not in list(Method):
             raise unknown("method", str(method), [each.value for each in Method])
@@ -165,9 +174,13 @@ class Model(ABC):
         if branch and all_branches:
             raise InputError("ask for one branch or for all of them, not both")
         if not isinstance(speed, Mapping | None):
-            raise InputError(f"give each speed with its input, as in speed={{'phi': '60 rpm'}}, not {speed!r}")
+            raise InputError(
+                f"give each speed with its input, as in speed={{'phi': '60 rpm'}}, not {speed!r}"
+            )
         rates = {name: self._rate(name, rate) for name, rate in (speed or {}).items()}
-        return Options(Method(method) if self.checked else Method.GRAPHICAL, branch, all_branches, rates)
+        return Options(
+            Method(method) if self.checked else Method.GRAPHICAL, branch, all_branches, rates
+        )
 
     def _rate(self, name: str, rate: float | str) -> float:
         if name not in self.inputs:
@@ -181,7 +194,9 @@ class Model(ABC):
         try:
             value = parse(number).number({})
         except InputError as error:
-            raise InputError(f"{what} is a number, perhaps with rad/s, rpm, deg/s or mm/s, not {rate!r}") from error
+            raise InputError(
+                f"{what} is a number, perhaps with rad/s, rpm, deg/s or mm/s, not {rate!r}"
+            ) from error
         return bounded(what, value * RATE_UNITS[unit])
 
     def _sweep(self, given: Mapping[str, Any], paired: bool, options: Options) -> Sweep:
@@ -206,25 +221,47 @@ class Model(ABC):
             raise InputError("give one value for each name here, not a list")
         return positions.fixed
 
-    def _rows(self, positions: Sweep, options: Options, workers: Workers, progress: bool) -> list[Row]:
-        found = workers.map(self, "rows_at", lambda i: (positions.fixed, positions.at(i), options), len(positions))
+    def _rows(
+        self, positions: Sweep, options: Options, workers: Workers, progress: bool
+    ) -> list[Row]:
+        found = workers.map(
+            self, "rows_at", lambda i: (positions.fixed, positions.at(i), options), len(positions)
+        )
         rows: list[Row] = []
-        for index, each in enumerate(_watched(found, len(positions), "positions") if progress else found):
+        for index, each in enumerate(
+            _watched(found, len(positions), "positions") if progress else found
+        ):
             lost = isinstance(each, Lost)
-            rows += [Row(positions.at(index), options.branch or 1, Status.FAILED, reason=each.reason)] if lost else each
+            rows += (
+                [Row(positions.at(index), options.branch or 1, Status.FAILED, reason=each.reason)]
+                if lost
+                else each
+            )
         return rows
 
-    def _summaries(self, positions: Sweep, options: Options, workers: Workers, progress: bool) -> list[Summary]:
+    def _summaries(
+        self, positions: Sweep, options: Options, workers: Workers, progress: bool
+    ) -> list[Summary]:
         names = [name for name in positions.varied if name not in self.inputs]
-        sets = dict.fromkeys(zip(*(positions.varied[name].tolist() for name in names), strict=True)) or {(): None}
+        sets = dict.fromkeys(
+            zip(*(positions.varied[name].tolist() for name in names), strict=True)
+        ) or {(): None}
         if len(sets) > 1 and options.method == Method.BOTH:
             # Constructing the whole motion again for each set would cost far more than the rows asked for.
             options = replace(options, method=Method.ANALYTIC)
         places = [dict(zip(names, each, strict=True)) for each in sets]
-        found = workers.map(self, "summarise", lambda i: ({**positions.fixed, **places[i]}, options), len(places))
+        found = workers.map(
+            self, "summarise", lambda i: ({**positions.fixed, **places[i]}, options), len(places)
+        )
         return [
-            Summary(at, disagreements=(each.reason,)) if isinstance(each, Lost) else replace(each, at=at)
-            for each, at in zip(_watched(found, len(places), "summaries") if progress else found, places, strict=True)
+            Summary(at, disagreements=(each.reason,))
+            if isinstance(each, Lost)
+            else replace(each, at=at)
+            for each, at in zip(
+                _watched(found, len(places), "summaries") if progress else found,
+                places,
+                strict=True,
+            )
         ]
 
     # What each kind of model supplies.
@@ -249,12 +286,17 @@ class Model(ABC):
         """The poses of the links in a row that assembles, if the model has links."""
         return row.state
 
-    def _outputs_of(self, rows: list[Row], fixed: Numbers, options: Options) -> tuple[dict[str, str | None], set[str]]:
+    def _outputs_of(
+        self, rows: list[Row], fixed: Numbers, options: Options
+    ) -> tuple[dict[str, str | None], set[str]]:
         """The unit of each output of these rows, and those of the outputs that are points."""
         return self.reported(options), self.points
 
     def _solve_sweep(self, positions: Sweep, options: Options) -> Mapping[str, Array]:
-        rows = [self.rows_at(positions.fixed, positions.at(index), options)[0] for index in range(len(positions))]
+        rows = [
+            self.rows_at(positions.fixed, positions.at(index), options)[0]
+            for index in range(len(positions))
+        ]
         solutions = [row.analytic for row in rows]
         return columns(solutions) or columns(solutions, tuple(self.outputs), tuple(self.points))
 
@@ -270,11 +312,18 @@ class Model(ABC):
         """What a reader of these rows should be told."""
         notes = list(dict.fromkeys(note for row in rows for note in row.notes))
         if not self.checked:
-            return [*notes, f"{self.name} names no analytic counterpart, so its results are unchecked"]
+            return [
+                *notes,
+                f"{self.name} names no analytic counterpart, so its results are unchecked",
+            ]
         both = [row for row in rows if row.graphical and row.analytic]
-        lone = dict.fromkeys(name for row in both for name in row.graphical or () if name not in (row.analytic or ()))
+        lone = dict.fromkeys(
+            name for row in both for name in row.graphical or () if name not in (row.analytic or ())
+        )
         if lone:
-            notes.append(f"unchecked, since the analytic side does not give them: {', '.join(lone)}")
+            notes.append(
+                f"unchecked, since the analytic side does not give them: {', '.join(lone)}"
+            )
         return notes
 
 

@@ -31,14 +31,17 @@ def script_rows(
     return rows_of(at, matches, branch, why_none)
 
 
-def numbered_matches(graphical: SideResult | None, analytic: SideResult | None, tolerance: Tolerance) -> list[Match]:
+def numbered_matches(
+    graphical: SideResult | None, analytic: SideResult | None, tolerance: Tolerance
+) -> list[Match]:
     """The solutions, paired and compared. The formula's order numbers them, if it ran."""
     statuses = {side.status for side in (graphical, analytic) if side and side.found}
     status = next((each for each in (Status.SINGULAR, Status.LIMIT) if each in statuses), Status.OK)
     same = tolerance.loosened() if status == Status.LIMIT else tolerance
     matcher = Matcher(tolerance)
     matches = matcher.pair(
-        None if graphical is None else distinct(graphical, same), None if analytic is None else distinct(analytic, same)
+        None if graphical is None else distinct(graphical, same),
+        None if analytic is None else distinct(analytic, same),
     )
 
     spare = len(analytic.solutions) + 1 if analytic and analytic.found else 1

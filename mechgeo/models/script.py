@@ -71,7 +71,11 @@ def construction(
 
     def decorate(function: Script) -> ScriptModel:
         return ScriptModel(
-            function, analytic, sweep, outputs or {}, [extremes] if isinstance(extremes, str) else extremes
+            function,
+            analytic,
+            sweep,
+            outputs or {},
+            [extremes] if isinstance(extremes, str) else extremes,
         )
 
     return decorate(function) if function else decorate
@@ -101,7 +105,9 @@ class ScriptModel(Model):
         self._extremes = list(extremes)
         self.checked = analytic is not None
         self._graphical = Graphical(drawn, self.outputs, self.points)
-        self._analytic = analytic and Analytic(self._counterpart(analytic), self.outputs, self.points)
+        self._analytic = analytic and Analytic(
+            self._counterpart(analytic), self.outputs, self.points
+        )
         self._figures: dict[Method, ScriptFunction] = {}
         self._takes_speed = any(each.name == "speed" for each in drawn.arguments)
         self._links: dict[Hashable, ScriptLinks | None] = {}
@@ -113,7 +119,9 @@ class ScriptModel(Model):
         unit = self.parameters[name].unit
         if name not in self._ranges:
             if unit and unit.symbol != DEGREES:
-                raise InputError(f"the input {name} is no angle, so give its range: sweep={{{name!r}: (0, 100)}}")
+                raise InputError(
+                    f"the input {name} is no angle, so give its range: sweep={{{name!r}: (0, 100)}}"
+                )
             return InputSpan(name)
         ends = self._ranges[name]
         if callable(ends):
@@ -121,7 +129,9 @@ class ScriptModel(Model):
             with blaming(function.filename, function.line):
                 ends = function(values)
         if np.shape(ends) != (2,):
-            raise InputError(f"the range of {name} is its two ends, as in sweep={{{name!r}: (0, 100)}}, not {ends!r}")
+            raise InputError(
+                f"the range of {name} is its two ends, as in sweep={{{name!r}: (0, 100)}}, not {ends!r}"
+            )
         low, high = (finite(f"the range of {name}", end) for end in ends)
         if not low < high:
             raise InputError(f"the range of {name} must run upward")
@@ -130,8 +140,13 @@ class ScriptModel(Model):
     def _counterpart(self, function: Script, draws: bool = False) -> ScriptFunction:
         made = ScriptFunction(function, draws)
         for argument in made.arguments:
-            if argument.default is argument.empty and argument.name not in (*self.parameters, "speed"):
-                raise InputError(f"{function.__name__} takes an {unknown('parameter', argument.name, self.parameters)}")
+            if argument.default is argument.empty and argument.name not in (
+                *self.parameters,
+                "speed",
+            ):
+                raise InputError(
+                    f"{function.__name__} takes an {unknown('parameter', argument.name, self.parameters)}"
+                )
         return made
 
     def summary(self, *, analytic: Script | None = None) -> Callable[[Script], Script]:
@@ -155,14 +170,25 @@ class ScriptModel(Model):
     def _arguments(self, numbers: Numbers, options: Options) -> dict[str, Any]:
         return {"speed": self.speeds(options), **dict.fromkeys(self.parameters), **numbers}
 
-    def _tolerance(self, values: Mapping[str, Any], findings: Sequence[SideResult | None] = ()) -> Tolerance:
+    def _tolerance(
+        self, values: Mapping[str, Any], findings: Sequence[SideResult | None] = ()
+    ) -> Tolerance:
         """The model's size is its greatest length, or if it declares none, its greatest coordinate."""
         units = {name: p.unit.symbol for name, p in self.parameters.items() if p.unit}
         units |= {name: unit for name, unit in self.outputs.items() if unit is not None}
-        lengths = [values[name] or 0 for name, p in self.parameters.items() if p.unit == Unit(MILLIMETRES, True)]
+        lengths = [
+            values[name] or 0
+            for name, p in self.parameters.items()
+            if p.unit == Unit(MILLIMETRES, True)
+        ]
         if not any(lengths):
             solutions = [each for finding in findings if finding for each in finding.found.values()]
-            lengths = [np.abs(v).max() for s in solutions for n, v in s.items() if units.get(n) == MILLIMETRES]
+            lengths = [
+                np.abs(v).max()
+                for s in solutions
+                for n, v in s.items()
+                if units.get(n) == MILLIMETRES
+            ]
         return Tolerance(float(max(lengths, default=0)) or 1.0, units)
 
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
@@ -180,7 +206,11 @@ class ScriptModel(Model):
             drawn = self._graphical.find(values, along)
         if self._analytic and options.method != Method.GRAPHICAL:
             singular = drawn and drawn.status == Status.SINGULAR
-            computed = self._analytic.approach(values, along, "") if singular else self._analytic.find(values, along)
+            computed = (
+                self._analytic.approach(values, along, "")
+                if singular
+                else self._analytic.find(values, along)
+            )
         if drawn and computed and self._analytic:
             self._require_shared_output(drawn, computed)
             if along and drawn.status == Status.LIMIT and not computed.found:
@@ -192,14 +222,21 @@ class ScriptModel(Model):
 
     def _merging(self, finding: SideResult, values: Mapping[str, Any]) -> bool:
         """Whether two solutions all but coincide, as they do at a limit."""
-        return len(distinct(finding, self._tolerance(values, [finding]).loosened())) < len(finding.found)
+        return len(distinct(finding, self._tolerance(values, [finding]).loosened())) < len(
+            finding.found
+        )
 
     def _require_shared_output(self, drawn: SideResult, computed: SideResult) -> None:
-        names = [{name for values in side.found.values() for name in values} for side in (drawn, computed)]
+        names = [
+            {name for values in side.found.values() for name in values}
+            for side in (drawn, computed)
+        ]
         if all(names) and not names[0] & names[1]:
             mine, theirs = (", ".join(sorted(each)) for each in names)
             where = f"{self._graphical.function.filename}:{self._graphical.function.line}"
-            raise InputError(f"{where}: nothing to compare: the construction gives {mine}, the formula {theirs}")
+            raise InputError(
+                f"{where}: nothing to compare: the construction gives {mine}, the formula {theirs}"
+            )
 
     def draw(self, fixed: Numbers, options: Options, row: Row, shown: bool = True) -> Drawing:
         values = self._arguments({**fixed, **row.at}, options)
@@ -209,7 +246,10 @@ class ScriptModel(Model):
             drawing, finding = self._graphical.construct(values, shown)
         tolerance = self._tolerance(values, [finding])
         found = finding.found
-        show_assembly(drawing, min(found, key=lambda number: tolerance.worst(found[number], row.values), default=1))
+        show_assembly(
+            drawing,
+            min(found, key=lambda number: tolerance.worst(found[number], row.values), default=1),
+        )
         return drawing
 
     def state(self, fixed: Numbers, options: Options, row: Row) -> State | None:
@@ -257,7 +297,9 @@ class ScriptModel(Model):
         if cause and not self._takes_speed:
             row.notes = (f"there are no rates: {cause}",)
 
-    def _outputs_of(self, rows: list[Row], fixed: Numbers, options: Options) -> tuple[dict[str, str | None], set[str]]:
+    def _outputs_of(
+        self, rows: list[Row], fixed: Numbers, options: Options
+    ) -> tuple[dict[str, str | None], set[str]]:
         outputs, points = dict(self.outputs), set(self.points)
         with_rates = {row.branch: row for row in rows if row.state}
         for row in with_rates.values():
@@ -271,13 +313,17 @@ class ScriptModel(Model):
         return outputs, points
 
     def summarise(self, dimensions: Numbers, options: Options) -> Summary:
-        values = self._arguments({**{n: self.parameters[n].default or 0.0 for n in self.inputs}, **dimensions}, options)
+        values = self._arguments(
+            {**{n: self.parameters[n].default or 0.0 for n in self.inputs}, **dimensions}, options
+        )
         sides, units = {}, dict[str, str]()
         with redirect_stdout(io.StringIO()):
             if self._analytic and options.method != Method.GRAPHICAL:
                 sides[Method.ANALYTIC] = self._whole_motion(self._analytic, values, options, units)
             if options.method != Method.ANALYTIC:
-                sides[Method.GRAPHICAL] = self._whole_motion(self._graphical, values, options, units)
+                sides[Method.GRAPHICAL] = self._whole_motion(
+                    self._graphical, values, options, units
+                )
             return summarise(sides, self._tolerance(values).size, units)
 
     def _own_figures(self, side: Side, values: dict[str, Any], units: dict[str, str]) -> Figures:
@@ -289,11 +335,15 @@ class ScriptModel(Model):
         with blaming(function.filename, function.line):
             returned = function(values, Drawing(shown=False)) if draws else function(values)
             figures = {name: _figure(name, value) for name, value in returned.items()}
-        units |= {name: value.unit for name, value in returned.items() if isinstance(value, Measure)}
+        units |= {
+            name: value.unit for name, value in returned.items() if isinstance(value, Measure)
+        }
         units |= {name: MILLIMETRES for name, value in figures.items() if isinstance(value, tuple)}
         return figures
 
-    def _whole_motion(self, side: Side, values: dict[str, Any], options: Options, units: dict[str, str]) -> WholeMotion:
+    def _whole_motion(
+        self, side: Side, values: dict[str, Any], options: Options, units: dict[str, str]
+    ) -> WholeMotion:
         figures = self._own_figures(side, values, units)
         if len(self.inputs) != 1:
             return WholeMotion(own_figures=figures)
@@ -320,13 +370,17 @@ class ScriptModel(Model):
                     break
 
         limits = figures.pop(f"{span.name}_limits", None)
-        return WholeMotion(SampledCourse(find, span, branch, tolerance, limits), self._extremes, figures)
+        return WholeMotion(
+            SampledCourse(find, span, branch, tolerance, limits), self._extremes, figures
+        )
 
     def describe(self, dimensions: Numbers) -> dict[str, Any]:
         options = Options(Method.GRAPHICAL)
         starts = {name: self.parameters[name].default or 0.0 for name in self.inputs}
         with redirect_stdout(io.StringIO()):
-            drawing, _ = self._graphical.construct(self._arguments({**starts, **dimensions}, options))
+            drawing, _ = self._graphical.construct(
+                self._arguments({**starts, **dimensions}, options)
+            )
         return {
             "steps": list(dict.fromkeys(step.text for step in drawing.steps)),
             **self._structure(dimensions, starts),
@@ -337,7 +391,10 @@ class ScriptModel(Model):
         options = Options(Method.GRAPHICAL)
         places = [starts]
         for name in self.inputs[:1]:
-            places += [{**starts, name: x} for x in self.default_positions(name, dimensions, options).tolist()]
+            places += [
+                {**starts, name: x}
+                for x in self.default_positions(name, dimensions, options).tolist()
+            ]
         with redirect_stdout(io.StringIO()):
             rows = (self._position_rows(dimensions, at, options)[0] for at in places)
             row = next((row for row in rows if row.values), None)
@@ -357,7 +414,9 @@ def _nudged(side: Side, values: dict[str, Any], along: str) -> SideResult | None
     return None
 
 
-def _parameters(function: ScriptFunction, inputs: tuple[str, ...], ranges: Mapping[str, Any]) -> dict[str, Parameter]:
+def _parameters(
+    function: ScriptFunction, inputs: tuple[str, ...], ranges: Mapping[str, Any]
+) -> dict[str, Parameter]:
     annotations = inspect.get_annotations(function.function, eval_str=True)
     parameters = {}
     for argument in function.arguments:
@@ -366,10 +425,16 @@ def _parameters(function: ScriptFunction, inputs: tuple[str, ...], ranges: Mappi
             continue
         if default is argument.empty:
             if name not in inputs:
-                raise InputError(f"the parameter {name} needs a default value, as in `{name}: Length = 10`")
+                raise InputError(
+                    f"the parameter {name} needs a default value, as in `{name}: Length = 10`"
+                )
             default = ranges[name][0] if isinstance(ranges.get(name), tuple) else 0.0
-        unit = unit_of(annotations.get(name)) or (Unit(DEGREES) if name in inputs and name not in ranges else None)
-        parameters[name] = Parameter(name, None if default is None else finite(f"the default of {name}", default), unit)
+        unit = unit_of(annotations.get(name)) or (
+            Unit(DEGREES) if name in inputs and name not in ranges else None
+        )
+        parameters[name] = Parameter(
+            name, None if default is None else finite(f"the default of {name}", default), unit
+        )
         if default is not None:
             parameters[name].check(np.array([default], dtype=float))
     for name in inputs:
@@ -380,7 +445,9 @@ def _parameters(function: ScriptFunction, inputs: tuple[str, ...], ranges: Mappi
 
 def _declared_unit(name: str, kind: Any) -> str:
     if (unit := unit_of(kind)) is None:
-        raise InputError(f"declare the output {name} as Length, Coordinate, Angle or Ratio, not {kind!r}")
+        raise InputError(
+            f"declare the output {name} as Length, Coordinate, Angle or Ratio, not {kind!r}"
+        )
     return unit.symbol
 
 

@@ -26,7 +26,9 @@ class ScriptFunction:
         self.filename, self.line = function.__code__.co_filename, function.__code__.co_firstlineno
         arguments = list(inspect.signature(function).parameters.values())[draws:]
         self.takes_all = any(each.kind == each.VAR_KEYWORD for each in arguments)
-        self.arguments = [each for each in arguments if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
+        self.arguments = [
+            each for each in arguments if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+        ]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -57,7 +59,9 @@ def read_value(name: str, value: Any) -> Value:
 class Side:
     """One side of a script. It adds the outputs that it sees to `outputs` and `points`."""
 
-    def __init__(self, function: ScriptFunction, outputs: dict[str, str | None], points: set[str]) -> None:
+    def __init__(
+        self, function: ScriptFunction, outputs: dict[str, str | None], points: set[str]
+    ) -> None:
         self.function, self.outputs, self.points = function, outputs, points
 
     def attempt(self, values: Mapping[str, Any]) -> SideResult:
@@ -67,28 +71,48 @@ class Side:
     def find(self, values: Mapping[str, Any], along: str | None) -> SideResult:
         """The solutions at a position, by continuity along the input `along` where need be."""
         finding = self.attempt(values)
-        return self.approach(values, along, finding.reason) if finding.status == Status.SINGULAR else finding
+        return (
+            self.approach(values, along, finding.reason)
+            if finding.status == Status.SINGULAR
+            else finding
+        )
 
     def approach(self, values: Mapping[str, Any], along: str | None, cause: str) -> SideResult:
         """Extrapolate a quartic through five positions just before this one, or else just after."""
         for step in (-APPROACH, APPROACH) if along else ():
             assert along
-            near = [self.attempt({**values, along: values[along] + k * step}) for k in range(1, len(WEIGHTS) + 1)]
+            near = [
+                self.attempt({**values, along: values[along] + k * step})
+                for k in range(1, len(WEIGHTS) + 1)
+            ]
             if all(each.found and each.found.keys() == near[0].found.keys() for each in near):
                 branches: Iterable[Any] = zip(*(each.solutions for each in near), strict=False)
-                solutions = [None if each[0] is None else extrapolated(each, self.outputs) for each in branches]
+                solutions = [
+                    None if each[0] is None else extrapolated(each, self.outputs)
+                    for each in branches
+                ]
                 return SideResult(solutions, Status.SINGULAR)
-        return SideResult([], Status.UNREACHABLE, f"{cause or 'the loci coincide'}, and no one position follows")
+        return SideResult(
+            [], Status.UNREACHABLE, f"{cause or 'the loci coincide'}, and no one position follows"
+        )
 
     def _read(self, returned: Any) -> list[Values | None]:
         if returned is None:
-            raise InputError("the function returned nothing; return a list of solutions, or [] if there is none")
-        listed = [returned] if isinstance(returned, Mapping) or not isinstance(returned, Iterable) else returned
+            raise InputError(
+                "the function returned nothing; return a list of solutions, or [] if there is none"
+            )
+        listed = (
+            [returned]
+            if isinstance(returned, Mapping) or not isinstance(returned, Iterable)
+            else returned
+        )
         return [None if each is None else self._solution(each) for each in listed]
 
     def _solution(self, solution: Any) -> Values | None:
         if not isinstance(solution, Mapping) or not all(isinstance(name, str) for name in solution):
-            raise InputError(f"a solution is a dict of outputs, such as {{'C': C}}, not {solution!r}")
+            raise InputError(
+                f"a solution is a dict of outputs, such as {{'C': C}}, not {solution!r}"
+            )
         values = {name: read_value(name, value) for name, value in solution.items()}
         for name, value in values.items():
             if self.outputs.get(name) is None:
@@ -102,7 +126,9 @@ class Side:
 
 
 class Graphical(Side):
-    def construct(self, values: Mapping[str, Any], shown: bool = True) -> tuple[Drawing, SideResult]:
+    def construct(
+        self, values: Mapping[str, Any], shown: bool = True
+    ) -> tuple[Drawing, SideResult]:
         drawing, reason = Drawing(shown), ""
         try:
             with blaming(self.function.filename, self.function.line):
@@ -115,7 +141,10 @@ class Graphical(Side):
             return drawing, SideResult([], Status.FAILED, str(error))
         except InputError as error:
             # The usual slip: taking a point from an intersection that has none.
-            if type(error.__cause__) in (IndexError, ValueError) and Contact.MISSING in drawing.contacts:
+            if (
+                type(error.__cause__) in (IndexError, ValueError)
+                and Contact.MISSING in drawing.contacts
+            ):
                 remedy = f"{drawing.why_missed()}, so return [] where the loci do not meet"
                 raise InputError(f"{error}; {remedy}") from error.__cause__
             raise
@@ -141,7 +170,11 @@ class Analytic(Side):
             return SideResult([], Status.UNREACHABLE, str(error))
         except Undetermined as error:
             return SideResult([], Status.SINGULAR, str(error))
-        return finding if finding.found else SideResult([], Status.UNREACHABLE, "the formula has no real solution")
+        return (
+            finding
+            if finding.found
+            else SideResult([], Status.UNREACHABLE, "the formula has no real solution")
+        )
 
     def _call(self, values: Mapping[str, Any]) -> Any:
         try:
@@ -149,6 +182,8 @@ class Analytic(Side):
             return list(returned) if inspect.isgenerator(returned) else returned
         except ValueError as error:
             # How `math.acos` and `math.sqrt` say that there is no solution, in old and new Pythons.
-            if str(error).startswith(("math domain error", "expected a number in range", "expected a nonneg")):
+            if str(error).startswith(
+                ("math domain error", "expected a number in range", "expected a nonneg")
+            ):
                 return []
             raise

@@ -17,13 +17,21 @@ def locked_parts(motion: Motion) -> Iterator[str]:
     groups = motion.plan.groups
     if motion.linkage.drives and (still := locked_links(groups)):
         yield f"no drive moves {', '.join(still)}: that part is locked"
-    stuck = len(motion.linkage.inputs) == 1 and isinstance(path := motion.branch(), BranchPath) and path.locked
+    stuck = (
+        len(motion.linkage.inputs) == 1
+        and isinstance(path := motion.branch(), BranchPath)
+        and path.locked
+    )
     if stuck:
-        held = [group for group in groups if group.redundant] or [group for group in groups if not group.is_driver]
+        held = [group for group in groups if group.redundant] or [
+            group for group in groups if not group.is_driver
+        ]
         links = ", ".join(link for group in held for link in group.links)
         yield f"the mechanism is locked at its start: {links} close at {place(motion.origin.inputs)}, but cannot move"
     for group in groups if stuck or not motion.origin.assemblies else ():
-        if group.redundant and (idle := [link for link in group.links if idle_twists(motion.linkage, link)]):
+        if group.redundant and (
+            idle := [link for link in group.links if idle_twists(motion.linkage, link)]
+        ):
             yield f"the idle spin or slide of {', '.join(idle)} counts as a freedom, but no drive can use it"
 
 
@@ -47,10 +55,14 @@ def structure(motion: Motion) -> dict[str, Any]:
     where = f" at {place(origin.inputs)}" if origin.inputs else ""
     if origin.assemblies:
         state = State.of(linkage, origin.assemblies[0].poses)
-        start = f"{len(origin.assemblies)}{where}" + ("" if origin.first.complete else "; there may be others")
+        start = f"{len(origin.assemblies)}{where}" + (
+            "" if origin.first.complete else "; there may be others"
+        )
     else:
         reason = motion.reason(origin.inputs, origin.first)
-        start = f"none at any input that was tried;{where}, {reason}" if where else f"none: {reason}"
+        start = (
+            f"none at any input that was tried;{where}, {reason}" if where else f"none: {reason}"
+        )
     return {
         "mobility": mobility_counts(linkage, state),
         "redundant_constraints": list(mobility.redundant_constraints(linkage, groups)),

@@ -44,7 +44,11 @@ def _from_numbers(given: Any) -> Array:
     if isinstance(given, range):
         _limit(len(given))
     try:
-        listed = given if isinstance(given, np.ndarray) or not hasattr(given, "__iter__") else list(given)
+        listed = (
+            given
+            if isinstance(given, np.ndarray) or not hasattr(given, "__iter__")
+            else list(given)
+        )
         values = np.atleast_1d(np.asarray(listed, dtype=float))
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"expected a number or a list of numbers, not {given!r}") from None
@@ -86,7 +90,9 @@ def _run(numbers: list[float]) -> Array:
         raise InputError("the step of a range cannot be zero")
     steps = (end - start) / step
     if steps < 0:
-        raise InputError(f"a step of {step:g} never gets from {start:g} to {end:g}; change its sign")
+        raise InputError(
+            f"a step of {step:g} never gets from {start:g} to {end:g}; change its sign"
+        )
     _limit(steps)
     values = start + step * np.arange(math.floor(steps + 1e-9) + 1, dtype=float)
     # Steps of 0.1 should give 0.3, not 0.30000000000000004.
@@ -121,13 +127,19 @@ def sweep(
 ) -> Sweep:
     """Every combination of the lists, with the inputs changing fastest; or if `paired`, the lists in step."""
     lists = {name: values for name, values in given.items() if isinstance(values, np.ndarray)}
-    order = sorted((name for name in lists if len(lists[name]) > 1), key=lambda name: name in inputs)
-    known: dict[str, Any] = {name: p.default for name, p in parameters.items() if p.default is not None}
+    order = sorted(
+        (name for name in lists if len(lists[name]) > 1), key=lambda name: name in inputs
+    )
+    known: dict[str, Any] = {
+        name: p.default for name, p in parameters.items() if p.default is not None
+    }
     known |= {name: float(values[0]) for name, values in lists.items()}
     lengths = [len(lists[name]) for name in order]
     if paired or len(order) == 1:
         if len(set(lengths)) > 1:
-            raise InputError(f"paired lists must be equally long; {', '.join(order)} have {lengths} values")
+            raise InputError(
+                f"paired lists must be equally long; {', '.join(order)} have {lengths} values"
+            )
         known |= {name: lists[name] for name in order}
     elif order:
         _limit(math.prod(lengths))
@@ -135,15 +147,21 @@ def sweep(
         known |= {name: grid.ravel() for name, grid in zip(order, grids, strict=True)}
     formulas = {name: each for name, each in given.items() if isinstance(each, Expression)}
     try:
-        derived = list(TopologicalSorter({name: each.names for name, each in formulas.items()}).static_order())
+        derived = list(
+            TopologicalSorter({name: each.names for name, each in formulas.items()}).static_order()
+        )
     except CycleError as cycle:
-        raise InputError(f"{cycle.args[1][0]} is defined by itself: {' -> '.join(cycle.args[1])}") from None
+        raise InputError(
+            f"{cycle.args[1][0]} is defined by itself: {' -> '.join(cycle.args[1])}"
+        ) from None
     for name in filter(formulas.__contains__, derived):
         known[name] = formulas[name].evaluate(known)
     for name in given:
         parameters[name].check(np.atleast_1d(known[name]))
     count = max((np.size(value) for value in known.values()), default=1)
-    columns = [name for name in parameters if name in known and (name in inputs or np.ndim(known[name]))]
+    columns = [
+        name for name in parameters if name in known and (name in inputs or np.ndim(known[name]))
+    ]
     columns.sort(key=lambda name: name in inputs)
     return Sweep(
         {name: float(known[name]) for name in parameters if name in known and name not in columns},

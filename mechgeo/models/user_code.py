@@ -7,7 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
-from mechgeo.errors import InputError, KernelError, MechgeoError, Undetermined, Unreachable, suggestion
+from mechgeo.errors import (
+    InputError,
+    KernelError,
+    MechgeoError,
+    Undetermined,
+    Unreachable,
+    suggestion,
+)
 from mechgeo.readers.text import read_text
 
 PACKAGE = Path(__file__).parents[1]
@@ -27,9 +34,15 @@ def blaming(filename: str, line: int = 1) -> Iterator[None]:
         raise
     except (Exception, SystemExit) as error:
         # A catalogue entry's refusal is about the user's values, not about its own line.
-        if type(error) is MechgeoError or (isinstance(error, InputError) and Path(filename).parent == CATALOGUE):
+        if type(error) is MechgeoError or (
+            isinstance(error, InputError) and Path(filename).parent == CATALOGUE
+        ):
             raise
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == filename]
+        frames = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename == filename
+        ]
         where, cause = frames[-1].lineno if frames else line, str(error)
         if isinstance(error, SyntaxError) and error.filename == filename:
             where, cause = error.lineno, error.msg

@@ -52,7 +52,9 @@ class Workers:
             raise InputError("give jobs or a cluster, not both")
         positive("the timeout", self.timeout)
 
-    def map(self, model: Model, method: str, task: Callable[[int], Task], count: int) -> Iterator[Any]:
+    def map(
+        self, model: Model, method: str, task: Callable[[int], Task], count: int
+    ) -> Iterator[Any]:
         """The results of calling a method with the arguments of each of `count` tasks, in order."""
         if self.jobs is None and self.cluster is None:
             yield from (getattr(model, method)(*task(index)) for index in range(count))
@@ -60,10 +62,17 @@ class Workers:
         packed = _packed(model)
         with self._submitter() as (submit, width):
             size = max(1, min(LARGEST_BATCH, count // (8 * width)))
-            batches = ([task(i) for i in range(start, min(start + size, count))] for start in range(0, count, size))
-            for tasks, future in _ahead(((tasks, submit((packed, method, tasks))) for tasks in batches), 4 * width):
+            batches = (
+                [task(i) for i in range(start, min(start + size, count))]
+                for start in range(0, count, size)
+            )
+            for tasks, future in _ahead(
+                ((tasks, submit((packed, method, tasks))) for tasks in batches), 4 * width
+            ):
                 outcomes = [_outcome(future, self.timeout)]
-                if isinstance(outcomes[0], Lost) and len(tasks) > 1:  # find the culprit, and save the rest
+                if (
+                    isinstance(outcomes[0], Lost) and len(tasks) > 1
+                ):  # find the culprit, and save the rest
                     futures = [submit((packed, method, [each])) for each in tasks]
                     outcomes = [_outcome(each, self.timeout) for each in futures]
                 for outcome in outcomes:
@@ -73,7 +82,11 @@ class Workers:
     def _submitter(self) -> Iterator[tuple[Callable[[Batch], Future[Any]], int]]:
         if self.cluster is not None:
             with ExitStack() as stack:
-                client = stack.enter_context(_connect(self.cluster)) if isinstance(self.cluster, str) else self.cluster
+                client = (
+                    stack.enter_context(_connect(self.cluster))
+                    if isinstance(self.cluster, str)
+                    else self.cluster
+                )
                 width = sum(client.nthreads().values()) or 1
                 yield partial(client.submit, _work_apart, timeout=self.timeout, pure=False), width
             return
@@ -81,7 +94,10 @@ class Workers:
 
         pool = ProcessPool(self.jobs or 1)
         try:
-            yield ((lambda batch: pool.schedule(_work, [batch], timeout=self.timeout)), self.jobs or 1)
+            yield (
+                (lambda batch: pool.schedule(_work, [batch], timeout=self.timeout)),
+                self.jobs or 1,
+            )
         finally:
             pool.stop()
             pool.join()
@@ -125,7 +141,9 @@ def _packed(model: Model) -> bytes:
     try:
         return bytes(cloudpickle.dumps(model))
     except Exception as error:
-        raise InputError(f"{model.name} cannot be sent to other processes ({error}); run it without jobs") from error
+        raise InputError(
+            f"{model.name} cannot be sent to other processes ({error}); run it without jobs"
+        ) from error
 
 
 @lru_cache(maxsize=4)
@@ -172,7 +190,9 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("a cluster needs Dask: in the clone, run pip install '.[cluster]'") from error
+        raise InputError(
+            "a cluster needs Dask: in the clone, run pip install '.[cluster]'"
+        ) from error
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

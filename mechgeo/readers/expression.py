@@ -115,7 +115,9 @@ class Expression:
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Expression:
     if len(text) > EXPRESSION_LENGTH:
-        raise InputError(f"an expression may have {EXPRESSION_LENGTH} characters; this has {len(text)}")
+        raise InputError(
+            f"an expression may have {EXPRESSION_LENGTH} characters; this has {len(text)}"
+        )
     parser = _Parser(text)
     tree = parser.expression(0, 0)
     parser.expect("")
@@ -154,7 +156,9 @@ class _Parser:
 
     def operand(self, depth: int) -> Node:
         if depth > EXPRESSION_DEPTH:
-            raise InputError(f"an expression may nest or chain {EXPRESSION_DEPTH} operations; split this one")
+            raise InputError(
+                f"an expression may nest or chain {EXPRESSION_DEPTH} operations; split this one"
+            )
         if not self.tokens or (self.tokens[-1][0] == "sign" and self.peek() not in "+-(["):
             raise self.fault("a number, a name or '('")
         kind, token = self.tokens.pop()

@@ -32,13 +32,19 @@ class Grid:
 
     def turned(self) -> "Grid":
         columns = zip_longest(*(cells for _, cells in self.rows), fillvalue="")
-        return replace(self, rows=list(enumerate(map(list, columns), 1)), lines=tuple(n for n, _ in self.rows))
+        return replace(
+            self, rows=list(enumerate(map(list, columns), 1)), lines=tuple(n for n, _ in self.rows)
+        )
 
     def place(self, number: int, index: int | None = None) -> str:
         """Where a row is, or a cell of it."""
         line = f"sheet {self.sheet!r}, row" if self.sheet else "line"
         if self.lines:
-            return f"column {number}" if index is None else f"{line} {self.lines[index]}, column {number}"
+            return (
+                f"column {number}"
+                if index is None
+                else f"{line} {self.lines[index]}, column {number}"
+            )
         return f"{line} {number}" if index is None else f"{line} {number}, column {index + 1}"
 
 
@@ -60,7 +66,9 @@ def text_grids(text: str, source: str) -> Iterator[Grid]:
             yield _grid(source, rows, separator)
 
 
-def _grid(source: str, rows: list[tuple[int, list[str]]], separator: str = "", sheet: str = "") -> Grid:
+def _grid(
+    source: str, rows: list[tuple[int, list[str]]], separator: str = "", sheet: str = ""
+) -> Grid:
     """Without the rows that are empty, rules or Markdown's fences."""
     trimmed = ((number, [cell.strip() for cell in cells]) for number, cells in rows)
     kept = [(number, cells) for number, cells in trimmed if not RULE.fullmatch("".join(cells))]
@@ -72,25 +80,39 @@ def sheet_grids(data: bytes, source: str) -> list[Grid]:
     import openpyxl
 
     try:
-        if sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 10 * FILE_BYTES:
-            raise InputError(f"{source} unpacks to more than the {FILE_BYTES // 10**5} MB that mechgeo reads")
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it leaves out
+        if (
+            sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            > 10 * FILE_BYTES
+        ):
+            raise InputError(
+                f"{source} unpacks to more than the {FILE_BYTES // 10**5} MB that mechgeo reads"
+            )
+        with warnings.catch_warnings(
+            action="ignore"
+        ):  # of styles and extensions that it leaves out
             values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=cached) for cached in (True, False)
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=cached)
+                for cached in (True, False)
             )
             sheets = zip(values.worksheets, formulas.worksheets, strict=True)
-            return [_sheet_grid(source, *pair) for pair in sheets if pair[0].sheet_state == "visible"]
+            return [
+                _sheet_grid(source, *pair) for pair in sheets if pair[0].sheet_state == "visible"
+            ]
     except InputError:
         raise
     except Exception as error:  # a damaged archive can raise almost anything
-        raise InputError(f"{source} is not a sound .xlsx workbook: save it again as .xlsx or CSV") from error
+        raise InputError(
+            f"{source} is not a sound .xlsx workbook: save it again as .xlsx or CSV"
+        ) from error
 
 
 def _sheet_grid(source: str, values: Any, formulas: Any) -> Grid:
     rows, count = [], 0
     values.reset_dimensions()  # some programs state them wrongly
     formulas.reset_dimensions()
-    for number, (cells, typed) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+    for number, (cells, typed) in enumerate(
+        zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1
+    ):
         if (count := count + len(cells) + 1) > MOST_CELLS:
             raise InputError(f"{source} has more than the {MOST_CELLS:,} cells that mechgeo reads")
         rows.append((number, [_cell_text(*pair) for pair in zip(cells, typed, strict=True)]))
@@ -106,4 +128,6 @@ def _cell_text(cell: Any, typed: Any) -> str:
     number = Decimal(f"{cell.value:.15g}")
     shown = re.match(r"[#,0]*\.(0+)(?![0#]*[eE%])", cell.number_format or "")
     places = max(-int(number.as_tuple().exponent), len(shown[1]) if shown else 0)
-    return f"{number:.{places}f}" + "e0" * (places == 3)  # an exponent shows that the point parts no thousands
+    return f"{number:.{places}f}" + "e0" * (
+        places == 3
+    )  # an exponent shows that the point parts no thousands

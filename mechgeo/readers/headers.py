@@ -71,9 +71,14 @@ def _both_ways(grid: Grid, names: Names) -> Iterator[Grid]:
     """The grid, and if it has few rows, the same turned, for a table that runs across."""
     yield grid
     if len(grid.rows) <= HEADER_ROWS:
-        rows = [(number, cells) for number, cells in grid.rows if any(map(read_numeral, cells[1:50]))]
+        rows = [
+            (number, cells) for number, cells in grid.rows if any(map(read_numeral, cells[1:50]))
+        ]
         if grid.separator in CUTTING:
-            rows = [(number, _rejoined(cells[:3], grid.separator, names) + cells[3:]) for number, cells in rows]
+            rows = [
+                (number, _rejoined(cells[:3], grid.separator, names) + cells[3:])
+                for number, cells in rows
+            ]
         yield replace(grid, rows=rows).turned()
 
 
@@ -82,7 +87,9 @@ def _candidates(grid: Grid, names: Names) -> Iterator[tuple[int, list[str], int]
     turned = bool(grid.lines)
     for index, (_, cells) in enumerate(grid.rows[: 2 if turned else HEADER_ROWS]):
         under = cells_under(grid, index)
-        below = max((sum(read_numeral(cell) is not None for cell in row) for row in under), default=0)
+        below = max(
+            (sum(read_numeral(cell) is not None for cell in row) for row in under), default=0
+        )
         if not below or len(cells) > HEADER_CELLS:
             continue
         if grid.separator in CUTTING and not turned:
@@ -120,7 +127,11 @@ def _heading(text: str, names: Names) -> Heading:
         last_is_unit = last.lower() == unit.lower() or (name == label and bool(with_units))
         if last != name and not last_is_unit:
             found.append(Heading(text, like_names(last, names), unit, side.lower(), described=True))
-    return min((each for each in found if each.names), key=lambda each: each.described, default=Heading(text, []))
+    return min(
+        (each for each in found if each.names),
+        key=lambda each: each.described,
+        default=Heading(text, []),
+    )
 
 
 def _names_and_units(label: str) -> list[tuple[str, str]]:

@@ -33,7 +33,9 @@ UNITS = {word: unit for unit, words in SPELLINGS.items() for word in words.split
 
 SIGNS = str.maketrans(dict.fromkeys("−–—‒‐‑﹣－", "-") | dict.fromkeys("\u200b\u200e\u200f\ufeff"))
 SIGNS |= str.maketrans("０１２３４５６７８９．", "0123456789.")
-NUMBER = re.compile(r"([-+]?) ?([0-9.,][0-9.,'’ ]*?) ?(?:(?:[eE]|[×·*x] ?10\^?)([-+]?[0-9]{1,3}))?( ?[^0-9]*)")
+NUMBER = re.compile(
+    r"([-+]?) ?([0-9.,][0-9.,'’ ]*?) ?(?:(?:[eE]|[×·*x] ?10\^?)([-+]?[0-9]{1,3}))?( ?[^0-9]*)"
+)
 SEXAGESIMAL = re.compile(
     r"([-+]?) ?([0-9]{1,6}) ?[°º] ?([0-5]?[0-9])['′’](?: ?([0-5]?[0-9](?:[.,][0-9]+)?)(?:[\"″”]|''))?"
 )
@@ -66,7 +68,9 @@ def like_names(written: str, names: Iterable[str]) -> list[str]:
     forms = {name: [bare(name), bare(re.sub(r"^(.+)\.([xyz])$", r"\2\1", name))] for name in listed}
     wanted = bare(written)
     return [name for name in listed if wanted in forms[name]] or [
-        name for name in listed if wanted.lower().replace("lambda", "lam") in map(str.lower, forms[name])
+        name
+        for name in listed
+        if wanted.lower().replace("lambda", "lam") in map(str.lower, forms[name])
     ]
 
 
@@ -104,8 +108,14 @@ def read_numeral(text: str) -> Numeral | None:
         sign, degrees, minutes, seconds = angle.groups()
         exact = Decimal((seconds or "0").replace(",", "."))
         value = int(degrees) + int(minutes) / 60 + float(exact) / 3600
-        return Numeral(-value if sign == "-" else value, _step(exact) / 3600 if seconds else 1 / 60, "deg")
-    plain = re.sub("⁻?[⁰¹²³⁴-⁹]+$", lambda power: latin(power[0]).replace("−", "-"), text) if "10" in text else text
+        return Numeral(
+            -value if sign == "-" else value, _step(exact) / 3600 if seconds else 1 / 60, "deg"
+        )
+    plain = (
+        re.sub("⁻?[⁰¹²³⁴-⁹]+$", lambda power: latin(power[0]).replace("−", "-"), text)
+        if "10" in text
+        else text
+    )
     if not (found := NUMBER.fullmatch(plain)):
         return None
     sign, digits, exponent, unit = found[1], found[2].strip(), found[3], found[4].strip()
@@ -113,15 +123,30 @@ def read_numeral(text: str) -> Numeral | None:
         return None
     if simple := re.fullmatch(r"([0-9]*)(?:([.,])([0-9]*))?", digits):
         whole, mark, fraction, grouped = simple[1], simple[2] or "", simple[3] or "", ""
-    elif parted := re.fullmatch(r"([1-9][0-9]{0,2}([.,'’ ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]*))?", digits):
-        whole, mark, fraction, grouped = (parted[1].replace(parted[2], ""), parted[3] or "", parted[4] or "", parted[2])
+    elif parted := re.fullmatch(
+        r"([1-9][0-9]{0,2}([.,'’ ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]*))?", digits
+    ):
+        whole, mark, fraction, grouped = (
+            parted[1].replace(parted[2], ""),
+            parted[3] or "",
+            parted[4] or "",
+            parted[2],
+        )
     else:
         return None
     if not (whole or fraction):
         return None
     exact = Decimal(f"{sign}{whole or 0}.{fraction}e{exponent or 0}")
-    doubtful = len(fraction) == 3 and not (grouped or exponent) and bool(re.fullmatch("[1-9][0-9]{0,2}", whole))
-    return Numeral(float(exact), _step(exact), unit, mark, doubtful, grouped) if math.isfinite(exact) else None
+    doubtful = (
+        len(fraction) == 3
+        and not (grouped or exponent)
+        and bool(re.fullmatch("[1-9][0-9]{0,2}", whole))
+    )
+    return (
+        Numeral(float(exact), _step(exact), unit, mark, doubtful, grouped)
+        if math.isfinite(exact)
+        else None
+    )
 
 
 def _step(number: Decimal) -> float:

@@ -34,7 +34,9 @@ BLANKS = {"", "-", "–", "—", "−", "n/a", "na", "#n/a", "nan", "null", "non
 COMMENT = re.compile(r"(#|//)(?![A-Z/0]+[!?A]$)")
 """But not a spreadsheet's #DIV/0! or #N/A."""
 TOTAL = re.compile(r"(?i)(total|sum|mean|average|min|max|source|note|итого|всего|cəmi)")
-UNREMARKABLE = re.compile(r"|#|№|n|no\.?|nr\.?|i|index|unnamed: 0|branch|.* (graphical|analytic|difference)( \[.*)?")
+UNREMARKABLE = re.compile(
+    r"|#|№|n|no\.?|nr\.?|i|index|unnamed: 0|branch|.* (graphical|analytic|difference)( \[.*)?"
+)
 """Headings of columns that are passed over without a warning: row numbers, and the rest of mechgeo's own CSV."""
 
 
@@ -72,7 +74,9 @@ class Table:
             found = ", ".join(dict.fromkeys(each.name for each in self.columns))
             raise InputError(f"{self.source} needs a column headed {name}; it has {found}")
         if (empty := np.isnan(column.values)).any():
-            raise InputError(f"{self.source}, {self.places[empty.argmax()]}: {name} is empty; fill it or drop the row")
+            raise InputError(
+                f"{self.source}, {self.places[empty.argmax()]}: {name} is empty; fill it or drop the row"
+            )
         return column.values
 
 
@@ -84,7 +88,9 @@ def read_table(file: str | PathLike[str], names: Names, orders: Orders = ()) -> 
     source, sheet = str(file), ""
     if not Path(source).is_file() and (named := re.fullmatch(r"(?i)(.+\.xls[xm])#(.+)", source)):
         source, sheet = named.groups()
-    source, data = ("standard input", _piped()) if source == "-" else (source, read_bytes(Path(source)))
+    source, data = (
+        ("standard input", _piped()) if source == "-" else (source, read_bytes(Path(source)))
+    )
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source} is an old or a locked workbook: save it as .xlsx or CSV")
     if not data.startswith(b"PK\x03\x04"):
@@ -96,7 +102,9 @@ def read_table(file: str | PathLike[str], names: Names, orders: Orders = ()) -> 
     headed = [grid for grid in grids if find_header([grid], names)]
     if len(rivals := headed or [grid for grid in grids if grid.rows and orders]) > 1:
         listed = " and ".join(repr(grid.sheet) for grid in rivals)
-        raise InputError(f"{source}: the sheets {listed} each have a table; choose one, as {source}#{rivals[0].sheet}")
+        raise InputError(
+            f"{source}: the sheets {listed} each have a table; choose one, as {source}#{rivals[0].sheet}"
+        )
     return _table(headed or [grid for grid in grids if grid.rows], source, names, orders)
 
 
@@ -109,7 +117,9 @@ def _piped() -> bytes:
         log.warning("paste the table, then press Ctrl-D (on Windows, Ctrl-Z and Enter)")
     data = sys.stdin.buffer.read(FILE_BYTES + 1)
     if len(data) > FILE_BYTES:
-        raise InputError(f"standard input is larger than the {FILE_BYTES // 10**6} MB that mechgeo reads")
+        raise InputError(
+            f"standard input is larger than the {FILE_BYTES // 10**6} MB that mechgeo reads"
+        )
     return data
 
 
@@ -119,7 +129,10 @@ def _table(grids: list[Grid], source: str, names: Names, orders: Orders) -> Tabl
     rows = grid.rows[header.row + 1 :]
     if all(is_unit(cell) or not cell for cell in rows[0][1]):
         units = [cell.strip("[]()") for cell in rows.pop(0)[1]] + [""] * len(headings)
-        headings = [each._replace(unit=each.unit or unit) for each, unit in zip(headings, units, strict=False)]
+        headings = [
+            each._replace(unit=each.unit or unit)
+            for each, unit in zip(headings, units, strict=False)
+        ]
     used = _chosen(header, headings, names)
     rows = _body(header, rows, used)
     numerals = {index: [_numeral(grid, *row, index, used[index]) for row in rows] for index in used}
@@ -138,7 +151,11 @@ def _headless(grids: list[Grid], source: str, names: Names, orders: Orders) -> H
                 return Header(grid, -1, [Heading(name, [name]) for name in order])
     firsts = (cells for grid in grids for _, cells in grid.rows[:1])
     word = next((cell for cell in max(firsts, key=len) if cell and not read_numeral(cell)), None)
-    cause = unknown("heading", word[:40], names) if word else f"add a first row of names, from {', '.join(names)}"
+    cause = (
+        unknown("heading", word[:40], names)
+        if word
+        else f"add a first row of names, from {', '.join(names)}"
+    )
     raise InputError(f"{source} has no header that names its columns: {cause}")
 
 
@@ -150,14 +167,23 @@ def _chosen(header: Header, headings: list[Heading], names: Names) -> dict[int, 
     for index, each in enumerate(headings):
         where = f"{grid.source}, {grid.place(number, index)}"
         if not each.names or (each.described and plain >= set(each.names)):
-            numeric = any(index < len(cells) and read_numeral(cells[index]) for cells in cells_under(grid, header.row))
+            numeric = any(
+                index < len(cells) and read_numeral(cells[index])
+                for cells in cells_under(grid, header.row)
+            )
             if numeric and not (UNREMARKABLE.fullmatch(each.text.lower()) or each.side):
                 log.warning(f"{where} is left out: {unknown('heading', each.text[:60], names)}")
             continue
         if len(each.names) > 1:
-            raise InputError(f"{where}: {each.text!r} may mean {' or '.join(each.names)}; write one of those")
-        if twin := next((h for h in used.values() if (h.names, h.side) == (each.names, each.side)), None):
-            raise InputError(f"{where}: {twin.text!r} and {each.text!r} both mean {each.names[0]}; rename one")
+            raise InputError(
+                f"{where}: {each.text!r} may mean {' or '.join(each.names)}; write one of those"
+            )
+        if twin := next(
+            (h for h in used.values() if (h.names, h.side) == (each.names, each.side)), None
+        ):
+            raise InputError(
+                f"{where}: {twin.text!r} and {each.text!r} both mean {each.names[0]}; rename one"
+            )
         if each.described:
             log.warning(f"{where}: reading {each.text!r} as {each.names[0]}")
         used[index] = each
@@ -166,7 +192,10 @@ def _chosen(header: Header, headings: list[Heading], names: Names) -> dict[int, 
 
 def _body(header: Header, rows: list[Row], used: dict[int, Heading]) -> list[Row]:
     """The rows of numbers, without comments, repeats of the header, and notes at the foot."""
-    grid, width = (header.grid, max(index for index, each in enumerate(header.headings, 1) if each.text))
+    grid, width = (
+        header.grid,
+        max(index for index, each in enumerate(header.headings, 1) if each.text),
+    )
     head = grid.rows[header.row][1] if header.row >= 0 else None
     rows = [(n, cells) for n, cells in rows if cells != head and not COMMENT.match(cells[0])]
 
@@ -178,10 +207,15 @@ def _body(header: Header, rows: list[Row], used: dict[int, Heading]) -> list[Row
 
     while len(rows) > 1 and is_note(rows[-1][1]):
         number, cells = rows.pop()
-        log.warning(f"{grid.source}, {grid.place(number)} is left out as a note: {' '.join(cells).strip()[:60]!r}")
+        log.warning(
+            f"{grid.source}, {grid.place(number)} is left out as a note: {' '.join(cells).strip()[:60]!r}"
+        )
     for number, cells in rows:
         if any(map(read_numeral, cells[width:])) or (grid.separator == " " and len(cells) != width):
-            remedy = {",": "with decimal commas, part the cells by semicolons", " ": "part the cells by tabs or commas"}
+            remedy = {
+                ",": "with decimal commas, part the cells by semicolons",
+                " ": "part the cells by tabs or commas",
+            }
             raise InputError(
                 f"{grid.source}, {grid.place(number)} has {len(cells)} cells under {width} headings; "
                 + remedy.get(grid.separator, "give each column a heading")
@@ -192,11 +226,17 @@ def _body(header: Header, rows: list[Row], used: dict[int, Heading]) -> list[Row
     return filled
 
 
-def _numeral(grid: Grid, number: int, cells: list[str], index: int, heading: Heading) -> Numeral | None:
+def _numeral(
+    grid: Grid, number: int, cells: list[str], index: int, heading: Heading
+) -> Numeral | None:
     text = cells[index]
     if (numeral := read_numeral(text)) or text.lower() in BLANKS:
         return numeral
-    remedy = "; open the workbook in a spreadsheet and save it, so that it has values" if text.startswith("=") else ""
+    remedy = (
+        "; open the workbook in a spreadsheet and save it, so that it has values"
+        if text.startswith("=")
+        else ""
+    )
     where = f"{grid.source}, {grid.place(number, index)}"
     raise InputError(f"{where}: {heading.names[0]} must be a number, not {text[:40]!r}{remedy}")
 
@@ -224,7 +264,12 @@ def _settle_marks(grid: Grid, rows: list[Row], numerals: dict[int, list[Numeral 
 
 
 def _column(
-    header: Header, index: int, heading: Heading, numerals: list[Numeral | None], rows: list[Row], names: Names
+    header: Header,
+    index: int,
+    heading: Heading,
+    numerals: list[Numeral | None],
+    rows: list[Row],
+    names: Names,
 ) -> Column:
     grid, name = header.grid, heading.names[0]
 
@@ -235,9 +280,16 @@ def _column(
         if unit and unit[0] == wanted:
             return unit[1]
         remedy = f"it is in {wanted}" if wanted else "leave the unit out"
-        raise InputError(f"{grid.source}, {grid.place(number, index)}: {name} cannot be in {written!r}; {remedy}")
+        raise InputError(
+            f"{grid.source}, {grid.place(number, index)}: {name} cannot be in {written!r}; {remedy}"
+        )
 
     common = factor(heading.unit, grid.rows[max(header.row, 0)][0])
-    factors = [factor(n.unit, row[0]) if n and n.unit else common for n, row in zip(numerals, rows, strict=True)]
-    values, steps = np.array([(each.value, each.step) if each else (math.nan, math.nan) for each in numerals]).T
+    factors = [
+        factor(n.unit, row[0]) if n and n.unit else common
+        for n, row in zip(numerals, rows, strict=True)
+    ]
+    values, steps = np.array(
+        [(each.value, each.step) if each else (math.nan, math.nan) for each in numerals]
+    ).T
     return Column(name, heading.text, heading.side, values * factors, steps * factors, common)

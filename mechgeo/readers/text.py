@@ -39,7 +39,9 @@ def read_text(path: Path) -> str:
 
 def decode(data: bytes, source: str) -> str:
     """Decode by a byte-order mark, as UTF-8, by a `coding:` comment, or by the likeliest code page, which is logged."""
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None) or _unmarked(data, source)
+    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None) or _unmarked(
+        data, source
+    )
     try:
         text = data.decode(encoding)
     except (UnicodeError, LookupError) as error:
@@ -63,13 +65,17 @@ def _unmarked(data: bytes, source: str) -> str:
         return "utf-8"
     if declared := DECLARED.match(data):
         encoding = declared[1].decode()
-        if not encoding.lower().startswith("utf"):  # an editor can change the encoding and leave the comment
+        if not encoding.lower().startswith(
+            "utf"
+        ):  # an editor can change the encoding and leave the comment
             return encoding
     lines = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])
     encoding = max(CODE_PAGES, key=lambda name: _likelihood(lines, name))
     number = data.count(b"\n", 0, first) + 1
     sample = data[first : first + 24].splitlines()[0].decode(encoding, "ignore")
-    log.warning(f"{source} is not UTF-8; reading it as {encoding}, so that line {number} has {sample!r}")
+    log.warning(
+        f"{source} is not UTF-8; reading it as {encoding}, so that line {number} has {sample!r}"
+    )
     return encoding
 
 
@@ -111,7 +117,9 @@ def _chinese(encoding: str, first: bytes, last: bytes, least_trail: int) -> Call
 
     def score(word: str) -> float:
         codes = (c.encode(encoding, "replace") for c in word if not c.isascii())
-        return sum(2.0 if first <= code <= last and code[-1] >= least_trail else -1.0 for code in codes)
+        return sum(
+            2.0 if first <= code <= last and code[-1] >= least_trail else -1.0 for code in codes
+        )
 
     return score
 

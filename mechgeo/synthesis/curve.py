@@ -46,14 +46,19 @@ class Curve(ABC):
         """The inputs, all moved by the whole turns that bring them nearest to the branch."""
         if self.period or not self.turn:
             return x
-        return x + self.turn * round(float(self.low + self.high - x.min() - x.max()) / 2 / self.turn)
+        return x + self.turn * round(
+            float(self.low + self.high - x.min() - x.max()) / 2 / self.turn
+        )
 
     def samples(self, count: int) -> Array:
         """Inputs over the whole branch: so many to a turn, or in all and closer toward the dead points."""
         if self.period and self.turn:
             count *= min(round(self.period / self.turn), 8)
             return self.low + self.period / count * np.arange(count + 1)
-        return self.clipped(self.low + (self.high - self.low) * np.sin(np.pi / 2 / count * np.arange(count + 1)) ** 2)
+        return self.clipped(
+            self.low
+            + (self.high - self.low) * np.sin(np.pi / 2 / count * np.arange(count + 1)) ** 2
+        )
 
 
 class Member(Curve):

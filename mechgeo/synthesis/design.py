@@ -60,7 +60,9 @@ class Synthesis:
         if not self.designs:
             raise Unreachable(self.reason)
         if not 1 <= pick <= len(self.designs):
-            raise InputError(f"there is no mechanism {pick} to pick, of the {len(self.designs)} found")
+            raise InputError(
+                f"there is no mechanism {pick} to pick, of the {len(self.designs)} found"
+            )
         return self.designs[pick - 1]
 
     def export(self, *files: str | PathLike[str], pick: int = 1) -> list[Path]:
@@ -93,7 +95,10 @@ class Synthesis:
 
 def source_paths(*sources: Any) -> tuple[Path, ...]:
     files = [Path(each) for each in sources if isinstance(each, str | PathLike)]
-    return (*files, *(path for each in sources if isinstance(each, Mechanism) for path in each.sources))
+    return (
+        *files,
+        *(path for each in sources if isinstance(each, Mechanism) for path in each.sources),
+    )
 
 
 def synthesise(
@@ -120,7 +125,10 @@ def synthesise(
     for what, name, known in (("kind of task", kind, KINDS), ("search", search, searches.SEARCHES)):
         if name not in known:
             raise unknown(what, str(name), known)
-    for what, number, least in (("the seed", seed, 0), ("the number of mechanisms to show", best, 1)):
+    for what, number, least in (
+        ("the seed", seed, 0),
+        ("the number of mechanisms to show", best, 1),
+    ):
         if not isinstance(number, int | np.integer) or number < least:
             raise InputError(f"{what} is a whole number from {least}, not {number!r}")
     if positive("the effort", effort) > MOST_EFFORT:
@@ -131,7 +139,11 @@ def synthesise(
     wanted = read_target(kind, target, sized.linkage, sized.plan, template_output)
     request = Request.read(wanted, constraints, tolerance, angle_tolerance)
     # With several inputs a branch is read at the target's rows alone, so none can be left out.
-    thinned = replace(request, target=wanted.thinned(SEARCHED_ROWS)) if len(model.inputs) == 1 else request
+    thinned = (
+        replace(request, target=wanted.thinned(SEARCHED_ROWS))
+        if len(model.inputs) == 1
+        else request
+    )
     family = FourBars(thinned) if template is None else Template(model.file, thinned)
     random, judge, notes = np.random.default_rng(seed), _Judge(family, request, best), []
     exact = family.exact(random) if isinstance(family, FourBars) else Exact()
@@ -140,16 +152,24 @@ def synthesise(
     if defects and (not designs or not exact.endless):
         notes.append(f"Of the exact four-bars by {exact.method}, these were rejected: {defects}.")
     if not designs:
-        fits = searches.search(Fitter(family, thinned), search, random, effort, exact.curves + exact.others)
-        designs = judge.offers([judge.fitter.fit(each.curve) for each in fits], f"{search} search", searches.ALIKE)
+        fits = searches.search(
+            Fitter(family, thinned), search, random, effort, exact.curves + exact.others
+        )
+        designs = judge.offers(
+            [judge.fitter.fit(each.curve) for each in fits], f"{search} search", searches.ALIKE
+        )
     reason = "" if designs else judge.reason()
     return Synthesis(designs, reason, notes, request, int(seed), source_paths(target, template))
 
 
-def _structure(kind: str, template: Mechanism | str | PathLike[str] | None, output: str | None) -> Mechanism:
+def _structure(
+    kind: str, template: Mechanism | str | PathLike[str] | None, output: str | None
+) -> Mechanism:
     if template is None:
         if output is not None:
-            raise InputError("only a template has an output to name; the four-bar's are P and D_angle")
+            raise InputError(
+                "only a template has an output to name; the four-bar's are P and D_angle"
+            )
         return Mechanism(**four_bar_tables(kind, FourBar(20.0, 70.0, 60.0, 90.0, px=30.0, py=20.0)))
     model = model_of(template)
     if not isinstance(model, Mechanism):
@@ -189,9 +209,14 @@ class _Judge:
         for fit in sorted(fits, key=self._rank):
             if len(offered) == self.most:
                 break
-            if any(self.family.apart(fit.curve, other.curve) <= max(unlike, 1e-4) for other, _ in offered):
+            if any(
+                self.family.apart(fit.curve, other.curve) <= max(unlike, 1e-4)
+                for other, _ in offered
+            ):
                 continue
-            design = written(fit, self.request, "Freudenstein" if self.family.textbook(fit.curve) else method)
+            design = written(
+                fit, self.request, "Freudenstein" if self.family.textbook(fit.curve) else method
+            )
             if found := faults(design, self.request):
                 self.rejected.append((fit, found))
             elif design and confirmed(design, self.request):
@@ -205,5 +230,7 @@ class _Judge:
         if not self.rejected:
             return f"{opening}: none that was tried assembles; check the bounds"
         firmness = searches.ROUNDS[-1][2]
-        _, found = min(self.rejected, key=lambda each: each[0].error + firmness * each[0].shortfalls.sum())
+        _, found = min(
+            self.rejected, key=lambda each: each[0].error + firmness * each[0].shortfalls.sum()
+        )
         return f"{opening}. The nearest {'; it '.join(found.values())}. Relax the request, or raise the effort"

@@ -61,7 +61,9 @@ class Fitter:
         self.timing = next(iter(request.target.inputs.values()), None)
 
     def fit(self, curve: Member) -> Fit:
-        return self._at(curve, self._nearest(curve) if self.timing is None else curve.shifted(self.timing))
+        return self._at(
+            curve, self._nearest(curve) if self.timing is None else curve.shifted(self.timing)
+        )
 
     def _misses(self, readings: list[Array]) -> Array:
         misses = self.request.embedded(readings) - self.request.wanted
@@ -74,7 +76,9 @@ class Fitter:
         transmission = smallest_transmission(curve, self.request, x)
         shortfalls = [
             0.0 if self.timing is None else 2 * math.pi * float(np.abs(wanted - x).max()) / span,
-            2 * math.pi * max(1 - (curve.high - curve.low) / span, 0.01) if asked.crank and not curve.period else 0.0,
+            2 * math.pi * max(1 - (curve.high - curve.low) / span, 0.01)
+            if asked.crank and not curve.period
+            else 0.0,
             0.0 if transmission is None else (least - transmission) / RADIAN + MARGIN,
             curve.size / asked.size - 1 + MARGIN if asked.size else 0.0,
             0.0,
@@ -90,15 +94,23 @@ class Fitter:
         """The inputs, in order along the branch, at which it comes nearest to the target's rows."""
         grid = curve.samples(self.samples)
         line, segments = self.request.embedded(curve.read(grid)), len(grid) - 1
-        places = match_in_order(np.where(np.isfinite(line), line, LOST), self.request.wanted, bool(curve.period))
-        x = grid[0] + places * (grid[1] - grid[0]) if curve.period else np.interp(places, np.arange(len(grid)), grid)
+        places = match_in_order(
+            np.where(np.isfinite(line), line, LOST), self.request.wanted, bool(curve.period)
+        )
+        x = (
+            grid[0] + places * (grid[1] - grid[0])
+            if curve.period
+            else np.interp(places, np.arange(len(grid)), grid)
+        )
         step, least, best = (grid[-1] - grid[0]) / segments, np.full(len(x), np.inf), x
         for _ in range(4):  # from the polyline onto the curve
             misses, tangents = self._tangents(curve, x)
             squares = np.square(misses).sum(axis=1)
             best, least = np.where(squares < least, x, best), np.minimum(squares, least)
             shift = (misses * tangents).sum(axis=1) / (np.square(tangents).sum(axis=1) + 1e-300)
-            x = curve.clipped((x + best) / 2 - (squares <= least) * np.minimum(np.maximum(shift, -step), step))
+            x = curve.clipped(
+                (x + best) / 2 - (squares <= least) * np.minimum(np.maximum(shift, -step), step)
+            )
         way = 1 if best[-1] >= best[0] else -1
         onward = np.maximum.accumulate(way * best)
         return np.asarray(way * np.minimum(onward, onward[0] + (curve.period or math.inf)))
@@ -119,23 +131,32 @@ class Fitter:
                 misses, shortfalls = there.misses, there.shortfalls
         elif readings := fit.curve.nudged(values, fit.x):
             misses = self._misses(readings)
-        change = Fit(fit.curve, fit.x, misses - fit.misses, shortfalls - fit.shortfalls).residuals(firmness, weights)
+        change = Fit(fit.curve, fit.x, misses - fit.misses, shortfalls - fit.shortfalls).residuals(
+            firmness, weights
+        )
         return np.where(np.abs(change) < 1.0, change / NUDGE, 0.0)  # a leap is no slope
 
     def _jacobian(self, fit: Fit, free: list[int], firmness: float, weights: Array | None) -> Array:
         nudges = NUDGE * np.diag(self.family.scale)[free]
-        jacobian = np.column_stack([self._slopes(fit, fit.curve.values + each, firmness, weights) for each in nudges])
+        jacobian = np.column_stack(
+            [self._slopes(fit, fit.curve.values + each, firmness, weights) for each in nudges]
+        )
         if self.timing is None:
             # A free input takes up whatever moves its position along the curve (variable projection).
             misses, tangents = self._tangents(fit.curve, fit.x)
             tangents /= np.linalg.norm(tangents, axis=1, keepdims=True) + 1e-300
-            held = np.abs((misses * tangents).sum(axis=1)) > 0.5 * np.linalg.norm(misses, axis=1) + 1e-4
+            held = (
+                np.abs((misses * tangents).sum(axis=1))
+                > 0.5 * np.linalg.norm(misses, axis=1) + 1e-4
+            )
             tangents[held] = 0.0
             rows = jacobian[: misses.size].reshape(*misses.shape, -1)
             rows -= tangents[:, :, None] * np.einsum("ik,ikp->ip", tangents, rows)[:, None]
         return jacobian
 
-    def polish(self, start: Fit, firmness: float, evaluations: int, weights: Array | None = None) -> Fit:
+    def polish(
+        self, start: Fit, firmness: float, evaluations: int, weights: Array | None = None
+    ) -> Fit:
         """Descend by least squares within the bounds. `firmness` weighs the shortfalls against the misses."""
         family = self.family
         free = np.flatnonzero(family.low < family.high).tolist()
@@ -180,6 +201,8 @@ class Fitter:
         for _ in range(rounds):
             weights *= np.linalg.norm(fit.misses, axis=1) / fit.error + 0.1
             fit = self.polish(fit, firmness, evaluations, weights / weights.sum())
-            if fit.error < best.error and fit.shortfalls.max() <= max(start.shortfalls.max(), MARGIN / 2):
+            if fit.error < best.error and fit.shortfalls.max() <= max(
+                start.shortfalls.max(), MARGIN / 2
+            ):
                 best = fit
         return best

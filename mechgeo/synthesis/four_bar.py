@@ -56,7 +56,9 @@ class FourBar(NamedTuple):
     def limits(self) -> tuple[Any, Any]:
         """The least and the greatest cosine of the angle DAB at which the loop closes."""
         own, twice = self.crank**2 + self.frame**2, 2 * self.crank * self.frame
-        return (own - (self.coupler + self.rocker) ** 2) / twice, (own - (self.coupler - self.rocker) ** 2) / twice
+        return (own - (self.coupler + self.rocker) ** 2) / twice, (
+            own - (self.coupler - self.rocker) ** 2
+        ) / twice
 
     @property
     def turns_fully(self) -> Any:
@@ -89,15 +91,24 @@ class FourBarCurve(Member):
     turn = 360.0
 
     def __init__(self, request: Request, values: Array, side: float, near: float) -> None:
-        self.request, self.values, self.side, self.bar = (request, values, side, FourBar(*values.tolist()))
+        self.request, self.values, self.side, self.bar = (
+            request,
+            values,
+            side,
+            FourBar(*values.tolist()),
+        )
         self.size = 0.0 if request.target.kind == "function" else float(max(self.bar.spans))
         if request.target.kind == "motion":
-            Q = complex(self.bar.px, self.bar.py) + self.bar.coupler / 4 * turned(self.bar.output_offset)
+            Q = complex(self.bar.px, self.bar.py) + self.bar.coupler / 4 * turned(
+                self.bar.output_offset
+            )
             self.size = max(self.size, abs(Q), abs(Q - self.bar.coupler))
         self.aligned = self.bar.tilt - self.bar.crank_offset
         """The input at which the crank points at D."""
         least, most = self.bar.limits
-        inner, outer = (math.degrees(math.acos(min(max(each, -1.0), 1.0))) for each in (most, least))
+        inner, outer = (
+            math.degrees(math.acos(min(max(each, -1.0), 1.0))) for each in (most, least)
+        )
         self.period = 360.0 if least < -1 and most > 1 else None
         if most > 1:
             low, high = -outer, outer
@@ -123,7 +134,11 @@ class FourBarCurve(Member):
     def transmission(self, low: float, high: float) -> float:
         low, high = low - self.aligned, high - self.aligned
         straight = range(math.ceil(low / 180), math.floor(high / 180) + 1)[:2]
-        cosines = [math.cos(math.radians(low)), math.cos(math.radians(high)), *(1 - 2 * (k % 2) for k in straight)]
+        cosines = [
+            math.cos(math.radians(low)),
+            math.cos(math.radians(high)),
+            *(1 - 2 * (k % 2) for k in straight),
+        ]
         return float(self.bar.transmission(np.array(cosines)).min())
 
     def time_ratio(self) -> float | None:
@@ -154,7 +169,10 @@ def four_bar_tables(kind: str, bar: FourBar) -> dict[str, Any]:
         if abs(offset := math.remainder(offset, 360)) < 1e-8:
             return {"bar": [pivot, pin], "length": link}
         parameters[f"{link}_offset"] = offset
-        return {pivot: [0, 0], pin: [f"{link} * cos({link}_offset)", f"{link} * sin({link}_offset)"]}
+        return {
+            pivot: [0, 0],
+            pin: [f"{link} * cos({link}_offset)", f"{link} * sin({link}_offset)"],
+        }
 
     links = {
         "frame": {"A": [0, 0], "D": ["frame", 0]},
@@ -164,7 +182,10 @@ def four_bar_tables(kind: str, bar: FourBar) -> dict[str, Any]:
     }
     if kind != "function":
         parameters["tilt"] = math.remainder(bar.tilt, 360)
-        links["frame"] = {"A": ["ax", "ay"], "D": ["ax + frame * cos(tilt)", "ay + frame * sin(tilt)"]}
+        links["frame"] = {
+            "A": ["ax", "ay"],
+            "D": ["ax + frame * cos(tilt)", "ay + frame * sin(tilt)"],
+        }
         links["coupler"][POINT] = ["px", "py"]
     if kind == "motion":
         parameters["aim"] = math.remainder(bar.output_offset, 360)

@@ -22,7 +22,11 @@ def match_in_order(line: Array, points: Array, closed: bool) -> Array:
             along = length = square = 0.0
             for k in range(line.shape[1]):
                 edge, offset = line[j + 1, k] - line[j, k], points[i, k] - line[j, k]
-                along, length, square = (along + edge * offset, length + edge * edge, square + offset * offset)
+                along, length, square = (
+                    along + edge * offset,
+                    length + edge * edge,
+                    square + offset * offset,
+                )
             share = min(max(along / length, 0.0), 1.0) if length > 0 else 0.0
             costs[i, j], shares[i, j] = square - share * (2 * along - share * length), share
     width = segments + 1 if closed else segments

@@ -64,7 +64,16 @@ class Design:
         return None if self.angle_errors is None else float(self.angle_errors.max())
 
     def as_json(self) -> dict[str, Any]:
-        plain = ("method", "parameters", "error", "angle_error", "turns_fully", "transmission", "time_ratio", "size")
+        plain = (
+            "method",
+            "parameters",
+            "error",
+            "angle_error",
+            "turns_fully",
+            "transmission",
+            "time_ratio",
+            "size",
+        )
         return {
             **{name: getattr(self, name) for name in plain},
             "inputs": {name: each.tolist() for name, each in self.inputs.items()},
@@ -93,7 +102,9 @@ def written(fit: Fit, request: Request, method: str) -> Design | None:
         return None
     x = x.round(places) if timing is None else x
     inputs = target.inputs or {name: x}
-    tables["start"] = rounded(start, places - 4) | {key: float(each[0]) for key, each in inputs.items()}
+    tables["start"] = rounded(start, places - 4) | {
+        key: float(each[0]) for key, each in inputs.items()
+    }
     tables["description"] = _description(tables.get("description", ""), request, method, inputs)
     text = mechanism_text(tables)
     try:
@@ -106,7 +117,8 @@ def written(fit: Fit, request: Request, method: str) -> Design | None:
         return None
     found = model.solve(inputs, paired=True)
     errors = [
-        [goal.errors(goal.read(found)) for goal in target.goals if goal.turns == turns] for turns in (False, True)
+        [goal.errors(goal.read(found)) for goal in target.goals if goal.turns == turns]
+        for turns in (False, True)
     ]
     if not all(np.isfinite(each).all() for each in errors):
         return None
@@ -114,7 +126,9 @@ def written(fit: Fit, request: Request, method: str) -> Design | None:
     summary = branch_figures(curve.path) if curve.path else {}
     transmission = smallest_transmission(curve, request, x)
     if request.constraints.crank and curve.period and transmission is not None:
-        transmission = 90 - max(value for key, value in summary.items() if key.endswith("_pressure_angle_max"))
+        transmission = 90 - max(
+            value for key, value in summary.items() if key.endswith("_pressure_angle_max")
+        )
     dimensions = model.file.dimensions
     varied = [key for key, each in dimensions.items() if each.low is not None] or dimensions
     parameters = {key: value for key, value in model.file.values({}).items() if key in varied}
@@ -140,7 +154,9 @@ def _description(own: str, request: Request, method: str, inputs: dict[str, Arra
         subject += f" and the direction from it to {AIM}"
     text = f"Found by {method} for a {target.kind} of {subject}"
     if len(target) <= LISTED:
-        lists = (f"{name}={','.join(f'{x:.10g}' for x in values)}" for name, values in inputs.items())
+        lists = (
+            f"{name}={','.join(f'{x:.10g}' for x in values)}" for name, values in inputs.items()
+        )
         text += f", which it meets at {' '.join(lists)}"
     return f"{own.strip()} {text}.".strip()
 
@@ -156,11 +172,18 @@ def faults(design: Design | None, request: Request) -> dict[str, str]:
         found["too small a transmission angle"] = (
             f"has a transmission angle of {angle:.4g}°, not {asked.transmission:g}°"
         )
-    if asked.time_ratio and not asked.time_ratio[0] <= (design.time_ratio or 0.0) <= asked.time_ratio[1]:
+    if (
+        asked.time_ratio
+        and not asked.time_ratio[0] <= (design.time_ratio or 0.0) <= asked.time_ratio[1]
+    ):
         ratio = design.time_ratio
-        found["another time ratio"] = f"has a time ratio of {ratio:.4g}" if ratio else "has no time ratio"
+        found["another time ratio"] = (
+            f"has a time ratio of {ratio:.4g}" if ratio else "has no time ratio"
+        )
     if asked.size and design.size > asked.size:
-        found["too long a link"] = f"has a link of {design.size:.4g} mm, where {asked.size:g} are allowed"
+        found["too long a link"] = (
+            f"has a link of {design.size:.4g} mm, where {asked.size:g} are allowed"
+        )
     for error, allowed, unit in (
         (design.error, request.tolerance, " mm"),
         (design.angle_error, request.angle_tolerance, "°"),
@@ -181,5 +204,7 @@ def confirmed(design: Design, request: Request) -> bool:
     result = design.result = design.model.run(inputs, paired=True)
     mismatches = result.disagreements or [row.reason for row in result.rows if row.reason]
     if mismatches:
-        log.warning(f"a mechanism that was found is not offered, since it fails the check: {mismatches[0]}")
+        log.warning(
+            f"a mechanism that was found is not offered, since it fails the check: {mismatches[0]}"
+        )
     return not mismatches

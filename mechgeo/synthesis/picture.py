@@ -38,9 +38,13 @@ def write_picture(design: Design, target: Target, path: Path) -> None:
     places = design.model.solve(design.inputs, paired=True)
     views = list(_views(design, target, places, curve.read(whole)))
     goals = list(zip(target.goals, curve.read(worked), strict=True))
-    graphs = [_graph(design, goal, worked, values) for goal, values in goals if goal.kind != "point"]
+    graphs = [
+        _graph(design, goal, worked, values) for goal, values in goals if goal.kind != "point"
+    ]
     errors = [
-        _errors(e, unit) for e, unit in ((design.errors, MILLIMETRES), (design.angle_errors, DEGREES)) if e is not None
+        _errors(e, unit)
+        for e, unit in ((design.errors, MILLIMETRES), (design.angle_errors, DEGREES))
+        if e is not None
     ]
     if target.kind == "function":
         rows = views + graphs, errors
@@ -48,7 +52,9 @@ def write_picture(design: Design, target: Target, path: Path) -> None:
         rows = [*views, _close_up(*goals[0])] if len(views) == 1 else views, graphs + errors
     with matplotlib.rc_context(STYLE):
         figure = Figure(figsize=(WIDTH, 7.5), layout="constrained")
-        figure.suptitle(f"{one_line(design.model.title)[:100]}, by {design.method}", size=12, parse_math=False)
+        figure.suptitle(
+            f"{one_line(design.model.title)[:100]}, by {design.method}", size=12, parse_math=False
+        )
         grid = figure.add_gridspec(2, 1, height_ratios=(2, 1))
         for down, charts in enumerate(rows):
             cells = grid[down].subgridspec(1, len(charts))
@@ -80,7 +86,9 @@ def _views(design: Design, target: Target, found: Places, readings: list[Array])
     """The mechanism at the first row, in each coordinate plane that it needs."""
     linkage, fixed = design.model.file.default, design.model.with_dimensions({}).plan.fixed
     pivots = [found[name][0] for name in linkage.links[FRAME] if name in fixed]
-    guides = [each for name in linkage.links[FRAME] if name not in fixed for each in pairwise(found[name])]
+    guides = [
+        each for name in linkage.links[FRAME] if name not in fixed for each in pairwise(found[name])
+    ]
     moving = [seats for link, seats in linkage.links.items() if link != FRAME]
     bars = [(found[a][0], found[b][0]) for seats in moving for a, b in combinations(seats, 2)]
     lines = [
@@ -97,11 +105,20 @@ def _views(design: Design, target: Target, found: Places, readings: list[Array])
                 (goal.read(found), found[goal.name], FOUND),
             ):
                 reach = target.size / (5 if ink == WANTED else 8)
-                arrows = reach * np.column_stack((np.cos(np.radians(angles)), np.sin(np.radians(angles)), 0 * angles))
-                lines.append(("", _strokes(list(zip(origins, origins + arrows, strict=True))), ink, False))
-    title = "At " + settings({name: each[0] for name, each in design.inputs.items()}, _units(design))
+                arrows = reach * np.column_stack(
+                    (np.cos(np.radians(angles)), np.sin(np.radians(angles)), 0 * angles)
+                )
+                lines.append(
+                    ("", _strokes(list(zip(origins, origins + arrows, strict=True))), ink, False)
+                )
+    title = "At " + settings(
+        {name: each[0] for name, each in design.inputs.items()}, _units(design)
+    )
     for across, up in PLANES[: 1 if linkage.space == Space.PLANAR else 3]:
-        series = [Series(label, points[:, across], points[:, up], ink, dots) for label, points, ink, dots in lines]
+        series = [
+            Series(label, points[:, across], points[:, up], ink, dots)
+            for label, points, ink, dots in lines
+        ]
         yield Chart(f"{'xyz'[across]} [mm]", f"{'xyz'[up]} [mm]", series, equal=True, title=title)
 
 
@@ -123,9 +140,14 @@ def _graph(design: Design, goal: Goal, x: Array, values: Array) -> Chart:
     wanted = goal.values
     if goal.turns:
         values, order = np.unwrap(values, period=360), np.argsort(x)
-        values = values + 360 * np.rint((wanted[0] - np.interp(at[0], x[order], values[order])) / 360)
+        values = values + 360 * np.rint(
+            (wanted[0] - np.interp(at[0], x[order], values[order])) / 360
+        )
         wanted = wanted + 360 * np.rint((np.interp(at, x[order], values[order]) - wanted) / 360)
-    label = headed("angle" if goal.kind == "heading" else symbol(goal.name), DEGREES if goal.turns else MILLIMETRES)
+    label = headed(
+        "angle" if goal.kind == "heading" else symbol(goal.name),
+        DEGREES if goal.turns else MILLIMETRES,
+    )
     series = [Series("found", x, values, FOUND), Series("target", at, wanted, WANTED, dots=True)]
     return Chart(headed(symbol(name), _units(design)[name]), label, series)
 
@@ -133,4 +155,6 @@ def _graph(design: Design, goal: Goal, x: Array, values: Array) -> Chart:
 def _errors(errors: Array, unit: str) -> Chart:
     series = Series("", np.arange(1.0, len(errors) + 1), errors, FOUND, dots=True)
     top = float(errors.max()) or 1.0
-    return Chart("row of the target", headed("error", unit), [series], y_range=(-0.05 * top, 1.1 * top))
+    return Chart(
+        "row of the target", headed("error", unit), [series], y_range=(-0.05 * top, 1.1 * top)
+    )

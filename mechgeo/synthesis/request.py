@@ -34,13 +34,24 @@ class Constraints:
 
     @staticmethod
     def read(
-        crank: bool, transmission: float | None, time_ratio: float | str | Sequence[float] | None, size: float | None
+        crank: bool,
+        transmission: float | None,
+        time_ratio: float | str | Sequence[float] | None,
+        size: float | None,
     ) -> Constraints:
-        if transmission is not None and not 0 <= finite("the transmission angle", transmission) < 90:
-            raise InputError(f"the smallest transmission angle is from 0 to below 90 degrees, not {transmission:g}")
+        if (
+            transmission is not None
+            and not 0 <= finite("the transmission angle", transmission) < 90
+        ):
+            raise InputError(
+                f"the smallest transmission angle is from 0 to below 90 degrees, not {transmission:g}"
+            )
         ratios = None if time_ratio is None else _ratios(time_ratio)
         return Constraints(
-            crank or bool(ratios), transmission, ratios, None if size is None else positive("size", size)
+            crank or bool(ratios),
+            transmission,
+            ratios,
+            None if size is None else positive("size", size),
         )
 
 
@@ -53,16 +64,27 @@ def _ratios(given: float | str | Sequence[float]) -> tuple[float, float]:
     parts = given.split(":") if isinstance(given, str) else np.ravel(given).tolist()
     ends = [_number("the time ratio", each) for each in parts]
     if len(ends) not in (1, 2) or not 1 <= ends[0] <= ends[-1]:
-        raise InputError(f"a time ratio is 1 or more, as in 1.25, or a range such as 1.2:1.5, not {given!r}")
-    return (ends[0], ends[-1]) if ends[0] < ends[-1] else (ends[0] * (1 - RATIO_SLACK), ends[0] * (1 + RATIO_SLACK))
+        raise InputError(
+            f"a time ratio is 1 or more, as in 1.25, or a range such as 1.2:1.5, not {given!r}"
+        )
+    return (
+        (ends[0], ends[-1])
+        if ends[0] < ends[-1]
+        else (ends[0] * (1 - RATIO_SLACK), ends[0] * (1 + RATIO_SLACK))
+    )
 
 
 def _length_tolerance(given: float | str, target: Target) -> float:
     """In millimetres, from those or from a percentage of the target's size."""
     if isinstance(given, str) and given.strip().endswith("%"):
-        return positive("the tolerance", _number("the tolerance", given.strip()[:-1])) / 100 * target.size
+        return (
+            positive("the tolerance", _number("the tolerance", given.strip()[:-1]))
+            / 100
+            * target.size
+        )
     return positive(
-        "the tolerance", _number("the tolerance", given.removesuffix("mm") if isinstance(given, str) else given)
+        "the tolerance",
+        _number("the tolerance", given.removesuffix("mm") if isinstance(given, str) else given),
     )
 
 
@@ -75,15 +97,28 @@ class Request:
 
     @staticmethod
     def read(
-        target: Target, constraints: Constraints, tolerance: float | str | None, angle_tolerance: float | None
+        target: Target,
+        constraints: Constraints,
+        tolerance: float | str | None,
+        angle_tolerance: float | None,
     ) -> Request:
         """A tolerance of the wrong kind is refused: passed over, it would let a coarser mechanism seem to meet it."""
         if tolerance is not None and all(goal.turns for goal in target.goals):
-            raise InputError(f"this {target.kind} has only angles, so give --angle-tolerance instead of --tolerance")
+            raise InputError(
+                f"this {target.kind} has only angles, so give --angle-tolerance instead of --tolerance"
+            )
         if angle_tolerance is not None and not any(goal.turns for goal in target.goals):
-            raise InputError(f"this {target.kind} has no angles to meet, so give --tolerance, not --angle-tolerance")
-        length = USUAL_SHARE * target.size if tolerance is None else _length_tolerance(tolerance, target)
-        angle = USUAL_ANGLE if angle_tolerance is None else positive("the angle tolerance", angle_tolerance)
+            raise InputError(
+                f"this {target.kind} has no angles to meet, so give --tolerance, not --angle-tolerance"
+            )
+        length = (
+            USUAL_SHARE * target.size if tolerance is None else _length_tolerance(tolerance, target)
+        )
+        angle = (
+            USUAL_ANGLE
+            if angle_tolerance is None
+            else positive("the angle tolerance", angle_tolerance)
+        )
         return Request(target, constraints, length, angle)
 
     @cached_property
@@ -93,7 +128,9 @@ class Request:
         if len({goal.turns for goal in self.target.goals}) == 1:
             return length, angle
         looser = max(self.tolerance / length, self.angle_tolerance / angle)
-        return max(self.tolerance / looser, length / 30), max(self.angle_tolerance / looser, angle / 30)
+        return max(self.tolerance / looser, length / 30), max(
+            self.angle_tolerance / looser, angle / 30
+        )
 
     def embedded(self, readings: Sequence[Array]) -> Array:
         """A row for each position, in a space where distance is error. An angle is a point of a circle there."""

@@ -35,24 +35,36 @@ def distinct(family: Family, fits: Iterable[Fit], most: int) -> list[Fit]:
     return kept
 
 
-def search(fitter: Fitter, how: str, random: np.random.Generator, effort: float, hints: list[Member]) -> list[Fit]:
+def search(
+    fitter: Fitter, how: str, random: np.random.Generator, effort: float, hints: list[Member]
+) -> list[Fit]:
     """The best members found. `hints` are further places for a combined search to start from."""
     family = fitter.family
     share = effort * family.share
     starts = list(family.first(random))
     if how != "directed":
         trials = math.ceil(TRIALS * share * (5 if how == "random" else 1))
-        starts = list(chain(starts, hints if how == "combined" else (), family.scatter(random, trials)))
+        starts = list(
+            chain(starts, hints if how == "combined" else (), family.scatter(random, trials))
+        )
     fits = list(map(fitter.fit, starts))
     if how == "random":
         return sorted(fits, key=lambda fit: fit.cost(ROUNDS[-1][2]))[:50]
     for most, evaluations, firmness in ROUNDS:
-        ranked = distinct(family, sorted(fits, key=lambda fit: fit.cost(firmness)), max(3, round(most * share)))
+        ranked = distinct(
+            family, sorted(fits, key=lambda fit: fit.cost(firmness)), max(3, round(most * share))
+        )
         fits = []
         for fit in ranked:
             fits.append(fitter.polish(fit, firmness, evaluations))
-            if sum(each.error < EXACT / 100 and not each.shortfalls.any() for each in fits) >= 8 * share:
+            if (
+                sum(each.error < EXACT / 100 and not each.shortfalls.any() for each in fits)
+                >= 8 * share
+            ):
                 break  # more could be no more exact
     ranked = distinct(family, sorted(fits, key=lambda fit: fit.cost(firmness)), len(fits))
     most = max(2, round(LEVELLED * share))
-    return [fitter.levelled(f, firmness, 5, 6) if k < most and f.error > EXACT else f for k, f in enumerate(ranked)]
+    return [
+        fitter.levelled(f, firmness, 5, 6) if k < most and f.error > EXACT else f
+        for k, f in enumerate(ranked)
+    ]

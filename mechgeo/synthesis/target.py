@@ -75,7 +75,10 @@ class Target:
     def size(self) -> float:
         """The greatest distance between two places of one point, or the range of a slide. Zero for angles alone."""
         places = [goal.values.reshape(len(self), -1) for goal in self.goals if not goal.turns]
-        return max((float(np.linalg.norm(each - row, axis=1).max()) for each in places for row in each), default=0.0)
+        return max(
+            (float(np.linalg.norm(each - row, axis=1).max()) for each in places for row in each),
+            default=0.0,
+        )
 
     def spread(self, most: int) -> np.typing.NDArray[np.intp]:
         """So many of the rows, from the first to the last."""
@@ -84,51 +87,82 @@ class Target:
     def thinned(self, most: int) -> Target:
         rows = self.spread(most)
         goals = tuple(replace(goal, values=goal.values[rows]) for goal in self.goals)
-        return Target(self.kind, goals, {name: values[rows] for name, values in self.inputs.items()})
+        return Target(
+            self.kind, goals, {name: values[rows] for name, values in self.inputs.items()}
+        )
 
 
-def read_target(kind: str, source: Source, linkage: Linkage, plan: SolutionPlan, output: str | None) -> Target:
+def read_target(
+    kind: str, source: Source, linkage: Linkage, plan: SolutionPlan, output: str | None
+) -> Target:
     """A table, or its columns by name, as a task for linkages of this structure."""
-    subject = _function_output(linkage, plan, output) if kind == "function" else _traced_point(linkage, plan, output)
+    subject = (
+        _function_output(linkage, plan, output)
+        if kind == "function"
+        else _traced_point(linkage, plan, output)
+    )
     units = {name: linkage.drives[name].unit for name in linkage.inputs}
     aliases = {"phi": linkage.inputs[0]} if len(units) == 1 else {}
     others = [name for name in linkage.points if name != subject and kind == "motion"]
     if kind == "function":
         units[subject], aliases["psi"] = plan.outputs[subject].unit, subject
     else:
-        units |= dict.fromkeys([*"xyz", *(f"{name}.{axis}" for name in others for axis in "xyz")], MILLIMETRES)
+        units |= dict.fromkeys(
+            [*"xyz", *(f"{name}.{axis}" for name in others for axis in "xyz")], MILLIMETRES
+        )
         units |= {"angle": DEGREES} if kind == "motion" else {}
         aliases |= {f"{subject}.{axis}": axis for axis in "xyz"}
     aliases = {alias: name for alias, name in aliases.items() if alias not in units}
-    columns = _Columns(source, units | {alias: units[name] for alias, name in aliases.items()}, aliases, KINDS[kind])
+    columns = _Columns(
+        source,
+        units | {alias: units[name] for alias, name in aliases.items()},
+        aliases,
+        KINDS[kind],
+    )
     timed = kind == "function" or len(linkage.inputs) > 1 or linkage.inputs[0] in columns.found
     inputs = {name: _unwrapped(columns[name], plan.turns[name]) for name in linkage.inputs if timed}
     if kind == "function":
         goals = [Goal("angle" if units[subject] == DEGREES else "slide", subject, columns[subject])]
     else:
         goals = [Goal("point", subject, columns.point("", linkage.space))]
-        named = [name for name in others if any(f"{name}.{axis}" in columns.found for axis in "xyz")]
+        named = [
+            name for name in others if any(f"{name}.{axis}" in columns.found for axis in "xyz")
+        ]
         goals += [Goal("point", name, columns.point(f"{name}.", linkage.space)) for name in named]
         if kind == "motion" and ("angle" in columns.found or not named):
             _require_aim(linkage, subject)
             goals.append(Goal("heading", subject, columns["angle"]))
     target = Target(kind, tuple(goals), inputs)
     if not 2 <= len(target) <= MOST_ROWS:
-        raise InputError(f"{columns.source} has {len(target)} row(s); a {kind} takes from 2 to {MOST_ROWS}")
+        raise InputError(
+            f"{columns.source} has {len(target)} row(s); a {kind} takes from 2 to {MOST_ROWS}"
+        )
     if not goals[0].turns and target.size < 1 / LARGEST:
-        raise InputError(f"{columns.source}: {subject} is at one place in every row; give a point that moves")
+        raise InputError(
+            f"{columns.source}: {subject} is at one place in every row; give a point that moves"
+        )
     if inputs and not any(map(np.ptp, inputs.values())):
-        raise InputError(f"{columns.source}: {linkage.inputs[0]} is the same in every row, so nothing can move")
+        raise InputError(
+            f"{columns.source}: {linkage.inputs[0]} is the same in every row, so nothing can move"
+        )
     return target
 
 
 class _Columns:
-    def __init__(self, source: Source, names: Names, aliases: dict[str, str], order: tuple[str, ...]) -> None:
+    def __init__(
+        self, source: Source, names: Names, aliases: dict[str, str], order: tuple[str, ...]
+    ) -> None:
         if isinstance(source, Mapping):
-            self.source, given = ("the target", {name: _numbers(name, each, names) for name, each in source.items()})
+            self.source, given = (
+                "the target",
+                {name: _numbers(name, each, names) for name, each in source.items()},
+            )
         else:
             table = read_table(source, names, [order])
-            self.source, given = (table.source, {each.name: table.numbers(each.name) for each in table.columns})
+            self.source, given = (
+                table.source,
+                {each.name: table.numbers(each.name) for each in table.columns},
+            )
         for alias, name in aliases.items():
             if alias in given and name in given:
                 raise InputError(f"{self.source}: {alias} and {name} mean the same here; keep one")
@@ -150,7 +184,9 @@ class _Columns:
         if space != Space.PLANAR:
             return np.column_stack((x, y, self[prefix + "z"]))
         if np.any(self.found.get(prefix + "z", 0.0)):
-            raise InputError(f"{self.source}: z is not 0, so the path needs a spherical or a spatial template")
+            raise InputError(
+                f"{self.source}: z is not 0, so the path needs a spherical or a spatial template"
+            )
         return np.column_stack((x, y, np.zeros(len(x))))
 
 
@@ -183,13 +219,21 @@ def _traced_point(linkage: Linkage, plan: SolutionPlan, output: str | None) -> s
     if output is not None and output not in moving:
         raise unknown("moving point", output, moving)
     if output is None and POINT not in moving and len(traced) != 1:
-        raise InputError(f"the template has no point {POINT}: give --template-output, one of {', '.join(moving)}")
+        raise InputError(
+            f"the template has no point {POINT}: give --template-output, one of {', '.join(moving)}"
+        )
     return output or (POINT if POINT in moving else traced[0])
 
 
 def _function_output(linkage: Linkage, plan: SolutionPlan, output: str | None) -> str:
-    driven = {Output("angle" if d.motion == "turn" else "slide", d.joint) for d in linkage.drives.values()}
-    free = {n: o for n, o in plan.outputs.items() if o.kind in ("angle", "slide") and not o.order and o not in driven}
+    driven = {
+        Output("angle" if d.motion == "turn" else "slide", d.joint) for d in linkage.drives.values()
+    }
+    free = {
+        n: o
+        for n, o in plan.outputs.items()
+        if o.kind in ("angle", "slide") and not o.order and o not in driven
+    }
     framed = [name for name, each in free.items() if FRAME in linkage.joints[each.subject].links]
     if output is not None and output not in free:
         raise unknown("angle or slide", output, free)
@@ -202,6 +246,10 @@ def _function_output(linkage: Linkage, plan: SolutionPlan, output: str | None) -
 
 def _require_aim(linkage: Linkage, point: str) -> None:
     if linkage.space != Space.PLANAR:
-        raise InputError("out of the plane, a pose is given by more points of the link, as in x,y,z,Q.x,Q.y,Q.z")
+        raise InputError(
+            "out of the plane, a pose is given by more points of the link, as in x,y,z,Q.x,Q.y,Q.z"
+        )
     if point == AIM or not any(point in seats and AIM in seats for seats in linkage.links.values()):
-        raise InputError(f"a pose's angle is the direction from {point} to {AIM}: add {AIM} to the link of {point}")
+        raise InputError(
+            f"a pose's angle is the direction from {point} to {AIM}: add {AIM} to the link of {point}"
+        )

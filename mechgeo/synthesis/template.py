@@ -44,11 +44,18 @@ class BranchCurve(Curve):
 
     def _outputs(self, positions: Positions, names: list[str]) -> dict[str, Array]:
         keys = [self.branch.plan.outputs[name] for name in names]
-        rows = np.split(positions.read(tuple(keys)), np.cumsum([3 if key.is_vector else 1 for key in keys]))
-        return {name: each.T if len(each) == 3 else each[0] for name, each in zip(names, rows, strict=False)}
+        rows = np.split(
+            positions.read(tuple(keys)), np.cumsum([3 if key.is_vector else 1 for key in keys])
+        )
+        return {
+            name: each.T if len(each) == 3 else each[0]
+            for name, each in zip(names, rows, strict=False)
+        }
 
     def _goals(self, positions: Positions) -> list[Array]:
-        found = self._outputs(positions, [name for goal in self.target.goals for name in goal.outputs])
+        found = self._outputs(
+            positions, [name for goal in self.target.goals for name in goal.outputs]
+        )
         return [goal.read(found) for goal in self.target.goals]
 
     def read(self, x: Array) -> list[Array]:
@@ -74,11 +81,15 @@ class TemplateCurve(BranchCurve, Member):
         """The inputs of one row of the target, and the points there."""
         linkage = self.branch.linkage
         found = self._outputs(self._positions(x), list(linkage.points))
-        inputs = {name: float(each[row]) for name, each in self.target.inputs.items()} | {linkage.inputs[0]: x[row]}
+        inputs = {name: float(each[row]) for name, each in self.target.inputs.items()} | {
+            linkage.inputs[0]: x[row]
+        }
         return inputs, {name: Vector(*each[row].tolist()) for name, each in found.items()}
 
     def moved(self, values: Array, x: Array) -> Member | None:
-        inputs, points = self._place(x, len(x) // 2) if not self.path else self._place(np.array([x.mean()]), 0)
+        inputs, points = (
+            self._place(x, len(x) // 2) if not self.path else self._place(np.array([x.mean()]), 0)
+        )
         return next(self.family.curves(values, inputs, points), None)
 
     def nudged(self, values: Array, x: Array) -> list[Array] | None:
@@ -91,17 +102,24 @@ class TemplateCurve(BranchCurve, Member):
             coordinates = np.array([state[name] for name in chain.unknowns])
             refine(chain, numbers, {name: state[name] for name in linkage.inputs}, coordinates)
             state = state | dict(zip(chain.unknowns, coordinates, strict=True))
-        return self._goals(replace(here, numbers=numbers, state=state, bridges=[]))
+        return self._goals(replace(here, numbers=numbers, state=state, interpolations=[]))
 
     def tables(self, x: float) -> dict[str, Any]:
         file, linkage = self.family.file, self.branch.linkage
         parameters = dict(file.tables["parameters"])
         for name, value in zip(self.family.names, self.values.tolist(), strict=True):
-            parameters[name] = {**parameters[name], "value": rounded(value, self.family.places[name])}
+            parameters[name] = {
+                **parameters[name],
+                "value": rounded(value, self.family.places[name]),
+            }
         inputs, points = self._place(np.array([x]), 0)
-        moving = [name for name in points if name in linkage.joints and name not in self.branch.plan.fixed]
+        moving = [
+            name for name in points if name in linkage.joints and name not in self.branch.plan.fixed
+        ]
         moving += [name for goal in self.target.goals for name in goal.outputs if name in points]
-        start = {name: list(points[name])[: 2 if linkage.space == Space.PLANAR else 3] for name in moving}
+        start = {
+            name: list(points[name])[: 2 if linkage.space == Space.PLANAR else 3] for name in moving
+        }
         return {**file.tables, "parameters": parameters, "start": inputs | start}
 
 
@@ -109,23 +127,33 @@ class Template(Family):
     floor = 2.0
 
     def __init__(self, file: Description, request: Request) -> None:
-        self.file, self.target, self.title = (file, request.target, "mechanism within the template's bounds")
+        self.file, self.target, self.title = (
+            file,
+            request.target,
+            "mechanism within the template's bounds",
+        )
         where = file.source or file.name
         for name, each in file.dimensions.items():
             if (each.low is None) != (each.high is None):
-                raise InputError(f"{where}: parameters.{name}: give both `min` and `max`, or to keep it fixed neither")
+                raise InputError(
+                    f"{where}: parameters.{name}: give both `min` and `max`, or to keep it fixed neither"
+                )
         self.names = [name for name, each in file.dimensions.items() if each.low is not None]
         if not self.names:
             raise InputError(
                 f"{where} has nothing to vary: bound some parameters, as in {{ value = 2, min = 1, max = 3 }}"
             )
-        self.low, self.high = np.array([(file.dimensions[n].low, file.dimensions[n].high) for n in self.names], float).T
+        self.low, self.high = np.array(
+            [(file.dimensions[n].low, file.dimensions[n].high) for n in self.names], float
+        ).T
         self.scale = self.high - self.low
         self.places = dict(zip(self.names, map(places_for, self.scale), strict=True))
         own = file.values({})
         self.own = np.clip([own[name] for name in self.names], self.low, self.high)
         # A plan folds in dimensions such as 0 and 1, so the one that all members share is made from odd ones.
-        odd = self.own + 1e-3 * (self.low + self.scale * np.random.default_rng(0).random(len(self.names)) - self.own)
+        odd = self.own + 1e-3 * (
+            self.low + self.scale * np.random.default_rng(0).random(len(self.names)) - self.own
+        )
         self.plan: SolutionPlan = Motion(self.linkage(odd) or file.default).plan
         self.share = 0.4 if self.plan.closed else 0.1
         self._require_measurable(request, where)
@@ -133,9 +161,15 @@ class Template(Family):
     def _require_measurable(self, request: Request, where: str) -> None:
         asked, (name, *others) = request.constraints, self.file.default.inputs
         if asked.crank and (others or not self.plan.turns[name]):
-            raise InputError(f"{where}: a crank or a time ratio needs a mechanism with one input, which turns")
-        if asked.transmission and not any(each.kind == "pressure" for each in self.plan.outputs.values()):
-            raise InputError(f"{where} has no dyad with a transmission angle, so leave that constraint out")
+            raise InputError(
+                f"{where}: a crank or a time ratio needs a mechanism with one input, which turns"
+            )
+        if asked.transmission and not any(
+            each.kind == "pressure" for each in self.plan.outputs.values()
+        ):
+            raise InputError(
+                f"{where} has no dyad with a transmission angle, so leave that constraint out"
+            )
 
     def linkage(self, values: Array) -> Linkage | None:
         try:
@@ -183,7 +217,9 @@ class Template(Family):
     def scatter(self, random: np.random.Generator, count: int) -> Iterator[Member]:
         found = 0
         for _ in range(5 * count):  # many may not assemble
-            curves = list(self._members(self.low + self.scale * random.random(len(self.names)), random, 2))
+            curves = list(
+                self._members(self.low + self.scale * random.random(len(self.names)), random, 2)
+            )
             yield from curves
             if (found := found + bool(curves)) == count:
                 return

@@ -34,7 +34,10 @@ def _draw_band(axes: Axes, band: Band) -> None:
     at = result.at.get(along, result.branch.astype(float))
     x = np.unique(at)
     axes.use_sticky_edges = False  # or a bar would stand on the frame
-    for (lows, highs), label, colour in ((band.worst, "worst case", WORST), (band.likely, "99.73 %", LIKELY)):
+    for (lows, highs), label, colour in (
+        (band.worst, "worst case", WORST),
+        (band.likely, "99.73 %", LIKELY),
+    ):
         low = np.array([np.fmin.reduce(lows[at == each]) for each in x])
         high = np.array([np.fmax.reduce(highs[at == each]) for each in x])
         if len(x) > 1:

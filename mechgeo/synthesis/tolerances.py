@@ -65,17 +65,28 @@ class Band:
         """Each dimension's share of the variance over all positions, the greatest first."""
         squares = {name: float(np.nansum(effect**2)) for name, effect in self.effects.items()}
         total = sum(squares.values()) or 1.0
-        return {name: squares[name] / total for name in sorted(squares, key=lambda name: -squares[name])}
+        return {
+            name: squares[name] / total for name in sorted(squares, key=lambda name: -squares[name])
+        }
 
     def columns(self) -> dict[str, list[Any]]:
         units = self.nominal.units
-        found = {f"{name} [{units.get(name, '')}]": values for name, values in self.nominal.at.items()}
-        sizes = {"worst low": self.worst[0], "worst high": self.worst[1], "likely low": self.likely[0]}
+        found = {
+            f"{name} [{units.get(name, '')}]": values for name, values in self.nominal.at.items()
+        }
+        sizes = {
+            "worst low": self.worst[0],
+            "worst high": self.worst[1],
+            "likely low": self.likely[0],
+        }
         sizes |= {"likely high": self.likely[1], "rms": self.rms}
         if (nominal := _column(self.nominal.analytic, self.output)).ndim == 1:
             sizes = {self.output: nominal, **sizes}
         found |= {f"{name} [{self.unit}]": values for name, values in sizes.items()}
-        return {name: values.tolist() for name, values in {**found, "failing [%]": 100 * self.failing}.items()}
+        return {
+            name: values.tolist()
+            for name, values in {**found, "failing [%]": 100 * self.failing}.items()
+        }
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints, as plain Python values."""
@@ -94,8 +105,17 @@ class Band:
             }
             for index, row in enumerate(self.nominal.rows)
         ]
-        facts = {name: getattr(self, name) for name in ("output", "unit", "tolerances", "shares", "worst_at")}
-        return {"format": 1, "name": self.nominal.name, "agrees": self.result.agrees, **facts, "rows": rows}
+        facts = {
+            name: getattr(self, name)
+            for name in ("output", "unit", "tolerances", "shares", "worst_at")
+        }
+        return {
+            "format": 1,
+            "name": self.nominal.name,
+            "agrees": self.result.agrees,
+            **facts,
+            "rows": rows,
+        }
 
     def export(self, *files: str | PathLike[str]) -> list[Path]:
         """Write the rows as CSV, or a picture of the band, and return the paths."""
@@ -131,24 +151,36 @@ def tolerance_band(
     for what, number, least in (("the number of samples", samples, 10), ("the seed", seed, 0)):
         if not isinstance(number, int | np.integer) or number < least:
             raise InputError(f"{what} is a whole number from {least}, not {number!r}")
-    branch = 1 if branch is None else branch  # a design problem would otherwise list all its solutions
+    branch = (
+        1 if branch is None else branch
+    )  # a design problem would otherwise list all its solutions
     nominal = _nominal(model, given, branch)
     if samples * len(nominal.rows) > POSITIONS:
-        raise InputError(f"{samples:,} samples at {len(nominal.rows):,} positions are more than {POSITIONS:,} in all")
+        raise InputError(
+            f"{samples:,} samples at {len(nominal.rows):,} positions are more than {POSITIONS:,} in all"
+        )
     centre = _column(nominal.analytic, output)
     unit = nominal.units.get(output, nominal.units.get(output.rpartition(".")[0], ""))
     widths = _widths(tolerances, nominal.parameters)
     if isinstance(model, Mechanism):
         model, branch = _held_to_branch(model, nominal), 1
-    middle, half = (np.array([each[name] for name in widths]) for each in (nominal.parameters, widths))
+    middle, half = (
+        np.array([each[name] for name in widths]) for each in (nominal.parameters, widths)
+    )
 
     def solved(fractions: Array) -> Array:
         """For each row of fractions of the tolerances, the output at each position."""
         parts = []
-        for batch in np.array_split(fractions, min(len(fractions), math.ceil(len(fractions) * len(centre) / BATCH))):
-            sizes = dict(zip(widths, (middle + half * batch.repeat(len(centre), axis=0)).T, strict=True))
+        for batch in np.array_split(
+            fractions, min(len(fractions), math.ceil(len(fractions) * len(centre) / BATCH))
+        ):
+            sizes = dict(
+                zip(widths, (middle + half * batch.repeat(len(centre), axis=0)).T, strict=True)
+            )
             inputs = {name: np.tile(each, len(batch)) for name, each in nominal.at.items()}
-            parts.append(_column(model.solve(given | sizes | inputs, branch=branch, paired=True), output))
+            parts.append(
+                _column(model.solve(given | sizes | inputs, branch=branch, paired=True), output)
+            )
         return np.concatenate(parts).reshape(len(fractions), *centre.shape)
 
     effects = _deviations(solved(np.eye(len(widths))), centre, unit)
@@ -157,7 +189,10 @@ def tolerance_band(
     outputs = solved(tried)
     found = np.ma.masked_invalid(_deviations(outputs, centre, unit))
     which, where = np.unravel_index(np.abs(found).argmax(), found.shape)
-    worst_at = dict(zip(widths, (middle + half * tried[which]).tolist(), strict=True)) | nominal.rows[where].at
+    worst_at = (
+        dict(zip(widths, (middle + half * tried[which]).tolist(), strict=True))
+        | nominal.rows[where].at
+    )
     scatter = found[-samples:]
     likely = np.array([_middle(column.compressed(), centre.ndim == 2) for column in scatter.T]).T
     return Band(
@@ -196,7 +231,13 @@ def _corners(effects: Array, seed: int) -> Array:
     if len(effects) <= ALL_CORNERS:
         return np.array(list(product((-1.0, 1.0), repeat=len(effects))))
     signs = np.unique(np.where(effects.T < 0, -1.0, 1.0), axis=0)
-    return np.vstack([signs, -signs, np.random.default_rng(seed).choice([-1.0, 1.0], (2**ALL_CORNERS, len(effects)))])
+    return np.vstack(
+        [
+            signs,
+            -signs,
+            np.random.default_rng(seed).choice([-1.0, 1.0], (2**ALL_CORNERS, len(effects))),
+        ]
+    )
 
 
 def _middle(values: Array, distances: bool) -> Array:
@@ -214,7 +255,9 @@ def _column(columns: Mapping[str, Array], output: str) -> Array:
     raise unknown("output", output, columns)
 
 
-def _widths(tolerances: Mapping[str, float | str], dimensions: Mapping[str, float]) -> dict[str, float]:
+def _widths(
+    tolerances: Mapping[str, float | str], dimensions: Mapping[str, float]
+) -> dict[str, float]:
     if not tolerances:
         raise InputError("give at least one tolerance, such as --tolerance r=0.1")
     widths = {}
@@ -224,7 +267,9 @@ def _widths(tolerances: Mapping[str, float | str], dimensions: Mapping[str, floa
         if isinstance(width, str):
             share = abs(dimensions[name]) / 100 if width.endswith("%") else 1
             if not share:
-                raise InputError(f"{name} is zero, so give its tolerance as a number, and not as {width}")
+                raise InputError(
+                    f"{name} is zero, so give its tolerance as a number, and not as {width}"
+                )
             width = parse(width.removeprefix("±").removesuffix("%")).number({}) * share
         widths[name] = positive(f"the tolerance of {name}", width)
     return widths
@@ -233,5 +278,7 @@ def _widths(tolerances: Mapping[str, float | str], dimensions: Mapping[str, floa
 def _held_to_branch(model: Mechanism, nominal: Result) -> Mechanism:
     """The mechanism started from a nominal pose, since a small change can renumber its assemblies."""
     row = next((row for row in nominal.assembled if row.status == "ok"), nominal.assembled[0])
-    points = {name: value for name, value in row.values.items() if name in model.file.default.points}
+    points = {
+        name: value for name, value in row.values.items() if name in model.file.default.points
+    }
     return Mechanism(**{**model.file.tables, "start": row.at | points})

@@ -75,26 +75,40 @@ class Tracking:
     @property
     def status(self) -> list[str]:
         rows = zip(self.off, self.singular, self.jump, strict=True)
-        return [" ".join(word for word, flag in zip(FLAGS, row, strict=True) if flag) or "ok" for row in rows]
+        return [
+            " ".join(word for word, flag in zip(FLAGS, row, strict=True) if flag) or "ok"
+            for row in rows
+        ]
 
     def stretches(self, flags: Flags) -> list[tuple[float, float]]:
         """The first and last time of each run of flagged rows."""
-        runs = (list(rows) for flagged, rows in groupby(range(len(flags)), flags.__getitem__) if flagged)
+        runs = (
+            list(rows) for flagged, rows in groupby(range(len(flags)), flags.__getitem__) if flagged
+        )
         return [(float(self.t[run[0]]), float(self.t[run[-1]])) for run in runs]
 
     def columns(self) -> dict[str, list[Any]]:
         units = self.result.units
         columns = {"t [s]": self.t}
         columns |= {f"{name} [{units[name]}]": values for name, values in self.inputs.items()}
-        columns |= {f"{name}_velocity [{units[name]}/s]": values for name, values in self.rates.items()}
-        columns |= {f"{self.point}.{axis} [mm]": values for axis, values in zip("xyz", self.reached.T, strict=True)}
+        columns |= {
+            f"{name}_velocity [{units[name]}/s]": values for name, values in self.rates.items()
+        }
+        columns |= {
+            f"{self.point}.{axis} [mm]": values
+            for axis, values in zip("xyz", self.reached.T, strict=True)
+        }
         columns["distance [mm]"] = self.distance
-        return {heading: values.tolist() for heading, values in columns.items()} | {"status": self.status}
+        return {heading: values.tolist() for heading, values in columns.items()} | {
+            "status": self.status
+        }
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints, as plain Python values."""
         rows = []
-        for index, (status, distance) in enumerate(zip(self.status, self.distance.tolist(), strict=True)):
+        for index, (status, distance) in enumerate(
+            zip(self.status, self.distance.tolist(), strict=True)
+        ):
             row = {
                 "t": float(self.t[index]),
                 "status": status,
@@ -153,14 +167,18 @@ def track(
     if inverse.size <= LENGTH * np.abs(inverse.region).max():
         raise InputError(f"no input moves {point}; choose a point that moves")
     if route.flat and np.abs(inverse.region[:, 2]).max() > LENGTH * inverse.size:
-        raise InputError(f"{point} does not keep to the plane z = 0, so the path needs z as well as x and y")
+        raise InputError(
+            f"{point} does not keep to the plane z = 0, so the path needs z as well as x and y"
+        )
     if tolerance is None:
         allowed = min(route.rounding, COARSEST * inverse.size) + 10 * LENGTH * inverse.size
     else:
         allowed = positive("the tolerance", tolerance)
     way = _best_way(inverse.follow(route.points, allowed), inverse, drives, start, allowed)
     inputs, off = drives.inputs(way.inputs), way.distances > allowed
-    result = model.run({**given, **inputs}, branch=branch, paired=True, summary=False, progress=progress)
+    result = model.run(
+        {**given, **inputs}, branch=branch, paired=True, summary=False, progress=progress
+    )
     return Tracking(
         point=point,
         t=route.times,
@@ -211,7 +229,9 @@ class _Drives:
         return Inverse(self._place, self.cyclic)
 
     def _place(self, scaled: Array) -> Array:
-        solution = self.model.solve({**self.dimensions, **self.inputs(scaled)}, branch=self.branch, paired=True)
+        solution = self.model.solve(
+            {**self.dimensions, **self.inputs(scaled)}, branch=self.branch, paired=True
+        )
         if self.point in solution and solution[self.point].ndim == 2:
             return solution[self.point]
         # A script's outputs are known only once it has assembled.
@@ -219,19 +239,29 @@ class _Drives:
             if self.point not in points:
                 raise unknown("point", self.point, points)
         elif solution:
-            raise InputError(f"{self.model.name} has no point among its outputs, so there is none to lead")
+            raise InputError(
+                f"{self.model.name} has no point among its outputs, so there is none to lead"
+            )
         return np.full((len(scaled), 3), np.nan)
 
 
-def _best_way(ways: list[Way], inverse: Inverse, drives: _Drives, start: dict[str, float], allowed: float) -> Way:
+def _best_way(
+    ways: list[Way], inverse: Inverse, drives: _Drives, start: dict[str, float], allowed: float
+) -> Way:
     """The one that begins nearest to `start`, and then the one with the fewest flaws."""
     model = drives.model
-    home = drives.scaled([start.get(name, model.parameters[name].default or 0.0) for name in model.inputs])
+    home = drives.scaled(
+        [start.get(name, model.parameters[name].default or 0.0) for name in model.inputs]
+    )
     asked = np.array([name in start for name in model.inputs])
 
     def demerit(way: Way) -> tuple[float, ...]:
         away = np.abs(inverse.apart(way.inputs[0], home))
-        flaws = ((way.distances > allowed).sum(), way.leaps.sum(), int(inverse.singular(way.inputs).any()))
+        flaws = (
+            (way.distances > allowed).sum(),
+            way.leaps.sum(),
+            int(inverse.singular(way.inputs).any()),
+        )
         return round(away[asked].sum(), 3), *flaws, away.sum()
 
     best = min(ways, key=demerit)
@@ -286,18 +316,32 @@ def _read(path: Any, t: ArrayLike | None) -> _Route:
             raise InputError(f"{table.source}: t and time mean the same here; keep one")
         if t is None:
             t = next((table.numbers(name) for name in ("t", "time") if name in table), None)
-        sources, path = ((Path(path),), np.column_stack([table.numbers(a) for a in ("xyz" if "z" in table else "xy")]))
-        rounding = max(float(np.median(each.steps)) for each in table.columns if names[each.name] == MILLIMETRES)
+        sources, path = (
+            (Path(path),),
+            np.column_stack([table.numbers(a) for a in ("xyz" if "z" in table else "xy")]),
+        )
+        rounding = max(
+            float(np.median(each.steps))
+            for each in table.columns
+            if names[each.name] == MILLIMETRES
+        )
     try:
         points = np.array(path, dtype=float)
         times = np.arange(len(points), dtype=float) if t is None else np.array(t, dtype=float)
     except (TypeError, ValueError):
         raise InputError("a path is rows of two or three numbers") from None
-    if points.ndim != 2 or points.shape[1] not in (2, 3) or not points.size or not (np.abs(points) <= MAGNITUDE).all():
+    if (
+        points.ndim != 2
+        or points.shape[1] not in (2, 3)
+        or not points.size
+        or not (np.abs(points) <= MAGNITUDE).all()
+    ):
         raise InputError(f"a path is rows of two or three finite numbers, within ±{MAGNITUDE:g}")
     if times.shape != (len(points),) or not np.isfinite(times).all():
         raise InputError("t must have one finite number for each point")
     if (stalls := np.flatnonzero(np.diff(times) <= 0)).size:
-        raise InputError(f"t must increase, but goes from {times[stalls[0]]:g} to {times[stalls[0] + 1]:g}")
+        raise InputError(
+            f"t must increase, but goes from {times[stalls[0]]:g} to {times[stalls[0] + 1]:g}"
+        )
     flat = points.shape[1] == 2
     return _Route(np.pad(points, ((0, 0), (0, int(flat)))), times, flat, rounding, sources)

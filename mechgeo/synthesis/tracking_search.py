@@ -54,7 +54,9 @@ class Inverse:
         points = self.place(inputs)
         reached = np.isfinite(points).all(axis=1)
         if not reached.any():
-            raise InputError("this branch assembles at no input, so there is nothing to lead along the path")
+            raise InputError(
+                "this branch assembles at no input, so there is nothing to lead along the path"
+            )
         return inputs[reached], KDTree(points[reached])
 
     @property
@@ -72,7 +74,9 @@ class Inverse:
         steps = PROBE * np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])
         points = self.place((inputs[:, None] + steps).reshape(-1, n)).reshape(count, 2 * n + 1, 3)
         ahead, behind = points[:, 1 : n + 1] - points[:, :1], points[:, :1] - points[:, n + 1 :]
-        both = np.where(np.isnan(ahead), behind, np.where(np.isnan(behind), ahead, (ahead + behind) / 2))
+        both = np.where(
+            np.isnan(ahead), behind, np.where(np.isnan(behind), ahead, (ahead + behind) / 2)
+        )
         return points[:, 0], np.nan_to_num(both).transpose(0, 2, 1) / PROBE
 
     def descend(self, inputs: Array, target: Array) -> tuple[Array, Array]:
@@ -85,19 +89,31 @@ class Inverse:
             if not (live := live[distances[live] > 1e-14 * self.size]).size:
                 break
             across = slopes[live].transpose(0, 2, 1)
-            normal = across @ slopes[live] + (damping[live, None, None] * self.size**2) * np.eye(inputs.shape[1])
+            normal = across @ slopes[live] + (damping[live, None, None] * self.size**2) * np.eye(
+                inputs.shape[1]
+            )
             step = np.linalg.solve(normal, across @ (target - points[live])[..., None])[..., 0]
             length = np.abs(step).max(axis=1)
             # A slide may have no end, so its stride grows with the way that is left.
-            strides = STRIDE * np.where(self.cyclic, 1.0, np.maximum(10 * distances[live, None] / self.size, 1.0))
-            tried = inputs[live] + step / np.maximum(np.abs(step / strides).max(axis=1, keepdims=True), 1.0)
+            strides = STRIDE * np.where(
+                self.cyclic, 1.0, np.maximum(10 * distances[live, None] / self.size, 1.0)
+            )
+            tried = inputs[live] + step / np.maximum(
+                np.abs(step / strides).max(axis=1, keepdims=True), 1.0
+            )
             there, slopes_there = self.slopes(tried)
             distance = np.linalg.norm(there - target, axis=1)
             better = distance < distances[live]
             kept = live[better]
-            inputs[kept], points[kept], slopes[kept] = (tried[better], there[better], slopes_there[better])
+            inputs[kept], points[kept], slopes[kept] = (
+                tried[better],
+                there[better],
+                slopes_there[better],
+            )
             distances[kept] = distance[better]
-            damping[live] = np.where(better, np.maximum(damping[live] / 5, 1e-14), damping[live] * 10)
+            damping[live] = np.where(
+                better, np.maximum(damping[live] / 5, 1e-14), damping[live] * 10
+            )
             live = live[length > np.where(better, 1e-12, 1e-10)]
         return inputs, distances
 
@@ -126,7 +142,11 @@ class Inverse:
         for index, target in enumerate(path):
             last = inputs[index - 1] if index else starts
             # Going on as before carries the inputs smoothly through a singular position.
-            trend = np.clip(last - inputs[index - 2], -STRIDE, STRIDE) * ~leaps[index - 1, :, None] if index > 1 else 0
+            trend = (
+                np.clip(last - inputs[index - 2], -STRIDE, STRIDE) * ~leaps[index - 1, :, None]
+                if index > 1
+                else 0
+            )
             found, left = self.descend(last + trend, target)
             if (stuck := left > tolerance).any():
                 again, nearer = self.descend(last[stuck], target)
@@ -161,9 +181,15 @@ class Inverse:
 
         The steps must be short: over a long one a smooth surface can turn as far.
         """
-        steps = np.ceil(np.abs(np.diff(inputs, axis=0)).max(axis=1) / LOOK).clip(1, 1 / LOOK).astype(np.intp)
+        steps = (
+            np.ceil(np.abs(np.diff(inputs, axis=0)).max(axis=1) / LOOK)
+            .clip(1, 1 / LOOK)
+            .astype(np.intp)
+        )
         starts = np.append(0, steps.cumsum())
-        dense = np.column_stack([np.interp(np.arange(starts[-1] + 1), starts, each) for each in inputs.T])
+        dense = np.column_stack(
+            [np.interp(np.arange(starts[-1] + 1), starts, each) for each in inputs.T]
+        )
         slopes = self.slopes(dense)[1]
         flips = np.linalg.det(slopes[:-1].transpose(0, 2, 1) @ slopes[1:]) < 0
         return np.asarray(np.repeat(np.arange(len(steps)), steps)[flips])

@@ -30,7 +30,9 @@ def mechanism_text(tables: Mapping[str, Any]) -> str:
         value = tables[key]
         if key == "loop":
             head.append("loop = [\n" + "".join(f"    {_inline(row)},\n" for row in value) + "]")
-        elif key in ("links", "drives") and all(isinstance(each, Mapping) for each in value.values()):
+        elif key in ("links", "drives") and all(
+            isinstance(each, Mapping) for each in value.values()
+        ):
             sections += [_section(f"{key}.{_key(name)}", each) for name, each in value.items()]
         elif isinstance(value, Mapping):
             sections.append(_section(key, value))
@@ -40,7 +42,9 @@ def mechanism_text(tables: Mapping[str, Any]) -> str:
 
 
 def _section(name: str, table: Mapping[str, Any]) -> str:
-    return "\n".join([f"[{name}]", *(f"{_key(key)} = {_inline(value)}" for key, value in table.items())])
+    return "\n".join(
+        [f"[{name}]", *(f"{_key(key)} = {_inline(value)}" for key, value in table.items())]
+    )
 
 
 def _key(key: str) -> str:
@@ -49,7 +53,9 @@ def _key(key: str) -> str:
 
 def _inline(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(key)} = {_inline(each)}" for key, each in value.items()) + " }"
+        return (
+            "{ " + ", ".join(f"{_key(key)} = {_inline(each)}" for key, each in value.items()) + " }"
+        )
     if isinstance(value, np.generic):
         value = value.item()
     if not isinstance(value, str | int | float):

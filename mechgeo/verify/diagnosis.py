@@ -46,7 +46,9 @@ class Diagnosis:
             self._special_values()
 
     def _holds(self, geometry: Geometry, evaluate: Evaluator | None = None) -> bool:
-        readings = compared(self.formula, evaluate or self.formula.evaluate, geometry, bool(self.trials.branch))
+        readings = compared(
+            self.formula, evaluate or self.formula.evaluate, geometry, bool(self.trials.branch)
+        )
         return bool(readings) and all(each.holds for each in readings)
 
     def _adopt(self, evaluate: Evaluator) -> str:
@@ -65,7 +67,10 @@ class Diagnosis:
             along, slips = [row[branch] for row in table if branch in row], dict[str, Slip]()
             for name in self.formula.tested if 3 * len(along) >= len(table) else ():
                 allowed = [given.allowed(each.position, branch, name) for each in along]
-                pairs = [Pair(r.variables[name], r.outputs[name], a) for r, a in zip(along, allowed, strict=True)]
+                pairs = [
+                    Pair(r.variables[name], r.outputs[name], a)
+                    for r, a in zip(along, allowed, strict=True)
+                ]
                 if found := slip(pairs, self.trials.unit(name)):
                     slips[name] = found
 
@@ -75,20 +80,29 @@ class Diagnosis:
 
             if slips and self._holds(given, evaluate):
                 lead, scope = given.on_branch(branch), self._adopt(evaluate)
-                self.findings += [lead + each.sentence(name, "the formula's") + scope for name, each in slips.items()]
+                self.findings += [
+                    lead + each.sentence(name, "the formula's") + scope
+                    for name, each in slips.items()
+                ]
                 self.slip = next(iter(slips.values())).kind
                 if any(each.factor == 1 and abs(each.offset) == 180 for each in slips.values()):
-                    self.findings.append("That may be atan, which loses the quadrant that atan2 keeps")
+                    self.findings.append(
+                        "That may be atan, which loses the quadrant that atan2 keeps"
+                    )
                 return True
         return False
 
-    def _converted(self, angles: Collection[str], inward: float, outward: float, functions: Functions) -> Evaluator:
+    def _converted(
+        self, angles: Collection[str], inward: float, outward: float, functions: Functions
+    ) -> Evaluator:
         """The formula with these known `angles` divided by `inward`, and its angular results times `outward`."""
         units = {name: self.trials.unit(name) for name in self.formula.tested}
         results = [name for name, unit in units.items() if unit is None or unit.startswith(DEGREES)]
 
         def evaluate(known: Numbers, sign: float) -> Numbers:
-            known = {name: value / inward if name in angles else value for name, value in known.items()}
+            known = {
+                name: value / inward if name in angles else value for name, value in known.items()
+            }
             values = self.formula.evaluate(known, sign, functions)
             return values | {name: values[name] * outward for name in results}
 
@@ -111,7 +125,9 @@ class Diagnosis:
 
     def _in_radians(self) -> bool:
         """Whether it holds with the trigonometry of most programming languages."""
-        angles = {name for name, unit in self.trials.given.gauge.units.items() if unit.startswith(DEGREES)}
+        angles = {
+            name for name, unit in self.trials.given.gauge.units.items() if unit.startswith(DEGREES)
+        }
         for inward, outward in ((1.0, 1.0), (1.0, RADIAN), (RADIAN, RADIAN), (RADIAN, 1.0)):
             evaluate = self._converted(angles, inward, outward, IN_RADIANS)
             if self._holds(self.trials.given, evaluate):
@@ -134,9 +150,13 @@ class Diagnosis:
         }
         for outcome, count in counts.most_common():
             if outcome != Outcome.WRONG or len(counts) > 1:
-                self.findings.append(f"It {outcome} at {count} of {len(every)} positions{advice.get(outcome, '')}")
+                self.findings.append(
+                    f"It {outcome} at {count} of {len(every)} positions{advice.get(outcome, '')}"
+                )
         if all(abs(each.error) <= NEARLY * max(abs(r.true) for r in every) for each in failed):
-            self.findings.append("The error is small everywhere, as from an approximation or a rounded constant")
+            self.findings.append(
+                "The error is small everywhere, as from an approximation or a rounded constant"
+            )
 
     def _failing_spans(self) -> None:
         """Where along the one input it fails at the given dimensions, if it also holds somewhere."""
@@ -148,7 +168,9 @@ class Diagnosis:
         failing = {each.at[name] for each in given if not each.holds}
         ordered = sorted({each.at[name] for each in given})
         stretches = [list(xs) for fails, xs in groupby(ordered, lambda x: x in failing) if fails]
-        spans = [f"{xs[0]:.6g} to {xs[-1]:.6g}" if len(xs) > 1 else f"{xs[0]:.6g}" for xs in stretches]
+        spans = [
+            f"{xs[0]:.6g} to {xs[-1]:.6g}" if len(xs) > 1 else f"{xs[0]:.6g}" for xs in stretches
+        ]
         listed = ", ".join(spans if len(spans) <= 6 else [*spans[:6], "..."])
         self.findings.append(f"At the given dimensions it fails for {name} = {listed}")
 
@@ -172,13 +194,17 @@ class Diagnosis:
             pinned.append(next(name for name in trials.free if name in suspects))
             failing = [names for names in failing if pinned[-1] not in names]
         rest = [name for name in trials.free if name not in pinned]
-        others = filter(None, (trials.varying(rest, pinned) for _ in range(CONFIRMATIONS if rest else 0)))
+        others = filter(
+            None, (trials.varying(rest, pinned) for _ in range(CONFIRMATIONS if rest else 0))
+        )
         if pinned and all(map(self._holds, others)):
             values = {name: value for name, value in trials.free.items() if name in pinned}
             self.holds_when.append(values)
             which = "that" if len(pinned) == 1 else "any of these"
             whatever = ", whatever the other dimensions" if rest else ""
-            self.findings.append(f"It is right at {place(values)}{whatever}, and wrong when {which} is changed")
+            self.findings.append(
+                f"It is right at {place(values)}{whatever}, and wrong when {which} is changed"
+            )
 
     def _sign_rule(self) -> None:
         """One or two of its variables, or of the outputs, whose signs tell just where it holds."""
@@ -187,36 +213,53 @@ class Diagnosis:
         if min(len(good), len(every) - len(good)) < 3:
             return
         numbers = [
-            each.variables | {n: x for n, x in each.outputs.items() if n not in each.variables} for each in every
+            each.variables | {n: x for n, x in each.outputs.items() if n not in each.variables}
+            for each in every
         ]
         rules = {}
         for name in (name for name in numbers[0] if name not in self.formula.tested):
             for word, sign in ((">", 1), ("<", -1)):
-                met = frozenset(index for index, each in enumerate(numbers) if sign * each.get(name, math.nan) > 0)
+                met = frozenset(
+                    index
+                    for index, each in enumerate(numbers)
+                    if sign * each.get(name, math.nan) > 0
+                )
                 if good <= met and len(met) < len(every):
                     rules[f"{name} {word} 0"] = met
         for chosen in (*combinations(rules, 1), *combinations(rules, 2)):
             if frozenset.intersection(*map(rules.__getitem__, chosen)) == good:
                 self.holds_where = list(chosen)
-                self.findings.append(f"Of the positions tried, it holds at just those where {' and '.join(chosen)}")
+                self.findings.append(
+                    f"Of the positions tried, it holds at just those where {' and '.join(chosen)}"
+                )
                 return
 
     def _special_values(self) -> None:
         """A single value, such as a right angle or no offset, that makes it hold where it did not."""
         trials = self.trials
-        failing = [trials.changes(geometry) for geometry, readings in self.runs if not all(r.holds for r in readings)]
+        failing = [
+            trials.changes(geometry)
+            for geometry, readings in self.runs
+            if not all(r.holds for r in readings)
+        ]
         inputs = trials.swept if len(trials.model.inputs) > 1 else []
         for name in [*(name for name in trials.free if name not in trials.speeds), *inputs]:
             unit, declared = trials.unit(name), trials.model.parameters[name].unit
             if any(name in each for each in self.holds_when) or (declared and declared.positive):
                 continue
-            for value in (0.0, 90.0) if unit == DEGREES else (0.0,) if unit in (MILLIMETRES, None) else ():
+            for value in (
+                (0.0, 90.0) if unit == DEGREES else (0.0,) if unit in (MILLIMETRES, None) else ()
+            ):
                 if self._holds_with(name, value, failing[:CONFIRMATIONS]):
-                    self.findings.append(f"It is {'also ' if self.holds_when else ''}right at {name}={value:g}")
+                    self.findings.append(
+                        f"It is {'also ' if self.holds_when else ''}right at {name}={value:g}"
+                    )
                     self.holds_when.append({name: value})
 
     def _holds_with(self, name: str, value: float, failing: list[Numbers]) -> bool:
         """Whether this value mends each of the `failing` sets that is valid with it. The first must be."""
         tried = (self.trials.at(changes | {name: value}, [name]) for changes in failing)
         first = next(tried, None)
-        return first is not None and self._holds(first) and all(map(self._holds, filter(None, tried)))
+        return (
+            first is not None and self._holds(first) and all(map(self._holds, filter(None, tried)))
+        )

@@ -30,7 +30,11 @@ def flattened(values: Values | None) -> Numbers:
     """With the point `C` as `C.x`, `C.y` and `C.z`."""
     numbers: Numbers = {}
     for name, value in (values or {}).items():
-        numbers |= dict(zip(coordinates(name), value, strict=True)) if isinstance(value, tuple) else {name: value}
+        numbers |= (
+            dict(zip(coordinates(name), value, strict=True))
+            if isinstance(value, tuple)
+            else {name: value}
+        )
     return numbers
 
 
@@ -47,7 +51,9 @@ def speed_names(model: Model) -> dict[str, str]:
 def lists_in(values: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the values that are several numbers."""
     read = {name: read_values(name, given) for name, given in values.items()}
-    return {name: each for name, each in read.items() if isinstance(each, np.ndarray) and len(each) > 1}
+    return {
+        name: each for name, each in read.items() if isinstance(each, np.ndarray) and len(each) > 1
+    }
 
 
 def firsts(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -107,27 +113,43 @@ class Geometry:
 
     def error(self, name: str, claimed: float, true: float) -> float:
         """Claimed less true, for an angle the short way round; infinite if the claim is no number."""
-        return difference(claimed, true, self.gauge.units.get(name)) if math.isfinite(claimed) else math.inf
+        return (
+            difference(claimed, true, self.gauge.units.get(name))
+            if math.isfinite(claimed)
+            else math.inf
+        )
 
     def allowed(self, position: Position, branch: int, name: str) -> float:
         gauge = self.gauge if position.status == Status.OK else self.gauge.loosened()
-        return position.margins.get((branch, name)) or gauge.allowed(name, position.graphical[branch][name])
+        return position.margins.get((branch, name)) or gauge.allowed(
+            name, position.graphical[branch][name]
+        )
 
     def gives(self, name: str) -> bool:
-        return any(name in values for position in self.positions for values in position.graphical.values())
+        return any(
+            name in values for position in self.positions for values in position.graphical.values()
+        )
 
     def require_assembly(self, names: Iterable[str]) -> None:
         if not self.assembled:
             first = self.positions[0]
             where = f"at {place(first.at)}, " if first.at else ""
             cause = first.reason.removeprefix("nothing assembles here: ")
-            raise InputError(f"nothing assembles, so there is nothing to compare with: {where}{cause}")
+            raise InputError(
+                f"nothing assembles, so there is nothing to compare with: {where}{cause}"
+            )
         for name in names:
             if self.gives(name):
                 continue
-            if any((branch, name) in each.unsettled for each in self.positions for branch in each.graphical):
+            if any(
+                (branch, name) in each.unsettled
+                for each in self.positions
+                for branch in each.graphical
+            ):
                 raise InputError(f"{name} cannot be tested at any of these positions: {UNSETTLED}")
-            raise InputError(f"the construction gives no {name} to compare with; `run` shows what each side gives")
+            raise InputError(
+                f"the construction gives no {name} to compare with; `run` shows what each side gives"
+            )
 
 
 @dataclass(frozen=True)
@@ -138,30 +160,54 @@ class Subject:
     branch: int | None = None
     speed: Speeds = field(default_factory=dict)
 
-    def construct(self, values: Mapping[str, Any], wanted: Collection[str], paired: bool = True) -> Geometry:
+    def construct(
+        self, values: Mapping[str, Any], wanted: Collection[str], paired: bool = True
+    ) -> Geometry:
         """The geometry with the `wanted` outputs and speeds. Both sides run, so that branches count as in `run`."""
         model, branch = self.model, self.branch
         points = {each: point for point in model.points for each in coordinates(point)}
-        timed = {points.get(name, name) for name in wanted} - model.outputs.keys()  # known only with a speed
+        timed = {
+            points.get(name, name) for name in wanted
+        } - model.outputs.keys()  # known only with a speed
         speed = self.speed or (model.speeds(Options()) if timed else {})
-        result = model.run(values, branch=branch, all_branches=not branch, paired=paired, summary=False, speed=speed)
+        result = model.run(
+            values,
+            branch=branch,
+            all_branches=not branch,
+            paired=paired,
+            summary=False,
+            speed=speed,
+        )
         positions, dimensions = _positions(result), dict(result.parameters)
-        units = result.units | {x: result.units.get(point, "") for point in result.points for x in coordinates(point)}
+        units = result.units | {
+            x: result.units.get(point, "") for point in result.points for x in coordinates(point)
+        }
         if timed and isinstance(model, Mechanism):
             for position in (each for each in positions if each.graphical):
                 _add_rates(model, result, position, timed)
         if speed or any("/s" in units.get(name, "") for name in wanted):
             for moved, name in speed_names(model).items():
-                dimensions[name], units[name] = (result.speeds[moved], f"{units.get(moved, DEGREES)}/s")
+                dimensions[name], units[name] = (
+                    result.speeds[moved],
+                    f"{units.get(moved, DEGREES)}/s",
+                )
         return Geometry(
-            dimensions, positions, Tolerance(_size(dimensions, positions, units), units), result.disagreements
+            dimensions,
+            positions,
+            Tolerance(_size(dimensions, positions, units), units),
+            result.disagreements,
         )
 
 
 def _size(dimensions: Numbers, positions: list[Position], units: Mapping[str, str]) -> float:
     """The greatest length among the dimensions and the outputs."""
-    numbers = [dimensions, *(each for position in positions for each in position.graphical.values())]
-    lengths = [abs(x) for each in numbers for name, x in each.items() if units.get(name) == MILLIMETRES]
+    numbers = [
+        dimensions,
+        *(each for position in positions for each in position.graphical.values()),
+    ]
+    lengths = [
+        abs(x) for each in numbers for name, x in each.items() if units.get(name) == MILLIMETRES
+    ]
     return max(lengths, default=0) or 1.0
 
 
@@ -177,13 +223,19 @@ def _positions(result: Result) -> list[Position]:
     return list(positions.values())
 
 
-def _add_rates(model: Mechanism, result: Result, position: Position, names: Collection[str]) -> None:
+def _add_rates(
+    model: Mechanism, result: Result, position: Position, names: Collection[str]
+) -> None:
     """A mechanism's construction gives positions only, so its rates are found from those nearby."""
     sized = model.with_dimensions(result.parameters | position.at)
     if sized.plan.crowded or not sized.construction.constructible:
         return  # its positions are only measured
     around = Neighbourhood(sized, {name: position.at[name] for name in model.inputs}, result.speeds)
-    rates = {name: output for name, output in sized.plan.outputs.items() if name in names and output.order}
+    rates = {
+        name: output
+        for name, output in sized.plan.outputs.items()
+        if name in names and output.order
+    }
     for branch, values in position.graphical.items():
         for name, output in rates.items():
             keys = [(branch, each) for each in (coordinates(name) if output.is_vector else [name])]
@@ -196,4 +248,6 @@ def _add_rates(model: Mechanism, result: Result, position: Position, names: Coll
 
 def remarks_on(geometries: Iterable[Geometry]) -> list[str]:
     faults = [fault for geometry in geometries for fault in geometry.disagreements]
-    return [f"the model's own run is at fault: {faults[0]} ({len(faults)} in all)"] if faults else []
+    return (
+        [f"the model's own run is at fault: {faults[0]} ({len(faults)} in all)"] if faults else []
+    )

@@ -48,7 +48,9 @@ def _candidates(pairs: Sequence[Pair], unit: str | None) -> Iterator[Slip]:
         yield Slip("radians", RADIAN)
         yield Slip("degrees", 1 / RADIAN)
     # A constant can be fitted to anything that does not move.
-    if len(pairs) < 3 or np.ptp([each.true for each in pairs]) < 10 * max(each.allowed for each in pairs):
+    if len(pairs) < 3 or np.ptp([each.true for each in pairs]) < 10 * max(
+        each.allowed for each in pairs
+    ):
         return
     surest = min(pairs, key=lambda each: each.allowed)
     for kind, sign in (("offset", 1.0), ("sign and offset", -1.0)):
@@ -57,7 +59,10 @@ def _candidates(pairs: Sequence[Pair], unit: str | None) -> Iterator[Slip]:
     largest = max(pairs, key=lambda each: abs(each.claimed) / each.allowed)
     if largest.claimed:
         factor = largest.true / largest.claimed
-        yield Slip("factor", _shortest(factor, max(1.0, abs(factor)) * largest.allowed / abs(largest.claimed)))
+        yield Slip(
+            "factor",
+            _shortest(factor, max(1.0, abs(factor)) * largest.allowed / abs(largest.claimed)),
+        )
 
 
 def _shortest(value: float, within: float) -> float:
@@ -73,9 +78,19 @@ def slip(pairs: Sequence[Pair], unit: str | None) -> Slip | None:
 
     def accounts(each: Slip, slack: float) -> bool:
         room = slack * max(1.0, abs(each.factor))
-        return all(abs(difference(each.mended(c), true, unit)) <= room * allowed for c, true, allowed in pairs)
+        return all(
+            abs(difference(each.mended(c), true, unit)) <= room * allowed
+            for c, true, allowed in pairs
+        )
 
     if accounts(Slip(""), 2):  # too near to tell
         return None
     fitted = ("offset", "sign and offset", "factor")
-    return next((each for each in _candidates(pairs, unit) if accounts(each, 2 if each.kind in fitted else 1)), None)
+    return next(
+        (
+            each
+            for each in _candidates(pairs, unit)
+            if accounts(each, 2 if each.kind in fitted else 1)
+        ),
+        None,
+    )

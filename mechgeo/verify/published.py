@@ -60,7 +60,10 @@ class PublishedReport:
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints, as plain Python values."""
-        models = [asdict(m) | {"agrees": m.agrees, "tables": [t.as_json() for t in m.tables]} for m in self.models]
+        models = [
+            asdict(m) | {"agrees": m.agrees, "tables": [t.as_json() for t in m.tables]}
+            for m in self.models
+        ]
         return {"format": 1, "agrees": self.agrees, **asdict(self), "models": models}
 
 
@@ -81,9 +84,13 @@ def verify_published(
     if target is not None:
         model = model_of(target)
         if not model.checked:
-            raise InputError(f"{model.name} has no analytic side to compare with: give it a formula or a table")
+            raise InputError(
+                f"{model.name} has no analytic side to compare with: give it a formula or a table"
+            )
         name = model.name if any(path.parent == CATALOGUE for path in model.sources) else ""
-        return PublishedReport([_checked(model, name, given, branch)], _remarks("unreproducible", name))
+        return PublishedReport(
+            [_checked(model, name, given, branch)], _remarks("unreproducible", name)
+        )
     if given or branch:
         raise InputError("values and a branch need a target to apply to")
     from tqdm import tqdm
@@ -146,7 +153,10 @@ def _correct(printed: Entry, right: Entry) -> None:
     """An erratum stands only if the printed value is wrong and the stated one is right."""
     printed.right = right.value
     if printed.verdict == Verdict.AGREES:
-        printed.verdict, printed.remark = (Verdict.DIFFERS, "it is listed as an erratum, but is right")
+        printed.verdict, printed.remark = (
+            Verdict.DIFFERS,
+            "it is listed as an erratum, but is right",
+        )
     elif right.verdict == Verdict.AGREES:
         printed.verdict, printed.remark = Verdict.ERRATUM, ""
     else:
@@ -156,13 +166,28 @@ def _correct(printed: Entry, right: Entry) -> None:
 def _figures(model: Model, item: Item) -> TableReport:
     """Figures of the whole motion. One that is printed as an expression is exact."""
     result = model.run(item.get("given", {}))
-    summary, gauge = (result.summaries[0], Tolerance(max(map(abs, result.parameters.values())), result.units))
+    summary, gauge = (
+        result.summaries[0],
+        Tolerance(max(map(abs, result.parameters.values())), result.units),
+    )
 
     def entry(name: str, text: str) -> Entry:
         numeral = read_numeral(text)
         value, step = numeral[:2] if numeral else (parse(text).number({}), 0.0)
-        graphical, analytic = ((side or {}).get(name) for side in (summary.graphical, summary.analytic))
-        found = Entry(item["where"], {}, name, value, step / 2, 1, graphical, analytic, remark="" if numeral else text)
+        graphical, analytic = (
+            (side or {}).get(name) for side in (summary.graphical, summary.analytic)
+        )
+        found = Entry(
+            item["where"],
+            {},
+            name,
+            value,
+            step / 2,
+            1,
+            graphical,
+            analytic,
+            remark="" if numeral else text,
+        )
         if graphical is not None:
             found.error = difference(value, graphical, result.units.get(name))
             if abs(found.error) <= step / 2 + gauge.allowed(name, graphical):
@@ -171,7 +196,9 @@ def _figures(model: Model, item: Item) -> TableReport:
 
     entries = {name: entry(name, text) for name, text in item["printed"].items()}
     units = {name: result.units[name] for name in entries if name in result.units}
-    report = TableReport(model.name, item["source"], result.parameters, units, list(entries.values()))
+    report = TableReport(
+        model.name, item["source"], result.parameters, units, list(entries.values())
+    )
     report.notes = result.disagreements
     for erratum in item.get("errata", ()):
         for name, text in erratum["right"].items():

@@ -38,13 +38,21 @@ class Rate(NamedTuple):
 class Neighbourhood:
     """The assemblies that the kernel constructs shortly before and after one position."""
 
-    def __init__(self, sized: DimensionedMechanism, inputs: Mapping[str, float], speeds: Mapping[str, float]) -> None:
-        from mechgeo.analytic.motion.branch import input_step  # it loads numba, which a script does not need
+    def __init__(
+        self, sized: DimensionedMechanism, inputs: Mapping[str, float], speeds: Mapping[str, float]
+    ) -> None:
+        from mechgeo.analytic.motion.branch import (
+            input_step,  # it loads numba, which a script does not need
+        )
 
         if not any(speeds.values()):
-            raise InputError("nothing moves, so there is no rate to test: give an input a speed other than 0")
+            raise InputError(
+                "nothing moves, so there is no rate to test: give an input a speed other than 0"
+            )
         self.sized, self.inputs, self.speeds = sized, inputs, speeds
-        self.tick = min(input_step(sized.linkage, name) / abs(speed) for name, speed in speeds.items() if speed)
+        self.tick = min(
+            input_step(sized.linkage, name) / abs(speed) for name, speed in speeds.items() if speed
+        )
         """The seconds in which the fastest drive moves by a degree."""
         self._constructed: dict[float, list[ConstructedAssembly]] = {}
 
@@ -54,15 +62,24 @@ class Neighbourhood:
         if start is None or start.contact != Contact.CROSSING:
             return None
         # Rates are per degree of the drive until the end. A usual one goes a radian, or the size, in a radian.
-        usual = (RADIAN if output.unit.startswith(DEGREES) else self.sized.linkage.size) / RADIAN**output.order
+        usual = (
+            RADIAN if output.unit.startswith(DEGREES) else self.sized.linkage.size
+        ) / RADIAN**output.order
         quotients, seconds = list[Array](), self.tick**output.order
         for step in STEPS:
-            ahead, behind = (self._change(output, start, self._followed(start, each)) for each in (step, -step))
-            quotients.append((ahead - behind) / (2 * step) if output.order == 1 else (ahead + behind) / step**2)
+            ahead, behind = (
+                self._change(output, start, self._followed(start, each)) for each in (step, -step)
+            )
+            quotients.append(
+                (ahead - behind) / (2 * step) if output.order == 1 else (ahead + behind) / step**2
+            )
             if len(quotients) < 3:
                 continue
             # Richardson's extrapolation: two estimates of the fourth order, and from them one of the sixth.
-            coarse, fine = ((4 * quotients[-2] - quotients[-3]) / 3, (4 * quotients[-1] - quotients[-2]) / 3)
+            coarse, fine = (
+                (4 * quotients[-2] - quotients[-3]) / 3,
+                (4 * quotients[-1] - quotients[-2]) / 3,
+            )
             allowed = TOLERANCES[output.order] * max(usual, math.hypot(*fine))
             if math.dist(fine, coarse) <= SETTLED * allowed:
                 x, y, z = ((fine + (fine - coarse) / 15) / seconds).tolist()
@@ -71,7 +88,9 @@ class Neighbourhood:
 
     def _assemblies(self, step: float) -> list[ConstructedAssembly]:
         if step not in self._constructed:
-            inputs = {name: x + step * self.tick * self.speeds[name] for name, x in self.inputs.items()}
+            inputs = {
+                name: x + step * self.tick * self.speeds[name] for name, x in self.inputs.items()
+            }
             try:
                 self._constructed[step] = self.sized.construction.assemblies(inputs).assemblies
             except KernelError:
@@ -84,13 +103,21 @@ class Neighbourhood:
 
     def _followed(self, start: ConstructedAssembly, step: float) -> ConstructedAssembly | None:
         """What `start` has become, unless it has moved so far that it might be taken for another assembly."""
-        nearest = min(self._assemblies(step), key=lambda each: each.apart(start.points), default=None)
-        others = (each.apart(start.points) for each in self._assemblies(0) if start not in (each, *each.twins))
+        nearest = min(
+            self._assemblies(step), key=lambda each: each.apart(start.points), default=None
+        )
+        others = (
+            each.apart(start.points)
+            for each in self._assemblies(0)
+            if start not in (each, *each.twins)
+        )
         if nearest is None or 2 * nearest.apart(start.points) > min(others, default=math.inf):
             return None
         return min((nearest, *nearest.twins), key=lambda twin: _turned(start, twin))
 
-    def _change(self, output: Output, start: ConstructedAssembly, moved: ConstructedAssembly | None) -> Array:
+    def _change(
+        self, output: Output, start: ConstructedAssembly, moved: ConstructedAssembly | None
+    ) -> Array:
         """How far the output's point, joint or link has gone. A single number is the third of three."""
         name = output.subject
         if moved is None:
@@ -106,7 +133,8 @@ class Neighbourhood:
 def _misfit(assembly: ConstructedAssembly, values: Mapping[str, float]) -> float:
     """Zero for the very assembly that the values were read from."""
     misfit = sum(
-        math.dist(point, [values[f"{name}.{axis}"] for axis in "xyz"]) for name, point in assembly.points.items()
+        math.dist(point, [values[f"{name}.{axis}"] for axis in "xyz"])
+        for name, point in assembly.points.items()
     )
     for joint, (turn, slide) in assembly.joint_values.items():
         misfit += abs(wrapped(turn - values.get(f"{joint}_angle", turn)))
@@ -127,5 +155,7 @@ def _rotation(start: ConstructedAssembly, moved: ConstructedAssembly, link: str)
     # Of a rod that can spin idly, only the swing of its axis counts.
     axes, share = (idle, 1.0) if idle else ([X, Y, Z], 0.5)
     before, after = start.poses[link], moved.poses[link]
-    swings = [before.direction_to_world(axis).cross(after.direction_to_world(axis)) for axis in axes]
+    swings = [
+        before.direction_to_world(axis).cross(after.direction_to_world(axis)) for axis in axes
+    ]
     return np.array(sum(swings, ORIGIN) * share * RADIAN)

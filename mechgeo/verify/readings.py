@@ -63,18 +63,30 @@ class Reading:
 
 
 def _reading(
-    formula: Formula, evaluate: Evaluator, geometry: Geometry, position: Position, branch: int, sign: float
+    formula: Formula,
+    evaluate: Evaluator,
+    geometry: Geometry,
+    position: Position,
+    branch: int,
+    sign: float,
 ) -> Reading | None:
     outputs = position.graphical[branch]
     if not all(name in outputs for name in formula.needed):
         return None
-    variables = evaluate({name: outputs[name] for name in formula.borrowed} | geometry.dimensions | position.at, sign)
+    variables = evaluate(
+        {name: outputs[name] for name in formula.borrowed} | geometry.dimensions | position.at, sign
+    )
     readings = []
     for name in formula.tested:
         claimed, true = variables[name], outputs[name]
-        error, allowed = (geometry.error(name, claimed, true), geometry.allowed(position, branch, name))
+        error, allowed = (
+            geometry.error(name, claimed, true),
+            geometry.allowed(position, branch, name),
+        )
         outcome = _outcome(error, allowed, geometry.gauge.units.get(name))
-        readings.append(Reading(position, branch, name, claimed, true, error, allowed, outcome, variables))
+        readings.append(
+            Reading(position, branch, name, claimed, true, error, allowed, outcome, variables)
+        )
     return max(readings, key=lambda each: each.badness)
 
 
@@ -91,23 +103,32 @@ def _outcome(error: float, allowed: float, unit: str | None) -> Outcome:
     return Outcome.WRONG
 
 
-def by_branch(formula: Formula, evaluate: Evaluator, geometry: Geometry, sign: float) -> list[dict[int, Reading]]:
+def by_branch(
+    formula: Formula, evaluate: Evaluator, geometry: Geometry, sign: float
+) -> list[dict[int, Reading]]:
     """For each position that assembles, the reading on each of its branches."""
     table = []
     for position in geometry.assembled:
-        found = (_reading(formula, evaluate, geometry, position, branch, sign) for branch in position.graphical)
+        found = (
+            _reading(formula, evaluate, geometry, position, branch, sign)
+            for branch in position.graphical
+        )
         table.append({each.branch: each for each in found if each})
     return [row for row in table if row]
 
 
-def compared(formula: Formula, evaluate: Evaluator, geometry: Geometry, one_branch: bool) -> list[Reading]:
+def compared(
+    formula: Formula, evaluate: Evaluator, geometry: Geometry, one_branch: bool
+) -> list[Reading]:
     """The readings along the branch that fits best.
 
     With ±, each sign has only to give some assembly at each position; or for `one_branch`, one of them must give it.
     """
     tables = [by_branch(formula, evaluate, geometry, sign) for sign in formula.signs]
     if len(tables) > 1:
-        groups = [[each for row in rows for each in row.values()] for rows in zip(*tables, strict=True)]
+        groups = [
+            [each for row in rows for each in row.values()] for rows in zip(*tables, strict=True)
+        ]
         groups = groups if one_branch else [list(row.values()) for table in tables for row in table]
         return [min(group, key=lambda each: each.badness) for group in groups]
     table = tables[0]
@@ -117,7 +138,12 @@ def compared(formula: Formula, evaluate: Evaluator, geometry: Geometry, one_bran
         near = sum(RANK[each.outcome] <= RANK[Outcome.HALF_TURN] for each in along)
         errors = [0.0 if each.holds else each.badness[1] for each in along]
         # A branch that shows at a position or two says little, however well it fits.
-        return (-near, -sum(each.holds for each in along), 3 * len(along) < len(table), statistics.median(errors))
+        return (
+            -near,
+            -sum(each.holds for each in along),
+            3 * len(along) < len(table),
+            statistics.median(errors),
+        )
 
     if not table:
         return []

@@ -25,10 +25,28 @@ SIGN = "_sign"
 """The name that ± is read as a multiple of."""
 
 SYMBOLS = str.maketrans(
-    {"–": "-", "−": "-", "—": "-", "⋅": "*", "∙": "*", "·": "*", "×": "*", "÷": "/", "²": "^2", "³": "^3", "°": " "}
+    {
+        "–": "-",
+        "−": "-",
+        "—": "-",
+        "⋅": "*",
+        "∙": "*",
+        "·": "*",
+        "×": "*",
+        "÷": "/",
+        "²": "^2",
+        "³": "^3",
+        "°": " ",
+    }
     | {"√": " sqrt", "π": " pi", "±": f"+{SIGN}*", "∓": f"-{SIGN}*", "\u200b": ""}
 )
-SYNONYMS = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctg": "atan", "arctan2": "atan2"}
+SYNONYMS = {
+    "arcsin": "asin",
+    "arccos": "acos",
+    "arctan": "atan",
+    "arctg": "atan",
+    "arctan2": "atan2",
+}
 SYNONYMS |= {"tg": "tan", "ctg": "cot"}
 NAME = r"[^\W\d]\w*(?:\.[^\W\d]\w*)*"
 POWERED = re.compile(r"(?i)\b(sin|cos|tan|cot|tg|ctg) ?\^ ?(\d+) ?(?=\()")
@@ -67,7 +85,9 @@ class Formula:
     def signs(self) -> tuple[float, ...]:
         return (1.0, -1.0) if self.reads(SIGN) else (1.0,)
 
-    def evaluate(self, known: Mapping[str, float], sign: float, functions: Functions = FUNCTIONS) -> Numbers:
+    def evaluate(
+        self, known: Mapping[str, float], sign: float, functions: Functions = FUNCTIONS
+    ) -> Numbers:
         """Each name that it assigns. A known name that is missing here has no value."""
         values, assigned = {**known, SIGN: sign}, Numbers()
         for name, expression in self.statements:
@@ -76,12 +96,20 @@ class Formula:
         return assigned
 
 
-def read_formula(formula: str | PathLike[str], parameters: Collection[str], outputs: Collection[str]) -> Formula:
+def read_formula(
+    formula: str | PathLike[str], parameters: Collection[str], outputs: Collection[str]
+) -> Formula:
     """From its text, or from the file that it names."""
     if isinstance(formula, str) and "=" in formula and not _is_file(formula):
         text, source = formula, ""
-    elif isinstance(formula, str) and not _is_file(formula) and not re.search(r"\.[A-Za-z]{2,4}$", formula):
-        raise InputError(f"{formula!r} is neither a file nor an assignment; write it as OUTPUT = ...")
+    elif (
+        isinstance(formula, str)
+        and not _is_file(formula)
+        and not re.search(r"\.[A-Za-z]{2,4}$", formula)
+    ):
+        raise InputError(
+            f"{formula!r} is neither a file nor an assignment; write it as OUTPUT = ..."
+        )
     else:
         text, source = read_text(Path(formula)), str(formula)
     statements: list[Statement] = []
@@ -101,13 +129,25 @@ def read_formula(formula: str | PathLike[str], parameters: Collection[str], outp
             raise InputError(f"{where}a formula may have {MOST_STATEMENTS} assignments")
     if not statements:
         raise InputError(f"{source or 'the formula'} has no assignment; write it as OUTPUT = ...")
-    last, names = (statements[-1].name, dict.fromkeys(each.name for each in statements if each.name in outputs))
+    last, names = (
+        statements[-1].name,
+        dict.fromkeys(each.name for each in statements if each.name in outputs),
+    )
     if last not in outputs:
-        raise InputError(f"{where}the last assignment must be to an output: {_unknown('output', last, outputs)}")
+        raise InputError(
+            f"{where}the last assignment must be to an output: {_unknown('output', last, outputs)}"
+        )
     tested = [name for name in names if name == last or ("." in last and name[:-1] == last[:-1])]
     if circular := [name for name in tested if name in borrowed]:
-        raise InputError(f"{where}the formula reads {circular[0]} before assigning it, so it would test nothing")
-    return Formula(statements, tested, list(dict.fromkeys(borrowed)), [name for name in names if name not in tested])
+        raise InputError(
+            f"{where}the formula reads {circular[0]} before assigning it, so it would test nothing"
+        )
+    return Formula(
+        statements,
+        tested,
+        list(dict.fromkeys(borrowed)),
+        [name for name in names if name not in tested],
+    )
 
 
 def _is_file(text: str) -> bool:
@@ -132,10 +172,14 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
 
 def _unknown(what: str, name: str, known: Collection[str]) -> InputError:
     if f"{name}.x" in known:
-        return InputError(f"{name} is a point: use {name}.x, {name}.y or {name}.z, or assign it [x, y, z]")
+        return InputError(
+            f"{name} is a point: use {name}.x, {name}.y or {name}.z, or assign it [x, y, z]"
+        )
     speeds = [each for each in known if each.endswith("_speed")]
     if name == "omega" and speeds:
-        return InputError(f"omega has no value yet; for rad/s, begin with omega = radians({speeds[0]})")
+        return InputError(
+            f"omega has no value yet; for rad/s, begin with omega = radians({speeds[0]})"
+        )
     return unknown(what, name, known)
 
 
@@ -170,9 +214,15 @@ def _statements(words: str, known: list[str]) -> list[Statement]:
     for missing in sorted(whole.names - {*known, SIGN}):
         raise _unknown("name", missing, known)
     parts = {name: whole.tree}
-    if isinstance(whole.tree, Call) and whole.tree.function == "[]" and len(whole.tree.arguments) in (2, 3):
+    if (
+        isinstance(whole.tree, Call)
+        and whole.tree.function == "[]"
+        and len(whole.tree.arguments) in (2, 3)
+    ):
         parts = dict(zip(coordinates(name), whole.tree.arguments, strict=False))
-    statements = [Statement(each, Expression(whole.text, tree, whole.names)) for each, tree in parts.items()]
+    statements = [
+        Statement(each, Expression(whole.text, tree, whole.names)) for each, tree in parts.items()
+    ]
     for statement in statements:  # so that an unknown function is reported with its line
         statement.expression.evaluate(dict.fromkeys(whole.names, 1.0))
     return statements

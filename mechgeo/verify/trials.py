@@ -30,10 +30,14 @@ REMEDY = re.compile(r"(\w+)=(-?\d+\.?\d*(?:e[-+]?\d+)?)")
 class Trials:
     """Runs of a model, with what the user gave held as it is. `given` is the run at the model's own dimensions."""
 
-    def __init__(self, subject: Subject, values: Mapping[str, Any], formula: Formula, seed: int) -> None:
+    def __init__(
+        self, subject: Subject, values: Mapping[str, Any], formula: Formula, seed: int
+    ) -> None:
         self.subject, self.model, self.branch = subject, subject.model, subject.branch
         self.values, self.wanted = dict(values), formula.needed
-        self.speeds = {name: moved for moved, name in speed_names(self.model).items() if formula.reads(name)}
+        self.speeds = {
+            name: moved for moved, name in speed_names(self.model).items() if formula.reads(name)
+        }
         """The speeds that the formula reads, each with its input. They are varied as dimensions are."""
         self.random = np.random.default_rng(seed)
         self.lists = lists_in(values)
@@ -42,9 +46,13 @@ class Trials:
         self.swept = [name for name in self.model.inputs if name not in values]
         self.given = self._construct({}, POSITIONS)
         self.free = {name: self.given.dimensions[name] for name in self._independent()}
-        self._size = statistics.median([abs(x) for n, x in self.free.items() if x and self.unit(n) != DEGREES] or [1.0])
+        self._size = statistics.median(
+            [abs(x) for n, x in self.free.items() if x and self.unit(n) != DEGREES] or [1.0]
+        )
         self.free |= {
-            name: self.given.dimensions[name] for name, moved in self.speeds.items() if moved not in subject.speed
+            name: self.given.dimensions[name]
+            for name, moved in self.speeds.items()
+            if moved not in subject.speed
         }
 
     def unit(self, name: str) -> str | None:
@@ -59,8 +67,12 @@ class Trials:
         for name, value in before.items():
             with suppress(InputError):
                 after = self._dimensions({name: value * 0.999 or 0.001})
-                held |= {other for other in before if other != name and after[other] != before[other]}
-        respelt = {name.casefold() for name in held - self.model.parameters.keys()}  # AutoLISP ignores case
+                held |= {
+                    other for other in before if other != name and after[other] != before[other]
+                }
+        respelt = {
+            name.casefold() for name in held - self.model.parameters.keys()
+        }  # AutoLISP ignores case
         return [name for name in before if name not in held and name.casefold() not in respelt]
 
     def _spread_over(self, name: str, dimensions: Numbers, count: int) -> Array:
@@ -70,20 +82,28 @@ class Trials:
         if math.isclose(math.remainder(span * 12 / 11, 360), 0, abs_tol=1e-9):  # whole turns
             span *= 12 / 11
         step = span / count
-        return np.round(low + step * (np.arange(count) + 0.371), 2 - math.floor(math.log10(abs(step) or 1)))
+        return np.round(
+            low + step * (np.arange(count) + 0.371), 2 - math.floor(math.log10(abs(step) or 1))
+        )
 
     def _construct(self, changes: Numbers, count: int) -> Geometry:
         subject, changes = self.subject, dict(changes)
         for name in self.speeds.keys() & changes.keys():
-            subject = replace(subject, speed={**subject.speed, self.speeds[name]: changes.pop(name)})
+            subject = replace(
+                subject, speed={**subject.speed, self.speeds[name]: changes.pop(name)}
+            )
         values: dict[str, Any] = self.values | changes
         if count < POSITIONS:
             most = max(2, round(count ** (1 / max(1, len(self.lists)))))
-            values |= {name: each[:: math.ceil(len(each) / most)] for name, each in self.lists.items()}
+            values |= {
+                name: each[:: math.ceil(len(each) / most)] for name, each in self.lists.items()
+            }
         swept = [name for name in self.swept if name not in changes]
         dimensions = self._dimensions(changes) if swept else {}
         for index, name in enumerate(swept):
-            spread = self._spread_over(name, dimensions, 5 if self.lists and count < POSITIONS else count)
+            spread = self._spread_over(
+                name, dimensions, 5 if self.lists and count < POSITIONS else count
+            )
             values[name] = self.random.permutation(spread) if index else spread
             if self.lists and len(self.model.inputs) > 1:
                 values[name] = values[name][:: math.ceil(len(spread) / 5)]
@@ -98,8 +118,14 @@ class Trials:
             try:
                 geometry = self._construct(changes, FEW_POSITIONS)
             except InputError as refusal:
-                offers = [(n, float(x)) for n, x in REMEDY.findall(str(refusal)) if n in self.free and n not in kept]
-                if not (new := [(name, value) for name, value in offers if changes.get(name) != value]):
+                offers = [
+                    (n, float(x))
+                    for n, x in REMEDY.findall(str(refusal))
+                    if n in self.free and n not in kept
+                ]
+                if not (
+                    new := [(name, value) for name, value in offers if changes.get(name) != value]
+                ):
                     return None
                 changes = changes | dict(new[:1])
             else:
@@ -113,7 +139,9 @@ class Trials:
         if 3 * shares[0] < shares[1]:
             return False
         moved = [name for name in self.model.inputs if name not in changes]
-        travels = ([np.ptp([p.at[name] for p in each.assembled]) for each in both] for name in moved)
+        travels = (
+            [np.ptp([p.at[name] for p in each.assembled]) for each in both] for name in moved
+        )
         return all(10 * here >= given for here, given in travels)
 
     def _strayed(self, name: str, spread: float) -> float:
@@ -131,7 +159,11 @@ class Trials:
 
     def changes(self, geometry: Geometry) -> Numbers:
         found = geometry.dimensions
-        return {name: found[name] for name, x in self.free.items() if not math.isclose(found[name], x, rel_tol=1e-9)}
+        return {
+            name: found[name]
+            for name, x in self.free.items()
+            if not math.isclose(found[name], x, rel_tol=1e-9)
+        }
 
     def varied(self) -> list[Geometry]:
         """Sets with every free dimension changed; or where the mechanism will not have that, what it will."""
@@ -143,7 +175,11 @@ class Trials:
                 break
         self.tied = bool(self.free) and not found
         if self.tied:
-            scaled = {name: 1.5 * value for name, value in self.free.items() if self.unit(name) == MILLIMETRES}
+            scaled = {
+                name: 1.5 * value
+                for name, value in self.free.items()
+                if self.unit(name) == MILLIMETRES
+            }
             found += filter(None, [self.at(scaled)] if scaled else [])
             found += filter(None, (self.varying([name], [name]) for name in self.free))
         return found

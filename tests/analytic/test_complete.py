@@ -39,7 +39,11 @@ def planted(seed, space, shape, kinds=(), scale=100.0, adjust=None):
 
     def anywhere(size):
         if space == "planar":
-            return Frame.on_axis(Vector(*random.uniform(-size, size, 2).tolist()), Z, polar(1, random.uniform(0, 360)))
+            return Frame.on_axis(
+                Vector(*random.uniform(-size, size, 2).tolist()),
+                Z,
+                polar(1, random.uniform(0, 360)),
+            )
         origin = Vector(*random.uniform(-size, size, 3).tolist()) * (space == "spatial")
         return Frame.on_axis(origin, direction(), direction())
 
@@ -55,7 +59,12 @@ def planted(seed, space, shape, kinds=(), scale=100.0, adjust=None):
     if adjust:
         adjust(frames)
     joints = {
-        name: Joint(name, kind, tuple(link for link in links if name in links[link]), scale / 3 * (kind == "screw"))
+        name: Joint(
+            name,
+            kind,
+            tuple(link for link in links if name in links[link]),
+            scale / 3 * (kind == "screw"),
+        )
         for name, kind in kinds.items()
     }
     seats = {}
@@ -64,10 +73,15 @@ def planted(seed, space, shape, kinds=(), scale=100.0, adjust=None):
         seats[link] = {}
         for name in own:
             frame = frames[name]
-            if kinds[name] in ("universal", "pinned-ball", "pin-in-slot") and link != joints[name].links[0]:
+            if (
+                kinds[name] in ("universal", "pinned-ball", "pin-in-slot")
+                and link != joints[name].links[0]
+            ):
                 frame = Frame(frame.origin, frame.y, frame.z, frame.x)
             seats[link][name] = back.compose(frame)
-    return Linkage(Space(space), seats, joints, {}), {name: frame.origin for name, frame in frames.items()}
+    return Linkage(Space(space), seats, joints, {}), {
+        name: frame.origin for name, frame in frames.items()
+    }
 
 
 def solved(linkage, **inputs):
@@ -81,7 +95,9 @@ def solved(linkage, **inputs):
     points = []
     for poses in found:
         seats = {
-            (link, name): poses[link].compose(seat) for link in poses for name, seat in linkage.links[link].items()
+            (link, name): poses[link].compose(seat)
+            for link in poses
+            for name, seat in linkage.links[link].items()
         }
         points.append({name: seats[link, name].origin for name, link in linkage.points.items()})
         reach = max(linkage.size, *(seat.origin.length for seat in seats.values()))
@@ -161,7 +177,9 @@ def test_the_number_of_complex_assemblies_is_the_known_one(space, shape, kinds, 
         ("spatial", "ABCDEF ABCDEF", ["point-on-plane"] * 6),
     ],
 )
-def test_a_planted_pose_is_found_at_any_scale_and_real_assemblies_come_in_pairs(space, shape, kinds):
+def test_a_planted_pose_is_found_at_any_scale_and_real_assemblies_come_in_pairs(
+    space, shape, kinds
+):
     for seed, scale in enumerate((100.0, 1e-4, 1e6)):
         found = assert_found(*planted(seed, space, shape, kinds, scale))
         assert len(found) % 2 == 0
@@ -217,7 +235,9 @@ def test_a_fine_screw_has_an_assembly_at_each_thread():
     slide = np.linspace(-70, 70, 400_001)
     miss = 50**2 + 30**2 - 3000 * np.cos(math.pi * slide) + slide**2 - 70**2
     found = solved(described(space="spatial", links=links, joints=joints))[0]
-    assert sorted(each["B"].z for each in found) == pytest.approx(slide[:-1][miss[:-1] * miss[1:] < 0], abs=1e-3)
+    assert sorted(each["B"].z for each in found) == pytest.approx(
+        slide[:-1][miss[:-1] * miss[1:] < 0], abs=1e-3
+    )
 
 
 @pytest.mark.parametrize("kinds", [["R", "S", "planar"], ["C", "S", "C"]])
@@ -238,7 +258,12 @@ def parallel(*names):
 
 def meeting(*names):
     def adjust(frames):
-        frames.update({name: frames[name].at(frames[names[0]].origin + frames[name].z * 30) for name in names[1:]})
+        frames.update(
+            {
+                name: frames[name].at(frames[names[0]].origin + frames[name].z * 30)
+                for name in names[1:]
+            }
+        )
 
     return adjust
 
@@ -255,25 +280,40 @@ def meeting(*names):
 )
 def test_parallel_and_meeting_axes(adjustments):
     for seed in range(4):
-        found = assert_found(*planted(seed, "spatial", loop(6), adjust=lambda f: [each(f) for each in adjustments]))
+        found = assert_found(
+            *planted(seed, "spatial", loop(6), adjust=lambda f: [each(f) for each in adjustments])
+        )
         assert len(found) % 2 == 0
 
 
 def test_a_planar_group_in_space_has_the_same_assemblies():
     linkage, _ = planted(3, "planar", CLASS_3, "RRP")
     tilt = Frame.on_axis(Vector(5, 6, 7), Vector(1, -2, 2))
-    links = {link: {name: tilt.compose(seat) for name, seat in seats.items()} for link, seats in linkage.links.items()}
+    links = {
+        link: {name: tilt.compose(seat) for name, seat in seats.items()}
+        for link, seats in linkage.links.items()
+    }
     flat, tilted = solved(linkage)[0], solved(Linkage(Space.SPATIAL, links, linkage.joints, {}))[0]
     assert len(flat) == len(tilted) > 0
     for each in flat:
-        assert min(apart({name: tilt.to_world(p) for name, p in each.items()}, other) for other in tilted) < 1e-8
+        assert (
+            min(
+                apart({name: tilt.to_world(p) for name, p in each.items()}, other)
+                for other in tilted
+            )
+            < 1e-8
+        )
 
 
 def scanned_triad(linkage):
     """The places of D: turn the leg AD, close the four-bar ADEB both ways, and see where CF has its length."""
     legs = [linkage.links[f"link{k}"] for k in (1, 2, 3)]
-    ad, be, cf = ((one.origin - other.origin).length for one, other in (leg.values() for leg in legs))
-    a, b, c, d0, e0, f0 = (complex(*list(s.origin)[:2]) for k in (FRAME, "link4") for s in linkage.links[k].values())
+    ad, be, cf = (
+        (one.origin - other.origin).length for one, other in (leg.values() for leg in legs)
+    )
+    a, b, c, d0, e0, f0 = (
+        complex(*list(s.origin)[:2]) for k in (FRAME, "link4") for s in linkage.links[k].values()
+    )
     d = a + ad * np.exp(1j * np.linspace(0, math.tau, 200_001))
     cosine = (abs(b - d) ** 2 + abs(e0 - d0) ** 2 - be**2) / (2 * abs(b - d) * abs(e0 - d0))
     opening = np.arccos(np.where(abs(cosine) <= 1, cosine, np.nan))
@@ -288,7 +328,9 @@ def test_a_scan_finds_the_same_triads():
         linkage, _ = planted(seed, "planar", CLASS_3)
         found, scanned = solved(linkage)[0], list(scanned_triad(linkage))
         assert len(found) == len(scanned)
-        assert all(min((each["D"] - (d.real, d.imag)).length for each in found) < 0.02 for d in scanned)
+        assert all(
+            min((each["D"] - (d.real, d.imag)).length for each in found) < 0.02 for d in scanned
+        )
 
 
 def test_at_a_dead_point_two_assemblies_meet_in_one():
@@ -319,7 +361,10 @@ def test_at_a_dead_point_two_assemblies_meet_in_one():
 def test_equal_parallel_legs_leave_a_triad_free():
     def parallelograms(frames):
         frames.update(
-            {tip: WORLD.at(frames[foot].origin + X * 30 + Y * 20) for foot, tip in zip("ABC", "DEF", strict=True)}
+            {
+                tip: WORLD.at(frames[foot].origin + X * 30 + Y * 20)
+                for foot, tip in zip("ABC", "DEF", strict=True)
+            }
         )
 
     for seed in range(4):
@@ -328,7 +373,9 @@ def test_equal_parallel_legs_leave_a_triad_free():
 
 def test_a_group_whose_outer_pins_coincide_turns_as_a_whole():
     for seed in range(4):
-        assert solved(planted(seed, "planar", CLASS_4, adjust=lambda frames: frames.update(B=frames["A"]))[0])[2]
+        assert solved(
+            planted(seed, "planar", CLASS_4, adjust=lambda frames: frames.update(B=frames["A"]))[0]
+        )[2]
 
 
 def test_four_parallel_axes_leave_a_loop_free():
@@ -339,7 +386,10 @@ def test_four_parallel_axes_leave_a_loop_free():
 def test_sarrus_linkage_folds_each_way():
     def sarrus(frames):
         places = zip(
-            "ABCDE", ((60, 0, 30), (40, 0, 70), (0, 40, 70), (0, 65, 35), (0, 40, 0)), (Y, Y, X, X, X), strict=True
+            "ABCDE",
+            ((60, 0, 30), (40, 0, 70), (0, 40, 70), (0, 65, 35), (0, 40, 0)),
+            (Y, Y, X, X, X),
+            strict=True,
         )
         frames.update({name: Frame.on_axis(ORIGIN + at, axis) for name, at, axis in places})
 
@@ -350,10 +400,18 @@ def test_sarrus_linkage_folds_each_way():
 BENNETT = [(100, 30), (200, 90)] * 2
 BRICARD = [(40, 70, 12), (55, 100, -20), (70, 50, 8)] * 2
 GOLDBERG = [(100 * math.sin(math.radians(t)), t) for t in (40, 25, 60, 40)]
-GOLDBERG = [GOLDBERG[0], GOLDBERG[1], GOLDBERG[2], GOLDBERG[0], (GOLDBERG[1][0] + GOLDBERG[2][0], 85)]
+GOLDBERG = [
+    GOLDBERG[0],
+    GOLDBERG[1],
+    GOLDBERG[2],
+    GOLDBERG[0],
+    (GOLDBERG[1][0] + GOLDBERG[2][0], 85),
+]
 
 
-@pytest.mark.parametrize("rows", [BENNETT, GOLDBERG, BRICARD], ids=["Bennett", "Goldberg", "Bricard"])
+@pytest.mark.parametrize(
+    "rows", [BENNETT, GOLDBERG, BRICARD], ids=["Bennett", "Goldberg", "Bricard"]
+)
 def test_overconstrained_loops_move(rows):
     results = [solved(table(*rows), phi=phi) for phi in range(0, 360, 30)]
     assert all(complete and not undetermined for _, complete, undetermined in results)
@@ -369,7 +427,9 @@ def test_a_drive_within_a_group_sets_its_leg():
     }
     links |= {"one": {"B": [90, 0], "E": [60, 25]}, "two": {"C": [40, 80], "F": [45, 50]}}
     links |= {"barrel": {"A": [0, 0], "G": [0, 0]}, "piston": {"G": [0, 0], "D": [0, 0]}}
-    linkage = described(space="planar", links=links, joints={"G": "P"}, drives={"s": {"joint": "G"}})
+    linkage = described(
+        space="planar", links=links, joints={"G": "P"}, drives={"s": {"joint": "G"}}
+    )
     found = solved(linkage, s=math.hypot(30, 20))[0]
     assert min(apart({"D": Vector(30, 20), "F": Vector(45, 50)}, each) for each in found) < 1e-9
 

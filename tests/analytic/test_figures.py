@@ -14,14 +14,20 @@ def test_an_extreme_at_a_dead_point_is_free_of_its_rounding(rng):
             "barrel": {"A": [0, 0, 0], "G": [0, 0, 0]},
             "piston": {"G": [0, 0, 0], "B": [0, 0, 0]},
         }
-        model = Mechanism(space="spatial", links=links, joints={"G": "P", "A": "S", "B": "S"}, drives={"s": "G"})
+        model = Mechanism(
+            space="spatial", links=links, joints={"G": "P", "A": "S", "B": "S"}, drives={"s": "G"}
+        )
         assert model.run(method="analytic").summary["D_angle_range"] == pytest.approx(180, abs=1e-7)
 
 
 def test_a_slide_that_runs_off_has_no_extreme_on_that_side():
     rows = zip("ABCD", "RCCC", (33, 40, 24, 57), (70, 93, 119, 93), (9, 4, -15, 10), strict=True)
     loop = [dict(zip(("joint", "kind", "a", "alpha", "d"), row, strict=True)) for row in rows]
-    summary = Mechanism(space="spatial", loop=loop, drives={"phi": "A"}).run(method="analytic").summary
-    assert len(summary["phi_limits"]) == 2  # where three axes lie in a plane, and cannot close the loop
+    summary = (
+        Mechanism(space="spatial", loop=loop, drives={"phi": "A"}).run(method="analytic").summary
+    )
+    assert (
+        len(summary["phi_limits"]) == 2
+    )  # where three axes lie in a plane, and cannot close the loop
     assert not [name for name in summary if name.endswith("_slide_range")]
     assert len(summary.keys() & {"C_slide_min", "C_slide_max"}) == 1

@@ -5,7 +5,9 @@ from mechgeo.autolisp.host import Answers, Host
 from mechgeo.autolisp.session import Session
 from mechgeo.autolisp.values import show
 
-HELPERS = "(defun dxf (code e) (cdr (assoc code (entget e)))) (defun new (code) (dxf code (entlast)))"
+HELPERS = (
+    "(defun dxf (code e) (cdr (assoc code (entget e)))) (defun new (code) (dxf code (entlast)))"
+)
 
 
 class Lisp:

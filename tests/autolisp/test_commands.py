@@ -38,33 +38,54 @@ CUBE = '"box" "0,0,0" "4,4,4"'
         ('"point" "2,1" "rotate" "l" "" "1,1" "r" 30 120', {10: (1, 2, 0)}),
         ('"point" "0,1" "rotate3d" "l" "" "x" "" 90', {10: (0, 0, 1)}),
         ('"circle" "2,0" 1 "scale" "l" "" "0,0" "r" 2 6', {10: (6, 0, 0), 40: 3}),
-        ('"arc" "c" "2,0" "3,0" "2,1" "mirror" "l" "" "0,0" "0,1" ""', {10: (-2, 0, 0), 50: pi / 2, 51: pi}),
+        (
+            '"arc" "c" "2,0" "3,0" "2,1" "mirror" "l" "" "0,0" "0,1" ""',
+            {10: (-2, 0, 0), 50: pi / 2, 51: pi},
+        ),
         ('"point" "0,0" "array" "l" "" "r" 2 3 10 -1', {10: (-2, 10, 0)}),
         ('"point" "1,0" "-array" "l" "" "p" "0,0" 4 "" ""', {10: (0, -1, 0)}),
-        ('"line" "1,0" "2,0" "" "array" "l" "" "p" "0,0" 3 180 "n"', {10: (-1, 0, 0), 11: (0, 0, 0)}),
+        (
+            '"line" "1,0" "2,0" "" "array" "l" "" "p" "0,0" 3 180 "n"',
+            {10: (-1, 0, 0), 11: (0, 0, 0)},
+        ),
         ('"circle" "0,0" 2 "offset" 1 (entlast) "5,0" ""', {40: 3}),
         ('"circle" "0,0" 5 "line" "0,0" "1,0" "" "extend" "" "1,0" ""', {11: (5, 0, 0)}),
         ('"line" "1,-1,7" "1,1,7" "" "line" "0,0" "4,0" "" "trim" "" "3,0" ""', {11: (1, 0, 0)}),
-        ('"line" "1,-1" "1,1" "" "line" "0,0" "4,0" "" "trim" "" "f" "3,-1" "3,1" "" ""', {11: (1, 0, 0)}),
+        (
+            '"line" "1,-1" "1,1" "" "line" "0,0" "4,0" "" "trim" "" "f" "3,-1" "3,1" "" ""',
+            {11: (1, 0, 0)},
+        ),
         ('"ucs" "3p" "1,1,1" "1,2,1" "1,1,2" "point" "1,2,3"', {10: (4, 2, 3)}),
         ('"ucs" "x" "" "ucs" "y" 90 "ucs" "p" "point" "0,1"', {10: (0, 0, 1)}),
-        ('"ucs" "1,1,1" "ucs" "s" "a" "ucs" "" "ucs" "r" "a" "line" "0,0" "*0,0" ""', {10: (1, 1, 1), 11: (0, 0, 0)}),
+        (
+            '"ucs" "1,1,1" "ucs" "s" "a" "ucs" "" "ucs" "r" "a" "line" "0,0" "*0,0" ""',
+            {10: (1, 1, 1), 11: (0, 0, 0)},
+        ),
         ('"line" "0,0,0" "4,0,3" "" "offset" "t" "l" "1,2" ""', {10: (0, 2, 0)}),
         ('"ucs" "_front" "point" "1,2"', {10: (1, 0, 2)}),
         ('"line" "1,1" "1,5" "" "ucs" "ob" "1,4" "point" "1,0"', {10: (1, 4, 0)}),
-        ('"ucs" "x" 90 "circle" "1,1" 2 "ucs" "w" "ucs" "e" (entlast) "point" "0,1"', {10: (1, 0, 2)}),
+        (
+            '"ucs" "x" 90 "circle" "1,1" 2 "ucs" "w" "ucs" "e" (entlast) "point" "0,1"',
+            {10: (1, 0, 2)},
+        ),
         ('"units" 2 4 4 4 0 "y" "line" "0,0" "@1<1.5707963267948966" ""', {11: (0, -1, 0)}),
         (f'{ELL} "circle" "ttr" "3,0" "0,3" 1', {10: (1, 1, 0)}),
         ('"circle" "-3,0" 2 "circle" "3,0" 2 "circle" "t" "-3,2" "3,2" 3', {10: (0, 4, 0)}),
         ('"circle" "-3,0" 2 "circle" "3,0" 2 "circle" "t" "-5,0" "5,0" 5', {10: (0, 0, 0)}),
         (f'{ELL} "fillet" "r" 1 "fillet" "3,0" "0,3"', {10: (1, 1, 0), 50: pi, 51: 3 * pi / 2}),
-        ('"line" "0,0" "1,0" "" "line" "3,2" "3,5" "" "fillet" (entnext) (entlast)', {10: (3, 0, 0), 11: (3, 5, 0)}),
+        (
+            '"line" "0,0" "1,0" "" "line" "3,2" "3,5" "" "fillet" (entnext) (entlast)',
+            {10: (3, 0, 0), 11: (3, 5, 0)},
+        ),
         (f'{ELL} "chamfer" "d" 1 2 "chamfer" "3,0" "0,3"', {10: (1, 0, 0), 11: (0, 2, 0)}),
         ('"line" "0,0" "9,0" "" "break" "2,0" "5,1"', {10: (5, 0, 0), 11: (9, 0, 0)}),
         ('"line" "0,0" "9,0" "" "break" (entlast) "2,0" "@"', {10: (2, 0, 0), 11: (9, 0, 0)}),
         ('"line" "0,0" "9,0" "" "break" "1,0" "f" "20,0" "2,0"', {10: (0, 0, 0), 11: (2, 0, 0)}),
         ('"circle" "0,0" 1 "break" "0,-1" "0,1"', {50: pi / 2, 51: 3 * pi / 2}),
-        ('"zoom" "w" "0,0" "1,1" "vpoint" "1,1,1" "undo" "be" "osmode" 0 "view" "se" "point" "1,1"', {10: (1, 1, 0)}),
+        (
+            '"zoom" "w" "0,0" "1,1" "vpoint" "1,1,1" "undo" "be" "osmode" 0 "view" "se" "point" "1,1"',
+            {10: (1, 1, 0)},
+        ),
     ],
 )
 def test_group_codes_of_what_is_drawn(lisp, commands, codes):
@@ -80,7 +101,10 @@ def test_group_codes_of_what_is_drawn(lisp, commands, codes):
         ('"pline" "0,0" "4,0" "a" "4,2" "l" "0,2" "a" "cl"', 8 + pi),
         ('"pline" "1,0" "w" 1 1 "a" "ce" "0,0" "0,1" "l" "0,0" "c"', pi / 4),
         ('"pline" "0,0" "a" "a" -180 "2,0" "s" "1,-1" "0,0" ""', pi),
-        ('"pline" "1,0" "a" "r" 1 "a" 90 135 "l" "0,0" "c" "mirror" "l" "" "0,0" "1,2" "y"', pi / 4),
+        (
+            '"pline" "1,0" "a" "r" 1 "a" 90 135 "l" "0,0" "c" "mirror" "l" "" "0,0" "1,2" "y"',
+            pi / 4,
+        ),
         ('"polygon" 6 "0,0" "i" 2', 6 * sqrt(3)),
         ('"polygon" 4 "0,0" "c" "1,1"', 8),
         ('"polygon" 3 "e" "0,0" "2,0"', sqrt(3)),
@@ -102,7 +126,9 @@ def test_group_codes_of_what_is_drawn(lisp, commands, codes):
     ],
 )
 def test_area(lisp, commands, area):
-    assert lisp(f'(command {commands} "area" "o" "l") (getvar "area")') == pytest.approx(area, rel=1e-9)
+    assert lisp(f'(command {commands} "area" "o" "l") (getvar "area")') == pytest.approx(
+        area, rel=1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -122,7 +148,10 @@ def test_area(lisp, commands, area):
         ('"circle" "3,0" 1 "revolve" "l" "" "0,0" "0,1" ""', [6 * pi**2]),
         (f'{CUBE} "box" "2,2,2" "6,6,6" "union" "all" ""', [120]),
         (f'{CUBE} "box" "2,2,2" "6,6,6" "intersect" "all" ""', [8]),
-        (f'{CUBE} (progn (setq e (entlast)) "sphere") "0,0" 3 "subtract" e "" "l" ""', [64 - 4.5 * pi]),
+        (
+            f'{CUBE} (progn (setq e (entlast)) "sphere") "0,0" 3 "subtract" e "" "l" ""',
+            [64 - 4.5 * pi],
+        ),
         (f'{CUBE} "slice" "l" "" "xy" "0,0,1" "b"', [48, 16]),
         (f'{CUBE} "slice" "l" "" "4,0,0" "0,4,0" "0,0,4" "0,0,0"', [64 / 6]),
         (f'{CUBE} "slice" "l" "" "1,0" "1,4" "0,0"', [16]),
@@ -135,7 +164,9 @@ def test_volume(lisp, commands, volumes):
 
 
 def test_a_profile_is_extruded_along_lines_and_arcs(lisp):
-    lisp('(command "ucs" "x" 90 "pline" "0,0" "0,5" "a" "6,5" "l" "6,3" "" "ucs" "w") (setq path (entlast))')
+    lisp(
+        '(command "ucs" "x" 90 "pline" "0,0" "0,5" "a" "6,5" "l" "6,3" "" "ucs" "w") (setq path (entlast))'
+    )
     lisp('(command "circle" "0,0" 1 "extrude" "l" "" "p" path "erase" path "")')
     assert [entity.volume for entity in lisp.drawn] == pytest.approx([pi * (7 + 3 * pi)], rel=1e-9)
 
@@ -147,9 +178,13 @@ def test_an_axis_runs_from_the_end_that_is_picked(lisp, pick, side):
 
 
 def test_a_fillet_trims_a_line_and_an_arc_to_where_it_touches_them(lisp):
-    lisp('(command "line" "-9,0" "9,0" "" "arc" "c" "0,0" "4,0" "a" 90 "filletrad" 1 "fillet" "8,0" "2.83,2.83")')
+    lisp(
+        '(command "line" "-9,0" "9,0" "" "arc" "c" "0,0" "4,0" "a" 90 "filletrad" 1 "fillet" "8,0" "2.83,2.83")'
+    )
     line, arc, fillet = (item.figure for item in lisp.session.db.entities)
-    assert [*line.start, *line.end, *fillet.center] == pytest.approx([sqrt(24), 0, 0, 9, 0, 0, sqrt(24), 1, 0])
+    assert [*line.start, *line.end, *fillet.center] == pytest.approx(
+        [sqrt(24), 0, 0, 9, 0, 0, sqrt(24), 1, 0]
+    )
     assert [arc.start, arc.end] == pytest.approx([asin(1 / 5), pi / 2])
 
 
@@ -172,7 +207,9 @@ def test_a_circle_that_is_crossed_once_is_not_trimmed(lisp):
 
 
 def test_picks_pass_over_a_layer_that_is_off(lisp):
-    lisp('(command "circle" "0,0" 3 "layer" "m" "a" "" "circle" "0,0" 3 "layer" "s" "0" "off" "a" "")')
+    lisp(
+        '(command "circle" "0,0" 3 "layer" "m" "a" "" "circle" "0,0" 3 "layer" "s" "0" "off" "a" "")'
+    )
     assert lisp(
         '(setq p (polar \'(0 0) 1 3) found (ssget "c" p p)) (list (sslength found) (dxf 8 (ssname found 0)))'
     ) == (1, "0")
@@ -189,7 +226,9 @@ def test_a_profile_is_extruded_along_its_own_normal(lisp):
 
 
 def test_a_trimmed_circle_keeps_its_name_and_a_line_is_split(lisp):
-    lisp('(command "circle" "0,0" 5) (setq c (entlast)) (command "line" "3,-9" "3,9" "" "trim" "" "5,0" "3,0" "")')
+    lisp(
+        '(command "circle" "0,0" 5) (setq c (entlast)) (command "line" "3,-9" "3,9" "" "trim" "" "5,0" "3,0" "")'
+    )
     assert lisp.shown("(list (dxf 0 c) (cos (dxf 50 c)) (sin (dxf 51 c)))") == '("ARC" 0.6 -0.8)'
     assert lisp.types == ["ARC", "LINE", "LINE"]
     assert sorted(entity.length for entity in lisp.drawn)[:2] == pytest.approx([5, 5])
@@ -220,14 +259,23 @@ def test_a_command_runs_over_several_calls(lisp):
         ('"ellipse" "i"', "ELLIPSE: the option Isocircle is not supported"),
         ('"line" "0,0" "1,0" "" "line" "per" "1,0"', "perpendicular snap at the first point"),
         (f'{CUBE} "slice" "l" "" "0,0,1" "1,0,1" "0,1,1" ""', "another plane in each release"),
-        ('"line" "0,0" "4,0" "4,4" "0,4" "c" "line" "0,0" "4,4" "" "region" "all" ""', "loops that share a point"),
-        ('"line" "0,0" "1,0" "" "line" "1.01,0" "2,1" "" "pedit" "m" "all" "" "y" "j" 0.1', "fuzz distance"),
+        (
+            '"line" "0,0" "4,0" "4,4" "0,4" "c" "line" "0,0" "4,4" "" "region" "all" ""',
+            "loops that share a point",
+        ),
+        (
+            '"line" "0,0" "1,0" "" "line" "1.01,0" "2,1" "" "pedit" "m" "all" "" "y" "j" 0.1',
+            "fuzz distance",
+        ),
         ('"line" "0,0" "1,0,1" "" "pedit" "l" "y"', "not parallel to the XY plane"),
         (f'{SQUARE} "offset" 2.5 "l" "1,1"', "vanishes"),
         ('"pline" "0,0" "9,0" "9,9" "5,1" "0,9" "c" "offset" 1 "l" "1,1"', "crosses another"),
         (f'{ELL} "fillet" "r" 5 "fillet" "3,0" "0,3"', "too large"),
         (f'{CUBE} "fillet" "2,0"', "3DSOLID is not supported"),
-        ('"3dpoly" "0,0" "0,0,5" "5,0,5" "" "circle" "0,0" 1 "extrude" "l" "" "p" (entnext)', "sharp corner"),
+        (
+            '"3dpoly" "0,0" "0,0,5" "5,0,5" "" "circle" "0,0" 1 "extrude" "l" "" "p" (entnext)',
+            "sharp corner",
+        ),
         ('"point" \'(1e300 0)', "must be within"),
         ('"line" "0,0" "abc"', 'LINE: "abc" does not answer'),
         ('"circle" "0,0" -1', "radius must be greater than zero"),
@@ -243,7 +291,9 @@ def test_refusal(lisp, commands, message):
 
 
 def test_a_circle_trimmed_by_a_curved_section_ends_on_the_solid(lisp):
-    lisp('(command "torus" "0,0" 50 20 "ucs" "za" "0,40,0" "@0,1,0.2" "section" "l" "" "xy" "") (setq cut (entlast))')
+    lisp(
+        '(command "torus" "0,0" 50 20 "ucs" "za" "0,40,0" "@0,1,0.2" "section" "l" "" "xy" "") (setq cut (entlast))'
+    )
     lisp('(command "circle" "0,0" 30 "trim" cut "" (list (entlast) \'(30 0)) "")')
     for end in ("start", "end"):
         x, y, z = lisp(f"(vlax-curve-get{end}point (entlast))")

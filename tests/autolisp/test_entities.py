@@ -28,8 +28,12 @@ def test_a_centre_is_in_the_object_coordinate_system(lisp):
 
 def test_entmod_and_entdel(lisp):
     lisp('(command "circle" "0,0" 1) (setq e (entlast) old (entget e))')
-    lisp("(entmod (subst '(40 . 2) (assoc 40 old) old)) (entmod (list (cons -1 e) '(8 . \"rims\")))")
-    assert [(entity.length, entity.layer) for entity in lisp.drawn] == [(pytest.approx(4 * pi), "rims")]
+    lisp(
+        "(entmod (subst '(40 . 2) (assoc 40 old) old)) (entmod (list (cons -1 e) '(8 . \"rims\")))"
+    )
+    assert [(entity.length, entity.layer) for entity in lisp.drawn] == [
+        (pytest.approx(4 * pi), "rims")
+    ]
     assert lisp("(entdel e) (list (entget e) (entlast))") == (None, None)
     assert not lisp.drawn
     assert lisp.shown("(entdel e) (eq e (handent (new 5)))") == "T"
@@ -56,7 +60,10 @@ def test_an_incomplete_list_makes_nothing_and_says_so(lisp):
         ('"_X"', [3, 2, 1]),
         ('"X" \'((0 . "line,circ*") (8 . "B"))', [3]),
         ('"X" \'((-4 . ">=") (40 . 2))', [3, 2]),
-        ('"X" \'((-4 . "<OR") (40 . 1) (-4 . "<NOT") (8 . "0") (-4 . "NOT>") (-4 . "OR>"))', [3, 1]),
+        (
+            '"X" \'((-4 . "<OR") (40 . 1) (-4 . "<NOT") (8 . "0") (-4 . "NOT>") (-4 . "OR>"))',
+            [3, 1],
+        ),
         ("\"W\" '(-2.5 -2.5) '(2.5 2.5)", [2, 1]),
         ("\"C\" '(1.5 -1) '(5 1)", [3, 2]),
         ('"F" \'((0 0.1) (2.5 0.1))', [2, 1]),
@@ -74,7 +81,9 @@ def test_ssget(lisp, arguments, radii):
 
 def test_a_locked_layer_is_not_edited(lisp):
     lisp('(command "point" "0,0" "layer" "m" "a" "lo" "0" "" "point" "1,1" "erase" "all" "")')
-    assert lisp('(list (new 8) (cdr (assoc 70 (tblsearch "layer" "0"))) (tblsearch "layer" "b"))') == ("0", 4, None)
+    assert lisp(
+        '(list (new 8) (cdr (assoc 70 (tblsearch "layer" "0"))) (tblsearch "layer" "b"))'
+    ) == ("0", 4, None)
 
 
 def test_curve_functions(lisp):

@@ -69,7 +69,9 @@ CASES = r"""
 """
 
 
-@pytest.mark.parametrize(("source", "expected"), [line.split(" => ") for line in CASES.strip().splitlines()])
+@pytest.mark.parametrize(
+    ("source", "expected"), [line.split(" => ") for line in CASES.strip().splitlines()]
+)
 def test_value(lisp, source, expected):
     assert lisp.shown(source) == expected
 
@@ -90,7 +92,10 @@ def test_value(lisp, source, expected):
         ('(cal "[1,2]+1")', "wrong arguments"),
         ('(cal "acos(2)")', "no real value"),
         ('(setvar "lunits" 9)', "setting rejected"),
-        ("(vl-catch-all-apply 'vlax-get-acad-object nil)", r"vlax-get-acad-object \(COM\) is not supported"),
+        (
+            "(vl-catch-all-apply 'vlax-get-acad-object nil)",
+            r"vlax-get-acad-object \(COM\) is not supported",
+        ),
         ("\n(list 1\n(list 2)", "test.lsp:2: malformed list"),
         ("1)", "extra right parenthesis"),
         ('"abc', "never closed"),
@@ -103,17 +108,35 @@ def test_error(lisp, source, message):
 
 
 def test_printing(lisp, capsys):
-    lisp(r'(print "a") (prin1 "b") (princ "c") (princ (list "d" 1.0)) (terpri) (prompt "\e[2J") (princ)')
+    lisp(
+        r'(print "a") (prin1 "b") (princ "c") (princ (list "d" 1.0)) (terpri) (prompt "\e[2J") (princ)'
+    )
     assert capsys.readouterr().out == '\n"a" "b"c(d 1.0)\n\\033[2J'
 
 
 @pytest.mark.parametrize(
     ("source", "answers", "expected"),
     [
-        ("(list (getint) (getreal) (getstring t) (getreal))", ["3", "1/2", "a b", ""], '(3 0.5 "a b" nil)'),
-        ('(list (getpoint) (getpoint \'(1 1 0) "To: "))', ["1,2", "@2<0"], "((1.0 2.0 0.0) (3.0 1.0 0.0))"),
-        ("(list (getdist '(0 0)) (getdist) (getangle))", ["3,4", "1,1", "1,3", "-90"], "(5.0 2.0 4.71239)"),
-        ('(initget "Yes No eXit") (list (getkword) (progn (initget "Top") (getpoint)))', ["x", "to"], '("eXit" "Top")'),
+        (
+            "(list (getint) (getreal) (getstring t) (getreal))",
+            ["3", "1/2", "a b", ""],
+            '(3 0.5 "a b" nil)',
+        ),
+        (
+            '(list (getpoint) (getpoint \'(1 1 0) "To: "))',
+            ["1,2", "@2<0"],
+            "((1.0 2.0 0.0) (3.0 1.0 0.0))",
+        ),
+        (
+            "(list (getdist '(0 0)) (getdist) (getangle))",
+            ["3,4", "1,1", "1,3", "-90"],
+            "(5.0 2.0 4.71239)",
+        ),
+        (
+            '(initget "Yes No eXit") (list (getkword) (progn (initget "Top") (getpoint)))',
+            ["x", "to"],
+            '("eXit" "Top")',
+        ),
         ('(initget "Ja Nein _Yes No") (getkword)', ["j"], '"Yes"'),
         ('(command "circle" "0,0" 5) (dxf 40 (car (entsel)))', ["5,0"], "5.0"),
         ('(command "point" "1,1" "point" "5,5") (sslength (ssget))', ["w", "0,0", "2,2", ""], "1"),

@@ -9,7 +9,9 @@ SAMPLES = Path(__file__).parents[2] / "samples"
 TURN = np.arange(0, 360, 30)
 
 
-@pytest.mark.parametrize("dimensions", [{}, {"r": 52.5, "AB": 20, "alpha": -40, "xD": -30}, {"r": 25}])
+@pytest.mark.parametrize(
+    "dimensions", [{}, {"r": 52.5, "AB": 20, "alpha": -40, "xD": -30}, {"r": 25}]
+)
 def test_rscr_agrees_with_the_analytic_side(dimensions):
     drawn = mechgeo.load(SAMPLES / "rscr.lsp", show="psi:deg,C").run(dimensions, phi=TURN).graphical
     computed = mechgeo.load("rscr").solve(dimensions, phi=TURN)
@@ -45,7 +47,9 @@ def test_two_cones_agree_with_spherical_trigonometry():
 @pytest.mark.parametrize(("answer", "holes"), [("", 4), ("6", 6)])
 def test_flange_has_its_exact_volume(answer, holes):
     (flange,) = mechgeo.load(SAMPLES / "flange.lsp", answers=[answer]).run().drawing().entities
-    assert flange.volume == pytest.approx(np.pi * ((50**2 - 10**2 - holes * 4**2) * 8 + (20**2 - 10**2) * 17), rel=1e-9)
+    assert flange.volume == pytest.approx(
+        np.pi * ((50**2 - 10**2 - holes * 4**2) * 8 + (20**2 - 10**2) * 17), rel=1e-9
+    )
 
 
 @pytest.mark.parametrize(("rocker", "code"), [("rocker", 0), ("1.01*rocker", 1)])
@@ -54,4 +58,6 @@ def test_a_formula_is_verified_against_a_variable(cli, rocker, code):
         "x = crank*cos(phi) - frame; y = crank*sin(phi); l = hypot(x, y);"
         f"psi = mod(atan2(y, x) - acos((l^2 + rocker^2 - coupler^2) / (2*l*{rocker})), 360)"
     )
-    assert cli("verify", SAMPLES / "four_bar.lsp", "phi=0:330:30", "--formula", formula).code == code
+    assert (
+        cli("verify", SAMPLES / "four_bar.lsp", "phi=0:330:30", "--formula", formula).code == code
+    )

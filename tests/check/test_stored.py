@@ -33,7 +33,8 @@ def test_a_stored_result_opens_whole(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [('{"format": 2}', "upgrade"), ("[1]", "not a result"), ("{", "not a result")]
+    ("text", "cause"),
+    [('{"format": 2}', "upgrade"), ("[1]", "not a result"), ("{", "not a result")],
 )
 def test_another_file_is_refused(write, text, cause):
     with pytest.raises(mechgeo.InputError, match=cause):

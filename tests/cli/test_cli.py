@@ -23,20 +23,35 @@ def test_list_and_info(cli):
     assert "50 mm" in info.out
     assert "Section the cylinder" in info.out
     facts = cli("info", "rscr", "--json").json
-    assert (facts["inputs"], facts["parameters"]["DC"], facts["units"]["psi"]) == (["phi"], 70, "deg")
+    assert (facts["inputs"], facts["parameters"]["DC"], facts["units"]["psi"]) == (
+        ["phi"],
+        70,
+        "deg",
+    )
 
 
 def test_the_table_has_both_sides_and_units(cli):
     run = cli("run", "rscr", "phi=0,120,200")
     assert (run.code, run.err) == (0, "")
     assert "psi [deg]" in run.out
-    assert any(line.split()[:3] == ["200", "25.952068", "25.952068"] for line in run.out.splitlines())
+    assert any(
+        line.split()[:3] == ["200", "25.952068", "25.952068"] for line in run.out.splitlines()
+    )
 
 
 def test_json(cli):
     found = cli("run", "rscr", "r=25", "--json").json
-    assert (found["format"], found["name"], found["parameters"]["r"], found["agrees"]) == (1, "rscr", 25, True)
-    assert [row["at"]["phi"] for row in found["rows"] if row["status"] == "unreachable"] == [120, 150, 180]
+    assert (found["format"], found["name"], found["parameters"]["r"], found["agrees"]) == (
+        1,
+        "rscr",
+        25,
+        True,
+    )
+    assert [row["at"]["phi"] for row in found["rows"] if row["status"] == "unreachable"] == [
+        120,
+        150,
+        180,
+    ]
     assert set(found["rows"][0]) == {"at", "branch", "status", "method", "graphical", "analytic"}
     assert set(found["rows"][4]) == {"at", "branch", "status", "reason"}
     assert found["summary"]["phi_limits"] == pytest.approx([104.51784, 180.684166], abs=1e-6)
@@ -50,7 +65,9 @@ def test_one_side_alone(cli):
 
 def test_lists_give_every_combination(cli):
     found = cli("run", "rscr", "phi=0:90:90", "r=45,50", "--json").json
-    assert [row["at"] for row in found["rows"]] == [{"r": r, "phi": phi} for r in (45, 50) for phi in (0, 90)]
+    assert [row["at"] for row in found["rows"]] == [
+        {"r": r, "phi": phi} for r in (45, 50) for phi in (0, 90)
+    ]
     assert [summary["at"] for summary in found["summaries"]] == [{"r": 45}, {"r": 50}]
     assert "psi_range" in cli("run", "rscr", "phi=0", "r=45,50").out
 
@@ -127,11 +144,23 @@ def test_bad_input_gets_one_line(cli, words, cause):
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
-        ("polar(radius,", "polar(radus,", "crank.py:6: NameError: name 'radus' is not defined; did you mean 'radius'?"),
+        (
+            "polar(radius,",
+            "polar(radus,",
+            "crank.py:6: NameError: name 'radus' is not defined; did you mean 'radius'?",
+        ),
         ("d.point(", "d.piont(", "did you mean 'point'?"),
-        ('print("turning")', "d.intersect(d.circle(X, 1), d.circle(X, 3))[0]", "by 2 mm, so return []"),
+        (
+            'print("turning")',
+            "d.intersect(d.circle(X, 1), d.circle(X, 3))[0]",
+            "by 2 mm, so return []",
+        ),
         ('sweep="phi"', 'sweep={"phi": 5}', "the range of phi is its two ends"),
-        ('print("turning")', "d.circle(ORIGIN, -radius)", "crank.py:5: a radius must be greater than zero"),
+        (
+            'print("turning")',
+            "d.circle(ORIGIN, -radius)",
+            "crank.py:5: a radius must be greater than zero",
+        ),
         ('print("turning")', "print(", "crank.py:5: SyntaxError"),
         ('return [{"B": B}]', "return [B]", "crank.py:3: a solution is a dict"),
         ("phi=0, radius=10", "phi, radius", "crank.py:3: the parameter radius needs a default"),
@@ -146,7 +175,9 @@ def test_a_mistake_in_a_script_gets_its_file_and_line(cli, write, right, wrong, 
 
 def test_help_loads_neither_the_kernel_nor_numpy():
     run = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "mechgeo", "--help"], capture_output=True, text=True
+        [sys.executable, "-X", "importtime", "-m", "mechgeo", "--help"],
+        capture_output=True,
+        text=True,
     )
     assert "run" in run.stdout
     assert "OCP" not in run.stderr

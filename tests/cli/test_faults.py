@@ -30,7 +30,9 @@ print([main(["run", "rscr", "phi=0", "--method", method]) for method in ("both",
         (ZeroDivisionError("two\nlines"), 2, "unexpected ZeroDivisionError: two lines"),
     ],
 )
-def test_a_fault_in_writing_is_one_line_and_keeps_the_earlier_file(cli, write, monkeypatch, fault, code, cause):
+def test_a_fault_in_writing_is_one_line_and_keeps_the_earlier_file(
+    cli, write, monkeypatch, fault, code, cause
+):
     def fail(_, path):
         path.write_text("half")
         raise fault
@@ -60,6 +62,11 @@ def test_a_closed_pipe_does_not_cost_the_files(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
     words = ["run", "rscr", "--method", "analytic", "-o", "table.csv"]
-    run = subprocess.run([sys.executable, "-m", "mechgeo", *words], stdout=writer, stderr=subprocess.PIPE, cwd=tmp_path)
+    run = subprocess.run(
+        [sys.executable, "-m", "mechgeo", *words],
+        stdout=writer,
+        stderr=subprocess.PIPE,
+        cwd=tmp_path,
+    )
     os.close(writer)
     assert (run.returncode, run.stderr.strip()) == (0, b"wrote table.csv")

@@ -8,7 +8,12 @@ import pytest
 import mechgeo
 from mechgeo import InputError
 
-SPAN = {"z_bottom": 3.033370, "z_top": 14.676192, "z_upper_bottom": 32.966630, "z_upper_top": 61.323808}
+SPAN = {
+    "z_bottom": 3.033370,
+    "z_top": 14.676192,
+    "z_upper_bottom": 32.966630,
+    "z_upper_top": 61.323808,
+}
 
 
 def test_the_table_on_both_sides(model, sides):
@@ -26,7 +31,9 @@ def test_the_top_and_bottom_on_both_nappes(model, summaries):
     for figures in summaries(model.run(z=8)):
         assert {name: figures[name] for name in SPAN} == pytest.approx(SPAN, abs=5e-7)
         assert figures["z_upper_top"] == pytest.approx(38 + 4 * 34**0.5, abs=1e-9)
-        assert figures["upper_top"] == pytest.approx((0, -4 - 2 * 34**0.5, 38 + 4 * 34**0.5), abs=1e-9)
+        assert figures["upper_top"] == pytest.approx(
+            (0, -4 - 2 * 34**0.5, 38 + 4 * 34**0.5), abs=1e-9
+        )
     ends = model.run(z=[figures[name] for name in SPAN], all_branches=True, summary=False)
     assert (list(ends.status), ends.agrees) == (["limit"] * 4, True)
     assert ends.graphical["N"][:, 0] == pytest.approx(0, abs=1e-5)
@@ -56,12 +63,16 @@ def test_random_dimensions(model, sides, rng):
         meets = (abs(R1 - R2) < abs(b - c)) & (abs(b - c) < R1 + R2)
         assert ((result.status == "ok") == meets).all()
         x, y, _ = sides(result)[0]["N"][meets].T
-        assert np.r_[np.hypot(x - a, y - b), np.hypot(x - a, y - c)] == pytest.approx(np.r_[R1[meets], R2[meets]])
+        assert np.r_[np.hypot(x - a, y - b), np.hypot(x - a, y - c)] == pytest.approx(
+            np.r_[R1[meets], R2[meets]]
+        )
         met += meets.sum()
     assert met > 25
 
 
-@pytest.mark.parametrize(("given", "N"), [({"z": 0, "b": 10}, (0, 0, 0)), ({"z": 16, "h": 16, "b": 8}, (0, 8, 16))])
+@pytest.mark.parametrize(
+    ("given", "N"), [({"z": 0, "b": 10}, (0, 0, 0)), ({"z": 16, "h": 16, "b": 8}, (0, 8, 16))]
+)
 def test_a_circle_that_shrinks_to_the_vertex_or_the_apex(model, sides, given, N):
     for side in sides(model.run(given)):
         assert side["N"][0] == pytest.approx(N, abs=1e-9)
@@ -71,7 +82,9 @@ def test_coaxial_surfaces_share_whole_circles(model, summaries):
     result = model.run(b=0, z=8)
     assert list(result.status) == ["unreachable"]
     for figures in summaries(result):
-        assert [figures["z_top"], figures["z_upper_top"]] == pytest.approx([28 - 384**0.5, 28 + 384**0.5])
+        assert [figures["z_top"], figures["z_upper_top"]] == pytest.approx(
+            [28 - 384**0.5, 28 + 384**0.5]
+        )
 
 
 def test_a_paraboloid_with_no_width_is_refused(model):

@@ -32,7 +32,9 @@ def test_every_solution_of_the_three_cases(model, sides, given, unknown, expecte
     for side in sides(model.run(given)):
         assert side[unknown] == pytest.approx(expected, abs=5e-7)
         assert side["theta"] == pytest.approx(20, abs=1e-9)
-    assert model.run(given, method="graphical").graphical[unknown] == pytest.approx(expected, abs=5e-7)
+    assert model.run(given, method="graphical").graphical[unknown] == pytest.approx(
+        expected, abs=5e-7
+    )
 
 
 @pytest.mark.parametrize("unknown", LINKS)
@@ -47,23 +49,32 @@ def test_equal_strokes_need_equal_sums_of_squares(model, sides, unknown):
 def test_a_random_crank_rocker_is_found_again_and_none_is_false(model, sides, rng):
     tried = 0
     while tried < 60:
-        l1, l2, l3, l0 = lengths = 10.0 ** rng.integers(-3, 4) * rng.uniform([2, 10, 10, 10], [50, 100, 100, 100])
+        l1, l2, l3, l0 = lengths = 10.0 ** rng.integers(-3, 4) * rng.uniform(
+            [2, 10, 10, 10], [50, 100, 100, 100]
+        )
         if not abs(l0 - l3) < l2 - l1 < l2 + l1 < l0 + l3:
             continue
         tried += 1
-        at_A = [np.degrees(np.arccos((AC**2 + l0**2 - l3**2) / (2 * AC * l0))) for AC in (l2 - l1, l2 + l1)]
+        at_A = [
+            np.degrees(np.arccos((AC**2 + l0**2 - l3**2) / (2 * AC * l0)))
+            for AC in (l2 - l1, l2 + l1)
+        ]
         theta = abs(at_A[0] - at_A[1])
         given, k = dict(zip(LINKS, lengths, strict=True)), (180 + theta) / (180 - theta)
         hidden = given.pop(unknown := LINKS[tried % 4])
         found, _ = sides(model.run(given, k=k))
         assert np.abs(found[unknown] / hidden - 1).min() < 1e-8
         for row, sizes in enumerate(zip(*(found[name] for name in LINKS), strict=True)):
-            assert motion(*sizes) == pytest.approx((k, found["mu_min"][row], found["swing"][row]), rel=2e-3)
+            assert motion(*sizes) == pytest.approx(
+                (k, found["mu_min"][row], found["swing"][row]), rel=2e-3
+            )
 
 
 def test_two_solutions_that_almost_merge_are_both_found(model, sides):
     l2 = np.linspace(40.001, 139.999, 100001)
-    at_A = [np.degrees(np.arccos((AC**2 + 60**2 - 90**2) / (2 * AC * 60))) for AC in (l2 - 10, l2 + 10)]
+    at_A = [
+        np.degrees(np.arccos((AC**2 + 60**2 - 90**2) / (2 * AC * 60))) for AC in (l2 - 10, l2 + 10)
+    ]
     theta = (at_A[0] - at_A[1]).min() + 1e-5
     found, _ = sides(model.run(k=(180 + theta) / (180 - theta), l1=10, l3=90, l0=60))
     assert len(found["l2"]) == 2

@@ -25,7 +25,9 @@ def test_the_extremes(model, summaries):
 def test_it_is_the_spherical_four_bar_with_three_right_angles(model):
     phi = [49.99, 50, 50.01]
     hooke = model.run(phi=phi, summary=False).graphical
-    phi3 = mechgeo.load("spherical-four-bar").solve(phi=phi, alpha1=90, alpha2=90, alpha3=90, alpha4=165)["phi3"]
+    phi3 = mechgeo.load("spherical-four-bar").solve(
+        phi=phi, alpha1=90, alpha2=90, alpha3=90, alpha4=165
+    )["phi3"]
     assert hooke["phi3"] == pytest.approx(phi3)
     assert hooke["ratio"][1] == pytest.approx((phi3[0] - phi3[2]) / 0.02)
 

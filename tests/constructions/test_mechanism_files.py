@@ -34,10 +34,18 @@ def drawn(name, **values):
 @pytest.mark.parametrize("name", FILES)
 def test_the_sides_agree_on_every_assembly_with_other_dimensions(name):
     model, rng = mechgeo.load(name), np.random.default_rng(zlib.crc32(name.encode()))
-    free = {key: each.value for key, each in model.file.dimensions.items() if not isinstance(each.value, str)}
+    free = {
+        key: each.value
+        for key, each in model.file.dimensions.items()
+        if not isinstance(each.value, str)
+    }
     for _ in range(2):
-        values = {key: value * rng.uniform(0.95, 1.05) for key, value in free.items() if key != "ratio"}
-        values |= {key: model.parameters[key].default + rng.uniform(-10, 10) for key in model.inputs}
+        values = {
+            key: value * rng.uniform(0.95, 1.05) for key, value in free.items() if key != "ratio"
+        }
+        values |= {
+            key: model.parameters[key].default + rng.uniform(-10, 10) for key in model.inputs
+        }
         result = model.run(values, all_branches=True, summary=False)
         assert result.disagreements == []
         assert len(result.assembled) >= 2
@@ -56,7 +64,10 @@ def test_the_class_is_the_one_in_the_name(name):
 
 def test_the_inversions_are_one_chain():
     names = [name for name in FILES if name.startswith("four-bar")]
-    sides = [[mechgeo.load(name).parameters[side].default for side in ("AB", "BC", "CD", "AD")] for name in names]
+    sides = [
+        [mechgeo.load(name).parameters[side].default for side in ("AB", "BC", "CD", "AD")]
+        for name in names
+    ]
     assert {frozenset((frozenset(each[::2]), frozenset(each[1::2]))) for each in sides} == {
         frozenset((frozenset((30, 70)), frozenset((80, 90))))
     }
@@ -65,12 +76,17 @@ def test_the_inversions_are_one_chain():
 
 
 def test_the_stroke_of_the_slider_crank():
-    assert summary("slider-crank")["G_slide_range"] == pytest.approx(np.sqrt(130**2 - 15**2) - np.sqrt(70**2 - 15**2))
+    assert summary("slider-crank")["G_slide_range"] == pytest.approx(
+        np.sqrt(130**2 - 15**2) - np.sqrt(70**2 - 15**2)
+    )
 
 
 def test_roberts():
     found = summary("roberts", AB=1)
-    assert (2 * found["E_stray"], found["E_stroke"]) == (pytest.approx(0.00295, abs=5e-6), pytest.approx(0.5))
+    assert (2 * found["E_stray"], found["E_stroke"]) == (
+        pytest.approx(0.00295, abs=5e-6),
+        pytest.approx(0.5),
+    )
     E = drawn("roberts", AB=1, phi=np.linspace(*found["E_stretch"], 61))["E"]
     assert (E[-1, 0], E[0, 0]) == pytest.approx((0.85, 1.35))
     assert np.ptp(E[:, 1]) == pytest.approx(0.00295, abs=5e-6)
@@ -78,9 +94,14 @@ def test_roberts():
 
 def test_chebyshevs_lambda():
     found = summary("chebyshev-lambda", AB=1)
-    assert (2 * found["E_stray"], found["E_stroke"]) == (pytest.approx(0.009754, abs=5e-7), pytest.approx(4))
+    assert (2 * found["E_stray"], found["E_stroke"]) == (
+        pytest.approx(0.009754, abs=5e-7),
+        pytest.approx(4),
+    )
     E = drawn("chebyshev-lambda", AB=1, phi="90:270:0.25")["E"]
-    assert (np.ptp(E[:, 0]), E[:, 1].min(), E[:, 1].max()) == pytest.approx((4, 4, 4.009754), abs=1e-6)
+    assert (np.ptp(E[:, 0]), E[:, 1].min(), E[:, 1].max()) == pytest.approx(
+        (4, 4, 4.009754), abs=1e-6
+    )
 
 
 @pytest.mark.parametrize(("BCE", "stray", "radius"), [(120, 0.042, 7.968), (-120, 0.215, 1.064)])
@@ -88,10 +109,14 @@ def test_chebyshevs_circle(BCE, stray, radius):
     found = summary("chebyshev-circle", AB=1, BCE=BCE)
     assert (found["E_stray"], found["E_radius"]) == pytest.approx((stray, radius), abs=5e-4)
     E = drawn("chebyshev-circle", AB=1, BCE=BCE, phi=np.arange(0, 360, 3))["E"]
-    assert np.abs(np.linalg.norm(E - found["E_centre"], axis=1) - radius).max() == pytest.approx(stray, abs=1e-3)
+    assert np.abs(np.linalg.norm(E - found["E_centre"], axis=1) - radius).max() == pytest.approx(
+        stray, abs=1e-3
+    )
 
 
-@pytest.mark.parametrize(("name", "point", "part"), [("watt", "E", 1e-3), ("evans", "E", 1e-3), ("jansen", "G", 1e-2)])
+@pytest.mark.parametrize(
+    ("name", "point", "part"), [("watt", "E", 1e-3), ("evans", "E", 1e-3), ("jansen", "G", 1e-2)]
+)
 def test_the_approximate_lines(name, point, part):
     found = summary(name)
     assert 0 < found[f"{point}_stray"] < part * found[f"{point}_stroke"]
@@ -134,5 +159,7 @@ def test_the_gallery_shows_every_entry():
     docs = Path(__file__).parents[2] / "docs"
     page = (docs / "gallery.md").read_text(encoding="utf-8")
     assert sorted(re.findall(r"^### `(.*)`", page, re.MULTILINE)) == mechgeo.catalogue()
-    assert {docs / each for each in re.findall(r"\((images/.*?)\)", page)} == set(docs.glob("images/gallery/*"))
+    assert {docs / each for each in re.findall(r"\((images/.*?)\)", page)} == set(
+        docs.glob("images/gallery/*")
+    )
     assert all(mechgeo.load(name).description in page for name in FILES)

@@ -17,7 +17,9 @@ MOBILITY = [
 
 
 @pytest.mark.parametrize(("name", "given", "family", "mobility"), MOBILITY)
-def test_the_pairs_join_the_links_that_are_drawn_and_leave_the_right_freedom(name, given, family, mobility):
+def test_the_pairs_join_the_links_that_are_drawn_and_leave_the_right_freedom(
+    name, given, family, mobility
+):
     model = mechgeo.load(name)
     result = model.run(given, summary=False)
     d = result.drawing()
@@ -25,8 +27,12 @@ def test_the_pairs_join_the_links_that_are_drawn_and_leave_the_right_freedom(nam
     assert {link for joint in d.joints for link in joint.links} == {"frame", *links}
     for joint in d.joints:
         for link in set(joint.links) - {"frame"}:
-            bars = [entity for entity in d.entities if entity.kind == "link" and entity.name == link]
+            bars = [
+                entity for entity in d.entities if entity.kind == "link" and entity.name == link
+            ]
             assert min(d.distance(joint.frame.origin, bar) for bar in bars) < 1e-9
-    assert mechgeo.family_mobility(len(links), [joint.kind for joint in d.joints], family) == mobility
+    assert (
+        mechgeo.family_mobility(len(links), [joint.kind for joint in d.joints], family) == mobility
+    )
     assert None not in model.outputs.values()
     assert result.notes == []

@@ -30,8 +30,12 @@ def test_the_papers_table_on_both_sides(rscr):
         assert side["psi"][result.branch == 2] == pytest.approx(OTHER_PSI, abs=5e-7)
     for figures in both_summaries(result):
         names = ["l_min", "l_max", "psi_min", "psi_max"]
-        assert [figures[n] for n in names] == pytest.approx([35.6517, 92.641727, -25.249394, 25.962573], abs=5e-7)
-        assert [figures["psi_min_at"], figures["psi_max_at"]] == pytest.approx([78.9011, 202.1715], abs=5e-5)
+        assert [figures[n] for n in names] == pytest.approx(
+            [35.6517, 92.641727, -25.249394, 25.962573], abs=5e-7
+        )
+        assert [figures["psi_min_at"], figures["psi_max_at"]] == pytest.approx(
+            [78.9011, 202.1715], abs=5e-5
+        )
         assert (figures["phi_turns_fully"], figures["psi_turns_fully"]) == (True, False)
 
 
@@ -40,7 +44,9 @@ def test_at_an_extreme_the_crank_tip_moves_square_to_the_coupler(rscr):
         for phi in (figures["psi_min_at"], figures["psi_max_at"]):
             near = np.array([phi - 1e-6, phi + 1e-6])
             at = rscr.solve(phi=near)
-            velocity = np.column_stack([-np.cos(np.radians(near)) * np.cos(np.radians(30)), -np.sin(np.radians(near))])
+            velocity = np.column_stack(
+                [-np.cos(np.radians(near)) * np.cos(np.radians(30)), -np.sin(np.radians(near))]
+            )
             assert np.prod(((at["C"] - at["B"])[:, 1:] * velocity).sum(axis=1)) < 0
 
 
@@ -56,7 +62,9 @@ def test_random_dimensions(rscr, rng):
         y = yA - AB * np.sin(np.radians(phi)) * np.cos(np.radians(alpha))
         z = zA + AB * np.cos(np.radians(phi))
         with np.errstate(invalid="ignore"):
-            psi = np.arctan2(y, z) - np.arccos((DC**2 + y**2 + z**2 - r**2) / (2 * DC * np.hypot(y, z)))
+            psi = np.arctan2(y, z) - np.arccos(
+                (DC**2 + y**2 + z**2 - r**2) / (2 * DC * np.hypot(y, z))
+            )
         expected = np.degrees(np.angle(np.exp(1j * psi)))
         assert result.graphical["psi"] == pytest.approx(expected, abs=1e-7, nan_ok=True)
         assembled += len(result.assembled)
@@ -80,7 +88,9 @@ def test_rows_at_and_around_a_limit_agree(rscr):
     assert (list(result.status), result.agrees) == (["limit"], True)
     assert list(rscr.run(r=25, phi=limit, branch=2, method="graphical").status) == ["limit"]
     steps = np.geomspace(1e-13, 1e-5, 60)
-    assert rscr.run(r=25, phi=np.r_[limit - steps, limit + steps], summary=False).disagreements == []
+    assert (
+        rscr.run(r=25, phi=np.r_[limit - steps, limit + steps], summary=False).disagreements == []
+    )
 
 
 def test_a_gap_narrower_than_any_sample_is_found(rscr):
@@ -106,7 +116,9 @@ def test_the_branch_is_the_same_at_any_step(rscr):
     sizes = {"yA": 0, "zA": 10, "AB": 60}
     fine = rscr.run(sizes, phi=range(0, 720, 5), method="graphical", summary=False).graphical["psi"]
     assert np.abs(np.diff(np.unwrap(fine, period=360))).max() < 10
-    coarse = rscr.run(sizes, phi=range(595, -1, -85), method="graphical", summary=False).graphical["psi"]
+    coarse = rscr.run(sizes, phi=range(595, -1, -85), method="graphical", summary=False).graphical[
+        "psi"
+    ]
     assert coarse[::-1] == pytest.approx(fine[:120:17])
 
 
@@ -118,4 +130,6 @@ def test_coinciding_loci_take_their_value_from_continuity(rscr):
 
 def test_solve_never_loads_the_kernel():
     code = "import mechgeo, sys; print(mechgeo.load('rscr').solve(phi=[0, 120])['C'].shape, 'OCP' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "(2, 3) False"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "(2, 3) False"
+    )

@@ -20,7 +20,9 @@ def test_random_dimensions(model, sides, rng):
         given = dict(zip(ARCS, arcs, strict=True)) | {"phi": phi, "radius": radius}
         result = model.run(given, branch=branch, summary=index % 6 == 0)
         t1, t4, turn = np.radians(a1), np.radians(a4), np.radians(phi)
-        B = np.column_stack([np.sin(t1) * np.cos(turn), np.sin(t1) * np.sin(turn), np.full(4, np.cos(t1))])
+        B = np.column_stack(
+            [np.sin(t1) * np.cos(turn), np.sin(t1) * np.sin(turn), np.full(4, np.cos(t1))]
+        )
         D = np.array([np.sin(t4), 0, np.cos(t4)])
         closes = (abs(a2 - a3) < arc(B, D)) & (arc(B, D) < min(a2 + a3, 360 - a2 - a3))
         assert ((result.status == "ok") == closes).all()
@@ -35,7 +37,9 @@ def test_random_dimensions(model, sides, rng):
 
 def test_a_small_one_is_planar(model, sides):
     # The planar four-bar 2, 7, 6, 9 at φ = 0 has the triangle 7, 6, 7.
-    for side in sides(model.run(dict(zip(ARCS, [0.02, 0.07, 0.06, 0.09], strict=True)), phi=0, summary=False)):
+    for side in sides(
+        model.run(dict(zip(ARCS, [0.02, 0.07, 0.06, 0.09], strict=True)), phi=0, summary=False)
+    ):
         assert side["phi3"][0] == pytest.approx(180 - np.degrees(np.arccos(3 / 7)), abs=1e-4)
 
 

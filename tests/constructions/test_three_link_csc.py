@@ -10,7 +10,9 @@ def slides(phi, r, L, h, gamma, sign=1):
     phi, gamma = np.radians(phi), np.radians(gamma)
     with np.errstate(invalid="ignore"):
         q = sign * np.sqrt(L**2 - (h + r * np.sin(phi)) ** 2)
-    return (r * np.cos(phi) * np.cos(gamma) - q) / np.sin(gamma), (r * np.cos(phi) - q * np.cos(gamma)) / np.sin(gamma)
+    return (r * np.cos(phi) * np.cos(gamma) - q) / np.sin(gamma), (
+        r * np.cos(phi) - q * np.cos(gamma)
+    ) / np.sin(gamma)
 
 
 def test_the_recomputed_position_and_strokes(model, sides, summaries):
@@ -31,14 +33,20 @@ def test_random_dimensions(model, sides, rng):
     for index in range(60):
         r, L, h = 10.0 ** rng.integers(-3, 4) * rng.uniform([5, 40, -50], [50, 100, 50])
         phi, gamma, branch = rng.uniform(-360, 720, 3), rng.uniform(3, 90), 1 + index % 2
-        result = model.run(phi=phi, r=r, L=L, h=h, gamma=gamma, branch=branch, summary=index % 15 == 0)
+        result = model.run(
+            phi=phi, r=r, L=L, h=h, gamma=gamma, branch=branch, summary=index % 15 == 0
+        )
         found = np.array([sides(result)[0][name] for name in ("S1", "S2")])
-        assert found == pytest.approx(np.array(slides(phi, r, L, h, gamma, 3 - 2 * branch)), abs=1e-9 * L, nan_ok=True)
+        assert found == pytest.approx(
+            np.array(slides(phi, r, L, h, gamma, 3 - 2 * branch)), abs=1e-9 * L, nan_ok=True
+        )
 
 
 def test_axes_at_right_angles(model, summaries):
     for figures in summaries(model.run(gamma=90, phi=0)):
-        assert [figures["stroke1"], figures["stroke2"]] == pytest.approx([4800**0.5 - 2400**0.5, 40])
+        assert [figures["stroke1"], figures["stroke2"]] == pytest.approx(
+            [4800**0.5 - 2400**0.5, 40]
+        )
 
 
 @pytest.mark.parametrize("h", [60, -60])

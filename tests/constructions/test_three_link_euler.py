@@ -22,18 +22,24 @@ def test_random_dimensions(model, sides, rng):
     for index in range(30):
         R, r, e = 10.0 ** rng.integers(-3, 4) * rng.uniform([170, 10, -80], [250, 80, 80])
         phi, sign = rng.uniform(0, 360, 3), (1, -1)[index % 2]
-        found, _ = sides(model.run(phi=phi, R=R, r=r, e=e, branch=1 + index % 2, summary=index % 10 == 0))
+        found, _ = sides(
+            model.run(phi=phi, R=R, r=r, e=e, branch=1 + index % 2, summary=index % 10 == 0)
+        )
         s, c = np.sin(np.radians(phi)), np.cos(np.radians(phi))
         S, level = sign * np.sqrt(R**2 - e**2 - r**2 - 2 * r * e * c), np.sqrt(R**2 - (r * s) ** 2)
         cosines = [r * s / R, -(e + r * c) / level, R * S * c / (level * np.hypot(S, e * s))]
         assert found["S"] == pytest.approx(S)
         for name, cosine in zip(("nutation", "precession", "spin"), cosines, strict=True):
             assert found[name] == pytest.approx(np.degrees(np.arccos(cosine)), abs=1e-7)
-        angles = np.column_stack([found[name] for name in ("zxz_precession", "nutation", "zxz_spin")])
+        angles = np.column_stack(
+            [found[name] for name in ("zxz_precession", "nutation", "zxz_spin")]
+        )
         axes, A = Rotation.from_euler("ZXZ", angles, degrees=True).as_matrix(), found["A"]
         x_axis = np.cross(np.cross(np.outer(S, [1, 0, 0]) - [0, e, 0], A), A)
         assert axes[:, :, 2] == pytest.approx(A / R)
-        assert axes[:, :, 0] == pytest.approx(x_axis / np.linalg.norm(x_axis, axis=1, keepdims=True))
+        assert axes[:, :, 0] == pytest.approx(
+            x_axis / np.linalg.norm(x_axis, axis=1, keepdims=True)
+        )
 
 
 def test_the_plans_give_the_rates_of_the_constructed_slide(model, sides):
@@ -48,6 +54,8 @@ def test_at_a_limit_there_is_a_position_but_no_rate(model, summaries):
     limit = np.degrees(np.arccos(0.5))
     for figures in summaries(result):
         assert figures["phi_limits"] == pytest.approx([limit, 360 - limit])
-    near = model.run(R=130, r=70, e=80, phi=limit + np.r_[0, np.geomspace(1e-12, 1, 40)], summary=False)
+    near = model.run(
+        R=130, r=70, e=80, phi=limit + np.r_[0, np.geomspace(1e-12, 1, 40)], summary=False
+    )
     assert (near.status[0], near.disagreements) == ("limit", [])
     assert [np.isnan(near.graphical["S_speed"][row]) for row in (0, -1)] == [True, False]

@@ -15,13 +15,19 @@ def in_follower(points, phi2, S2):
 def test_random_dimensions(model, sides, rng, curved):
     for index in range(30):
         scale = 10.0 ** rng.integers(-3, 4)
-        r, h, h1, bend, *M = scale * rng.uniform([5, -40, -40, 90, -50, -50, -50], [40, 40, 40, 200, 50, 50, 50])
+        r, h, h1, bend, *M = scale * rng.uniform(
+            [5, -40, -40, 90, -50, -50, -50], [40, 40, 40, 200, 50, 50, 50]
+        )
         gamma, Psi, bend = rng.uniform(0, 180), rng.uniform(70, 110), bend * rng.choice([-1, 1])
-        given = {"r": r, "h": h, "h1": h1, "gamma": gamma, "Psi": Psi} | dict(zip(["xM", "yM", "zM"], M, strict=True))
+        given = {"r": r, "h": h, "h1": h1, "gamma": gamma, "Psi": Psi} | dict(
+            zip(["xM", "yM", "zM"], M, strict=True)
+        )
         given |= {"phi": rng.uniform(0, 360, 3)} | ({"bend": bend} if curved else {})
         found, _ = sides(model.run(given, all_branches=True, summary=index % 10 == 0))
         assert len(found["r2"]) == (6 if curved else 3)
-        assert in_follower(found["M"], found["phi2"], found["S2"]) - M == pytest.approx(0, abs=1e-9 * scale)
+        assert in_follower(found["M"], found["phi2"], found["S2"]) - M == pytest.approx(
+            0, abs=1e-9 * scale
+        )
         x, y, z = in_follower(found["A"], found["phi2"], found["S2"]).T
         s, c = np.sin(np.radians(Psi)), np.cos(np.radians(Psi))
         off = np.hypot(x + bend * c, y - bend * s) - abs(bend) if curved else x * c - y * s
@@ -36,11 +42,15 @@ def test_with_square_axes_it_is_a_scotch_yoke(model, sides):
 
 def test_with_one_axis_it_is_a_coupling(model, sides):
     for side in sides(model.run(phi=[10, 100], gamma=0, h=0)):
-        assert np.r_[side["phi2"], side["S2"], side["r2"]] == pytest.approx([10, 100, 10, 10, 40, 40])
+        assert np.r_[side["phi2"], side["S2"], side["r2"]] == pytest.approx(
+            [10, 100, 10, 10, 40, 40]
+        )
 
 
 def test_a_tube_that_hardly_bends_is_straight(model):
-    straight, curved = (model.run(given, Psi=60, summary=False).graphical["M"] for given in ({}, {"bend": 1e6}))
+    straight, curved = (
+        model.run(given, Psi=60, summary=False).graphical["M"] for given in ({}, {"bend": 1e6})
+    )
     assert curved == pytest.approx(straight, abs=0.005)
 
 

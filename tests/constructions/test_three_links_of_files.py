@@ -19,7 +19,12 @@ def levers(driver, follower, pivot, gap, kind="R", order=("driver", "follower"))
     links = {
         "frame": {"A": [0, 0, 0], "D": line(pivot)},
         "driver": {"A": [0, 0, 0], "K": line(driver), "S": list(driver[0]), "T": tip(driver)},
-        "follower": {"D": [0, 0, 0], "K": line(follower), "L": list(follower[0]), "M": tip(follower)},
+        "follower": {
+            "D": [0, 0, 0],
+            "K": line(follower),
+            "L": list(follower[0]),
+            "M": tip(follower),
+        },
     }
     joints = {"K": {"kind": "crossed-bars", "gap": gap, "links": list(order)}, "D": kind}
     return Mechanism(space="spatial", links=links, joints=joints, drives={"phi": "A"})
@@ -44,7 +49,11 @@ def test_a_level_lever_is_a_tangent_to_an_upright_pin(gap):
 
     to_pin = 30 * np.exp(1j * np.radians(70)) - 100
     aside = np.arcsin(gap / abs(to_pin))
-    angles = {np.angle(way * to_pin * np.exp(1j * side * aside), deg=True) for side in (1, -1) for way in (1, -1)}
+    angles = {
+        np.angle(way * to_pin * np.exp(1j * side * aside), deg=True)
+        for side in (1, -1)
+        for way in (1, -1)
+    }
     assert sorted(result.graphical["D_angle"]) == pytest.approx(sorted(angles), abs=1e-9)
     assert result.graphical["K_angle"] == pytest.approx(90)
     assert result.graphical["K_slide"] == pytest.approx(20)
@@ -78,7 +87,9 @@ def test_any_two_bars_keep_their_gap_on_both_sides(seed):
 
 def test_a_wrong_cylinder_fails_the_check(monkeypatch):
     tube = mechgeo.kernel.solids.tube
-    monkeypatch.setattr("mechgeo.kernel.solids.tube", lambda frame, radius, half: tube(frame, radius * 1.001, half))
+    monkeypatch.setattr(
+        "mechgeo.kernel.solids.tube", lambda frame, radius, half: tube(frame, radius * 1.001, half)
+    )
     assert not mechgeo.load("three-link-levers").run(phi=40, summary=False).agrees
 
 
@@ -111,10 +122,14 @@ def test_the_slotted_tube_keeps_the_pin_in_the_plane_of_its_slot():
     pin = out * np.sin(np.radians(20)) + [0, 0, np.cos(np.radians(20))]
     arm = np.cross(np.cross(tube, pin), tube)
     assert result.graphical["B_slide"] == pytest.approx(np.linalg.norm(tube, axis=1))
-    assert result.graphical["M"] == pytest.approx([100, 0, 50] + 35 * arm / np.linalg.norm(arm, axis=1)[:, None])
+    assert result.graphical["M"] == pytest.approx(
+        [100, 0, 50] + 35 * arm / np.linalg.norm(arm, axis=1)[:, None]
+    )
 
 
-@pytest.mark.parametrize(("name", "classes"), [("three-link-levers", [1, 5, 5]), ("three-link-slot", [3, 3, 5])])
+@pytest.mark.parametrize(
+    ("name", "classes"), [("three-link-levers", [1, 5, 5]), ("three-link-slot", [3, 3, 5])]
+)
 def test_each_has_its_pair_classes_one_freedom_and_solids_that_clear(name, classes):
     model = mechgeo.load(name)
     result = model.run()

@@ -44,8 +44,12 @@ def test_curves_have_their_measures(d):
     arc = d.arc_through((1, 0, 0), (0, 0, 1), (0, 0, -1))
     assert (arc.radius, arc.length, *arc.center) == near(1, 1.5 * math.pi, 0, 0, 0)
     assert tuple(d.ellipse(ORIGIN, 1, 3, start=0, end=90).end) == near(0, 3, 0)
-    assert d.parabola(ORIGIN, Y, (1, 1), half=True).length == pytest.approx(5**0.5 / 2 + math.asinh(2) / 4)
-    assert d.spline([polar(1, a) for a in range(0, 360, 10)], closed=True).length == pytest.approx(math.tau, 1e-4)
+    assert d.parabola(ORIGIN, Y, (1, 1), half=True).length == pytest.approx(
+        5**0.5 / 2 + math.asinh(2) / 4
+    )
+    assert d.spline([polar(1, a) for a in range(0, 360, 10)], closed=True).length == pytest.approx(
+        math.tau, 1e-4
+    )
     assert d.join([d.line(X, Y), d.line(ORIGIN, Y), d.line(ORIGIN, X)]).closed
 
 
@@ -64,9 +68,9 @@ def test_trimming_a_circle_leaves_the_arc_away_from_the_pick(d, toward):
     arc = d.trim(circle, d.sphere(polar(2, toward), 2), pick=polar(3, toward))
     assert (arc.kind, arc.name, circle.erased) == ("arc", "rim", True)
     assert (*arc.start, *arc.end) == near(*polar(2, toward + 60), *polar(2, toward - 60))
-    assert d.trim(circle, d.circle(polar(2, toward), 2), pick=polar(-3, toward)).length == pytest.approx(
-        math.tau * 2 / 3
-    )
+    assert d.trim(
+        circle, d.circle(polar(2, toward), 2), pick=polar(-3, toward)
+    ).length == pytest.approx(math.tau * 2 / 3)
 
 
 def test_trimming_lines(d):
@@ -102,12 +106,16 @@ def test_projections_perpendiculars_and_bisectors(d):
 
 def test_distances_and_angles(d):
     circle = d.circle((3, 4, 0), 2)
-    assert (d.distance(circle, d.xline(ORIGIN, Z)), d.greatest_distance(circle, ORIGIN)) == near(3, 7)
+    assert (d.distance(circle, d.xline(ORIGIN, Z)), d.greatest_distance(circle, ORIGIN)) == near(
+        3, 7
+    )
     assert d.distance(d.xline(ORIGIN, X), d.xline((50, 9, 2), (1, 0.1, 0))) == pytest.approx(2)
     assert d.distance(d.sphere(ORIGIN, 1), d.sphere(5 * X, 2)) == pytest.approx(2)
     assert d.distance(d.sphere(7 * Z, 1), d.plane()) == pytest.approx(6)
     assert d.distance(ORIGIN, d.sphere(ORIGIN, 3)) == pytest.approx(3)
-    assert [d.angle(X, polar(1, a, z=5), about=Z) for a in (1e-9, 100, 180, 260)] == near(1e-9, 100, 180, -100)
+    assert [d.angle(X, polar(1, a, z=5), about=Z) for a in (1e-9, 100, 180, 260)] == near(
+        1e-9, 100, 180, -100
+    )
     assert d.angle(X, -Y) == pytest.approx(90)
 
 
@@ -116,7 +124,10 @@ def test_steps_and_layers_are_recorded_in_order(d):
         profile = d.line(X, X + Z)
     with d.step("Revolve it"):
         tube = d.revolve(profile, name="tube")
-    assert [(step.text, step.entities) for step in d.steps] == [("Draw a profile", [profile]), ("Revolve it", [tube])]
+    assert [(step.text, step.entities) for step in d.steps] == [
+        ("Draw a profile", [profile]),
+        ("Revolve it", [tube]),
+    ]
     assert (profile.layer, tube.layer, d.entities) == ("helpers", "surfaces", [tube])
 
 
@@ -133,7 +144,9 @@ def test_text_moves_with_its_plane(d):
 
 
 def test_a_spherical_link_is_drawn_in_arcs(d):
-    assert d.link("plate", 2 * X, 2 * Y, 2 * Z, closed=True, about=ORIGIN).length == pytest.approx(3 * math.pi)
+    assert d.link("plate", 2 * X, 2 * Y, 2 * Z, closed=True, about=ORIGIN).length == pytest.approx(
+        3 * math.pi
+    )
 
 
 def test_shapes_are_cadquery_objects(d):

@@ -48,7 +48,9 @@ def test_dxf_holds_true_entities_in_their_planes(result, tmp_path):
     assert tuple(crank.dxf.extrusion) == pytest.approx((3**0.5 / 2, 0.5, 0))
     arc = space.query("ARC[layer=='loci']")[0]
     assert (arc.dxf.radius, *arc.end_point) == pytest.approx((70, *C), abs=1e-6)
-    lengths = [line.dxf.start.distance(line.dxf.end) for line in space.query("LINE[layer=='links']")]
+    lengths = [
+        line.dxf.start.distance(line.dxf.end) for line in space.query("LINE[layer=='links']")
+    ]
     assert lengths[:4] == pytest.approx([30, 45, 100, 70])
 
 
@@ -75,9 +77,13 @@ def test_dxf_holds_ellipses_parabolas_and_splines(tmp_path):
 
 def test_csv(result, tmp_path):
     result.export(tmp_path / "table.csv")
-    rows = list(csv.DictReader((tmp_path / "table.csv").read_text(encoding="utf-8-sig").splitlines()))
+    rows = list(
+        csv.DictReader((tmp_path / "table.csv").read_text(encoding="utf-8-sig").splitlines())
+    )
     assert float(rows[2]["psi graphical [deg]"]) == pytest.approx(25.952068, abs=1e-6)
-    assert [float(rows[0][f"C.{axis} analytic [mm]"]) for axis in "xyz"] == pytest.approx(C, abs=1e-6)
+    assert [float(rows[0][f"C.{axis} analytic [mm]"]) for axis in "xyz"] == pytest.approx(
+        C, abs=1e-6
+    )
 
 
 def test_a_failed_export_leaves_the_earlier_file(result, tmp_path, monkeypatch):

@@ -15,7 +15,9 @@ from mechgeo.export.scene import Scene
 
 def formula(phi, crank, rod, slip):
     reach = sqrt(rod**2 - (crank * sin(phi)) ** 2)
-    return [{"s": crank * cos(phi) + sign * reach + slip, "B": polar(crank, phi)} for sign in (1, -1)]
+    return [
+        {"s": crank * cos(phi) + sign * reach + slip, "B": polar(crank, phi)} for sign in (1, -1)
+    ]
 
 
 @construction(analytic=formula, sweep="phi", outputs={"s": Coordinate}, extremes="s")
@@ -38,7 +40,9 @@ def test_speed_and_acceleration():
     assert (line.x[0], line.x[-1], len(dots.x)) == (0, 360, 12)
     assert line.y == pytest.approx(20 * np.cos(t) + reach)
     speed = -20 * np.sin(t) - 200 * np.sin(2 * t) / reach
-    acceleration = -20 * np.cos(t) - 400 * np.cos(2 * t) / reach - (200 * np.sin(2 * t)) ** 2 / reach**3
+    acceleration = (
+        -20 * np.cos(t) - 400 * np.cos(2 * t) / reach - (200 * np.sin(2 * t)) ** 2 / reach**3
+    )
     assert found["s speed [mm/s]"].series[0].y == pytest.approx(3 * speed, abs=0.01)
     assert found["s acceleration [mm/s²]"].series[0].y == pytest.approx(9 * acceleration, abs=0.2)
     assert "3 rad/s" in caption(Scene(result))
@@ -53,7 +57,11 @@ def test_the_error_is_graphical_minus_analytic():
 
 
 def test_curves_stop_at_the_limits_on_every_branch():
-    lines = [each for each in by_label(slider.run(rod=10, all_branches=True))["s [mm]"].series if not each.dots]
+    lines = [
+        each
+        for each in by_label(slider.run(rod=10, all_branches=True))["s [mm]"].series
+        if not each.dots
+    ]
     assert [line.label for line in lines] == ["branch 1", "branch 2"]
     for line in lines:
         runs = np.split(line.x, np.flatnonzero(np.isnan(line.x)))
@@ -63,7 +71,10 @@ def test_curves_stop_at_the_limits_on_every_branch():
 
 def test_a_curve_for_each_dimension_and_none_between_paired_rows():
     lines = [each for each in by_label(slider.run(rod=[60, 80]))["s [mm]"].series if not each.dots]
-    assert [(line.label, line.y.max()) for line in lines] == [("rod = 60 mm", 80), ("rod = 80 mm", 100)]
+    assert [(line.label, line.y.max()) for line in lines] == [
+        ("rod = 60 mm", 80),
+        ("rod = 80 mm", 100),
+    ]
     line, _ = by_label(slider.run(phi=[0, 90, 180], rod=[60, 70, 80], paired=True))["s [mm]"].series
     assert line.y == pytest.approx([80, 4500**0.5, 60])
 
@@ -85,7 +96,10 @@ def test_the_picture_repeats_and_holds_no_markup(tmp_path):
     result = slider.run(summary=False)
     first, second = result.export(*(f"diagram:{tmp_path / name}" for name in ("1.svg", "2.svg")))
     assert first.read_bytes() == second.read_bytes()
-    assert not {each.tag.split("}")[-1] for each in ElementTree.parse(first).iter()} & {"b", "script"}
+    assert not {each.tag.split("}")[-1] for each in ElementTree.parse(first).iter()} & {
+        "b",
+        "script",
+    }
 
 
 def test_without_an_input_there_is_no_diagram(tmp_path):
@@ -122,7 +136,10 @@ def test_an_angle_is_drawn_in_the_turn_of_its_extremes():
 def test_with_several_curves_each_coordinate_has_a_chart():
     found = by_label(slider.run(crank=[10, 20]))
     lines = [each for each in found["B.y [mm]"].series if not each.dots]
-    assert [(line.label, line.y.max()) for line in lines] == [("crank = 10 mm", 10), ("crank = 20 mm", 20)]
+    assert [(line.label, line.y.max()) for line in lines] == [
+        ("crank = 10 mm", 10),
+        ("crank = 20 mm", 20),
+    ]
     assert lines[0].colour != lines[1].colour
 
 
@@ -131,10 +148,15 @@ def test_a_study_leaves_the_cell_of_no_limits_empty(tmp_path):
     slider.run(rod=[10, 70], phi=0).export(f"study:{tmp_path / 'study.csv'}")
     with (tmp_path / "study.csv").open(encoding="utf-8") as file:
         short, long = (row["phi_limits [deg]"] for row in csv.DictReader(file))
-    assert ([float(x) for x in short.strip("()").split()], long) == (pytest.approx([30, 150, 210, 330]), "")
+    assert ([float(x) for x in short.strip("()").split()], long) == (
+        pytest.approx([30, 150, 210, 330]),
+        "",
+    )
 
 
 def test_a_steady_speed_is_a_flat_line():
     """A crank geared 1:2 to one at 1 rad/s."""
-    low, high = by_label(mechgeo.load("five-bar-geared").run(summary=False))["E angle speed [deg/s]"].y_range
+    low, high = by_label(mechgeo.load("five-bar-geared").run(summary=False))[
+        "E angle speed [deg/s]"
+    ].y_range
     assert low + 10 < np.degrees(2) < high - 10

@@ -14,7 +14,12 @@ import mechgeo
 from mechgeo import ORIGIN, construction, polar
 
 SAMPLES = Path(__file__).parents[2] / "samples"
-FLAGS = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
+FLAGS = [
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
 FLAGS += ["--disable-sync", "--enable-unsafe-swiftshader"]
 NAMED = "(name) => document.getElementById('stage').data?.some((trace) => trace.name === name)"
 
@@ -31,7 +36,11 @@ def browser():
 @contextmanager
 def opened(browser, path):
     """The page, which must give no error and ask for nothing but itself."""
-    page, errors, requests = (browser.new_page(viewport={"width": 1000, "height": 700}, offline=True), [], [])
+    page, errors, requests = (
+        browser.new_page(viewport={"width": 1000, "height": 700}, offline=True),
+        [],
+        [],
+    )
     page.set_default_timeout(90_000)
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.on("pageerror", lambda error: errors.append(str(error)))
@@ -44,7 +53,9 @@ def opened(browser, path):
 
 
 def picture(page):
-    return np.asarray(Image.open(io.BytesIO(page.locator("#stage").screenshot())).convert("RGB"), dtype=int)
+    return np.asarray(
+        Image.open(io.BytesIO(page.locator("#stage").screenshot())).convert("RGB"), dtype=int
+    )
 
 
 def wait_for_point(page, name, at):
@@ -63,7 +74,9 @@ def test_the_report_of_rscr(browser, tmp_path):
         wait_for_point(page, "C", model.solve(phi=0)["C"][0])
         before = picture(page)
         red, green, blue = before.transpose(2, 0, 1)
-        assert min((each > 30).sum() for each in (red - green, green - red, blue - green)) > 300  # the three links
+        assert (
+            min((each > 30).sum() for each in (red - green, green - red, blue - green)) > 300
+        )  # the three links
 
         page.locator("#slider").fill("60")
         assert page.inner_text("#readout") == "φ = 120°"
@@ -82,7 +95,9 @@ def test_the_report_of_rscr(browser, tmp_path):
 
         page.click("#show-motion")
         page.click("#play")
-        page.wait_for_function("() => document.getElementById('readout').textContent !== 'φ = 120°'")
+        page.wait_for_function(
+            "() => document.getElementById('readout').textContent !== 'φ = 120°'"
+        )
         page.click("#play")
 
         page.select_option("#assembly", index=0)
@@ -117,12 +132,18 @@ def test_a_planar_report_leads_with_what_moves(browser, tmp_path):
             """() => document.getElementById('stage').layout?.scene.annotations.some(
                 (label) => label.text.split(', ').sort().join() === 'C,G')"""
         )
-        assert page.evaluate("stage.camera.eye") == {"x": 0, "y": 0, "z": 5}  # square on, so circles are round
+        assert page.evaluate("stage.camera.eye") == {
+            "x": 0,
+            "y": 0,
+            "z": 5,
+        }  # square on, so circles are round
 
 
 def test_a_notebook_shows_the_report(browser, tmp_path):
     result = mechgeo.load(SAMPLES / "four_bar.toml").run(phi=[0, 90], summary=False)
-    (tmp_path / "cell.html").write_text(f'<meta charset="utf-8">{result._repr_html_()}', encoding="utf-8")
+    (tmp_path / "cell.html").write_text(
+        f'<meta charset="utf-8">{result._repr_html_()}', encoding="utf-8"
+    )
     with opened(browser, tmp_path / "cell.html") as page:
         cell = page.frame_locator("iframe")
         cell.locator("#stage canvas").wait_for()
@@ -135,18 +156,28 @@ def test_a_stored_result_shows_its_table(tmp_path):
 
 
 def test_the_gif_turns_the_crank_once(tmp_path):
-    (path,) = mechgeo.load(SAMPLES / "four_bar.toml").run(summary=False).export(tmp_path / "motion.gif")
+    (path,) = (
+        mechgeo.load(SAMPLES / "four_bar.toml").run(summary=False).export(tmp_path / "motion.gif")
+    )
     with Image.open(path) as gif:
         assert gif.info["loop"] == 0
-        frames = [np.asarray(frame.convert("RGB"), dtype=int) for frame in ImageSequence.Iterator(gif)]
+        frames = [
+            np.asarray(frame.convert("RGB"), dtype=int) for frame in ImageSequence.Iterator(gif)
+        ]
     assert all((frame[0, 0] == 255).all() for frame in frames)
-    reds = np.array([np.argwhere(frame[..., 0] - frame[..., 1] > 70).mean(axis=0) for frame in frames])
+    reds = np.array(
+        [np.argwhere(frame[..., 0] - frame[..., 1] > 70).mean(axis=0) for frame in frames]
+    )
     down, right = (reds - reds.mean(axis=0)).T
     bearings = np.unwrap(np.arctan2(-down, right)[[*range(len(frames)), 0]])
     assert bearings[-1] - bearings[0] == pytest.approx(2 * np.pi)
 
 
 def test_the_gif_of_a_construction_has_a_frame_for_each_position(tmp_path):
-    (path,) = mechgeo.load("cone-paraboloid").run(z=[4, 8, 12], summary=False).export(tmp_path / "cuts.gif")
+    (path,) = (
+        mechgeo.load("cone-paraboloid")
+        .run(z=[4, 8, 12], summary=False)
+        .export(tmp_path / "cuts.gif")
+    )
     with Image.open(path) as gif:
         assert gif.n_frames == 3

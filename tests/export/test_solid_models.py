@@ -19,7 +19,9 @@ SAMPLES = Path(__file__).parents[2] / "samples"
 
 
 def mechanism(space, links, joints):
-    tables = "".join(f"[links.{name}]\n" + points.replace("; ", "\n") + "\n" for name, points in links.items())
+    tables = "".join(
+        f"[links.{name}]\n" + points.replace("; ", "\n") + "\n" for name, points in links.items()
+    )
     return f'space = "{space}"\n{tables}[joints]\n{joints}\n[drives.phi]\njoint = "A"\n'
 
 
@@ -32,8 +34,15 @@ def spatial(links, joints):
 
 
 def four_bar(crank, coupler, rocker, frame):
-    lengths = {"frame": ("AD", frame), "crank": ("AB", crank), "coupler": ("BC", coupler), "rocker": ("DC", rocker)}
-    return planar({name: f"{a} = [0, 0]; {b} = [{length}, 0]" for name, ((a, b), length) in lengths.items()})
+    lengths = {
+        "frame": ("AD", frame),
+        "crank": ("AB", crank),
+        "coupler": ("BC", coupler),
+        "rocker": ("DC", rocker),
+    }
+    return planar(
+        {name: f"{a} = [0, 0]; {b} = [{length}, 0]" for name, ((a, b), length) in lengths.items()}
+    )
 
 
 PLANAR = {
@@ -82,11 +91,20 @@ PLANAR = {
 }
 
 LEVEL = "axis = [0, 1, 0]"
-SWASH = {"frame": "A = [0, 0, 0]; G = [30, 0, 0]", "swash": "A = [0, 0, 0]; E = { at = [0, 0, 30], axis = [3, 0, 10] }"}
+SWASH = {
+    "frame": "A = [0, 0, 0]; G = [30, 0, 0]",
+    "swash": "A = [0, 0, 0]; E = { at = [0, 0, 30], axis = [3, 0, 10] }",
+}
 SPATIAL = {
-    "point-on-plane": spatial({**SWASH, "follower": "G = [0, 0, 0]; E = [0, 0, -40]"}, 'G = "P"\nE = "point-on-plane"'),
+    "point-on-plane": spatial(
+        {**SWASH, "follower": "G = [0, 0, 0]; E = [0, 0, -40]"}, 'G = "P"\nE = "point-on-plane"'
+    ),
     "planar": spatial(
-        {**SWASH, "shoe": "E = [0, 0, 0]; B = [0, 0, 15]", "piston": "G = [0, 0, 0]; B = [0, 0, -40]"},
+        {
+            **SWASH,
+            "shoe": "E = [0, 0, 0]; B = [0, 0, 15]",
+            "piston": "G = [0, 0, 0]; B = [0, 0, -40]",
+        },
         'G = "P"\nB = "S"\nE = "planar"',
     ),
     "universal": spatial(
@@ -157,9 +175,15 @@ def test_pins_fit_their_bores(sample):
     parts = solids(sample.assembly(1, width=8, fit=0.3))
     B, C = sample.analytic["B"][1], sample.analytic["C"][1]
     for at, links in ((B, ("crank", "coupler")), (C, ("rocker", "coupler"))):
-        circles = [[edge for edge in parts[link].Edges() if edge.geomType() == "CIRCLE"] for link in links]
+        circles = [
+            [edge for edge in parts[link].Edges() if edge.geomType() == "CIRCLE"] for link in links
+        ]
         radii = [
-            min(edge.radius() for edge in edges if edge.arcCenter().toTuple()[:2] == pytest.approx(at[:2]))
+            min(
+                edge.radius()
+                for edge in edges
+                if edge.arcCenter().toTuple()[:2] == pytest.approx(at[:2])
+            )
             for edges in circles
         ]
         assert abs(radii[0] - radii[1]) == pytest.approx(0.3)
@@ -169,7 +193,9 @@ def test_pins_fit_their_bores(sample):
 def test_plain_step_has_two_groups(sample, tmp_path):
     sample.export(tmp_path / "both.step", f"construction:{tmp_path / 'alone.step'}")
     both, alone = ((tmp_path / name).read_text() for name in ("both.step", "alone.step"))
-    assert all(f"PRODUCT('{name}'" in both for name in ("construction", "assembly", "frame", "phi=200"))
+    assert all(
+        f"PRODUCT('{name}'" in both for name in ("construction", "assembly", "frame", "phi=200")
+    )
     assert "PRODUCT('assembly'" not in alone
     assert len(cadquery.importers.importStep(str(tmp_path / "both.step")).solids().vals()) == 4
 
@@ -180,11 +206,15 @@ def test_stl_is_closed_and_has_the_volume_of_the_parts(sample, tmp_path):
     reader.SetFileName(str(tmp_path / "model.stl"))
     reader.Update()
     mesh = reader.GetOutput()
-    faces = [[mesh.GetCell(n).GetPointId(k) for k in range(3)] for n in range(mesh.GetNumberOfCells())]
+    faces = [
+        [mesh.GetCell(n).GetPointId(k) for k in range(3)] for n in range(mesh.GetNumberOfCells())
+    ]
     sides = Counter((face[k - 1], face[k]) for face in faces for k in range(3))
     assert all(count == 1 == sides[b, a] for (a, b), count in sides.items())
     volume = np.linalg.det([[mesh.GetPoint(k) for k in face] for face in faces]).sum() / 6
-    assert volume == pytest.approx(sum(part.Volume() for part in solids(sample.assembly()).values()), rel=5e-3)
+    assert volume == pytest.approx(
+        sum(part.Volume() for part in solids(sample.assembly()).values()), rel=5e-3
+    )
 
 
 @pytest.mark.parametrize("ending", [".glb", ".gltf"])
@@ -200,8 +230,15 @@ def test_gltf_is_in_metres_with_y_up_and_moves(sample, tmp_path, ending):
     assert np.multiply(bounds, 1000) == pytest.approx(expected, abs=0.2)
     assert reader.GetNumberOfAnimations() == 1
     data = path.read_bytes()
-    document = json.loads(data if ending == ".gltf" else data[20 : 20 + struct.unpack_from("<I", data, 12)[0]])
-    assert {node["name"] for node in document["nodes"][1:]} == {"frame", "crank", "coupler", "rocker"}
+    document = json.loads(
+        data if ending == ".gltf" else data[20 : 20 + struct.unpack_from("<I", data, 12)[0]]
+    )
+    assert {node["name"] for node in document["nodes"][1:]} == {
+        "frame",
+        "crank",
+        "coupler",
+        "rocker",
+    }
 
 
 def test_a_drawing_with_no_links_gives_its_own_solids(tmp_path):
@@ -211,7 +248,9 @@ def test_a_drawing_with_no_links_gives_its_own_solids(tmp_path):
         return [{"P": d.point(ORIGIN)}]
 
     block.run().export(f"assembly:{tmp_path / 'block.step'}")
-    assert cadquery.importers.importStep(str(tmp_path / "block.step")).val().Volume() == pytest.approx(24)
+    assert cadquery.importers.importStep(
+        str(tmp_path / "block.step")
+    ).val().Volume() == pytest.approx(24)
     with pytest.raises(mechgeo.InputError, match="no solid model"):
         block.run().clearance()
 
@@ -237,7 +276,9 @@ def test_no_default_planar_model_collides(name, write):
     assert not found.collides
     assert found.least == pytest.approx(found.fit)
     # Once more without its bounds: by Booleans of the whole parts.
-    parts = solids(result.assembly(next(k for k, row in enumerate(result.rows) if k > 2 and row.values)))
+    parts = solids(
+        result.assembly(next(k for k, row in enumerate(result.rows) if k > 2 and row.values))
+    )
     assert all(part.isValid() and len(part.Solids()) == 1 for part in parts.values())
     assert not any(volume_shared(a, b) for a, b in combinations(parts.values(), 2))
 
@@ -266,14 +307,18 @@ def test_a_slot_through_its_own_pivot_is_reported(write, tmp_path, caplog):
         "crank": "A = [0, 0]; B = [30, 0]",
         "lever": "D = [0, 0]; B = { at = [0, 0], axis = [1, 0] }",
     }
-    (path,) = run(write("lever.toml", planar(links, 'B = "pin-in-slot"'))).export(tmp_path / "report.html")
+    (path,) = run(write("lever.toml", planar(links, 'B = "pin-in-slot"'))).export(
+        tmp_path / "report.html"
+    )
     assert "the slot of the joint B runs into" in caplog.text
     assert "the slot of the joint B runs into" in path.read_text(encoding="utf-8")
 
 
 def test_several_files_share_one_model(sample, tmp_path, monkeypatch):
     machined, made = mechgeo.kernel.parts.machined, []
-    monkeypatch.setattr(mechgeo.kernel.parts, "machined", lambda *pieces: made.append(1) or machined(*pieces))
+    monkeypatch.setattr(
+        mechgeo.kernel.parts, "machined", lambda *pieces: made.append(1) or machined(*pieces)
+    )
     sample.export(*(tmp_path / f"model.{ending}" for ending in ("step", "stl", "glb")))
     assert len(made) == 4
 
@@ -285,7 +330,9 @@ def test_spatial_fittings_are_whole_and_clear(kind, write, caplog):
     assert not caplog.text
     assert all(part.isValid() and len(part.Solids()) == 1 for part in parts.values())
     found = result.clearance(whole_motion=False)
-    assert [gap.least for gap in found.gaps if gap.joined] == pytest.approx([found.fit] * len(parts), rel=0.03)
+    assert [gap.least for gap in found.gaps if gap.joined] == pytest.approx(
+        [found.fit] * len(parts), rel=0.03
+    )
     assert not found.collides
 
 

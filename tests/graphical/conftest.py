@@ -54,7 +54,9 @@ def planted(rng, text, space="planar", kinds=None, drives=None, at=None, size=50
 
     def anywhere(space):
         if space == "planar":
-            return Frame.on_axis(polar(size * rng.uniform() ** 0.5, rng.uniform(0, 360)), Z, direction())
+            return Frame.on_axis(
+                polar(size * rng.uniform() ** 0.5, rng.uniform(0, 360)), Z, direction()
+            )
         if space == "spherical":
             return Frame.on_axis(ORIGIN, direction(), direction())
         return Frame.on_axis(direction() * size * rng.uniform(0.3, 1), direction(), direction())
@@ -77,8 +79,14 @@ def planted(rng, text, space="planar", kinds=None, drives=None, at=None, size=50
                 "point-on-plane": along.cross(direction()),
             }
             shift |= dict.fromkeys(("P", "C", "pin-in-slot", "ball-in-tube"), along)
-            axis = {"universal": first.z.cross(direction()), "pinned-ball": first.z.cross(direction())}
-            axis |= {"pin-in-slot": first.x, **dict.fromkeys(("S", "ball-in-tube", "point-on-plane"), direction())}
+            axis = {
+                "universal": first.z.cross(direction()),
+                "pinned-ball": first.z.cross(direction()),
+            }
+            axis |= {
+                "pin-in-slot": first.x,
+                **dict.fromkeys(("S", "ball-in-tube", "point-on-plane"), direction()),
+            }
             x = first.x if kind == "P" else direction()
             yield Frame.on_axis(first.origin + shift.get(kind, ORIGIN), axis.get(kind, first.z), x)
 
@@ -92,13 +100,21 @@ def planted(rng, text, space="planar", kinds=None, drives=None, at=None, size=50
     for link, own in world.items():
         back = WORLD if link == "frame" else anywhere(written or space).inverse()
         local = {name: back.compose(seat) for name, seat in own.items()}
-        links[link] = {name: {"at": [*s.origin], "axis": [*s.z], "x": [*s.x]} for name, s in local.items()}
+        links[link] = {
+            name: {"at": [*s.origin], "axis": [*s.z], "x": [*s.x]} for name, s in local.items()
+        }
     construction = construction_of(space=written or space, links=links, joints=kinds, drives=drives)
     linkage, inputs = construction.linkage, {}
     for name, drive in linkage.drives.items():
-        turn, slide = turn_and_slide(world[drive.first][drive.joint], world[drive.second][drive.joint])
+        turn, slide = turn_and_slide(
+            world[drive.first][drive.joint], world[drive.second][drive.joint]
+        )
         inputs[name] = turn if drive.motion == "turn" else slide
-    return Planted(construction, inputs, {name: world[link][name].origin for name, link in linkage.points.items()})
+    return Planted(
+        construction,
+        inputs,
+        {name: world[link][name].origin for name, link in linkage.points.items()},
+    )
 
 
 @pytest.fixture
@@ -115,7 +131,9 @@ def construct():
 def four_bar():
     def make(crank, coupler, rocker, frame):
         bars = {"crank": ("AB", crank), "coupler": ("BC", coupler), "rocker": ("DC", rocker)}
-        links = {name: {"bar": list(ends), "length": length} for name, (ends, length) in bars.items()}
+        links = {
+            name: {"bar": list(ends), "length": length} for name, (ends, length) in bars.items()
+        }
         return construction_of(links={"frame": {"A": [0, 0], "D": [frame, 0]}, **links})
 
     return make

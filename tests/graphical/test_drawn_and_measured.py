@@ -14,22 +14,54 @@ from mechgeo.vectors import Vector
         ("AD AB BCM CD", {}, "C", ["circle of C about B", "circle of C about D"]),
         ("AD AB BC CD", {"kinds": {"D": "P"}}, "C", ["circle of C about B", "line of C along D"]),
         ("AD AB BC CD", {"kinds": {"C": "P"}}, "B", ["circle of B about D", "line of B along C"]),
-        ("AC BC AB", {"kinds": {"B": "pin-in-slot"}}, "B", ["circle of B about C", "line of B along B"]),
+        (
+            "AC BC AB",
+            {"kinds": {"B": "pin-in-slot"}},
+            "B",
+            ["circle of B about C", "line of B along B"],
+        ),
         ("AD AB BC CD", {"space": "spherical"}, "C", ["cone of C about B", "rim of C about D"]),
-        ("AD AB BC CD", {"space": "spatial", "kinds": {"B": "S", "C": "S"}}, "C", ["sphere of C about B"]),
-        ("AD AB BC CD", {"space": "spatial", "kinds": {"B": "S", "C": "C"}}, "B", ["cylinder of B about C"]),
-        ("AD AB BC CD", {"space": "spatial", "kinds": {"B": "universal", "C": "S"}}, "B′", ["plane of B′"]),
-        ("AD AB BC CD", {"space": "spatial", "kinds": dict.fromkeys("BCD", "C")}, "C′", ["rim of C′ about B"]),
+        (
+            "AD AB BC CD",
+            {"space": "spatial", "kinds": {"B": "S", "C": "S"}},
+            "C",
+            ["sphere of C about B"],
+        ),
+        (
+            "AD AB BC CD",
+            {"space": "spatial", "kinds": {"B": "S", "C": "C"}},
+            "B",
+            ["cylinder of B about C"],
+        ),
+        (
+            "AD AB BC CD",
+            {"space": "spatial", "kinds": {"B": "universal", "C": "S"}},
+            "B′",
+            ["plane of B′"],
+        ),
+        (
+            "AD AB BC CD",
+            {"space": "spatial", "kinds": dict.fromkeys("BCD", "C")},
+            "C′",
+            ["rim of C′ about B"],
+        ),
     ],
 )
 def test_a_drawing_shows_the_loci_that_pass_through_its_points(plant, text, options, tip, loci):
     planted = plant(text, **options)
-    linkage, d = (planted.construction.linkage, planted.construction.draw(planted.inputs, planted.points))
+    linkage, d = (
+        planted.construction.linkage,
+        planted.construction.draw(planted.inputs, planted.points),
+    )
     marks = {entity.name: entity.geometry for entity in d.entities if isinstance(entity, Mark)}
     assert all((marks[name] - point).length < 1e-9 for name, point in planted.points.items())
     assert all(d.distance(marks[tip], d[locus]) < 1e-9 for locus in loci)
-    assert {entity.name for entity in d.entities if entity.kind == "link"} == set(linkage.links) - {"frame"}
-    assert sorted((j.name, j.kind) for j in d.joints) == sorted((j.name, j.kind) for j in linkage.joints.values())
+    assert {entity.name for entity in d.entities if entity.kind == "link"} == set(linkage.links) - {
+        "frame"
+    }
+    assert sorted((j.name, j.kind) for j in d.joints) == sorted(
+        (j.name, j.kind) for j in linkage.joints.values()
+    )
     assert {link for joint in d.joints for link in joint.links} == set(linkage.links)
     assert sum(len(step.entities) for step in d.steps) == len(d.history)
 
@@ -52,7 +84,9 @@ def test_there_is_nothing_to_draw_where_nothing_assembles(four_bar):
 def test_joint_values_go_from_the_first_link_to_the_second(construct):
     links = {"frame": {"A": [0, 0], "D": [0, 0]}, "crank": {"A": [0, 0], "B": [3, 0]}}
     links |= {"rod": {"B": [0, 0], "C": [3 * 2**0.5, 0]}, "slider": {"C": [0, 0], "D": [0, 0]}}
-    values = construct(links=links, joints={"D": "P"}).assemblies({"phi": 90}).assemblies[0].joint_values
+    values = (
+        construct(links=links, joints={"D": "P"}).assemblies({"phi": 90}).assemblies[0].joint_values
+    )
     expected = {"A": (90, 0), "B": (-135, 0), "C": (45, 0), "D": (0, 3)}
     assert values == {name: pytest.approx(pair, abs=1e-12) for name, pair in expected.items()}
 
@@ -69,12 +103,16 @@ def test_a_general_7r_has_no_construction(plant):
     assert not plant("AG AB BC CD DE EF FG", "spatial").construction.constructible
 
 
-@pytest.mark.parametrize("kinds", [dict.fromkeys("BCD", "C"), {"B": "S", "C": "universal", "D": "P"}])
+@pytest.mark.parametrize(
+    "kinds", [dict.fromkeys("BCD", "C"), {"B": "S", "C": "universal", "D": "P"}]
+)
 def test_measuring_finds_how_far_a_link_is_out(plant, kinds):
     planted = plant("AD AB BC CD", "spatial", kinds)
     construction, poses = planted.construction, planted.check().assemblies[0].poses
     assert construction.measure(planted.inputs, poses)[1:] == pytest.approx((0, 0), abs=1e-9)
-    assert construction.measure({"phi": planted.inputs["phi"] + 0.5}, poses)[2] == pytest.approx(0.5)
+    assert construction.measure({"phi": planted.inputs["phi"] + 0.5}, poses)[2] == pytest.approx(
+        0.5
+    )
     shifted = {**poses, "AB": poses["AB"].at(poses["AB"].origin + Vector(0.003, 0.004))}
     assert construction.measure(planted.inputs, shifted)[1] == pytest.approx(0.005)
     turned = {**poses, "CD": moved(poses["CD"], turn=1)}

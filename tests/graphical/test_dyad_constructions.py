@@ -10,11 +10,14 @@ SLOT = "pin-in-slot"
 
 @pytest.mark.parametrize("written", [None, "spatial"])
 @pytest.mark.parametrize(
-    ("kinds", "count"), [("RRR", 2), ("RRP", 2), ("PRR", 2), ("RPR", 2), ("PRP", 1), ("RPP", 1), ("PPR", 1)]
+    ("kinds", "count"),
+    [("RRR", 2), ("RRP", 2), ("PRR", 2), ("RPR", 2), ("PRP", 1), ("RPP", 1), ("PPR", 1)],
 )
 def test_planar_dyads(plant, kinds, count, written):
     for _ in range(10):
-        found = plant("AD AB BCM CDN", kinds=dict(zip("BCD", kinds, strict=True)), written=written).check()
+        found = plant(
+            "AD AB BCM CDN", kinds=dict(zip("BCD", kinds, strict=True)), written=written
+        ).check()
         assert (len(found.assemblies), found.contact) == (count, "crossing")
 
 
@@ -36,7 +39,10 @@ def test_spherical_dyads(plant, written):
 )
 def test_slots_and_drives_inside_a_group(plant, text, kinds, drive, count):
     for _ in range(10):
-        assert len(plant(text, kinds=kinds, drives={"q": {"joint": drive}}).check().assemblies) == count
+        assert (
+            len(plant(text, kinds=kinds, drives={"q": {"joint": drive}}).check().assemblies)
+            == count
+        )
 
 
 def test_a_pin_may_carry_three_links(plant):
@@ -47,7 +53,12 @@ def test_a_pin_may_carry_three_links(plant):
     "kinds",
     [
         *(("S", "S", end)[::way] for end in "RP" for way in (1, -1)),
-        *(order for ball in ("C", "universal") for end in "RP" for order in permutations(("S", ball, end))),
+        *(
+            order
+            for ball in ("C", "universal")
+            for end in "RP"
+            for order in permutations(("S", ball, end))
+        ),
         *permutations(("universal", "planar", "R")),
         *permutations(("C", "planar", "R")),
         ("C", "C", "C"),
@@ -60,10 +71,14 @@ def test_spatial_four_links_in_any_order(plant, kinds):
 
 
 @pytest.mark.parametrize("text", ["AC AB BCM", "AC BCM AB"])
-@pytest.mark.parametrize("kinds", [*permutations(("ball-in-tube", "C")), *permutations(("point-on-plane", "R"))])
+@pytest.mark.parametrize(
+    "kinds", [*permutations(("ball-in-tube", "C")), *permutations(("point-on-plane", "R"))]
+)
 def test_single_links_in_a_tube_or_on_a_plane(plant, text, kinds):
     for _ in range(4):
-        assert len(plant(text, "spatial", dict(zip("BC", kinds, strict=True))).check().assemblies) == 2
+        assert (
+            len(plant(text, "spatial", dict(zip("BC", kinds, strict=True))).check().assemblies) == 2
+        )
 
 
 @pytest.mark.parametrize("motion", ["turn", "slide"])
@@ -77,13 +92,23 @@ def test_three_links_with_a_driven_c_pair(plant, kinds, motion):
 @pytest.mark.parametrize("kinds", ["RCPC", "PCRC", "CCPR"])
 def test_five_links_with_three_turns_and_three_slides(plant, kinds):
     for _ in range(4):
-        assert len(plant("AE AB BC CD DE", "spatial", dict(zip("BCDE", kinds, strict=True))).check().assemblies) == 2
+        assert (
+            len(
+                plant("AE AB BC CD DE", "spatial", dict(zip("BCDE", kinds, strict=True)))
+                .check()
+                .assemblies
+            )
+            == 2
+        )
 
 
 def bennett(construct, a, alpha, beta, error=0.0):
     b = a * math.sin(math.radians(beta)) / math.sin(math.radians(alpha))
     sizes = [(a, alpha), (b, beta), (a + error, alpha), (b, beta)]
-    rows = [{"joint": name, "a": a, "alpha": twist} for name, (a, twist) in zip("ABCD", sizes, strict=True)]
+    rows = [
+        {"joint": name, "a": a, "alpha": twist}
+        for name, (a, twist) in zip("ABCD", sizes, strict=True)
+    ]
     return construct(space="spatial", loop=rows)
 
 
@@ -92,9 +117,15 @@ def bennett(construct, a, alpha, beta, error=0.0):
 def test_bennett_has_one_assembly_with_the_classical_angles(construct, alpha, beta, phi):
     (assembly,) = bennett(construct, 100, alpha, beta).assemblies({"phi": phi}).assemblies
     A, B, C, D = (math.radians(assembly.joint_values[name][0]) / 2 for name in "ABCD")
-    assert (math.sin(A + C), math.sin(B - D)) == pytest.approx((0, 0), abs=1e-9)  # D counts from the frame
-    half_sum, half_difference = (math.sin(math.radians(beta + sign * alpha) / 2) for sign in (1, -1))
-    assert math.sin(A) * math.sin(B) * half_difference == pytest.approx(math.cos(A) * math.cos(B) * half_sum, abs=1e-9)
+    assert (math.sin(A + C), math.sin(B - D)) == pytest.approx(
+        (0, 0), abs=1e-9
+    )  # D counts from the frame
+    half_sum, half_difference = (
+        math.sin(math.radians(beta + sign * alpha) / 2) for sign in (1, -1)
+    )
+    assert math.sin(A) * math.sin(B) * half_difference == pytest.approx(
+        math.cos(A) * math.cos(B) * half_sum, abs=1e-9
+    )
 
 
 def test_a_loop_that_is_not_quite_bennetts_does_not_assemble(construct):
@@ -107,13 +138,21 @@ def test_a_loop_that_is_not_quite_bennetts_does_not_assemble(construct):
 def test_hookes_joint_as_one_universal_pair(construct, phi):
     shaft = {"at": [0, 0, 0], "axis": [0, "sin(30)", "cos(30)"]}
     yoke = {"B": {"at": [0, 0, 0], "axis": [1, 0, 0]}}
-    links = {"frame": {"A": [0, 0, 0], "C": shaft}, "in": {"A": [0, 0, 0], **yoke}, "out": {"C": [0, 0, 0], **yoke}}
-    found = construct(space="spatial", links=links, joints={"B": "universal"}).assemblies({"phi": phi})
+    links = {
+        "frame": {"A": [0, 0, 0], "C": shaft},
+        "in": {"A": [0, 0, 0], **yoke},
+        "out": {"C": [0, 0, 0], **yoke},
+    }
+    found = construct(space="spatial", links=links, joints={"B": "universal"}).assemblies(
+        {"phi": phi}
+    )
     (assembly,) = found.assemblies
     turns = [math.radians(each.joint_values["C"][0]) for each in (assembly, *assembly.twins)]
     assert abs(turns[0] - turns[1]) == pytest.approx(math.pi)
     across = math.cos(math.radians(phi)), math.sin(math.radians(phi)) * math.cos(math.radians(30))
-    assert math.cos(turns[0]) * across[0] + math.sin(turns[0]) * across[1] == pytest.approx(0, abs=1e-12)
+    assert math.cos(turns[0]) * across[0] + math.sin(turns[0]) * across[1] == pytest.approx(
+        0, abs=1e-12
+    )
 
 
 @pytest.mark.parametrize(
@@ -129,7 +168,9 @@ def test_hookes_joint_as_one_universal_pair(construct, phi):
 def test_contact_of_a_four_bars_circles(four_bar, lengths, phi, contact, points):
     found = four_bar(*lengths).assemblies({"phi": phi})
     assert found.contact == contact
-    assert [tuple(a.points["C"]) for a in found.assemblies] == [pytest.approx((*p, 0), abs=1e-9) for p in points]
+    assert [tuple(a.points["C"]) for a in found.assemblies] == [
+        pytest.approx((*p, 0), abs=1e-9) for p in points
+    ]
 
 
 def test_a_miss_is_measured(four_bar):
@@ -139,7 +180,9 @@ def test_a_miss_is_measured(four_bar):
 
 def test_assemblies_come_in_the_stated_order(four_bar):
     found = four_bar(1, 5, 5, 9).assemblies({"phi": 0})
-    assert [tuple(a.points["C"]) for a in found.assemblies] == [pytest.approx((5, y, 0)) for y in (3, -3)]
+    assert [tuple(a.points["C"]) for a in found.assemblies] == [
+        pytest.approx((5, y, 0)) for y in (3, -3)
+    ]
 
 
 def test_a_third_parallel_crank_rules_out_the_crossed_assembly(construct):
@@ -152,7 +195,11 @@ def test_a_third_parallel_crank_rules_out_the_crossed_assembly(construct):
 
 def test_a_slotted_rocker_is_undetermined_as_the_pin_passes_its_pivot(construct):
     rocker = {"D": [0, 0], "B": {"at": [0, 0], "axis": [1, 0]}, "M": [9, 0]}
-    links = {"frame": {"A": [0, 0], "D": [2, 0]}, "crank": {"A": [0, 0], "B": [2, 0]}, "rocker": rocker}
+    links = {
+        "frame": {"A": [0, 0], "D": [2, 0]},
+        "crank": {"A": [0, 0], "B": [2, 0]},
+        "rocker": rocker,
+    }
     construction = construct(links=links, joints={"B": SLOT})
     assert construction.assemblies({"phi": 0}).contact == "coincident"
     assert len(construction.assemblies({"phi": 1e-3}).assemblies) == 2

@@ -21,11 +21,21 @@ def test_a_parallelogram_stays_one_through_its_change_points(four_bar):
         assert (assembly.contact == "touching") == (phi % 180 == 0)
 
 
-@pytest.mark.parametrize("lengths", [(5.548, 6.351, 9.570, 8.893), (2, 5, 2.00001, 5), (2, 5, 5, 2.002), (2, 7, 6, 9)])
+@pytest.mark.parametrize(
+    "lengths", [(5.548, 6.351, 9.570, 8.893), (2, 5, 2.00001, 5), (2, 5, 5, 2.002), (2, 7, 6, 9)]
+)
 def test_a_crank_rocker_keeps_its_side(four_bar, lengths):
     construction = four_bar(*lengths)
     for C in (Vector(5, 9), Vector(5, -9)):
-        assert len({side(follow(construction, 20, C, phi).assemblies[0]) for phi in range(-360, 400, 70)}) == 1
+        assert (
+            len(
+                {
+                    side(follow(construction, 20, C, phi).assemblies[0])
+                    for phi in range(-360, 400, 70)
+                }
+            )
+            == 1
+        )
 
 
 def test_a_branch_ends_at_its_dead_points_and_counts_angles_modulo_a_turn(four_bar):
@@ -68,6 +78,8 @@ def test_a_kite_passes_its_coincident_circles_by_continuity(four_bar):
 
 def test_branches_are_numbered_in_the_stated_order(four_bar):
     construction = four_bar(1, 5, 5, 9)
-    assert [side(construction.follow({"phi": 0}, None, n, {"phi": 50}).assemblies[0]) for n in (1, 2)] == [True, False]
+    assert [
+        side(construction.follow({"phi": 0}, None, n, {"phi": 50}).assemblies[0]) for n in (1, 2)
+    ] == [True, False]
     with pytest.raises(InputError, match="no branch 3"):
         construction.follow({"phi": 0}, None, 3, {"phi": 50})

@@ -24,7 +24,10 @@ def test_classes_three_to_six(plant, text, tries, space):
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        *((TRIAD, {"kinds": dict.fromkeys(names, "P")}) for names in ("C", "CEG", "BDF", "BC", "BEG")),
+        *(
+            (TRIAD, {"kinds": dict.fromkeys(names, "P")})
+            for names in ("C", "CEG", "BDF", "BC", "BEG")
+        ),
         *((FOUR, {"kinds": dict.fromkeys(names, "P")}) for names in ("BG", "CF", "BEF")),
         ("AEG AB BEG", {"kinds": dict.fromkeys("BEG", "pin-in-slot")}),
         ("AD AB BC DE DG CEG", {}),
@@ -42,10 +45,16 @@ def test_slides_slots_shared_pins_and_any_size(plant, text, options):
 
 def test_a_symmetric_triad_in_whole_numbers(construct):
     legs = {name: {"bar": list(name), "length": 5} for name in ("BC", "DE", "FG")}
-    frame, plate = ({"A": [-1, 0], "D": [8, 0], "F": [4, 3]}, {"C": [0, 0], "E": [8, 0], "G": [4, -3]})
+    frame, plate = (
+        {"A": [-1, 0], "D": [8, 0], "F": [4, 3]},
+        {"C": [0, 0], "E": [8, 0], "G": [4, -3]},
+    )
     links = {"frame": frame, "crank": {"A": [0, 0], "B": [1, 0]}, **legs, "plate": plate}
     found = construct(links=links).assemblies({"phi": 0})
-    for side in (4, -4):  # the plate shifted by (±4, 3), with every leg the side 5 of a 3-4-5 triangle
+    for side in (
+        4,
+        -4,
+    ):  # the plate shifted by (±4, 3), with every leg the side 5 of a 3-4-5 triangle
         points = {"C": Vector(side, 3), "E": Vector(8 + side, 3), "G": Vector(4 + side, 0)}
         assert found.nearest(points).apart(points) < 1e-11
 
@@ -69,7 +78,9 @@ def test_loci_touch_where_the_legs_are_concurrent(plant, somewhere):
 def test_a_close_pair_is_told_apart(plant, somewhere):
     for _ in range(3):
         planted = concurrent_legs(plant, somewhere, 2e-4)
-        distances = sorted(assembly.apart(planted.points) for assembly in planted.check().assemblies)
+        distances = sorted(
+            assembly.apart(planted.points) for assembly in planted.check().assemblies
+        )
         assert 1e-5 < distances[1] < 1
 
 
@@ -78,8 +89,15 @@ def test_a_close_pair_is_told_apart(plant, somewhere):
 def test_an_assembly_at_the_end_of_a_trial_range(plant, somewhere, way, off):
     """Each leg is in line with a side of the plate, which is a dead point of the four-bar that they form."""
     corners = [somewhere() for _ in range(3)]
-    ends = [corner + (corner - corners[(k + way) % 3]) * 0.7 + somewhere() * off for k, corner in enumerate(corners)]
-    assert len(plant(TRIAD, at=dict(zip("CEGBDF", corners + ends, strict=True))).check().assemblies) % 2 == 0
+    ends = [
+        corner + (corner - corners[(k + way) % 3]) * 0.7 + somewhere() * off
+        for k, corner in enumerate(corners)
+    ]
+    assert (
+        len(plant(TRIAD, at=dict(zip("CEGBDF", corners + ends, strict=True))).check().assemblies)
+        % 2
+        == 0
+    )
 
 
 def test_a_narrow_trial_range(plant, somewhere):
@@ -100,7 +118,13 @@ def test_two_legs_of_a_parallelogram_assemble_and_three_leave_the_plate_free(pla
 @pytest.mark.parametrize(("D", "F", "words"), [(50, 4, "the locus of"), (50, 50, "even without")])
 def test_a_group_that_cannot_close_says_why(construct, D, F, words):
     legs = {name: {"bar": list(name), "length": 3} for name in ("FG", "BC", "DE")}
-    links = {"frame": {"A": [0, 0], "D": [D, 0], "F": [0, F]}, "crank": {"bar": ["A", "B"], "length": 1}, **legs}
-    found = construct(links={**links, "plate": {"triangle": [*"CEG"], "sides": [3, 3, 3]}}).assemblies({"phi": 0})
+    links = {
+        "frame": {"A": [0, 0], "D": [D, 0], "F": [0, F]},
+        "crank": {"bar": ["A", "B"], "length": 1},
+        **legs,
+    }
+    found = construct(
+        links={**links, "plate": {"triangle": [*"CEG"], "sides": [3, 3, 3]}}
+    ).assemblies({"phi": 0})
     assert (found.assemblies, found.contact) == ([], "missing")
     assert found.reason.startswith(words)

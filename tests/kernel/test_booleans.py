@@ -12,7 +12,9 @@ from mechgeo.kernel.booleans import _obeys
 @pytest.mark.parametrize("centre", [Vector(6, 0, 0), Vector(3, 4, 2)])
 def test_two_balls_share_a_lens(d, centre):
     lens = d.common(d.sphere(ORIGIN, 5), d.sphere(centre, 5))
-    assert lens.volume == pytest.approx(math.pi * (20 + centre.length) * (10 - centre.length) ** 2 / 12, rel=1e-9)
+    assert lens.volume == pytest.approx(
+        math.pi * (20 + centre.length) * (10 - centre.length) ** 2 / 12, rel=1e-9
+    )
 
 
 def test_a_ball_caps_two_rods_of_its_own_radius(d):

@@ -25,7 +25,9 @@ def test_a_sphere_is_outlined_by_a_great_circle_and_hides_a_diameter_of_a_line(d
     for offset in (edge.point(t) - centre for edge in outline for t in edge.parameters(5)):
         assert (offset.length / size, offset.dot(eye) / size) == pytest.approx((1, 0), abs=1e-7)
     across = eye.cross(Z).unit() * 3 * size
-    behind, before = (d.line(centre + eye * k * size - across, centre + eye * k * size + across) for k in (-2, 2))
+    behind, before = (
+        d.line(centre + eye * k * size - across, centre + eye * k * size + across) for k in (-2, 2)
+    )
     start, end = hidden_ends([sphere], eye, behind)
     assert (end - start).length == pytest.approx(2 * size, rel=5e-3)
     assert hidden_ends([sphere], eye, before) == []
@@ -42,7 +44,11 @@ def test_a_cylinder_hides_the_far_half_of_its_base_and_nothing_else(d):
 
 def test_an_outline_that_is_the_seam_is_drawn(d):
     edges = contours(d.cone(ORIGIN, 10, 20).geometry, -Y)
-    feet = [min(map(edge.point, edge.parameters(1)), key=lambda p: p.z).x for edge in edges if edge.kind == "line"]
+    feet = [
+        min(map(edge.point, edge.parameters(1)), key=lambda p: p.z).x
+        for edge in edges
+        if edge.kind == "line"
+    ]
     assert sorted(feet) == pytest.approx([-10, 10])
 
 
@@ -53,7 +59,9 @@ def test_one_sees_through_the_hole_of_a_torus(d):
 
 def test_a_line_of_sight_tries_only_the_faces_in_its_way(d, monkeypatch):
     tried, perform = [], IntCurvesFace_Intersector.Perform
-    monkeypatch.setattr(IntCurvesFace_Intersector, "Perform", lambda *args: tried.append(perform(*args)))
+    monkeypatch.setattr(
+        IntCurvesFace_Intersector, "Perform", lambda *args: tried.append(perform(*args))
+    )
     prism = d.extrude(d.polyline([polar(50, angle) for angle in range(0, 360, 3)], closed=True), 10)
     sight = Sight([prism.geometry], Vector(1, -1, 1).unit())
     assert [sight.hides(polar(50, angle)) for angle in (135, -45)] == [True, False]

@@ -21,13 +21,17 @@ def round_things(d, centre, radius):
     """Shapes that all cut the XY plane in the same circle."""
     return [
         d.circle(centre, radius),
-        Surface(d, kernel.solids.tube(d.frame.at(d.to_world(centre)), radius, radius), "tube", "", ""),
+        Surface(
+            d, kernel.solids.tube(d.frame.at(d.to_world(centre)), radius, radius), "tube", "", ""
+        ),
         Surface(d, kernel.solids.globe(d.frame.at(d.to_world(centre)), radius), "globe", "", ""),
         d.sphere(centre + 0.75 * radius * Z, 1.25 * radius),
         d.cylinder(centre - radius * Z, radius, 2 * radius),
         d.cone(centre - radius * Z, 1.5 * radius, 3 * radius),
         d.paraboloid(centre - radius * Z, 2 * radius, 4 * radius),
-        d.revolve(d.line(centre + radius * (X - Y - Z), centre + radius * (X + Y + Z)), (centre, Z)),
+        d.revolve(
+            d.line(centre + radius * (X - Y - Z), centre + radius * (X + Y + Z)), (centre, Z)
+        ),
     ]
 
 
@@ -47,7 +51,11 @@ def test_a_circle_crosses_or_misses_round_things(scene):
 def test_touching_is_told_from_a_slight_overlap_and_a_slight_miss(scene, inside):
     for toward in (0, 180, scene.rng.uniform(0, 360)):
         radius, other = scene.length(0.7, 1), scene.length(0.3, 0.5)
-        for overlap, contact, count in ((0, "touching", 1), (1e-8, "crossing", 2), (-1e-8, "missing", 0)):
+        for overlap, contact, count in (
+            (0, "touching", 1),
+            (1e-8, "crossing", 2),
+            (-1e-8, "missing", 0),
+        ):
             shift = overlap * scene.size
             apart = radius - other + shift if inside else radius + other - shift
             with scene() as d:
@@ -61,7 +69,11 @@ def test_touching_is_told_from_a_slight_overlap_and_a_slight_miss(scene, inside)
 def test_a_circle_on_a_surface_coincides(scene):
     radius = scene.length()
     with scene() as d:
-        things = [*round_things(d, ORIGIN, radius), d.plane(), d.torus(ORIGIN, 0.8 * radius, 0.2 * radius)]
+        things = [
+            *round_things(d, ORIGIN, radius),
+            d.plane(),
+            d.torus(ORIGIN, 0.8 * radius, 0.2 * radius),
+        ]
         for thing in things:
             found = d.intersect(d.circle(ORIGIN, radius), thing)
             assert (found.contact, len(found)) == ("coincident", 0), thing
@@ -107,7 +119,9 @@ def test_a_line_meets_a_torus_four_times_in_order(scene):
     half = math.sqrt(small**2 - height**2)
     with scene() as d:
         found = d.intersect(d.xline(height * Z, polar(1, toward)), d.torus(ORIGIN, big, small))
-        for point, reach in zip(found, (-big - half, -big + half, big - half, big + half), strict=True):
+        for point, reach in zip(
+            found, (-big - half, -big + half, big - half, big + half), strict=True
+        ):
             scene.same([point], [polar(reach, toward, height)])
 
 
@@ -128,16 +142,29 @@ def test_circles_on_one_sphere_cross_touch_and_miss(scene):
     size = scene.size
 
     def rim(d, axis, arc):
-        return d.circle(axis * size * math.cos(math.radians(arc)), size * math.sin(math.radians(arc)), axis=axis)
+        return d.circle(
+            axis * size * math.cos(math.radians(arc)), size * math.sin(math.radians(arc)), axis=axis
+        )
 
     for first, second in ((40, 50), (90, 90), (120, 35)):
         with scene() as d:
             apart = (abs(first - second) + min(first + second, 360 - first - second)) / 2
             a, b, c = np.radians([first, second, apart])
-            turn = math.degrees(math.acos((math.cos(b) - math.cos(a) * math.cos(c)) / (math.sin(a) * math.sin(c))))
-            found = d.intersect(rim(d, Z, first), rim(d, Vector(math.sin(c), 0, math.cos(c)), second))
-            scene.same(found, [polar(size * math.sin(a), sign * turn, size * math.cos(a)) for sign in (-1, 1)])
-    for apart, contact, count in ((70, "touching", 1), (70.0001, "missing", 0), (69.9999, "crossing", 2)):
+            turn = math.degrees(
+                math.acos((math.cos(b) - math.cos(a) * math.cos(c)) / (math.sin(a) * math.sin(c)))
+            )
+            found = d.intersect(
+                rim(d, Z, first), rim(d, Vector(math.sin(c), 0, math.cos(c)), second)
+            )
+            scene.same(
+                found,
+                [polar(size * math.sin(a), sign * turn, size * math.cos(a)) for sign in (-1, 1)],
+            )
+    for apart, contact, count in (
+        (70, "touching", 1),
+        (70.0001, "missing", 0),
+        (69.9999, "crossing", 2),
+    ):
         with scene() as d:
             c = math.radians(apart)
             found = d.intersect(rim(d, Z, 40), rim(d, Vector(math.sin(c), 0, math.cos(c)), 30))
@@ -181,11 +208,18 @@ def test_conics_and_splines(scene):
         scene.same(d.intersect(d.circle(ORIGIN, s), ellipse).tangent, [s * X, -s * X])
         scene.same(d.intersect(parabola, d.xline(s * Y, X)), [Vector(s, s), Vector(-s, s)])
         y = (math.sqrt(17) - 1) / 8
-        scene.same(d.intersect(ellipse, parabola), [Vector(i * s * math.sqrt(y), s * y) for i in (-1, 1)])
+        scene.same(
+            d.intersect(ellipse, parabola), [Vector(i * s * math.sqrt(y), s * y) for i in (-1, 1)]
+        )
         knots = [Vector(k * s, (-1) ** k * s / 2, k * k * s / 9) for k in range(5)]
         twisted = d.spline(knots)
         scene.same(d.intersect(twisted, d.xline(knots[2], Z)), [knots[2]])
-        crossing = d.spline([knots[1] + s * Vector(*step) for step in ((-1, -1, 2), (0, 0, 0), (1, 0, -1), (1, 2, -2))])
+        crossing = d.spline(
+            [
+                knots[1] + s * Vector(*step)
+                for step in ((-1, -1, 2), (0, 0, 0), (1, 0, -1), (1, 2, -2))
+            ]
+        )
         found = d.intersect(twisted, crossing)
         assert found.contact == "crossing"
         scene.same(found, [knots[1]])
@@ -195,9 +229,20 @@ def test_conics_and_splines(scene):
 def test_a_corner_is_one_point(scene):
     s = scene.size
     with scene() as d:
-        square, box = (d.polyline([s * X, s * Y, -s * X, -s * Y], closed=True), d.box(ORIGIN, (s, s, s)))
-        through, past = (d.intersect(d.xline(ORIGIN, X), square), d.intersect(square, d.xline(s * Y, X)))
-        assert (through.contact, len(through), past.contact, len(past)) == ("crossing", 2, "touching", 1)
+        square, box = (
+            d.polyline([s * X, s * Y, -s * X, -s * Y], closed=True),
+            d.box(ORIGIN, (s, s, s)),
+        )
+        through, past = (
+            d.intersect(d.xline(ORIGIN, X), square),
+            d.intersect(square, d.xline(s * Y, X)),
+        )
+        assert (through.contact, len(through), past.contact, len(past)) == (
+            "crossing",
+            2,
+            "touching",
+            1,
+        )
         scene.same(d.intersect(d.xline(ORIGIN, (1, 1, 1)), box), [ORIGIN, Vector(s, s, s)])
         assert d.intersect(d.xline(s / 2 * Z, (1, -1, 0)), box).contact == "touching"
 
@@ -215,12 +260,21 @@ def test_two_points_keep_their_order_as_they_pass_the_circles_start(d):
 @pytest.mark.parametrize("origin", [ORIGIN, Vector(100, 30, 7)])
 def test_endless_shapes_from_almost_one_point(d, origin):
     plane = d.plane(origin + 1e-13 * X, (1, 0, 1))
-    assert [d.intersect(d.xline(origin, along), plane).contact for along in (X, Y)] == ["crossing", "coincident"]
+    assert [d.intersect(d.xline(origin, along), plane).contact for along in (X, Y)] == [
+        "crossing",
+        "coincident",
+    ]
 
 
 def test_nearly_parallel_lines_cross_once_far_away(d):
-    p, u = (Vector(-0.8039571828393726, 24.129929106786616), Vector(0.7085666510705118, -0.7056438910602995))
-    q, v = (Vector(-11.697802177601446, 7.61708629004216), Vector(-0.7085710847478535, 0.7056394389907995))
+    p, u = (
+        Vector(-0.8039571828393726, 24.129929106786616),
+        Vector(0.7085666510705118, -0.7056438910602995),
+    )
+    q, v = (
+        Vector(-11.697802177601446, 7.61708629004216),
+        Vector(-0.7085710847478535, 0.7056394389907995),
+    )
     (point,) = d.intersect(d.xline(p, u), d.xline(q, v))
     expected = p + u * ((q - p).cross(v).z / u.cross(v).z)
     assert tuple(point) == pytest.approx(tuple(expected), rel=1e-9)

@@ -33,7 +33,9 @@ def test_a_slanted_section_of_a_cylinder_is_a_whole_ellipse(scene):
 def test_points_read_from_an_approximated_section_are_exact(scene):
     s = scene.size
     with scene() as d:
-        outline = d.section(d.paraboloid(ORIGIN, 2 * s, 4 * s), d.plane(s / 2 * Y, Y))  # z = (x² + y²) / s
+        outline = d.section(
+            d.paraboloid(ORIGIN, 2 * s, 4 * s), d.plane(s / 2 * Y, Y)
+        )  # z = (x² + y²) / s
         expected = [Vector(x * s, s / 2, 1.25 * s) for x in (-1, 1)]
         scene.same(d.intersect(outline, d.plane(1.25 * s * Z)), expected)
         scene.same(d.intersect(d.xline(expected[0], X), outline), expected)
@@ -52,7 +54,9 @@ def test_a_sphere_and_a_cylinder_meet_in_two_loops(scene):
         for k in range(11):
             point = found.curve.at(k / 10)
             assert point.length == pytest.approx(s, abs=1e-9 * s)
-            assert math.hypot(point.x - 0.3 * s, point.y - 0.1 * s) == pytest.approx(0.4 * s, abs=1e-9 * s)
+            assert math.hypot(point.x - 0.3 * s, point.y - 0.1 * s) == pytest.approx(
+                0.4 * s, abs=1e-9 * s
+            )
 
 
 def test_spheres_cross_touch_miss_and_coincide(scene):
@@ -63,12 +67,18 @@ def test_spheres_cross_touch_miss_and_coincide(scene):
             crossing = d.intersect(ball, d.sphere(along * a, b))
             assert (crossing.contact, crossing.curve.kind) == ("crossing", "circle")
             scene.same([crossing.curve.center], [along * (a - b * b / (2 * a))])
-            for other in (d.sphere(along * (a + b), b), d.sphere(along * (a - b), b), d.plane(along * a, along)):
+            for other in (
+                d.sphere(along * (a + b), b),
+                d.sphere(along * (a - b), b),
+                d.plane(along * a, along),
+            ):
                 touching = d.intersect(ball, other)
                 assert touching.contact == "touching"
                 scene.same(touching, [along * a])
             assert d.intersect(ball, d.sphere(along * (a + b) * (1 + 1e-7), b)).contact == "missing"
-            assert d.intersect(ball, d.sphere(along * (a + b) * (1 - 1e-7), b)).contact == "crossing"
+            assert (
+                d.intersect(ball, d.sphere(along * (a + b) * (1 - 1e-7), b)).contact == "crossing"
+            )
             assert d.intersect(ball, d.sphere(ORIGIN, b)).contact == "missing"
             with d.ucs(z=(1, 2, 3)):
                 assert d.intersect(ball, d.sphere(ORIGIN, a)).contact == "coincident"
@@ -81,7 +91,10 @@ def test_surfaces_touch_along_a_curve(scene):
         for toward in (0, 70):
             found = d.intersect(tube, d.plane(polar(r, toward), polar(1, toward)))
             assert (found.contact, found.curve.length) == ("touching", pytest.approx(4 * r))
-        for first, second in ((tube, d.sphere(ORIGIN, r)), (d.torus(r / 4 * Z, r, r / 4), d.plane())):
+        for first, second in (
+            (tube, d.sphere(ORIGIN, r)),
+            (d.torus(r / 4 * Z, r, r / 4), d.plane()),
+        ):
             found = d.intersect(first, second)
             assert (found.contact, found.curve.length) == ("touching", pytest.approx(math.tau * r))
 
@@ -105,11 +118,16 @@ def test_the_section_of_a_box_is_its_outline(scene):
         assert not d.section(box, d.plane(2 * s * Z))
 
 
-@pytest.mark.parametrize(("angle", "contact", "lines"), [(60, "crossing", 2), (45, "touching", 1), (30, "touching", 0)])
+@pytest.mark.parametrize(
+    ("angle", "contact", "lines"), [(60, "crossing", 2), (45, "touching", 1), (30, "touching", 0)]
+)
 def test_cones_with_one_apex_share_generators(scene, angle, contact, lines):
     s = scene.size
     with scene() as d:
-        cones = (d.revolve(d.line(ORIGIN, polar(s, 45)), Y), d.revolve(d.line(ORIGIN, polar(s, angle)), X))
+        cones = (
+            d.revolve(d.line(ORIGIN, polar(s, 45)), Y),
+            d.revolve(d.line(ORIGIN, polar(s, angle)), X),
+        )
         found = d.intersect(*cones)
         assert found.contact == contact
         assert (found.curve.length if found.curve else 0) == pytest.approx(lines * s, rel=1e-9)
@@ -133,6 +151,10 @@ def test_curved_surfaces_touch_at_a_point(scene):
 def test_no_branch_is_lost_at_a_double_point(d):
     tube, ring = d.cylinder(-8e4 * Z, 1e4, 16e4), d.torus((-1e4, 5e3, 0), 2e4, 5e3, axis=X)
     curve = d.intersect(tube, ring).curve
-    points = [point for angle in range(7, 360, 20) for point in d.intersect(d.xline(polar(1e4, angle), Z), ring)]
+    points = [
+        point
+        for angle in range(7, 360, 20)
+        for point in d.intersect(d.xline(polar(1e4, angle), Z), ring)
+    ]
     assert len(points) > 8
     assert max(d.distance(point, curve) for point in points) < 1e-4

@@ -23,9 +23,14 @@ def test_volumes(scene):
             (d.revolve(d.line(s * Y, s * Y + 2 * s * X), X, solid=True), 2 * pi),
             (d.revolve(d.arc(ORIGIN, s, 0, 180), X, solid=True), 4 / 3 * pi),
             (d.extrude(d.polyline([ORIGIN, s * X, s * Y], closed=True), (s, 0, 4 * s)), 2),
-            (d.extrude(d.region(d.join([d.circle(ORIGIN, s), d.circle(ORIGIN, 2 * s)])), -s), 3 * pi),
+            (
+                d.extrude(d.region(d.join([d.circle(ORIGIN, s), d.circle(ORIGIN, 2 * s)])), -s),
+                3 * pi,
+            ),
         ]
-        assert [solid.volume / s**3 for solid, _ in solids] == pytest.approx([v for _, v in solids], rel=1e-8)
+        assert [solid.volume / s**3 for solid, _ in solids] == pytest.approx(
+            [v for _, v in solids], rel=1e-8
+        )
 
 
 def test_booleans_of_a_ball_and_a_bore(scene):
@@ -34,7 +39,9 @@ def test_booleans_of_a_ball_and_a_bore(scene):
     for axis in (Z, X):
         with scene() as d:
             pair = d.sphere(ORIGIN, s), d.cylinder(-2 * s * axis, 0.6 * s, 4 * s, axis=axis)
-            volumes = [operation(*pair).volume / s**3 for operation in (d.subtract, d.common, d.union)]
+            volumes = [
+                operation(*pair).volume / s**3 for operation in (d.subtract, d.common, d.union)
+            ]
             assert volumes == pytest.approx([ring, ball - ring, ring + bore], rel=1e-6)
 
 
@@ -48,7 +55,9 @@ def test_a_drilled_solid_is_intersected_only_where_it_is_left(scene):
 
 def test_a_line_of_contact_adds_nothing_to_a_volume(d):
     bar = d.rotate(d.extrude(d.ellipse((0, 0, -10), 10, 5), 20), 90, Y)
-    assert d.common(d.box((-10, -10, -10), (20, 20, 20)), bar).volume == pytest.approx(1000 * math.pi, rel=1e-9)
+    assert d.common(d.box((-10, -10, -10), (20, 20, 20)), bar).volume == pytest.approx(
+        1000 * math.pi, rel=1e-9
+    )
 
 
 def test_solids_apart_have_nothing_in_common(d):
@@ -66,7 +75,9 @@ def test_a_tilted_circle_revolves_into_a_surface_that_holds_it(d):
     circle = d.circle((5, 0, 0), 2, axis=(0, 1, 0.5))
     surface = d.revolve(circle, Z)
     assert d.intersect(d.rotate(circle, 50), surface).contact == "coincident"
-    assert [point.x for point in d.intersect(d.ray(ORIGIN, X), surface)] == pytest.approx([3, 7], abs=1e-9)
+    assert [point.x for point in d.intersect(d.ray(ORIGIN, X), surface)] == pytest.approx(
+        [3, 7], abs=1e-9
+    )
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,9 @@ def test_vivianis_curve_runs_through_its_double_point(d, toward):
 
 
 def test_villarceaus_circles(d):
-    assert d.section(d.torus(ORIGIN, 10, 6), d.plane(ORIGIN, polar(0.6, 37, 0.8))).length == exactly(40 * math.pi)
+    assert d.section(
+        d.torus(ORIGIN, 10, 6), d.plane(ORIGIN, polar(0.6, 37, 0.8))
+    ).length == exactly(40 * math.pi)
 
 
 @around
@@ -58,13 +60,17 @@ def test_a_curve_along_a_rim_counts_once_and_a_seam_not_at_all(d, turn):
     rod = d.rotate(d.cylinder(ORIGIN, 10, 40), turn)
     assert d.intersect(rod, d.cylinder(10 * Z, 10, 40)).curve.length == exactly(40 * math.pi)
     # Beside it: two generators, and at each end the two arcs round the shared lens.
-    assert d.intersect(rod, d.cylinder(10 * X, 10, 40)).curve.length == exactly(80 + 80 * math.pi / 3)
+    assert d.intersect(rod, d.cylinder(10 * X, 10, 40)).curve.length == exactly(
+        80 + 80 * math.pi / 3
+    )
 
 
 @around
 def test_the_distance_from_a_centre_of_curvature(d, toward):
     assert d.distance(10 * toward, d.torus(ORIGIN, 10, 4)) == exactly(4)
-    hyperboloid = d.revolve(d.line(5 * toward + (Z.cross(toward) + Z) * -10, 5 * toward + (Z.cross(toward) + Z) * 10))
+    hyperboloid = d.revolve(
+        d.line(5 * toward + (Z.cross(toward) + Z) * -10, 5 * toward + (Z.cross(toward) + Z) * 10)
+    )
     assert d.distance(ORIGIN, hyperboloid) == exactly(5)
 
 
@@ -73,7 +79,11 @@ def test_a_plane_along_an_extruded_ellipse_touches_or_cuts_it_in_lines(d, toward
     prism = d.extrude(d.ellipse(ORIGIN, 10, 5), 20, solid=False)
     reach = math.hypot(10 * toward.x, 5 * toward.y)
     found = d.intersect(prism, d.plane(reach * toward, toward))
-    assert (found.contact, found.curve.kind, found.curve.length) == ("touching", "line", exactly(20))
+    assert (found.contact, found.curve.kind, found.curve.length) == (
+        "touching",
+        "line",
+        exactly(20),
+    )
     assert d.section(prism, d.plane(toward, toward)).length == exactly(40)
 
 
@@ -86,9 +96,15 @@ def test_a_seam_with_both_ends_on_the_other_surface_is_no_part_of_their_curve(d)
 
 def test_a_solid_that_rests_on_a_rim_only_touches(d):
     box = d.box(ORIGIN, (2, 2, 2))
-    assert [d.intersect(box, d.plane(ORIGIN, X + k * Y)).contact for k in (1, -1)] == ["touching", "crossing"]
+    assert [d.intersect(box, d.plane(ORIGIN, X + k * Y)).contact for k in (1, -1)] == [
+        "touching",
+        "crossing",
+    ]
     ball = d.sphere(ORIGIN, 5)
-    assert [d.intersect(ball, d.cylinder(-4 * Z, 3, h)).contact for h in (8, 9)] == ["touching", "crossing"]
+    assert [d.intersect(ball, d.cylinder(-4 * Z, 3, h)).contact for h in (8, 9)] == [
+        "touching",
+        "crossing",
+    ]
 
 
 def test_a_line_that_is_settled_onto_two_faces_has_a_size(d):

@@ -23,11 +23,18 @@ joint = "A"
 
 def test_parameters_shorthands_and_units(write):
     description = Description.read(write("four.toml", FOUR_BAR))
-    assert (description.name, description.units) == ("four", {"l1": "mm", "l2": "mm", "turn": "deg"})
+    assert (description.name, description.units) == (
+        "four",
+        {"l1": "mm", "l2": "mm", "turn": "deg"},
+    )
     assert description.values({"l1": 4}) == {"l1": 4, "l2": 14, "turn": 0}
     linkage = description.default
     assert tuple(linkage.links["coupler"]["M"].origin) == pytest.approx((0, 24, 0))
-    assert (list(linkage.joints), linkage.points["M"], linkage.start) == (["A", "D", "B", "C"], "coupler", None)
+    assert (list(linkage.joints), linkage.points["M"], linkage.start) == (
+        ["A", "D", "B", "C"],
+        "coupler",
+        None,
+    )
 
 
 def test_no_break_spaces_are_spaces(write):
@@ -35,14 +42,21 @@ def test_no_break_spaces_are_spaces(write):
 
 
 def test_a_spherical_triangle_has_its_arcs():
-    links = {"frame": {"arc": ["A", "D"], "angle": 50}, "plate": {"triangle": ["A", "B", "C"], "sides": [40, 100, 70]}}
+    links = {
+        "frame": {"arc": ["A", "D"], "angle": 50},
+        "plate": {"triangle": ["A", "B", "C"], "sides": [40, 100, 70]},
+    }
     A, B, C = Description({"space": "spherical", "links": links}).default.links["plate"].values()
     arcs = [math.degrees(math.acos(p.z.dot(q.z))) for p, q in ((A, B), (B, C), (C, A))]
     assert arcs == pytest.approx([40, 100, 70])
 
 
 def test_a_denavit_hartenberg_row():
-    loop = [{"joint": "A", "a": 3, "alpha": 90, "d": 4}, {"joint": "B", "kind": "C"}, {"joint": "C", "a": 1}]
+    loop = [
+        {"joint": "A", "a": 3, "alpha": 90, "d": 4},
+        {"joint": "B", "kind": "C"},
+        {"joint": "C", "a": 1},
+    ]
     linkage = Description({"space": "spatial", "loop": loop}).default
     seat = linkage.links["link1"]["B"]
     assert (*seat.origin, *seat.z, *seat.x) == pytest.approx((3, 0, 4, 0, -1, 0, 1, 0, 0))
@@ -55,7 +69,12 @@ def test_the_drawn_pose_is_the_start_and_the_guide_comes_first():
         "crank": {"A": {"at": [0, 0], "x": [0, 1]}, "B": [0, 1]},
         "lever": {"D": [0, -3], "B": {"at": [0, -3], "axis": [0, 1]}},
     }
-    tables = {"space": "planar", "links": links, "joints": {"B": "pin-in-slot"}, "drives": {"phi": "A"}}
+    tables = {
+        "space": "planar",
+        "links": links,
+        "joints": {"B": "pin-in-slot"},
+        "drives": {"phi": "A"},
+    }
     linkage = Description(tables).default
     assert (linkage.start.inputs, linkage.start.points["B"]) == ({"phi": 90}, (0, 1, 0))
     assert (linkage.joints["B"].links, linkage.links["lever"]["B"].x) == (("lever", "crank"), Z)
@@ -82,11 +101,17 @@ def test_the_drawn_pose_is_the_start_and_the_guide_comes_first():
         ("C = [6, 0]", "C = (6, 0)", "square brackets"),
         ("C = [6, 0]", "C = [1e200, 0]", "links.rocker.C: a value must be within"),
         ("turn = 0", "turn = 0\npi = 3", "pi is a constant"),
-        pytest.param("turn = 0", "\n".join(f"p{k} = 1" for k in range(5001)), "5000 parameters", id="many"),
+        pytest.param(
+            "turn = 0", "\n".join(f"p{k} = 1" for k in range(5001)), "5000 parameters", id="many"
+        ),
         ("C = [6, 0]", "C = [0, 0]", "zero length"),
         ("C = [6, 0]", 'C = ["l3", 0]', "links.rocker.C: unknown name 'l3'"),
         ("C = [6, 0]", "C = [6, 0, 1]", "z = 0"),
-        ("C = [6, 0]", "C = { at = [6, 0], axis = [0, 0, 0] }", "links.rocker.C: a direction cannot have zero length"),
+        (
+            "C = [6, 0]",
+            "C = { at = [6, 0], axis = [0, 0, 0] }",
+            "links.rocker.C: a direction cannot have zero length",
+        ),
         ("25, 24", "1, 24", "no triangle has the sides"),
         ("D = [0, 0], C", "E = [0, 0], F", "nothing joins rocker to the frame"),
         ("frame =", "base =", "no fixed link"),

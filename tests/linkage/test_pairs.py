@@ -24,7 +24,9 @@ class LoneJoint:
     """One link on the frame, with both joint frames at the origins of their links."""
 
     def __init__(self, kind):
-        self.joint = Joint("J", kind, ("frame", "link"), DIMENSION if KINDS[kind].dimension else 0.0)
+        self.joint = Joint(
+            "J", kind, ("frame", "link"), DIMENSION if KINDS[kind].dimension else 0.0
+        )
         links = {"frame": {"J": WORLD}, "link": {"J": WORLD}}
         linkage = Linkage(Space.SPATIAL, links, {"J": self.joint}, {})
         self.setting = Setting.of(linkage, {})
@@ -45,7 +47,9 @@ def numbers(frame):
     return np.array([*frame.origin, *frame.x, *frame.y, *frame.z])
 
 
-@pytest.mark.parametrize("table", [EQUATIONS, LOCI, SYMBOLS, FITTINGS], ids=["equations", "loci", "symbol", "solid"])
+@pytest.mark.parametrize(
+    "table", [EQUATIONS, LOCI, SYMBOLS, FITTINGS], ids=["equations", "loci", "symbol", "solid"]
+)
 def test_no_table_lacks_a_kind(table):
     assert table.keys() == KINDS.keys()
 
@@ -84,7 +88,9 @@ def test_its_loads_do_no_work_on_its_freedoms_and_they_make_six(kind, rng):
     twists = []
     for nudge in step * np.eye(len(here)):
         before, after = lone.pose(here - nudge), lone.pose(here + nudge)
-        spin = sum((before.axis(name).cross(after.axis(name)) for name in "xyz"), ORIGIN) / (4 * step)
+        spin = sum((before.axis(name).cross(after.axis(name)) for name in "xyz"), ORIGIN) / (
+            4 * step
+        )
         velocity = (after.origin - before.origin) / (2 * step) - spin.cross(pose.origin)
         twists.append([*velocity, *spin])
     loads = np.array([[*force, *moment] for force, moment in lone.joint.loads(WORLD, pose)])
@@ -112,7 +118,11 @@ def mechanism_with(kind, rng):
     lone = LoneJoint(kind)
     pose = lone.pose(lone.some_coordinates(rng))
     second = {"at": list(100 * pose.origin), "axis": list(pose.z), "x": list(pose.x)}
-    links = {"frame": {"J": [0, 0, 0], "A": [150, 0, 0]}, "link": {"J": second}, "crank": {"A": [150, 0, 0]}}
+    links = {
+        "frame": {"J": [0, 0, 0], "A": [150, 0, 0]},
+        "link": {"J": second},
+        "crank": {"A": [150, 0, 0]},
+    }
     joints = {"J": {"kind": kind, "links": ["frame", "link"]}}
     if dimension := KINDS[kind].dimension:
         joints["J"][dimension.key] = 100 * DIMENSION
@@ -135,7 +145,9 @@ def test_both_sides_give_its_outputs(kind, rng):
     outputs = {f"J_{output}" for output in KINDS[kind].outputs}
     assert {"J", *outputs} <= row.graphical.keys()
     assert {"J", *outputs, *(f"{name}_velocity" for name in outputs)} <= row.analytic.keys()
-    assert model.describe({})["mobility"]["by rank"] == 1 + KINDS[kind].freedoms  # each rod can spin
+    assert (
+        model.describe({})["mobility"]["by rank"] == 1 + KINDS[kind].freedoms
+    )  # each rod can spin
 
 
 @each_kind
@@ -145,4 +157,6 @@ def test_a_kind_that_turns_or_slides_on_one_axis_reports_that(kind):
         assert "slide" in record.outputs
     if record.coaxial and record.second_alone.spins:
         assert "angle" in record.outputs
-    assert {{"turn": "angle"}.get(motion, motion) for motion in record.drives} <= set(record.outputs)
+    assert {{"turn": "angle"}.get(motion, motion) for motion in record.drives} <= set(
+        record.outputs
+    )

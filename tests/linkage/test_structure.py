@@ -12,16 +12,22 @@ def chain(rng):
 
     def make(text, space="planar", drives=None, joints=None, flat=True):
         links = {
-            "frame" if not index else names: {name: [*rng.uniform(1, 9, 2), 0 if flat else 5] for name in names}
+            "frame" if not index else names: {
+                name: [*rng.uniform(1, 9, 2), 0 if flat else 5] for name in names
+            }
             for index, names in enumerate(text.split())
         }
         drives = {"phi": "A"} if drives is None else drives
-        return Description({"space": space, "links": links, "drives": drives, "joints": joints or {}}).default
+        return Description(
+            {"space": space, "links": links, "drives": drives, "joints": joints or {}}
+        ).default
 
     return make
 
 
-@pytest.mark.parametrize(("space", "flat"), [("planar", True), ("spatial", True), ("spherical", False)])
+@pytest.mark.parametrize(
+    ("space", "flat"), [("planar", True), ("spatial", True), ("spherical", False)]
+)
 @pytest.mark.parametrize(
     ("text", "classes"),
     [
@@ -36,7 +42,9 @@ def chain(rng):
 def test_assur_classes(chain, text, classes, space, flat):
     found = groups(chain(text, space, flat=flat))
     assert [group.assur_class for group in found] == classes
-    assert {(group.space, group.redundant) for group in found[1:]} == {("planar" if flat else "spherical", 0)}
+    assert {(group.space, group.redundant) for group in found[1:]} == {
+        ("planar" if flat else "spherical", 0)
+    }
 
 
 def test_a_drive_inside_a_group_welds_its_links(chain):
@@ -61,7 +69,12 @@ def test_a_driven_cylinder_between_balls_spins_idly():
         "piston": {"G": [0, 0, 0], "C": [0, 0, 20]},
         "boom": {"D": [0, 0, 0], "C": [40, 0, 0]},
     }
-    tables = {"space": "spatial", "links": links, "joints": {"A": "S", "G": "P", "C": "S"}, "drives": {"s": "G"}}
+    tables = {
+        "space": "spatial",
+        "links": links,
+        "joints": {"A": "S", "G": "P", "C": "S"},
+        "drives": {"s": "G"},
+    }
     (group,) = groups(Description(tables).default)
     assert group.redundant == 0
 

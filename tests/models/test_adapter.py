@@ -51,7 +51,9 @@ def test_rates_of_two_inputs_agree_with_the_papers_and_replace_none_of_its_outpu
 
 def test_workers_give_the_same_rates_and_units():
     model = mechgeo.load("rscr")
-    here, there = (model.run(phi=[10, 200], speed={"phi": 5}, summary=False, jobs=jobs) for jobs in (None, 2))
+    here, there = (
+        model.run(phi=[10, 200], speed={"phi": 5}, summary=False, jobs=jobs) for jobs in (None, 2)
+    )
     assert there.analytic["psi_velocity"] == pytest.approx(here.analytic["psi_velocity"])
     assert there.units["psi_velocity"] == "deg/s"
     assert "psi_velocity" not in model.run(phi=10, summary=False).units
@@ -76,8 +78,12 @@ def test_a_states_rates_move_each_point_as_its_output_says(name):
     for point, link in state.linkage.points.items():
         if link != "frame":
             rates = state.rates[link]
-            velocity = rates.velocity + (rates.angular_velocity * np.radians(1)).cross(state.point(point) - rates.point)
-            assert tuple(velocity) == pytest.approx(result.analytic[f"{point}_velocity"][0], abs=1e-8)
+            velocity = rates.velocity + (rates.angular_velocity * np.radians(1)).cross(
+                state.point(point) - rates.point
+            )
+            assert tuple(velocity) == pytest.approx(
+                result.analytic[f"{point}_velocity"][0], abs=1e-8
+            )
 
 
 def test_what_has_no_links_has_no_state(tmp_path):
@@ -88,7 +94,9 @@ def test_what_has_no_links_has_no_state(tmp_path):
     assert mechgeo.Result.read(path).linkage is None
 
 
-@construction(analytic=lambda phi, r: [{"s": r * cos(phi), "far": abs(r * cos(phi) + 0.999 * r)}], sweep="phi")
+@construction(
+    analytic=lambda phi, r: [{"s": r * cos(phi), "far": abs(r * cos(phi) + 0.999 * r)}], sweep="phi"
+)
 def yoke(d, phi=0, r: Length = 30):
     B = d.point(polar(r, phi), "B")
     G = d.project(B, d.xline(ORIGIN, X), "G")
@@ -112,9 +120,13 @@ def test_a_planar_script_with_a_slot_and_a_slide():
 def test_a_script_can_record_crossed_bars(side):
     def lever(phi):
         to_pin = polar(30, phi) - Vector(100, 0)
-        return np.degrees(np.arctan2(to_pin.y, to_pin.x) + side * np.arcsin(8 / to_pin.length)) % 360, to_pin
+        return np.degrees(
+            np.arctan2(to_pin.y, to_pin.x) + side * np.arcsin(8 / to_pin.length)
+        ) % 360, to_pin
 
-    @construction(analytic=lambda phi: [{"psi": lever(phi)[0]}], sweep="phi", outputs={"psi": mechgeo.Angle})
+    @construction(
+        analytic=lambda phi: [{"psi": lever(phi)[0]}], sweep="phi", outputs={"psi": mechgeo.Angle}
+    )
     def levers(d, phi=0):
         (psi, to_pin), D = lever(phi), Vector(100, 0)
         along = polar(1, psi)
@@ -122,7 +134,15 @@ def test_a_script_can_record_crossed_bars(side):
         d.link("follower", D, D + 150 * along)
         d.joint("A", "R", ORIGIN, ["frame", "driver"])
         d.joint("D", "R", D, ["frame", "follower"])
-        d.joint("K", "crossed-bars", D + along * to_pin.dot(along), ["driver", "follower"], Z, second_axis=along, gap=8)
+        d.joint(
+            "K",
+            "crossed-bars",
+            D + along * to_pin.dot(along),
+            ["driver", "follower"],
+            Z,
+            second_axis=along,
+            gap=8,
+        )
         return [{"psi": psi}]
 
     result = levers.run(phi=70, speed={"phi": 3}, summary=False)
@@ -131,7 +151,10 @@ def test_a_script_can_record_crossed_bars(side):
 
 @pytest.mark.parametrize(
     ("values", "cause"),
-    [({"bend": 120}, "do not move as the ball-in-tube pair A allows"), ({"method": "analytic"}, "together")],
+    [
+        ({"bend": 120}, "do not move as the ball-in-tube pair A allows"),
+        ({"method": "analytic"}, "together"),
+    ],
 )
 def test_where_there_are_no_rates_a_note_says_why(values, cause):
     result = mechgeo.load("three-link-tube").run(phi=30, speed={"phi": 10}, summary=False, **values)

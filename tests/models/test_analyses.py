@@ -9,13 +9,22 @@ from mechgeo.analyses.running import analysed_outputs, computed_motion, summaris
 from mechgeo.analyses.sampled_course import InputSpan, SampledCourse
 from mechgeo.check.rows import Method, SideResult
 
-FILES = ["four-bar", "four-bar-double-rocker", "chebyshev-circle", "watt", "spherical-five-bar-geared", "slider-crank"]
+FILES = [
+    "four-bar",
+    "four-bar-double-rocker",
+    "chebyshev-circle",
+    "watt",
+    "spherical-five-bar-geared",
+    "slider-crank",
+]
 
 
 def whole_motion(name):
     model = mechgeo.load(name)
     mechanism = model.with_dimensions({})
-    return model, computed_motion(mechanism.linkage, mechanism.plan, mechanism.motion.branch(), model.file.aims({}))
+    return model, computed_motion(
+        mechanism.linkage, mechanism.plan, mechanism.motion.branch(), model.file.aims({})
+    )
 
 
 @pytest.mark.parametrize("name", FILES)

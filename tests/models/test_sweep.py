@@ -19,5 +19,10 @@ def test_values_as_typed(text, values):
 
 
 def test_paired_lists_and_expressions():
-    result = mechgeo.load("rscr").run(phi=[0, 10], r=[45, 50], AB="r - 20", paired=True, summary=False)
-    assert [row.at for row in result.rows] == [{"AB": 25, "r": 45, "phi": 0}, {"AB": 30, "r": 50, "phi": 10}]
+    result = mechgeo.load("rscr").run(
+        phi=[0, 10], r=[45, 50], AB="r - 20", paired=True, summary=False
+    )
+    assert [row.at for row in result.rows] == [
+        {"AB": 25, "r": 45, "phi": 0},
+        {"AB": 30, "r": 50, "phi": 10},
+    ]

@@ -22,7 +22,20 @@ def test_values(text, value):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "1 +", "(1", "2 3", "2phi", "sin()", "sine(1)", "1/0", "[1]", "__import__('os')", "(" * 5000]
+    "text",
+    [
+        "",
+        "1 +",
+        "(1",
+        "2 3",
+        "2phi",
+        "sin()",
+        "sine(1)",
+        "1/0",
+        "[1]",
+        "__import__('os')",
+        "(" * 5000,
+    ],
 )
 def test_faults(text):
     with pytest.raises(InputError):

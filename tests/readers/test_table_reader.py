@@ -10,7 +10,16 @@ import mechgeo
 from mechgeo import InputError
 from mechgeo.readers.tables import parse_table, read_table
 
-NAMES = {"phi": "deg", "psi": "deg", "lam": "deg", "r": "mm", "R": "mm", "C.x": "mm", "alpha1": "deg", "t": "s"}
+NAMES = {
+    "phi": "deg",
+    "psi": "deg",
+    "lam": "deg",
+    "r": "mm",
+    "R": "mm",
+    "C.x": "mm",
+    "alpha1": "deg",
+    "t": "s",
+}
 PLAIN = "phi,psi\n0,-3.1533\n120,-9.8922\n200,25.9520\n"
 
 
@@ -70,13 +79,23 @@ def test_encodings_and_line_ends(tmp_path, encoding):
 
 
 def test_standard_input(monkeypatch):
-    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(PLAIN.replace(",", "\t").encode())))
+    monkeypatch.setattr(
+        "sys.stdin", io.TextIOWrapper(io.BytesIO(PLAIN.replace(",", "\t").encode()))
+    )
     assert is_plain(read_table("-", NAMES))
 
 
 @pytest.mark.parametrize(
     ("heading", "name"),
-    [("λ", "lam"), ("α₁", "alpha1"), ("Alpha_1", "alpha1"), ("xC", "C.x"), ("C_x, мм", "C.x"), ("R", "R"), ("r", "r")],
+    [
+        ("λ", "lam"),
+        ("α₁", "alpha1"),
+        ("Alpha_1", "alpha1"),
+        ("xC", "C.x"),
+        ("C_x, мм", "C.x"),
+        ("R", "R"),
+        ("r", "r"),
+    ],
 )
 def test_spellings_of_a_name(heading, name):
     assert read(f"phi;{heading}\n0;5").numbers(name).tolist() == [5]
@@ -199,7 +218,9 @@ def test_damaged_text_is_read_or_refused():
         text = list(PLAIN)
         for _ in range(chance.randint(1, 8)):
             start = chance.randrange(len(text) + 1)
-            text[start : start + chance.randint(0, 4)] = chance.choice([*',;\t\n "|#-.e°[(φ1', "deg", "\nr,", ""])
+            text[start : start + chance.randint(0, 4)] = chance.choice(
+                [*',;\t\n "|#-.e°[(φ1', "deg", "\nr,", ""]
+            )
         try:
             table = read("".join(text), orders=[("phi", "psi")])
         except InputError:

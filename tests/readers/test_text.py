@@ -4,9 +4,14 @@ from mechgeo import InputError
 from mechgeo.readers.text import decode
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
 def test_unicode(encoding, caplog):
-    assert decode('name = "φ ბერკეტი"\r\nr = 1\r'.encode(encoding), "f") == 'name = "φ ბერკეტი"\nr = 1\n'
+    assert (
+        decode('name = "φ ბერკეტი"\r\nr = 1\r'.encode(encoding), "f")
+        == 'name = "φ ბერკეტი"\nr = 1\n'
+    )
     assert not caplog.records
 
 

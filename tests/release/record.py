@@ -109,14 +109,18 @@ def runs(name):
     speed = dict.fromkeys(model.inputs, 40)
     one = {each: listed[1] for each, listed in values.items()}
     recorded = []
-    for given, options in [(values, {"speed": speed}), (one, {"all_branches": True, "summary": False})]:
+    for given, options in [
+        (values, {"speed": speed}),
+        (one, {"all_branches": True, "summary": False}),
+    ]:
         result = model.run(given, **options).as_json()
         assert result["agrees"]
         for row in result["rows"]:
             # The sides agree, so one copy of the numbers serves both.
             row["graphical"] = list(row.get("graphical", ()))
         result["summaries"] = [
-            {side: list(each.get(side, ())) for side in ("graphical", "analytic")} for each in result["summaries"]
+            {side: list(each.get(side, ())) for side in ("graphical", "analytic")}
+            for each in result["summaries"]
         ]
         recorded.append({"values": given, "options": options, "result": rounded(result)})
     return recorded

@@ -63,7 +63,9 @@ def test_every_flag_is_there_with_its_default(command, monkeypatch):
     monkeypatch.setattr(arguments.Parser, "parse_command", lambda parser, *_: parser)
     parser = arguments.parse_arguments([command])
     actions = {
-        flag: action for action in parser._actions for flag in action.option_strings or [action.metavar or action.dest]
+        flag: action
+        for action in parser._actions
+        for flag in action.option_strings or [action.metavar or action.dest]
     }
     for flag, released in FLAGS[command].items():
         assert actions[flag].default == released["default"], flag

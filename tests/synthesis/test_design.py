@@ -16,9 +16,16 @@ QUICK = {"effort": 0.15, "best": 1}
 def known(phi, side=1):
     """That crank-rocker, with its point at (30, 20): x, y, the coupler's angle and the rocker's."""
     B = 20 * np.exp(1j * np.radians(phi))
-    turn = np.exp(1j * (np.angle(90 - B) + side * np.arccos((1300 + abs(90 - B) ** 2) / (140 * abs(90 - B)))))
+    turn = np.exp(
+        1j * (np.angle(90 - B) + side * np.arccos((1300 + abs(90 - B) ** 2) / (140 * abs(90 - B))))
+    )
     P = B + (30 + 20j) * turn
-    return {"x": P.real, "y": P.imag, "angle": np.angle(turn, deg=True), "psi": np.angle(B + 70 * turn - 90, deg=True)}
+    return {
+        "x": P.real,
+        "y": P.imag,
+        "angle": np.angle(turn, deg=True),
+        "psi": np.angle(B + 70 * turn - 90, deg=True),
+    }
 
 
 def columns(phi, names, side=1):
@@ -58,7 +65,10 @@ def test_poses_are_met_exactly_and_in_order(count, tmp_path):
 
 @pytest.mark.parametrize(
     ("phi", "sides", "defect"),
-    [([0, 70, 140, 210, 280], [1, 1, -1, 1, 1], "branch"), ([0, 140, 70, 280, 210], [1] * 5, "order")],
+    [
+        ([0, 70, 140, 210, 280], [1, 1, -1, 1, 1], "branch"),
+        ([0, 140, 70, 280, 210], [1] * 5, "order"),
+    ],
 )
 def test_an_exact_four_bar_with_a_defect_is_not_offered(phi, sides, defect):
     target = columns(phi, "x y angle", np.array(sides))
@@ -71,7 +81,9 @@ def test_an_exact_four_bar_with_a_defect_is_not_offered(phi, sides, defect):
 
 @pytest.mark.parametrize("count", [3, 4, 5, 8])
 def test_pairs_of_a_four_bar_give_it_back_without_offsets(count):
-    best = synthesise("function", columns(np.linspace(20, 200, count), "phi psi"), size=90, best=1).best
+    best = synthesise(
+        "function", columns(np.linspace(20, 200, count), "phi psi"), size=90, best=1
+    ).best
     assert best.method == "Freudenstein"
     assert best.parameters == pytest.approx(KNOWN)
 
@@ -136,7 +148,11 @@ def slider():
     """A crank about Z drives a slider along Z through a rod with two balls."""
     return Mechanism(
         space="spatial",
-        parameters={"crank": bounded(15, 10, 40), "rod": bounded(120, 80, 150), "offset": bounded(20, 10, 35)},
+        parameters={
+            "crank": bounded(15, 10, 40),
+            "rod": bounded(120, 80, 150),
+            "offset": bounded(20, 10, 35),
+        },
         links={
             "frame": {"A": [0, 0, 0], "G": ["offset", 0, 0]},
             "crank": {"A": [0, 0, 0], "B": ["crank", 0, 0]},
@@ -151,12 +167,16 @@ def slider():
 def test_a_spatial_template_gives_a_slide_on_the_branch_that_is_wanted(slider, tmp_path):
     phi = np.arange(0.0, 200, 40)
     slide = -np.sqrt(100**2 - np.abs(38 * np.exp(1j * np.radians(phi)) - 25) ** 2)
-    found = synthesise("function", {"phi": phi, "psi": slide}, template=slider, search="directed", best=1)
+    found = synthesise(
+        "function", {"phi": phi, "psi": slide}, template=slider, search="directed", best=1
+    )
     assert constructed(found, tmp_path)["G_slide"] == pytest.approx(slide, abs=1e-5)
 
 
 def test_a_template_is_kept_within_its_bounds(slider):
-    found = synthesise("function", {"phi": [0, 90], "psi": [300, 290]}, template=slider, search="directed")
+    found = synthesise(
+        "function", {"phi": [0, 90], "psi": [300, 290]}, template=slider, search="directed"
+    )
     assert "no mechanism within the template's bounds" in found.reason
 
 
@@ -166,7 +186,9 @@ def test_a_pose_may_be_given_by_two_points(tmp_path):
     target = {f"{name}.{axis}": made[name][:, k] for name in "PC" for k, axis in enumerate("xyz")}
     found = synthesise("motion", target, template=model, search="directed", best=1)
     drawn = constructed(found, tmp_path)
-    assert np.array([drawn["P"], drawn["C"]]) == pytest.approx(np.array([made["P"], made["C"]]), abs=1e-5)
+    assert np.array([drawn["P"], drawn["C"]]) == pytest.approx(
+        np.array([made["P"], made["C"]]), abs=1e-5
+    )
 
 
 def test_what_the_sides_disagree_on_is_not_offered(monkeypatch, caplog):
@@ -218,9 +240,15 @@ def test_bad_requests_are_refused(kind, target, options, message):
 
 
 def test_with_two_inputs_nothing_is_said_of_a_crank():
-    links = {"frame": {"A": [0, 0]}, "upper": {"A": [0, 0], "B": [30, 0]}, "lower": {"B": [0, 0], "P": ["reach", 0]}}
+    links = {
+        "frame": {"A": [0, 0]},
+        "upper": {"A": [0, 0], "B": [30, 0]},
+        "lower": {"B": [0, 0], "P": ["reach", 0]},
+    }
     parameters = {"reach": {"value": 12, "min": 10, "max": 40}}
-    arm = Mechanism(space="planar", parameters=parameters, links=links, drives={"phi": "A", "lam": "B"})
+    arm = Mechanism(
+        space="planar", parameters=parameters, links=links, drives={"phi": "A", "lam": "B"}
+    )
     target = {"phi": [0, 90], "lam": [90, 0], "x": [30, 0], "y": [20, 50]}
     best = synthesise("path", target, template=arm, search="directed", best=1).best
     assert best.parameters == pytest.approx({"reach": 20}, abs=1e-5)

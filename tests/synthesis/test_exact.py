@@ -28,7 +28,10 @@ def test_five_poses_give_both_dyads_of_their_four_bar(rng):
 
 @pytest.mark.parametrize("count", [3, 4])
 def test_the_pins_of_fewer_poses_keep_to_circles(count, rng):
-    origins, angles = (np.array([0, 10 + 22j, 32 + 38j, 62 + 42j])[:count], np.array([0.0, 8, 25, 50])[:count])
+    origins, angles = (
+        np.array([0, 10 + 22j, 32 + 38j, 62 + 42j])[:count],
+        np.array([0.0, 8, 25, 50])[:count],
+    )
     pivots, pins = burmester(origins, angles, rng, 30)
     radii = np.abs(origins[:, None] + np.exp(1j * np.radians(angles))[:, None] * pins - pivots)
     assert len(pins) >= 30
@@ -38,7 +41,9 @@ def test_the_pins_of_fewer_poses_keep_to_circles(count, rng):
 def test_freudenstein_gives_the_lengths_that_made_the_angles():
     phi = np.array([20.0, 100, 210])
     C, _ = coupler_poses(phi, 0, 1, 0.3, 0.9, 0.7, 0.9)
-    assert np.ravel(freudenstein(phi[None], np.angle(C - 1, deg=True)[None])) == pytest.approx([0.3, 0.9, 0.7])
+    assert np.ravel(freudenstein(phi[None], np.angle(C - 1, deg=True)[None])) == pytest.approx(
+        [0.3, 0.9, 0.7]
+    )
 
 
 SQUARE = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])

@@ -19,7 +19,9 @@ def slider():
 
 
 def test_a_stack_of_two_lengths(slider):
-    band = mechgeo.tolerance_band(slider, "C.x", {"crank": 0.3, "rod": "1%"}, {"phi": [0, 180]}, samples=400)
+    band = mechgeo.tolerance_band(
+        slider, "C.x", {"crank": 0.3, "rod": "1%"}, {"phi": [0, 180]}, samples=400
+    )
     assert [*band.worst[0], *band.worst[1]] == pytest.approx([-1, -1, 1, 1])
     assert band.rms == pytest.approx((0.3**2 + 0.7**2) ** 0.5 / 3, rel=0.1)
     assert band.shares == pytest.approx({"rod": 49 / 58, "crank": 9 / 58})
@@ -32,7 +34,19 @@ def test_mechanisms_that_do_not_assemble_are_counted(slider):
 
 
 def test_the_command(cli, tmp_path):
-    run = cli("tolerance", "rscr", "psi", "phi=0", "-t", "r=0.1", "-t", "xD=1", "-o", tmp_path / "band.png", "--json")
+    run = cli(
+        "tolerance",
+        "rscr",
+        "psi",
+        "phi=0",
+        "-t",
+        "r=0.1",
+        "-t",
+        "xD=1",
+        "-o",
+        tmp_path / "band.png",
+        "--json",
+    )
     assert (run.code, run.json["shares"]) == (0, {"r": 1, "xD": 0})
     assert "did you mean 'psi'" in cli("tolerance", "rscr", "pis", "-t", "r=1").err
 
@@ -54,7 +68,9 @@ def test_a_design_problem_keeps_to_one_solution(branch):
 def test_a_band_at_one_position_is_written_and_listed(slider, tmp_path):
     band = mechgeo.tolerance_band(slider, "C.x", {"rod": 0.5}, phi=0, samples=10)
     table, picture = band.export(tmp_path / "band.csv", tmp_path / "band.svg")
-    assert float(next(csv.DictReader(table.read_text().splitlines()))["worst high [mm]"]) == pytest.approx(0.5)
+    assert float(
+        next(csv.DictReader(table.read_text().splitlines()))["worst high [mm]"]
+    ) == pytest.approx(0.5)
     assert "<svg" in picture.read_text()
     assert band.as_json()["rows"][0]["worst"] == pytest.approx([-0.5, 0.5])
 

@@ -13,7 +13,11 @@ T = np.linspace(0, 8, 33)
 @pytest.fixture(scope="module")
 def arm():
     """Two bars of 30 and 20, so that the tip reaches the ring from 10 to 50."""
-    links = {"frame": {"A": [0, 0]}, "upper": {"A": [0, 0], "B": [30, 0]}, "lower": {"B": [0, 0], "P": [20, 0]}}
+    links = {
+        "frame": {"A": [0, 0]},
+        "upper": {"A": [0, 0], "B": [30, 0]},
+        "lower": {"B": [0, 0], "P": [20, 0]},
+    }
     return mechgeo.Mechanism(space="planar", links=links, drives={"phi": "A", "lam": "B"})
 
 
@@ -29,16 +33,22 @@ def test_a_path_of_known_5r_inputs_is_tracked_back():
     found = mechgeo.track(model, "C", path, {"phi": 45, "lam": 25}, t=T)
     assert found.result.agrees
     assert found.distance.max() < 1e-6
-    assert np.r_[found.inputs["phi"], found.inputs["lam"]] == pytest.approx(np.r_[phi, lam], abs=1e-6)
+    assert np.r_[found.inputs["phi"], found.inputs["lam"]] == pytest.approx(
+        np.r_[phi, lam], abs=1e-6
+    )
     assert found.rates["phi"] == pytest.approx(60, abs=1e-5)
 
 
 def test_a_five_bar():
     links = {"frame": {"A": [0, 0], "E": [60, 0]}} | {
-        a + b: {"bar": [a, b], "length": length} for a, b, length in zip("ABDE", "BCCD", (15, 55, 55, 15), strict=True)
+        a + b: {"bar": [a, b], "length": length}
+        for a, b, length in zip("ABDE", "BCCD", (15, 55, 55, 15), strict=True)
     }
     model = mechgeo.Mechanism(space="planar", links=links, drives={"phi": "A", "lam": "E"})
-    path = np.column_stack([30 + 4 * np.cos(T), 46 + 4 * np.sin(T)]) * [1, np.sign(model.solve(phi=0)["C"][0, 1])]
+    path = np.column_stack([30 + 4 * np.cos(T), 46 + 4 * np.sin(T)]) * [
+        1,
+        np.sign(model.solve(phi=0)["C"][0, 1]),
+    ]
     found = mechgeo.track(model, "C", path)
     assert set(found.status) == {"ok"}
     assert found.distance.max() < 1e-6
@@ -62,7 +72,9 @@ def test_the_command(cli, tmp_path):
     run = cli("track", "bennett-5r", "C", SAMPLE, "-o", tmp_path / "angles.csv", "--json")
     assert (run.code, run.json["off"], run.json["jump"]) == (0, [], [])
     rows = list(csv.DictReader((tmp_path / "angles.csv").read_text().splitlines()))
-    assert [float(row["phi [deg]"]) for row in rows] == [row["at"]["phi"] for row in run.json["rows"]]
+    assert [float(row["phi [deg]"]) for row in rows] == [
+        row["at"]["phi"] for row in run.json["rows"]
+    ]
     assert "did you mean 'C'" in cli("track", "bennett-5r", "c", SAMPLE).err
 
 
@@ -83,14 +95,18 @@ def test_a_path_in_the_other_half_names_its_branch():
     assert mechgeo.track("five-bar", "C", [(50, -500)]).other_branch is None
 
 
-@pytest.mark.parametrize(("text", "t"), [("Time (ms),x,y\n0,40,0\n250,40,5", 0.25), ("40 0\n40 5", 1)])
+@pytest.mark.parametrize(
+    ("text", "t"), [("Time (ms),x,y\n0,40,0\n250,40,5", 0.25), ("40 0\n40 5", 1)]
+)
 def test_the_forms_of_a_planar_path(arm, write, text, t):
     found = mechgeo.track(arm, "P", write("path.csv", text))
     assert found.t.tolist() == [0, t]
     assert found.reached[1] == pytest.approx([40, 5, 0])
 
 
-@pytest.mark.parametrize(("target", "point", "cause"), [("five-bar", "A", "no input moves"), ("bennett-5r", "C", "z")])
+@pytest.mark.parametrize(
+    ("target", "point", "cause"), [("five-bar", "A", "no input moves"), ("bennett-5r", "C", "z")]
+)
 def test_what_cannot_be_led_in_the_plane_is_refused(target, point, cause):
     with pytest.raises(mechgeo.InputError, match=rf"\b{cause}\b"):
         mechgeo.track(target, point, [(40, 60), (50, 60)])
@@ -98,8 +114,14 @@ def test_what_cannot_be_led_in_the_plane_is_refused(target, point, cause):
 
 def test_slides_go_far_beyond_the_size_of_their_links():
     upward = {"at": [0, 0], "axis": [0, 1]}
-    links = {"frame": {"A": [0, 0]}, "bridge": {"A": [0, 0], "B": upward}, "carriage": {"B": upward, "P": [5, 5]}}
-    gantry = mechgeo.Mechanism(space="planar", links=links, joints={"A": "P", "B": "P"}, drives={"u": "A", "v": "B"})
+    links = {
+        "frame": {"A": [0, 0]},
+        "bridge": {"A": [0, 0], "B": upward},
+        "carriage": {"B": upward, "P": [5, 5]},
+    }
+    gantry = mechgeo.Mechanism(
+        space="planar", links=links, joints={"A": "P", "B": "P"}, drives={"u": "A", "v": "B"}
+    )
     found = mechgeo.track(gantry, "P", [(305, 5), (5, -795)])
     assert set(found.status) == {"ok"}
     assert [*found.inputs["u"], *found.inputs["v"]] == pytest.approx([300, 0, 0, -800], abs=1e-6)

@@ -48,7 +48,9 @@ def test_the_5r_papers_equations_are_right_only_at_a_right_twist(cli):
 
 
 def test_what_is_given_is_held():
-    report = verify_formula("bennett-5r", SAMPLES / "bennett_5r_printed.txt", alpha2=90, phi="0:360:90")
+    report = verify_formula(
+        "bennett-5r", SAMPLES / "bennett_5r_printed.txt", alpha2=90, phi="0:360:90"
+    )
     assert report.agrees
     assert report.varied == ["l1", "l2", "alpha1", "offset"]
 
@@ -62,7 +64,12 @@ def test_the_rscr_papers_equation_holds_above_the_rockers_axis(cli):
 
 @pytest.mark.parametrize(
     ("last", "branches"),
-    [("psi = t - s", [1]), ("ψ = t + s", [2]), ("psi = t ∓ s", [1, 2]), ("C = [xD, DC*sin(t+s), DC*cos(t+s)]", [2])],
+    [
+        ("psi = t - s", [1]),
+        ("ψ = t + s", [2]),
+        ("psi = t ∓ s", [1, 2]),
+        ("C = [xD, DC*sin(t+s), DC*cos(t+s)]", [2]),
+    ],
 )
 def test_a_right_formula_names_its_branch(last, branches):
     report = verify_formula("rscr", RSCR + last)
@@ -100,7 +107,9 @@ def test_simple_slips_are_named_and_still_fail(last, slip, words):
 
 def test_a_dimension_written_as_a_number_is_found_out_and_the_seed_decides_the_sets():
     first, again, other = (
-        verify_formula("rscr", RSCR.replace("r^2", "45^2") + "psi = t - s", phi=[0, 70, 200], seed=seed)
+        verify_formula(
+            "rscr", RSCR.replace("r^2", "45^2") + "psi = t - s", phi=[0, 70, 200], seed=seed
+        )
         for seed in (1, 1, 2)
     )
     assert first.holds_when == other.holds_when == [{"r": 45}]
@@ -134,17 +143,24 @@ def test_mechanism_file(write):
     path = write("slider.toml", SLIDER)
     report = verify_formula(path, "C.x = crank*cos(phi) + sqrt(9*crank^2 - (B.y - e)^2)", crank=25)
     assert (report.agrees, report.varied) == (True, ["e"])
-    assert verify_formula(path, "C.x = crank*cos(phi) + sqrt(rod^2 - B.y^2)").holds_when == [{"e": 0}]
+    assert verify_formula(path, "C.x = crank*cos(phi) + sqrt(rod^2 - B.y^2)").holds_when == [
+        {"e": 0}
+    ]
 
 
 def test_dimensions_that_leave_a_loop_rigid_are_not_used():
     def link(first, second, length, twist):
-        return {first: [0, 0, 0], second: {"at": [length, 0, 0], "axis": [0, f"-sin({twist})", f"cos({twist})"]}}
+        return {
+            first: [0, 0, 0],
+            second: {"at": [length, 0, 0], "axis": [0, f"-sin({twist})", f"cos({twist})"]},
+        }
 
     links = {"frame": link("D", "A", "b", "beta"), "crank": link("A", "B", "a", "alpha")}
     links |= {"coupler": link("B", "C", "b", "beta"), "rocker": link("C", "D", "a", "alpha")}
     sizes = {"a": 100, "b": 200, "alpha": 30, "beta": 90}
-    bennett = Mechanism(space="spatial", parameters=sizes, links=links, drives={"phi": {"joint": "A"}})
+    bennett = Mechanism(
+        space="spatial", parameters=sizes, links=links, drives={"phi": {"joint": "A"}}
+    )
     report = verify_formula(bennett, "B.x = b + a*cos(phi)", alpha=30, beta=90)
     assert (report.agrees, report.varied) == (True, ["a", "b"])
     assert all(trial.positions >= 12 for trial in report.trials)
@@ -188,8 +204,12 @@ def test_bad_input(cli, words, message):
 
 def test_a_file_in_the_papers_notation(tmp_path):
     path = tmp_path / "f.txt"
-    path.write_bytes("# α\r\nk = 2·α₁²\r\n  − √(9)  # goes on\r\nψ = arctg(k / 5) + 10°;\r\n".encode("utf-16"))
-    assert read_formula(path, ["alpha1"], ["psi"]).evaluate({"alpha1": 2.0}, 1) == pytest.approx({"k": 5, "psi": 55})
+    path.write_bytes(
+        "# α\r\nk = 2·α₁²\r\n  − √(9)  # goes on\r\nψ = arctg(k / 5) + 10°;\r\n".encode("utf-16")
+    )
+    assert read_formula(path, ["alpha1"], ["psi"]).evaluate({"alpha1": 2.0}, 1) == pytest.approx(
+        {"k": 5, "psi": 55}
+    )
     path.write_text("k = 1\n\npsi = sine(k)")
     with pytest.raises(InputError, match=r"f.txt:3: unknown function 'sine'; did you mean 'sin'"):
         read_formula(path, [], ["psi"])
@@ -210,10 +230,14 @@ def test_damaged_text_is_read_or_refused():
 
 
 def test_a_power_may_follow_the_name_of_a_function():
-    assert verify_formula("rscr", "B.z = zA + AB*(cos²(phi/2) - sin^2((phi)/2))", phi=[20, 130]).agrees
+    assert verify_formula(
+        "rscr", "B.z = zA + AB*(cos²(phi/2) - sin^2((phi)/2))", phi=[20, 130]
+    ).agrees
 
 
 def test_an_arctangent_that_is_always_half_a_turn_out_is_named():
-    report = verify_formula("four-bar", "D_angle = atan(C.y / (C.x - D.x))", phi=[100, 170, 240], AD=90)
+    report = verify_formula(
+        "four-bar", "D_angle = atan(C.y / (C.x - D.x))", phi=[100, 170, 240], AD=90
+    )
     assert any("quadrant" in each for each in report.findings)
     assert abs(report.worst.error) == pytest.approx(180)

@@ -6,7 +6,12 @@ import pytest
 import mechgeo
 from mechgeo.verify import published, verify_published
 
-COUNTS = {"rscr": (2, 1), "cone-paraboloid": (13, 2), "crank-rocker": (1, 0), "three-link-euler": (24, 15)}
+COUNTS = {
+    "rscr": (2, 1),
+    "cone-paraboloid": (13, 2),
+    "crank-rocker": (1, 0),
+    "three-link-euler": (24, 15),
+}
 
 
 @pytest.mark.parametrize("name", COUNTS)
@@ -18,7 +23,9 @@ def test_each_printed_value_is_right_or_a_known_erratum(name):
 
 
 def test_the_data_names_only_catalogue_entries():
-    papers = [tomllib.loads(path.read_text(encoding="utf-8")) for path in published.PAPERS.glob("*.toml")]
+    papers = [
+        tomllib.loads(path.read_text(encoding="utf-8")) for path in published.PAPERS.glob("*.toml")
+    ]
     items = [item for paper in papers for kind in paper.keys() - {"source"} for item in paper[kind]]
     assert {item["model"] for item in items if "printed" in item} == COUNTS.keys()
     assert {item["model"] for item in items if "model" in item} <= set(mechgeo.catalogue())
@@ -26,7 +33,11 @@ def test_the_data_names_only_catalogue_entries():
 
 @pytest.mark.parametrize(
     ("old", "new", "remark"),
-    [("-9.8922", "-9.8923", "its last digit"), ("25.9521", "25.9522", "wrong too"), ("25.9525", "25.9521", "is right")],
+    [
+        ("-9.8922", "-9.8923", "its last digit"),
+        ("25.9521", "25.9522", "wrong too"),
+        ("25.9525", "25.9521", "is right"),
+    ],
 )
 def test_wrong_data_fails_the_run(cli, monkeypatch, write, old, new, remark):
     text = (published.PAPERS / "rscr.toml").read_text(encoding="utf-8")

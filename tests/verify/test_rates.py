@@ -23,7 +23,13 @@ def short_rod_velocity(phi):
 
 
 @pytest.mark.parametrize(
-    "last", [VELOCITY, ACCELERATION, "B_velocity = [-omega*AB*sin(phi), omega*k, 0]", "B_acceleration.x = -omega^2*k"]
+    "last",
+    [
+        VELOCITY,
+        ACCELERATION,
+        "B_velocity = [-omega*AB*sin(phi), omega*k, 0]",
+        "B_acceleration.x = -omega^2*k",
+    ],
 )
 def test_the_slider_cranks_closed_forms_hold_at_any_dimensions_and_speed(last):
     report = verify_formula("slider-crank", SLIDER + last, phi=FEW)
@@ -54,9 +60,20 @@ def test_an_idle_rod_turns_square_to_itself():
 
 
 def test_a_piston_between_ball_joints_has_no_idle_spin_either():
-    links = {"frame": {"D": [0, 0, 0], "A": [400, 0, 100]}, "boom": {"D": [0, 0, 0], "B": [900, 0, 0]}}
-    links |= {"barrel": {"A": [0, 0, 0], "S": [0, 0, 0]}, "piston": {"S": [0, 0, 0], "B": [0, 0, 0]}}
-    boom = Mechanism(space="spatial", links=links, joints={"S": "P", "A": "S", "B": "S"}, drives={"s": {"joint": "S"}})
+    links = {
+        "frame": {"D": [0, 0, 0], "A": [400, 0, 100]},
+        "boom": {"D": [0, 0, 0], "B": [900, 0, 0]},
+    }
+    links |= {
+        "barrel": {"A": [0, 0, 0], "S": [0, 0, 0]},
+        "piston": {"S": [0, 0, 0], "B": [0, 0, 0]},
+    }
+    boom = Mechanism(
+        space="spatial",
+        links=links,
+        joints={"S": "P", "A": "S", "B": "S"},
+        drives={"s": {"joint": "S"}},
+    )
     formula = "piston_velocity.y = degrees(-A.z * B_velocity.x) / s^2"
     assert verify_formula(boom, formula, s=[600, 800, 1100]).agrees
 
@@ -79,7 +96,9 @@ def test_the_speed_given_is_held(cli):
 
 
 def test_a_wrong_power_of_the_speed_is_caught_though_the_default_is_one():
-    report = verify_formula("slider-crank", SLIDER + ACCELERATION.replace("omega^2", "omega"), phi=FEW)
+    report = verify_formula(
+        "slider-crank", SLIDER + ACCELERATION.replace("omega^2", "omega"), phi=FEW
+    )
     assert (report.agrees, report.trials[0].failures) == (False, 0)
     assert report.holds_when == [{"phi_speed": pytest.approx(math.degrees(1))}]
 
@@ -106,14 +125,20 @@ def test_the_analytic_rates_play_no_part(monkeypatch):
     from mechgeo.analytic.motion.branch import Positions
 
     values = Positions.values
-    monkeypatch.setattr(Positions, "values", lambda self, outputs, speeds=None: values(self, outputs, {"phi": 1234.0}))
+    monkeypatch.setattr(
+        Positions,
+        "values",
+        lambda self, outputs, speeds=None: values(self, outputs, {"phi": 1234.0}),
+    )
     assert verify_formula("slider-crank", SLIDER + VELOCITY, phi=FEW).agrees
 
 
 def test_the_tolerance_is_met_up_to_a_dead_point_and_the_rest_is_counted():
     phi = [*(30 - np.geomspace(10, 1e-6, 40)), 30]
     for last in (VELOCITY, ACCELERATION):
-        report = verify_formula("slider-crank", SLIDER + last, SHORT_ROD, phi=phi, speed={"phi": 90})
+        report = verify_formula(
+            "slider-crank", SLIDER + last, SHORT_ROD, phi=phi, speed={"phi": 90}
+        )
         (trial,) = report.trials
         assert report.agrees
         assert trial.positions >= 10
@@ -129,7 +154,9 @@ def test_a_parallelogram_is_not_taken_for_the_branch_that_crosses_it():
         phi = math.radians(position.at["phi"])
         crossed = -(90**2 - 30**2) / (90**2 + 30**2 - 2 * 90 * 30 * math.cos(phi))
         for found in (each for each in position.graphical.values() if "rocker_velocity" in each):
-            assert found["rocker_velocity"] == pytest.approx(1 if found["C.y"] * phi > 0 else crossed, rel=1e-8)
+            assert found["rocker_velocity"] == pytest.approx(
+                1 if found["C.y"] * phi > 0 else crossed, rel=1e-8
+            )
     assert len(geometry.positions[-1].margins) == 2
 
 
@@ -147,7 +174,9 @@ def test_a_table_of_rates(cli, write):
 
 
 def test_mechgeos_own_table_of_rates_passes(tmp_path):
-    result = mechgeo.load("five-bar").run(phi=[80, 100], speed={"phi": "30 rpm"}, all_branches=True, summary=False)
+    result = mechgeo.load("five-bar").run(
+        phi=[80, 100], speed={"phi": "30 rpm"}, all_branches=True, summary=False
+    )
     (path,) = result.export(tmp_path / "t.csv")
     report = verify_table("five-bar", path, speed={"phi": "30 rpm"})
     assert report.agrees

@@ -10,7 +10,9 @@ SAMPLES = Path(__file__).parents[2] / "samples"
 
 @pytest.fixture
 def tested(write):
-    return lambda text, target="rscr", **options: verify_table(target, write("t.csv", text), **options)
+    return lambda text, target="rscr", **options: verify_table(
+        target, write("t.csv", text), **options
+    )
 
 
 def verdicts(report):
@@ -28,7 +30,14 @@ def test_the_misprint_in_the_papers_table_is_found(cli):
 
 @pytest.mark.parametrize(
     ("psi", "agrees"),
-    [("-3", True), ("-3.0", False), ("-3.153", True), ("-3.1530", False), ("-3.153294", True), ("356.85", True)],
+    [
+        ("-3", True),
+        ("-3.0", False),
+        ("-3.153", True),
+        ("-3.1530", False),
+        ("-3.153294", True),
+        ("356.85", True),
+    ],
 )
 def test_the_digits_set_the_tolerance(tested, psi, agrees):
     assert tested(f"phi,psi\n0,{psi}").agrees == agrees
@@ -47,7 +56,11 @@ def test_branches(tested):
 
 @pytest.mark.parametrize(
     ("column", "words"),
-    [("3.1533 9.8922 -25.9521", "sign"), ("86.85 80.11 115.95", "value - 90"), ("-0.0550 -0.1727 0.4529", "radians")],
+    [
+        ("3.1533 9.8922 -25.9521", "sign"),
+        ("86.85 80.11 115.95", "value - 90"),
+        ("-0.0550 -0.1727 0.4529", "radians"),
+    ],
 )
 def test_simple_slips_are_named(tested, column, words):
     report = tested(f"phi 0 120 200\npsi {column}")
@@ -56,7 +69,9 @@ def test_simple_slips_are_named(tested, column, words):
 
 
 def test_a_rounded_input_is_allowed_for_but_a_round_one_is_exact(tested):
-    assert verdicts(tested("phi [rad],psi\n2.094,-9.8922\n3.491,25.9521\n2.094,-9.99")) == ["agrees"] * 2 + ["differs"]
+    assert verdicts(tested("phi [rad],psi\n2.094,-9.8922\n3.491,25.9521\n2.094,-9.99")) == [
+        "agrees"
+    ] * 2 + ["differs"]
     assert not tested("phi,psi\n120.1,-9.8922").agrees
 
 
@@ -75,7 +90,9 @@ def test_mechgeos_own_table(tmp_path, caplog):
 
 
 def test_other_kinds_of_model(tested):
-    assert tested("k,l1,l2,l3,l0\n1.25,30,100,70,88.925\n1.25,30,100,70,137.821", "crank-rocker").agrees
+    assert tested(
+        "k,l1,l2,l3,l0\n1.25,30,100,70,88.925\n1.25,30,100,70,137.821", "crank-rocker"
+    ).agrees
     assert tested("φ,λ,γ,xC\n50,20,100.986,61.886", "bennett-5r").agrees
     script = mechgeo.load(SAMPLES / "rscr.lsp", quiet=True, show="*")
     assert verdicts(tested("phi,psi\n0,-3.1533\n200,25.9525", script)) == ["agrees", "differs"]
@@ -99,7 +116,9 @@ def test_bad_input(cli, write, text, values, message):
     assert message in done.err
 
 
-@pytest.mark.parametrize(("psi", "named"), [(("-3.1533", "-9.892"), "phi"), (("-0.05504", "-0.17265"), "phi and psi")])
+@pytest.mark.parametrize(
+    ("psi", "named"), [(("-3.1533", "-9.892"), "phi"), (("-0.05504", "-0.17265"), "phi and psi")]
+)
 def test_an_input_in_radians_is_named(tested, psi, named):
     report = tested("phi,psi\n0,{}\n2.0944,{}".format(*psi))
     assert not report.agrees

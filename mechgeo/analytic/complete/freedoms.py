@@ -66,8 +66,15 @@ def _nearest_blocks(blocks: list[MotionBlock], from_second: bool) -> list[Motion
 
 def hold_idle(linkage: Linkage, link: str, pairs: dict[Pair, Freedoms]) -> None:
     """Take one freedom from the link's pairs for each way in which it can move alone."""
-    pins = [linkage.links[link][pair.joint] for pair in pairs if pair.kind == "R" and link in (pair.first, pair.second)]
-    if any(square_to(pin.origin - pins[0].origin, pins[0].z).length > 1e-6 * linkage.size for pin in pins[1:]):
+    pins = [
+        linkage.links[link][pair.joint]
+        for pair in pairs
+        if pair.kind == "R" and link in (pair.first, pair.second)
+    ]
+    if any(
+        square_to(pin.origin - pins[0].origin, pins[0].z).length > 1e-6 * linkage.size
+        for pin in pins[1:]
+    ):
         return  # two pins hold it, which is the usual case and quick to see
     idle = idle_twists(linkage, link)
     for pair, freedoms in pairs.items():
@@ -78,8 +85,12 @@ def hold_idle(linkage: Linkage, link: str, pairs: dict[Pair, Freedoms]) -> None:
         for block in _nearest_blocks(freedoms.blocks, link == pair.second):
             # The idle twists in the block's axes, and those of them that the block can make.
             axes = into.inverse().compose(block.frame)
-            moves = [(spin, (shift + spin.cross(axes.origin)) / linkage.size) for spin, shift in idle]
-            twists = np.array([[*axes.direction_from_world(w), *axes.direction_from_world(v)] for w, v in moves])
+            moves = [
+                (spin, (shift + spin.cross(axes.origin)) / linkage.size) for spin, shift in idle
+            ]
+            twists = np.array(
+                [[*axes.direction_from_world(w), *axes.direction_from_world(v)] for w, v in moves]
+            )
             twists = twists.reshape(-1, 6)
             allowed = [unit - 1 - unit // 4 for unit in block.span[1:]]
             left, strengths, _ = np.linalg.svd(np.delete(twists, allowed, axis=1))

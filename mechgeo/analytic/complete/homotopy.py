@@ -14,7 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mechgeo.analytic.complete.quaternions import CONJUGATE, UNITS, Array, times
-from mechgeo.analytic.complete.system import MOTIONS, TURN, LoopEquation, System, SystemDimensions, product
+from mechgeo.analytic.complete.system import (
+    MOTIONS,
+    TURN,
+    LoopEquation,
+    System,
+    SystemDimensions,
+    product,
+)
 
 CARE = 0.02
 """The size of a step's correction, and the rate at which Newton's method must contract."""
@@ -71,7 +78,10 @@ def _frames(system: System, random: np.random.Generator, number: int, imaginary:
 
 def _planted(system: System, random: np.random.Generator) -> tuple[SystemDimensions, Array]:
     """General dimensions with one zero: each loop is closed by its last constant, or by its rod."""
-    frames, rods = (_frames(system, random, len(system.spans), 0.3j), np.zeros(len(system.loops), complex))
+    frames, rods = (
+        _frames(system, random, len(system.spans), 0.3j),
+        np.zeros(len(system.loops), complex),
+    )
     real, other = random.normal(size=(2, 1, len(system.units)))
     point = system.normalised(np.where(system.units == 0, 1, 0.7 * real + 0.3j * other))
     dimensions = SystemDimensions(frames, rods)
@@ -80,7 +90,9 @@ def _planted(system: System, random: np.random.Generator) -> tuple[SystemDimensi
         whole = product(motions, loop.factors if loop.rod else loop.factors[:-1])[0]
         turn, shift = whole[:4], whole[4:]
         if loop.rod:
-            rods[number] = 4 * ((shift @ shift) / (turn @ turn) - ((turn @ shift) / (turn @ turn)) ** 2)
+            rods[number] = 4 * (
+                (shift @ shift) / (turn @ turn) - ((turn @ shift) / (turn @ turn)) ** 2
+            )
         else:
             inverse = times(whole * CONJUGATE, UNITS[0] - UNITS[4] * (turn @ shift) / (turn @ turn))
             frames[loop.factors[-1][0]] = inverse / np.linalg.norm(turn)
@@ -118,7 +130,8 @@ def _squared(system: System, random: np.random.Generator) -> tuple[System, Array
 def _rephased(dimensions: SystemDimensions, random: np.random.Generator) -> SystemDimensions:
     """The same motions by other complex multiples, from which a straight line takes another way."""
     return SystemDimensions(
-        dimensions.frames * np.exp(2j * np.pi * random.random((len(dimensions.frames), 1))), dimensions.rods
+        dimensions.frames * np.exp(2j * np.pi * random.random((len(dimensions.frames), 1))),
+        dimensions.rods,
     )
 
 
@@ -131,7 +144,9 @@ def start_for(original: System) -> StartSystem:
     trips = paths = total = 0
     for trip in count():
         here, there = trip % 2, 1 - trip % 2
-        ends, stops = system.track(system.homotopy(places[there], _rephased(places[here], random)), zeros[here], CARE)
+        ends, stops = system.track(
+            system.homotopy(places[there], _rephased(places[here], random)), zeros[here], CARE
+        )
         known, arrived = len(zeros[there]), ends[stops == 0]
         for end in arrived[system.finiteness(arrived) > 1e-7, None]:
             if system.apart(end, zeros[there]).min() > 10 * SAME:
@@ -141,7 +156,14 @@ def start_for(original: System) -> StartSystem:
         settled = trips >= QUIET_TRIPS and paths >= QUIET_PATHS
         if settled or total > MOST_PATHS or len(zeros[there]) > MOST_ZEROS:
             break
-    return StartSystem(system, kept, slack, places[there], zeros[there], settled and len(kept) == len(original.units))
+    return StartSystem(
+        system,
+        kept,
+        slack,
+        places[there],
+        zeros[there],
+        settled and len(kept) == len(original.units),
+    )
 
 
 def ends_for(original: System, dimensions: SystemDimensions, stray: float = 1e-3) -> Ends:
@@ -162,7 +184,9 @@ def ends_for(original: System, dimensions: SystemDimensions, stray: float = 1e-3
         simple = ends[(stops == 0) & (finiteness > 1e-6)]
         lost = np.any([(stops > s) & (finiteness >= least) for s, least in END_ZONES], axis=0)
         jumped = (system.apart(simple, simple) < SAME / 10).sum() > len(simple)
-        strays = np.abs(ends.imag).max(axis=1) + np.abs(ends[:, width:] * (system.units[width:] > 0)).sum(axis=1)
+        strays = np.abs(ends.imag).max(axis=1) + np.abs(
+            ends[:, width:] * (system.units[width:] > 0)
+        ).sum(axis=1)
         # A circular point is far from any real motion, but it is where a turn that is left free may end.
         circular = np.abs((ends**2) @ system.members.T).min(axis=1) <= 1e-3
         finite = np.where(circular, system.finiteness(ends.real), finiteness) > INFINITE

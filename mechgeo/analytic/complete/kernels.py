@@ -77,7 +77,9 @@ def evaluate(
             at = 6 * k
             for i in range(factors[first + k, 0], factors[first + k, 1]):
                 for c in range(8):
-                    if space == SPATIAL or (c < 4 if space == SPHERICAL else (PLANAR_UNITS >> c) & 1):
+                    if space == SPATIAL or (
+                        c < 4 if space == SPHERICAL else (PLANAR_UNITS >> c) & 1
+                    ):
                         weight = x[i] if c & 3 == 0 or factors[first + k, 2] > 0 else -x[i]
                         bend = _scaled(basis[2, i, c], s)
                         inner = basis[1, i, c] + bend
@@ -98,7 +100,9 @@ def evaluate(
         if rod:  # the square of the translation, less that of the rod, times the square of the norm
             square = rods[0, loop] + s * rods[1, loop]
             for c in range(4):
-                w[end + 5, c] = (8 * dual - 4 * square * real) * w[whole, c] - 8 * mixed * w[whole, c + 4]
+                w[end + 5, c] = (8 * dual - 4 * square * real) * w[whole, c] - 8 * mixed * w[
+                    whole, c + 4
+                ]
                 w[end + 5, c + 4] = 8 * (real * w[whole, c + 4] - mixed * w[whole, c])
             out[row, last] = -rods[1, loop] * real * real
             for c in range(8):
@@ -107,7 +111,10 @@ def evaluate(
             out[row, last + 2] = 2 * math.sqrt(abs(square.real)) * norm
         else:
             for c in range(len(parts)):
-                out[row + c, last], out[row + c, last + 1] = (w[whole + 1, parts[c]], w[whole, parts[c]])
+                out[row + c, last], out[row + c, last + 1] = (
+                    w[whole + 1, parts[c]],
+                    w[whole, parts[c]],
+                )
                 out[row + c, last + 2] = math.sqrt(math.sqrt(norm)) / 2
         for k in range(count):
             for i in range(factors[first + k, 0], factors[first + k, 1]):
@@ -189,7 +196,11 @@ def track(
         for i in range(width):
             rise = path[0, i] - path[2, i]
             new, old = -before * path[1, i], -before * path[3, i]
-            x[i] = path[0, i] - h * path[1, i] + u * u * (2 * new + old - 3 * rise + u * (new + old - 2 * rise))
+            x[i] = (
+                path[0, i]
+                - h * path[1, i]
+                + u * u * (2 * new + old - 3 * rise + u * (new + old - 2 * rise))
+            )
         first, error, ratio, good = 0.0, 0.0, 0.0, False
         for iteration in range(5):
             evaluate(basis, rods, factors, loops, parts, space, x, s - h, columns, w, out)
@@ -223,5 +234,9 @@ def track(
         s, before = s - h, h
         if s < 1e-14:
             break
-        h = h * min(2.0, math.sqrt(math.sqrt(0.5 * care / (max(first, ratio) + 1e-30)))) if h else 0.02
+        h = (
+            h * min(2.0, math.sqrt(math.sqrt(0.5 * care / (max(first, ratio) + 1e-30))))
+            if h
+            else 0.02
+        )
     return s

@@ -42,7 +42,16 @@ def of_frame(frame: Frame, size: float) -> list[float]:
     norm = math.hypot(*row)
     w, i, j, k = (each / norm for each in row)
     a, b, c = frame.origin / (2 * size)
-    return [w, i, j, k, -a * i - b * j - c * k, a * w + b * k - c * j, b * w + c * i - a * k, c * w + a * j - b * i]
+    return [
+        w,
+        i,
+        j,
+        k,
+        -a * i - b * j - c * k,
+        a * w + b * k - c * j,
+        b * w + c * i - a * k,
+        c * w + a * j - b * i,
+    ]
 
 
 def matrices(motions: Array, size: float) -> Array:

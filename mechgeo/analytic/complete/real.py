@@ -32,7 +32,11 @@ class Thread(NamedTuple):
 
 class RealZeros:
     def __init__(
-        self, system: System, dimensions: SystemDimensions, threads: Sequence[Thread], redundant: bool
+        self,
+        system: System,
+        dimensions: SystemDimensions,
+        threads: Sequence[Thread],
+        redundant: bool,
     ) -> None:
         self.system, self.threads = system, threads
         self._fixed = system.homotopy(dimensions, dimensions)
@@ -68,7 +72,11 @@ class RealZeros:
             idle = np.where(misses < 0.9 * least[active], 0, idle + 1)
             better = misses < least[active]
             best[active[better]], least[active[better]] = points[better], misses[better]
-            going = (misses > ROUNDING / 2) & (idle < np.where(least[active] < TOUCH / 10, 1, 6)) & (misses < 1e9)
+            going = (
+                (misses > ROUNDING / 2)
+                & (idle < np.where(least[active] < TOUCH / 10, 1, 6))
+                & (misses < 1e9)
+            )
             if not going.any():
                 break
             left, strengths, right = np.linalg.svd(slopes[going], full_matrices=False)
@@ -86,7 +94,10 @@ class RealZeros:
             return points[:0], False
         points = self._distinct(points[closing])
         slopes = self.linearised(points)[1]
-        if slopes.shape[1] >= slopes.shape[2] and np.linalg.svd(slopes, compute_uv=False).min() >= WEAK:
+        if (
+            slopes.shape[1] >= slopes.shape[2]
+            and np.linalg.svd(slopes, compute_uv=False).min() >= WEAK
+        ):
             return points, False
         _, strengths, directions = np.linalg.svd(slopes)
         weak = np.pad(strengths, ((0, 0), (0, points.shape[1] - strengths.shape[1]))) < WEAK
@@ -97,8 +108,12 @@ class RealZeros:
 
     def _moves(self, point: Array, directions: Array) -> bool:
         """Pushed along a continuum, a point stays where it is put. From a multiple zero, it comes back."""
-        pushes = np.concatenate((directions, directions.sum(axis=0, keepdims=True) / len(directions) ** 0.5))
-        ends, closing = self.polished(point + PROBE * np.concatenate([pushes * share for share in (1, -1, 0.5, -0.5)]))
+        pushes = np.concatenate(
+            (directions, directions.sum(axis=0, keepdims=True) / len(directions) ** 0.5)
+        )
+        ends, closing = self.polished(
+            point + PROBE * np.concatenate([pushes * share for share in (1, -1, 0.5, -0.5)])
+        )
         ends = ends[closing & (self.system.apart(ends, point[None])[:, 0] < 2 * PROBE)]
         # A close neighbour may catch some of them, but not at two distances.
         away = np.sort([0.0, *self.system.apart(ends, point[None])[:, 0]])
@@ -126,6 +141,8 @@ class RealZeros:
         for _ in range(2):
             gaps, slopes = self.linearised(middle)
             across = slopes[0] - np.outer(slopes[0] @ (one - other), one - other) / apart**2
-            middle = self.system.normalised(middle - np.linalg.lstsq(across, gaps[0], rcond=WEAK)[0])
+            middle = self.system.normalised(
+                middle - np.linalg.lstsq(across, gaps[0], rcond=WEAK)[0]
+            )
         misses = np.linalg.norm(self.linearised(np.array([middle[0], one, other]))[0], axis=1)
         return middle[0] if misses[0] <= TOUCH + misses[1:].max() else None

@@ -28,8 +28,12 @@ def near_threads(zeros: RealZeros, dimensions: SystemDimensions) -> Array:
     """Points close to the real zeros of a system with screws."""
     system, pitch = zeros.system, zeros.threads[-1].pitch
     holds = HOLDS if len(zeros.threads) == 1 else HOLDS_OF_SEVERAL
-    shares = (np.arange(holds)[:, None] * 11 ** np.arange(len(zeros.threads)) % holds + 0.37) / holds  # a lattice
-    points = np.concatenate([_held(zeros, dimensions, each, turn) for turn in (True, False) for each in shares])
+    shares = (
+        np.arange(holds)[:, None] * 11 ** np.arange(len(zeros.threads)) % holds + 0.37
+    ) / holds  # a lattice
+    points = np.concatenate(
+        [_held(zeros, dimensions, each, turn) for turn in (True, False) for each in shares]
+    )
     found = [points]
     points, heading = np.concatenate((points, points)), None
     for _ in range(STRIDES):
@@ -41,7 +45,11 @@ def near_threads(zeros: RealZeros, dimensions: SystemDimensions) -> Array:
         weights = 1 / (strengths[:, None, :rank] + 1e-9)
         back = (gaps[:, None, :-1] @ left[:, :, :rank] * weights @ right[:, :rank])[:, 0]
         along = right[:, -1]
-        senses = np.repeat([1, -1], len(points) // 2) if heading is None else np.sign((along * heading).sum(axis=1))
+        senses = (
+            np.repeat([1, -1], len(points) // 2)
+            if heading is None
+            else np.sign((along * heading).sum(axis=1))
+        )
         heading, points = along * senses[:, None], points - back
         lead = (gaps[:, -1] - (slopes[:, -1] * back).sum(axis=1)) / pitch
         rate = (slopes[:, -1] * heading).sum(axis=1) / pitch
@@ -68,6 +76,9 @@ def _held(zeros: RealZeros, dimensions: SystemDimensions, shares: Array, turn: b
         spans[block], frames[block] = CONSTANT, point[own] @ zeros.basis[own]
     held = replace(system, spans=tuple(spans))
     ends = ends_for(held, SystemDimensions(frames, dimensions.rods), STRAY).points
-    points, same = (np.tile(point, (len(ends), 1)), np.equal([*map(len, spans)], [*map(len, system.spans)]))
+    points, same = (
+        np.tile(point, (len(ends), 1)),
+        np.equal([*map(len, spans)], [*map(len, system.spans)]),
+    )
     points[:, same[system.owners]] = ends[:, same[held.owners]]
     return system.normalised(points)

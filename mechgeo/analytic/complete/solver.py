@@ -26,7 +26,9 @@ class Assemblies:
     """Whether there is a continuum of assemblies besides."""
 
 
-def group_assemblies(linkage: Linkage, group: Group, placed: Poses, inputs: Mapping[str, float]) -> Assemblies:
+def group_assemblies(
+    linkage: Linkage, group: Group, placed: Poses, inputs: Mapping[str, float]
+) -> Assemblies:
     """`placed` has the poses of the links before the group."""
     setting = Setting.of(linkage, inputs)
     pairs = group.outer + group.inner
@@ -45,12 +47,23 @@ def group_assemblies(linkage: Linkage, group: Group, placed: Poses, inputs: Mapp
     found = layout.poses(layout.system.motions(zeros.basis, isolated))
 
     def closes(poses: Poses) -> bool:
-        seats = ([setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second)] for pair in pairs)
+        seats = (
+            [setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second)]
+            for pair in pairs
+        )
         joints = (linkage.joints[pair.joint] for pair in pairs)
-        return all(j.misfit(a, b, linkage.size) <= 10 * LENGTH for j, (a, b) in zip(joints, seats, strict=True))
+        return all(
+            j.misfit(a, b, linkage.size) <= 10 * LENGTH
+            for j, (a, b) in zip(joints, seats, strict=True)
+        )
 
     # In space, a planar or spherical group closes only if the links that it hangs on keep its plane or centre.
     poses = [each for each in found if group.space == linkage.space or closes(placed | each)]
     named = [(name, link) for name, link in linkage.points.items() if link in group.links]
-    points = [{name: each[link].to_world(linkage.links[link][name].origin) for name, link in named} for each in poses]
-    return Assemblies([poses[index] for index in in_stated_order(points, linkage.size)], complete, undetermined)
+    points = [
+        {name: each[link].to_world(linkage.links[link][name].origin) for name, link in named}
+        for each in poses
+    ]
+    return Assemblies(
+        [poses[index] for index in in_stated_order(points, linkage.size)], complete, undetermined
+    )

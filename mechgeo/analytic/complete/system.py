@@ -32,7 +32,11 @@ GLIDE: Span = (0, 5, 6)
 SHIFT: Span = (0, 5, 6, 7)
 
 MOTIONS = {Space.PLANAR: PLANE, Space.SPHERICAL: BALL, Space.SPATIAL: tuple(range(8))}
-_CODES = {Space.PLANAR: kernels.PLANAR, Space.SPHERICAL: kernels.SPHERICAL, Space.SPATIAL: kernels.SPATIAL}
+_CODES = {
+    Space.PLANAR: kernels.PLANAR,
+    Space.SPHERICAL: kernels.SPHERICAL,
+    Space.SPATIAL: kernels.SPATIAL,
+}
 
 Factors = tuple[tuple[int, int], ...]
 """Blocks by number, each with 1, or with -1 for its inverse."""
@@ -85,9 +89,16 @@ class System:
 
     @cached_property
     def _tables(self) -> tuple[Array, Array, Array, int]:
-        factors = [(*self.starts[block : block + 2], sign) for loop in self.loops for block, sign in loop.factors]
+        factors = [
+            (*self.starts[block : block + 2], sign)
+            for loop in self.loops
+            for block, sign in loop.factors
+        ]
         ends = np.cumsum([len(loop.factors) for loop in self.loops])
-        loops = [(end - len(loop.factors), end, loop.rod) for loop, end in zip(self.loops, ends, strict=True)]
+        loops = [
+            (end - len(loop.factors), end, loop.rod)
+            for loop, end in zip(self.loops, ends, strict=True)
+        ]
         parts = [unit for unit in MOTIONS[self.space] if unit % 4]
         return np.array(factors), np.array(loops), np.array(parts), _CODES[self.space]
 
@@ -135,11 +146,15 @@ class System:
         )
         (basis, rods), (factors, loops, parts, space) = homotopy, self._tables
         for point, rows in zip(np.ascontiguousarray(points, complex), out, strict=True):
-            kernels.evaluate(basis, rods, factors, loops, parts, space, point, 0.0, columns, scratch, rows)
+            kernels.evaluate(
+                basis, rods, factors, loops, parts, space, point, 0.0, columns, scratch, rows
+            )
         out /= out[:, :, -1:].real + 1e-100
         return out[:, :, -2], out[:, :, :width]
 
-    def track(self, homotopy: tuple[Array, Array], points: Array, care: float) -> tuple[Array, Array]:
+    def track(
+        self, homotopy: tuple[Array, Array], points: Array, care: float
+    ) -> tuple[Array, Array]:
         """The ends of the paths from these zeros at s = 1, and the s at which each stopped."""
         paths = np.zeros((len(points), 6, points.shape[1]), complex)
         paths[:, 0] = points
@@ -147,7 +162,20 @@ class System:
         columns, scratch = np.empty(points.shape[1], np.int64), self._scratch()
         (basis, rods), (factors, loops, parts, space) = homotopy, self._tables
         stops = [
-            kernels.track(basis, rods, factors, loops, parts, space, self.starts, care, path, columns, scratch, out)
+            kernels.track(
+                basis,
+                rods,
+                factors,
+                loops,
+                parts,
+                space,
+                self.starts,
+                care,
+                path,
+                columns,
+                scratch,
+                out,
+            )
             for path in paths
         ]
         return self.normalised(paths[:, 0]), np.array(stops)

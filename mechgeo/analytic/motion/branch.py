@@ -45,7 +45,8 @@ def input_step(linkage: Linkage, name: str) -> float:
         if drive.input == name and drive.ratio:
             pitch = abs(linkage.joints[drive.joint].pitch) or math.inf
             steps.append(
-                (1.0 if drive.motion == "turn" else min(linkage.size / RADIAN, pitch / 360)) / abs(drive.ratio)
+                (1.0 if drive.motion == "turn" else min(linkage.size / RADIAN, pitch / 360))
+                / abs(drive.ratio)
             )
     return min(steps)
 
@@ -56,7 +57,9 @@ def input_reach(linkage: Linkage, name: str) -> float:
     for drive in linkage.drives.values():
         if drive.input == name and drive.ratio:
             pitch = abs(linkage.joints[drive.joint].pitch)
-            own = travel if drive.motion == "slide" else 360 * max(travel / pitch if pitch else 0, 2)
+            own = (
+                travel if drive.motion == "slide" else 360 * max(travel / pitch if pitch else 0, 2)
+            )
             reaches.append(own / abs(drive.ratio))
     return min(max(reaches), FURTHEST / 4 * input_step(linkage, name))
 
@@ -73,19 +76,21 @@ class Positions:
     """Those that the branch does not reach."""
     at_dead_point: Mask | None = None
     """Those at a dead point, where nothing has a finite rate."""
-    bridges: list[tuple[NDArray[np.intp], Positions, Array]] = field(default_factory=list)
+    interpolations: list[tuple[NDArray[np.intp], Positions, Array]] = field(default_factory=list)
     """Near a change point the formulas are 0/0. There: which positions, their neighbours, and the weights of those."""
 
     def read(self, keys: tuple[Key, ...], speeds: Mapping[str, float] | None = None) -> Array:
         """The rows of each key in turn, with a column for each position. An input with no speed is still."""
-        rates = {("speed", name): float((speeds or {}).get(name, 0.0)) for name in self.chain.inputs}
+        rates = {
+            ("speed", name): float((speeds or {}).get(name, 0.0)) for name in self.chain.inputs
+        }
         values = self.chain.run(keys, self.numbers, self.state | rates)
         if values.shape[1] != self.count:
             values = np.broadcast_to(values, (len(values), self.count))
             if self.missing is None and self.at_dead_point is None:
                 return values
             values = values.copy()
-        elif self.bridges:
+        elif self.interpolations:
             self._bridge(values, keys, speeds)
         if self.missing is not None:
             values[:, self.missing] = np.nan
@@ -93,7 +98,9 @@ class Positions:
             values[np.outer([each.order > 0 for each in _rows(keys)], self.at_dead_point)] = np.nan
         return values
 
-    def values(self, outputs: Mapping[str, Output], speeds: Mapping[str, float] | None = None) -> list[dict[str, Any]]:
+    def values(
+        self, outputs: Mapping[str, Output], speeds: Mapping[str, float] | None = None
+    ) -> list[dict[str, Any]]:
         """The outputs at each position, but for those that have no finite value there."""
         rows = []
         for column in self.read(tuple(outputs.values()), speeds).T.tolist():
@@ -129,10 +136,14 @@ class Positions:
             found.append(rates)
         return found
 
-    def _bridge(self, values: Array, keys: tuple[Key, ...], speeds: Mapping[str, float] | None) -> None:
-        kinds = np.array(["" if each.order else each.kind for each in _rows(keys)] or [""] * len(values))
+    def _bridge(
+        self, values: Array, keys: tuple[Key, ...], speeds: Mapping[str, float] | None
+    ) -> None:
+        kinds = np.array(
+            ["" if each.order else each.kind for each in _rows(keys)] or [""] * len(values)
+        )
         angles, kinked = kinds == "angle", kinds == "pressure"
-        for indices, nodes, weights in self.bridges:
+        for indices, nodes, weights in self.interpolations:
             around = np.array(nodes.read(keys, speeds))
             around[angles] = np.unwrap(around[angles], period=360)
             found = around[:, :1] + ((around - around[:, :1])[:, :, None] * weights).sum(axis=1)
@@ -142,7 +153,9 @@ class Positions:
 
 
 def _rows(keys: tuple[Key, ...]) -> list[Output]:
-    return [key for key in keys if isinstance(key, Output) for _ in range(3 if key.is_vector else 1)]
+    return [
+        key for key in keys if isinstance(key, Output) for _ in range(3 if key.is_vector else 1)
+    ]
 
 
 def _weights(places: Array) -> Array:
@@ -174,7 +187,11 @@ class BranchPath(Branch):
     def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: float) -> None:
         super().__init__(linkage, plan, numbers)
         (self.name,) = linkage.inputs
-        self.start, self.turn, self.step = (start, plan.turns[self.name], input_step(linkage, self.name))
+        self.start, self.turn, self.step = (
+            start,
+            plan.turns[self.name],
+            input_step(linkage, self.name),
+        )
         self.extent = input_reach(linkage, self.name)
         """How far from the start an input that does not repeat has been followed."""
         self.low, self.high = -math.inf, math.inf
@@ -204,7 +221,9 @@ class BranchPath(Branch):
         if self.period:
             return self.start, self.start + self.period
         low, high = (
-            self.start + way * self.extent if math.isinf(end) else end - way * 1e-4 * self.step * (end in self.escapes)
+            self.start + way * self.extent
+            if math.isinf(end)
+            else end - way * 1e-4 * self.step * (end in self.escapes)
             for end, way in ((self.low, -1), (self.high, 1))
         )
         return low, high
@@ -212,7 +231,10 @@ class BranchPath(Branch):
     def samples(self) -> Array:
         """Inputs over the window, a step apart, and ever closer toward the places where the motion is quick."""
         low, high = self.window
-        first, last = (math.floor((low - self.start) / self.step) + 1, math.ceil((high - self.start) / self.step))
+        first, last = (
+            math.floor((low - self.start) / self.step) + 1,
+            math.ceil((high - self.start) / self.step),
+        )
         x = np.concatenate(([low], self.start + self.step * np.arange(first, last), [high]))
         spots = self.crowds if self.period else [*self.crowds, low, high]
         if not spots:
@@ -238,7 +260,9 @@ class BranchPath(Branch):
             missing |= np.abs(x - end) <= 1e-5 * self.step
         positions = self.within(np.where(missing, self.start, np.clip(x, self.low, self.high)))
         at_dead_point = ~missing & ((x <= self.low + edge) | (x >= self.high - edge))
-        positions.missing, positions.at_dead_point = (each if each.any() else None for each in (missing, at_dead_point))
+        positions.missing, positions.at_dead_point = (
+            each if each.any() else None for each in (missing, at_dead_point)
+        )
         return positions
 
     def _cover(self, x: Array) -> None:
@@ -262,8 +286,12 @@ class BranchPath(Branch):
             if self.period:
                 apart -= self.period * np.rint(apart / self.period)
             if (indices := np.flatnonzero(np.abs(apart) < width)).size:
-                positions.bridges.append(
-                    (indices, self._unbridged(change + width * NODES), _weights(apart[indices] / width))
+                positions.interpolations.append(
+                    (
+                        indices,
+                        self._unbridged(change + width * NODES),
+                        _weights(apart[indices] / width),
+                    )
                 )
         return positions
 
@@ -273,13 +301,23 @@ class BranchPath(Branch):
     def fit_bridges(self, points: tuple[Output, ...]) -> None:
         """Make each bridge as wide as it can be while it still gives these points to rounding error."""
         spots = [*self.changes, self.low, self.high]
-        spots += [change + way * self.period for change in self.changes for way in (-1, 1)] if self.period else []
+        spots += (
+            [change + way * self.period for change in self.changes for way in (-1, 1)]
+            if self.period
+            else []
+        )
         for change in self.changes:
-            width = min(self.step / 2, *(abs(spot - change) / 8 for spot in spots if spot != change))
+            width = min(
+                self.step / 2, *(abs(spot - change) / 8 for spot in spots if spot != change)
+            )
             errors: dict[float, float] = {}
             while len(errors) < 8 and min(errors.values(), default=1.0) > LENGTH / 1000:
-                values = self._unbridged(change + width * np.append(NODES, [-0.5, 0.5])).read(points)
-                error = np.abs(values[:, :-2] @ _weights(np.array([-0.5, 0.5])) - values[:, -2:]).max()
+                values = self._unbridged(change + width * np.append(NODES, [-0.5, 0.5])).read(
+                    points
+                )
+                error = np.abs(
+                    values[:, :-2] @ _weights(np.array([-0.5, 0.5])) - values[:, -2:]
+                ).max()
                 errors[width] = float(np.nan_to_num(error / self.linkage.size, nan=1.0))
                 width /= 3
             self.changes[change] = min(errors, key=errors.__getitem__)

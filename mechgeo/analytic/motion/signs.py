@@ -26,7 +26,12 @@ class SignPath(BranchPath):
     chain: DyadChain
 
     def __init__(
-        self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: float, signs: tuple[float, ...]
+        self,
+        linkage: Linkage,
+        plan: SolutionPlan,
+        numbers: Array,
+        start: float,
+        signs: tuple[float, ...],
     ) -> None:
         super().__init__(linkage, plan, numbers, start)
         self.chain, self.signs = plan.dyad_chain, signs
@@ -36,7 +41,9 @@ class SignPath(BranchPath):
         state: ChainVariables = {self.name: x}
         for k, (sign, flips) in enumerate(zip(self.signs, self.flips, strict=True)):
             if flips:
-                passed = np.searchsorted(flips, self.in_period(x)) - np.searchsorted(flips, self.start)
+                passed = np.searchsorted(flips, self.in_period(x)) - np.searchsorted(
+                    flips, self.start
+                )
                 state["sign", k] = np.where(passed & 1, -sign, sign)
             else:
                 state["sign", k] = sign
@@ -49,12 +56,16 @@ class SignPath(BranchPath):
         for k in range(len(self.signs)):
             self._survey_dyad(k)
             if self.changes:
-                self.fit_bridges(self._points_up_to(k) if k < len(self.signs) - 1 else self.plan.points)
+                self.fit_bridges(
+                    self._points_up_to(k) if k < len(self.signs) - 1 else self.plan.points
+                )
 
     def _points_up_to(self, k: int) -> tuple[Output, ...]:
         later = self.plan.groups[self.plan.groups.index(self.chain.dyads[k].group) + 1 :]
         placed = self.linkage.links.keys() - {link for group in later for link in group.links}
-        return tuple(each for each in self.plan.points if self.linkage.has_placed(each.subject, placed))
+        return tuple(
+            each for each in self.plan.points if self.linkage.has_placed(each.subject, placed)
+        )
 
     def _survey_dyad(self, k: int) -> None:
         def margin(x: float) -> list[float]:
@@ -69,8 +80,13 @@ class SignPath(BranchPath):
         # A dip can hide between two samples only if their tangents come near zero.
         dips = np.flatnonzero((slope[:-1] < 0) & (slope[1:] >= 0) & ~outside[:-1] & ~outside[1:])
         for i in dips.tolist():
-            if min(value[i], value[i + 1]) <= 4 * (slope[i + 1] - slope[i]) * (x[i + 1] - x[i]) + slack[i]:
-                bottom = self._root(lambda at: margin(at)[2], x[i], slope[i], x[i + 1], slope[i + 1])
+            if (
+                min(value[i], value[i + 1])
+                <= 4 * (slope[i + 1] - slope[i]) * (x[i + 1] - x[i]) + slack[i]
+            ):
+                bottom = self._root(
+                    lambda at: margin(at)[2], x[i], slope[i], x[i + 1], slope[i + 1]
+                )
                 depth, allowed, _ = margin(bottom)
                 if abs(depth) > max(allowed, FLOOR):
                     (barriers if depth < 0 else self.crowds).append(bottom)
@@ -102,13 +118,17 @@ class SignPath(BranchPath):
 
     def _escapes_at(self, x: float, k: int) -> bool:
         """Whether two guides that become parallel do so apart, so that their crossing runs off."""
-        points = self.within(x + self.step * np.array([1e-6, 1e-3, 2e-3])).read(self._points_up_to(k))
+        points = self.within(x + self.step * np.array([1e-6, 1e-3, 2e-3])).read(
+            self._points_up_to(k)
+        )
         near, far = np.abs(np.diff(points)).max(axis=0)
         return bool(near > 100 * far)
 
     def _add_change(self, x: float, k: int, discriminant: Callable[[float], float]) -> None:
         x = next((known for known in self.changes if abs(known - x) <= SAME * self.step), x)
-        near, far = (discriminant(x - h) + discriminant(x + h) for h in (0.02 * self.step, 0.04 * self.step))
+        near, far = (
+            discriminant(x - h) + discriminant(x + h) for h in (0.02 * self.step, 0.04 * self.step)
+        )
         # The root is odd about a zero of order two, where doubling the distance gives four times the value.
         if far < 8 * near and near > FLOOR and x not in self.flips[k]:
             self.flips[k] = sorted([*self.flips[k], x])
@@ -120,7 +140,9 @@ class SignPath(BranchPath):
         self.changes |= {x + shift: width for x, width in self.changes.items()}
         self.crowds += [x + shift for x in self.crowds]
 
-    def _bound(self, barriers: list[float], escapes: list[float], end: Callable[[float, int], float]) -> None:
+    def _bound(
+        self, barriers: list[float], escapes: list[float], end: Callable[[float, int], float]
+    ) -> None:
         """End the branch before the nearest inputs, on either side of the start, at which it cannot be."""
         if not barriers:
             return
@@ -134,6 +156,10 @@ class SignPath(BranchPath):
             self._repeat(-back)
             self.period = None
         near = SAME * self.step
-        self.changes = {x: width for x, width in self.changes.items() if self.low + near < x < self.high - near}
-        self.flips = [[x for x in flips if self.low + near < x < self.high - near] for flips in self.flips]
+        self.changes = {
+            x: width for x, width in self.changes.items() if self.low + near < x < self.high - near
+        }
+        self.flips = [
+            [x for x in flips if self.low + near < x < self.high - near] for flips in self.flips
+        ]
         self.escapes = [x for x in self.escapes if x in (self.low, self.high)]

@@ -42,34 +42,50 @@ class Motion:
     def origin(self) -> Origin:
         return origin(self.linkage, self.plan, self.numbers)
 
-    def assemblies(self, inputs: Mapping[str, float], near: Mapping[str, Vector] | None = None) -> Found:
+    def assemblies(
+        self, inputs: Mapping[str, float], near: Mapping[str, Vector] | None = None
+    ) -> Found:
         return assemblies(self.linkage, self.plan, self.numbers, inputs, near)
 
     def reason(self, inputs: Mapping[str, float], found: Found) -> str:
         """Why nothing assembles here, with how near the links come to it."""
         if found.failed is None:
             return found.reason
-        gap = least_gap(self.plan.loop_chain, self.numbers, Setting.of(self.linkage, inputs), *found.failed)
+        gap = least_gap(
+            self.plan.loop_chain, self.numbers, Setting.of(self.linkage, inputs), *found.failed
+        )
         if gap <= LENGTH:  # they do close, though in no isolated assembly
             return found.reason.partition("cannot close")[0] + LOOSE
-        return found.reason.replace("cannot close", f"cannot close, by about {gap * self.linkage.size:.3g} mm", 1)
+        return found.reason.replace(
+            "cannot close", f"cannot close, by about {gap * self.linkage.size:.3g} mm", 1
+        )
 
     def branch(self, number: int = 1) -> Branch | None:
         """`None` if nothing assembles anywhere."""
         count = len(self.origin.assemblies)
         if 0 < count < number:
             place = ", ".join(f"{name}={value:.6g}" for name, value in self.origin.inputs.items())
-            raise InputError(f"there is no branch {number}: {count} start{f' at {place}' if place else ''}")
+            raise InputError(
+                f"there is no branch {number}: {count} start{f' at {place}' if place else ''}"
+            )
         if count and number not in self._branches:
-            self._branches[number] = self.branch_from(self.origin.inputs, self.origin.assemblies[number - 1])
+            self._branches[number] = self.branch_from(
+                self.origin.inputs, self.origin.assemblies[number - 1]
+            )
         return self._branches.get(number)
 
     def branch_from(self, inputs: Mapping[str, float], assembly: SolvedAssembly) -> Branch:
         shared, single = (self.linkage, self.plan, self.numbers), len(inputs) == 1
         if self.plan.closed and self._keeps_its_planes(inputs, assembly):
             signs = assembly.signs
-            return SignPath(*shared, inputs[self.linkage.inputs[0]], signs) if single else SignRegion(*shared, signs)
-        coordinates = self.plan.loop_chain.coordinates(Setting.of(self.linkage, inputs), assembly.poses)
+            return (
+                SignPath(*shared, inputs[self.linkage.inputs[0]], signs)
+                if single
+                else SignRegion(*shared, signs)
+            )
+        coordinates = self.plan.loop_chain.coordinates(
+            Setting.of(self.linkage, inputs), assembly.poses
+        )
         if single:
             return TracedPath(*shared, inputs[self.linkage.inputs[0]], coordinates)
         return TracedRegion(*shared, inputs, coordinates)
@@ -82,7 +98,10 @@ class Motion:
             [self.assemblies({**inputs, name: x + step}, assembly.points) for step in (0.1, -0.1)]
             for name, x in inputs.items()
         )
-        return all(any(each.signs == assembly.signs for f in both for each in f.assemblies) for both in near)
+        return all(
+            any(each.signs == assembly.signs for f in both for each in f.assemblies)
+            for both in near
+        )
 
     def is_singular(self, inputs: Mapping[str, float], poses: Poses) -> bool:
         return is_singular(self.plan, self.numbers, Setting.of(self.linkage, inputs), poses)
@@ -91,16 +110,26 @@ class Motion:
         """These assemblies at one input, whichever branches they are on."""
         chain, setting = self.plan.loop_chain, Setting.of(self.linkage, inputs)
         coordinates = np.array([chain.coordinates(setting, each) for each in poses]).T
-        state: ChainVariables = dict(zip((*inputs, *chain.unknowns), (*inputs.values(), *coordinates), strict=True))
+        state: ChainVariables = dict(
+            zip((*inputs, *chain.unknowns), (*inputs.values(), *coordinates), strict=True)
+        )
         return Positions(chain, self.numbers, state, len(poses))
 
     def solve(
-        self, inputs: Mapping[str, ArrayLike], branch: int = 1, speeds: Mapping[str, float] | None = None
+        self,
+        inputs: Mapping[str, ArrayLike],
+        branch: int = 1,
+        speeds: Mapping[str, float] | None = None,
     ) -> OutputArrays:
         """The outputs along a branch. Those that need a speed are among them if `speeds` is given."""
-        columns = {name: np.array(inputs[name], dtype=float, ndmin=1) for name in self.linkage.inputs}
+        columns = {
+            name: np.array(inputs[name], dtype=float, ndmin=1) for name in self.linkage.inputs
+        }
         count = max(map(len, columns.values()), default=1)
-        columns = {name: each if len(each) == count else each.repeat(count) for name, each in columns.items()}
+        columns = {
+            name: each if len(each) == count else each.repeat(count)
+            for name, each in columns.items()
+        }
         followed = self.branch(branch)
         return OutputArrays(self.plan, followed.at(columns) if followed else None, count, speeds)
 
@@ -109,10 +138,18 @@ class OutputArrays(Mapping[str, Array]):
     """An array for each output, computed when it is first read. It is NaN where the branch does not reach."""
 
     def __init__(
-        self, plan: SolutionPlan, positions: Positions | None, count: int, speeds: Mapping[str, float] | None
+        self,
+        plan: SolutionPlan,
+        positions: Positions | None,
+        count: int,
+        speeds: Mapping[str, float] | None,
     ) -> None:
         outputs, self._fixed = plan.outputs, plan.fixed
-        self._outputs = outputs if speeds else {name: each for name, each in outputs.items() if each.is_position}
+        self._outputs = (
+            outputs
+            if speeds
+            else {name: each for name, each in outputs.items() if each.is_position}
+        )
         self._positions, self._count, self._speeds = positions, count, speeds
         self._read: dict[str, Array] = {}
 
@@ -130,7 +167,9 @@ class OutputArrays(Mapping[str, Array]):
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._read:
-            self._read |= self._arrays({each: self._outputs[each] for each in self._along_with(name)}, self._speeds)
+            self._read |= self._arrays(
+                {each: self._outputs[each] for each in self._along_with(name)}, self._speeds
+            )
         return self._read[name]
 
     def _along_with(self, name: str) -> list[str]:
@@ -139,13 +178,18 @@ class OutputArrays(Mapping[str, Array]):
         kin = {  # a fixed point is left alone, since it is only broadcast
             other: each
             for other, each in self._outputs.items()
-            if each.kind == output.kind and not (each.kind == "point" and each.subject in self._fixed)
+            if each.kind == output.kind
+            and not (each.kind == "point" and each.subject in self._fixed)
         }
         orders = {each.order for other, each in kin.items() if other in self._read}
-        alike = [other for other, each in kin.items() if each.order in orders and other not in self._read]
+        alike = [
+            other for other, each in kin.items() if each.order in orders and other not in self._read
+        ]
         return alike if name in alike and 3 * len(alike) * self._count <= TOGETHER else [name]
 
-    def _arrays(self, outputs: dict[str, Output], speeds: Mapping[str, float] | None) -> dict[str, Array]:
+    def _arrays(
+        self, outputs: dict[str, Output], speeds: Mapping[str, float] | None
+    ) -> dict[str, Array]:
         if self._positions:
             rows = self._positions.read(tuple(outputs.values()), speeds)
         else:
@@ -159,4 +203,6 @@ class OutputArrays(Mapping[str, Array]):
     def derivative(self, name: str, by: str) -> Array:
         """The exact derivative of a point or a joint's value by one input, for each degree or millimetre of it."""
         output = self._outputs[name]
-        return self._arrays({name: Output(output.kind, output.subject, 1, output.is_vector)}, {by: 1.0})[name]
+        return self._arrays(
+            {name: Output(output.kind, output.subject, 1, output.is_vector)}, {by: 1.0}
+        )[name]

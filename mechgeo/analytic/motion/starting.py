@@ -40,17 +40,26 @@ def origin(linkage: Linkage, plan: SolutionPlan, numbers: Array) -> Origin:
     inputs, found = _regular(linkage, plan, numbers, wanted, first)
     moved = not found.assemblies
     for place in _candidates(linkage, plan, numbers, wanted) if moved and linkage.inputs else ():
-        inputs, found = _regular(linkage, plan, numbers, place, assemblies(linkage, plan, numbers, place))
+        inputs, found = _regular(
+            linkage, plan, numbers, place, assemblies(linkage, plan, numbers, place)
+        )
         if found.assemblies:
             break
     listed = list(found.assemblies)
     if listed and linkage.start and linkage.start.points:
         apart = [distance(each.points, linkage.start.points) for each in listed]
-        listed.insert(0, listed.pop(next(i for i, d in enumerate(apart) if d <= min(apart) + LENGTH * linkage.size)))
+        listed.insert(
+            0,
+            listed.pop(
+                next(i for i, d in enumerate(apart) if d <= min(apart) + LENGTH * linkage.size)
+            ),
+        )
     return Origin(inputs, listed, first, moved)
 
 
-def _regular(linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Place, found: Found) -> tuple[Place, Found]:
+def _regular(
+    linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Place, found: Found
+) -> tuple[Place, Found]:
     """This position, or if it is singular a regular one close by."""
     best = inputs, found
     for near in nudged(linkage, inputs) if _singular(found) else ():
@@ -64,7 +73,10 @@ def _regular(linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Place
 
 def nudged(linkage: Linkage, inputs: Place) -> Iterator[Place]:
     for nudge in NUDGES:
-        yield {name: x + nudge / k * input_step(linkage, name) for k, (name, x) in enumerate(inputs.items(), 1)}
+        yield {
+            name: x + nudge / k * input_step(linkage, name)
+            for k, (name, x) in enumerate(inputs.items(), 1)
+        }
 
 
 def _singular(found: Found) -> bool:
@@ -87,7 +99,9 @@ def grid(linkage: Linkage, plan: SolutionPlan, start: Place, fineness: float, mo
     return np.array([each.ravel() for each in np.meshgrid(*axes, indexing="ij")])
 
 
-def _candidates(linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place) -> Iterator[Place]:
+def _candidates(
+    linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place
+) -> Iterator[Place]:
     """Inputs at which something is likely to assemble, the first first."""
     if len(start) > 12:
         return
@@ -109,7 +123,9 @@ def _closing(plan: SolutionPlan, numbers: Array, inputs: dict[str, Array]) -> li
         grown = []
         for signs, columns in live[:256]:
             state = signs | {name: column[columns] for name, column in inputs.items()}
-            value, slack, _ = np.broadcast_to(chain.run((("margin", k),), numbers, state), (3, len(columns)))
+            value, slack, _ = np.broadcast_to(
+                chain.run((("margin", k),), numbers, state), (3, len(columns))
+            )
             if (closing := columns[value >= -slack if len(dyad.signs) > 1 else value > slack]).size:
                 grown += [(signs | {("sign", k): sign}, closing) for sign in dyad.signs]
         live = grown
@@ -122,10 +138,14 @@ def _settled(linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place)
     for fineness, tries in ((1, 24), (8, 12)):
         places = grid(linkage, plan, start, fineness, 3000).repeat(tries, axis=1)
         coordinates = random.uniform(-180, 180, (len(chain.unknowns), places.shape[1])) / RADIAN
-        state: ChainVariables = dict(zip((*start, *chain.unknowns), (*places, *coordinates), strict=True))
+        state: ChainVariables = dict(
+            zip((*start, *chain.unknowns), (*places, *coordinates), strict=True)
+        )
         for _ in range(30):
             step = np.nan_to_num(chain.run((("step", 0),), numbers, state))
             coordinates += step / np.maximum(np.abs(step).max(axis=0), 1.0)
-        gaps = np.broadcast_to(np.abs(chain.run((("gaps", 0),), numbers, state)).max(axis=0), places.shape[1])
+        gaps = np.broadcast_to(
+            np.abs(chain.run((("gaps", 0),), numbers, state)).max(axis=0), places.shape[1]
+        )
         for index in np.unique(np.flatnonzero(gaps <= LENGTH) // tries)[:4].tolist():
             yield dict(zip(start, places[:, index * tries].tolist(), strict=True))

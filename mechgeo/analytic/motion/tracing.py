@@ -38,7 +38,9 @@ def refine(chain: LoopChain, numbers: Array, inputs: ChainVariables, coordinates
     for _ in range(12):
         state = {name: column[active] for name, column in inputs.items()}
         step = chain.run(
-            (("step", 0),), numbers, state | dict(zip(chain.unknowns, coordinates[:, active], strict=True))
+            (("step", 0),),
+            numbers,
+            state | dict(zip(chain.unknowns, coordinates[:, active], strict=True)),
         )
         coordinates[:, active] += step
         sizes = np.abs(step).max(axis=0)
@@ -61,7 +63,9 @@ class Node:
 class TracedPath(BranchPath):
     chain: LoopChain
 
-    def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: float, coordinates: Array) -> None:
+    def __init__(
+        self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: float, coordinates: Array
+    ) -> None:
         super().__init__(linkage, plan, numbers, start)
         self.chain, self._scale = plan.loop_chain, self.step * RADIAN
         first = np.append(coordinates, start / self._scale)
@@ -75,7 +79,9 @@ class TracedPath(BranchPath):
     def survey(self) -> None:
         for way in () if self.period else (1, -1):
             self._follow(way, self.extent)
-        if self.high - self.low < LEAP * self._scale and any(group.redundant for group in self.plan.groups):
+        if self.high - self.low < LEAP * self._scale and any(
+            group.redundant for group in self.plan.groups
+        ):
             # Redundant constraints that hold at one position alone let it creep only by the slack of the tolerance.
             self.low = self.high = self.start
             self._curves = {way: curve[:1] for way, curve in self._curves.items()}
@@ -97,7 +103,10 @@ class TracedPath(BranchPath):
                 return
             self._tabulate()
             ends = self.within(self.start + np.array([0.0, turns * turn]))
-            moved = (np.diff(ends.read(lengths)) / self.linkage.size, np.sin(np.diff(ends.read(angles)) / RADIAN / 2))
+            moved = (
+                np.diff(ends.read(lengths)) / self.linkage.size,
+                np.sin(np.diff(ends.read(angles)) / RADIAN / 2),
+            )
             if np.abs(np.concatenate(moved)).max() <= 100 * LENGTH:
                 self.period = turns * turn
                 return
@@ -137,7 +146,10 @@ class TracedPath(BranchPath):
 
     def _variables(self, point: Array) -> ChainVariables:
         *coordinates, x = point.tolist()
-        return {self.name: x * self._scale, **dict(zip(self.chain.unknowns, coordinates, strict=True))}
+        return {
+            self.name: x * self._scale,
+            **dict(zip(self.chain.unknowns, coordinates, strict=True)),
+        }
 
     def _node(self, point: Array, heading: Array) -> Node:
         _, slopes = self.chain.linearised(self.numbers, self._variables(point))
@@ -171,7 +183,9 @@ class TracedPath(BranchPath):
     def _bend(self, node: Node, ahead: Node) -> float:
         """The relative change of the Jacobian. Slides that have grown long are measured by their own length."""
         scales = np.append(np.where(self.chain.sliding, max(1.0, self._slide(node)), 1.0), 1.0)
-        return float(np.linalg.norm(node.inverse @ (ahead.slopes - node.slopes) * scales / scales[:, None]))
+        return float(
+            np.linalg.norm(node.inverse @ (ahead.slopes - node.slopes) * scales / scales[:, None])
+        )
 
     def _trace(self, way: int) -> Iterator[Node]:
         """The nodes from the start to the next dead point."""
@@ -191,13 +205,21 @@ class TracedPath(BranchPath):
                 yield self._dead_point(node, ahead, stride)
                 return
             if leaping:
-                self.changes[float((node.point + length / BEND * node.tangent)[-1] * self._scale)] = 0.0
+                self.changes[
+                    float((node.point + length / BEND * node.tangent)[-1] * self._scale)
+                ] = 0.0
             yield (node := ahead)
             slide = self._slide(node)
             if slide > travel or (slide > FAR and abs(node.tangent[-1]) < 1 / FAR):
                 return
-            length = LEAP / 4 if leaping else min(stride * min(2.0, BEND / (bend or 1e-9)), LONGEST * max(1.0, slide))
-        raise InputError(f"{self.name} cannot be followed beyond {node.point[-1] * self._scale:.6g}: that is too far")
+            length = (
+                LEAP / 4
+                if leaping
+                else min(stride * min(2.0, BEND / (bend or 1e-9)), LONGEST * max(1.0, slide))
+            )
+        raise InputError(
+            f"{self.name} cannot be followed beyond {node.point[-1] * self._scale:.6g}: that is too far"
+        )
 
     def _dead_point(self, node: Node, beyond: Node, stride: float) -> Node:
         def lean(length: float) -> float:
@@ -205,5 +227,7 @@ class TracedPath(BranchPath):
 
         if node.tangent[-1] * beyond.tangent[-1] >= 0:
             return node
-        length = bracketed_root(lean, 0.0, float(node.tangent[-1]), stride, float(beyond.tangent[-1]), 1e-11)
+        length = bracketed_root(
+            lean, 0.0, float(node.tangent[-1]), stride, float(beyond.tangent[-1]), 1e-11
+        )
         return self._advance(node, length) or node

@@ -25,7 +25,9 @@ def _sine(degrees: float, quarters: float) -> float:
     s = x * x
     odd = 1 / 362880 - s * (1 / 39916800 - s * (1 / 6227020800 - s * (1 / 1307674368000)))
     odd = x - x * s * (1 / 6 - s * (1 / 120 - s * (1 / 5040 - s * odd)))
-    even = 1 / 40320 - s * (1 / 3628800 - s * (1 / 479001600 - s * (1 / 87178291200 - s * (1 / 20922789888000))))
+    even = 1 / 40320 - s * (
+        1 / 3628800 - s * (1 / 479001600 - s * (1 / 87178291200 - s * (1 / 20922789888000)))
+    )
     even = 1 - s * (1 / 2 - s * (1 / 24 - s * (1 / 720 - s * even)))
     quadrant = nearest + quarters - 4 * np.floor((nearest + quarters) * 0.25)
     value = even if abs(quadrant - 2) == 1 else odd
@@ -33,7 +35,14 @@ def _sine(degrees: float, quarters: float) -> float:
 
 
 @njit
-def replay(code: NDArray[np.uint32], steady: int, registers: int, scalars: Array, columns: Array, out: Array) -> None:
+def replay(
+    code: NDArray[np.uint32],
+    steady: int,
+    registers: int,
+    scalars: Array,
+    columns: Array,
+    out: Array,
+) -> None:
     """Run instructions (operation, result, three operands) on each column. The first `steady` need run only once."""
     total = out.shape[1]
     width = np.uint64(min(total, BLOCK))
@@ -43,7 +52,12 @@ def replay(code: NDArray[np.uint32], steady: int, registers: int, scalars: Array
         first, count = np.uint64(start), np.uint64(min(total - start, BLOCK))
         for line in range(steady if start else 0, len(code)):
             operation, row = code[line, 0], code[line, 4]
-            to, a, b, c = (code[line, 1] * width, code[line, 2] * width, code[line, 3] * width, row * width)
+            to, a, b, c = (
+                code[line, 1] * width,
+                code[line, 2] * width,
+                code[line, 3] * width,
+                row * width,
+            )
             if operation == MULTIPLY:
                 for j in range(count):
                     r[to + j] = r[a + j] * r[b + j]
@@ -96,7 +110,9 @@ def replay(code: NDArray[np.uint32], steady: int, registers: int, scalars: Array
 
 
 @njit
-def read_curve(nodes: Array, tangents: Array, lengths: Array, spans: NDArray[np.int64], x: Array, out: Array) -> None:
+def read_curve(
+    nodes: Array, tangents: Array, lengths: Array, spans: NDArray[np.int64], x: Array, out: Array
+) -> None:
     """The points of a cubic Hermite curve whose last coordinates are `x`, each within its span between two nodes."""
     last = nodes.shape[1] - 1
     for j in range(len(x)):
@@ -112,7 +128,11 @@ def read_curve(nodes: Array, tangents: Array, lengths: Array, spans: NDArray[np.
             t -= miss / (a + t * (6 * rise - 4 * a - 2 * b + 3 * t * (a + b - 2 * rise)))
             if not low < t < high:
                 t = (low + high) / 2
-        far, leaving, arriving = (t * t * (3 - 2 * t), t * (1 - t) * (1 - t) * lengths[i], t * t * (t - 1) * lengths[i])
+        far, leaving, arriving = (
+            t * t * (3 - 2 * t),
+            t * (1 - t) * (1 - t) * lengths[i],
+            t * t * (t - 1) * lengths[i],
+        )
         for k in range(last):
             bend = leaving * tangents[i, k] + arriving * tangents[i + 1, k]
             out[k, j] = nodes[i, k] + far * (nodes[i + 1, k] - nodes[i, k]) + bend

@@ -49,7 +49,9 @@ class Term(float):
     label: Hashable
 
     def _commuting(self, operation: int, other: Term) -> Term:
-        return self.tape.record(operation, *((self, other) if self.index < other.index else (other, self)))
+        return self.tape.record(
+            operation, *((self, other) if self.index < other.index else (other, self))
+        )
 
     def __neg__(self) -> Term:
         return self.operands[0] if self.operation == NEGATE else self.tape.record(NEGATE, self)
@@ -70,7 +72,11 @@ class Term(float):
         term = self.tape.term(other)
         if term.operation == NEGATE:
             return self + term.operands[0]
-        return -(self.operands[0] + term) if self.operation == NEGATE else self.tape.record(SUBTRACT, self, term)
+        return (
+            -(self.operands[0] + term)
+            if self.operation == NEGATE
+            else self.tape.record(SUBTRACT, self, term)
+        )
 
     def __mul__(self, other: float) -> float:
         if other in (0, 1, -1):
@@ -78,7 +84,11 @@ class Term(float):
         term = self.tape.term(other)
         if term.operation == NEGATE:
             return -(self * term.operands[0])
-        return -(self.operands[0] * term) if self.operation == NEGATE else self._commuting(MULTIPLY, term)
+        return (
+            -(self.operands[0] * term)
+            if self.operation == NEGATE
+            else self._commuting(MULTIPLY, term)
+        )
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -147,7 +157,9 @@ class Derivative:
                     pending += [term, *waiting]
                 else:
                     rates = [known[each.index] for each in term.operands]
-                    known[term.index] = _chain_rule(term, rates[0], rates[-1]) if any(rates) else 0.0
+                    known[term.index] = (
+                        _chain_rule(term, rates[0], rates[-1]) if any(rates) else 0.0
+                    )
         return known[value.index]
 
 

@@ -41,7 +41,9 @@ def _leaving(start: Vector, direction: Vector, end: Vector) -> Bend:
 def _about(start: Vector, center: Vector, sweep: float) -> Bend:
     center = _level(center, start)
     radius = start - center
-    return Bend(start, center + radius * math.cos(sweep) + Z.cross(radius) * math.sin(sweep), sweep, center)
+    return Bend(
+        start, center + radius * math.cos(sweep) + Z.cross(radius) * math.sin(sweep), sweep, center
+    )
 
 
 def _chord_sweep(chord: float, radius: float) -> float:
@@ -81,7 +83,9 @@ def _from_end(ask: Ask, start: Vector, end: Vector) -> Dialogue[Bend]:
     if center == "angle":
         return Bend(start, _level(end, start), (yield from _included(ask, start)))
     if center == "direction":
-        return _leaving(start, polar(1, (yield from ask.angle("Specify tangent direction", start))), end)
+        return _leaving(
+            start, polar(1, (yield from ask.angle("Specify tangent direction", start))), end
+        )
     if center == "radius":
         return _with_radius(start, end, (yield from ask.distance("Specify radius of arc", end)))
     return _about(start, center, (bearing(end - center) - bearing(start - center)) % math.tau)
@@ -111,9 +115,15 @@ def _arc(ask: Ask) -> Dialogue[None]:
         bend = _leaving(*last_end(ask), (yield from ask.point("Specify end point of arc")))
     elif start == "center":
         center = yield from ask.point("Specify center point of arc")
-        bend = yield from _from_center(ask, (yield from ask.point("Specify start point of arc")), center)
-    elif (second := (yield from ask.point("Specify second point of arc", "Center End"))) == "center":
-        bend = yield from _from_center(ask, start, (yield from ask.point("Specify center point of arc")))
+        bend = yield from _from_center(
+            ask, (yield from ask.point("Specify start point of arc")), center
+        )
+    elif (
+        second := (yield from ask.point("Specify second point of arc", "Center End"))
+    ) == "center":
+        bend = yield from _from_center(
+            ask, start, (yield from ask.point("Specify center point of arc"))
+        )
     elif second == "end":
         bend = yield from _from_end(ask, start, (yield from ask.point("Specify end point of arc")))
     else:
@@ -123,7 +133,9 @@ def _arc(ask: Ask) -> Dialogue[None]:
     ends, normal = [ask.world(bend.start), ask.world(bend.end)], ask.db.ucs.z
     if bend.center:
         center = ask.world(bend.center)
-        angles = [object_angle(end - center, normal) for end in (ends if bend.sweep > 0 else ends[::-1])]
+        angles = [
+            object_angle(end - center, normal) for end in (ends if bend.sweep > 0 else ends[::-1])
+        ]
         ask.db.add(Arc(center, (bend.start - bend.center).length, normal, *angles))
     else:
         ask.db.add(arc_between(ends[0], ends[1], bend.sweep, normal))
@@ -132,7 +144,11 @@ def _arc(ask: Ask) -> Dialogue[None]:
 
 def _polyline_arc(ask: Ask, way: str, start: Vector) -> Dialogue[Bend]:
     if way == "center":
-        return (yield from _from_center(ask, start, (yield from ask.point("Specify center point of arc"))))
+        return (
+            yield from _from_center(
+                ask, start, (yield from ask.point("Specify center point of arc"))
+            )
+        )
     if way == "direction":
         direction = polar(1, (yield from ask.angle("Specify tangent direction", start)))
         return _leaving(start, direction, (yield from ask.point("Specify endpoint of arc")))
@@ -148,7 +164,11 @@ def _polyline_arc(ask: Ask, way: str, start: Vector) -> Dialogue[Bend]:
     if (end := (yield from ask.point("Specify endpoint of arc", "CEnter Radius"))) == "center":
         return _about(start, (yield from ask.point("Specify center point of arc")), sweep)
     if end == "radius":
-        return (yield from _with_chord(ask, start, (yield from ask.distance("Specify radius of arc")), sweep))
+        return (
+            yield from _with_chord(
+                ask, start, (yield from ask.distance("Specify radius of arc")), sweep
+            )
+        )
     return Bend(start, _level(end, start), sweep)
 
 
@@ -156,19 +176,33 @@ def add_polyline(ask: Ask, points: list[Vector], bulges: list[float], closed: bo
     """Draw a flat polyline through points of the UCS, level with the first."""
     vertices = tuple(ask.world(_level(point, points[0])) for point in points)
     padded = (*bulges, *[0.0] * len(points))[: len(points)]
-    ask.db.add(Polyline(vertices, padded, closed, ask.db.ucs.z, heavy=ask.variables["PLINETYPE"] == 0))
+    ask.db.add(
+        Polyline(vertices, padded, closed, ask.db.ucs.z, heavy=ask.variables["PLINETYPE"] == 0)
+    )
 
 
 @command("PLINE")
 def _pline(ask: Ask) -> Dialogue[None]:
-    first = yield from ask.point("Specify start point", default=ask.db.ucs.from_world(ask.db.last_point))
+    first = yield from ask.point(
+        "Specify start point", default=ask.db.ucs.from_world(ask.db.last_point)
+    )
     bends, arcs, closed = list[Bend](), False, False
     try:
         while not closed:
             here = bends[-1].end if bends else first
-            heading = _heading(bends[-1]) if bends else last_end(ask)[1] if "end" in ask.memory else polar(1, 0)
-            options = "Angle CEnter CLose Direction Line Radius Second" if arcs else "Arc Close Length"
-            entry = yield from ask.point("Specify next point", f"{options} Halfwidth Undo Width", None)
+            heading = (
+                _heading(bends[-1])
+                if bends
+                else last_end(ask)[1]
+                if "end" in ask.memory
+                else polar(1, 0)
+            )
+            options = (
+                "Angle CEnter CLose Direction Line Radius Second" if arcs else "Arc Close Length"
+            )
+            entry = yield from ask.point(
+                "Specify next point", f"{options} Halfwidth Undo Width", None
+            )
             if entry is None:
                 break
             if entry in ("arc", "line"):

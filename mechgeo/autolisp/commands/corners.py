@@ -36,33 +36,48 @@ class Picked(NamedTuple):
 
 def _picked(item: Item, at: Vector | None) -> Picked:
     edges = outline(item.figure).edges
-    if item.figure.type in ("3DSOLID", "REGION") or not edges or edges[0].kind not in ("line", "circle"):
+    if (
+        item.figure.type in ("3DSOLID", "REGION")
+        or not edges
+        or edges[0].kind not in ("line", "circle")
+    ):
         raise Unsupported(f"doing this to a {item.figure.type}")
     if at is None:
         if not edges[0].bounded or len(edges) > 1:
             raise InputError("a name does not say which part is meant; give (list name point)")
         at = edges[0].point((edges[0].first + edges[0].last) / 2)
-    return Picked(item, min(edges, key=lambda edge: kernel.measure.distance(at, kernel.shape.Wire([edge]))), at)
+    return Picked(
+        item,
+        min(edges, key=lambda edge: kernel.measure.distance(at, kernel.shape.Wire([edge]))),
+        at,
+    )
 
 
 def _circles(ask: Ask, pair: tuple[Picked, Picked], radius: float) -> list[Touching]:
     """Those that touch both curves, first the one that does so nearest to the picks."""
     ask.session.spend(1000)
     if not lie_flat([each.edge for each in pair], ask.db.ucs.z):
-        raise InputError("the two curves must lie in one plane, parallel to the XY plane of the UCS")
+        raise InputError(
+            "the two curves must lie in one plane, parallel to the XY plane of the UCS"
+        )
     found = list(touching_circles(pair[0].edge, pair[1].edge, radius, ask.db.ucs.z))
     if not found:
         if all(each.edge.kind == "line" for each in pair):
             raise Unsupported("doing this to parallel lines")
         raise NoValue(f"no circle of radius {radius:g} touches both curves")
-    return sorted(found, key=lambda circle: sum((f - p.at).length for f, p in zip(circle.feet, pair, strict=True)))
+    return sorted(
+        found,
+        key=lambda circle: sum((f - p.at).length for f, p in zip(circle.feet, pair, strict=True)),
+    )
 
 
 def tangent_circle(ask: Ask) -> Dialogue[tuple[Vector, float]]:
     """The centre in the UCS and the radius of the circle that CIRCLE's option Ttr gives."""
     first = _picked(*(yield from ask.entity("Specify point on object for first tangent")))
     second = _picked(*(yield from ask.entity("Specify point on object for second tangent")))
-    radius = positive("a radius", (yield from ask.distance("Specify radius", default=ask.variables["CIRCLERAD"])))
+    radius = positive(
+        "a radius", (yield from ask.distance("Specify radius", default=ask.variables["CIRCLERAD"]))
+    )
     return ask.db.ucs.from_world(_circles(ask, (first, second), radius)[0].center), radius
 
 
@@ -76,7 +91,9 @@ def _ended_at(figure: Figure, foot: Vector, kept: Vector) -> Figure:
     """A line or an arc that is trimmed or extended to `foot`, from where it runs in the direction `kept`."""
     if isinstance(figure, Line):
         forward = (figure.end - figure.start).dot(kept) > 0
-        if ((figure.end if forward else figure.start) - foot).dot(kept) < -LENGTH * (figure.end - figure.start).length:
+        if ((figure.end if forward else figure.start) - foot).dot(kept) < -LENGTH * (
+            figure.end - figure.start
+        ).length:
             raise NoValue("the radius or distance is too large for the line")
         return Line(foot, figure.end) if forward else Line(figure.start, foot)
     if isinstance(figure, Arc):
@@ -91,10 +108,14 @@ def _ended_at(figure: Figure, foot: Vector, kept: Vector) -> Figure:
     return figure
 
 
-def _cut_between(ask: Ask, pair: tuple[Picked, Picked], feet: Any, kept: list[Vector], bridge: Figure | None) -> None:
+def _cut_between(
+    ask: Ask, pair: tuple[Picked, Picked], feet: Any, kept: list[Vector], bridge: Figure | None
+) -> None:
     """End two curves at their feet, and draw what leads from one to the other."""
     if ask.variables["TRIMMODE"]:
-        ended = [_ended_at(curve.item.figure, *end) for curve, *end in zip(pair, feet, kept, strict=True)]
+        ended = [
+            _ended_at(curve.item.figure, *end) for curve, *end in zip(pair, feet, kept, strict=True)
+        ]
         for curve, figure in zip(pair, ended, strict=True):
             ask.db.change(curve.item, figure)
     if bridge:
@@ -107,13 +128,18 @@ def _fillet_between(ask: Ask, pair: tuple[Picked, Picked], radius: float) -> Non
 
     def wrong_sides(circle: Touching) -> int:
         """The centre belongs on that side of each curve on which the other was picked."""
-        sides = ([to_the_left(p, a.edge, normal) for p in (circle.center, b.at)] for a, b in (pair, pair[::-1]))
+        sides = (
+            [to_the_left(p, a.edge, normal) for p in (circle.center, b.at)]
+            for a, b in (pair, pair[::-1])
+        )
         return sum(centre * pick < 0 for centre, pick in sides) if radius else 0
 
     center, (start, end) = min(_circles(ask, pair, radius), key=wrong_sides)
     arc, ways = None, [curve.at - center for curve in pair]
     if (end - start).length > LENGTH * radius > 0:
-        sweep = math.atan2((start - center).cross(end - center).dot(normal), (start - center).dot(end - center))
+        sweep = math.atan2(
+            (start - center).cross(end - center).dot(normal), (start - center).dot(end - center)
+        )
         arc, ways = arc_between(start, end, sweep, normal), [start - end, end - start]
     kept = [_direction(ask, *each) for each in zip(pair, (start, end), ways, strict=True)]
     _cut_between(ask, pair, (start, end), kept, arc)
@@ -128,7 +154,9 @@ def _chamfer_between(ask: Ask, pair: tuple[Picked, Picked], sizes: tuple[float, 
     _cut_between(ask, pair, feet, kept, Line(*feet) if any(sizes) else None)
 
 
-def _cut_corners(ask: Ask, item: Item, corners: Iterable[int], setbacks: Setbacks, rounded: bool) -> None:
+def _cut_corners(
+    ask: Ask, item: Item, corners: Iterable[int], setbacks: Setbacks, rounded: bool
+) -> None:
     """Cut those of these vertices of a polyline at which two straight pieces meet."""
     line = item.figure
     if not isinstance(line, Polyline) or line.normal is None:
@@ -136,7 +164,9 @@ def _cut_corners(ask: Ask, item: Item, corners: Iterable[int], setbacks: Setback
     if not ask.variables["TRIMMODE"]:
         raise Unsupported("doing this to a polyline with TRIMMODE 0")
     count, name = len(line.vertices), ask.session.command_line.name
-    runs = [[pair] for pair in zip(line.vertices, line.bulges, strict=True)]  # what takes the place of each vertex
+    runs = [
+        [pair] for pair in zip(line.vertices, line.bulges, strict=True)
+    ]  # what takes the place of each vertex
     for index in corners:
         (before, bulge), (corner, own_bulge), after = (
             runs[index - 1][-1],
@@ -147,7 +177,9 @@ def _cut_corners(ask: Ask, item: Item, corners: Iterable[int], setbacks: Setback
         turn = math.atan2(arriving.cross(leaving).dot(line.normal), arriving.dot(leaving))
         at_an_end = not line.closed and index in (0, count - 1)
         if (bulge or own_bulge) and not at_an_end:
-            ask.session.note(f"{name} left the polyline's arcs as they were, where AutoCAD may replace them")
+            ask.session.note(
+                f"{name} left the polyline's arcs as they were, where AutoCAD may replace them"
+            )
         if at_an_end or bulge or own_bulge or not abs(math.sin(turn)) > LENGTH:
             continue
         back, on = setbacks(abs(turn))
@@ -173,11 +205,15 @@ def _shared_vertex(pair: tuple[Picked, Picked]) -> tuple[int, bool]:
 
 def _choose(ask: Ask, option: str, sizes: tuple[str, ...]) -> Dialogue[Any]:
     """A polyline, or two picked curves. `option` sets the variables `sizes`, and that ends the command."""
-    while isinstance(first := (yield from _first(ask, f"{option} Polyline Trim !Multiple !Angle !mEthod")), str):
+    while isinstance(
+        first := (yield from _first(ask, f"{option} Polyline Trim !Multiple !Angle !mEthod")), str
+    ):
         if first == "polyline":
             return (yield from ask.entity("Select 2D polyline"))[0]
         if first == "trim":
-            ask.variables["TRIMMODE"] = int((yield from ask.keyword("Enter trim mode", "Trim No", "trim")) == "trim")
+            ask.variables["TRIMMODE"] = int(
+                (yield from ask.keyword("Enter trim mode", "Trim No", "trim")) == "trim"
+            )
             continue
         size = ask.variables[sizes[0]]
         for name in sizes:
@@ -202,7 +238,9 @@ def _fillet(ask: Ask) -> Dialogue[None]:
         return radius * math.tan(turn / 2), radius * math.tan(turn / 2)
 
     if isinstance(chosen, Item):
-        _cut_corners(ask, chosen, range(len(getattr(chosen.figure, "vertices", ()))), setbacks, rounded=True)
+        _cut_corners(
+            ask, chosen, range(len(getattr(chosen.figure, "vertices", ()))), setbacks, rounded=True
+        )
     elif chosen[0].item is chosen[1].item:
         _cut_corners(ask, chosen[0].item, [_shared_vertex(chosen)[0]], setbacks, rounded=True)
     else:
@@ -214,9 +252,21 @@ def _chamfer(ask: Ask) -> Dialogue[None]:
     chosen = yield from _choose(ask, "Distance", ("CHAMFERA", "CHAMFERB"))
     sizes = ask.variables["CHAMFERA"], ask.variables["CHAMFERB"]
     if isinstance(chosen, Item):
-        _cut_corners(ask, chosen, range(len(getattr(chosen.figure, "vertices", ()))), lambda _: sizes, rounded=False)
+        _cut_corners(
+            ask,
+            chosen,
+            range(len(getattr(chosen.figure, "vertices", ()))),
+            lambda _: sizes,
+            rounded=False,
+        )
     elif chosen[0].item is chosen[1].item:
         index, in_order = _shared_vertex(chosen)
-        _cut_corners(ask, chosen[0].item, [index], lambda _: sizes if in_order else sizes[::-1], rounded=False)
+        _cut_corners(
+            ask,
+            chosen[0].item,
+            [index],
+            lambda _: sizes if in_order else sizes[::-1],
+            rounded=False,
+        )
     else:
         _chamfer_between(ask, chosen, sizes)

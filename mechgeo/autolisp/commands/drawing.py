@@ -17,8 +17,17 @@ from mechgeo.errors import InputError
 from mechgeo.quantities import positive
 from mechgeo.vectors import Vector, X, Y, Z, polar
 
-JUSTIFICATIONS = {"left": (0, 0), "center": (1, 0), "right": (2, 0), "align": (3, 0), "middle": (4, 0), "fit": (5, 0)}
-JUSTIFICATIONS |= {v + h: (across, up) for up, v in enumerate("bmt", 1) for across, h in enumerate("lcr")}
+JUSTIFICATIONS = {
+    "left": (0, 0),
+    "center": (1, 0),
+    "right": (2, 0),
+    "align": (3, 0),
+    "middle": (4, 0),
+    "fit": (5, 0),
+}
+JUSTIFICATIONS |= {
+    v + h: (across, up) for up, v in enumerate("bmt", 1) for across, h in enumerate("lcr")
+}
 
 
 @command("POINT")
@@ -48,7 +57,9 @@ def _xline(ask: Ask) -> Dialogue[None]:
     base = yield from ask.point("Specify a point", "Hor Ver Ang !Bisect !Offset")
     along = {"hor": X, "ver": Y}.get(base)
     if base == "ang":
-        along = polar(1, (yield from ask.angle("Enter angle of xline", options="!Reference", default=0.0)))
+        along = polar(
+            1, (yield from ask.angle("Enter angle of xline", options="!Reference", default=0.0))
+        )
     while point := (yield from ask.point("Specify through point", default=None)):
         direction = ask.db.ucs.direction_to_world(along or point - base).unit()
         ask.db.add(figures.Xline(ask.world(point if along else base), direction))
@@ -65,7 +76,9 @@ def _ray(ask: Ask) -> Dialogue[None]:
 def _polyline_3d(ask: Ask) -> Dialogue[None]:
     points, entry = [ask.world((yield from ask.point("Specify start point of polyline")))], None
     with suppress(Cancelled):
-        while (entry := (yield from ask.point("Specify endpoint of line", "Close Undo", None))) not in (None, "close"):
+        while (
+            entry := (yield from ask.point("Specify endpoint of line", "Close Undo", None))
+        ) not in (None, "close"):
             if entry != "undo":
                 points.append(ask.world(entry))
             elif len(points) > 1:
@@ -132,21 +145,33 @@ def _ellipse(ask: Ask) -> Dialogue[None]:
     major, ratio = (axis, ratio) if ratio <= 1 else (Z.cross(axis) * ratio, 1 / ratio)
     span = (yield from _elliptical_span(ask, center, major, ratio)) if partial else (0.0, math.tau)
     ucs = ask.db.ucs
-    ask.db.add(figures.Ellipse(ask.world(center), ucs.direction_to_world(major), ratio, ucs.z, *span))
+    ask.db.add(
+        figures.Ellipse(ask.world(center), ucs.direction_to_world(major), ratio, ucs.z, *span)
+    )
 
 
-def _elliptical_span(ask: Ask, center: Vector, major: Vector, ratio: float) -> Dialogue[tuple[float, ...]]:
+def _elliptical_span(
+    ask: Ask, center: Vector, major: Vector, ratio: float
+) -> Dialogue[tuple[float, ...]]:
     """The parameters of an elliptical arc's ends. Its angles count from the major axis."""
     angles, ends, by_parameter, included = list[float](), list[float](), False, False
     while len(ends) < 2:
-        entry = yield from ask.angle_or_point("Specify angle", "Parameter Angle" + " Included" * len(ends))
+        entry = yield from ask.angle_or_point(
+            "Specify angle", "Parameter Angle" + " Included" * len(ends)
+        )
         if isinstance(entry, str):
             included = included or entry == "included"
             by_parameter = {"parameter": True, "angle": False}.get(entry, by_parameter)
             continue
-        angle = bearing(entry - center) - bearing(major) if isinstance(entry, Vector) else math.radians(entry)
+        angle = (
+            bearing(entry - center) - bearing(major)
+            if isinstance(entry, Vector)
+            else math.radians(entry)
+        )
         angles.append(angle := angle + (angles[0] if included else 0))
-        ends.append(bearing(Vector(math.cos(angle), math.sin(angle) / (1 if by_parameter else ratio))))
+        ends.append(
+            bearing(Vector(math.cos(angle), math.sin(angle) / (1 if by_parameter else ratio)))
+        )
     return tuple(ends)
 
 
@@ -154,7 +179,10 @@ def _elliptical_span(ask: Ask, center: Vector, major: Vector, ratio: float) -> D
 def _spline(ask: Ask) -> Dialogue[None]:
     points = [(yield from ask.point("Specify first point", "!Method !Knots !Object"))]
     options = "Close Undo !Fit !Tangency !toLerance"
-    while (entry := (yield from ask.point("Specify next point", options, None))) not in (None, "close"):
+    while (entry := (yield from ask.point("Specify next point", options, None))) not in (
+        None,
+        "close",
+    ):
         if entry != "undo":
             points.append(entry)
         elif len(points) > 1:
@@ -165,8 +193,15 @@ def _spline(ask: Ask) -> Dialogue[None]:
     if start or end:
         free = kernel.curves.spline(fit, bool(entry)).edges[0]
         # The point for the start lies back from the curve, and that for the end lies ahead of it.
-        leaving = (fit[0] - ask.world(start)) * (-1 if entry else 1) if start else free.tangent(free.first)
-        tangents = (leaving, leaving if entry else ask.world(end) - fit[-1] if end else free.tangent(free.last))
+        leaving = (
+            (fit[0] - ask.world(start)) * (-1 if entry else 1)
+            if start
+            else free.tangent(free.first)
+        )
+        tangents = (
+            leaving,
+            leaving if entry else ask.world(end) - fit[-1] if end else free.tangent(free.last),
+        )
     ask.db.add(figures.Spline(kernel.curves.spline(fit, bool(entry), tangents), fit))
 
 
@@ -183,43 +218,73 @@ def _polygon(ask: Ask) -> Dialogue[None]:
         center = first + Vector(side.x, side.y) / 2 + Z.cross(side) / (2 * math.tan(half))
         size, angle = (first - center).length, bearing(first - center)
     else:
-        way = yield from ask.keyword("Enter an option", "Inscribed Circumscribed", ask.memory.get("fit", "inscribed"))
+        way = yield from ask.keyword(
+            "Enter an option", "Inscribed Circumscribed", ask.memory.get("fit", "inscribed")
+        )
         ask.memory["fit"], angle = way, -math.pi / 2 + half  # a number leaves the bottom edge level
         size = yield from ask.number_or_point("Specify radius of circle")
         if isinstance(size, Vector):
-            size, angle = ((size - center).length, bearing(size - center) + (half if way == "circumscribed" else 0))
+            size, angle = (
+                (size - center).length,
+                bearing(size - center) + (half if way == "circumscribed" else 0),
+            )
         size /= math.cos(half) if way == "circumscribed" else 1
-    corners = [center + polar(positive("a radius", size), math.degrees(angle + 2 * half * k)) for k in range(sides)]
+    corners = [
+        center + polar(positive("a radius", size), math.degrees(angle + 2 * half * k))
+        for k in range(sides)
+    ]
     add_polyline(ask, corners, [], closed=True)
 
 
 @command("RECTANG", "RECTANGLE")
 def _rectangle(ask: Ask) -> Dialogue[None]:
-    style = ask.memory.setdefault("rectangle", {"cuts": (0.0, 0.0), "bulge": 0.0, "elevation": 0.0, "rotation": 0.0})
+    style = ask.memory.setdefault(
+        "rectangle", {"cuts": (0.0, 0.0), "bulge": 0.0, "elevation": 0.0, "rotation": 0.0}
+    )
     options = "Chamfer Elevation Fillet !Thickness Width"
     while isinstance(first := (yield from ask.point("Specify first corner point", options)), str):
         size = yield from ask.distance(f"Specify {first} for rectangles", default=0.0)
         if first == "chamfer":
-            style.update(cuts=(size, (yield from ask.distance("Specify second chamfer", default=size))), bulge=0.0)
+            style.update(
+                cuts=(size, (yield from ask.distance("Specify second chamfer", default=size))),
+                bulge=0.0,
+            )
         elif first == "fillet":
             style.update(cuts=(size, size), bulge=math.tan(math.pi / 8))
         else:
             style[first] = size
     sizes = None
-    while isinstance(other := (yield from ask.point("Specify other corner point", "!Area Dimensions Rotation")), str):
+    while isinstance(
+        other := (yield from ask.point("Specify other corner point", "!Area Dimensions Rotation")),
+        str,
+    ):
         if other == "rotation":
-            style["rotation"] = yield from ask.angle("Specify rotation angle", first, "!Pick", style["rotation"])
+            style["rotation"] = yield from ask.angle(
+                "Specify rotation angle", first, "!Pick", style["rotation"]
+            )
         else:
-            sizes = ((yield from ask.distance("Specify length")), (yield from ask.distance("Specify width")))
+            sizes = (
+                (yield from ask.distance("Specify length")),
+                (yield from ask.distance("Specify width")),
+            )
     x, y = polar(1, style["rotation"]), Z.cross(polar(1, style["rotation"]))
     length, width = (other - first).dot(x), (other - first).dot(y)
     if sizes:
         length, width = math.copysign(sizes[0], length), math.copysign(sizes[1], width)
     first += Z * style["elevation"]
-    corners, bulges = ([first, first + x * length, first + x * length + y * width, first + y * width], [])
+    corners, bulges = (
+        [first, first + x * length, first + x * length + y * width, first + y * width],
+        [],
+    )
     if min(style["cuts"]) > 0 and sum(style["cuts"]) <= min(abs(length), abs(width)):
-        sides = [(a, b, (b - a).unit()) for a, b in zip(corners, corners[1:] + corners[:1], strict=True)]
-        corners = [p for a, b, along in sides for p in (a + along * style["cuts"][1], b - along * style["cuts"][0])]
+        sides = [
+            (a, b, (b - a).unit()) for a, b in zip(corners, corners[1:] + corners[:1], strict=True)
+        ]
+        corners = [
+            p
+            for a, b, along in sides
+            for p in (a + along * style["cuts"][1], b - along * style["cuts"][0])
+        ]
         bulges = [0.0, math.copysign(style["bulge"], length * width)] * 4
     add_polyline(ask, corners, bulges, closed=True)
 
@@ -227,9 +292,14 @@ def _rectangle(ask: Ask) -> Dialogue[None]:
 @command("TEXT", "DTEXT")
 def _text(ask: Ask) -> Dialogue[None]:
     ways, way = "Left Center Right Align Middle Fit TL TC TR ML MC MR BL BC BR", "left"
-    while isinstance(at := (yield from ask.point("Specify start point of text", f"Justify Style {ways}", None)), str):
+    while isinstance(
+        at := (yield from ask.point("Specify start point of text", f"Justify Style {ways}", None)),
+        str,
+    ):
         if at == "style":
-            ask.variables["TEXTSTYLE"] = yield from ask.text("Enter style name", ask.variables["TEXTSTYLE"])
+            ask.variables["TEXTSTYLE"] = yield from ask.text(
+                "Enter style name", ask.variables["TEXTSTYLE"]
+            )
         else:
             way = (yield from ask.keyword("Enter an option", ways)) if at == "justify" else at
     if at is None:  # the line under the last text
@@ -238,13 +308,23 @@ def _text(ask: Ask) -> Dialogue[None]:
         at, height, angle = ask.memory["text"]
         at += polar(height * 5 / 3, angle - 90)
     else:
-        end = (yield from ask.point("Specify second endpoint of baseline")) if way in ("align", "fit") else None
+        end = (
+            (yield from ask.point("Specify second endpoint of baseline"))
+            if way in ("align", "fit")
+            else None
+        )
         style = ask.db.tables["STYLE"].get(ask.variables["TEXTSTYLE"].upper())
         height = style.properties[40] if style else 0.0
         if not height and way != "align":
-            height = yield from ask.distance("Specify height", at, default=ask.variables["TEXTSIZE"])
+            height = yield from ask.distance(
+                "Specify height", at, default=ask.variables["TEXTSIZE"]
+            )
             ask.variables["TEXTSIZE"] = height
-        angle = math.degrees(bearing(end - at)) if end else (yield from ask.angle("Specify rotation", at, default=0.0))
+        angle = (
+            math.degrees(bearing(end - at))
+            if end
+            else (yield from ask.angle("Specify rotation", at, default=0.0))
+        )
     if string := (yield from ask.text("Enter text", "")):
         height, ucs = height or ask.variables["TEXTSIZE"], ask.db.ucs
         rotation = object_angle(ucs.direction_to_world(polar(1, angle)), ucs.z)

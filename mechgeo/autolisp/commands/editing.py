@@ -49,7 +49,9 @@ def _extended(figure: Figure) -> Wire:
     """A line made endless, or an arc made whole."""
     if isinstance(figure, Line):
         return kernel.curves.line(figure.start, figure.end - figure.start)
-    return outline(Circle(figure.center, figure.radius, figure.normal) if isinstance(figure, Arc) else figure)
+    return outline(
+        Circle(figure.center, figure.radius, figure.normal) if isinstance(figure, Arc) else figure
+    )
 
 
 def _cutters(ask: Ask, item: Item, edges: list[Item]) -> list[Curve | Surface]:
@@ -70,8 +72,18 @@ def _cutters(ask: Ask, item: Item, edges: list[Item]) -> list[Curve | Surface]:
         if level or not ask.variables["PROJMODE"] or kernel.curves.joined(pair).frame:
             cutters.append(Curve(drawing, cutter, kind, "", ""))
         else:
-            lowered = kernel.transform.transformed(pair[1], kernel.transform.translation(view * (-8 * radius)))
-            cutters.append(Surface(drawing, kernel.solids.extrude(lowered, view * (16 * radius), False), kind, "", ""))
+            lowered = kernel.transform.transformed(
+                pair[1], kernel.transform.translation(view * (-8 * radius))
+            )
+            cutters.append(
+                Surface(
+                    drawing,
+                    kernel.solids.extrude(lowered, view * (16 * radius), False),
+                    kind,
+                    "",
+                    "",
+                )
+            )
     return cutters
 
 
@@ -124,16 +136,23 @@ def _extend_one(ask: Ask, item: Item, pick: Vector, edges: list[Item]) -> None:
     edge = figure.geometry.edges[0]
     if backward := (pick - edge.point(edge.first)).length < (pick - edge.point(edge.last)).length:
         edge = edge.reversed()
-    onward = kernel.shape.Wire([edge.between(edge.last, edge.first + math.tau if edge.frame else math.inf)])
+    onward = kernel.shape.Wire(
+        [edge.between(edge.last, edge.first + math.tau if edge.frame else math.inf)]
+    )
     beyond = edge.last + LENGTH * (edge.last - edge.first)
     hits = (
-        hit.t for each in _cutters(ask, item, edges) for hit in kernel.intersect.intersect(onward, each.geometry).hits
+        hit.t
+        for each in _cutters(ask, item, edges)
+        for hit in kernel.intersect.intersect(onward, each.geometry).hits
     )
     if (stop := min((t for t in hits if t > beyond), default=None)) is None:
         ask.session.miss("EXTEND reached no boundary")
         return
     longer = edge.between(edge.first, stop)
-    ask.db.change(item, of_edge(longer.reversed() if backward else longer, getattr(figure, "normal", ask.db.ucs.z)))
+    ask.db.change(
+        item,
+        of_edge(longer.reversed() if backward else longer, getattr(figure, "normal", ask.db.ucs.z)),
+    )
 
 
 def _against_edges(ask: Ask, act: Any) -> Dialogue[None]:
@@ -156,7 +175,9 @@ def _against_edges(ask: Ask, act: Any) -> Dialogue[None]:
                 if not isinstance(item.entity, Curve) or not item.entity:
                     raise InputError(f"a {item.figure.type} is no curve")
                 if pick is None:
-                    raise InputError("a name does not say which part is meant; give (list name point)")
+                    raise InputError(
+                        "a name does not say which part is meant; give (list name point)"
+                    )
                 act(ask, item, pick, edges)
 
 
@@ -194,9 +215,13 @@ def _break(ask: Ask) -> Dialogue[None]:
     item, first = yield from ask.entity("Select object")
     if not isinstance(item.entity, Curve) or not item.entity:
         raise InputError(f"this {item.figure.type} is no curve")
-    second = yield from ask.point("Specify second break point" if first else "Specify first break point", "First")
+    second = yield from ask.point(
+        "Specify second break point" if first else "Specify first break point", "First"
+    )
     if second == "first" or first is None:
-        first = ask.world((yield from ask.point("Specify first break point")) if second == "first" else second)
+        first = ask.world(
+            (yield from ask.point("Specify first break point")) if second == "first" else second
+        )
         second = yield from ask.point("Specify second break point")
     wire = item.entity.geometry
     cuts = [_station(wire, point) for point in (first, ask.world(second))]
@@ -209,7 +234,11 @@ def _break(ask: Ask) -> Dialogue[None]:
         cuts, picks = cuts[:1], [wire.edges[-1].ends[1], wire.edges[0].ends[0]]
     parts = [part for pick in picks if (part := kernel.trim.trim(wire, cuts, pick))]
     if parts:
-        _replace(ask, item, [piece for part in parts for piece in _pieces(item.figure, part, ask.db.ucs.z)])
+        _replace(
+            ask,
+            item,
+            [piece for part in parts for piece in _pieces(item.figure, part, ask.db.ucs.z)],
+        )
     elif len(picks) == 1:  # the points are at its two ends, or beyond them
         ask.db.delete(item)
 
@@ -231,7 +260,9 @@ def _explode(ask: Ask) -> Dialogue[None]:
 def _change_properties(ask: Ask, items: list[Item]) -> Dialogue[None]:
     options = "Color LAyer LType ltScale LWeight !Thickness !Elev !TRansparency !Material"
     while which := (yield from ask.keyword("Enter property to change", options, None)):
-        value: Any = yield from (colour(ask) if which == "color" else ask.text(f"Enter new {which}"))
+        value: Any = yield from (
+            colour(ask) if which == "color" else ask.text(f"Enter new {which}")
+        )
         if which == "layer" and value.upper() not in ask.db.tables["LAYER"]:
             raise InputError(f"there is no layer {value!r}")
         if code := {"color": COLOUR, "layer": LAYER, "ltype": LINETYPE}.get(which):

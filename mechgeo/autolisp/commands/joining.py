@@ -27,7 +27,9 @@ def _as_polyline(ask: Ask, item: Item) -> Item:
         raise InputError(f"a {item.figure.type} cannot become a polyline")
     normal = getattr(item.figure, "normal", ask.db.ucs.z)
     if not lie_flat(item.figure.geometry.edges, normal):
-        raise InputError("a line that is not parallel to the XY plane of the UCS cannot become a polyline")
+        raise InputError(
+            "a line that is not parallel to the XY plane of the UCS cannot become a polyline"
+        )
     ask.db.delete(item)
     return ask.db.add(of_chain(item.figure.geometry.edges, normal), item.properties)
 
@@ -36,13 +38,23 @@ def _join(ask: Ask, item: Item, others: list[Item], fuzz: float) -> None:
     """Lengthen a polyline by those of `others` that adjoin it, in its plane."""
     if item.figure.normal is None or not outline(item.figure).edges:
         raise Unsupported("joining to a 3D polyline, or to one of no length,")
-    joinable = (each for each in others if isinstance(each.figure, Line | Arc | Polyline) and not each.deleted)
+    joinable = (
+        each
+        for each in others
+        if isinstance(each.figure, Line | Arc | Polyline) and not each.deleted
+    )
     left = [each for each in joinable if each is not item and outline(each.figure).edges]
     wire = outline(item.figure)
-    left = [each for each in left if lie_flat([wire.edges[0], *outline(each.figure).edges], item.figure.normal)]
+    left = [
+        each
+        for each in left
+        if lie_flat([wire.edges[0], *outline(each.figure).edges], item.figure.normal)
+    ]
     while not wire.closed:
         ask.session.spend(20 * len(left))
-        longer = ((each, joined) for each in left if (joined := _adjoined(wire, outline(each.figure))))
+        longer = (
+            (each, joined) for each in left if (joined := _adjoined(wire, outline(each.figure)))
+        )
         if (found := next(longer, None)) is None:
             break
         left.remove(found[0])
@@ -50,7 +62,10 @@ def _join(ask: Ask, item: Item, others: list[Item], fuzz: float) -> None:
         wire = found[1]
     loose = [end for each in left for end in _loose_ends(outline(each.figure))]
     own = _loose_ends(wire)
-    if any((a - b).length <= fuzz for a, b in [*product(own, loose), *combinations(own, 2)]) and fuzz:
+    if (
+        any((a - b).length <= fuzz for a, b in [*product(own, loose), *combinations(own, 2)])
+        and fuzz
+    ):
         raise Unsupported("closing a gap by the fuzz distance")
     ask.db.change(item, of_chain(wire.edges, item.figure.normal, item.figure.heavy))
 
@@ -72,7 +87,9 @@ def _pedit(ask: Ask) -> Dialogue[None]:
     found = yield from ask.entity("Select polyline", "Multiple")
     items = (yield from ask.objects()) if found == "multiple" else [found[0]]
     if not all(isinstance(item.figure, Polyline) for item in items):
-        if not (ask.variables["PEDITACCEPT"] or (yield from ask.yes("Convert to polylines?", True))):
+        if not (
+            ask.variables["PEDITACCEPT"] or (yield from ask.yes("Convert to polylines?", True))
+        ):
             return
         items = [_as_polyline(ask, item) for item in items]
     options = "Close Open Join Width eXit !Edit !Fit !Spline !Decurve !Ltype !Reverse !Undo"

@@ -52,7 +52,12 @@ class CommandLine:
 
     def enter(self, token: Any) -> None:
         self.session.spend(5)
-        while self._dialogue and self._prompt.fits and token not in ("", PAUSE) and not self._prompt.fits(token):
+        while (
+            self._dialogue
+            and self._prompt.fits
+            and token not in ("", PAUSE)
+            and not self._prompt.fits(token)
+        ):
             self._pass_over()
         self._ended_call = None
         if self._dialogue is None:
@@ -99,7 +104,9 @@ class CommandLine:
     def _advance(self, token: Any, interruption: Cancelled | None = None) -> None:
         assert self._dialogue
         try:
-            self._prompt = self._dialogue.throw(interruption) if interruption else self._dialogue.send(token)
+            self._prompt = (
+                self._dialogue.throw(interruption) if interruption else self._dialogue.send(token)
+            )
         except (StopIteration, Cancelled):
             self._begin("", None)
         except InputError as error:

@@ -29,13 +29,22 @@ def _become(ask: Ask, item: Item, result: Surface) -> None:
         ask.session.miss(f"{ask.session.command_line.name} left nothing")
 
 
-def _combine(ask: Ask, operation: Callable[..., Surface], items: list[Item], removed: list[Item] | None = None) -> None:
+def _combine(
+    ask: Ask,
+    operation: Callable[..., Surface],
+    items: list[Item],
+    removed: list[Item] | None = None,
+) -> None:
     """Solids are combined with solids and regions with regions. Curves are passed over, as in AutoCAD."""
-    if surface := next((i for i in items + (removed or []) if i.figure.type.endswith("SURFACE")), None):
+    if surface := next(
+        (i for i in items + (removed or []) if i.figure.type.endswith("SURFACE")), None
+    ):
         raise Unsupported(f"a Boolean operation on a {surface.figure.type}")
     done = False
     for kind in ("3DSOLID", "REGION"):
-        group, tools = ([item for item in each if item.figure.type == kind] for each in (items, removed or []))
+        group, tools = (
+            [item for item in each if item.figure.type == kind] for each in (items, removed or [])
+        )
         tools = [item for item in tools if item not in group]
         if not group or len(group + tools) < 2:
             continue
@@ -47,7 +56,9 @@ def _combine(ask: Ask, operation: Callable[..., Surface], items: list[Item], rem
             ask.db.delete(item)
         _become(ask, group[0], result)
     if not done:
-        ask.session.note(f"{ask.session.command_line.name} did nothing: it needs two solids or two regions")
+        ask.session.note(
+            f"{ask.session.command_line.name} did nothing: it needs two solids or two regions"
+        )
 
 
 @command("UNION")
@@ -63,20 +74,29 @@ def _intersect(ask: Ask) -> Dialogue[None]:
 @command("SUBTRACT")
 def _subtract(ask: Ask) -> Dialogue[None]:
     items = yield from ask.objects("Select solids and regions to subtract from")
-    _combine(ask, ask.db.drawing.union, items, (yield from ask.objects("Select solids and regions to subtract")))
+    _combine(
+        ask,
+        ask.db.drawing.union,
+        items,
+        (yield from ask.objects("Select solids and regions to subtract")),
+    )
 
 
 def _slicing_plane(ask: Ask) -> Dialogue[tuple[Frame, Any]]:
     """The plane and the side. Older releases want three points and later ones two, so the count decides."""
     text = "Specify a point on desired side"
-    first = yield from ask.point("Specify start point of slicing plane", f"{PLANES} !Surface", "3points")
+    first = yield from ask.point(
+        "Specify start point of slicing plane", f"{PLANES} !Surface", "3points"
+    )
     if isinstance(first, str):
         return (yield from plane(ask, first)), (yield from ask.point(text, "Both", "both"))
     origin, along = yield from two_point_axis(ask, first)
     third = yield from ask.point(text, "Both", "both")
     if isinstance(third, Vector) and (side := (yield from ask.optional(text, "Both"))) is not None:
         if side == "":
-            raise InputError("three points and Enter mean another plane in each release; put the option 3points first")
+            raise InputError(
+                "three points and Enter mean another plane in each release; put the option 3points first"
+            )
         return Frame.through(origin, origin + along, ask.world(third)), side
     return Frame.on_axis(origin, ask.db.ucs.z.cross(along)), third
 
@@ -92,11 +112,15 @@ def _slice(ask: Ask) -> Dialogue[None]:
             continue
         ask.session.spend(2 * BOOLEAN_STEPS)
         reach = item.entity.geometry.ball[1]
-        sign = 1 if side == "both" else math.copysign(1, height := frame.from_world(ask.world(side)).z)
+        sign = (
+            1 if side == "both" else math.copysign(1, height := frame.from_world(ask.world(side)).z)
+        )
         if side != "both" and abs(height) <= 1e-12 * reach:
             raise InputError("the point that picks a side lies on the slicing plane")
         with d.ucs(frame):
-            kept, other = (d.slice(item.entity, None, (0, 0, way * reach), keep=True) for way in (sign, -sign))
+            kept, other = (
+                d.slice(item.entity, None, (0, 0, way * reach), keep=True) for way in (sign, -sign)
+            )
         d.erase(kept, other)
         if not (kept and other):
             ask.session.miss("the slicing plane misses the solid")
@@ -109,7 +133,9 @@ def _slice(ask: Ask) -> Dialogue[None]:
 @command("SECTION")
 def _section(ask: Ask) -> Dialogue[None]:
     d, items = ask.db.drawing, (yield from ask.objects(locked=True))
-    frame = yield from plane(ask, (yield from ask.point("Specify first point on section plane", PLANES, "3points")))
+    frame = yield from plane(
+        ask, (yield from ask.point("Specify first point on section plane", PLANES, "3points"))
+    )
     for item in items:
         if not isinstance(item.entity, Surface):
             continue
@@ -118,7 +144,11 @@ def _section(ask: Ask) -> Dialogue[None]:
         with d.ucs(frame):
             d.erase(curve := d.section(item.entity))
         if not curve:
-            why = "the plane only touches the solid" if Contact.TOUCHING in d.contacts else d.why_missed()
+            why = (
+                "the plane only touches the solid"
+                if Contact.TOUCHING in d.contacts
+                else d.why_missed()
+            )
             ask.session.miss(f"SECTION cut nothing: {why}")
         elif isinstance(item.entity, Solid) and all(piece.closed for piece in curve.pieces):
             ask.db.add(Modelled("REGION", _filled(curve), frame.z, curve.geometry))
@@ -129,7 +159,9 @@ def _section(ask: Ask) -> Dialogue[None]:
 
 def _filled(section: Curve) -> Any:
     """The region within the loops of a section. A loop inside another is a hole, or an island in a hole."""
-    faces = sorted((kernel.solids.region(piece.geometry) for piece in section.pieces), key=kernel.measure.area)
+    faces = sorted(
+        (kernel.solids.region(piece.geometry) for piece in section.pieces), key=kernel.measure.area
+    )
     region = faces.pop()
     for face in reversed(faces):
         inside = kernel.booleans.boolean("common", region, face).faces
@@ -139,7 +171,9 @@ def _filled(section: Curve) -> Any:
 
 @command("AREA")
 def _area(ask: Ask) -> Dialogue[None]:
-    first = yield from ask.point("Specify first corner point", "Object Entity !Add !Subtract", "object")
+    first = yield from ask.point(
+        "Specify first corner point", "Object Entity !Add !Subtract", "object"
+    )
     if isinstance(first, Vector):
         corners = [first, *(yield from ask.points("Specify next point")), first]
         shape: Any = kernel.curves.polyline([Vector(corner.x, corner.y) for corner in corners])

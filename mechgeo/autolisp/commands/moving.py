@@ -36,7 +36,9 @@ def axis_of(item: Item, pick: Vector | None) -> tuple[Vector, Vector]:
     """A point and a direction in the world: along a line from the end that is picked, or through a circle's centre."""
     figure = item.figure
     if isinstance(figure, Line):
-        near, far = sorted((figure.start, figure.end), key=lambda end: (end - (pick or figure.start)).length)
+        near, far = sorted(
+            (figure.start, figure.end), key=lambda end: (end - (pick or figure.start)).length
+        )
         return near, far - near
     if isinstance(figure, Xline):
         return figure.base, figure.direction
@@ -54,10 +56,18 @@ def plane(ask: Ask, first: Vector | str) -> Dialogue[Frame]:
     """A plane in the world, after the first answer to the prompt that `PLANES` are the options of."""
     ucs = ask.db.ucs
     if isinstance(first, str) and first in NORMALS:
-        origin = yield from ask.point(f"Specify a point on the {first.upper()} plane", default=ORIGIN)
+        origin = yield from ask.point(
+            f"Specify a point on the {first.upper()} plane", default=ORIGIN
+        )
         return Frame.on_axis(ask.world(origin), ucs.direction_to_world(NORMALS[first]))
     if first == "zaxis":
-        return Frame.on_axis(*(yield from two_point_axis(ask, (yield from ask.point("Specify a point on the plane")))))
+        return Frame.on_axis(
+            *(
+                yield from two_point_axis(
+                    ask, (yield from ask.point("Specify a point on the plane"))
+                )
+            )
+        )
     if first == "object":
         item, _ = yield from ask.entity("Select a flat object")
         if (frame := outline(item.figure).frame) is None:
@@ -87,10 +97,21 @@ def _move(ask: Ask) -> Dialogue[None]:
 def _copy(ask: Ask) -> Dialogue[None]:
     items, many = (yield from ask.objects()), False
     options = "Displacement Multiple mOde"
-    while (base := (yield from ask.point("Specify base point", options, "displacement"))) in ("multiple", "mode"):
-        many = base == "multiple" or (yield from ask.keyword("Enter a mode", "Single Multiple", "")) != "single"
+    while (base := (yield from ask.point("Specify base point", options, "displacement"))) in (
+        "multiple",
+        "mode",
+    ):
+        many = (
+            base == "multiple"
+            or (yield from ask.keyword("Enter a mode", "Single Multiple", "")) != "single"
+        )
     if base == "displacement":
-        _apply(ask, items, _shift(ask, (yield from ask.point("Specify displacement", default=ORIGIN))), copy=True)
+        _apply(
+            ask,
+            items,
+            _shift(ask, (yield from ask.point("Specify displacement", default=ORIGIN))),
+            copy=True,
+        )
         return
     to = yield from ask.point("Specify second point", "!Array", base * 2)
     while isinstance(to, Vector):
@@ -102,12 +123,16 @@ def _copy(ask: Ask) -> Dialogue[None]:
 def _rotation(ask: Ask, base: Vector, options: str) -> Dialogue[tuple[float, bool]]:
     """The angle, and whether a copy is turned."""
     copy = False
-    while (angle := (yield from ask.angle("Specify rotation angle", base, options, 0.0, turn=True))) == "copy":
+    while (
+        angle := (yield from ask.angle("Specify rotation angle", base, options, 0.0, turn=True))
+    ) == "copy":
         copy = True
     if angle == "reference":
         old = yield from ask.angle("Specify the reference angle", default=0.0)
         angle = yield from ask.angle("Specify the new angle", base, "Points")
-        angle = ((yield from ask.angle("Specify first point")) if angle == "points" else angle) - old
+        angle = (
+            (yield from ask.angle("Specify first point")) if angle == "points" else angle
+        ) - old
     return angle, copy
 
 
@@ -145,19 +170,25 @@ def _rotate_3d(ask: Ask) -> Dialogue[None]:
 def _scale(ask: Ask) -> Dialogue[None]:
     items, copy = (yield from ask.objects()), False
     base = yield from ask.point("Specify base point")
-    while (factor := (yield from ask.distance("Specify scale factor", base, "Copy Reference"))) == "copy":
+    while (
+        factor := (yield from ask.distance("Specify scale factor", base, "Copy Reference"))
+    ) == "copy":
         copy = True
     if factor == "reference":
         old = yield from ask.distance("Specify reference length", default=1.0)
         new = yield from ask.distance("Specify new length", base, "Points")
-        factor = ((yield from ask.distance("Specify first point")) if new == "points" else new) / (old or math.nan)
+        factor = ((yield from ask.distance("Specify first point")) if new == "points" else new) / (
+            old or math.nan
+        )
     _apply(ask, items, Motion.scale(ask.world(base), factor), copy)
 
 
 @command("MIRROR")
 def _mirror(ask: Ask) -> Dialogue[None]:
     items = yield from ask.objects()
-    origin, along = yield from two_point_axis(ask, (yield from ask.point("Specify first point of mirror line")))
+    origin, along = yield from two_point_axis(
+        ask, (yield from ask.point("Specify first point of mirror line"))
+    )
     erase = yield from ask.yes("Erase source objects?", False)
     _apply(ask, items, Motion.mirror(origin, ask.db.ucs.z.cross(along)), copy=not erase)
 
@@ -165,7 +196,9 @@ def _mirror(ask: Ask) -> Dialogue[None]:
 @command("MIRROR3D")
 def _mirror_3d(ask: Ask) -> Dialogue[None]:
     items = yield from ask.objects()
-    frame = yield from plane(ask, (yield from ask.point("Specify first point of mirror plane", PLANES, "3points")))
+    frame = yield from plane(
+        ask, (yield from ask.point("Specify first point of mirror plane", PLANES, "3points"))
+    )
     erase = yield from ask.yes("Delete source objects?", False)
     _apply(ask, items, Motion.mirror(frame.origin, frame.z), copy=not erase)
 
@@ -200,11 +233,18 @@ def _grid(ask: Ask, items: list[Item], names: tuple[str, ...]) -> Dialogue[None]
             _apply(ask, items, _shift(ask, by), copy=True)
 
 
-def _ring(ask: Ask, items: list[Item], axis: tuple[Vector, Vector], count: int, step: float, turn: bool) -> None:
+def _ring(
+    ask: Ask, items: list[Item], axis: tuple[Vector, Vector], count: int, step: float, turn: bool
+) -> None:
     reference = _reference_point(items[-1]) if not turn else ORIGIN
     for index in range(1, count):
         motion = Motion.turn(*axis, index * step)
-        _apply(ask, items, motion if turn else Motion.shift(motion.point(reference) - reference), copy=True)
+        _apply(
+            ask,
+            items,
+            motion if turn else Motion.shift(motion.point(reference) - reference),
+            copy=True,
+        )
 
 
 def _reference_point(item: Item) -> Vector:
@@ -221,7 +261,9 @@ def _step(fill: float, count: int) -> float:
 @command("ARRAY")
 def _array(ask: Ask) -> Dialogue[None]:
     items = yield from ask.objects()
-    way = yield from ask.keyword("Enter the type of array", "Rectangular Polar", ask.memory.get("array", "rectangular"))
+    way = yield from ask.keyword(
+        "Enter the type of array", "Rectangular Polar", ask.memory.get("array", "rectangular")
+    )
     ask.memory["array"] = way
     if way == "rectangular":
         yield from _grid(ask, items, ("rows", "columns"))
@@ -237,7 +279,11 @@ def _array(ask: Ask) -> Dialogue[None]:
             if not step:
                 raise InputError("the angle between items cannot be zero")
             step = math.copysign(step, fill)
-            count = math.ceil(fill / step - 1e-9) if abs(fill) >= 360 else math.floor(fill / step + 1e-9) + 1
+            count = (
+                math.ceil(fill / step - 1e-9)
+                if abs(fill) >= 360
+                else math.floor(fill / step + 1e-9) + 1
+            )
     turn = yield from ask.yes("Rotate arrayed objects?", True)
     _ring(ask, items, (ask.world(center), ask.db.ucs.z), count, step, turn)
 
@@ -245,7 +291,9 @@ def _array(ask: Ask) -> Dialogue[None]:
 @command("3DARRAY")
 def _array_3d(ask: Ask) -> Dialogue[None]:
     items = yield from ask.objects()
-    if (yield from ask.keyword("Enter the type of array", "Rectangular Polar", "rectangular")) == "rectangular":
+    if (
+        yield from ask.keyword("Enter the type of array", "Rectangular Polar", "rectangular")
+    ) == "rectangular":
         yield from _grid(ask, items, ("rows", "columns", "levels"))
         return
     count = yield from _count(ask, "items")

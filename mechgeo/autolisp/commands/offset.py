@@ -20,13 +20,19 @@ if TYPE_CHECKING:
     from mechgeo.kernel.edge import Edge
     from mechgeo.kernel.shape import Wire
 
-BROKEN = "an offset at which a piece of the polyline vanishes, parts from the next or crosses another"
+BROKEN = (
+    "an offset at which a piece of the polyline vanishes, parts from the next or crosses another"
+)
 
 
 def _away(point: Vector, wire: Wire, normal: Vector) -> float:
     """How far a point lies to the left of a curve. Beyond a corner, both pieces that meet there have a say."""
     foot, near = kernel.measure.foot(point, wire), 10 * LENGTH * wire.ball[1]
-    edges = [edge for edge in wire.edges if kernel.measure.distance(foot, kernel.shape.Wire([edge])) <= near]
+    edges = [
+        edge
+        for edge in wire.edges
+        if kernel.measure.distance(foot, kernel.shape.Wire([edge])) <= near
+    ]
     lefts = [to_the_left(point, edge, normal) for edge in edges or wire.edges]
     return math.copysign(max(map(abs, lefts)), sum(lefts))
 
@@ -37,7 +43,10 @@ def _moved_end(edge: Edge, t: float, left: float, normal: Vector) -> Vector:
 
 def _corner(before: Edge, after: Edge, left: float, normal: Vector) -> Vector:
     """Where the offsets of two adjoining pieces meet."""
-    end, start = (_moved_end(before, before.last, left, normal), _moved_end(after, after.first, left, normal))
+    end, start = (
+        _moved_end(before, before.last, left, normal),
+        _moved_end(after, after.first, left, normal),
+    )
     if (start - end).length <= SMOOTH * abs(left):
         return start
     points = meeting_points(beside(before, left, normal), beside(after, left, normal))
@@ -65,15 +74,25 @@ def _piece(edge: Edge, start: Vector, end: Vector, left: float, normal: Vector) 
 def _offset_polyline(line: Polyline, left: float, normal: Vector) -> Polyline:
     wire = line.geometry
     edges = wire.edges
-    points = [_corner(edges[index - 1], edges[index], left, normal) for index in range(not wire.closed, len(edges))]
+    points = [
+        _corner(edges[index - 1], edges[index], left, normal)
+        for index in range(not wire.closed, len(edges))
+    ]
     if wire.closed:
         points.append(points[0])
     else:
         start, end = edges[0], edges[-1]
-        points = [_moved_end(start, start.first, left, normal), *points, _moved_end(end, end.last, left, normal)]
+        points = [
+            _moved_end(start, start.first, left, normal),
+            *points,
+            _moved_end(end, end.last, left, normal),
+        ]
     pieces = [_piece(*each, left, normal) for each in zip(edges, points, points[1:], strict=False)]
     middles = [piece.point((piece.first + piece.last) / 2) for piece in pieces]
-    if any(kernel.measure.distance(point, wire) < abs(left) * (1 - SMOOTH) for point in points + middles):
+    if any(
+        kernel.measure.distance(point, wire) < abs(left) * (1 - SMOOTH)
+        for point in points + middles
+    ):
         raise Unsupported(BROKEN)
     return of_chain(pieces, normal, line.heavy)
 
@@ -97,10 +116,16 @@ def _offset_figure(figure: Figure, side: Vector, distance: float | None, view: V
 @command("OFFSET")
 def _offset(ask: Ask) -> Dialogue[None]:
     last = ask.variables["OFFSETDIST"]
-    distance = yield from ask.distance("Specify offset distance", None, "Through !Erase !Layer", last)
+    distance = yield from ask.distance(
+        "Specify offset distance", None, "Through !Erase !Layer", last
+    )
     ask.variables["OFFSETDIST"] = distance = -1.0 if distance == "through" else distance
-    while isinstance(found := (yield from ask.entity("Select object to offset", "Exit !Undo", None)), tuple):
+    while isinstance(
+        found := (yield from ask.entity("Select object to offset", "Exit !Undo", None)), tuple
+    ):
         side = ask.world((yield from ask.point("Specify point on side to offset", "!Multiple")))
         ask.session.spend(len(getattr(found[0].figure, "vertices", ())) ** 2)
-        figure = _offset_figure(found[0].figure, side, distance if distance >= 0 else None, ask.db.ucs.z)
+        figure = _offset_figure(
+            found[0].figure, side, distance if distance >= 0 else None, ask.db.ucs.z
+        )
         ask.db.add(figure, found[0].properties)

@@ -80,7 +80,12 @@ def _cone(ask: Ask) -> Dialogue[None]:
     while isinstance(axis := (yield from _height(ask, base, "Axis Top")), str):
         top = yield from ask.distance("Specify top radius", base, default=0.0)
     with ask.db.drawing.ucs(ask.db.ucs):
-        _add(ask, ask.db.drawing.cone(base, size, positive("a height", axis.length), top_radius=top, axis=axis))
+        _add(
+            ask,
+            ask.db.drawing.cone(
+                base, size, positive("a height", axis.length), top_radius=top, axis=axis
+            ),
+        )
 
 
 @command("SPHERE")

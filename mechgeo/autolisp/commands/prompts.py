@@ -39,7 +39,9 @@ SELECTING = "Last Previous ALL Window Crossing BOX Fence WPolygon CPolygon Add R
 
 
 def looks_like_point(token: Any) -> bool:
-    return is_point(token) or (isinstance(token, str) and (token == "@" or bool(set(token) & set(",<"))))
+    return is_point(token) or (
+        isinstance(token, str) and (token == "@" or bool(set(token) & set(",<")))
+    )
 
 
 def option(token: Any, options: str) -> str | None:
@@ -54,7 +56,12 @@ class Ask:
     """Each prompt gives an option's name, the default for Enter, or a value. Points are in the UCS."""
 
     def __init__(self, session: Session) -> None:
-        self.session, self.db, self.variables, self.typed = (session, session.db, session.variables, Typed(session))
+        self.session, self.db, self.variables, self.typed = (
+            session,
+            session.db,
+            session.variables,
+            Typed(session),
+        )
         self.memory: dict[str, Any] = {}
         """What commands remember from their last use."""
 
@@ -62,7 +69,12 @@ class Ask:
         return self.db.ucs.to_world(point)
 
     def _get(
-        self, prompt: Prompt, options: str, default: Any, read: Callable[[Any], Any], points: bool = False
+        self,
+        prompt: Prompt,
+        options: str,
+        default: Any,
+        read: Callable[[Any], Any],
+        points: bool = False,
     ) -> Dialogue[Any]:
         token = yield prompt
         if token is None:
@@ -81,10 +93,16 @@ class Ask:
             return point
         words = [word.partition(",")[0] for word in options.split() if not word.startswith("!")]
         choices = f" or [{'/'.join(words)}]" if words else ""
-        raise InputError(f"{'Enter' if token == '' else brief(token)} does not answer '{prompt.text}{choices}'")
+        raise InputError(
+            f"{'Enter' if token == '' else brief(token)} does not answer '{prompt.text}{choices}'"
+        )
 
     def _modified(self, modifier: str, text: str) -> Dialogue[Vector]:
-        if modifier == "perpendicular" and self.session.command_line.name in ("LINE", "PLINE") and "next" not in text:
+        if (
+            modifier == "perpendicular"
+            and self.session.command_line.name in ("LINE", "PLINE")
+            and "next" not in text
+        ):
             raise Unsupported("a perpendicular snap at the first point")
         before = self.db.last_point
         point: Vector | None = yield from self.point(text)
@@ -110,7 +128,11 @@ class Ask:
 
     def text(self, text: str, default: Any = REQUIRED) -> Dialogue[Any]:
         def read(token: Any) -> str | None:
-            return show(token, quoted=False) if is_number(token) or (isinstance(token, str) and token) else None
+            return (
+                show(token, quoted=False)
+                if is_number(token) or (isinstance(token, str) and token)
+                else None
+            )
 
         return self._get(Prompt(text), "", default, read)
 
@@ -140,10 +162,14 @@ class Ask:
 
         return self._get(Prompt(text, fits), options, "", self.typed.number, points=not number)
 
-    def number_or_point(self, text: str, options: str = "", default: Any = REQUIRED) -> Dialogue[Any]:
+    def number_or_point(
+        self, text: str, options: str = "", default: Any = REQUIRED
+    ) -> Dialogue[Any]:
         return self._get(Prompt(text), options, default, self.typed.number, points=True)
 
-    def angle_or_point(self, text: str, options: str = "", default: Any = REQUIRED) -> Dialogue[Any]:
+    def angle_or_point(
+        self, text: str, options: str = "", default: Any = REQUIRED
+    ) -> Dialogue[Any]:
         return self._get(Prompt(text), options, default, self.typed.direction, points=True)
 
     def _offset(self, point: Vector, base: Vector | None) -> Dialogue[Vector]:
@@ -157,12 +183,22 @@ class Ask:
         return (yield from self._offset(value, base)).length if isinstance(value, Vector) else value
 
     def angle(
-        self, text: str, base: Vector | None = None, options: str = "", default: Any = REQUIRED, *, turn: bool = False
+        self,
+        text: str,
+        base: Vector | None = None,
+        options: str = "",
+        default: Any = REQUIRED,
+        *,
+        turn: bool = False,
     ) -> Dialogue[Any]:
         """Degrees anticlockwise: a direction from X, or with `turn` an amount. Points as for `distance`."""
         read = self.typed.turn if turn else self.typed.direction
         value = yield from self._get(Prompt(text), options, default, read, points=True)
-        return math.degrees(bearing((yield from self._offset(value, base)))) if isinstance(value, Vector) else value
+        return (
+            math.degrees(bearing((yield from self._offset(value, base))))
+            if isinstance(value, Vector)
+            else value
+        )
 
     def picked(self, token: Any) -> tuple[Item, Vector | None] | None:
         """The entity that an entry names or points at, and the world point at which it is picked."""
@@ -183,7 +219,9 @@ class Ask:
 
     def entity(self, text: str, options: str = "", default: Any = REQUIRED) -> Dialogue[Any]:
         """One entity with its pick point, as `picked` gives them."""
-        while (found := (yield from self._get(Prompt(text), options + " NONe", default, self.picked))) == "none":
+        while (
+            found := (yield from self._get(Prompt(text), options + " NONe", default, self.picked))
+        ) == "none":
             pass
         if isinstance(found, tuple) and (found[0].deleted or not found[0].figure):
             raise InputError(f"{found[0]} has been erased")
@@ -197,7 +235,12 @@ class Ask:
         return points
 
     def selection(
-        self, text: str = "Select objects", options: str = "", *, single: bool = False, locked: bool = False
+        self,
+        text: str = "Select objects",
+        options: str = "",
+        *,
+        single: bool = False,
+        locked: bool = False,
     ) -> Dialogue[Any]:
         """Entities until Enter; those on locked layers only if `locked`. A first entry may be one of `options`."""
         db, chosen, adding = self.db, dict[Item, None](), True
@@ -207,11 +250,16 @@ class Ask:
                 return token.items
             return [found[0]] if (found := self.picked(token)) else None
 
-        while (entry := (yield from self._get(Prompt(text), f"{options} {SELECTING} NONe", "", read))) != "":
+        while (
+            entry := (yield from self._get(Prompt(text), f"{options} {SELECTING} NONe", "", read))
+        ) != "":
             if entry in options.lower().split():
                 return entry
             if entry in ("add", "remove", "single", "multiple", "auto", "none"):
-                adding, single = ({"add": True, "remove": False}.get(entry, adding), single or entry == "single")
+                adding, single = (
+                    {"add": True, "remove": False}.get(entry, adding),
+                    single or entry == "single",
+                )
                 continue
             found = (yield from self._found(entry)) if isinstance(entry, str) else entry
             self.session.spend(len(found))
@@ -235,11 +283,16 @@ class Ask:
         if mode in ("fence", "wpolygon", "cpolygon"):
             points = yield from self.points("Specify next point")
             return picking.in_area(db, "F" if mode == "fence" else mode[:2].upper(), points)
-        corners = [(yield from self.point("Specify first corner")), (yield from self.point("Specify opposite corner"))]
+        corners = [
+            (yield from self.point("Specify first corner")),
+            (yield from self.point("Specify opposite corner")),
+        ]
         crossing = corners[1].x < corners[0].x if mode == "box" else mode == "crossing"
         return picking.in_area(db, "C" if crossing else "W", corners)
 
-    def objects(self, text: str = "Select objects", *, locked: bool = False) -> Dialogue[list[Item]]:
+    def objects(
+        self, text: str = "Select objects", *, locked: bool = False
+    ) -> Dialogue[list[Item]]:
         """As `selection`. With nothing selected the command ends, as it does in AutoCAD."""
         items: list[Item] = yield from self.selection(text, locked=locked)
         if not items:

@@ -18,7 +18,14 @@ from mechgeo.autolisp.wildcards import matches
 from mechgeo.errors import InputError
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, X, Y, Z
 
-FACES = {"top": (X, Y), "bottom": (-X, Y), "front": (X, Z), "back": (-X, Z), "left": (-Y, Z), "right": (Y, Z)}
+FACES = {
+    "top": (X, Y),
+    "bottom": (-X, Y),
+    "front": (X, Z),
+    "back": (-X, Z),
+    "left": (-Y, Z),
+    "right": (Y, Z),
+}
 """The X and Y axes of each orthographic UCS."""
 
 FACE_NAMES = "Top Bottom Front BAck Left Right"
@@ -29,7 +36,11 @@ FACE_OPTIONS = "TOp BOttom FRont BAck LEft RIght"
 def _object_ucs(ask: Ask, item: Item, pick: Vector | None) -> Frame:
     """An entity's own plane. Of a line's or an arc's two ends, that nearer to the pick counts."""
     figure, edges = item.figure, outline(item.figure).edges
-    if not isinstance(figure, Line | Circle | Polyline) or not edges or getattr(figure, "normal", Z) is None:
+    if (
+        not isinstance(figure, Line | Circle | Polyline)
+        or not edges
+        or getattr(figure, "normal", Z) is None
+    ):
         raise Unsupported(f"a UCS on this {figure.type}")
     start, end = edges[0].ends
     if isinstance(figure, Polyline):
@@ -38,7 +49,9 @@ def _object_ucs(ask: Ask, item: Item, pick: Vector | None) -> Frame:
     if isinstance(figure, Circle):
         on_x = pick if pick and figure.type == "CIRCLE" else near
         return Frame.on_axis(figure.center, figure.normal, on_x - figure.center)
-    if not lie_flat(edges, ask.db.ucs.z):  # AutoCAD takes the Z of the UCS in which the line was drawn
+    if not lie_flat(
+        edges, ask.db.ucs.z
+    ):  # AutoCAD takes the Z of the UCS in which the line was drawn
         raise Unsupported("a UCS on a line that is not parallel to the present XY plane")
     return Frame.on_axis(near, ask.db.ucs.z, far - near)
 
@@ -50,15 +63,25 @@ def _new_ucs(ask: Ask, way: Any) -> Dialogue[Frame]:
         return ucs.turned(getattr(ucs, way), angle)
     if way in ("object", "entity"):
         return _object_ucs(ask, *(yield from ask.entity("Select object to align UCS")))
-    origin = way if isinstance(way, Vector) else (yield from ask.point("Specify new origin point", default=ORIGIN))
+    origin = (
+        way
+        if isinstance(way, Vector)
+        else (yield from ask.point("Specify new origin point", default=ORIGIN))
+    )
     if way in ("origin", "move"):
         return ucs.at(ask.world(origin))
     if way == "zaxis":
-        tip = yield from ask.point("Specify point on positive portion of Z-axis", default=origin + Z)
+        tip = yield from ask.point(
+            "Specify point on positive portion of Z-axis", default=origin + Z
+        )
         return Frame.on_axis(ask.world(origin), ucs.direction_to_world(tip - origin))
     if way == "3point":
-        on_x = yield from ask.point("Specify point on positive portion of X-axis", default=origin + X)
-        in_xy = yield from ask.point("Specify point on positive-Y portion of the XY plane", default=None)
+        on_x = yield from ask.point(
+            "Specify point on positive portion of X-axis", default=origin + X
+        )
+        in_xy = yield from ask.point(
+            "Specify point on positive-Y portion of the XY plane", default=None
+        )
     elif on_x := (yield from ask.optional("Specify point on X-axis")):
         in_xy = yield from ask.optional("Specify point on the XY plane")
     else:
@@ -86,7 +109,9 @@ def _ucs(ask: Ask) -> Dialogue[None]:
     elif way in ("save", "restore", "delete"):
         name = (yield from ask.text("Enter UCS name")).upper()
         if way == "delete":
-            db.named_ucs = {each: frame for each, frame in db.named_ucs.items() if not matches(each, name)}
+            db.named_ucs = {
+                each: frame for each, frame in db.named_ucs.items() if not matches(each, name)
+            }
         elif way == "restore":
             if name not in db.named_ucs:
                 raise InputError(f"no UCS has been saved as {name!r}")
@@ -125,7 +150,11 @@ def _layer(ask: Ask) -> Dialogue[None]:
         for name, record in db.tables["LAYER"].items():
             if matches(name, names.upper()):
                 layer, current = record.properties, name == db.current[LAYER].upper()
-                if action == "off" and current and not (yield from ask.yes("Turn off the current layer?", False)):
+                if (
+                    action == "off"
+                    and current
+                    and not (yield from ask.yes("Turn off the current layer?", False))
+                ):
                     continue
                 if action in ("on", "off", "color"):
                     shown: int = {"on": 1, "off": -1}.get(action) or layer[COLOUR]
@@ -163,7 +192,9 @@ def _lineweight(ask: Ask) -> Dialogue[None]:
 
 @command("STYLE")
 def _style(ask: Ask) -> Dialogue[None]:
-    name = ask.variables["TEXTSTYLE"] = yield from ask.text("Enter name of text style", ask.variables["TEXTSTYLE"])
+    name = ask.variables["TEXTSTYLE"] = yield from ask.text(
+        "Enter name of text style", ask.variables["TEXTSTYLE"]
+    )
     style = ask.db.record("STYLE", name).properties
     style[3] = yield from ask.text("Specify font name", style[3])
     style[40] = yield from ask.distance("Specify height of text", default=style[40])
@@ -176,12 +207,20 @@ def _style(ask: Ask) -> Dialogue[None]:
 @command("ELEV")
 def _elev(ask: Ask) -> Dialogue[None]:
     for name in ("ELEVATION", "THICKNESS"):
-        ask.variables.write(name, (yield from ask.distance(f"Specify new {name.lower()}", default=ask.variables[name])))
+        ask.variables.write(
+            name,
+            (yield from ask.distance(f"Specify new {name.lower()}", default=ask.variables[name])),
+        )
 
 
 @command("UNITS")
 def _units(ask: Ask) -> Dialogue[None]:
-    for name, first in (("LUNITS", 0), ("LUPREC", 0), ("AUNITS", 1), ("AUPREC", 0)):  # its menu of angles counts from 1
+    for name, first in (
+        ("LUNITS", 0),
+        ("LUPREC", 0),
+        ("AUNITS", 1),
+        ("AUPREC", 0),
+    ):  # its menu of angles counts from 1
         if (choice := (yield from ask.integer(f"Enter {name}", default=None))) is not None:
             ask.variables.write(name, choice - first)
         if name == "LUNITS" and ask.variables[name] > 3:
@@ -189,7 +228,9 @@ def _units(ask: Ask) -> Dialogue[None]:
     if (base := (yield from ask.text("Enter direction for angle 0", None))) is not None:
         degrees = units.read_angle(base, ask.variables["AUNITS"])
         ask.variables.write("ANGBASE", base if degrees is None else math.radians(degrees))
-    ask.variables.write("ANGDIR", int((yield from ask.yes("Measure angles clockwise?", ask.variables["ANGDIR"]))))
+    ask.variables.write(
+        "ANGDIR", int((yield from ask.yes("Measure angles clockwise?", ask.variables["ANGDIR"])))
+    )
 
 
 @command("SETVAR")

@@ -45,9 +45,17 @@ def _on_loops(pieces: list[Item]) -> list[Item]:
     """Those of some open curves that are left when all with a loose end have been taken away."""
     while pieces:
         wires = [item.entity.geometry for item in pieces]
-        ends = np.array([tuple(end) for wire in wires for end in (wire.edges[0].ends[0], wire.edges[-1].ends[1])])
+        ends = np.array(
+            [
+                tuple(end)
+                for wire in wires
+                for end in (wire.edges[0].ends[0], wire.edges[-1].ends[1])
+            ]
+        )
         near = 10 * kernel.shape.Tolerances.around(*(wire.ball for wire in wires)).on
-        meeting = np.array([(np.linalg.norm(ends - end, axis=1) <= near).sum() for end in ends]).reshape(-1, 2)
+        meeting = np.array(
+            [(np.linalg.norm(ends - end, axis=1) <= near).sum() for end in ends]
+        ).reshape(-1, 2)
         if meeting.min() > 1:
             if meeting.max() > 2:
                 raise Unsupported("a region from loops that share a point")
@@ -59,19 +67,34 @@ def _on_loops(pieces: list[Item]) -> list[Item]:
 @command("REGION")
 def _region(ask: Ask) -> Dialogue[None]:
     d, items = ask.db.drawing, (yield from ask.objects())
-    curves = [item for item in items if isinstance(item.entity, Curve) and item.entity and item.entity.geometry.bounded]
+    curves = [
+        item
+        for item in items
+        if isinstance(item.entity, Curve) and item.entity and item.entity.geometry.bounded
+    ]
     loops = [(item.entity.geometry, [item]) for item in curves if item.entity.closed]
     ask.session.spend((len(curves) - len(loops)) ** 2)
     pieces = _on_loops([item for item in curves if not item.entity.closed])
     for chain in kernel.curves.joined([item.entity.geometry for item in pieces]).chained().chains:
         if (loop := kernel.shape.Wire(chain)).closed:
             near = kernel.shape.Tolerances.around(loop.ball).on * 10
-            loops.append((loop, [i for i in pieces if kernel.measure.distance(i.entity.at(0.3).world, loop) <= near]))
+            loops.append(
+                (
+                    loop,
+                    [
+                        i
+                        for i in pieces
+                        if kernel.measure.distance(i.entity.at(0.3).world, loop) <= near
+                    ],
+                )
+            )
     if not loops:
         ask.session.miss("REGION found no closed loop")
     for loop, used in loops:
         ask.session.spend(SOLID_STEPS)
-        ask.db.adopt("REGION", d.region(Curve(d, loop, "", "", "")), _facing(ask, used[0].figure, loop))
+        ask.db.adopt(
+            "REGION", d.region(Curve(d, loop, "", "", "")), _facing(ask, used[0].figure, loop)
+        )
         for item in used:
             _consume(ask, item)
 
@@ -80,11 +103,15 @@ def _profiles(ask: Ask) -> Dialogue[tuple[list[Item], bool]]:
     """What is to be swept, and whether a closed one gives a solid."""
     solid = True
     while (items := (yield from ask.selection("Select objects", "MOde"))) == "mode":
-        solid = (yield from ask.keyword("Closed profiles creation mode", "SOlid SUrface", "solid")) == "solid"
+        solid = (
+            yield from ask.keyword("Closed profiles creation mode", "SOlid SUrface", "solid")
+        ) == "solid"
     if not items:
         raise Cancelled
     profiles = [
-        item for item in items if item.entity and (isinstance(item.entity, Curve) or item.figure.type == "REGION")
+        item
+        for item in items
+        if item.entity and (isinstance(item.entity, Curve) or item.figure.type == "REGION")
     ]
     if not profiles:
         raise InputError(f"this {items[0].figure.type} cannot be swept")
@@ -109,7 +136,9 @@ def _tapered(ask: Ask, item: Item, shift: Vector, degrees: float) -> Surface:
     if top < -LENGTH * item.figure.radius:
         raise InputError("the circle tapers to a point before it reaches the height")
     top = top if top > LENGTH * item.figure.radius else 0.0
-    return ask.db.drawing.cone(item.figure.center, item.figure.radius, shift.length, top_radius=top, axis=shift)
+    return ask.db.drawing.cone(
+        item.figure.center, item.figure.radius, shift.length, top_radius=top, axis=shift
+    )
 
 
 def _route(profile: Item, path: Item) -> list[Edge]:
@@ -140,8 +169,14 @@ def _along(ask: Ask, item: Item, route: list[Edge], solid: bool) -> Surface:
     d, profile, parts = ask.db.drawing, item.entity, list[Surface]()
     if len(route) > 1 and not solid:
         raise Unsupported("a surface along a path of several pieces")
-    if any(edge.frame for edge in route) and not route[0].closed and not _starts_square(route[0], outline(item.figure)):
-        raise Unsupported("a curved path that does not start in the profile's plane, and square to it,")
+    if (
+        any(edge.frame for edge in route)
+        and not route[0].closed
+        and not _starts_square(route[0], outline(item.figure))
+    ):
+        raise Unsupported(
+            "a curved path that does not start in the profile's plane, and square to it,"
+        )
     for edge in route:
         ask.session.spend(2 * BOOLEAN_STEPS * bool(parts))
         if edge.frame:
@@ -149,7 +184,9 @@ def _along(ask: Ask, item: Item, route: list[Edge], solid: bool) -> Surface:
             parts.append(d.revolve(profile, axis, angle=angle, solid=solid, keep=True))
             profile = d.rotate(profile, angle, axis, keep=True)
         else:
-            parts.append(d.extrude(profile, by := edge.ends[1] - edge.ends[0], solid=solid, keep=True))
+            parts.append(
+                d.extrude(profile, by := edge.ends[1] - edge.ends[0], solid=solid, keep=True)
+            )
             profile = d.move(profile, by, keep=True)
         d.erase(profile)
     return d.union(*parts) if len(parts) > 1 else parts[0]
@@ -160,22 +197,33 @@ def _height(ask: Ask, profile: Item, point: Vector) -> Dialogue[float]:
     if second := (yield from ask.optional("Specify second point")):
         return float((second - point).length)
     wire = outline(profile.figure)
-    return (ask.world(point) - wire.edges[0].point(wire.edges[0].first)).dot(_facing(ask, profile.figure, wire))
+    return (ask.world(point) - wire.edges[0].point(wire.edges[0].first)).dot(
+        _facing(ask, profile.figure, wire)
+    )
 
 
 @command("EXTRUDE")
 def _extrude(ask: Ask) -> Dialogue[None]:
     items, solid = yield from _profiles(ask)
     taper, by, path = 0.0, None, None
-    while (way := (yield from ask.number_or_point("Specify height of extrusion", "Direction Path Taper"))) == "taper":
+    while (
+        way := (
+            yield from ask.number_or_point("Specify height of extrusion", "Direction Path Taper")
+        )
+    ) == "taper":
         taper = yield from ask.angle("Specify angle of taper", default=0.0, turn=True)
     if way == "direction":
-        _, by = yield from two_point_axis(ask, (yield from ask.point("Specify start point of direction")))
+        _, by = yield from two_point_axis(
+            ask, (yield from ask.point("Specify start point of direction"))
+        )
     elif way == "path":
         path, _ = yield from ask.entity("Select extrusion path")
     else:
         way = (yield from _height(ask, items[0], way)) if isinstance(way, Vector) else way
-        taper = ask.typed.turn((yield from ask.optional("Specify angle of taper", number=True))) or taper
+        taper = (
+            ask.typed.turn((yield from ask.optional("Specify angle of taper", number=True)))
+            or taper
+        )
     if taper and (by or path or not solid):
         raise Unsupported("a taper angle for a surface, a direction or a path")
     for item in items:
@@ -186,7 +234,9 @@ def _extrude(ask: Ask) -> Dialogue[None]:
             if taper:
                 made = _tapered(ask, item, shift, taper)
             else:
-                made = ask.db.drawing.extrude(item.entity, shift, solid=None if solid else False, keep=True)
+                made = ask.db.drawing.extrude(
+                    item.entity, shift, solid=None if solid else False, keep=True
+                )
         _swept(ask, item, made, "EXTRUDEDSURFACE")
 
 
@@ -201,14 +251,18 @@ def _revolve(ask: Ask) -> Dialogue[None]:
     else:
         origin, axis = ask.db.ucs.origin, ask.db.ucs.direction_to_world(AXES[first])
     start, text = 0.0, "Specify angle of revolution"
-    while isinstance(angle := (yield from ask.angle(text, None, "STart Reverse", 360.0, turn=True)), str):
+    while isinstance(
+        angle := (yield from ask.angle(text, None, "STart Reverse", 360.0, turn=True)), str
+    ):
         if angle == "start":
             start = yield from ask.angle("Specify start angle", default=0.0, turn=True)
         else:
             axis = -axis
     for item in items:
         closed = solid and _is_closed(item)
-        made = ask.db.drawing.revolve(item.entity, (origin, axis), angle=angle or 360, solid=closed, keep=True)
+        made = ask.db.drawing.revolve(
+            item.entity, (origin, axis), angle=angle or 360, solid=closed, keep=True
+        )
         result = _swept(ask, item, made, "REVOLVEDSURFACE")
         if start:
             ask.db.change(result, result.figure.moved(Motion.turn(origin, axis, start)))

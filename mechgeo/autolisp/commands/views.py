@@ -52,7 +52,10 @@ def _zoom(ask: Ask) -> Dialogue[None]:
         yield from ask.selection(locked=True)
     else:
         yield from _skip(
-            ask, {"center": 2, "left": 2, "window": 2, "scale": 1}.get(word or "", looks_like_point(entry))
+            ask,
+            {"center": 2, "left": 2, "window": 2, "scale": 1}.get(
+                word or "", looks_like_point(entry)
+            ),
         )
 
 

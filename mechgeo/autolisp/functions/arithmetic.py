@@ -192,5 +192,10 @@ def _define_comparison(name: str, test: Callable[[Any, Any], bool]) -> None:
 
 _define_comparison("=", _same)
 _define_comparison("/=", lambda a, b: not _same(a, b))
-for _name, _test in {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}.items():
+for _name, _test in {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}.items():
     _define_comparison(_name, _ordered(_test))

@@ -33,22 +33,30 @@ def _ask(session: Session, prompt: str | None, wanted: str, read: Callable[[str]
     (bits, options), session.input_rules = session.input_rules, (0, "")
     prompt = prompt or f"Enter {wanted}: "
     text = session.host.ask(prompt).strip()
-    local, _, universal = (part.split() for part in re.split(r"((?:^|\s)_)", options + " _", maxsplit=1))
+    local, _, universal = (
+        part.split() for part in re.split(r"((?:^|\s)_)", options + " _", maxsplit=1)
+    )
     universal = [word for word in universal if word != "_"]
     if not text and not bits & NOT_EMPTY:
         return None
     if (value := read(text)) is None:
-        if word := keyword(text, " ".join(universal if text.startswith("_") and universal else local)):
+        if word := keyword(
+            text, " ".join(universal if text.startswith("_") and universal else local)
+        ):
             names = [each.partition(",")[0] for each in local]
             return dict(zip(names, universal, strict=False)).get(word, word).partition(",")[0]
         if bits & ANY_TEXT:
             return text
-    elif is_number(value) and ((bits & NOT_ZERO and value == 0) or (bits & NOT_NEGATIVE and value < 0)):
+    elif is_number(value) and (
+        (bits & NOT_ZERO and value == 0) or (bits & NOT_NEGATIVE and value < 0)
+    ):
         wanted = f"a value that is not {'negative' if value else 'zero'}"
     else:
         return value
     choices = f" ({', '.join(local)})" if local else ""
-    raise InputError(f"the answer {text!r} will not do for {prompt.strip()!r}, which needs {wanted}{choices}")
+    raise InputError(
+        f"the answer {text!r} will not do for {prompt.strip()!r}, which needs {wanted}{choices}"
+    )
 
 
 def _base_and_prompt(arguments: tuple[Any, ...]) -> tuple[Vector | None, str | None]:
@@ -144,4 +152,6 @@ def _entsel(session: Session, prompt: str | None = None) -> Any:
         picked = point and picking.pick(session.db, point)
         return (picked[0], tuple(point)) if point and picked else None
 
-    return _ask(session, prompt or "Select object: ", "a point on an entity, or L for the last", read)
+    return _ask(
+        session, prompt or "Select object: ", "a point on an entity, or L for the last", read
+    )

@@ -12,7 +12,15 @@ from mechgeo.autolisp import units
 from mechgeo.autolisp.figures import bearing
 from mechgeo.autolisp.functions.geometry import lines_meet
 from mechgeo.autolisp.library import function
-from mechgeo.autolisp.values import LispError, NoValue, Unsupported, brief, is_number, is_point, symbol
+from mechgeo.autolisp.values import (
+    LispError,
+    NoValue,
+    Unsupported,
+    brief,
+    is_number,
+    is_point,
+    symbol,
+)
 from mechgeo.errors import InputError
 from mechgeo.readers import expression
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, Z, square_to, vector
@@ -20,10 +28,14 @@ from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, Z, square_to, vector
 if TYPE_CHECKING:
     from mechgeo.autolisp.session import Session
 
-ANGLE = re.compile(rf"(?<![\w.]){units.UNSIGNED}(?:[rg]|d(?:{units.UNSIGNED}')?(?:{units.UNSIGNED}\")?)(?![\w(])")
+ANGLE = re.compile(
+    rf"(?<![\w.]){units.UNSIGNED}(?:[rg]|d(?:{units.UNSIGNED}')?(?:{units.UNSIGNED}\")?)(?![\w(])"
+)
 OMITTED = re.compile(r"(\[|,(?=[^()\[]*\]))\s*(?=[,\]])")
 ASSIGNMENT = re.compile(r"\s*([^\W\d]\w*)\s*=(.*)", re.DOTALL)
-WHOLE = re.compile(r"(?:[-+*()\s]|[0-9]+(?![\w.])|[^\W\d]\w*+(?!\s*\())*|\s*(?:round|trunc)\s*\([^()]*\)\s*")
+WHOLE = re.compile(
+    r"(?:[-+*()\s]|[0-9]+(?![\w.])|[^\W\d]\w*+(?!\s*\())*|\s*(?:round|trunc)\s*\([^()]*\)\s*"
+)
 """Expressions that give an integer, if their variables are integers."""
 
 
@@ -92,7 +104,10 @@ def _filter(axes: str) -> Callable[[Vector], Vector]:
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: expression.FUNCTIONS[name] for name in ("sin", "cos", "tan", "asin", "acos", "atan", "sqrt", "exp", "ln")},
+    **{
+        name: expression.FUNCTIONS[name]
+        for name in ("sin", "cos", "tan", "asin", "acos", "atan", "sqrt", "exp", "ln")
+    },
     **{f"{axes}of": _filter(axes) for axes in ("x", "y", "z", "xy", "xz", "yz")},
     **{f"r{axis}of": operator.attrgetter(axis) for axis in "xyz"},
     "+": _alike(operator.add),
@@ -139,7 +154,9 @@ def parsed(text: str) -> tuple[str | None, expression.Expression]:
     """The variable that is assigned to, if any, and the expression."""
     assignment = ASSIGNMENT.fullmatch(text)
     text = (assignment[2] if assignment else text).lower()
-    text = OMITTED.sub(r"\g<1>0", ANGLE.sub(lambda match: repr(units.read_angle(match[0], 0)), text))
+    text = OMITTED.sub(
+        r"\g<1>0", ANGLE.sub(lambda match: repr(units.read_angle(match[0], 0)), text)
+    )
     return assignment[1] if assignment else None, expression.parse(text)
 
 
@@ -149,11 +166,17 @@ def calculate(session: Session, text: str) -> Any:
     target, formula = parsed(text)
     if lacking := lacking_functions(formula.tree):
         raise Unsupported(f"the CAL function {lacking[0]}")
-    given: dict[str, Any] = {name: session.values.get(symbol(name)) for name in sorted(formula.names)}
+    given: dict[str, Any] = {
+        name: session.values.get(symbol(name)) for name in sorted(formula.names)
+    }
     for name, value in given.items():
         if not (is_number(value) or is_point(value)):
-            raise LispError(f"CAL needs a number or a point in {text!r}, but {name} is {brief(value)}")
-    values = {name: vector(value) if is_point(value) else float(value) for name, value in given.items()}
+            raise LispError(
+                f"CAL needs a number or a point in {text!r}, but {name} is {brief(value)}"
+            )
+    values = {
+        name: vector(value) if is_point(value) else float(value) for name, value in given.items()
+    }
     ucs = session.db.ucs
     try:
         result = formula.evaluate(values, {**FUNCTIONS, "u2w": ucs.to_world, "w2u": ucs.from_world})
@@ -161,13 +184,22 @@ def calculate(session: Session, text: str) -> Any:
     except InputError:
         raise
     except (AttributeError, IndexError, TypeError):
-        raise LispError(f"CAL cannot work out {text!r}: a number stands for a point, or the reverse") from None
+        raise LispError(
+            f"CAL cannot work out {text!r}: a number stands for a point, or the reverse"
+        ) from None
     except (ValueError, ArithmeticError):
         result = math.nan
     if not math.isfinite(sum(result) if isinstance(result, tuple) else result):
         raise NoValue(f"CAL: {text!r} has no real value")
-    integers = formula.text.lstrip().startswith(("round", "trunc")) or all(type(v) is int for v in given.values())
-    if integers and WHOLE.fullmatch(formula.text) and isinstance(result, float) and result.is_integer():
+    integers = formula.text.lstrip().startswith(("round", "trunc")) or all(
+        type(v) is int for v in given.values()
+    )
+    if (
+        integers
+        and WHOLE.fullmatch(formula.text)
+        and isinstance(result, float)
+        and result.is_integer()
+    ):
         result = int(result) if abs(result) < 2**31 else result
     if target:
         session.assign(symbol(target), result)

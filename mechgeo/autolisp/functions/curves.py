@@ -21,29 +21,52 @@ if TYPE_CHECKING:
 
 
 def _length(edge: Edge, t: float) -> float:
-    return kernel.measure.length(kernel.shape.Wire([edge.between(edge.first, t)])) if t > edge.first else 0.0
+    return (
+        kernel.measure.length(kernel.shape.Wire([edge.between(edge.first, t)]))
+        if t > edge.first
+        else 0.0
+    )
 
 
 class _Path:
     """A curve by AutoCAD's parameter: the kernel's own, or for a polyline the number of the vertex."""
 
     def __init__(self, item: Item) -> None:
-        if item.deleted or not isinstance(item.entity, Curve) or not item.entity or not item.entity.geometry.bounded:
+        if (
+            item.deleted
+            or not isinstance(item.entity, Curve)
+            or not item.entity
+            or not item.entity.geometry.bounded
+        ):
             raise LispError(f"bad argument value: AcDbCurve {item}")
         self.wire = item.figure.geometry
-        self.spans: list[tuple[float, float, Edge]] = [(edge.first, edge.last, edge) for edge in self.wire.edges]
+        self.spans: list[tuple[float, float, Edge]] = [
+            (edge.first, edge.last, edge) for edge in self.wire.edges
+        ]
         if isinstance(item.figure, Polyline):
-            numbers = [index for index, (piece, _) in enumerate(item.figure.segments) if piece.geometry.edges]
-            self.spans = [(float(n), n + 1.0, edge) for n, edge in zip(numbers, self.wire.edges, strict=True)]
+            numbers = [
+                index
+                for index, (piece, _) in enumerate(item.figure.segments)
+                if piece.geometry.edges
+            ]
+            self.spans = [
+                (float(n), n + 1.0, edge) for n, edge in zip(numbers, self.wire.edges, strict=True)
+            ]
         self.start, self.end = self.spans[0][0], self.spans[-1][1]
 
     def _at(self, parameter: float, read: Callable[[int, Edge, float], Any]) -> Any:
         slack = TOUCH * (self.end - self.start)
         if not self.start - slack <= parameter <= self.end + slack:
             return None
-        index = next((i for i, span in enumerate(self.spans) if parameter < span[1]), len(self.spans) - 1)
+        index = next(
+            (i for i, span in enumerate(self.spans) if parameter < span[1]), len(self.spans) - 1
+        )
         low, high, edge = self.spans[index]
-        return read(index, edge, edge.first + max(parameter - low, 0) / (high - low) * (edge.last - edge.first))
+        return read(
+            index,
+            edge,
+            edge.first + max(parameter - low, 0) / (high - low) * (edge.last - edge.first),
+        )
 
     def _parameter(self, index: int, t: float) -> float:
         low, high, edge = self.spans[index]
@@ -54,7 +77,9 @@ class _Path:
 
     def distance(self, parameter: float | None) -> Any:
         def run(index: int, edge: Edge, t: float) -> float:
-            return sum(_length(each, each.last) for each in self.wire.edges[:index]) + _length(edge, t)
+            return sum(_length(each, each.last) for each in self.wire.edges[:index]) + _length(
+                edge, t
+            )
 
         return None if parameter is None else self._at(parameter, run)
 
@@ -79,7 +104,9 @@ class _Path:
     @staticmethod
     def _reach(edge: Edge, distance: float, whole: float) -> float:
         ends = edge.first, -distance, edge.last, whole - distance
-        return bracketed_root(lambda t: _length(edge, t) - distance, *ends, TOUCH * (edge.last - edge.first))
+        return bracketed_root(
+            lambda t: _length(edge, t) - distance, *ends, TOUCH * (edge.last - edge.first)
+        )
 
     def at_point(self, point: Vector) -> float | None:
         for index, edge in enumerate(self.wire.edges):

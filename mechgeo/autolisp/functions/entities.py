@@ -28,7 +28,9 @@ def _entlast(session: Session) -> Item | None:
 def _entnext(session: Session, after: Item | None = None) -> Item | None:
     items, start = session.db.items, after.number + 1 if after else 0
     later = (items[number] for number in range(start, len(items)))
-    found = next((item for item in later if (main := item.owner or item).figure and not main.deleted), None)
+    found = next(
+        (item for item in later if (main := item.owner or item).figure and not main.deleted), None
+    )
     session.spend(((found.number if found else len(items)) - start) // 8)
     return found
 
@@ -39,7 +41,11 @@ def _entget(session: Session, item: Item, applications: Items = ()) -> Items:
         return ()
     session.spend(20)
     pattern = ",".join(map(as_string, applications)).upper()
-    extended = [each for each in as_items(item.properties.get(XDATA)) if matches(str(car(each)).upper(), pattern)]
+    extended = [
+        each
+        for each in as_items(item.properties.get(XDATA))
+        if matches(str(car(each)).upper(), pattern)
+    ]
     return codes.entity_list(item) + (((XDATA, *extended),) if extended else ())
 
 
@@ -90,7 +96,9 @@ def _make(session: Session, entries: Items) -> Item | bool:
             session.unfinished.append(given)
             return True
         if given.type == "SEQEND" and begun:
-            return db.add(codes.heavy_polyline(begun[0], begun[1:]), begun[0].properties(db.current))
+            return db.add(
+                codes.heavy_polyline(begun[0], begun[1:]), begun[0].properties(db.current)
+            )
         if given.type in ("VERTEX", "SEQEND"):
             raise Incomplete("no POLYLINE has been begun")
         return db.add(codes.figure_of(given), given.properties(db.current))
@@ -100,7 +108,9 @@ def _make(session: Session, entries: Items) -> Item | bool:
 
 
 def _set_record(record: Item, given: Codes) -> Item:
-    record.properties |= {code: value for code, value in given.pairs if code not in (-1, 0, 2, 5, 100, 330)}
+    record.properties |= {
+        code: value for code, value in given.pairs if code not in (-1, 0, 2, 5, 100, 330)
+    }
     return record
 
 
@@ -113,14 +123,19 @@ def _entmod(session: Session, entries: Items) -> Items:
     if not main.figure:
         _set_record(item, given)
         return entries
-    if db.layer_is(main, LOCKED) or str(given.get(0, "")).upper() not in ("", dict(codes.pairs(item))[0]):
+    if db.layer_is(main, LOCKED) or str(given.get(0, "")).upper() not in (
+        "",
+        dict(codes.pairs(item))[0],
+    ):
         session.note("entmod changed nothing: the entity is on a locked layer, or of another type")
         return ()
 
     def updated(each: Item) -> Codes:
         changes = entries if each is item else ()
         changed = {car(entry) for entry in changes}
-        return Codes(tuple(entry for entry in codes.entity_list(each) if car(entry) not in changed) + changes)
+        return Codes(
+            tuple(entry for entry in codes.entity_list(each) if car(entry) not in changed) + changes
+        )
 
     figure, now = main.figure, updated(main)
     if main.parts:

@@ -29,7 +29,9 @@ def _alike(*points: Any) -> tuple[list[Vector], int]:
 def _polar(point: Any, angle: float, distance: float) -> tuple[float, ...]:
     if not math.isfinite(angle):
         raise NoValue("function undefined for argument: an endless angle")
-    return tuple(as_point(point) + Vector(math.cos(angle), math.sin(angle)) * distance)[: len(point)]
+    return tuple(as_point(point) + Vector(math.cos(angle), math.sin(angle)) * distance)[
+        : len(point)
+    ]
 
 
 @function("angle")
@@ -48,17 +50,23 @@ def lines_meet(a: Vector, b: Vector, c: Vector, d: Vector) -> tuple[float, float
     normal = (b - a).cross(d - c)
     if normal.length <= TOUCH * (b - a).length * (d - c).length:
         return None
-    if abs((c - a).dot(normal.unit())) > LENGTH * max((b - a).length, (d - c).length, (c - a).length):
+    if abs((c - a).dot(normal.unit())) > LENGTH * max(
+        (b - a).length, (d - c).length, (c - a).length
+    ):
         return None
     square = normal.dot(normal)
     return (c - a).cross(d - c).dot(normal) / square, (c - a).cross(b - a).dot(normal) / square
 
 
 @function("inters")
-def _inters(session: Session, p1: Any, p2: Any, p3: Any, p4: Any, on_segments: Any = T) -> tuple[float, ...] | None:
+def _inters(
+    session: Session, p1: Any, p2: Any, p3: Any, p4: Any, on_segments: Any = T
+) -> tuple[float, ...] | None:
     (a, b, c, d), size = _alike(p1, p2, p3, p4)
     fractions = lines_meet(a, b, c, d)
-    if fractions is None or (on_segments and not all(-TOUCH <= each <= 1 + TOUCH for each in fractions)):
+    if fractions is None or (
+        on_segments and not all(-TOUCH <= each <= 1 + TOUCH for each in fractions)
+    ):
         session.missed = f"the lines at {session.form.place} do not meet"
         return None
     return tuple(a + (b - a) * fractions[0])[:size]
@@ -67,7 +75,13 @@ def _inters(session: Session, p1: Any, p2: Any, p3: Any, p4: Any, on_segments: A
 def _frame(session: Session, code: Any) -> Frame:
     if isinstance(code, Item):
         figure = (code.owner or code).figure
-        in_object_axes = figure and figure.type in ("CIRCLE", "ARC", "TEXT", "LWPOLYLINE", "POLYLINE")
+        in_object_axes = figure and figure.type in (
+            "CIRCLE",
+            "ARC",
+            "TEXT",
+            "LWPOLYLINE",
+            "POLYLINE",
+        )
         return object_axes(figure.normal) if in_object_axes and figure.normal else WORLD
     if is_point(code):
         return object_axes(as_point(code))
@@ -77,7 +91,9 @@ def _frame(session: Session, code: Any) -> Frame:
 
 
 @function("trans")
-def _trans(session: Session, point: Any, source: Any, target: Any, displacement: Any = None) -> Vector:
+def _trans(
+    session: Session, point: Any, source: Any, target: Any, displacement: Any = None
+) -> Vector:
     local, start, end = as_point(point), _frame(session, source), _frame(session, target)
     if displacement is not None:
         return end.direction_from_world(start.direction_to_world(local))

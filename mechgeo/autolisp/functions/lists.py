@@ -156,12 +156,16 @@ def _remove_if_not(session: Session, test: Any, items: Items) -> list[Any]:
 
 @function("vl-member-if")
 def _member_if(session: Session, test: Any, items: Items) -> Items:
-    return next((items[index:] for index, item in enumerate(items) if _holds(session, test, item)), ())
+    return next(
+        (items[index:] for index, item in enumerate(items) if _holds(session, test, item)), ()
+    )
 
 
 @function("vl-member-if-not")
 def _member_if_not(session: Session, test: Any, items: Items) -> Items:
-    return next((items[index:] for index, item in enumerate(items) if not _holds(session, test, item)), ())
+    return next(
+        (items[index:] for index, item in enumerate(items) if not _holds(session, test, item)), ()
+    )
 
 
 @function("vl-every")
@@ -267,7 +271,11 @@ def _symbol_value(session: Session, name: Symbol) -> Any:
 
 @function("atoms-family")
 def _atoms_family(session: Session, as_text: int, names: Items = ()) -> Items | None:
-    bound = {name.name: name.name if as_text else name for name, value in session.values.items() if value is not None}
+    bound = {
+        name.name: name.name if as_text else name
+        for name, value in session.values.items()
+        if value is not None
+    }
     return listed([bound.get(str(name).upper()) for name in names] if names else bound.values())
 
 

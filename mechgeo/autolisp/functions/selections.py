@@ -21,7 +21,11 @@ Test = Callable[[list[codes.Pair]], bool]
 RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     **dict.fromkeys(("!=", "/=", "<>"), operator.ne),
     **{"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
-    **{"*": lambda a, b: True, "&": lambda a, b: int(a) & int(b), "&=": lambda a, b: int(a) & int(b) == b},
+    **{
+        "*": lambda a, b: True,
+        "&": lambda a, b: int(a) & int(b),
+        "&=": lambda a, b: int(a) & int(b) == b,
+    },
 }
 GROUPS: dict[str, Callable[[list[bool]], bool]] = {
     "AND": all,
@@ -42,7 +46,9 @@ def _ssget(session: Session, *arguments: Any) -> Selection | None:
     elif mode in ("WP", "CP", "F") and rest:
         found = picking.in_area(db, mode, list(map(as_point, as_items(rest.pop(0)))))
     elif mode in ("X", "A", "ALL"):
-        found = [item for item in reversed(db.entities) if mode == "X" or not db.layer_is(item, FROZEN)]
+        found = [
+            item for item in reversed(db.entities) if mode == "X" or not db.layer_is(item, FROZEN)
+        ]
     elif mode in ("L", "P", "I"):
         found = {"L": [db.last] if db.last else [], "P": db.previous, "I": []}[mode]
     elif mode and mode[0] not in ":+":
@@ -63,7 +69,11 @@ def _ssget(session: Session, *arguments: Any) -> Selection | None:
 
 def _seen(item: Item) -> list[codes.Pair]:
     applications = [(codes.XDATA, car(each)) for each in as_items(item.properties.get(codes.XDATA))]
-    return codes.pairs(item) + applications + [pair for pair in ABSENT.items() if pair[0] not in item.properties]
+    return (
+        codes.pairs(item)
+        + applications
+        + [pair for pair in ABSENT.items() if pair[0] not in item.properties]
+    )
 
 
 def _group(entries: Iterator[Any], name: str, nested: bool = True) -> Test:
@@ -80,7 +90,9 @@ def _group(entries: Iterator[Any], name: str, nested: bool = True) -> Test:
                 raise LispError(f"bad SSGET list: {brief(entry)}")
             relation = word
         else:
-            tests.append(_comparison(code, relation, car(car(value)) if code == codes.XDATA else value))
+            tests.append(
+                _comparison(code, relation, car(car(value)) if code == codes.XDATA else value)
+            )
             relation = "="
     return lambda found: GROUPS[name]([test(found) for test in tests])
 
@@ -94,13 +106,19 @@ def _comparison(code: Any, relation: str, wanted: Any) -> Test:
         if is_point(wanted) and isinstance(value, Vector | tuple):
             each = relations * 3 if len(relations) == 1 else relations
             return all(test(a, b) for test, a, b in zip(each, value, wanted, strict=False))
-        return bool(relations[0](value, wanted)) if is_number(value) and is_number(wanted) else value is wanted
+        return (
+            bool(relations[0](value, wanted))
+            if is_number(value) and is_number(wanted)
+            else value is wanted
+        )
 
     return lambda found: any(each == code and holds(value) for each, value in found)
 
 
 @function("ssadd")
-def _ssadd(session: Session, item: Item | None = None, selection: Selection | None = None) -> Selection | None:
+def _ssadd(
+    session: Session, item: Item | None = None, selection: Selection | None = None
+) -> Selection | None:
     if item and not item.figure:
         return None
     selection = selection or session.db.selection([])

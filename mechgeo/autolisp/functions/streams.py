@@ -81,7 +81,9 @@ def _open(session: Session, name: str, mode: str, encoding: str = "") -> File | 
         return session.host.open_to_read(name)
     file = session.host.open_to_write(name, append=mode.lower() == "a")
     if ntpath.splitdrive(name)[0]:
-        session.note(f"{ntpath.basename(name)} goes to the output folder, and not to {ntpath.dirname(name)}")
+        session.note(
+            f"{ntpath.basename(name)} goes to the output folder, and not to {ntpath.dirname(name)}"
+        )
     return file
 
 

@@ -77,7 +77,9 @@ def _read(session: Session, text: str = "") -> Any:
 
 
 @function("rtos")
-def _rtos(session: Session, number: float, mode: int | None = None, precision: int | None = None) -> str:
+def _rtos(
+    session: Session, number: float, mode: int | None = None, precision: int | None = None
+) -> str:
     setting = session.variables
     places = setting["LUPREC"] if precision is None else precision
     mode = setting["LUNITS"] if mode is None else mode
@@ -85,11 +87,15 @@ def _rtos(session: Session, number: float, mode: int | None = None, precision: i
 
 
 @function("angtos")
-def _angtos(session: Session, angle: float, mode: int | None = None, precision: int | None = None) -> str:
+def _angtos(
+    session: Session, angle: float, mode: int | None = None, precision: int | None = None
+) -> str:
     setting = session.variables
     places = setting["AUPREC"] if precision is None else precision
     mode = setting["AUNITS"] if mode is None else mode
-    return units.angle_text(angle - setting["ANGBASE"], mode, places, setting["DIMZIN"], bool(setting["UNITMODE"]))
+    return units.angle_text(
+        angle - setting["ANGBASE"], mode, places, setting["DIMZIN"], bool(setting["UNITMODE"])
+    )
 
 
 @function("distof")
@@ -100,7 +106,11 @@ def _distof(text: str, mode: int | None = None) -> float | None:
 @function("angtof")
 def _angtof(session: Session, text: str, mode: int | None = None) -> float | None:
     degrees = units.read_angle(text, session.variables["AUNITS"] if mode is None else mode)
-    return None if degrees is None else (math.radians(degrees) + session.variables["ANGBASE"]) % math.tau
+    return (
+        None
+        if degrees is None
+        else (math.radians(degrees) + session.variables["ANGBASE"]) % math.tau
+    )
 
 
 @function("cvunit")
@@ -118,7 +128,12 @@ def _wcmatch(text: str, pattern: str) -> bool:
 
 @function("snvalid")
 def valid_name(name: str, flag: Any = None) -> bool:
-    return bool(name.strip()) and len(name) < 256 and name.isprintable() and not set(name) & set('<>/\\":;?*|,=`')
+    return (
+        bool(name.strip())
+        and len(name) < 256
+        and name.isprintable()
+        and not set(name) & set('<>/\\":;?*|,=`')
+    )
 
 
 @function("acad_strlsort")
@@ -160,7 +175,9 @@ def _search(pattern: str, text: str, start: int | None = None) -> int | None:
 
 
 @function("vl-string-position")
-def _string_position(code: int, text: str, start: int | None = None, from_end: Any = None) -> int | None:
+def _string_position(
+    code: int, text: str, start: int | None = None, from_end: Any = None
+) -> int | None:
     index = (text.find if from_end is None else text.rfind)(character(code) or "\0", start)
     return index if index >= 0 else None
 
@@ -191,6 +208,11 @@ def _right_trim(characters: str, text: str) -> str:
 
 
 @function("vl-string-mismatch")
-def _mismatch(a: str, b: str, a_start: int | None = None, b_start: int | None = None, any_case: Any = None) -> int:
+def _mismatch(
+    a: str, b: str, a_start: int | None = None, b_start: int | None = None, any_case: Any = None
+) -> int:
     a, b = (text if any_case is None else text.lower() for text in (a[a_start:], b[b_start:]))
-    return next((index for index, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
+    return next(
+        (index for index, (x, y) in enumerate(zip(a, b, strict=False)) if x != y),
+        min(len(a), len(b)),
+    )

@@ -61,7 +61,9 @@ def _define_as_function(name: str) -> None:
     @function(name, f"c:{name}")
     def call(session: Session, *tokens: Any) -> bool:
         """Its first argument is the whole selection."""
-        return _cmdf(session, name, *tokens[:1], "", *("" if each is None else each for each in tokens[1:]))
+        return _cmdf(
+            session, name, *tokens[:1], "", *("" if each is None else each for each in tokens[1:])
+        )
 
 
 _define_as_function("rotate3d")
@@ -90,8 +92,26 @@ def _setenv(session: Session, name: str, value: str) -> str:
     return value
 
 
-@function("graphscr", "textscr", "textpage", "redraw", "grtext", "grdraw", "grvecs", "grclear", "gc", "vl-load-com")
-@function("vmon", "trace", "untrace", "setfunhelp", "*push-error-using-command*", "*push-error-using-stack*")
+@function(
+    "graphscr",
+    "textscr",
+    "textpage",
+    "redraw",
+    "grtext",
+    "grdraw",
+    "grvecs",
+    "grclear",
+    "gc",
+    "vl-load-com",
+)
+@function(
+    "vmon",
+    "trace",
+    "untrace",
+    "setfunhelp",
+    "*push-error-using-command*",
+    "*push-error-using-stack*",
+)
 @function("*pop-error-mode*", "sssetfirst")
 def _nothing(*arguments: Any) -> None:
     """There is no screen, and no memory to manage."""

@@ -60,7 +60,9 @@ def _sources(scene: Scene) -> Iterator[Source]:
     """The result's own assemblies and sets of dimensions, then the model's other branches."""
     result, groups = scene.result, dict[tuple[str, int], list[Row]]()
     for row in result.assembled:
-        dimensions = settings({name: x for name, x in row.at.items() if name not in result.inputs}, result.units)
+        dimensions = settings(
+            {name: x for name, x in row.at.items() if name not in result.inputs}, result.units
+        )
         groups.setdefault((dimensions, row.branch), []).append(row)
     word, own = "Assembly" if result.inputs else "Solution", list(groups.items())[:MOST_ASSEMBLIES]
     for (dimensions, branch), rows in own:
@@ -74,13 +76,19 @@ def _sources(scene: Scene) -> Iterator[Source]:
     for branch in others:
         try:
             # Constructing every row again for each of many assemblies would take far longer than the run did.
-            method = result.method if len(others) * len(result.rows) <= 3 * OTHER_DRAWINGS else quick
-            other = result.rerun({}, method=method, branch=branch, all_branches=False, summary=False)
+            method = (
+                result.method if len(others) * len(result.rows) <= 3 * OTHER_DRAWINGS else quick
+            )
+            other = result.rerun(
+                {}, method=method, branch=branch, all_branches=False, summary=False
+            )
         except InputError:  # the start has fewer assemblies than some other position
             continue
         if other.assembled:
             drawings = min(12, OTHER_DRAWINGS // len(others))
-            yield Source(Scene(other), other.assembled, f"{word} {branch}", drawings, asked_for=False)
+            yield Source(
+                Scene(other), other.assembled, f"{word} {branch}", drawings, asked_for=False
+            )
 
 
 def _spread(items: Sequence[Any], most: int) -> list[Any]:
@@ -99,7 +107,9 @@ class _Pool:
             self._known[key] = len(self.shapes)
             triangles = points.reshape(-1, 3, 3) if skin else None
             self.shapes.append(
-                {"points": floats(points)} if triangles is None else mesh(triangles, corner_normals(triangles))
+                {"points": floats(points)}
+                if triangles is None
+                else mesh(triangles, corner_normals(triangles))
             )
         return self._known[key]
 
@@ -108,7 +118,11 @@ def _model(source: Source) -> tuple[SolidModel | None, str]:
     """An assembly's solid model, if it has one, and what the reader should know of it."""
     scene, row = source.scene, source.rows[0]
     try:
-        model = solid_model(scene, row) if source.asked_for else SolidModel(MovingLinks(scene.motion, row))
+        model = (
+            solid_model(scene, row)
+            if source.asked_for
+            else SolidModel(MovingLinks(scene.motion, row))
+        )
         return model if model.parts else None, model.warning
     except NoLinks:
         return None, ""
@@ -154,7 +168,9 @@ def _stop(scene: Scene, row: Row) -> Json:
     """A place on the slider: its inputs, and the outputs that are numbers."""
     result, along = scene.result, scene.motion.along
     names = (scene.motion.moving if result.inputs else []) or row.values
-    numbers = [(name, round(x, 9)) for name in names if isinstance(x := row.values.get(name), float)]
+    numbers = [
+        (name, round(x, 9)) for name in names if isinstance(x := row.values.get(name), float)
+    ]
     return {
         "at": settings(row.at, result.units),
         "x": row.at.get(along or ""),
@@ -183,7 +199,11 @@ def _motion(scene: Scene, model: SolidModel, pool: _Pool) -> tuple[Json, Array]:
         if link in names
     ]
     stops = [_stop(scene, rig.rows[index]) for index in order]
-    rings = None if globe is None else {"shape": pool.add(globe, skin=False), "colour": film.GLOBE_COLOUR}
+    rings = (
+        None
+        if globe is None
+        else {"shape": pool.add(globe, skin=False), "colour": film.GLOBE_COLOUR}
+    )
     return {
         "stops": stops,
         "closed": closed,
@@ -209,10 +229,16 @@ def _steps(drawing: Drawing, pool: _Pool) -> tuple[list[Json], list[Array]]:
         figure = film.figure(drawing, entity)
         if len(figure.points):
             drawn.append(figure.points)
-            item = {"form": figure.form, "shape": pool.add(figure.points, figure.form == "skin"), "kind": entity.kind}
+            item = {
+                "form": figure.form,
+                "shape": pool.add(figure.points, figure.form == "skin"),
+                "kind": entity.kind,
+            }
             name = symbol(entity.name) if entity.kind == "point" else one_line(entity.name)
             item |= {"name": name, "colour": colour(entity.layer), "passing": entity.erased}
-            (steps[id(step) if step else next(reversed(steps))]["figures"] if steps else early).append(item)
+            (
+                steps[id(step) if step else next(reversed(steps))]["figures"] if steps else early
+            ).append(item)
     found = list(steps.values()) or [{"text": "The drawing", "figures": []}]
     found[0]["figures"][:0] = early
     return found, drawn
@@ -239,10 +265,13 @@ def _label(row: list[Chart]) -> str:
 def _chart(chart: Chart) -> Json:
     def packed(values: Array) -> str:
         known = values[np.isfinite(values)]
-        return floats(values, precise=bool(len(known) and np.ptp(known) < 1e-3 * np.abs(known).max()))
+        return floats(
+            values, precise=bool(len(known) and np.ptp(known) < 1e-3 * np.abs(known).max())
+        )
 
     series = [
-        {"label": s.label, "x": packed(s.x), "y": packed(s.y), "colour": s.colour, "dots": s.dots} for s in chart.series
+        {"label": s.label, "x": packed(s.x), "y": packed(s.y), "colour": s.colour, "dots": s.dots}
+        for s in chart.series
     ]
     return {
         "x": chart.x_label,

@@ -23,21 +23,31 @@ def write(scene: Scene, path: Path) -> None:
 def page(scene: Scene) -> str:
     result, own = scene.result, files("mechgeo.export.report")
     # With no "<" in it, nothing in the data can end its script element.
-    data = json.dumps(assemblies(scene), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
-    verdict = {True: "The two sides agree", False: "The two sides disagree", None: f"{result.method.title()} side only"}
+    data = json.dumps(assemblies(scene), allow_nan=False, separators=(",", ":")).replace(
+        "<", "\\u003c"
+    )
+    verdict = {
+        True: "The two sides agree",
+        False: "The two sides disagree",
+        None: f"{result.method.title()} side only",
+    }
     return Template(own.joinpath("page.html").read_text(encoding="utf-8")).substitute(
         title=escape(one_line(result.title)),
         dimensions=", ".join(
-            f"<span>{escape(settings({name: x}, result.units))}</span>" for name, x in result.parameters.items()
+            f"<span>{escape(settings({name: x}, result.units))}</span>"
+            for name, x in result.parameters.items()
         ),
         verdict=verdict[result.agrees],
         verdict_class=str(result.agrees).lower(),
         summary=tables.summary(result),
         data=data,
-        plotly=files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8"),
+        plotly=files("plotly")
+        .joinpath("package_data", "plotly.min.js")
+        .read_text(encoding="utf-8"),
         style=own.joinpath("report.css").read_text(encoding="utf-8"),
         script="\n".join(
-            own.joinpath(name).read_text(encoding="utf-8") for name in ("stage.js", "charts.js", "report.js")
+            own.joinpath(name).read_text(encoding="utf-8")
+            for name in ("stage.js", "charts.js", "report.js")
         ),
     )
 

@@ -23,7 +23,9 @@ def name_points(draft: Draft) -> None:
     plan, view, paper = draft.plan, draft.view, draft.paper
     _own_texts(draft)
     written = {text.name for text in plan.bold.texts}
-    named = [(name, view.at(point)) for name, point in plan.bold.points.items() if name not in written]
+    named = [
+        (name, view.at(point)) for name, point in plan.bold.points.items() if name not in written
+    ]
     for names, at in _gathered(named, TOGETHER):
         text = "≡".join(shortened(name, 60, 3.5) + view.prime for name in names)
         paper.label("labels", shortened(text, 70, 3.5), [at], view.room, leader=7)
@@ -47,7 +49,11 @@ def _own_texts(draft: Draft) -> None:
         box = extent(text)
         if not text.text:
             continue
-        if each.frame.z.dot(view.frame.z) > 0.999 and all(map(view.room.holds, box)) and paper.clutter_in(box) < 30:
+        if (
+            each.frame.z.dot(view.frame.z) > 0.999
+            and all(map(view.room.holds, box))
+            and paper.clutter_in(box) < 30
+        ):
             paper.letter("text", text)
         elif not view.prime or len(text.text) <= 12:
             paper.label("text", shortened(each.name, 70, 3.5), [at], view.room, leader=9)
@@ -60,7 +66,14 @@ def number_positions(draft: Draft) -> None:
         return
     # Positions that nearly share a place, as a rocker's do on the way out and back, share a label.
     tracks = {
-        name: _gathered([(pose.label, view.at(pose.points[name])) for pose in plan.poses if name in pose.points], 1.2)
+        name: _gathered(
+            [
+                (pose.label, view.at(pose.points[name]))
+                for pose in plan.poses
+                if name in pose.points
+            ],
+            1.2,
+        )
         for name in plan.moving
     }
     places = {name: np.array([at for _, at in track]) for name, track in tracks.items()}
@@ -68,12 +81,16 @@ def number_positions(draft: Draft) -> None:
     carried = {*plan.traced, *(joint.name for joint in plan.bold.joints)}
 
     def merit(name: str) -> float:
-        return round(min(room[name], 10) * (3 if name in carried else 1) + 10 * (name in plan.traced), 3)
+        return round(
+            min(room[name], 10) * (3 if name in carried else 1) + 10 * (name in plan.traced), 3
+        )
 
     done: list[Places] = []
     for name in sorted(tracks, key=lambda name: -merit(name)):
         share = 0.3 if name in carried or plan.normal is not None else 0.1
-        mingled = any((np.abs(places[name][:, None] - other).min(axis=1) < 8).mean() > share for other in done)
+        mingled = any(
+            (np.abs(places[name][:, None] - other).min(axis=1) < 8).mean() > share for other in done
+        )
         cramped = room[name] < (4 if view.prime else 3) and bool(done or view.prime)
         if len(done) < (2 if view.prime else 4) and not mingled and not cramped:
             _number(draft, tracks[name], needed=not (done or view.prime))
@@ -82,11 +99,15 @@ def number_positions(draft: Draft) -> None:
 
 def _number(draft: Draft, track: list[tuple[list[str], complex]], needed: bool) -> None:
     """Numbers that are not `needed` are left out where they would need a long leader, or cover much."""
-    gaps, tolerated = ((1.2, 2.2, 3.5, 5, 7, 10, 14), TAKEN) if needed else ((1.2, 2.2, 3.5, 5, 7), 60)
+    gaps, tolerated = (
+        ((1.2, 2.2, 3.5, 5, 7, 10, 14), TAKEN) if needed else ((1.2, 2.2, 3.5, 5, 7), 60)
+    )
     for labels, at in track:
         for row in wrapped(", ".join(labels), 14, most=12):
             text, room = row.replace(" ", "").rstrip(","), draft.view.room
-            draft.paper.label("numbers", text, [at], room, height=2.5, gaps=gaps, leader=3.6, tolerated=tolerated)
+            draft.paper.label(
+                "numbers", text, [at], room, height=2.5, gaps=gaps, leader=3.6, tolerated=tolerated
+            )
 
 
 def name_extremes(drafts: Sequence[Draft]) -> None:
@@ -95,11 +116,15 @@ def name_extremes(drafts: Sequence[Draft]) -> None:
     for pose in plan.extremes:
         if (name := plan.turning_point(pose)) is None:
             continue
-        others = [each.points[name] - pose.points[name] for each in plan.extremes if name in each.points]
+        others = [
+            each.points[name] - pose.points[name] for each in plan.extremes if name in each.points
+        ]
         apart = [sum(abs(draft.view.direction(other)) for other in others) for draft in drafts[:-1]]
         for draft in (drafts[-1], *([drafts[int(np.argmax(np.round(apart, 6)))]] if apart else [])):
             at, gaps = draft.view.at(pose.points[name]), (5, 8, 12, 16, 21, 27)
-            draft.paper.label("extremes", pose.label, [at], draft.view.room, height=2.5, gaps=gaps, leader=0)
+            draft.paper.label(
+                "extremes", pose.label, [at], draft.view.room, height=2.5, gaps=gaps, leader=0
+            )
 
 
 def head(drafts: Sequence[Draft], titles: Sequence[str]) -> None:
@@ -107,11 +132,15 @@ def head(drafts: Sequence[Draft], titles: Sequence[str]) -> None:
     lowest = [_clear_above(draft, title) for draft, title in zip(drafts, titles, strict=True)]
     for draft, title in zip(drafts, titles, strict=True):
         top = draft.view.room.high.imag
-        level = max(y for y, other in zip(lowest, drafts, strict=True) if other.view.room.high.imag == top)
+        level = max(
+            y for y, other in zip(lowest, drafts, strict=True) if other.view.room.high.imag == top
+        )
         own = lowest[drafts.index(draft)]
         at = complex(draft.bounds.centre.real, level if level - own < 20 else own)
         free = int((draft.view.room.size.real - width(title, 4.5)) / 2)
-        choices = (Text(title, at + side * step, 4.5) for step in range(0, free, 2) for side in (1, -1))
+        choices = (
+            Text(title, at + side * step, 4.5) for step in range(0, free, 2) for side in (1, -1)
+        )
         clear = (text for text in choices if not draft.paper.clutter_in(extent(text).grown(1.5)))
         draft.paper.add("labels", next(clear, Text(title, at, 4.5)))
 
@@ -119,7 +148,9 @@ def head(drafts: Sequence[Draft], titles: Sequence[str]) -> None:
 def _clear_above(draft: Draft, title: str) -> float:
     half = complex(width(title, 4.5) / 2 + 3, 5)
     at = complex(draft.bounds.centre.real, draft.view.room.high.imag + HEADROOM - 4.5)
-    while at.imag > draft.bounds.high.imag + 10 and not draft.paper.clutter_in(Box(at - half - 2j, at + half - 2j)):
+    while at.imag > draft.bounds.high.imag + 10 and not draft.paper.clutter_in(
+        Box(at - half - 2j, at + half - 2j)
+    ):
         at -= 1j
     return at.imag
 

@@ -19,10 +19,14 @@ from mechgeo.quantities import DEGREES, MILLIMETRES
 def _fixed(values: Sequence[float | None], digits: int = 7) -> list[str]:
     """Numbers to the same decimal place."""
     largest = max((abs(value) for value in values if value is not None), default=0.0)
-    whole = 3 + math.floor(math.log10(largest)) if 1e-7 < largest < 1 else max(3, len(f"{largest:.0f}"))
+    whole = (
+        3 + math.floor(math.log10(largest)) if 1e-7 < largest < 1 else max(3, len(f"{largest:.0f}"))
+    )
     places = min(10, max(0, digits - whole))
     # Rounded twice, so that noise does not tip 113.4375 down on one side and up on the other.
-    rounded = (None if value is None else round(round(value, places + 5), places) + 0.0 for value in values)
+    rounded = (
+        None if value is None else round(round(value, places + 5), places) + 0.0 for value in values
+    )
     return ["" if value is None else f"{value:.{places}f}".replace("-", "−") for value in rounded]
 
 
@@ -41,8 +45,13 @@ def _small(value: float) -> str:
 def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Column]:
     result = plan.result
     unit = result.units.get(name)
-    sides = {side: [(getattr(row, side) or {}).get(name) for row in rows] for side in ("graphical", "analytic")}
-    sides = {side: values for side, values in sides.items() if any(value is not None for value in values)}
+    sides = {
+        side: [(getattr(row, side) or {}).get(name) for row in rows]
+        for side in ("graphical", "analytic")
+    }
+    sides = {
+        side: values for side, values in sides.items() if any(value is not None for value in values)
+    }
     gaps = dict(zip(map(id, result.rows), errors(result, name).tolist(), strict=True))
     gap = [_small(gaps[id(row)]) for row in rows]
     if not sides:
@@ -52,9 +61,13 @@ def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Colu
             Column(headed(symbol(name), unit), side, _fixed(values), sharing=2 * len(sides) - 1)
             for side, values in sides.items()
         ]
-        return found + [Column(headed(symbol(name), unit), "difference", gap, sharing=3)] * (len(sides) == 2)
+        return found + [Column(headed(symbol(name), unit), "difference", gap, sharing=3)] * (
+            len(sides) == 2
+        )
     column = {**result.graphical, **result.analytic}[name]
-    axes = [k for k in range(3) if np.nanmax(column[:, k]) - np.nanmin(column[:, k]) > 1e-8 * plan.size]
+    axes = [
+        k for k in range(3) if np.nanmax(column[:, k]) - np.nanmin(column[:, k]) > 1e-8 * plan.size
+    ]
     axes = axes if len(axes) > 1 else [k for k in range(3) if k != plan.normal]
     found = [
         Column(
@@ -82,7 +95,9 @@ def _verdict(plan: PositionPlan) -> str:
         if unit in (MILLIMETRES, DEGREES) and np.isfinite(gaps).any():
             worst[unit] = max(worst.get(unit, 0.0), float(np.nanmax(gaps)))
     greatest = " and ".join(quantity(gap, unit, 2) for unit, gap in worst.items())
-    verdict = "The two sides agree in every output" + (f"; the greatest difference is {greatest}." if worst else ".")
+    verdict = "The two sides agree in every output" + (
+        f"; the greatest difference is {greatest}." if worst else "."
+    )
     if any(row.method == "measured" for row in result.rows):
         return f"{verdict} Nothing was constructed: the graphical values are measured on the analytic pose."
     return verdict
@@ -91,16 +106,26 @@ def _verdict(plan: PositionPlan) -> str:
 def _by_output(plan: PositionPlan, rows: list[Row]) -> list[Column]:
     """A line for each output of each row, which suits a few rows."""
     lines = []
-    for pose, name in ((pose, name) for pose in plan.poses for name in plan.outputs if name in pose.row.values):
+    for pose, name in (
+        (pose, name) for pose in plan.poses for name in plan.outputs if name in pose.row.values
+    ):
         unit, sides = (
             plan.result.units.get(name),
             [(side or {}).get(name) for side in (pose.row.graphical, pose.row.analytic)],
         )
         texts = [
-            "" if v is None else f"({', '.join(_fixed(v))})" if isinstance(v, tuple) else _fixed([v], 9)[0]
+            ""
+            if v is None
+            else f"({', '.join(_fixed(v))})"
+            if isinstance(v, tuple)
+            else _fixed([v], 9)[0]
             for v in sides
         ]
-        gap = "" if sides[0] is None or sides[1] is None else _small(difference(sides[0], sides[1], unit))
+        gap = (
+            ""
+            if sides[0] is None or sides[1] is None
+            else _small(difference(sides[0], sides[1], unit))
+        )
         lines.append((pose.label, headed(symbol(name), unit), *texts, gap))
     heads = ("No.", "output", "graphical", "analytic", "difference")
     columns = [
@@ -127,7 +152,8 @@ def comparison(plan: PositionPlan) -> Iterator[Block]:
     if len({row.branch for row in rows}) > 1:
         columns.append(Column("", "branch", [str(row.branch) for row in rows]))
     remarks = [
-        "DISAGREES" if row.disagreements else "" if row.status == Status.OK else row.status.value for row in rows
+        "DISAGREES" if row.disagreements else "" if row.status == Status.OK else row.status.value
+        for row in rows
     ]
     last = [Column("", "remark", remarks, left=True)] * any(remarks)
     keys = len(columns)

@@ -28,11 +28,22 @@ def _curves(draft: Draft) -> None:
     scenery, view = draft.scenery, draft.view
     eye = view.frame.z
     bold = draft.plan.bold
-    plain = not (bold.links or bold.bodies)  # then the curves are the drawing itself, not aids to it
-    edges = [("outlines" if plain and locus.layer == "loci" else locus.layer, edge) for locus, edge in scenery.loci]
-    edges += [(body.layer, edge) for body in scenery.skins for edge in kernel.hidden.contours(body.geometry, eye)]
+    plain = not (
+        bold.links or bold.bodies
+    )  # then the curves are the drawing itself, not aids to it
+    edges = [
+        ("outlines" if plain and locus.layer == "loci" else locus.layer, edge)
+        for locus, edge in scenery.loci
+    ]
+    edges += [
+        (body.layer, edge)
+        for body in scenery.skins
+        for edge in kernel.hidden.contours(body.geometry, eye)
+    ]
     sight = kernel.hidden.Sight([body.geometry for body in scenery.skins], eye)
-    pieces = [(hidden, layer, piece) for layer, edge in edges for piece, hidden in sight.split(edge)]
+    pieces = [
+        (hidden, layer, piece) for layer, edge in edges for piece, hidden in sight.split(edge)
+    ]
     seen = tuple(dict.fromkeys(layer for _, layer, _ in pieces))
     for hidden, layer, piece in sorted(pieces, key=lambda each: each[0]):
         if hidden:
@@ -43,7 +54,11 @@ def _curves(draft: Draft) -> None:
         places = np.array([view.at(corner) for corner in corners])
         edge_on = body.geometry.plane and view.faces(body.geometry.plane.z)
         if edge_on or view.pictorial:
-            draft.once(body.layer, through(places) if edge_on else Polyline(places, closed=True), (body.layer,))
+            draft.once(
+                body.layer,
+                through(places) if edge_on else Polyline(places, closed=True),
+                (body.layer,),
+            )
     shadows = [_shadow(skin, view) for skin in scenery.skins.values() if view.pictorial]
     for shadow in shadows if all(shadows) else ():
         draft.paper.tint("shading", shadow)
@@ -70,7 +85,11 @@ def _axis_lines(draft: Draft) -> Iterator[tuple[Vector, Vector, float]]:
         if symbols.has_axis(joint) and plan.normal is None:
             yield origin - reach, origin + reach, 0.0
             yield plan.centre or origin, origin, 0.0
-    yield from ((place, joint.frame.origin, 3.0) for joint, place in plan.pivots if place in draft.scenery.pivots)
+    yield from (
+        (place, joint.frame.origin, 3.0)
+        for joint, place in plan.pivots
+        if place in draft.scenery.pivots
+    )
     yield from ((edge.point(edge.first), edge.point(edge.last), 0.0) for edge in draft.scenery.axes)
     for body in draft.scenery.skins:
         if body.kind == "sphere" and not view.pictorial:
@@ -78,7 +97,9 @@ def _axis_lines(draft: Draft) -> Iterator[tuple[Vector, Vector, float]]:
             yield from _cross(view, centre, diagonal / math.sqrt(3))
         for edge, frame in filter(None, (face.meridian for face in body.geometry.faces)):
             profile = [frame.from_world(edge.point(t)) for t in edge.parameters(16)]
-            low, high = (frame.origin + frame.z * end(point.z for point in profile) for end in (min, max))
+            low, high = (
+                frame.origin + frame.z * end(point.z for point in profile) for end in (min, max)
+            )
             yield low, high, 3.0
             if abs(view.direction(frame.z)) < 1e-6:
                 yield from _cross(view, frame.origin, max(point.x for point in profile))
@@ -86,7 +107,9 @@ def _axis_lines(draft: Draft) -> Iterator[tuple[Vector, Vector, float]]:
 
 def _cross(view: View, centre: Vector, radius: float) -> Iterator[tuple[Vector, Vector, float]]:
     """The centre lines of a circle."""
-    return ((centre - way * radius, centre + way * radius, 3.0) for way in (view.frame.x, view.frame.y))
+    return (
+        (centre - way * radius, centre + way * radius, 3.0) for way in (view.frame.x, view.frame.y)
+    )
 
 
 def _axes(draft: Draft) -> None:

@@ -44,8 +44,14 @@ class Part:
 
     def bounds(self, scale: float) -> Box:
         """What it covers at a scale, with its dimensions and lettering."""
-        box = Box.around(scale * self.view.places(np.concatenate([samples(edge) for edge in self.edges])))
-        box = box.grown(OFFSET + 5) if self.plate else Box(box.low - complex(7, 8), box.high + complex(7, OFFSET + 6))
+        box = Box.around(
+            scale * self.view.places(np.concatenate([samples(edge) for edge in self.edges]))
+        )
+        box = (
+            box.grown(OFFSET + 5)
+            if self.plate
+            else Box(box.low - complex(7, 8), box.high + complex(7, OFFSET + 6))
+        )
         wider = max(0.0, max(map(width, self.notes), default=0.0) + 4 - box.size.real) / 2
         return Box(box.low - complex(wider, LINE * len(self.notes)), box.high + wider)
 
@@ -58,7 +64,9 @@ def _part(plan: PositionPlan, edges: list[Edge]) -> Part:
     start, middle, end = (base.point(t) for t in base.parameters(2))
     x, y = (end - start).unit(), Frame.on_axis(ORIGIN, end - start).x
     if plate:
-        y = max((square_to(corner - start, x) for corner in corners), key=lambda offset: offset.length).unit()
+        y = max(
+            (square_to(corner - start, x) for corner in corners), key=lambda offset: offset.length
+        ).unit()
         if plan.normal is not None and x.cross(y).dot(SQUARE_ON[plan.normal].z) < 0:
             x = -x
         inner = _carried(plan, corners)
@@ -77,8 +85,16 @@ def _carried(plan: PositionPlan, corners: list[Vector]) -> list[Vector]:
     names, points = [_name_at(plan, corner) or "" for corner in corners], plan.bold.points
 
     def kept(a: str, b: str) -> bool:
-        apart = [(pose.points[a] - pose.points[b]).length for pose in plan.moved if {a, b} <= pose.points.keys()]
-        return len(apart) > 1 and min(apart) > SAME * plan.size and np.ptp(apart) <= 100 * SAME * plan.size
+        apart = [
+            (pose.points[a] - pose.points[b]).length
+            for pose in plan.moved
+            if {a, b} <= pose.points.keys()
+        ]
+        return (
+            len(apart) > 1
+            and min(apart) > SAME * plan.size
+            and np.ptp(apart) <= 100 * SAME * plan.size
+        )
 
     return [points[name] for name in plan.traced if all(kept(name, corner) for corner in names)]
 
@@ -117,13 +133,20 @@ def details(plan: PositionPlan, apart: list[list[Edge]], scale: float, most: flo
     scale = next((each for each in choices if _packed(parts, each)[1] <= most), choices[-1])
     rooms, height = _packed(parts, scale)
     title = "Links in their true shape"
-    radii = {figure(part.edges[0].ball[1], scale) for part in parts} if plan.centre is not None else set()
+    radii = (
+        {figure(part.edges[0].ball[1], scale) for part in parts}
+        if plan.centre is not None
+        else set()
+    )
     title += f", on a sphere of radius {min(radii)}" if len(radii) == 1 else ""
 
     def draw(paper: Paper, corner: complex) -> None:
         heading(paper, corner, title + ("" if scale == paper.scale else f" ({ratio(scale)})"))
         for part, room in zip(parts, rooms, strict=True):
-            origin, room = (corner + room.low - part.bounds(scale).low, Box(room.low + corner, room.high + corner))
+            origin, room = (
+                corner + room.low - part.bounds(scale).low,
+                Box(room.low + corner, room.high + corner),
+            )
             _draw(paper, plan, part, replace(part.view, scale=scale, origin=origin, room=room))
 
     return [Block(height, draw)]
@@ -137,7 +160,10 @@ def _draw(paper: Paper, plan: PositionPlan, part: Part, view: View) -> None:
         paper.add("links", view.stroke(edge))
         _dimension(paper, view, edge, sum(places) / len(places))
     for k, note in enumerate(reversed(part.notes)):
-        paper.add("labels", Text(note, complex(view.room.centre.real, view.room.low.imag + LINE * (k + 0.7))))
+        paper.add(
+            "labels",
+            Text(note, complex(view.room.centre.real, view.room.low.imag + LINE * (k + 0.7))),
+        )
     for point, at in zip(part.points, places, strict=True):
         jointed = any(plan.same(point, joint.frame.origin) for joint in plan.bold.joints)
         symbols.ring(paper, at, symbols.PIN if jointed else 0.8, "pairs" if jointed else "points")
@@ -145,7 +171,9 @@ def _draw(paper: Paper, plan: PositionPlan, part: Part, view: View) -> None:
         if name := shortened(_name_at(plan, point) or "", 14, 3.0):
             under = Text(name, at - 4.6j, 3.0)
             if part.plate or paper.clutter_in(extent(under)) >= TAKEN:
-                paper.label("labels", name, [at], view.room.grown(1), height=3.0, gaps=(2.4, 3.2, 4.5))
+                paper.label(
+                    "labels", name, [at], view.room.grown(1), height=3.0, gaps=(2.4, 3.2, 4.5)
+                )
             else:
                 paper.add("labels", under)
 
@@ -160,7 +188,9 @@ def _dimension(paper: Paper, view: View, edge: Edge, middle: complex) -> None:
     else:
         along = (end - start) / abs(end - start)
         outward = -1j * along if dot(1j * along, middle - start) > 1e-6 else 1j * along
-        add_linear(paper, with_room(Linear(start, end, along, start + outward * OFFSET, view.scale)))
+        add_linear(
+            paper, with_room(Linear(start, end, along, start + outward * OFFSET, view.scale))
+        )
 
 
 def _name_at(plan: PositionPlan, corner: Vector) -> str | None:
@@ -169,14 +199,30 @@ def _name_at(plan: PositionPlan, corner: Vector) -> str | None:
     def way(point: Vector) -> Vector:
         return point if plan.centre is None else (point - plan.centre).unit() * plan.size
 
-    points = {name: p for name, p in plan.bold.points.items() if plan.centre is None or not plan.same(p, plan.centre)}
-    return next((name for name, point in points.items() if plan.same(way(point), way(corner))), None)
+    points = {
+        name: p
+        for name, p in plan.bold.points.items()
+        if plan.centre is None or not plan.same(p, plan.centre)
+    }
+    return next(
+        (name for name, point in points.items() if plan.same(way(point), way(corner))), None
+    )
 
 
 def _twist(plan: PositionPlan, points: list[Vector]) -> float:
     """The angle between the axes at the ends of a bar that is square to both."""
     hinges = [joint.frame for joint in plan.bold.joints if joint.kind in ("R", "C")]
-    axes = [frame.z for end in (points[0], points[-1]) for frame in hinges if plan.same(frame.origin, end)]
-    if len(axes) != 2 or any(abs(axis.dot((points[-1] - points[0]).unit())) > 1e-7 for axis in axes):
+    axes = [
+        frame.z
+        for end in (points[0], points[-1])
+        for frame in hinges
+        if plan.same(frame.origin, end)
+    ]
+    if len(axes) != 2 or any(
+        abs(axis.dot((points[-1] - points[0]).unit())) > 1e-7 for axis in axes
+    ):
         return 0.0
-    return round(math.degrees(math.atan2(axes[0].cross(axes[1]).length, axes[0].dot(axes[1]))), 6) % 180
+    return (
+        round(math.degrees(math.atan2(axes[0].cross(axes[1]).length, axes[0].dot(axes[1]))), 6)
+        % 180
+    )

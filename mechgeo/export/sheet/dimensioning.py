@@ -10,7 +10,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechgeo.export.sheet.draft import Draft
-from mechgeo.export.sheet.marks import Angular, Box, Linear, Places, Radial, bearing, circle, dot, line, turn
+from mechgeo.export.sheet.marks import (
+    Angular,
+    Box,
+    Linear,
+    Places,
+    Radial,
+    bearing,
+    circle,
+    dot,
+    line,
+    turn,
+)
 from mechgeo.export.sheet.paper import TAKEN, Paper
 from mechgeo.export.sheet.pens import FIGURES, pen, width
 from mechgeo.export.sheet.plan import PositionPlan
@@ -43,14 +54,22 @@ def draw(drafts: Sequence[Draft], chosen: Dimensions) -> None:
     for draft in square:
         _draw_slopes(paper, draft.plan, draft.view)
     for span in sorted(chosen.spans, key=lambda span: (span.outside, span.vector.length)):
-        if options := [each for draft in square if draft.view.faces(span.vector) for each in _options(draft, span)]:
+        if options := [
+            each
+            for draft in square
+            if draft.view.faces(span.vector)
+            for each in _options(draft, span)
+        ]:
             add_linear(paper, min(options, key=lambda each: round(each[0], 6))[1])
     for edge in chosen.circles:
         _draw_radius(paper, next(draft.view for draft in square if shows(draft.view, edge)), edge)
 
 
 def _feet(mark: Linear) -> tuple[complex, complex]:
-    start, end = (mark.base + mark.along * dot(place - mark.base, mark.along) for place in (mark.start, mark.end))
+    start, end = (
+        mark.base + mark.along * dot(place - mark.base, mark.along)
+        for place in (mark.start, mark.end)
+    )
     return start, end
 
 
@@ -60,12 +79,16 @@ def _figure_area(middle: complex, along: complex, text: str) -> tuple[list[compl
     half = width(text, FIGURES) / 2 + 0.8
     grid = np.arange(-half, half, 0.35)[:, None] + 1j * np.arange(0.5, FIGURES + 1.6, 0.35)
     corners = Box(complex(-half, 0.5), complex(half, FIGURES + 1.5)).corners
-    return [middle + along * corner for corner in corners], np.asarray(middle + along * grid.ravel())
+    return [middle + along * corner for corner in corners], np.asarray(
+        middle + along * grid.ravel()
+    )
 
 
 def _linear_figure(mark: Linear) -> tuple[list[complex], Places]:
     start, end = _feet(mark)
-    return _figure_area((start + end) / 2 + mark.along * mark.aside, mark.along, figure(mark.value, mark.scale))
+    return _figure_area(
+        (start + end) / 2 + mark.along * mark.aside, mark.along, figure(mark.value, mark.scale)
+    )
 
 
 def with_room(mark: Linear) -> Linear:
@@ -89,14 +112,25 @@ def _options(draft: Draft, span: Span) -> Iterator[tuple[float, Linear]]:
             if not all(map(view.room.grown(-2).holds, (*feet, *corners))):
                 break
             run, middle = line(*feet).places(0.5), sum(feet) / 2
-            cost = 0.5 * paper.clutter_at(area) + paper.clutter_at(run, 200) + (0.4 if span.outside else 2.0) * offset
-            cost += 0.25 * sum(paper.clutter_at(run + side * shift, 8) for shift in (-5, -3, -2, -1, 1, 2, 3, 5))
+            cost = (
+                0.5 * paper.clutter_at(area)
+                + paper.clutter_at(run, 200)
+                + (0.4 if span.outside else 2.0) * offset
+            )
+            cost += 0.25 * sum(
+                paper.clutter_at(run + side * shift, 8) for shift in (-5, -3, -2, -1, 1, 2, 3, 5)
+            )
             for place, foot in zip((start, end), feet, strict=True):
-                cost += 0.4 * paper.clutter_at(line(place + 4 * side, foot).places(0.5), 20) + 0.15 * abs(foot - place)
+                cost += 0.4 * paper.clutter_at(
+                    line(place + 4 * side, foot).places(0.5), 20
+                ) + 0.15 * abs(foot - place)
             if not draft.plan.bold.links and draft.bounds.grown(4).holds(middle):
                 cost += 150  # the inside of a body is clear of lines, but no place for a dimension
             if span.outside:
-                cost += min(80, 2 * sum(paper.clutter_at(run + side * shift, 3) for shift in range(4, 40, 3)))
+                cost += min(
+                    80,
+                    2 * sum(paper.clutter_at(run + side * shift, 3) for shift in range(4, 40, 3)),
+                )
             cost += 80 * (paper.tint_at(middle) == "plates")
             yield cost, mark
 
@@ -110,26 +144,41 @@ def _keep_clear(paper: Paper, corners: list[complex], area: Places) -> None:
 def add_linear(paper: Paper, mark: Linear) -> None:
     _keep_clear(paper, *_linear_figure(mark))
     feet = _feet(mark)
-    beyond = mark.along * math.copysign(5 * (abs(feet[1] - feet[0]) < 9), dot(feet[1] - feet[0], mark.along))
-    paper.occupy(line(feet[0] - beyond, feet[1] + beyond).places(0.3), 2 * pen("dimensions").clutter)
+    beyond = mark.along * math.copysign(
+        5 * (abs(feet[1] - feet[0]) < 9), dot(feet[1] - feet[0], mark.along)
+    )
+    paper.occupy(
+        line(feet[0] - beyond, feet[1] + beyond).places(0.3), 2 * pen("dimensions").clutter
+    )
     for place, foot in zip((mark.start, mark.end), feet, strict=True):
         paper.occupy(line(place, foot).places(0.5), 3)
     if mark.aside:
         middle = sum(feet) / 2
-        paper.add("dimensions", line(middle, middle + mark.along * (2 * mark.aside - abs(feet[1] - middle) - 3)))
+        paper.add(
+            "dimensions",
+            line(middle, middle + mark.along * (2 * mark.aside - abs(feet[1] - middle) - 3)),
+        )
     paper.add("dimensions", mark, level="frame")
 
 
 def _angular_figure(mark: Angular) -> tuple[list[complex], Places]:
     middle = turn((mark.start + mark.end) / 2)
-    return _figure_area(mark.centre + middle * mark.distance, 1j * middle, figure(mark.end - mark.start) + "°")
+    return _figure_area(
+        mark.centre + middle * mark.distance, 1j * middle, figure(mark.end - mark.start) + "°"
+    )
 
 
 def add_angular(paper: Paper, mark: Angular) -> None:
     _keep_clear(paper, *_angular_figure(mark))
-    paper.occupy(circle(mark.centre, mark.distance, mark.start, mark.end).places(0.3), 2 * pen("dimensions").clutter)
+    paper.occupy(
+        circle(mark.centre, mark.distance, mark.start, mark.end).places(0.3),
+        2 * pen("dimensions").clutter,
+    )
     for side in (turn(mark.start), turn(mark.end)):
-        paper.occupy(line(mark.centre + side * mark.radius, mark.centre + side * mark.distance).places(0.5), 3)
+        paper.occupy(
+            line(mark.centre + side * mark.radius, mark.centre + side * mark.distance).places(0.5),
+            3,
+        )
     paper.add("dimensions", mark, level="frame")
 
 
@@ -155,12 +204,16 @@ def _draw_slopes(paper: Paper, plan: PositionPlan, view: View) -> None:
         options = []
         for reach in dict.fromkeys(plan.travel(joint)):
             centre = view.at(joint.frame.origin + joint.frame.z * reach)
-            for half, distance in ((half, first + step) for half in (0, 180) for step in range(0, 40, 3)):
+            for half, distance in (
+                (half, first + step) for half in (0, 180) for step in range(0, 40, 3)
+            ):
                 mark = Angular(centre, 1.0, start + half, end + half, distance)
                 corners, area = _angular_figure(mark)
                 if all(map(view.room.holds, corners)):
                     arc = circle(centre, distance, mark.start, mark.end).places(0.5)
-                    options.append((0.5 * paper.clutter_at(area) + paper.clutter_at(arc, 200) + distance, mark))
+                    options.append(
+                        (0.5 * paper.clutter_at(area) + paper.clutter_at(arc, 200) + distance, mark)
+                    )
         if options:
             add_angular(paper, min(options, key=lambda each: each[0])[1])
 
@@ -176,11 +229,17 @@ def _draw_radius(paper: Paper, view: View, edge: Edge) -> None:
         middle = tip + way * reach
         corners, area = _figure_area(middle, way, text)
         if all(map(view.room.holds, corners)):
-            cost = paper.clutter_at(area) + paper.clutter_at(line(tip, middle).places(0.5)) + 5 * abs((way**2).real)
+            cost = (
+                paper.clutter_at(area)
+                + paper.clutter_at(line(tip, middle).places(0.5))
+                + 5 * abs((way**2).real)
+            )
             options.append((cost, Radial(centre, tip, middle, view.scale), corners, area))
     if options:
         _, mark, corners, area = min(options, key=lambda each: each[0])
         _keep_clear(paper, corners, area)
         # The dimension line goes on under the figures.
-        paper.add("dimensions", line(mark.tip, mark.tip + (mark.figure - mark.tip) * (2 - 4.5 / reach)))
+        paper.add(
+            "dimensions", line(mark.tip, mark.tip + (mark.figure - mark.tip) * (2 - 4.5 / reach))
+        )
         paper.add("dimensions", mark, level="frame")

@@ -55,28 +55,50 @@ def length(edge: Edge) -> float:
 def choose(scenery: Scenery, views: Sequence[View]) -> Dimensions:
     """Each rigid length of a link, the places of the fixed pivots, and whatever else measures a parameter."""
     plan, square = scenery.plan, [view for view in views if not view.pictorial]
-    rigid = [(link, edges) for link in plan.bold.links if plan.centre is None and (edges := _rigid_edges(plan, link))]
-    crowded = sum(len(edges) for link, edges in rigid if not (link.closed and plan.thin)) > MOST_IN_A_VIEW
+    rigid = [
+        (link, edges)
+        for link in plan.bold.links
+        if plan.centre is None and (edges := _rigid_edges(plan, link))
+    ]
+    crowded = (
+        sum(len(edges) for link, edges in rigid if not (link.closed and plan.thin)) > MOST_IN_A_VIEW
+    )
     chosen = Dimensions([], [], [[arc] for arc in _sides(plan)])
     for link, edges in rigid:
         spans = [Span(*edge.ends) for edge in edges if edge.kind == "line"]
-        true = len(spans) == len(edges) and all(any(view.faces(span.vector) for view in square) for span in spans)
-        if true and not crowded and not (link.closed and plan.thin) and min(map(length, edges)) > 0.07 * plan.size:
+        true = len(spans) == len(edges) and all(
+            any(view.faces(span.vector) for view in square) for span in spans
+        )
+        if (
+            true
+            and not crowded
+            and not (link.closed and plan.thin)
+            and min(map(length, edges)) > 0.07 * plan.size
+        ):
             chosen.spans += spans
         else:
             chosen.apart += (
-                [edges] if _is_plate(link, edges) or _is_straight(plan, edges) else [[edge] for edge in edges]
+                [edges]
+                if _is_plate(link, edges) or _is_straight(plan, edges)
+                else [[edge] for edge in edges]
             )
     chosen.spans = _distinct(plan, [*chosen.spans, *_frame_spans(scenery)])
-    measured = [span.vector.length for span in chosen.spans] + [length(e) for edges in chosen.apart for e in edges]
+    measured = [span.vector.length for span in chosen.spans] + [
+        length(e) for edges in chosen.apart for e in edges
+    ]
     # A distance within a link or within the frame follows from those, and to give it too would close a chain.
-    for points in (scenery.pivots * (plan.centre is None), *([p for e in edges for p in e.ends] for _, edges in rigid)):
+    for points in (
+        scenery.pivots * (plan.centre is None),
+        *([p for e in edges for p in e.ends] for _, edges in rigid),
+    ):
         measured += [(b - a).length for a, b in combinations(points[:30], 2)]
     for value in parameters(plan, MILLIMETRES):
         if any(abs(value - each) <= SAME * plan.size for each in (0, *measured)):
             continue
         for candidate, size in _candidates(scenery):
-            if abs(size - value) <= SAME * plan.size and any(shows(view, candidate) for view in square):
+            if abs(size - value) <= SAME * plan.size and any(
+                shows(view, candidate) for view in square
+            ):
                 (chosen.spans if isinstance(candidate, Span) else chosen.circles).append(candidate)  # type: ignore[arg-type]
                 measured.append(value)
                 break
@@ -90,13 +112,20 @@ def _distinct(plan: PositionPlan, spans: list[Span]) -> list[Span]:
         parallel = any(plan.same(a.vector, b.vector * sign) for sign in (1, -1))
         return parallel and plan.same(a.start + a.vector / 2, b.start + b.vector / 2)
 
-    return [span for k, span in enumerate(spans) if not any(twins(span, other) for other in spans[:k])]
+    return [
+        span for k, span in enumerate(spans) if not any(twins(span, other) for other in spans[:k])
+    ]
 
 
 def parameters(plan: PositionPlan, unit: str) -> list[float]:
     result = plan.result
-    values = {**result.parameters, **{name: x for name, x in plan.bold.row.at.items() if name not in result.inputs}}
-    return [abs(value) for name, value in values.items() if result.units.get(name, MILLIMETRES) == unit]
+    values = {
+        **result.parameters,
+        **{name: x for name, x in plan.bold.row.at.items() if name not in result.inputs},
+    }
+    return [
+        abs(value) for name, value in values.items() if result.units.get(name, MILLIMETRES) == unit
+    ]
 
 
 def shows(view: View, candidate: Span | Edge) -> bool:
@@ -119,7 +148,9 @@ def _rigid_edges(plan: PositionPlan, link: Curve) -> list[Edge]:
             for pose in plan.moved
         )
 
-    edges = [edge for edge in link.geometry.edges if edge.kind in ("line", "circle") and not edge.closed]
+    edges = [
+        edge for edge in link.geometry.edges if edge.kind in ("line", "circle") and not edge.closed
+    ]
     if len(edges) > 6:  # the chords of a curve
         named = plan.bold.points.values()
         edges = [e for e in edges if all(any(plan.same(end, p) for p in named) for end in e.ends)]
@@ -134,7 +165,10 @@ def _is_plate(link: Curve, edges: list[Edge]) -> bool:
 def _is_straight(plan: PositionPlan, edges: list[Edge]) -> bool:
     """Whether the edges go on from one another in one line."""
     reach = (edges[-1].ends[1] - edges[0].ends[0]).length
-    return all(edge.kind == "line" for edge in edges) and abs(sum(map(length, edges)) - reach) <= SAME * plan.size
+    return (
+        all(edge.kind == "line" for edge in edges)
+        and abs(sum(map(length, edges)) - reach) <= SAME * plan.size
+    )
 
 
 def _sides(plan: PositionPlan) -> Iterator[Edge]:
@@ -144,10 +178,24 @@ def _sides(plan: PositionPlan) -> Iterator[Edge]:
     bold = plan.bold
     for name in dict.fromkeys(link for joint in bold.joints for link in joint.links):
         corners = [joint.frame.origin for joint in bold.joints if name in joint.links]
-        tips = [end for link in bold.links if link.name == name for edge in link.geometry.edges for end in edge.ends]
+        tips = [
+            end
+            for link in bold.links
+            if link.name == name
+            for edge in link.geometry.edges
+            for end in edge.ends
+        ]
         corners += [p for p in bold.points.values() if any(plan.same(p, tip) for tip in tips)]
-        corners = [p for k, p in enumerate(corners) if not any(plan.same(p, q) for q in (centre, *corners[:k]))]
-        for a, b in (pair for k in range(len(corners)) for pair in ((q, corners[k]) for q in corners[: min(k, 2)])):
+        corners = [
+            p
+            for k, p in enumerate(corners)
+            if not any(plan.same(p, q) for q in (centre, *corners[:k]))
+        ]
+        for a, b in (
+            pair
+            for k in range(len(corners))
+            for pair in ((q, corners[k]) for q in corners[: min(k, 2)])
+        ):
             u, v = a - centre, b - centre
             if u.cross(v).length > 1e-6 * u.length * v.length:
                 angle = math.degrees(math.atan2(u.cross(v).length, u.dot(v)))
@@ -161,12 +209,21 @@ def _frame_spans(scenery: Scenery) -> Iterator[Span]:
         return
     datum = ORIGIN if scenery.has_origin else pivots[0]
     if plan.normal is not None and len(pivots) == 2:
-        known = [*parameters(plan, MILLIMETRES), *(x for x in plan.bold.row.values.values() if isinstance(x, float))]
-        if any(abs((pivots[1] - pivots[0]).length - value) <= SAME * plan.size for value in known if value):
+        known = [
+            *parameters(plan, MILLIMETRES),
+            *(x for x in plan.bold.row.values.values() if isinstance(x, float)),
+        ]
+        if any(
+            abs((pivots[1] - pivots[0]).length - value) <= SAME * plan.size
+            for value in known
+            if value
+        ):
             yield Span(pivots[0], pivots[1], outside=True)
             return
     for axis in (X, Y, Z):
-        offsets = {round((pivot - datum).dot(axis) / plan.size, 6): pivot for pivot in reversed(pivots)}
+        offsets = {
+            round((pivot - datum).dot(axis) / plan.size, 6): pivot for pivot in reversed(pivots)
+        }
         yield from (Span(datum, pivot, axis, True) for offset, pivot in offsets.items() if offset)
 
 

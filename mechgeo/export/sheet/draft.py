@@ -36,12 +36,16 @@ class Draft:
     def bounds(self) -> Box:
         return self.view.covered(self.scenery)
 
-    def once(self, layer: str, stroke: Stroke, under: tuple[str, ...], colour: str | None = None) -> None:
+    def once(
+        self, layer: str, stroke: Stroke, under: tuple[str, ...], colour: str | None = None
+    ) -> None:
         """Draw a stroke unless it is a mere dot, or lies all along others on the layers `under`."""
         places = stroke.places(NEAR)
         box = Box.around(places)
         reach = box.grown(NEAR)
-        earlier = [each for name in under for other, each in self._inked[name] if reach.overlaps(other)]
+        earlier = [
+            each for name in under for other, each in self._inked[name] if reach.overlaps(other)
+        ]
         if abs(box.size) < 0.05 or (earlier and _covered(places, np.concatenate(earlier))):
             return
         self._inked[layer].append((box, places))
@@ -51,5 +55,7 @@ class Draft:
 def _covered(places: Places, ink: Places) -> bool:
     if any(np.abs(ink - end).min() >= NEAR for end in places[[0, len(places) // 2, -1]]):
         return False
-    gaps, _ = KDTree(np.column_stack([ink.real, ink.imag])).query(np.column_stack([places.real, places.imag]))
+    gaps, _ = KDTree(np.column_stack([ink.real, ink.imag])).query(
+        np.column_stack([places.real, places.imag])
+    )
     return bool(gaps.max() < NEAR)

@@ -34,7 +34,9 @@ def _caption(drive: Drive) -> str:
     if drive.input == drive.name:
         return symbol(drive.name)
     ratio = {1.0: "", -1.0: "−"}.get(drive.ratio, number(drive.ratio, 4))
-    offset = f" {'+−'[drive.offset < 0]} {number(abs(drive.offset), 4)}{'°' * (drive.motion == 'turn')}"
+    offset = (
+        f" {'+−'[drive.offset < 0]} {number(abs(drive.offset), 4)}{'°' * (drive.motion == 'turn')}"
+    )
     return f"{symbol(drive.name)} = {ratio}{symbol(drive.input)}{offset * bool(drive.offset)}"
 
 
@@ -44,13 +46,21 @@ def _turn(draft: Draft, caption: str, frame: Frame) -> None:
     if abs(frame.z.dot(view.frame.z)) < (0.3 if view.pictorial else 0.95):
         return
     at, u, v = view.at(frame.origin), view.direction(frame.x), view.direction(frame.y)
-    arcs = [Conic(at, r * u, r * v, t, t + 1.1) for r in (11, 14) for t in (-0.55, 0.3, -1.4, 1.2, -2.3, 2.6)]
+    arcs = [
+        Conic(at, r * u, r * v, t, t + 1.1)
+        for r in (11, 14)
+        for t in (-0.55, 0.3, -1.4, 1.2, -2.3, 2.6)
+    ]
     # Seen aslant, some are too short to read.
     arcs = [arc for arc in arcs if abs(arc.at(arc.end) - arc.at(arc.start)) > 7] or arcs
-    arc = min(arcs, key=lambda each: paper.clutter_at(each.places(0.5)[::2], 12) + 2 * arcs.index(each))
+    arc = min(
+        arcs, key=lambda each: paper.clutter_at(each.places(0.5)[::2], 12) + 2 * arcs.index(each)
+    )
     paper.add("labels", arc.principal())
     paper.occupy(arc.places(0.5), 8)
-    paper.arrowhead("labels", arc.at(arc.end + 0.05), arc.at(arc.end + 0.05) - arc.at(arc.end - 0.2))
+    paper.arrowhead(
+        "labels", arc.at(arc.end + 0.05), arc.at(arc.end + 0.05) - arc.at(arc.end - 0.2)
+    )
     draft.captions.append((caption, [arc.at(arc.start + share) for share in (0.3, 0.55, 0.8)]))
 
 
@@ -61,7 +71,10 @@ def _slide(draft: Draft, caption: str, frame: Frame) -> None:
         return
     way = seen / abs(seen)
     middles = (at + way * complex(along, aside) for along in (0, -8, 8) for aside in (5.5, -5.5))
-    middle = min(middles, key=lambda each: paper.clutter_at(line(each - 6 * way, each + 6 * way).places(0.5), 12))
+    middle = min(
+        middles,
+        key=lambda each: paper.clutter_at(line(each - 6 * way, each + 6 * way).places(0.5), 12),
+    )
     paper.add("labels", shaft := line(middle - 6 * way, middle + 6 * way))
     paper.occupy(shaft.places(0.5), 8)
     paper.arrowhead("labels", middle + 6 * way, way)

@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mechgeo.export.sheet import annotation, construction, dimensioning, dimensions, graphs, mechanism, notes
+from mechgeo.export.sheet import (
+    annotation,
+    construction,
+    dimensioning,
+    dimensions,
+    graphs,
+    mechanism,
+    notes,
+)
 from mechgeo.export.sheet.comparison import comparison
 from mechgeo.export.sheet.details import details
 from mechgeo.export.sheet.draft import Draft
@@ -76,12 +84,17 @@ def _rooms(sizes: Sequence[complex], scale: float, field: Box) -> list[Box]:
     x = field.low.real + field.size.real / 2 + scale * (widths[0] - widths[1]) / 2
     y = field.low.imag + field.size.imag / 2 + scale * (heights[1] - heights[0]) / 2
     middle, (bottom_left, bottom_right, top_right, top_left) = complex(x, y), field.corners
-    return [Box.around([middle, corner]) for corner in (top_left, bottom_left, top_right, bottom_right)]
+    return [
+        Box.around([middle, corner]) for corner in (top_left, bottom_left, top_right, bottom_right)
+    ]
 
 
 def _stacked(blocks: Sequence[Block], room: Box) -> tuple[list[tuple[Block, complex]], Box]:
     """The top left corner of each block, from the top of a room down, and the room that is left."""
-    tops = [room.corners[3] - 1j * depth for depth in accumulate((each.height + GAP for each in blocks), initial=0.0)]
+    tops = [
+        room.corners[3] - 1j * depth
+        for depth in accumulate((each.height + GAP for each in blocks), initial=0.0)
+    ]
     return list(zip(blocks, tops, strict=False)), Box(room.low, tops[-1] + WIDTH)
 
 
@@ -113,7 +126,11 @@ def _below(blocks: list[Block], space: Box) -> Arrangement | None:
     field = Box(space.low + 1j * max(heights), space.high)
     spare = max((spare for _, spare in stacks), key=lambda box: box.size.imag)
     fits = field.size.imag > 0.4 * space.size.imag
-    return Arrangement(field, [each for stacked, _ in stacks for each in stacked], spare) if fits else None
+    return (
+        Arrangement(field, [each for stacked, _ in stacks for each in stacked], spare)
+        if fits
+        else None
+    )
 
 
 def _sizes(views: list[Shot]) -> list[complex]:
@@ -124,7 +141,13 @@ def _layouts(views: list[Shot], worth: float) -> Iterator[Layout]:
     """Each sheet and arrangement at its greatest scale. A good one is legible, well filled, complete and small."""
     scenery, sizes = views[-1][1], _sizes(views)
     plan, chosen = scenery.plan, dimensions.choose(views[0][1], [view for view, _ in views])
-    fixed = [*notes.given(plan), *notes.steps(plan), *comparison(plan), *notes.whole_motion(plan), *notes.key(scenery)]
+    fixed = [
+        *notes.given(plan),
+        *notes.steps(plan),
+        *comparison(plan),
+        *notes.whole_motion(plan),
+        *notes.key(scenery),
+    ]
     _, second, first = np.sort(np.ptp(plan.core if plan.bold.links else scenery.cloud, axis=0))
     # Alone on the sheet, a long and low figure is more crowded than its length suggests.
     size = float(first if len(sizes) > 1 else 0.6 * first + 0.4 * second)
@@ -136,13 +159,22 @@ def _layouts(views: list[Shot], worth: float) -> Iterator[Layout]:
         for scale in scales_from(_greatest_scale(sizes, space))[:8]:
             blocks = [*details(plan, chosen.apart, scale, 0.28 * space.size.imag), *fixed]
             count = len(blocks)
-            while not (found := arrange(blocks, space)) and (spare := [each for each in blocks if each.optional]):
+            while not (found := arrange(blocks, space)) and (
+                spare := [each for each in blocks if each.optional]
+            ):
                 blocks.remove(spare[-1])
             if found and scale <= _greatest_scale(sizes, found.field):
-                across, up = (scale * sum(each) + 2 * len(each) * MARGIN.real for each in _cells(sizes))
+                across, up = (
+                    scale * sum(each) + 2 * len(each) * MARGIN.real for each in _cells(sizes)
+                )
                 filled = across * up / (space.size.real * space.size.imag)
                 drawn = scale * size / legible
-                merit = worth * min(drawn, 1, (2 / drawn) ** 0.7) * filled**0.35 * 0.75 ** (count - len(blocks))
+                merit = (
+                    worth
+                    * min(drawn, 1, (2 / drawn) ** 0.7)
+                    * filled**0.35
+                    * 0.75 ** (count - len(blocks))
+                )
                 yield Layout(merit * HANDINESS[sheet], sheet, scale, found, views, chosen)
                 break
 
@@ -165,16 +197,25 @@ def _draw(drafts: list[Draft], chosen: dimensions.Dimensions | None) -> None:
 
 
 def compose_sheet(plan: PositionPlan) -> Paper:
-    layouts = (layout for k, views in enumerate(choices_of(plan)) for layout in _layouts(views, 0.8**k))
+    layouts = (
+        layout for k, views in enumerate(choices_of(plan)) for layout in _layouts(views, 0.8**k)
+    )
     _, sheet, scale, arrangement, views, chosen = max(layouts, key=lambda layout: layout.merit)
     sizes = _sizes(views)
     paper, drafts = Paper(SHEETS[sheet], scale, plan.result.title), []
-    for (view, scenery), size, room in zip(views, sizes, _rooms(sizes, scale, arrangement.field), strict=True):
+    for (view, scenery), size, room in zip(
+        views, sizes, _rooms(sizes, scale, arrangement.field), strict=True
+    ):
         own = min(1.6 * scale, _filling(size, room.size - 2 * MARGIN)) if view.pictorial else scale
         drafts.append(
             Draft(
                 paper,
-                placed(view, scenery, own, Box(room.low, room.high - 1j * annotation.HEADROOM).grown(-1)),
+                placed(
+                    view,
+                    scenery,
+                    own,
+                    Box(room.low, room.high - 1j * annotation.HEADROOM).grown(-1),
+                ),
                 scenery,
             )
         )
@@ -189,7 +230,10 @@ def compose_sheet(plan: PositionPlan) -> Paper:
     paper.add("border", Polyline(space.corners, closed=True))
     middle = paper.size / 2
     for edge, outward in ((space.low, -1), (space.high, 1)):  # centring marks
-        for at, way in ((complex(edge.real, middle.imag), 1), (complex(middle.real, edge.imag), 1j)):
+        for at, way in (
+            (complex(edge.real, middle.imag), 1),
+            (complex(middle.real, edge.imag), 1j),
+        ):
             paper.add("border", line(at, at + 5 * outward * way))
     return paper
 
@@ -201,8 +245,13 @@ def compose_view(plan: PositionPlan) -> Paper:
     scale = _filling(size, complex(WIDTH - 2 * margin, 125))
     keys = list(notes.key(scenery, WIDTH - 10))
     foot = sum(block.height + 3 for block in keys)
-    paper = Paper(complex(WIDTH, round(scale * size.imag + 2 * margin + foot)), scale, plan.result.title)
-    _draw([Draft(paper, placed(view, scenery, scale, Box(1j * foot, paper.size).grown(-1)), scenery)], None)
+    paper = Paper(
+        complex(WIDTH, round(scale * size.imag + 2 * margin + foot)), scale, plan.result.title
+    )
+    _draw(
+        [Draft(paper, placed(view, scenery, scale, Box(1j * foot, paper.size).grown(-1)), scenery)],
+        None,
+    )
     for block in keys:
         block.draw(paper, complex(7, foot))
     return paper

@@ -54,7 +54,10 @@ class Box(NamedTuple):
         return Box(self.low - complex(by, by), self.high + complex(by, by))
 
     def holds(self, place: complex) -> bool:
-        return self.low.real <= place.real <= self.high.real and self.low.imag <= place.imag <= self.high.imag
+        return (
+            self.low.real <= place.real <= self.high.real
+            and self.low.imag <= place.imag <= self.high.imag
+        )
 
     def overlaps(self, other: Box) -> bool:
         ahead, behind = other.high - self.low, self.high - other.low
@@ -91,7 +94,9 @@ class Conic:
 
     def places(self, step: float) -> Places:
         t = np.linspace(
-            self.start, self.end, 8 + int((self.end - self.start) * math.hypot(abs(self.u), abs(self.v)) / step)
+            self.start,
+            self.end,
+            8 + int((self.end - self.start) * math.hypot(abs(self.u), abs(self.v)) / step),
         )
         return np.asarray(self.centre + self.u * np.cos(t) + self.v * np.sin(t))
 
@@ -117,7 +122,10 @@ class Conic:
         conic = self.principal()
         if abs(conic.v) >= EXACT:
             return conic
-        turns = [k * math.pi for k in range(math.ceil(conic.start / math.pi), math.floor(conic.end / math.pi) + 1)]
+        turns = [
+            k * math.pi
+            for k in range(math.ceil(conic.start / math.pi), math.floor(conic.end / math.pi) + 1)
+        ]
         reach = [math.cos(t) for t in (conic.start, conic.end, *turns)]
         return line(conic.centre + conic.u * min(reach), conic.centre + conic.u * max(reach))
 
@@ -146,7 +154,9 @@ def _ellipse_through(places: Places, middle: complex) -> Conic | None:
     x, y = ((places - middle) / size).real, ((places - middle) / size).imag
     if len(places) < 12:
         return None
-    a, b, c, d, e = np.linalg.lstsq(np.column_stack([x * x, x * y, y * y, x, y]), np.ones(len(x)))[0]
+    a, b, c, d, e = np.linalg.lstsq(np.column_stack([x * x, x * y, y * y, x, y]), np.ones(len(x)))[
+        0
+    ]
     form = np.array([[a, b / 2], [b / 2, c]])
     if np.linalg.det(form) < 1e-9:
         return None

@@ -44,8 +44,12 @@ def _bold_links(draft: Draft) -> None:
             draft.once("links", stroke, ("links",))
         edges = link.geometry.edges
         # A spherical plate with a longer side than a quarter circle may be seen folded over.
-        if link.closed and all(e.kind == "line" or (e.kind == "circle" and e.last - e.first < 1.6) for e in edges):
-            rim = [e.point(t) for e in edges for t in e.parameters(1 if e.kind == "line" else 12)[:-1]]
+        if link.closed and all(
+            e.kind == "line" or (e.kind == "circle" and e.last - e.first < 1.6) for e in edges
+        ):
+            rim = [
+                e.point(t) for e in edges for t in e.parameters(1 if e.kind == "line" else 12)[:-1]
+            ]
             draft.paper.tint("plates", list(map(draft.view.at, rim)))
 
 
@@ -56,7 +60,9 @@ def _thin(draft: Draft, layer: str, pose: PlanPosition) -> None:
     spared = [pose.points[name] for name in plan.traced if crowded and name in pose.points]
     for link in (link for link in pose.links if link.name != "frame"):
         for edge in link.geometry.edges:
-            if not (link.closed and any(plan.same(end, point) for end in edge.ends for point in spared)):
+            if not (
+                link.closed and any(plan.same(end, point) for end in edge.ends for point in spared)
+            ):
                 draft.once(layer, draft.view.stroke(edge), (layer, "links"))
     for name in draft.plan.moving:
         if name in pose.points:
@@ -70,14 +76,19 @@ def _pairs(draft: Draft) -> None:
     # Larger symbols first, so that a pin shows on its slider; otherwise from the back.
     joints = sorted(
         [*plan.bold.joints, *(wheel.axle for wheel in draft.scenery.gears if wheel.axle)],
-        key=lambda joint: (round(joint.frame.origin.dot(view.frame.z) / plan.size, 6), not symbols.slides(joint)),
+        key=lambda joint: (
+            round(joint.frame.origin.dot(view.frame.z) / plan.size, 6),
+            not symbols.slides(joint),
+        ),
     )
     grounds: dict[str, complex] = {}
     held: list[complex] = []
     for joint in joints:
         if "frame" in joint.links:
             at = view.at(joint.frame.origin)
-            start, end = (view.at(joint.frame.origin + joint.frame.z * reach) for reach in plan.travel(joint))
+            start, end = (
+                view.at(joint.frame.origin + joint.frame.z * reach) for reach in plan.travel(joint)
+            )
             if abs(end - start) > 1:
                 symbols.draw_guide(paper, start, end)
             elif all(abs(at - other) > 3 for other in held):
@@ -104,7 +115,10 @@ def _socket(draft: Draft, joint: DrawnJoint) -> complex:
 
 def _bridge(draft: Draft, joint: DrawnJoint) -> None:
     """Where a link runs straight through a pin, a half circle says that it does not bend there."""
-    ways = {link: list(map(draft.view.direction, draft.plan.leaving(link, joint.frame.origin))) for link in joint.links}
+    ways = {
+        link: list(map(draft.view.direction, draft.plan.leaving(link, joint.frame.origin)))
+        for link in joint.links
+    }
     for link, own in ways.items():
         if along := next((a for a, b in combinations(own, 2) if abs(a + b) < 1e-6), None):
             others = sum(way for other in ways.keys() - {link} for way in ways[other])
@@ -115,13 +129,21 @@ def _bridge(draft: Draft, joint: DrawnJoint) -> None:
 def _coordinates(draft: Draft) -> None:
     """The coordinate axes: from the origin in space, and otherwise small, in the view's corner."""
     view, paper, whole = draft.view, draft.paper, draft.scenery.has_origin
-    axes = {name: axis for name, axis in zip("xyz", (X, Y, Z), strict=True) if abs(view.direction(axis)) > 0.01}
+    axes = {
+        name: axis
+        for name, axis in zip("xyz", (X, Y, Z), strict=True)
+        if abs(view.direction(axis)) > 0.01
+    }
     spread = Box.around([0j, *(10 * view.direction(axis) for axis in axes.values())])
     corner = Box.around([draft.bounds.grown(28).low, view.room.grown(-5).low]).high
     start = view.origin if whole else corner - spread.low
     for name, axis in axes.items():
         way, length = view.direction(axis), 10.0
-        beyond = view.scale * float((draft.scenery.cloud @ tuple(axis)).max()) + 12 if view.pictorial else math.inf
+        beyond = (
+            view.scale * float((draft.scenery.cloud @ tuple(axis)).max()) + 12
+            if view.pictorial
+            else math.inf
+        )
         while whole and length < beyond and draft.bounds.grown(7).holds(start + way * length):
             length += 1
         paper.add("coordinates", line(start, tip := start + way * length))

@@ -34,7 +34,8 @@ def given(plan: PositionPlan) -> Iterator[Block]:
     entries = [settings({name: value}, result.units) for name, value in values.items()]
     if any("/s" in result.units.get(name, "") for name in plan.outputs):
         entries += [
-            f"d{symbol(name)}/dt = {speed(rate, result.units.get(name))}" for name, rate in result.speeds.items()
+            f"d{symbol(name)}/dt = {speed(rate, result.units.get(name))}"
+            for name, rate in result.speeds.items()
         ]
     return listing("Given", entries[:60], optional=len(entries) > 20)
 
@@ -44,7 +45,11 @@ def whole_motion(plan: PositionPlan) -> Iterator[Block]:
     figures, along = result.summary, motion.along or ""
     for name, value in figures.items():
         unit, label = result.units.get(name), symbol(name)
-        if name == "assembles" or value in ([], None) or (name.endswith("_at") and name[:-3] in figures):
+        if (
+            name == "assembles"
+            or value in ([], None)
+            or (name.endswith("_at") and name[:-3] in figures)
+        ):
             continue
         if name == f"{along}_limits":
             value = sorted(map(motion.as_drawn, value))
@@ -57,7 +62,9 @@ def whole_motion(plan: PositionPlan) -> Iterator[Block]:
             where = _figure(motion.as_drawn(figures[f"{name}_at"]), result.units.get(f"{name}_at"))
             entries.append(f"{label} = {_figure(value, unit)} at {symbol(along)} = {where}")
         else:
-            entries.append(f"{label}{':' if isinstance(value, str | bool | list) else ' ='} {_figure(value, unit)}")
+            entries.append(
+                f"{label}{':' if isinstance(value, str | bool | list) else ' ='} {_figure(value, unit)}"
+            )
     return listing("The whole motion" if result.inputs else "Summary", entries[:20], optional=True)
 
 
@@ -73,9 +80,13 @@ def _which_is_which(plan: PositionPlan, text: str) -> str:
 
 
 def steps(plan: PositionPlan) -> Iterator[Block]:
-    sentences = list(dict.fromkeys(step.text for step in plan.bold.drawing.steps if step.text.strip()))
+    sentences = list(
+        dict.fromkeys(step.text for step in plan.bold.drawing.steps if step.text.strip())
+    )
     # A step that only points into a file explains nothing on paper.
-    sentences = [text for text in sentences if not any(source.name in text for source in plan.result.sources)]
+    sentences = [
+        text for text in sentences if not any(source.name in text for source in plan.result.sources)
+    ]
     lines = [
         (f"{number}." if k == 0 else "", text)
         for number, sentence in enumerate(sentences[:MOST_STEPS], 1)
@@ -88,7 +99,11 @@ def steps(plan: PositionPlan) -> Iterator[Block]:
         heading(paper, corner, "Construction")
         for k, (number, text) in enumerate(lines):
             at = corner - 1j * (HEADING + LINE * (k + 0.45))
-            paper.add("tables", Text(text, at + 7, align="left"), *[Text(number, at + 5, align="right")] * bool(number))
+            paper.add(
+                "tables",
+                Text(text, at + 7, align="left"),
+                *[Text(number, at + 5, align="right")] * bool(number),
+            )
 
     if lines:
         yield Block(HEADING + LINE * len(lines), draw, optional=True)
@@ -101,14 +116,22 @@ def key(scenery: Scenery, room: float = WIDTH) -> Iterator[Block]:
     position = f"{kind} {bold.label}" if len(plan.poses) > 1 else "links"
     layers = {locus.layer for locus, _ in scenery.loci} | {body.layer for body in scenery.skins}
     listed = [
-        ("links", f"{position}: {settings(bold.row.at, plan.result.units)}" if bold.row.at else position, bold.links),
+        (
+            "links",
+            f"{position}: {settings(bold.row.at, plan.result.units)}" if bold.row.at else position,
+            bold.links,
+        ),
         ("positions", f"other {kind}s", plan.thin and bold.links),
         ("extremes", "extreme positions", plan.extremes or "extremes" in layers),
         ("paths", "paths", any(plan.paths.values()) or "paths" in layers),
         ("loci", "loci", "loci" in layers and (bold.links or bold.bodies)),
         ("gears", "gears", scenery.gears),
         ("regions", f"reach of {', '.join(dict(scenery.regions))}", scenery.regions),
-        ("solids", "auxiliary surfaces" if bold.links else "surfaces", layers & {"solids", "surfaces"}),
+        (
+            "solids",
+            "auxiliary surfaces" if bold.links else "surfaces",
+            layers & {"solids", "surfaces"},
+        ),
     ]
     entries = [(layer, text) for layer, text, shown in listed if shown]
     if len(entries) < 2:

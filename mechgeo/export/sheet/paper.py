@@ -9,7 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.path import Path
 
-from mechgeo.export.sheet.marks import Box, Conic, Fill, Mark, Mask, Places, Polyline, Text, line, turn
+from mechgeo.export.sheet.marks import (
+    Box,
+    Conic,
+    Fill,
+    Mark,
+    Mask,
+    Places,
+    Polyline,
+    Text,
+    line,
+    turn,
+)
 from mechgeo.export.sheet.pens import PENS, pen, width
 
 CELL = 0.5
@@ -64,7 +75,9 @@ class Paper:
         ).astype(int)
 
     def _block(self, box: Box) -> tuple[slice, slice]:
-        (left, bottom), (right, top) = ((max(0, int(z.real / CELL)), max(0, int(z.imag / CELL))) for z in box)
+        (left, bottom), (right, top) = (
+            (max(0, int(z.real / CELL)), max(0, int(z.imag / CELL))) for z in box
+        )
         return slice(left, right + 1), slice(bottom, top + 1)
 
     def occupy(self, places: Places, clutter: float) -> None:
@@ -92,7 +105,12 @@ class Paper:
 
     def tint_at(self, place: complex) -> str | None:
         return next(
-            (layer for layer, patch in self._tints[::-1] if patch.contains_point((place.real, place.imag))), None
+            (
+                layer
+                for layer, patch in self._tints[::-1]
+                if patch.contains_point((place.real, place.imag))
+            ),
+            None,
         )
 
     def blank(self, layer: str, corners: list[complex]) -> None:
@@ -130,10 +148,16 @@ class Paper:
                 for rank, degrees in enumerate(BEARINGS):
                     way = turn(degrees)
                     square = way / max(abs(way.real), abs(way.imag))
-                    centre = anchor + gap * way + 0.9 * complex(square.real * half.real, square.imag * half.imag)
+                    centre = (
+                        anchor
+                        + gap * way
+                        + 0.9 * complex(square.real * half.real, square.imag * half.imag)
+                    )
                     box = Box(centre - half, centre + half)
                     cost = 2.2 * gap + 0.1 * rank + 6 * (gap > leader)
-                    if (best and cost >= best[0]) or not (within.holds(box.low) and within.holds(box.high)):
+                    if (best and cost >= best[0]) or not (
+                        within.holds(box.low) and within.holds(box.high)
+                    ):
                         continue
                     clutter = self.clutter_in(box.grown(0.2))
                     if clutter >= tolerated:
@@ -149,7 +173,8 @@ class Paper:
         if gap > leader:
             near = box.grown(0.4)
             end = complex(
-                np.clip(anchor.real, near.low.real, near.high.real), np.clip(anchor.imag, near.low.imag, near.high.imag)
+                np.clip(anchor.real, near.low.real, near.high.real),
+                np.clip(anchor.imag, near.low.imag, near.high.imag),
             )
             self.add("labels", line(anchor, end), level="paths", colour=colour or pen(layer).colour)
         self.letter(layer, Text(text, box.centre + 0.03j * height, height), colour)

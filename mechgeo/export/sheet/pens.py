@@ -12,7 +12,11 @@ from mechgeo.export.lettering import one_line
 
 BLACK = "#000000"
 
-LINETYPES = {"HIDDEN": (3.0, -1.2), "CENTER": (9.0, -1.2, 0.6, -1.2), "DIVIDE": (7.0, -1.1, 0.5, -1.1, 0.5, -1.1)}
+LINETYPES = {
+    "HIDDEN": (3.0, -1.2),
+    "CENTER": (9.0, -1.2, 0.6, -1.2),
+    "DIVIDE": (7.0, -1.1, 0.5, -1.1, 0.5, -1.1),
+}
 """Dashes and gaps, in millimetres of paper."""
 
 

@@ -59,14 +59,17 @@ class PlanPosition:
         curves = [each for each in entities if isinstance(each, Curve)]
         self.links = [each for each in curves if each.layer == "links" and each.geometry.bounded]
         self.loci = [each for each in curves if each not in self.links]
-        self.bodies = [each for each in entities if isinstance(each, Surface) and each.geometry.faces]
+        self.bodies = [
+            each for each in entities if isinstance(each, Surface) and each.geometry.faces
+        ]
         self.texts = [each for each in entities if isinstance(each, Text)]
         self.marks = [each for each in entities if isinstance(each, Mark)]
         self.joints = self.drawing.joints
         self.points = {mark.name: mark.geometry for mark in self.marks if mark.name}
         for joint in self.joints:
             if all(
-                (joint.frame.origin - point).length > SAME * self.drawing.extent[1] for point in self.points.values()
+                (joint.frame.origin - point).length > SAME * self.drawing.extent[1]
+                for point in self.points.values()
             ):
                 self.points.setdefault(joint.name, joint.frame.origin)
 
@@ -78,17 +81,29 @@ class PlanPosition:
     @cached_property
     def cloud(self) -> Array:
         """Points all over the links, and every marked point."""
-        spots = [*(mark.geometry for mark in self.marks), *(joint.frame.origin for joint in self.joints)]
-        return np.concatenate([cloud(spots), *(samples(edge) for link in self.links for edge in link.geometry.edges)])
+        spots = [
+            *(mark.geometry for mark in self.marks),
+            *(joint.frame.origin for joint in self.joints),
+        ]
+        return np.concatenate(
+            [cloud(spots), *(samples(edge) for link in self.links for edge in link.geometry.edges)]
+        )
 
     @cached_property
     def skins(self) -> dict[Surface, Array]:
         """The triangles of each body that has bounds."""
-        return {each: kernel.mesh.triangles(each.geometry) for each in self.bodies if each.geometry.bounded}
+        return {
+            each: kernel.mesh.triangles(each.geometry)
+            for each in self.bodies
+            if each.geometry.bounded
+        }
 
     def twin(self, joint: DrawnJoint) -> DrawnJoint:
         """The same pair as in another pose."""
-        return next((each for each in self.joints if (each.name, each.links) == (joint.name, joint.links)), joint)
+        return next(
+            (each for each in self.joints if (each.name, each.links) == (joint.name, joint.links)),
+            joint,
+        )
 
 
 @dataclass
@@ -99,7 +114,10 @@ class PositionPlan:
 
     def __post_init__(self) -> None:
         self.result = self.scene.result
-        self.poses = [PlanPosition(str(k), each.row, each.drawing) for k, each in enumerate(self.scene.positions, 1)]
+        self.poses = [
+            PlanPosition(str(k), each.row, each.drawing)
+            for k, each in enumerate(self.scene.positions, 1)
+        ]
 
     @cached_property
     def bold(self) -> PlanPosition:
@@ -114,14 +132,22 @@ class PositionPlan:
 
         planes = [np.delete(np.eye(3), axis, axis=0) for axis in range(3)]
         scores = np.array([sum(openness(pose, plane) for plane in planes) for pose in self.poses])
-        scores += 0.01 * (scores.max() or 1.0)  # so that those that score nothing can be told apart below
+        scores += 0.01 * (
+            scores.max() or 1.0
+        )  # so that those that score nothing can be told apart below
         near = min(0.16 * np.ptp(x), 25 if motion.turning else np.inf)
         # It should not cover an extreme position; and a point that is meant to run straight should be doing so.
-        off = np.min([np.full(len(x), np.inf), *map(gaps, list(self._turns)[:MOST_EXTREMES])], axis=0)
+        off = np.min(
+            [np.full(len(x), np.inf), *map(gaps, list(self._turns)[:MOST_EXTREMES])], axis=0
+        )
         scores[off < near] *= 0.2 + 0.4 * off[off < near] / near
-        for low, high in (each.stretch for each in self.result.findings(PathDeviation) if each.stretch):
+        for low, high in (
+            each.stretch for each in self.result.findings(PathDeviation) if each.stretch
+        ):
             scores[gaps((low + high) / 2) > (high - low) / 2] *= 0.4
-        scores[[pose.row.status != Status.OK for pose in self.poses]] *= 0.01  # its links lie on each other
+        scores[[pose.row.status != Status.OK for pose in self.poses]] *= (
+            0.01  # its links lie on each other
+        )
         good = np.flatnonzero(scores >= 0.85 * scores.max())
         cyclic = motion.turning and not motion.limits
         return self.poses[int(good[0 if cyclic else np.abs(good - (len(x) - 1) / 2).argmin()])]
@@ -143,23 +169,38 @@ class PositionPlan:
         found = {x: f"{symbol(motion.along or '')} limit" for x in motion.limits}
         for output in self.result.findings(OutputRange):
             for name, extreme in output.extremes.items():
-                if extreme.at is not None and all(abs(extreme.at - other) > 2e-3 * span for other in found):
+                if extreme.at is not None and all(
+                    abs(extreme.at - other) > 2e-3 * span for other in found
+                ):
                     found[extreme.at] = symbol(name)
         return dict(list(found.items())[: 2 * MOST_EXTREMES])
 
     @cached_property
     def extremes(self) -> list[PlanPosition]:
         motion, along = self.scene.motion, self.scene.motion.along
-        if along is None or along not in self.result.inputs or not self.bold.links or len(motion.branches) > 1:
+        if (
+            along is None
+            or along not in self.result.inputs
+            or not self.bold.links
+            or len(motion.branches) > 1
+        ):
             return []
 
         def poses() -> Iterator[PlanPosition]:
             for x, label in self._turns.items():
                 # Rounding may put a limit just out of reach.
-                again = self.result.rerun({along: [x, x - 1e-6, x + 1e-6]}, method=motion.dense.method, summary=False)
-                yield from (PlanPosition(label, row, again.draw(row)) for row in again.assembled[:1])
+                again = self.result.rerun(
+                    {along: [x, x - 1e-6, x + 1e-6]}, method=motion.dense.method, summary=False
+                )
+                yield from (
+                    PlanPosition(label, row, again.draw(row)) for row in again.assembled[:1]
+                )
 
-        found = (pose for pose in poses() if self.turning_point(pose) and self._strays(pose.cloud).max() <= FAR)
+        found = (
+            pose
+            for pose in poses()
+            if self.turning_point(pose) and self._strays(pose.cloud).max() <= FAR
+        )
         many = self.intricate or len({link.name for link in self.bold.links} - {"frame"}) > 4
         return list(islice(found, MOST_EXTREMES // 2 if many else MOST_EXTREMES))
 
@@ -171,7 +212,10 @@ class PositionPlan:
             for run in self.paths.get(name, []):
                 strides = np.linalg.norm(np.diff(run, axis=0), axis=1)
                 gaps = np.linalg.norm(run[:-1] - tuple(pose.points[name]), axis=1)
-                ratios.append(strides[gaps <= gaps.min() + 1e-3 * strides.max()].min() / (strides.max() or 1.0))
+                ratios.append(
+                    strides[gaps <= gaps.min() + 1e-3 * strides.max()].min()
+                    / (strides.max() or 1.0)
+                )
             return round(float(min(ratios)), 3)
 
         name = min((name for name in self.moving if name in pose.points), key=pace, default=None)
@@ -183,7 +227,11 @@ class PositionPlan:
 
         def alike(row: Row) -> bool:
             at = self.bold.row.at
-            return all(value == at[name] for name, value in row.at.items() if name not in self.result.inputs)
+            return all(
+                value == at[name]
+                for name, value in row.at.items()
+                if name not in self.result.inputs
+            )
 
         if not self.result.inputs:
             return [self.bold]
@@ -197,7 +245,9 @@ class PositionPlan:
     @cached_property
     def size(self) -> float:
         points = np.concatenate([pose.cloud for pose in self.poses])
-        return (float(np.ptp(points, axis=0).max()) if len(points) else 0.0) or 2 * self.bold.drawing.extent[1]
+        return (
+            float(np.ptp(points, axis=0).max()) if len(points) else 0.0
+        ) or 2 * self.bold.drawing.extent[1]
 
     def same(self, a: Vector, b: Vector) -> bool:
         return (a - b).length <= SAME * self.size
@@ -208,13 +258,20 @@ class PositionPlan:
         poses, bold = [*self.poses, *self.moved], self.bold
 
         def wanted(name: str, point: Vector) -> bool:
-            parts = chain(*(edge.ends for edge in bold.bars), (joint.frame.origin for joint in bold.joints))
-            return not bold.links or name in bold.row.values or any(self.same(point, each) for each in parts)
+            parts = chain(
+                *(edge.ends for edge in bold.bars), (joint.frame.origin for joint in bold.joints)
+            )
+            return (
+                not bold.links
+                or name in bold.row.values
+                or any(self.same(point, each) for each in parts)
+            )
 
         return [
             name
             for name, point in bold.points.items()
-            if wanted(name, point) and not all(self.same(point, pose.points.get(name, point)) for pose in poses)
+            if wanted(name, point)
+            and not all(self.same(point, pose.points.get(name, point)) for pose in poses)
         ]
 
     @cached_property
@@ -230,7 +287,10 @@ class PositionPlan:
         def rank(name: str) -> tuple[bool, int]:
             if values[name].ndim == 1:
                 return name not in moving, 0 if self.scene.motion.has_greatest(name) else 2
-            return name not in moving, 1 if name in studied or not joints or name in self.traced else 3
+            return (
+                name not in moving,
+                1 if name in studied or not joints or name in self.traced else 3,
+            )
 
         return sorted(values, key=rank)
 
@@ -240,17 +300,22 @@ class PositionPlan:
         plates = [link for link in self.bold.links if link.closed]
         corners = [edge.point(edge.first) for link in plates for edge in link.geometry.edges]
         if self.state and self.state.linkage.outlines is None:
-            corners += [point for name, point in self.bold.points.items() if name in self.bold.row.values]
+            corners += [
+                point for name, point in self.bold.points.items() if name in self.bold.row.values
+            ]
         joints = [joint.frame.origin for joint in self.bold.joints]
         return [
             name
             for name, point in self.bold.points.items()
-            if any(self.same(point, each) for each in corners) and not any(self.same(point, each) for each in joints)
+            if any(self.same(point, each) for each in corners)
+            and not any(self.same(point, each) for each in joints)
         ]
 
     def leaving(self, name: str, point: Vector) -> Iterator[Vector]:
         """The directions in which the bars of a link leave a point, in the bold position."""
-        for edge in (edge for link in self.bold.links if link.name == name for edge in link.geometry.edges):
+        for edge in (
+            edge for link in self.bold.links if link.name == name for edge in link.geometry.edges
+        ):
             for t, sign in ((edge.first, 1), (edge.last, -1)):
                 if self.same(edge.point(t), point):
                     yield edge.tangent(t).unit() * sign
@@ -258,7 +323,9 @@ class PositionPlan:
     def travel(self, joint: DrawnJoint) -> tuple[float, float]:
         """How far a pair gets along its axis, each way from where it is in the bold position."""
         frame = joint.frame
-        poses = [pose for pose in (*self.moved, *self.extremes) if self._strays(pose.cloud).max() <= FAR]
+        poses = [
+            pose for pose in (*self.moved, *self.extremes) if self._strays(pose.cloud).max() <= FAR
+        ]
         slides = [frame.from_world(pose.twin(joint).frame.origin).z for pose in poses]
         return min(slides), max(slides)
 
@@ -272,7 +339,9 @@ class PositionPlan:
         for joint in (joint for joint in self.bold.joints if "frame" in joint.links):
             origin, axis = joint.frame.origin, joint.frame.z
             k = max(range(3), key=lambda k: round(abs(axis[k]), 9))
-            found.append((joint, origin if self.stays(joint) else origin - axis * (origin[k] / axis[k])))
+            found.append(
+                (joint, origin if self.stays(joint) else origin - axis * (origin[k] / axis[k]))
+            )
         return found
 
     @cached_property
@@ -283,18 +352,28 @@ class PositionPlan:
         if not self.result.inputs or len(dense.rows) < 24:
             return {}
         known = {name: values for name, values in motion.values.items() if values.ndim == 2}
-        paths: dict[str, list[Array]] = {name: [] for name in self.moving if name in known or self.bold.links}
+        paths: dict[str, list[Array]] = {
+            name: [] for name in self.moving if name in known or self.bold.links
+        }
         present = np.array([0.0 if row.values else np.nan for row in dense.rows])
         stride = max(1, len(dense.assembled) // 90)
         for branch in motion.branches:
             for name in paths.keys() & known.keys():
                 paths[name] += [known[name][run] for run in motion.stretches(known[name], branch)]
             for run in motion.stretches(present, branch) if paths.keys() - known.keys() else ():
-                rows = [dense.rows[index] for index in dict.fromkeys([*run[:6], *run[6:-6:stride], *run[-6:]])]
+                rows = [
+                    dense.rows[index]
+                    for index in dict.fromkeys([*run[:6], *run[6:-6:stride], *run[-6:]])
+                ]
                 poses = [PlanPosition("", row, dense.draw(row)) for row in rows]
                 for name in paths.keys() - known.keys():
-                    paths[name].append(cloud(pose.points[name] for pose in poses if name in pose.points))
-        return {name: [piece for run in runs for piece in self._in_sight(run)] for name, runs in paths.items()}
+                    paths[name].append(
+                        cloud(pose.points[name] for pose in poses if name in pose.points)
+                    )
+        return {
+            name: [piece for run in runs for piece in self._in_sight(run)]
+            for name, runs in paths.items()
+        }
 
     def _in_sight(self, run: Array) -> list[Array]:
         """A path, or if it runs off toward infinity, as slides can at a limit, its pieces near the positions."""
@@ -305,7 +384,10 @@ class PositionPlan:
     def _strays(self, points: Array) -> Array:
         """How far each point is outside the box of the numbered positions, in sizes of the plan."""
         drawn = np.concatenate([pose.cloud for pose in self.poses])
-        return np.asarray(np.maximum(drawn.min(axis=0) - points, points - drawn.max(axis=0)).max(axis=1) / self.size)
+        return np.asarray(
+            np.maximum(drawn.min(axis=0) - points, points - drawn.max(axis=0)).max(axis=1)
+            / self.size
+        )
 
     @cached_property
     def core(self) -> Array:
@@ -354,20 +436,30 @@ class PositionPlan:
 
 def openness(pose: PlanPosition, across: Array | None = None) -> float:
     """How far the ends of bars keep from the bars of other links; with two axes `across`, in that view."""
-    bars = [(link.name, cloud(edge.ends)) for link in pose.links for edge in link.geometry.edges if not edge.closed][
-        :60
+    bars = [
+        (link.name, cloud(edge.ends))
+        for link in pose.links
+        for edge in link.geometry.edges
+        if not edge.closed
+    ][:60]
+    pivots = [
+        joint.frame.origin for joint in pose.joints if "frame" in joint.links and joint.kind == "R"
     ]
-    pivots = [joint.frame.origin for joint in pose.joints if "frame" in joint.links and joint.kind == "R"]
     bars += [("frame", cloud(pair)) for pair in pairwise(pivots)]
     if len(bars) < 2:
         return 0.0
     names, tips = (np.array(each) for each in zip(*bars, strict=True))
     points = tips.reshape(-1, 1, 3)
-    touching = np.linalg.norm(points[:, :, None] - tips, axis=3).min(axis=2) <= SAME * np.ptp(points, axis=0).max()
+    touching = (
+        np.linalg.norm(points[:, :, None] - tips, axis=3).min(axis=2)
+        <= SAME * np.ptp(points, axis=0).max()
+    )
     # A slider lies on its guide in every position.
     run = tips[:, 1] - tips[:, 0]
     slides = cloud(joint.frame.origin for joint in pose.joints if joint.kind not in ("R", "S"))
-    sliding = (np.linalg.norm(points - slides, axis=2) <= SAME * np.ptp(points, axis=0).max()).any(axis=1)
+    sliding = (np.linalg.norm(points - slides, axis=2) <= SAME * np.ptp(points, axis=0).max()).any(
+        axis=1
+    )
     touching |= sliding[:, None] & (
         np.linalg.norm(np.cross(points - tips[:, 0], run), axis=2) <= SAME * (run**2).sum(axis=1)
     )
@@ -375,6 +467,8 @@ def openness(pose: PlanPosition, across: Array | None = None) -> float:
     if across is not None:
         tips, points = tips @ across.T, points @ across.T
     start, run = tips[:, 0], tips[:, 1] - tips[:, 0]
-    t = np.clip(((points - start) * run).sum(axis=2) / np.maximum((run**2).sum(axis=1), 1e-300), 0, 1)
+    t = np.clip(
+        ((points - start) * run).sum(axis=2) / np.maximum((run**2).sum(axis=1), 1e-300), 0, 1
+    )
     gaps = np.linalg.norm(points - start - t[..., None] * run, axis=2)[~joined]
     return float(1 / np.mean(1 / np.maximum(gaps, 1e-100) ** 2) ** 0.5) if len(gaps) else 0.0

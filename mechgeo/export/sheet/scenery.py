@@ -49,11 +49,18 @@ class Scenery:
         parts = [self.plan.core, *(skin.reshape(-1, 3) for skin in self.skins.values())]
         parts.append(cloud(text.geometry for text in bold.texts))
         if not bold.links:
-            parts += [samples(edge) for locus in bold.loci for edge in locus.geometry.edges if edge.bounded]
+            parts += [
+                samples(edge)
+                for locus in bold.loci
+                for edge in locus.geometry.edges
+                if edge.bounded
+            ]
         points = np.concatenate(parts)
         if not len(points) or not np.ptp(points, axis=0).any():
             centre, radius = bold.drawing.extent
-            points = np.concatenate([points, cloud(centre + Vector(k, k, k) * radius for k in (-1, 1))])
+            points = np.concatenate(
+                [points, cloud(centre + Vector(k, k, k) * radius for k in (-1, 1))]
+            )
         return points
 
     @cached_property
@@ -68,7 +75,12 @@ class Scenery:
     @cached_property
     def loci(self) -> list[tuple[Curve, Edge]]:
         curves = [locus for locus in self.plan.bold.loci if not self._is_axis(locus)]
-        return [(locus, piece) for locus in curves for edge in locus.geometry.edges for piece in self._kept(edge)]
+        return [
+            (locus, piece)
+            for locus in curves
+            for edge in locus.geometry.edges
+            for piece in self._kept(edge)
+        ]
 
     @cached_property
     def gears(self) -> list[two_cranks.Wheel]:
@@ -89,9 +101,16 @@ class Scenery:
         ]
 
     def _is_axis(self, locus: Curve) -> bool:
-        ends = [] if locus.geometry.bounded else [locus.geometry.edges[0].point(t) for t in (0, self.plan.size)]
+        ends = (
+            []
+            if locus.geometry.bounded
+            else [locus.geometry.edges[0].point(t) for t in (0, self.plan.size)]
+        )
         return bool(ends) and any(
-            all(self.plan.same(square_to(end - joint.frame.origin, joint.frame.z), ORIGIN) for end in ends)
+            all(
+                self.plan.same(square_to(end - joint.frame.origin, joint.frame.z), ORIGIN)
+                for end in ends
+            )
             for joint in self.plan.bold.joints
         )
 
@@ -112,7 +131,9 @@ class Scenery:
         if arcs := self._compass_arcs(edge):
             yield from arcs
         elif edge.first < edge.last:
-            pieces = kernel.hidden.stretches(edge, lambda point: self.is_near(cloud([point]), 0.05), 64)
+            pieces = kernel.hidden.stretches(
+                edge, lambda point: self.is_near(cloud([point]), 0.05), 64
+            )
             yield from (piece for piece, near in pieces if near)
 
     def _about_marks(self, edge: Edge) -> Iterator[Edge]:
@@ -123,8 +144,12 @@ class Scenery:
             return kernel.measure.distance(kernel.shape.Wire([piece]), mark)
 
         def about(mark: Vector) -> list[Edge]:
-            pieces = kernel.hidden.stretches(edge, lambda point: (point - mark).length < 0.3 * size, 96)
-            return sorted((piece for piece, near in pieces if near), key=lambda piece: gap(piece, mark))[:1]
+            pieces = kernel.hidden.stretches(
+                edge, lambda point: (point - mark).length < 0.3 * size, 96
+            )
+            return sorted(
+                (piece for piece, near in pieces if near), key=lambda piece: gap(piece, mark)
+            )[:1]
 
         for mark in self.plan.bold.points.values():
             if gap(edge, mark) < 1e-3 * size:
@@ -137,10 +162,17 @@ class Scenery:
         reach = min(0.45, 0.15 * size / radius)
         if not edge.closed:  # an arc is made for the sake of its ends
             reach = min(1.5 * reach, (edge.last - edge.first) / 2)
-            ends = [edge.between(edge.first, edge.first + reach), edge.between(edge.last - reach, edge.last)]
+            ends = [
+                edge.between(edge.first, edge.first + reach),
+                edge.between(edge.last - reach, edge.last),
+            ]
             return [end for end in ends if self.is_near(samples(end), 0.15)]
         local = [edge.frame.from_world(point) for point in self.plan.bold.points.values()]
-        on = [math.atan2(p.y, p.x) for p in local if math.hypot(math.hypot(p.x, p.y) - radius, p.z) < SAME * size]
+        on = [
+            math.atan2(p.y, p.x)
+            for p in local
+            if math.hypot(math.hypot(p.x, p.y) - radius, p.z) < SAME * size
+        ]
         return [edge.between(t - reach, t + reach) for t in on]
 
     @cached_property
@@ -151,8 +183,19 @@ class Scenery:
             if frame := body.geometry.plane:
                 local = (self._whole - tuple(frame.origin)) @ cloud([frame.x, frame.y]).T
                 margin = 0.04 * np.ptp(local, axis=0).max()
-                (x0, y0), (x1, y1) = ((local.min(axis=0) - margin).tolist(), (local.max(axis=0) + margin).tolist())
-                found.append((body, [frame.to_world(Vector(*c)) for c in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))]))
+                (x0, y0), (x1, y1) = (
+                    (local.min(axis=0) - margin).tolist(),
+                    (local.max(axis=0) + margin).tolist(),
+                )
+                found.append(
+                    (
+                        body,
+                        [
+                            frame.to_world(Vector(*c))
+                            for c in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))
+                        ],
+                    )
+                )
         return found
 
     @cached_property
@@ -170,6 +213,11 @@ class Scenery:
     def cloud(self) -> Array:
         """Points all over all that is drawn."""
         spots = [*(corner for _, rectangle in self.planes for corner in rectangle), *self.pivots]
-        spots += [ORIGIN] * self.has_origin + ([] if self.plan.centre is None else [self.plan.centre])
-        edges = [*(edge for _, edge in (*self.loci, *self.regions)), *(wheel.circle for wheel in self.gears)]
+        spots += [ORIGIN] * self.has_origin + (
+            [] if self.plan.centre is None else [self.plan.centre]
+        )
+        edges = [
+            *(edge for _, edge in (*self.loci, *self.regions)),
+            *(wheel.circle for wheel in self.gears),
+        ]
         return np.concatenate([self._whole, cloud(spots), *map(samples, edges)])

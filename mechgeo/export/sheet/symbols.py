@@ -9,7 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from mechgeo.drawing.entities import DrawnJoint
-from mechgeo.export.sheet.marks import Box, Conic, Mask, Polyline, Stroke, bearing, circle, dot, line, turn
+from mechgeo.export.sheet.marks import (
+    Box,
+    Conic,
+    Mask,
+    Polyline,
+    Stroke,
+    bearing,
+    circle,
+    dot,
+    line,
+    turn,
+)
 from mechgeo.export.sheet.paper import Paper
 from mechgeo.export.sheet.views import View
 from mechgeo.linkage.pairs import KINDS
@@ -77,11 +88,17 @@ def _on_axis(paper: Paper, place: SymbolPlace) -> None:
     if joint.kind == "R":
         paper.add(
             "pairs",
-            *(line(at + end - 1.5j * along, at + end + 1.5j * along) for end in (axis * collar, -axis * collar)),
+            *(
+                line(at + end - 1.5j * along, at + end + 1.5j * along)
+                for end in (axis * collar, -axis * collar)
+            ),
         )
     elif joint.kind == "screw":
         paper.add(
-            "pairs", Polyline(at - toward * 0.5 + axis * 0.8 * k + 1.1j * along * (-1) ** k for k in range(-2, 3))
+            "pairs",
+            Polyline(
+                at - toward * 0.5 + axis * 0.8 * k + 1.1j * along * (-1) ** k for k in range(-2, 3)
+            ),
         )
 
 
@@ -120,7 +137,9 @@ class SymbolPlace(NamedTuple):
 
 
 def draw_pair(paper: Paper, joint: DrawnJoint, view: View, socket: complex) -> None:
-    place = SymbolPlace(joint, view, view.at(joint.frame.origin), view.direction(joint.frame.z), socket)
+    place = SymbolPlace(
+        joint, view, view.at(joint.frame.origin), view.direction(joint.frame.z), socket
+    )
     SYMBOLS[joint.kind](paper, place)
 
 
@@ -135,8 +154,13 @@ def _prismatic(paper: Paper, place: SymbolPlace) -> None:
 
 def _ball(paper: Paper, place: SymbolPlace) -> None:
     at, socket = place.at, place.socket
-    _cover(paper, [at + (SOCKET if abs(k) <= 120 else BALL) * socket * turn(k) for k in range(-180, 180, 10)])
-    paper.add("pairs", circle(at, BALL), circle(at, SOCKET, bearing(socket) - 120, bearing(socket) + 120))
+    _cover(
+        paper,
+        [at + (SOCKET if abs(k) <= 120 else BALL) * socket * turn(k) for k in range(-180, 180, 10)],
+    )
+    paper.add(
+        "pairs", circle(at, BALL), circle(at, SOCKET, bearing(socket) - 120, bearing(socket) + 120)
+    )
 
 
 def _pinned_ball(paper: Paper, place: SymbolPlace) -> None:
@@ -236,7 +260,10 @@ def _hatched(at: complex, down: complex, half: float) -> list[Stroke]:
 def _clearest(paper: Paper, at: complex, choices: Sequence[list[Stroke]]) -> list[Stroke]:
     """The drawing that runs into the fewest links; the earlier is preferred."""
     covered = [np.concatenate([stroke.places(0.25) for stroke in strokes]) for strokes in choices]
-    costs = [paper.crossings(places[np.abs(places - at) > SOCKET]) + rank / 2 for rank, places in enumerate(covered)]
+    costs = [
+        paper.crossings(places[np.abs(places - at) > SOCKET]) + rank / 2
+        for rank, places in enumerate(covered)
+    ]
     return choices[costs.index(min(costs))]
 
 
@@ -245,14 +272,19 @@ def draw_support(paper: Paper, joint: DrawnJoint, view: View) -> complex:
     at, axis = view.at(joint.frame.origin), view.direction(joint.frame.z)
     if has_axis(joint) and abs(axis) >= END_ON:
         sides = sorted(
-            (1j * axis / abs(axis) * sign for sign in (1, -1)), key=lambda side: (round(side.imag, 6), side.real)
+            (1j * axis / abs(axis) * sign for sign in (1, -1)),
+            key=lambda side: (round(side.imag, 6), side.real),
         )
         choices = [
-            [line(at + SLEEVE.imag * side, at + 5.5 * side), *_hatched(at + 5.5 * side, side, 4)] for side in sides
+            [line(at + SLEEVE.imag * side, at + 5.5 * side), *_hatched(at + 5.5 * side, side, 4)]
+            for side in sides
         ]
     else:
         choices = [
-            [Polyline([at + down * (6.5 - 3.3j), at, at + down * (6.5 + 3.3j)]), *_hatched(at + 6.5 * down, down, 5.5)]
+            [
+                Polyline([at + down * (6.5 - 3.3j), at, at + down * (6.5 + 3.3j)]),
+                *_hatched(at + 6.5 * down, down, 5.5),
+            ]
             for down in (-1j, 1j, -1, 1)
         ]
     strokes = _clearest(paper, at, choices)
@@ -269,5 +301,8 @@ def draw_guide(paper: Paper, start: complex, end: complex) -> None:
     first, last = start - 14 * along, end + 14 * along
     down = min((1j * along, -1j * along), key=lambda side: dot(side, 0.01 + 1j))
     paper.add(
-        "frame", line(first, last), *_hatched(first + 3.5 * along, down, 3.5), *_hatched(last - 3.5 * along, down, 3.5)
+        "frame",
+        line(first, last),
+        *_hatched(first + 3.5 * along, down, 3.5),
+        *_hatched(last - 3.5 * along, down, 3.5),
     )

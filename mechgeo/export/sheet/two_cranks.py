@@ -53,7 +53,11 @@ class Ground:
         if self.centre is None:
             return a + (b - a).unit() * distance
         u, angle = a - self.centre, math.radians(distance)
-        return self.centre + u * math.cos(angle) + square_to(b - a, u.unit()).unit() * u.length * math.sin(angle)
+        return (
+            self.centre
+            + u * math.cos(angle)
+            + square_to(b - a, u.unit()).unit() * u.length * math.sin(angle)
+        )
 
     def circle(self, about: Vector, radius: float) -> Edge:
         if self.centre is None:
@@ -90,7 +94,9 @@ def gears(plan: PositionPlan) -> Iterator[Wheel]:
     ground, pivots = _ground(plan)
     every = plan.state.linkage.drives.values() if plan.state else ()
     drives = {d.name: d for d in every if d.first == FRAME and d.second in pivots}
-    for drive in (d for d in drives.values() if d.input != d.name and d.input in drives and d.ratio):
+    for drive in (
+        d for d in drives.values() if d.input != d.name and d.input in drives and d.ratio
+    ):
         leader, follower = pivots[drives[drive.input].second], pivots[drive.second]
         a, b = leader.origin, follower.origin
         if plan.same(ground.up(a).unit().cross(b - a), ORIGIN):
@@ -110,7 +116,11 @@ def regions(plan: PositionPlan) -> Iterator[tuple[str, Edge]]:
     """The border of what each five-bar's middle joint can reach: where the two rings of the summary overlap."""
     ground, pivots = _ground(plan)
     for region in plan.result.findings(FiveBarRegion):
-        rings = [(pivots[crank].origin, radii) for crank, radii in region.rings.items() if crank in pivots]
+        rings = [
+            (pivots[crank].origin, radii)
+            for crank, radii in region.rings.items()
+            if crank in pivots
+        ]
         if len(rings) == 2 and not plan.same(rings[0][0], rings[1][0]):
             for edge in _overlap(ground, rings, plan.bold.points[region.subject]):
                 yield region.subject, edge
@@ -120,7 +130,9 @@ def _overlap(ground: Ground, rings: list[tuple[Vector, list[float]]], point: Vec
     """The arcs round what two rings share. If that is two parts, mirror images, only the one that holds `point`."""
 
     def within(centre: Vector, radii: list[float], circle: Edge) -> Iterator[Edge]:
-        pieces = kernel.hidden.stretches(circle, lambda p: radii[0] <= ground.distance(centre, p) <= radii[1], 180)
+        pieces = kernel.hidden.stretches(
+            circle, lambda p: radii[0] <= ground.distance(centre, p) <= radii[1], 180
+        )
         return (piece for piece, inside in pieces if inside)
 
     arcs: list[Edge] = []
@@ -133,4 +145,6 @@ def _overlap(ground: Ground, rings: list[tuple[Vector, list[float]]], point: Vec
     sides = [{across.dot(arc.point(t) - a) > 0 for t in arc.parameters(12)} for arc in arcs]
     if any(len(each) == 2 for each in sides):
         return arcs
-    return [arc for arc, each in zip(arcs, sides, strict=True) if (across.dot(point - a) > 0) in each]
+    return [
+        arc for arc, each in zip(arcs, sides, strict=True) if (across.dot(point - a) > 0) in each
+    ]

@@ -39,7 +39,8 @@ class View:
 
     def places(self, points: Array) -> Places:
         return np.asarray(
-            self.origin + self.scale * (points @ tuple(self.frame.x) + 1j * (points @ tuple(self.frame.y)))
+            self.origin
+            + self.scale * (points @ tuple(self.frame.x) + 1j * (points @ tuple(self.frame.y)))
         )
 
     def covered(self, scenery: Scenery) -> Box:
@@ -82,9 +83,15 @@ def choices_of(plan: PositionPlan) -> list[list[Shot]]:
     if plan.normal is not None:
         title = "Position plan" if plan.bold.links else "Construction"
         return [[(View(title, SQUARE_ON[plan.normal]), compact)]]
-    monge = [View("Front view", FRONT, "″"), View("Top view", TOP, "′"), View("Left side view", LEFT, "‴")]
+    monge = [
+        View("Front view", FRONT, "″"),
+        View("Top view", TOP, "′"),
+        View("Left side view", LEFT, "‴"),
+    ]
     pictorial = axonometric(ample), ample
-    sceneries = [lean] if plan.intricate else [compact] + [lean] * (len(lean.skins) < len(compact.skins))
+    sceneries = (
+        [lean] if plan.intricate else [compact] + [lean] * (len(lean.skins) < len(compact.skins))
+    )
     return [[*((view, scenery) for view in monge), pictorial] for scenery in sceneries]
 
 
@@ -93,15 +100,22 @@ def axonometric(scenery: Scenery) -> View:
     plan = scenery.plan
     normals = [edge.frame.z for _, edge in scenery.loci if edge.kind == "circle" and edge.frame]
     axes = [joint.frame.z for joint in plan.bold.joints if joint.kind in ("R", "C", "P")]
-    poses = plan.poses if plan.thin else plan.moved  # with one position, the paths should still be seen open
-    tracks = [cloud(pose.points[name] for pose in poses if name in pose.points) for name in plan.moving[:12]]
+    poses = (
+        plan.poses if plan.thin else plan.moved
+    )  # with one position, the paths should still be seen open
+    tracks = [
+        cloud(pose.points[name] for pose in poses if name in pose.points)
+        for name in plan.moving[:12]
+    ]
     apart = openness(plan.bold)
 
     def merit(frame: Frame) -> float:
         across = cloud([frame.x, frame.y])
         parted = openness(plan.bold, across) / apart if apart else 0.0
         spread = [spacing(track @ across.T) / spacing(track) for track in tracks if spacing(track)]
-        opened = [min(facing := abs(normal.dot(frame.z)), 0.45, 2 * (1 - facing)) for normal in normals]
+        opened = [
+            min(facing := abs(normal.dot(frame.z)), 0.45, 2 * (1 - facing)) for normal in normals
+        ]
         # A level axis that points at the eye looks upright.
         slanted = [min(abs(axis.dot(frame.x)), 0.4) for axis in axes if abs(axis.z) < 0.9]
         width, height = np.ptp(scenery.cloud @ across.T, axis=0)
@@ -115,7 +129,9 @@ def axonometric(scenery: Scenery) -> View:
         for side in (-15, 15, -5, 5)
         for height in (25, 35)
     ]
-    best = max((Frame.on_axis(ORIGIN, eye) for eye in eyes), key=lambda frame: round(merit(frame), 6))
+    best = max(
+        (Frame.on_axis(ORIGIN, eye) for eye in eyes), key=lambda frame: round(merit(frame), 6)
+    )
     return View("Axonometric view", best, pictorial=True)
 
 
@@ -128,4 +144,6 @@ def spacing(points: Array) -> float:
 
 def placed(view: View, scenery: Scenery, scale: float, room: Box) -> View:
     """The view at a scale, in the middle of its room."""
-    return replace(view, scale=scale, origin=room.centre - scale * view.covered(scenery).centre, room=room)
+    return replace(
+        view, scale=scale, origin=room.centre - scale * view.covered(scenery).centre, room=room
+    )

@@ -28,7 +28,9 @@ def chosen_row(result: ResultData, row: int | None = None) -> Row:
     if row is None:
         return result.assembled[0]
     if row not in range(-len(result.rows), len(result.rows)):
-        raise InputError(f"there is no row {row!r}; the rows are numbered from 0 to {len(result.rows) - 1}")
+        raise InputError(
+            f"there is no row {row!r}; the rows are numbered from 0 to {len(result.rows) - 1}"
+        )
     if not result.rows[row].values:
         raise InputError(f"row {row} is {result.rows[row].status}, so there is nothing to model")
     return result.rows[row]
@@ -56,31 +58,51 @@ def parts_of(scene: Scene) -> tuple[list[Part], SolidModel | None]:
     except NoLinks:
         first = scene.positions[0]
         solids = [
-            (entity, entity.geometry) for entity in first.drawing.entities if isinstance(entity, Solid) and entity
+            (entity, entity.geometry)
+            for entity in first.drawing.entities
+            if isinstance(entity, Solid) and entity
         ]
         if not (bodies := solids or _wires(first)):
             raise
-        return [Part(e.name or f"{e.kind} {k}", colour(e.layer), body) for k, (e, body) in enumerate(bodies, 1)], None
+        return [
+            Part(e.name or f"{e.kind} {k}", colour(e.layer), body)
+            for k, (e, body) in enumerate(bodies, 1)
+        ], None
     return model.parts, model
 
 
 def _wires(position: DrawnPosition) -> list[tuple[Entity[Any], kernel.shape.Body]]:
     """A thin rod along each curve, and along each edge of a surface."""
     edges = [
-        (entity, edge) for entity, shape in position.shapes if not isinstance(shape, Vector) for edge in shape.edges
+        (entity, edge)
+        for entity, shape in position.shapes
+        if not isinstance(shape, Vector)
+        for edge in shape.edges
     ]
     radius = WIRE * position.drawing.extent[1]
-    return [(entity, kernel.parts.rod_along(edge, radius)) for entity, edge in edges if edge.ball[1] > 2 * radius]
+    return [
+        (entity, kernel.parts.rod_along(edge, radius))
+        for entity, edge in edges
+        if edge.ball[1] > 2 * radius
+    ]
 
 
 def tree(name: str, parts: list[Part]) -> kernel.step.StepGroup:
-    return kernel.step.StepGroup(name, [kernel.step.StepPart(part.name, part.body, part.rgb) for part in parts])
+    return kernel.step.StepGroup(
+        name, [kernel.step.StepPart(part.name, part.body, part.rgb) for part in parts]
+    )
 
 
 def assembly(
-    result: ResultData, row: int | None, width: float | None, fit: float | None, layers: Mapping[str, int] | None
+    result: ResultData,
+    row: int | None,
+    width: float | None,
+    fit: float | None,
+    layers: Mapping[str, int] | None,
 ) -> Any:
-    model = _announced(SolidModel(MovingLinks(DenseMotion(result), chosen_row(result, row)), width, fit, layers))
+    model = _announced(
+        SolidModel(MovingLinks(DenseMotion(result), chosen_row(result, row)), width, fit, layers)
+    )
     return kernel.step.to_cadquery(tree(result.name, model.parts))
 
 
@@ -92,6 +114,12 @@ def clearance(
     layers: Mapping[str, int] | None,
     whole_motion: bool,
 ) -> interference.Clearance:
-    model = SolidModel(MovingLinks(DenseMotion(result), chosen_row(result, row)), width, fit, layers)
-    runs = model.rig.runs if whole_motion else [[each for each in result.rows if model.rig.holds(each)]]
+    model = SolidModel(
+        MovingLinks(DenseMotion(result), chosen_row(result, row)), width, fit, layers
+    )
+    runs = (
+        model.rig.runs
+        if whole_motion
+        else [[each for each in result.rows if model.rig.holds(each)]]
+    )
     return interference.clearance(model, runs)

@@ -36,8 +36,12 @@ class PlaneGround:
         """The segments of the shortest way between two points."""
         return np.array([[start, end]])
 
-    def bar(self, start: Array, end: Array, height: float, width: float, thickness: float) -> pieces.Piece:
-        beam = pieces.beam(start + height * self.normal, end + height * self.normal, self.normal, width, thickness)
+    def bar(
+        self, start: Array, end: Array, height: float, width: float, thickness: float
+    ) -> pieces.Piece:
+        beam = pieces.beam(
+            start + height * self.normal, end + height * self.normal, self.normal, width, thickness
+        )
         return beam.between(HEIGHT, height - thickness / 2, height + thickness / 2)
 
     def sag(self, radius: float, height: float) -> float:
@@ -50,7 +54,9 @@ class PlaneGround:
         basis = np.array([x, np.cross(self.normal, x)])
         flat = (points - self.origin) @ basis.T
         ticks = np.linspace(flat.min(axis=0) - margin, flat.max(axis=0) + margin, 36).T
-        return np.asarray(self.origin + np.stack(np.meshgrid(*ticks), axis=-1).reshape(-1, 2) @ basis)
+        return np.asarray(
+            self.origin + np.stack(np.meshgrid(*ticks), axis=-1).reshape(-1, 2) @ basis
+        )
 
 
 @dataclass(frozen=True)
@@ -69,11 +75,15 @@ class SphereGround:
         axis = np.cross(first, across(first, second))
         return segments(pieces.arc_points(self.centre, start, axis, float(angles(first, second))))
 
-    def bar(self, start: Array, end: Array, height: float, width: float, thickness: float) -> pieces.Piece:
+    def bar(
+        self, start: Array, end: Array, height: float, width: float, thickness: float
+    ) -> pieces.Piece:
         ends = [point + height * self.up(point) for point in (start, end)]
         half = 0.4 * thickness  # so that it is not tangent to its bosses
         bow = pieces.bow(self.centre, ends[0], ends[1], width, 2 * half)
-        return bow.between(HEIGHT, height - half, height + half + self.sag(width / 2, height + half))
+        return bow.between(
+            HEIGHT, height - half, height + half + self.sag(width / 2, height + half)
+        )
 
     def sag(self, radius: float, height: float) -> float:
         return math.hypot(self.radius + height, radius) - (self.radius + height)

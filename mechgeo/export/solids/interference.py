@@ -72,9 +72,21 @@ class Clearance:
         return min(gap.least for gap in self.gaps)
 
     def as_json(self) -> dict[str, Any]:
-        sizes = {"width": self.width, "fit": self.fit, "layers": self.layers, "positions": self.positions}
+        sizes = {
+            "width": self.width,
+            "fit": self.fit,
+            "layers": self.layers,
+            "positions": self.positions,
+        }
         gaps = [dict(vars(gap)) for gap in self.gaps]
-        return {"format": 1, "name": self.name, **sizes, "collides": self.collides, "least": self.least, "gaps": gaps}
+        return {
+            "format": 1,
+            "name": self.name,
+            **sizes,
+            "collides": self.collides,
+            "least": self.least,
+            "gaps": gaps,
+        }
 
 
 def clearance(model: SolidModel, runs: Sequence[Sequence[Row]]) -> Clearance:
@@ -86,12 +98,21 @@ def clearance(model: SolidModel, runs: Sequence[Sequence[Row]]) -> Clearance:
         found = gauge.measure(a, b, poses)
         struck = np.array(sorted(found.struck), dtype=np.int64)
         breaks = np.flatnonzero((np.diff(struck) > 1) | np.isin(struck[1:], starts)) + 1
-        stretches = tuple((rows[run[0]].at, rows[run[-1]].at) for run in np.split(struck, breaks) if len(run))
+        stretches = tuple(
+            (rows[run[0]].at, rows[run[-1]].at) for run in np.split(struck, breaks) if len(run)
+        )
         joined = any({a, b} <= {*pair.links} for pair in model.rig.pairs)
         x, y, z = found.point.tolist()
         gaps.append(Gap((a, b), joined, found.least, rows[found.index].at, (x, y, z), stretches))
     gaps.sort(key=lambda gap: round(gap.least / model.sizes.width, 5))
-    return Clearance(model.rig.result.name, model.sizes.width, model.sizes.fit, model.layers, len(rows), tuple(gaps))
+    return Clearance(
+        model.rig.result.name,
+        model.sizes.width,
+        model.sizes.fit,
+        model.layers,
+        len(rows),
+        tuple(gaps),
+    )
 
 
 class _Gauge:
@@ -125,7 +146,9 @@ class _Gauge:
     def measure(self, a: str, b: str, poses: Moves) -> _Search:
         relative = np.linalg.inv(poses[a]) @ poses[b]
         couples = list(product(self.model.blanks[a].pieces, self.model.blanks[b].pieces))
-        bounds = np.array([self._bounds(a, first, b, second, relative) for first, second in couples])
+        bounds = np.array(
+            [self._bounds(a, first, b, second, relative) for first, second in couples]
+        )
         bench = self.model.bench
         # On the bench, a move is the same turn about the image of the origin.
         shift, on_bench = array(bench.take(ORIGIN)), relative.copy()
@@ -136,7 +159,9 @@ class _Gauge:
             fixed, moving = self.solid(a, first), self.solid(b, second)
             if not (fixed.faces and moving.faces):
                 return np.inf, np.zeros(3), np.zeros(len(relative))
-            apart, place = kernel.parts.gap(fixed, kernel.parts.placed(moving, as_frame(on_bench[index])))
+            apart, place = kernel.parts.gap(
+                fixed, kernel.parts.placed(moving, as_frame(on_bench[index]))
+            )
             spot = moved(poses[a][index], array(bench.give_back(place)))
             return apart / bench.factor, spot, _shifts(first, second, relative, index)
 
@@ -150,8 +175,18 @@ class _Search:
     gives its place and how much less the gap can be at each other position.
     """
 
-    def __init__(self, bounds: Array, gap: Callable[[int, int], tuple[float, Array, Array]], resolution: float) -> None:
-        self.bounds, self.gap, self.resolution, self.touch = (bounds, gap, resolution, 1e-3 * resolution)
+    def __init__(
+        self,
+        bounds: Array,
+        gap: Callable[[int, int], tuple[float, Array, Array]],
+        resolution: float,
+    ) -> None:
+        self.bounds, self.gap, self.resolution, self.touch = (
+            bounds,
+            gap,
+            resolution,
+            1e-3 * resolution,
+        )
         self.least, self.index, self.point = np.inf, 0, np.zeros(3)
         self.struck: dict[int, Array] = {}
         every = np.arange(bounds.shape[1])
@@ -169,7 +204,9 @@ class _Search:
         while True:
             doubts = self.bounds[:, positions]
             couple, column = divmod(int(doubts.argmin()), len(positions))
-            if doubts[couple, column] > max(0 if collisions_only else 0.98 * self.least - self.resolution, self.touch):
+            if doubts[couple, column] > max(
+                0 if collisions_only else 0.98 * self.least - self.resolution, self.touch
+            ):
                 return
             index = int(positions[column])
             gap, point, shifts = self.gap(couple, index)
@@ -177,7 +214,9 @@ class _Search:
             self.bounds[couple, index] = np.inf
             if gap <= self.touch:
                 gap = 0.0
-                self.struck |= dict.fromkeys(np.flatnonzero(shifts <= self.touch).tolist(), point) | {index: point}
+                self.struck |= dict.fromkeys(
+                    np.flatnonzero(shifts <= self.touch).tolist(), point
+                ) | {index: point}
                 self.bounds[:, list(self.struck)] = np.inf
             if gap < self.least - self.touch:
                 self.least, self.index, self.point = gap, index, point
@@ -188,13 +227,18 @@ def _alongside(piece: Piece, cavity: Piece) -> bool:
     if cavity.pair is None or not cavity.pair.record.coaxial or cavity.pair.record.centred:
         return True
     along, ends = (each.spine.reshape(-1, 3) @ cavity.pair.axis for each in (piece, cavity))
-    return bool(ends.min() <= along.min() - piece.radius and along.max() + piece.radius <= ends.max())
+    return bool(
+        ends.min() <= along.min() - piece.radius and along.max() + piece.radius <= ends.max()
+    )
 
 
 def _shifts(first: Piece, second: Piece, relative: Array, index: int) -> Array:
     """The farthest that any point of one piece gets, against the other, from where it is at `index`."""
     found = []
-    for piece, moves in ((second, relative), (first, np.asarray(np.linalg.inv(relative), dtype=float))):
+    for piece, moves in (
+        (second, relative),
+        (first, np.asarray(np.linalg.inv(relative), dtype=float)),
+    ):
         ends = moved(moves, piece.spine.reshape(-1, 3))
         turn = np.linalg.norm(moves[:, :3, :3] - moves[index, :3, :3], axis=(1, 2)) / 2**0.5
         found.append(np.linalg.norm(ends - ends[index], axis=2).max(axis=1) + turn * piece.radius)

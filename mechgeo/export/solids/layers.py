@@ -109,7 +109,9 @@ def _change(puzzle: Puzzle, layers: Numbers, dice: Array) -> None:
     else:  # move a plate, or all of its link, to a layer that is there or to a new one
         whole_link, new_layer = dice[2] < 0.3, kind < 0.7 and level > BASE
         for k in range(len(layers)):
-            if k == plate or (whole_link and puzzle.links[k] == puzzle.links[plate] and layers[k] != LEFT_OUT):
+            if k == plate or (
+                whole_link and puzzle.links[k] == puzzle.links[plate] and layers[k] != LEFT_OUT
+            ):
                 layers[k] = level
             elif new_layer and layers[k] >= level:
                 layers[k] += 1
@@ -157,7 +159,11 @@ def _judge(puzzle: Puzzle, layers: Numbers, struck: Flags) -> tuple[int, float]:
             struck[pin, k] = False
             if puzzle.on_pin[pin, k] and layers[k] != LEFT_OUT:
                 low, high = min(low, layers[k]), max(high, layers[k])
-                if before != NOBODY and puzzle.links[before] == puzzle.links[k] and layers[before] != layers[k]:
+                if (
+                    before != NOBODY
+                    and puzzle.links[before] == puzzle.links[k]
+                    and layers[before] != layers[k]
+                ):
                     # Only the link that carries a pin can be on it in two layers.
                     cost += STEP * abs(layers[before] - layers[k])
                     carrier = puzzle.links[k] if carrier == NOBODY else carrier

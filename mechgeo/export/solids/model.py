@@ -28,7 +28,18 @@ if TYPE_CHECKING:
     from mechgeo.kernel.shape import Body
 
 FRAME_COLOUR = "#9aa3ad"
-COLOURS = ("#d9534a", "#3c7fc4", "#43a06b", "#eba63a", "#9266bd", "#2aa7ad", "#d4749f", "#9b7653", "#97ab3f", "#5a63b8")
+COLOURS = (
+    "#d9534a",
+    "#3c7fc4",
+    "#43a06b",
+    "#eba63a",
+    "#9266bd",
+    "#2aa7ad",
+    "#d4749f",
+    "#9b7653",
+    "#97ab3f",
+    "#5a63b8",
+)
 
 SLIMMER = (1.0, 0.7, 0.45)
 """If a model collides at the usual width, these parts of it are tried."""
@@ -91,36 +102,57 @@ class SolidModel:
         """Why the model may collide."""
         given = self._checked(layers or {})
         usual = self._usual_width()
-        widths = [rounded(usual * part) for part in SLIMMER] if width is None else [positive("the width", width)]
+        widths = (
+            [rounded(usual * part) for part in SLIMMER]
+            if width is None
+            else [positive("the width", width)]
+        )
         if not 1e-4 * rig.size <= widths[0] <= rig.size:
-            raise InputError(f"a width of {widths[0]:g} does not suit a mechanism that is {rig.size:.3g} across")
+            raise InputError(
+                f"a width of {widths[0]:g} does not suit a mechanism that is {rig.size:.3g} across"
+            )
         if fit is not None and not 1e-4 * widths[0] <= positive("the fit", fit) <= widths[0] / 6:
-            raise InputError(f"the fit must be from 1/10000 to 1/6 of the width, which is {widths[0]:g}, not {fit:g}")
-        sizes = [Sizes(each, fit or rounded(each / 40)) for each in widths if (fit or 0) <= each / 6]
+            raise InputError(
+                f"the fit must be from 1/10000 to 1/6 of the width, which is {widths[0]:g}, not {fit:g}"
+            )
+        sizes = [
+            Sizes(each, fit or rounded(each / 40)) for each in widths if (fit or 0) <= each / 6
+        ]
         if self.ground is None:
             layout = _first_clear(Layout(rig, each) for each in sizes)
             self.sizes, self.blanks, self.doubts = layout.sizes, layout.blanks(), layout.faults
             return
-        stack = _best_stack([TopView(rig, self.ground, each) for each in sizes[: 1 if given else None]], given)
+        stack = _best_stack(
+            [TopView(rig, self.ground, each) for each in sizes[: 1 if given else None]], given
+        )
         self.sizes, self.blanks, self.doubts = stack.sizes, stacked.blanks(stack), stack.faults
         for link in rig.links[1:]:
-            self.layers[link] = min(layer for plate, layer in stack.layers.items() if plate.link == link)
+            self.layers[link] = min(
+                layer for plate, layer in stack.layers.items() if plate.link == link
+            )
 
     @property
     def warning(self) -> str:
         """What the user must be told, if anything."""
         causes = "; ".join(dict.fromkeys(self.doubts))
         branch = f" --branch {self.rig.row.branch}" * (self.rig.row.branch != 1)
-        return causes and f"the solid model may collide ({causes}); `mechgeo clearance{branch}` tells where"
+        return (
+            causes
+            and f"the solid model may collide ({causes}); `mechgeo clearance{branch}` tells where"
+        )
 
     def _checked(self, layers: Mapping[str, int]) -> dict[str, int]:
         if layers and self.ground is None:
-            raise InputError(f"{self.rig.result.name} is spatial; only planar and spherical mechanisms have layers")
+            raise InputError(
+                f"{self.rig.result.name} is spatial; only planar and spherical mechanisms have layers"
+            )
         for link, layer in layers.items():
             if link not in self.rig.links[1:]:
                 raise unknown("moving link", link, self.rig.links[1:])
             if layer not in range(1, MOST_LAYERS + 1):
-                raise InputError(f"the layer of {link} must be a whole number from 1 to {MOST_LAYERS}, not {layer!r}")
+                raise InputError(
+                    f"the layer of {link} must be a whole number from 1 to {MOST_LAYERS}, not {layer!r}"
+                )
         return {link: int(layer) for link, layer in layers.items()}
 
     def _usual_width(self) -> float:
@@ -131,7 +163,12 @@ class SolidModel:
             for a, b in combinations(rig.pairs, 2)
             if {*a.links} & {*b.links} and a.kind == b.kind == "R"
         ]
-        spans += [norm(end - start) for link in rig.links[1:] for start, end in rig.bars(link) if self.ground is None]
+        spans += [
+            norm(end - start)
+            for link in rig.links[1:]
+            for start, end in rig.bars(link)
+            if self.ground is None
+        ]
         shortest = min((span for span in spans if span > 5e-3 * rig.size), default=math.inf)
         if isinstance(self.ground, SphereGround):
             return min(self.ground.radius / 10, 0.5 * shortest)
@@ -143,7 +180,9 @@ class SolidModel:
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        return {FRAME: FRAME_COLOUR} | {link: COLOURS[k % len(COLOURS)] for k, link in enumerate(self.rig.links[1:])}
+        return {FRAME: FRAME_COLOUR} | {
+            link: COLOURS[k % len(COLOURS)] for k, link in enumerate(self.rig.links[1:])
+        }
 
     @cached_property
     def bench(self) -> kernel.transform.Bench:
@@ -155,10 +194,14 @@ class SolidModel:
         cavities = [
             cavity
             for cavity in blank.cavities
-            if any(distances(cavity.spine, p.spine).min() < cavity.radius + p.radius for p in pieces)
+            if any(
+                distances(cavity.spine, p.spine).min() < cavity.radius + p.radius for p in pieces
+            )
         ]
         solids = [self.bench.take(solid_among(piece, pieces)) for piece in pieces]
-        return kernel.parts.machined(solids, [self.bench.take(cavity.make()) for cavity in cavities])
+        return kernel.parts.machined(
+            solids, [self.bench.take(cavity.make()) for cavity in cavities]
+        )
 
     @cached_property
     def parts(self) -> list[Part]:

@@ -118,7 +118,9 @@ class MovingLinks:
             if np.nanmax(reach) > RUNAWAY * np.nanmedian(reach):
                 present[reach > 2 * np.nanmedian(reach)] = np.nan
         track = np.column_stack([present, *map(np.nan_to_num, points)])
-        runs = [run for series in self.motion.branches for run in self.motion.stretches(track, series)]
+        runs = [
+            run for series in self.motion.branches for run in self.motion.stretches(track, series)
+        ]
         return [[rows[index] for index in run] for run in runs]
 
     def _size(self) -> float:
@@ -127,10 +129,15 @@ class MovingLinks:
         rows = [self.row]
         if regular:
             rows += [regular[int(part * len(regular))] for part in SIZED_AT]
-        spots = [array(self._state(row).point(name)) for row in rows for name in self.linkage.joints]
+        spots = [
+            array(self._state(row).point(name)) for row in rows for name in self.linkage.joints
+        ]
         for link in self.links[1:]:
             spots += [end for bar in self.bars(link) for end in bar]
-            spots += [array(self.state.joint_frame(link, name).origin) for name in self.linkage.links[link]]
+            spots += [
+                array(self.state.joint_frame(link, name).origin)
+                for name in self.linkage.links[link]
+            ]
         return float(np.ptp(spots, axis=0).max()) or self.linkage.size
 
     def _pairs(self, joints: list[Joint]) -> list[PlacedPair]:
@@ -139,10 +146,20 @@ class MovingLinks:
         for joint in joints:
             first, second = (self.state.joint_frame(link, joint.name) for link in joint.links[:2])
             at = array(self.state.point(joint.name))
-            pair = PlacedPair(joint.name, joint.kind, joint.links, at, array(first.z), array(second.z), joint.dimension)
+            pair = PlacedPair(
+                joint.name,
+                joint.kind,
+                joint.links,
+                at,
+                array(first.z),
+                array(second.z),
+                joint.dimension,
+            )
             for other in [other for other in pairs if self._one_pin(other, pair)]:
                 pairs.remove(other)
-                links = sorted(dict.fromkeys(other.links + pair.links), key=lambda link: link != FRAME)
+                links = sorted(
+                    dict.fromkeys(other.links + pair.links), key=lambda link: link != FRAME
+                )
                 pair = replace(other, links=tuple(links))
             pairs.append(pair)
         return pairs
@@ -154,7 +171,10 @@ class MovingLinks:
     def bars(self, link: str) -> list[Array]:
         """The segments of a link's outline, in the reference row."""
         pose = self.state.pose(link)
-        return [np.array([array(pose.to_world(end)) for end in bar]) for bar in outline.bars(self.linkage, link)]
+        return [
+            np.array([array(pose.to_world(end)) for end in bar])
+            for bar in outline.bars(self.linkage, link)
+        ]
 
     @cached_property
     def named_points(self) -> dict[str, tuple[str, Array]]:
@@ -167,7 +187,9 @@ class MovingLinks:
             return any(norm(point - other) <= SAME * self.size for other in others)
 
         found: dict[str, tuple[str, Array]] = {}
-        for name in dict.fromkeys([*filter(self.linkage.points.__contains__, outputs), *self.linkage.points]):
+        for name in dict.fromkeys(
+            [*filter(self.linkage.points.__contains__, outputs), *self.linkage.points]
+        ):
             link, at = self.linkage.points[name], array(self.state.point(name))
             joint = self.linkage.joints.get(name)
             if joint and not joint.record.follows_second:
@@ -187,14 +209,23 @@ class MovingLinks:
         matrices = np.tile(np.eye(4), (*columns.shape[:2], 1, 1))
         matrices[:, :, :3] = np.swapaxes(columns, 2, 3)
         moves = matrices[1:] @ np.linalg.inv(matrices[0])
-        return {link: self._least_spun(link, moves[:, self.linkage.link_numbers[link]]) for link in self.links}
+        return {
+            link: self._least_spun(link, moves[:, self.linkage.link_numbers[link]])
+            for link in self.links
+        }
 
     def _least_spun(self, link: str, moves: Array) -> Array:
         """The solvers leave a link's idle spin arbitrary. Make it the least, so that it is smooth."""
-        if link == FRAME or self.linkage.space != Space.SPATIAL or self.linkage.outlines is not None:
+        if (
+            link == FRAME
+            or self.linkage.space != Space.SPATIAL
+            or self.linkage.outlines is not None
+        ):
             return moves
         owner = turns_as(self.linkage, link)
-        spins = [(spin, shift) for spin, shift in idle_twists(self.linkage, owner) if spin.length > SAME]
+        spins = [
+            (spin, shift) for spin, shift in idle_twists(self.linkage, owner) if spin.length > SAME
+        ]
         if len(spins) != 1:
             return moves
         ((spin, shift),) = spins

@@ -110,7 +110,9 @@ def disc(centre: Array, up: Array, radius: float, thickness: float) -> Piece:
     y, strip = np.cross(up, x), 2 * radius / 16
     offsets = np.arange(-radius + strip / 2, radius, strip)
     reaches = np.sqrt(radius**2 - (np.abs(offsets) - strip / 2) ** 2)
-    chords = np.stack([centre + np.outer(offsets, x) + side * np.outer(reaches, y) for side in (-1, 1)], axis=1)
+    chords = np.stack(
+        [centre + np.outer(offsets, x) + side * np.outer(reaches, y) for side in (-1, 1)], axis=1
+    )
     solid = rod(centre - up * thickness / 2, centre + up * thickness / 2, radius)
     return replace(solid, spine=chords, radius=math.hypot(strip, thickness) / 2)
 
@@ -151,7 +153,9 @@ def beam(start: Array, end: Array, up: Array, width: float, height: float) -> Pi
     def make() -> Body:
         frame = axes(start, up, end - start)
         corner = frame.origin - frame.y * (width / 2) - frame.z * (height / 2)
-        return kernel.solids.box(frame.at(corner), as_vector(np.array([norm(end - start), width, height])))
+        return kernel.solids.box(
+            frame.at(corner), as_vector(np.array([norm(end - start), width, height]))
+        )
 
     return Piece(make, np.array([[start, end]]), math.hypot(width, height) / 2)
 
@@ -160,7 +164,9 @@ def stadium(start: Array, end: Array, up: Array, radius: float, height: float) -
     """A flat bar with round ends."""
 
     def make() -> Body:
-        return kernel.parts.stadium(axes(start - up * height / 2, up, end - start), norm(end - start), radius, height)
+        return kernel.parts.stadium(
+            axes(start - up * height / 2, up, end - start), norm(end - start), radius, height
+        )
 
     return Piece(make, np.array([[start, end]]), math.hypot(radius, height / 2))
 
@@ -168,7 +174,9 @@ def stadium(start: Array, end: Array, up: Array, radius: float, height: float) -
 def arc_points(centre: Array, start: Array, axis: Array, angle: float, step: float = 10) -> Array:
     """Points along the arc from `start` about an axis, no more than `step` degrees apart."""
     turns = np.radians(np.linspace(0, angle, 2 + int(angle / step)))[:, None]
-    return np.asarray(centre + (start - centre) * np.cos(turns) + np.cross(axis, start - centre) * np.sin(turns))
+    return np.asarray(
+        centre + (start - centre) * np.cos(turns) + np.cross(axis, start - centre) * np.sin(turns)
+    )
 
 
 def bow(centre: Array, start: Array, end: Array, width: float, height: float) -> Piece:
@@ -184,4 +192,6 @@ def bow(centre: Array, start: Array, end: Array, width: float, height: float) ->
         return kernel.parts.bent(outline, as_vector(centre), as_vector(axis), angle)
 
     sag = 0.004 * norm(start - centre)
-    return Piece(make, segments(arc_points(centre, start, axis, angle)), math.hypot(width, height) / 2 + sag)
+    return Piece(
+        make, segments(arc_points(centre, start, axis, angle)), math.hypot(width, height) / 2 + sag
+    )

@@ -49,7 +49,14 @@ class Skeleton:
         left = sorted({*wanted, *(end for bar in self.bars for end in bar)})
         reached = left[:1]
         while left := [index for index in left if index not in reached]:
-            if not (grown := [other for index in reached for other in self.neighbours(index) if other in left]):
-                a, b = min(product(reached, left), key=lambda ends: norm(np.subtract(*(self.nodes[k] for k in ends))))
+            if not (
+                grown := [
+                    other for index in reached for other in self.neighbours(index) if other in left
+                ]
+            ):
+                a, b = min(
+                    product(reached, left),
+                    key=lambda ends: norm(np.subtract(*(self.nodes[k] for k in ends))),
+                )
                 self.join(a, b)
             reached += grown

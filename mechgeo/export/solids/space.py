@@ -63,7 +63,10 @@ def distances(first: Array, second: Array) -> Array:
     A set has the shape (positions, segments, 2, 3), or without the positions if it does not move. A segment may be
     a point.
     """
-    sets = (np.ascontiguousarray(each if each.ndim == 4 else each.reshape(1, -1, 2, 3)) for each in (first, second))
+    sets = (
+        np.ascontiguousarray(each if each.ndim == 4 else each.reshape(1, -1, 2, 3))
+        for each in (first, second)
+    )
     return _table(*sets)
 
 
@@ -74,4 +77,8 @@ def distance(point: Array, to: Array) -> float:
 
 def segments(points: Array) -> Array:
     """The segments of a polyline. A lone point is one segment."""
-    return np.stack([points[:-1], points[1:]], axis=1) if len(points) > 1 else np.stack([points, points], axis=1)
+    return (
+        np.stack([points[:-1], points[1:]], axis=1)
+        if len(points) > 1
+        else np.stack([points, points], axis=1)
+    )

@@ -68,7 +68,9 @@ def _core(segment: Array, piece: Piece) -> Array:
     """A hub has flat ends, and a bar may pass close by them."""
     if len(piece.spine) > 1 or piece.mates:
         return segment
-    step = (segment[1] - segment[0]) * min(0.5, 0.8 * piece.radius / (norm(segment[1] - segment[0]) or 1))
+    step = (segment[1] - segment[0]) * min(
+        0.5, 0.8 * piece.radius / (norm(segment[1] - segment[0]) or 1)
+    )
     return np.array([segment[0] + step, segment[1] - step])
 
 
@@ -91,9 +93,17 @@ class Layout:
         level = COMPASS[COMPASS[:, 2] == 0]
         self._asides = [
             np.zeros(3),
-            *(far * each for far in (2.5 * sizes.width, 0.3 * rig.size, 0.6 * rig.size) for each in level),
+            *(
+                far * each
+                for far in (2.5 * sizes.width, 0.3 * rig.size, 0.6 * rig.size)
+                for each in level
+            ),
         ]
-        nodes = (moved(self._moves[k], np.array(each.nodes)) for k, each in self.skeletons.items() if each.nodes)
+        nodes = (
+            moved(self._moves[k], np.array(each.nodes))
+            for k, each in self.skeletons.items()
+            if each.nodes
+        )
         self._floor = min(float(each[..., 2].min()) for each in nodes) - 6 * sizes.width
         self._options = {link: dict(self._link_options(link)) for link in rig.links}
         # Most trials change one link, so what is known of the others is kept.
@@ -109,7 +119,9 @@ class Layout:
     def _plan(self, link: str) -> None:
         """A node for each of the link's pairs, and bars between them: those drawn, and what more it takes."""
         skeleton, seated = Skeleton(0.3 * self.sizes.width), dict[int, PlacedPair]()
-        for pair in sorted((p for p in self.rig.pairs if link in p.links), key=lambda p: self._guides(link, p)):
+        for pair in sorted(
+            (p for p in self.rig.pairs if link in p.links), key=lambda p: self._guides(link, p)
+        ):
             seated[skeleton.node(pair.at, apart_from=list(seated))] = pair
         skeleton.draw(self.rig.bars(link))
         traced = [at for owner, at in self.rig.named_points.values() if owner == link]
@@ -130,7 +142,9 @@ class Layout:
             return norm(np.cross(offset, pair.axis)) < near
         if pair.record.first_alone.slides == "xy" and not named:
             return abs(float(offset @ pair.axis)) < near
-        return bool(np.linalg.norm(self.rig.track(pair.at, pair.links[1], link) - node, axis=1).min() < near)
+        return bool(
+            np.linalg.norm(self.rig.track(pair.at, pair.links[1], link) - node, axis=1).min() < near
+        )
 
     @staticmethod
     def _guides(link: str, pair: PlacedPair) -> bool:
@@ -140,7 +154,9 @@ class Layout:
         found = {FRAME: [pair.at - self.rig.size * UP]}
         for link, skeleton in self.skeletons.items():
             nodes = [index for index, each in self.seated[link].items() if each is pair]
-            found[link] = [skeleton.nodes[other] for index in nodes for other in skeleton.neighbours(index)]
+            found[link] = [
+                skeleton.nodes[other] for index in nodes for other in skeleton.neighbours(index)
+            ]
         return found
 
     def _link_options(self, link: str) -> Iterator[tuple[Hashable, int]]:
@@ -148,15 +164,28 @@ class Layout:
         for pair in (pair for pair in self.rig.pairs if link in pair.links):
             yield pair, len(self.fittings[pair])
             if link == FRAME:
-                yield from ((Post(pair, end), len(self._asides)) for end in range(1 + self._guides(FRAME, pair)))
+                yield from (
+                    (Post(pair, end), len(self._asides))
+                    for end in range(1 + self._guides(FRAME, pair))
+                )
         if skeleton := self.skeletons.get(link):
-            bars = sorted(skeleton.bars, key=lambda bar: -norm(skeleton.nodes[bar[0]] - skeleton.nodes[bar[1]]))
-            yield from ((Bar(link, bar), len(CRANKS) if k < MOST_CRANKED else 1) for k, bar in enumerate(bars))
+            bars = sorted(
+                skeleton.bars,
+                key=lambda bar: -norm(skeleton.nodes[bar[0]] - skeleton.nodes[bar[1]]),
+            )
+            yield from (
+                (Bar(link, bar), len(CRANKS) if k < MOST_CRANKED else 1)
+                for k, bar in enumerate(bars)
+            )
 
     def _choose(self) -> Choice:
         """Bars are cranked only when the rest has been tried, and hinges are shifted only if that is not enough."""
-        counts = {key: count for options in self._options.values() for key, count in options.items()}
-        usual = counts | {pair: sum(not each.shifted for each in found) for pair, found in self.fittings.items()}
+        counts = {
+            key: count for options in self._options.values() for key, count in options.items()
+        }
+        usual = counts | {
+            pair: sum(not each.shifted for each in found) for pair, found in self.fittings.items()
+        }
         straight = {key: count for key, count in usual.items() if not isinstance(key, Bar)}
         choice = self._shaken(self._improved(dict.fromkeys(counts, 0), straight), usual)
         return self._shaken(choice, counts) if self._clashes(choice) else choice
@@ -166,8 +195,16 @@ class Layout:
         for _ in range(SHAKES):
             if not (clashes := self._clashes(best)):
                 break
-            theirs = {key: counts[key] for link in clashes[dice.integers(len(clashes))] for key in self._options[link]}
-            thrown = {key: int(dice.integers(count)) for key, count in theirs.items() if dice.random() < 0.6}
+            theirs = {
+                key: counts[key]
+                for link in clashes[dice.integers(len(clashes))]
+                for key in self._options[link]
+            }
+            thrown = {
+                key: int(dice.integers(count))
+                for key, count in theirs.items()
+                if dice.random() < 0.6
+            }
             best = min(best, self._improved(best | thrown, theirs), key=self._cost)
         return self._improved(best, counts)
 
@@ -176,14 +213,21 @@ class Layout:
         least, before = self._cost(choice), np.inf
         while least < before - 1:
             before = least
-            for key, option in ((key, option) for key, count in counts.items() for option in range(count)):
-                if (cost := self._cost(trial := {**choice, key: option}, to_beat=least)) < least - 1e-6:
+            for key, option in (
+                (key, option) for key, count in counts.items() for option in range(count)
+            ):
+                if (
+                    cost := self._cost(trial := {**choice, key: option}, to_beat=least)
+                ) < least - 1e-6:
                     least, choice = cost, trial
         return choice
 
     def _cost(self, choice: Choice, to_beat: float = np.inf) -> float:
         """It is left unfinished once it passes `to_beat`."""
-        cost = sum(each.cost + BINDING * each.binds for each in (self._fitting(p, choice) for p in self.rig.pairs))
+        cost = sum(
+            each.cost + BINDING * each.binds
+            for each in (self._fitting(p, choice) for p in self.rig.pairs)
+        )
         taken = self._taken(choice)
         for each in taken:
             cost += self._shape(*each)[0] if cost < to_beat else 0
@@ -193,31 +237,48 @@ class Layout:
 
     def _taken(self, choice: Choice) -> list[tuple[str, tuple[int, ...]]]:
         """Each link, with its share of a choice."""
-        return [(link, tuple(choice[key] for key in options)) for link, options in self._options.items()]
+        return [
+            (link, tuple(choice[key] for key in options)) for link, options in self._options.items()
+        ]
 
     def _clashes(self, choice: Choice) -> list[tuple[str, str]]:
-        return [(a[0], b[0]) for a, b in combinations(self._taken(choice), 2) if self._depth(a, b) >= GRAZING]
+        return [
+            (a[0], b[0])
+            for a, b in combinations(self._taken(choice), 2)
+            if self._depth(a, b) >= GRAZING
+        ]
 
     def _link_shape(self, link: str, options: tuple[int, ...]) -> tuple[float, Hull]:
         """The cost of a link's bars, and its hull."""
         choice, width = dict(zip(self._options[link], options, strict=True)), self.sizes.width
         seats, ways = self._seats(link, choice), self._wires(link, choice)
         capsules = [
-            (_core(segment, piece), piece.radius, self.rig.pairs.index(piece.pair) if piece.pair else -1)
+            (
+                _core(segment, piece),
+                piece.radius,
+                self.rig.pairs.index(piece.pair) if piece.pair else -1,
+            )
             for seat in seats
             for piece in seat.pieces
             for segment in piece.spine
         ]
-        hubs, legs = ([seat.anchor for seat in seats if seat.axis is not None], [e for w in ways for e in pairwise(w)])
+        hubs, legs = (
+            [seat.anchor for seat in seats if seat.axis is not None],
+            [e for w in ways for e in pairwise(w)],
+        )
         capsules += [(_exposed(*ends, hubs, width), BAR * width, -1) for ends in legs]
         spines, radii, pairs = (np.array([capsule[k] for capsule in capsules]) for k in range(3))
         cost = LENGTH * sum(norm(b - a) for a, b in legs) / width + BEND * (len(legs) - len(ways))
         return cost, Hull(spines.reshape(-1, 2, 3), radii, pairs)
 
-    def _links_depth(self, first: tuple[str, tuple[int, ...]], second: tuple[str, tuple[int, ...]]) -> float:
+    def _links_depth(
+        self, first: tuple[str, tuple[int, ...]], second: tuple[str, tuple[int, ...]]
+    ) -> float:
         """How deep two links get into each other, in widths. The pieces of one pair are made to fit."""
         a, b = self._shape(*first)[1], self._shape(*second)[1]
-        gaps = distances(moved(self._moves[first[0]], a.spines), moved(self._moves[second[0]], b.spines)).min(axis=0)
+        gaps = distances(
+            moved(self._moves[first[0]], a.spines), moved(self._moves[second[0]], b.spines)
+        ).min(axis=0)
         gaps = (gaps - a.radii[:, None] - b.radii)[(a.pairs[:, None] != b.pairs) | (b.pairs < 0)]
         return float(np.maximum(0, 0.2 - gaps / self.sizes.width).sum())
 
@@ -225,7 +286,9 @@ class Layout:
         return self.fittings[pair][choice[pair]]
 
     def _seats(self, link: str, choice: Choice) -> list[PairHalf]:
-        return [self._fitting(pair, choice).seats[link] for pair in self.rig.pairs if link in pair.links]
+        return [
+            self._fitting(pair, choice).seats[link] for pair in self.rig.pairs if link in pair.links
+        ]
 
     def _leaving(self, seat: PairHalf | None, start: Array, toward: Array) -> list[Array]:
         """The start of a bar. From a hub it leaves square to the axis, if it would otherwise lean on the next hub."""
@@ -241,16 +304,26 @@ class Layout:
         if link == FRAME:
             return list(self._posts(choice, self._floor))
         skeleton, found = self.skeletons[link], []
-        seats = {index: self._fitting(pair, choice).seats[link] for index, pair in self.seated[link].items()}
+        seats = {
+            index: self._fitting(pair, choice).seats[link]
+            for index, pair in self.seated[link].items()
+        }
         for bar in skeleton.bars:
             start, end = (seats[k].anchor if k in seats else skeleton.nodes[k] for k in bar)
             middle = []
             far, turn = CRANKS[choice[Bar(link, bar)]]
             if far:
                 along = unit(end - start + 1e-9 * self.sizes.width)
-                side = across(along, next((s.axis for k in bar if (s := seats.get(k)) and s.axis is not None), None))
-                aside = side * np.cos(np.radians(turn)) + np.cross(along, side) * np.sin(np.radians(turn))
-                middle = [start + (end - start) * k + aside * far * self.sizes.width for k in (0.2, 0.8)]
+                side = across(
+                    along,
+                    next((s.axis for k in bar if (s := seats.get(k)) and s.axis is not None), None),
+                )
+                aside = side * np.cos(np.radians(turn)) + np.cross(along, side) * np.sin(
+                    np.radians(turn)
+                )
+                middle = [
+                    start + (end - start) * k + aside * far * self.sizes.width for k in (0.2, 0.8)
+                ]
             first = self._leaving(seats.get(bar[0]), start, [*middle, end][0])
             last = self._leaving(seats.get(bar[1]), end, [start, *middle][-1])
             found.append([*first, *middle, *reversed(last)])
@@ -271,7 +344,9 @@ class Layout:
             if norm(corner - corners[-1]) > 0.1 * width:
                 corners.append(corner)
         for start, end in pairwise(corners):
-            yield pieces.rod(start, end, BAR * width * 0.97)  # thinner than a shank, which it may be in line with
+            yield pieces.rod(
+                start, end, BAR * width * 0.97
+            )  # thinner than a shank, which it may be in line with
         for corner in corners:
             if all(norm(corner - other) > 0.11 * width for other in covered):
                 covered.append(corner)
@@ -281,16 +356,24 @@ class Layout:
         blanks, width = {}, self.sizes.width
         for link in self.rig.links:
             seats = self._seats(link, self.choice)
-            blanks[link] = Blank([p for s in seats for p in s.pieces], [c for s in seats for c in s.cavities])
+            blanks[link] = Blank(
+                [p for s in seats for p in s.pieces], [c for s in seats for c in s.cavities]
+            )
             covered = [seat.anchor for seat in seats]
             for way in self._wires(link, self.choice) if link != FRAME else ():
                 blanks[link].pieces += self._bar(way, covered)
-        lows = [moved(self.rig.moves[k], p.spine)[..., 2].min() - p.radius for k in blanks for p in blanks[k].pieces]
+        lows = [
+            moved(self.rig.moves[k], p.spine)[..., 2].min() - p.radius
+            for k in blanks
+            for p in blanks[k].pieces
+        ]
         if posts := list(self._posts(self.choice, float(min(lows)) - 1.2 * width)):
             feet = np.array([post[-1] for post in posts])
             for post in posts:
                 blanks[FRAME].pieces += self._bar(post, [post[0], post[-1]])
             low, high = feet.min(axis=0) - 2 * width, feet.max(axis=0) + 2 * width
             ends = [np.array([x, (low[1] + high[1]) / 2, feet[0, 2]]) for x in (low[0], high[0])]
-            blanks[FRAME].pieces.append(pieces.beam(ends[0], ends[1], UP, high[1] - low[1], 0.7 * width))
+            blanks[FRAME].pieces.append(
+                pieces.beam(ends[0], ends[1], UP, high[1] - low[1], 0.7 * width)
+            )
         return blanks

@@ -91,15 +91,21 @@ class Stack:
         self.pillar = self._pillar(outlines) if liberty else None
         for plate in self._frame_plates():
             plates.append(plate)
-            if plate.extra or self.pillar is not None:  # or else it lies in the base, under all that moves
+            if (
+                plate.extra or self.pillar is not None
+            ):  # or else it lies in the base, under all that moves
                 outlines[plate] = self._outline(plate)
-        self.columns += [Column(p.at, [plate for plate in plates if p in plate.pairs], p) for p in view.pairs]
+        self.columns += [
+            Column(p.at, [plate for plate in plates if p in plate.pairs], p) for p in view.pairs
+        ]
         self.layers: dict[Plate, int] = {}
         """Of each plate that is kept."""
         self.faults = view.faults()
         self._arrange(plates, outlines, given)
 
-    def _arrange(self, plates: list[Plate], outlines: Mapping[Plate, Outline], given: Mapping[str, int]) -> None:
+    def _arrange(
+        self, plates: list[Plate], outlines: Mapping[Plate, Outline], given: Mapping[str, int]
+    ) -> None:
         most, links = len(plates) + max(given.values(), default=0), self.rig.links
 
         def table(rows: Iterable[Sequence[Plate]]) -> Flags:
@@ -110,12 +116,27 @@ class Stack:
                 return BASE, BASE if self.pillar is None else most
             return given.get(plate.link, 1), given.get(plate.link, most)
 
-        needs = [need for link in links for need in _needs([plate for plate in plates if plate.link == link])]
-        needs += [[p for p in plates if p.link == pair.links[0] and pair in p.pairs] for pair in self.view.slots]
-        overlaps = [[*map(plates.index, two)] for two in combinations(outlines, 2) if self._overlap(*two, outlines)]
+        needs = [
+            need
+            for link in links
+            for need in _needs([plate for plate in plates if plate.link == link])
+        ]
+        needs += [
+            [p for p in plates if p.link == pair.links[0] and pair in p.pairs]
+            for pair in self.view.slots
+        ]
+        overlaps = [
+            [*map(plates.index, two)]
+            for two in combinations(outlines, 2)
+            if self._overlap(*two, outlines)
+        ]
         crossing = []
         for column in self.columns:
-            over = [plate for plate, outline in outlines.items() if self._crosses(plate, outline, column)]
+            over = [
+                plate
+                for plate, outline in outlines.items()
+                if self._crosses(plate, outline, column)
+            ]
             own = () if column.pair in self.view.slots else {plate.link for plate in column.plates}
             column.touched_by = [plate for plate in over if plate.link in own]
             crossing.append([plate for plate in over if plate.link not in own])
@@ -131,10 +152,14 @@ class Stack:
                 on_pin=table(column.plates for column in self.columns),
                 over_pin=table(crossing),
                 touching_pin=table(column.touched_by for column in self.columns),
-                carriers=np.array([links.index(link) if (link := self.keyed(c)) else NOBODY for c in self.columns]),
+                carriers=np.array(
+                    [links.index(link) if (link := self.keyed(c)) else NOBODY for c in self.columns]
+                ),
             )
         )
-        self.layers = {plate: int(k) for plate, k in zip(plates, found.layers, strict=True) if k != LEFT_OUT}
+        self.layers = {
+            plate: int(k) for plate, k in zip(plates, found.layers, strict=True) if k != LEFT_OUT
+        }
         self.faults += [f"{plates[a].link} passes over {plates[b].link}" for a, b in found.clashing]
         for pin, plate in np.argwhere(found.struck):
             column = self.columns[pin]
@@ -143,14 +168,18 @@ class Stack:
 
     def members(self, column: Column) -> list[tuple[int, str]]:
         """The layers on a column, from the lowest, each with its link."""
-        return sorted({(self.layers[plate], plate.link) for plate in column.plates if plate in self.layers})
+        return sorted(
+            {(self.layers[plate], plate.link) for plate in column.plates if plate in self.layers}
+        )
 
     def carrier(self, column: Column) -> str:
         """The link that carries a column: one that must, or else the frame, or else the lowest."""
         layers, links = zip(*self.members(column), strict=True)
         between = range(max(1, layers[0]), layers[-1] + 1)
         touching = {plate.link for plate in column.touched_by if self.layers.get(plate) in between}
-        return self.keyed(column) or min(links, key=lambda k: (-links.count(k), k not in touching, k != FRAME))
+        return self.keyed(column) or min(
+            links, key=lambda k: (-links.count(k), k not in touching, k != FRAME)
+        )
 
     def guides(self, link: str, pair: PlacedPair) -> bool:
         return pair in self.view.slots and pair.links[0] == link
@@ -159,26 +188,48 @@ class Stack:
         """The link that must carry a column: a slider, since a bore in it would cut away its key."""
         if column.pair in self.view.slots and column.pair:
             return column.pair.links[1]
-        sliders = (pair.links[1] for pair in self.view.slots if norm(pair.at - column.at) < 2 * self.sizes.boss)
-        return next((link for link in sliders if any(plate.link == link for plate in column.plates)), None)
+        sliders = (
+            pair.links[1]
+            for pair in self.view.slots
+            if norm(pair.at - column.at) < 2 * self.sizes.boss
+        )
+        return next(
+            (link for link in sliders if any(plate.link == link for plate in column.plates)), None
+        )
 
     def _plates(self, link: str) -> list[Plate]:
-        whole, pairs = (self.view.skeletons[link], [pair for pair in self.view.pairs if link in pair.links])
+        whole, pairs = (
+            self.view.skeletons[link],
+            [pair for pair in self.view.pairs if link in pair.links],
+        )
         slots, reach = self.view.slots_of(link), 1.01 * self.sizes.boss
-        railed = [bar for bar in whole.bars if any(distance(whole.nodes[end], slots) < reach for end in bar)]
+        railed = [
+            bar
+            for bar in whole.bars
+            if any(distance(whole.nodes[end], slots) < reach for end in bar)
+        ]
         groups = [railed] * bool(len(slots)) + [[bar] for bar in whole.bars if bar not in railed]
         slider = any(pair.links[1] == link for pair in self.view.slots)
-        if self.liberty < Liberty.CRANKED or len(groups) < 2 or len(whole.nodes) > MOST_NODES or slider:
+        if (
+            self.liberty < Liberty.CRANKED
+            or len(groups) < 2
+            or len(whole.nodes) > MOST_NODES
+            or slider
+        ):
             return [Plate(link, whole, pairs)]
         seats = {pair: whole.node(pair.at) for pair in pairs if pair not in self.view.slots}
 
         def plate(bars: list[tuple[int, int]], extra: bool = False) -> Plate:
             ends = frozenset(end for bar in bars for end in bar)
-            held = [pair for pair in pairs if (seats[pair] in ends if pair in seats else bars is railed)]
+            held = [
+                pair for pair in pairs if (seats[pair] in ends if pair in seats else bars is railed)
+            ]
             return Plate(link, replace(whole, bars=bars), held, ends, extra)
 
         plates = [plate(bars) for bars in groups]
-        for a, b in combinations(sorted({*seats.values()}), 2) if self.liberty == Liberty.REJOINED else ():
+        for a, b in (
+            combinations(sorted({*seats.values()}), 2) if self.liberty == Liberty.REJOINED else ()
+        ):
             way = self.view.ground.line(whole.nodes[a], whole.nodes[b])
             if b not in whole.neighbours(a) and (distances(way, slots) > reach).all():
                 plates.append(plate([(a, b)], extra=True))
@@ -194,10 +245,19 @@ class Stack:
         pillar = [] if self.pillar is None else [self.pillar]
 
         def seat(pair: PlacedPair, toward: list[Array]) -> Array:
-            return self.view.slot_end(self.view.slots[pair], toward) if self.guides(FRAME, pair) else pair.at
+            return (
+                self.view.slot_end(self.view.slots[pair], toward)
+                if self.guides(FRAME, pair)
+                else pair.at
+            )
 
         for index, pair in enumerate(pairs):
-            yield Plate(FRAME, self.view.skeleton([seat(pair, pillar), *pillar]), [pair], frozenset((index, "base")))
+            yield Plate(
+                FRAME,
+                self.view.skeleton([seat(pair, pillar), *pillar]),
+                [pair],
+                frozenset((index, "base")),
+            )
         if self.liberty == Liberty.REJOINED and len(pairs) < MOST_NODES:
             for (i, a), (j, b) in combinations(enumerate(pairs), 2):
                 web = self.view.skeleton([seat(a, [b.at]), seat(b, [a.at])])
@@ -212,7 +272,9 @@ class Stack:
                 found.append((self.view.slots[pair], boss + KNEE * self.sizes.width))
             else:
                 found.append((np.array([pair.at, pair.at]), boss))
-        return np.array([segment for segment, _ in found]).reshape(-1, 2, 3), np.array([radius for _, radius in found])
+        return np.array([segment for segment, _ in found]).reshape(-1, 2, 3), np.array(
+            [radius for _, radius in found]
+        )
 
     def _paths(self, points: Array, link: str, on: str) -> Array:
         """The segments that points of a link trace on another: (positions, points, 2, 3)."""
@@ -227,12 +289,16 @@ class Stack:
     def _overlap(self, a: Plate, b: Plate, outlines: Mapping[Plate, Outline]) -> bool:
         if a.link == b.link or any(pair in b.pairs for pair in a.pairs):
             return a.link != b.link
-        if self._strikes(self.rig.track(outlines[a][0], a.link, b.link), outlines[a][1], outlines[b]):
+        if self._strikes(
+            self.rig.track(outlines[a][0], a.link, b.link), outlines[a][1], outlines[b]
+        ):
             return True
         # Between positions, two bars can only come to cross by the end of one passing over the other.
         return any(
             self._strikes(
-                self._paths(outlines[p][0].reshape(-1, 3), p.link, q.link), outlines[p][1].repeat(2), outlines[q]
+                self._paths(outlines[p][0].reshape(-1, 3), p.link, q.link),
+                outlines[p][1].repeat(2),
+                outlines[q],
             )
             for p, q in ((a, b), (b, a))
         )
@@ -243,17 +309,27 @@ class Stack:
             return False
         path = self._paths(column.at[None], self.keyed(column) or column.plates[0].link, plate.link)
         return self._strikes(
-            path, np.array([math.hypot(KEY * width, self.sizes.pin) if slides else KNEE * width]), outline
+            path,
+            np.array([math.hypot(KEY * width, self.sizes.pin) if slides else KNEE * width]),
+            outline,
         )
 
     def _pillar(self, outlines: Mapping[Plate, Outline]) -> Array | None:
         """Of the places over which nothing passes, the nearest to the frame's pairs."""
         swept = [self.view.slots_of(FRAME)]
         for plate, (bars, _) in outlines.items():
-            swept += [moved(self.rig.moves[plate.link], bars), self._paths(bars.reshape(-1, 3), plate.link, FRAME)]
-        every, room = (np.concatenate([each.reshape(-1, 2, 3) for each in swept]), 3.2 * self.sizes.boss)
+            swept += [
+                moved(self.rig.moves[plate.link], bars),
+                self._paths(bars.reshape(-1, 3), plate.link, FRAME),
+            ]
+        every, room = (
+            np.concatenate([each.reshape(-1, 2, 3) for each in swept]),
+            3.2 * self.sizes.boss,
+        )
         places = self.view.ground.grid(every.reshape(-1, 3), 1.1 * room)
         for chunk in np.array_split(every, 1 + len(every) // 200):
-            places = places[distances(np.stack([places, places], axis=1), chunk)[0].min(axis=1) > room]
+            places = places[
+                distances(np.stack([places, places], axis=1), chunk)[0].min(axis=1) > room
+            ]
         seats = [pair.at for pair in self.view.pairs if FRAME in pair.links]
         return min(places, key=lambda at: sum(norm(at - seat) for seat in seats), default=None)

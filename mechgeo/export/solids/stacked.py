@@ -24,8 +24,17 @@ def blanks(stack: Stack) -> dict[str, Blank]:
 
 class _Shop:
     def __init__(self, stack: Stack) -> None:
-        self.stack, self.view, self.sizes, self.ground = (stack, stack.view, stack.sizes, stack.view.ground)
-        self.pitch = THICKNESS * self.sizes.width + self.sizes.gap + self.ground.sag(self.sizes.boss, -self.sizes.width)
+        self.stack, self.view, self.sizes, self.ground = (
+            stack,
+            stack.view,
+            stack.sizes,
+            stack.view.ground,
+        )
+        self.pitch = (
+            THICKNESS * self.sizes.width
+            + self.sizes.gap
+            + self.ground.sag(self.sizes.boss, -self.sizes.width)
+        )
         self.blanks = {link: Blank() for link in stack.rig.links}
         base = [plate for plate, layer in stack.layers.items() if layer == 0]
         arms = [layer for plate, layer in stack.layers.items() if plate.grounded and layer]
@@ -72,10 +81,15 @@ class _Shop:
         start, end = ends + up * (bottom + top) / 2
         return pieces.stadium(start, end, up, radius, top - bottom).between(HEIGHT, bottom, top)
 
-    def _plate(self, plate: Plate, layer: int, pillar: list[Array], discs: list[Array]) -> Iterator[Piece]:
+    def _plate(
+        self, plate: Plate, layer: int, pillar: list[Array], discs: list[Array]
+    ) -> Iterator[Piece]:
         """`discs` has the corners that the link already has in this layer."""
         skeleton, (bottom, top) = plate.skeleton, self._heights(layer, layer)
-        bosses = [*(pair.at for pair in plate.pairs if not self.stack.guides(plate.link, pair)), *pillar]
+        bosses = [
+            *(pair.at for pair in plate.pairs if not self.stack.guides(plate.link, pair)),
+            *pillar,
+        ]
         for pair in plate.pairs:
             if self.stack.guides(plate.link, pair):
                 yield self._slab(self.view.slots[pair], self.sizes.boss, bottom, top)
@@ -84,9 +98,13 @@ class _Shop:
             yield self.ground.bar(start, end, self._middle(layer), self.sizes.width, top - bottom)
         for index, node in enumerate(skeleton.nodes):
             boss = any(norm(node - at) <= skeleton.near for at in bosses)
-            if (boss or skeleton.neighbours(index)) and all(norm(node - at) > skeleton.near for at in discs):
+            if (boss or skeleton.neighbours(index)) and all(
+                norm(node - at) > skeleton.near for at in discs
+            ):
                 discs.append(node)
-                yield self._column(node, self.sizes.boss if boss else KNEE * self.sizes.width, bottom, top)
+                yield self._column(
+                    node, self.sizes.boss if boss else KNEE * self.sizes.width, bottom, top
+                )
 
     def _fit(self, column: Column) -> None:
         """Give one of the links the pin or the key, and the others a bore or a slot."""
@@ -99,22 +117,35 @@ class _Shop:
         def reach(lower: int, upper: int, into: int = 0) -> tuple[float, float]:
             """From the middle of the owner's plates, and to the far side of another's, or `into` -1, to before it."""
             bottom, top = self._heights(lower - into, upper + into)
-            return self._middle(lower) if lower in mine else bottom, self._middle(upper) if upper in mine else top
+            return self._middle(lower) if lower in mine else bottom, self._middle(
+                upper
+            ) if upper in mine else top
 
         if pair and pair.kind == "P":
             (bottom, top), up, slot = reach(low, high), self.ground.up(at), self.view.slots[pair]
-            centre, along = (at + up * (bottom + top) / 2, unit(slot[1] - slot[0]) * KEY * sizes.width)
+            centre, along = (
+                at + up * (bottom + top) / 2,
+                unit(slot[1] - slot[0]) * KEY * sizes.width,
+            )
             key = pieces.beam(centre - along, centre + along, up, 2 * sizes.pin, top - bottom)
             own.append(key.between(HEIGHT, bottom, top).of(pair, mates=True))
         else:
             if pair:
                 own.append(self._column(at, sizes.pin, *reach(low, high)).of(pair, mates=True))
             for (lower, _), (upper, _) in pairwise(members):
-                if mine & {lower, upper} and (upper - lower > 1 or (lower < upper and mine >= {lower, upper})):
-                    own.append(self._column(at, SHOULDER * sizes.width, *reach(lower, upper, into=-1)))
+                if mine & {lower, upper} and (
+                    upper - lower > 1 or (lower < upper and mine >= {lower, upper})
+                ):
+                    own.append(
+                        self._column(at, SHOULDER * sizes.width, *reach(lower, upper, into=-1))
+                    )
         if pair:
             room, heights = sizes.pin + sizes.fit, self._heights(low, high, sizes.fit)
             slides = pair in self.view.slots
-            cavity = self._slab(self.view.slots[pair], room, *heights) if slides else self._column(at, room, *heights)
+            cavity = (
+                self._slab(self.view.slots[pair], room, *heights)
+                if slides
+                else self._column(at, room, *heights)
+            )
             for link in dict.fromkeys(link for link in links if link != owner):
                 self.blanks[link].cavities.append(cavity.of(pair))

@@ -29,25 +29,38 @@ class TopView:
         self.pairs = [pair for pair in given if pair.kind != "P"]
         self.slots = {pair: self._slot(pair) for pair in self.pairs if pair.kind != "R"}
         """The ends of the slot in the first link of each sliding pair."""
-        for pair in sorted((pair for pair in given if pair.kind == "P"), key=lambda pair: FRAME in pair.links):
+        for pair in sorted(
+            (pair for pair in given if pair.kind == "P"), key=lambda pair: FRAME in pair.links
+        ):
             best = min(self._guides(pair), key=self._awkwardness)
             self.pairs.append(best)
             self.slots[best] = self._slot(best)
         self.skeletons = {link: self._skeleton(link) for link in rig.links[1:]}
 
     def _seated(self, pair: PlacedPair) -> list[PlacedPair]:
-        if isinstance(self.ground, SphereGround) and norm(pair.at - self.ground.centre) < 1e-3 * self.ground.radius:
+        if (
+            isinstance(self.ground, SphereGround)
+            and norm(pair.at - self.ground.centre) < 1e-3 * self.ground.radius
+        ):
             pair = replace(pair, at=self.ground.centre + pair.axis)
         pair = replace(pair, at=self.ground.onto(pair.at))
-        return [pair] if pair.kind == "R" else [replace(pair, links=(pair.links[0], each)) for each in pair.links[1:]]
+        return (
+            [pair]
+            if pair.kind == "R"
+            else [replace(pair, links=(pair.links[0], each)) for each in pair.links[1:]]
+        )
 
     def _slot(self, pair: PlacedPair) -> Array:
         track = self.rig.track(pair.at, pair.links[1], pair.links[0]) - pair.at
         farthest = track[np.linalg.norm(track, axis=1).argmax()]
-        along = across(self.ground.up(pair.at), farthest if norm(farthest) > self.sizes.fit else pair.axis)
+        along = across(
+            self.ground.up(pair.at), farthest if norm(farthest) > self.sizes.fit else pair.axis
+        )
         slides = track @ along
         if np.abs(track - np.outer(slides, along)).max() > self.sizes.fit / 10:
-            raise NothingToShow(f"the slot of the joint {pair.name!r} is curved; only a straight one can be modelled")
+            raise NothingToShow(
+                f"the slot of the joint {pair.name!r} is curved; only a straight one can be modelled"
+            )
         beyond = (0.1 + KEY * (pair.kind == "P")) * self.sizes.width
         return np.asarray(pair.at + np.outer([slides.min() - beyond, slides.max() + beyond], along))
 
@@ -55,10 +68,14 @@ class TopView:
         """A prismatic pair fixes only a direction: its key can be anywhere, and on either link."""
         side, step = np.cross(self.ground.up(pair.at), pair.axis), 2.4 * self.sizes.boss
         for links in (pair.links, pair.links[::-1])[: 1 if FRAME in pair.links else 2]:
-            feet = [pair.at + pair.axis * ((pin - pair.at) @ pair.axis) for pin in self.pins(links[1])]
+            feet = [
+                pair.at + pair.axis * ((pin - pair.at) @ pair.axis) for pin in self.pins(links[1])
+            ]
             travel = float(np.ptp(self.rig.track(pair.at, links[1], links[0]) @ pair.axis))
             alongs = (0, step, -step, *(travel + step, -travel - step) * (FRAME in links))
-            for at, along, aside in product([*feet, pair.at], alongs, (0, step, -step, 2 * step, -2 * step)):
+            for at, along, aside in product(
+                [*feet, pair.at], alongs, (0, step, -step, 2 * step, -2 * step)
+            ):
                 yield replace(pair, links=links, at=at + along * pair.axis + aside * side)
 
     def _awkwardness(self, pair: PlacedPair) -> tuple[int, float]:
@@ -69,8 +86,15 @@ class TopView:
         clashes += int((distances(slot, self.slots_of(guide)) < room).sum()) + (
             distance(pair.at, self.slots_of(slider)) < room
         )
-        reach = min([*(norm(pin - pair.at) for pin in self.pins(slider)), distance(pair.at, self.slots_of(slider))])
-        aside = min((norm(np.cross(pin - pair.at, pair.axis)) for pin in self.pins(guide)), default=0.0)
+        reach = min(
+            [
+                *(norm(pin - pair.at) for pin in self.pins(slider)),
+                distance(pair.at, self.slots_of(slider)),
+            ]
+        )
+        aside = min(
+            (norm(np.cross(pin - pair.at, pair.axis)) for pin in self.pins(guide)), default=0.0
+        )
         bars = (min(reach, self.rig.size) + aside / 2) / self.sizes.width
         busy = sum(slider in each.links for each in self.rig.pairs) + len(self._traced(slider))
         crossed = guide == FRAME and self._under_a_crank(slot)
@@ -104,15 +128,23 @@ class TopView:
         """The link's named points, but for those of the joints."""
         joints = {pair.name for pair in self.rig.pairs}
         points = self.rig.named_points.items()
-        return [self.ground.onto(at) for name, (owner, at) in points if owner == link and name not in joints]
+        return [
+            self.ground.onto(at)
+            for name, (owner, at) in points
+            if owner == link and name not in joints
+        ]
 
     def slots_of(self, link: str) -> Array:
-        return np.array([ends for pair, ends in self.slots.items() if pair.links[0] == link]).reshape(-1, 2, 3)
+        return np.array(
+            [ends for pair, ends in self.slots.items() if pair.links[0] == link]
+        ).reshape(-1, 2, 3)
 
     def slot_end(self, slot: Array, near: Sequence[Array]) -> Array:
         """Where a bar can join a slot: just beyond the end that is nearer to some points."""
         ends = slot + np.outer([-1, 1], unit(slot[1] - slot[0])) * self.sizes.boss
-        return np.asarray(min(ends, key=lambda end: min((norm(end - point) for point in near), default=0)))
+        return np.asarray(
+            min(ends, key=lambda end: min((norm(end - point) for point in near), default=0))
+        )
 
     def _skeleton(self, link: str) -> Skeleton:
         pins, slots, boss = self.pins(link), self.slots_of(link), self.sizes.boss
@@ -122,26 +154,38 @@ class TopView:
             ends = [self.slot_end(slot, [seat]) for seat in seats] or [self.slot_end(slot, [])]
             seats += ends
         drawn = self.rig.bars(link)
-        if isinstance(self.ground, SphereGround):  # a spoke from the centre is no part of a link's shell
-            drawn = [bar for bar in drawn if min(map(norm, bar - self.ground.centre)) > 0.05 * self.ground.radius]
+        if isinstance(
+            self.ground, SphereGround
+        ):  # a spoke from the centre is no part of a link's shell
+            drawn = [
+                bar
+                for bar in drawn
+                if min(map(norm, bar - self.ground.centre)) > 0.05 * self.ground.radius
+            ]
         bars = [np.array([self.ground.onto(end) for end in bar]) for bar in drawn]
         if slides:
             # What is drawn along a guide stands for the slot, which would cut it through.
             bars = [
-                bar for bar in bars if all(distance(end, np.array([[s, s] for s in seats])) < boss / 9 for end in bar)
+                bar
+                for bar in bars
+                if all(distance(end, np.array([[s, s] for s in seats])) < boss / 9 for end in bar)
             ]
             bars = [bar for bar in bars if not (distances(bar, slots) < 0.9 * boss).any()]
         return self.skeleton(seats, bars, slots)
 
     def skeleton(
-        self, seats: Sequence[Array], bars: Sequence[Array] = (), slots: Sequence[Array] | Array = ()
+        self,
+        seats: Sequence[Array],
+        bars: Sequence[Array] = (),
+        slots: Sequence[Array] | Array = (),
     ) -> Skeleton:
         """These bars, and those that it takes to make one body of them, the seats and the slots."""
         skeleton = Skeleton(0.05 * self.sizes.width)
         nodes = [skeleton.node(seat) for seat in seats]
         skeleton.draw(bars)
         rails = [
-            [k for k in set(nodes) if distance(skeleton.nodes[k], slot) < 1.01 * self.sizes.boss] for slot in slots
+            [k for k in set(nodes) if distance(skeleton.nodes[k], slot) < 1.01 * self.sizes.boss]
+            for slot in slots
         ]
         through = [(rail[0], end) for rail in rails for end in rail[1:]]
         skeleton.bars += through

@@ -31,7 +31,9 @@ class RecordedMotion:
         linkage = recording.linkage
         for name in inputs:
             if name not in linkage.drives:
-                raise InputError(f"{name} is not seen to be the turn or the slide of a recorded joint")
+                raise InputError(
+                    f"{name} is not seen to be the turn or the slide of a recorded joint"
+                )
         for link, frames in linkage.links.items():
             if link != FRAME and not frames.keys() & linkage.joints.keys():
                 raise InputError(f"no joint is recorded for the link {link}")
@@ -39,7 +41,9 @@ class RecordedMotion:
             raise InputError(f'no joint is recorded for the fixed link, "{FRAME}"')
         for state in recording.states:
             if joint := open_joint(state):
-                raise InputError(f"the links do not move as the {linkage.joints[joint].kind} pair {joint} allows")
+                raise InputError(
+                    f"the links do not move as the {linkage.joints[joint].kind} pair {joint} allows"
+                )
         self.recording = recording
         self.motion = Motion(linkage)
 
@@ -62,9 +66,15 @@ class RecordedMotion:
         linkage = state.linkage
         inputs = {name: row.at[name] for name in linkage.inputs}
         for name, drive in linkage.drives.items():
-            if not JointReading(drive.joint, drive.motion, 1.0, 0.0).holds(state, drive.value({name: inputs[name]})):
+            if not JointReading(drive.joint, drive.motion, 1.0, 0.0).holds(
+                state, drive.value({name: inputs[name]})
+            ):
                 return
-        if row.analytic is None or open_joint(state) or self.motion.is_singular(inputs, state.poses):
+        if (
+            row.analytic is None
+            or open_joint(state)
+            or self.motion.is_singular(inputs, state.poses)
+        ):
             return
 
         positions = self.motion.at_poses(inputs, [state.poses])

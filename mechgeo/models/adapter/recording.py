@@ -72,17 +72,23 @@ class Recording:
         readings: The outputs that are the turn or the slide of a joint.
     """
 
-    def __init__(self, snapshots: Sequence[Snapshot], units: Mapping[str, str | None], name: str) -> None:
+    def __init__(
+        self, snapshots: Sequence[Snapshot], units: Mapping[str, str | None], name: str
+    ) -> None:
         drawings = [each.drawing for each in snapshots]
         reference = drawings[0]
         named = [link for joint in reference.joints for link in joint.links]
         named += [entity.name for entity in reference.entities if entity.kind == "link"]
         links = list(dict.fromkeys([FRAME, *named]))
         spots = [joint.frame.origin for drawing in drawings for joint in drawing.joints]
-        spots += [corner for link in links for curve in link_curves(reference, link) for corner in curve]
+        spots += [
+            corner for link in links for curve in link_curves(reference, link) for corner in curve
+        ]
 
         self._name = name
-        self._size = float(np.ptp([array(spot) for spot in spots], axis=0).max()) or 2 * reference.extent[1]
+        self._size = (
+            float(np.ptp([array(spot) for spot in spots], axis=0).max()) or 2 * reference.extent[1]
+        )
         self._tracker = LinkTracker(drawings, links, self._size, name)
         every = [self._tracker.moves(drawing) for drawing in drawings]
         self._moves = {link: np.array([moves[link] for moves in every]) for link in links}
@@ -107,7 +113,9 @@ class Recording:
     def _is_fixed_on(self, link: str, places: Sequence[Vector]) -> bool:
         """Whether a point, given in each snapshot, moves with a link."""
         track = np.array([array(place) for place in places])
-        return bool(np.abs(moved(self._moves[link], track[0]) - track).max() <= 10 * RIGID * self._size)
+        return bool(
+            np.abs(moved(self._moves[link], track[0]) - track).max() <= 10 * RIGID * self._size
+        )
 
     def _undriven(self, snapshots: Sequence[Snapshot]) -> Linkage:
         drawings = [each.drawing for each in snapshots]
@@ -136,23 +144,34 @@ class Recording:
         """A joint's frame on each of its links. The link that has the recorded axis comes first."""
         joint, kind = track[0], KINDS[track[0].kind]
         links = list(dict.fromkeys(joint.links))
-        loose = [link for link in links if not self._is_fixed_on(link, [each.frame.origin for each in track])]
+        loose = [
+            link
+            for link in links
+            if not self._is_fixed_on(link, [each.frame.origin for each in track])
+        ]
         if loose and kind.centred:
             raise InputError(
                 f"the link {loose[0]!r} of {self._name} is not rigid: its joint {joint.name!r} moves on it"
             )
         if len(loose) == 1 and kind.follows_second:
-            links.sort(key=lambda link: link not in loose)  # the joint's point slides along the guide
+            links.sort(
+                key=lambda link: link not in loose
+            )  # the joint's point slides along the guide
         elif kind.coaxial:
             links.sort(key=lambda link: link != FRAME)
         elif kind.crossed:
-            links.sort(key=lambda link: np.ptp(self._seen_from(link, track), axis=0).max() > 10 * RIGID)
+            links.sort(
+                key=lambda link: np.ptp(self._seen_from(link, track), axis=0).max() > 10 * RIGID
+            )
 
         first, second = joint.frame, joint.second_frame or joint.frame
         if Parallel("x", "z") in kind.holds:
             pin = second.z if joint.second_frame else self._pin(links, first)
             if pin.cross(first.z).length > SKEW:
-                first, second = Frame.on_axis(first.origin, first.z, pin), Frame.on_axis(first.origin, pin)
+                first, second = (
+                    Frame.on_axis(first.origin, first.z, pin),
+                    Frame.on_axis(first.origin, pin),
+                )
         elif Square("x", "z") in kind.holds and (normal := first.z.cross(second.z)).length > SKEW:
             first = Frame.on_axis(first.origin, first.z, normal)
         elif AxesApart() in kind.holds and first.z.cross(second.z).length > SKEW:
@@ -169,11 +188,15 @@ class Recording:
         assert joint.second_frame
         across = joint.frame.z.cross(joint.second_frame.z).unit() * joint.dimension
         contacts = [
-            as_frame(move).from_world(each.frame.origin) for move, each in zip(self._moves[link], track, strict=True)
+            as_frame(move).from_world(each.frame.origin)
+            for move, each in zip(self._moves[link], track, strict=True)
         ]
 
         def misfit(foot: Vector) -> float:
-            return max(abs(square_to(each - foot, joint.frame.z).length - joint.dimension) for each in contacts)
+            return max(
+                abs(square_to(each - foot, joint.frame.z).length - joint.dimension)
+                for each in contacts
+            )
 
         return min(joint.frame.origin - across, joint.frame.origin + across, key=misfit)
 
@@ -198,17 +221,24 @@ class Recording:
         riders = [
             frame.origin
             for name, frame in frames.items()
-            if joints[name].links[0] == link and joints[name].record.guided and "slide" in joints[name].record.outputs
+            if joints[name].links[0] == link
+            and joints[name].record.guided
+            and "slide" in joints[name].record.outputs
         ]
         every = [link_curves(drawing, link) for drawing in drawings]
         found = []
         for number, curve in enumerate(every[0]):
             sides = list(pairwise(curve))
-            if any(_distance(rider, side) < ON_GUIDE * self._size for rider in riders for side in sides):
+            if any(
+                _distance(rider, side) < ON_GUIDE * self._size for rider in riders for side in sides
+            ):
                 continue
             twins = [curves[number] if number < len(curves) else curve for curves in every]
             known = min(map(len, twins))
-            fixed = [k < known and self._is_fixed_on(link, [twin[k] for twin in twins]) for k in range(len(curve))]
+            fixed = [
+                k < known and self._is_fixed_on(link, [twin[k] for twin in twins])
+                for k in range(len(curve))
+            ]
             found += [side for side, ends in zip(sides, pairwise(fixed), strict=True) if all(ends)]
         return found
 
@@ -217,7 +247,11 @@ class Recording:
     ) -> None:
         """Put each output that is a point on the link that carries it, and each mark at the end of a bar."""
         marks = [
-            {mark.name: mark.geometry for mark in each.drawing.entities if isinstance(mark, Mark) and mark.name}
+            {
+                mark.name: mark.geometry
+                for mark in each.drawing.entities
+                if isinstance(mark, Mark) and mark.name
+            }
             for each in snapshots
         ]
         outputs = [
@@ -226,9 +260,13 @@ class Recording:
         ]
         for source in (outputs, marks):
             for name, point in source[0].items():
-                if any(name in frames for frames in links.values()) or not all(name in each for each in source):
+                if any(name in frames for frames in links.values()) or not all(
+                    name in each for each in source
+                ):
                     continue
-                if source is marks and all((point - end).length > RIGID * self._size for end in ends):
+                if source is marks and all(
+                    (point - end).length > RIGID * self._size for end in ends
+                ):
                     continue
                 track = [each[name] for each in source]
                 if owner := next((link for link in links if self._is_fixed_on(link, track)), None):
@@ -249,12 +287,16 @@ class Recording:
         """With a drive for each input that turns or slides a joint, on the frame if it can."""
         drives = {}
         for name in snapshots[0].inputs:
-            for reading in self._readings([each.inputs[name] for each in snapshots], units.get(name)):
+            for reading in self._readings(
+                [each.inputs[name] for each in snapshots], units.get(name)
+            ):
                 joint = self.linkage.joints[reading.joint]
                 if reading.motion in joint.record.drives:
                     first, second = joint.links[:2]
                     offset = -reading.sign * reading.offset
-                    drives[name] = Drive(name, joint.name, first, second, reading.motion, name, reading.sign, offset)
+                    drives[name] = Drive(
+                        name, joint.name, first, second, reading.motion, name, reading.sign, offset
+                    )
                     break
         start = Start({name: snapshots[0].inputs[name] for name in drives}, self.states[0].points)
         return replace(self.linkage, drives=drives, start=start)
@@ -269,7 +311,9 @@ class Recording:
             motions["angle"] = "turn"
         if unit in (MILLIMETRES, None):
             motions["slide"] = "slide"
-        for joint in sorted(self.linkage.joints.values(), key=lambda joint: FRAME not in joint.links):
+        for joint in sorted(
+            self.linkage.joints.values(), key=lambda joint: FRAME not in joint.links
+        ):
             if not joint.record.follows_second:
                 continue
             for motion in (motions[output] for output in joint.record.outputs if output in motions):

@@ -66,7 +66,9 @@ class ScriptLinks:
             snapshots.append(Snapshot(inputs, known.values, draw(known, self._shown)))
         self.recording = Recording(snapshots, units, name)
 
-    def _snapshot(self, row_at: Callable[[dict[str, float]], Row], inputs: dict[str, float]) -> Snapshot | None:
+    def _snapshot(
+        self, row_at: Callable[[dict[str, float]], Row], inputs: dict[str, float]
+    ) -> Snapshot | None:
         try:
             row = row_at(inputs)
             if row.status != Status.OK:

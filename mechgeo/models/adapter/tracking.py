@@ -67,7 +67,9 @@ def _features(drawing: Drawing, link: str) -> Features:
     for number, corners in enumerate(curves):
         for index, corner in enumerate(corners):
             found["corner", number, index] = _point(corner)
-    for joint in sorted(joints, key=lambda joint: KINDS[joint.kind].guided):  # a pin moves in its slot
+    for joint in sorted(
+        joints, key=lambda joint: KINDS[joint.kind].guided
+    ):  # a pin moves in its slot
         found["at", joint.name] = _point(joint.frame.origin)
     for number, corners in enumerate(curves):
         side = corners[1] - corners[0]
@@ -117,7 +119,9 @@ def _fitted(tracks: Array) -> Array:
 class LinkTracker:
     """Each link's move from where it is in the first of some drawings of one mechanism."""
 
-    def __init__(self, drawings: Sequence[Drawing], links: Sequence[str], size: float, name: str) -> None:
+    def __init__(
+        self, drawings: Sequence[Drawing], links: Sequence[str], size: float, name: str
+    ) -> None:
         self.size = size
         self.name = name
         self._anchors: dict[str, Features] = {}
@@ -145,7 +149,9 @@ class LinkTracker:
                 keys.append(key)
                 dimensions = spanned
         if dimensions < 0:
-            raise InputError(f"no point of the link {link!r} of {self.name} is drawn in every position")
+            raise InputError(
+                f"no point of the link {link!r} of {self.name} is drawn in every position"
+            )
         self._anchors[link] = {key: every[0][key] for key in keys}
         self._dimensions[link] = dimensions
 
@@ -173,10 +179,18 @@ class LinkTracker:
             tracks = np.array([[anchors[key] for key in shared], [features[key] for key in shared]])
             # A direction may be missing where two axes fall in line. A point may not.
             if any(anchors[key][3] for key in anchors.keys() - shared):
-                raise InputError(f"the link {link!r} of {self.name} is not drawn alike in every position")
+                raise InputError(
+                    f"the link {link!r} of {self.name} is not drawn alike in every position"
+                )
             move = _fitted(tracks)[1]
 
-            guides = [other for links in self._sliding if link in links for other in links if other in moves]
+            guides = [
+                other
+                for links in self._sliding
+                if link in links
+                for other in links
+                if other in moves
+            ]
             if guides and self._dimensions[link] < 2:
                 # Nothing drawn shows its spin, but in a prismatic pair it turns with the other link.
                 before, after = tracks[:, tracks[0, :, 3].argmax(), :3]

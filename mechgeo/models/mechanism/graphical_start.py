@@ -19,13 +19,20 @@ def graphical_start(
     for column in grid(linkage, plan, wanted, 1, TRIED).T.tolist() if wanted else [[]]:
         inputs = dict(zip(wanted, column, strict=True))
         found = construction.assemblies(inputs)
-        for near in nudged(linkage, inputs) if found.contact in (Contact.TOUCHING, Contact.COINCIDENT) else ():
+        for near in (
+            nudged(linkage, inputs)
+            if found.contact in (Contact.TOUCHING, Contact.COINCIDENT)
+            else ()
+        ):
             if (there := construction.assemblies(near)).contact == Contact.CROSSING:
                 inputs, found = near, there
                 break
         if found.assemblies:
             rough = linkage.start.points if linkage.start else {}
-            apart = [sum((a.points[name] - p).length ** 2 for name, p in rough.items()) for a in found.assemblies]
+            apart = [
+                sum((a.points[name] - p).length ** 2 for name, p in rough.items())
+                for a in found.assemblies
+            ]
             first = found.assemblies[apart.index(min(apart))]
             return inputs, [first, *(each for each in found.assemblies if each is not first)]
     return wanted, []

@@ -42,12 +42,16 @@ class Mechanism(Model):
         self.parameters = {}
         for name in self.inputs:
             unit = Unit(linkage.drives[name].unit)
-            self.parameters[name] = Parameter(name, linkage.start.inputs[name] if linkage.start else 0.0, unit)
+            self.parameters[name] = Parameter(
+                name, linkage.start.inputs[name] if linkage.start else 0.0, unit
+            )
         self._defaults = file.values({})
         for name, value in self._defaults.items():
             symbol = file.units[name]
             self.parameters[name] = Parameter(name, value, None if symbol is None else Unit(symbol))
-        self._derived = {name: d.value for name, d in file.dimensions.items() if isinstance(d.value, str)}
+        self._derived = {
+            name: d.value for name, d in file.dimensions.items() if isinstance(d.value, str)
+        }
         self._sized: dict[tuple[float, ...], DimensionedMechanism] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -110,7 +114,9 @@ class Mechanism(Model):
             if len(at) == len(self.inputs):
                 raise
             # One impossible set of dimensions should not cost a study its others.
-            return [Row(at, options.branch or 1, Status.UNREACHABLE, reason=NO_ASSEMBLY + str(error))]
+            return [
+                Row(at, options.branch or 1, Status.UNREACHABLE, reason=NO_ASSEMBLY + str(error))
+            ]
         position = MechanismPosition(mechanism, at, options.method, self._speeds_given(options))
         return position.rows(self.branch_shown(options))
 
@@ -118,20 +124,29 @@ class Mechanism(Model):
         branch, speeds = options.branch or 1, self._speeds_given(options)
         names = [name for name in positions.varied if name not in self.inputs]
         if not names:
-            return self.with_dimensions(positions.fixed).motion.solve(positions.varied, branch, speeds)
+            return self.with_dimensions(positions.fixed).motion.solve(
+                positions.varied, branch, speeds
+            )
         shapes = {
-            name: (len(positions), 3) if name in self.points else len(positions) for name in self.reported(options)
+            name: (len(positions), 3) if name in self.points else len(positions)
+            for name in self.reported(options)
         }
         arrays = {name: np.full(shape, np.nan) for name, shape in shapes.items()}
         sets: dict[tuple[float, ...], list[int]] = {}
-        for index, values in enumerate(zip(*(positions.varied[name].tolist() for name in names), strict=True)):
+        for index, values in enumerate(
+            zip(*(positions.varied[name].tolist() for name in names), strict=True)
+        ):
             sets.setdefault(values, []).append(index)
         for values, indices in sets.items():
             try:
-                motion = self.with_dimensions({**positions.fixed, **dict(zip(names, values, strict=True))}).motion
+                motion = self.with_dimensions(
+                    {**positions.fixed, **dict(zip(names, values, strict=True))}
+                ).motion
             except InputError:
                 continue  # no such linkage can be made, so its rows stay NaN
-            solution = motion.solve({name: positions.varied[name][indices] for name in self.inputs}, branch, speeds)
+            solution = motion.solve(
+                {name: positions.varied[name][indices] for name in self.inputs}, branch, speeds
+            )
             for name in arrays.keys() & solution.keys():
                 arrays[name][indices] = solution[name]
         return arrays
@@ -144,7 +159,9 @@ class Mechanism(Model):
         except InputError:
             return Summary(analytic={"assembles": False})
         branch = mechanism.motion.branch(options.branch or 1)
-        motion = computed_motion(mechanism.linkage, mechanism.plan, branch, self.file.aims(dimensions))
+        motion = computed_motion(
+            mechanism.linkage, mechanism.plan, branch, self.file.aims(dimensions)
+        )
         return summarise({Method.ANALYTIC: motion}, mechanism.linkage.size)
 
     def draw(self, fixed: Numbers, options: Options, row: Row) -> Drawing:

@@ -66,7 +66,11 @@ class MechanismPosition:
     """`at` has the inputs, and any dimensions that the run varies. Rates need `speeds`."""
 
     def __init__(
-        self, mechanism: DimensionedMechanism, at: dict[str, float], method: Method, speeds: Numbers | None
+        self,
+        mechanism: DimensionedMechanism,
+        at: dict[str, float],
+        method: Method,
+        speeds: Numbers | None,
     ) -> None:
         self.mechanism = mechanism
         self.linkage = mechanism.linkage
@@ -91,10 +95,23 @@ class MechanismPosition:
 
     def _followed_rows(self, branch: int | None) -> list[Row]:
         arrivals = self._follow(branch)
-        if self.method == Method.ANALYTIC and branch in arrivals and self._is_regular(arrivals[branch]):
+        if (
+            self.method == Method.ANALYTIC
+            and branch in arrivals
+            and self._is_regular(arrivals[branch])
+        ):
             solution = arrivals[branch].solution
             notes = self.mechanism.notes
-            return [Row(self.at, branch, Status.OK, analytic=solution.values, notes=notes, state=solution.state)]
+            return [
+                Row(
+                    self.at,
+                    branch,
+                    Status.OK,
+                    analytic=solution.values,
+                    notes=notes,
+                    state=solution.state,
+                )
+            ]
 
         near = None
         if arrivals:
@@ -102,7 +119,9 @@ class MechanismPosition:
             near = {name: vector(values[name]) for name in self.linkage.points}
         listing = self._list(self.inputs, near)
         nearest = self.mechanism.matcher.nearest
-        all_listed = all(nearest(each.solution.values, listing.matches) for each in arrivals.values())
+        all_listed = all(
+            nearest(each.solution.values, listing.matches) for each in arrivals.values()
+        )
         if branch is None or not all_listed:
             self._add_singular(listing)
         if branch is None:
@@ -139,7 +158,11 @@ class MechanismPosition:
     def _is_regular(self, arrival: Arrival) -> bool:
         """Whether the branch alone shows that no loci touch, so that no other assembly is needed."""
         watched = len(self.linkage.inputs) == 1 or not self.mechanism.plan.closed
-        return watched and arrival.positions.at_dead_point is None and not arrival.positions.bridges
+        return (
+            watched
+            and arrival.positions.at_dead_point is None
+            and not arrival.positions.interpolations
+        )
 
     def _give_number(self, listing: Listing, number: int, arrival: Arrival) -> None:
         """The assembly that a branch comes to takes its number and its values, unless it has one."""
@@ -181,7 +204,9 @@ class MechanismPosition:
         if 0 < len(starts) < branch:
             raise InputError(f"there is no branch {branch}: {len(starts)} start at {place(origin)}")
         if starts:
-            followed = self.mechanism.construction.follow(origin, starts[branch - 1].points, branch, self.inputs)
+            followed = self.mechanism.construction.follow(
+                origin, starts[branch - 1].points, branch, self.inputs
+            )
             if followed.assemblies:
                 solution = self._read(followed.assemblies[0])
                 status = STATUSES.get(followed.contact, Status.OK)
@@ -237,7 +262,9 @@ class MechanismPosition:
         if match.status == Status.LIMIT:
             most_gap, most_tilt = LIMIT_LENGTH, LIMIT_ANGLE
         if gap > most_gap * self.linkage.size or tilt > most_tilt:
-            match.mismatches.append(f"the kernel measures a joint open by {gap:.3g} mm and {tilt:.3g} degrees")
+            match.mismatches.append(
+                f"the kernel measures a joint open by {gap:.3g} mm and {tilt:.3g} degrees"
+            )
 
     def _add_singular(self, listing: Listing) -> None:
         """Where loci coincide, add the assemblies that continuity gives."""

@@ -48,7 +48,12 @@ SKEW = seat([70, 15, 10], [0.2, 1, 0.3])
 TABLES = {
     "RRR": four_bar_tables(2, 7, 6, 9),
     "RRP": planar(
-        {"frame": {"A": [0, 0], "G": [0, -8]}, "crank": CRANK, "rod": bar("BC", 65), "ram": {"G": [0, 0], "C": [3, 2]}},
+        {
+            "frame": {"A": [0, 0], "G": [0, -8]},
+            "crank": CRANK,
+            "rod": bar("BC", 65),
+            "ram": {"G": [0, 0], "C": [3, 2]},
+        },
         joints={"G": "P"},
     ),
     "RPR": planar(
@@ -79,7 +84,11 @@ TABLES = {
         joints={"G": "P", "H": "P"},
     ),
     "slot": planar(
-        {"frame": {"A": [0, 0], "D": [45, 0]}, "crank": CRANK, "lever": {"D": [0, 0], "B": seat([0, 4], [1, 0])}},
+        {
+            "frame": {"A": [0, 0], "D": [45, 0]},
+            "crank": CRANK,
+            "lever": {"D": [0, 0], "B": seat([0, 4], [1, 0])},
+        },
         joints={"B": "pin-in-slot"},
     ),
     "cylinder": planar(
@@ -129,11 +138,21 @@ TABLES = {
         space="spherical",
     ),
     "RSSR": spatial(
-        {"frame": {"A": [0, 0], "D": SKEW}, "crank": CRANK, "rod": bar("BC", 75), "rocker": bar("DC", 55)},
+        {
+            "frame": {"A": [0, 0], "D": SKEW},
+            "crank": CRANK,
+            "rod": bar("BC", 75),
+            "rocker": bar("DC", 55),
+        },
         joints={"B": "S", "C": "S"},
     ),
     "RSSP": spatial(
-        {"frame": {"A": [0, 0], "G": SKEW}, "crank": CRANK, "rod": bar("BC", 110), "ram": {"G": [0, 0], "C": [5, 0]}},
+        {
+            "frame": {"A": [0, 0], "G": SKEW},
+            "crank": CRANK,
+            "rod": bar("BC", 110),
+            "ram": {"G": [0, 0], "C": [5, 0]},
+        },
         joints={"B": "S", "C": "S", "G": "P"},
     ),
     "RSUR": spatial(
@@ -146,7 +165,12 @@ TABLES = {
         joints={"B": "S", "C": "universal"},
     ),
     "RSCR": spatial(
-        {"frame": {"A": [0, 0], "D": SKEW}, "crank": CRANK, "rod": bar("BC", 70), "rocker": bar("DC", 55)},
+        {
+            "frame": {"A": [0, 0], "D": SKEW},
+            "crank": CRANK,
+            "rod": bar("BC", 70),
+            "rocker": bar("DC", 55),
+        },
         joints={"B": "S", "C": "C"},
     ),
     "swash": spatial(
@@ -181,7 +205,9 @@ def four_bar():
 @pytest.fixture
 def traced(monkeypatch):
     """Follow even dyads by arc length, as any other group is."""
-    monkeypatch.setattr("mechgeo.analytic.motion.solving.Motion._keeps_its_planes", lambda *_: False)
+    monkeypatch.setattr(
+        "mechgeo.analytic.motion.solving.Motion._keeps_its_planes", lambda *_: False
+    )
 
 
 @pytest.fixture(params=["by signs", "traced"])

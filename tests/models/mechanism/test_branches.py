@@ -28,11 +28,15 @@ class TestHardFourBars:
         result = model.run(phi="0:360:30")
         assert result.agrees
         assert list(result.status[[0, 1, 6]]) == ["limit", "ok", "limit"]
-        assert result.graphical["C"] - result.graphical["B"] == pytest.approx(np.tile([5, 0, 0], (13, 1)), abs=1e-7)
+        assert result.graphical["C"] - result.graphical["B"] == pytest.approx(
+            np.tile([5, 0, 0], (13, 1)), abs=1e-7
+        )
 
     def test_an_antiparallelogram_stays_one(self, four_bar):
         found = four_bar(2, 5, 2, 5, start={"phi": 90, "C": [3.6, -1.4]}).solve(phi=DEGREES)
-        assert np.abs(np.cross(found["C"] - found["A"], found["D"] - found["B"])).max() < 1e-10  # a trapezium
+        assert (
+            np.abs(np.cross(found["C"] - found["A"], found["D"] - found["B"])).max() < 1e-10
+        )  # a trapezium
         assert (found["B"][:, 1] * found["C"][:, 1] <= 1e-20).all()
 
     @pytest.mark.parametrize("step", [10, 30])
@@ -51,7 +55,10 @@ class TestHardFourBars:
             assert span(result.graphical, *ends)[reached] == pytest.approx(4, abs=1e-12)
         limit = math.degrees(math.acos((25 + 36 - 64) / 60))
         assert result.summary["phi_limits"] == pytest.approx([limit, 360 - limit], abs=1e-10)
-        assert result.rows[180].reason == "nothing assembles here: coupler, rocker cannot close at C, by 3 mm"
+        assert (
+            result.rows[180].reason
+            == "nothing assembles here: coupler, rocker cannot close at C, by 3 mm"
+        )
         at_limit = model.run(phi=[limit, -limit], speed={"phi": 1})
         assert at_limit.agrees
         assert list(at_limit.status) == ["limit"] * 2
@@ -93,7 +100,9 @@ class TestHardFourBars:
         result = model.run(phi=[0, 360, 30])
         assert result.agrees
         assert list(result.status) == ["singular", "singular", "ok"]
-        assert result.graphical["C"][:2] == pytest.approx(np.array([[8, 0, 0], [-2, 0, 0]]), abs=1e-9)
+        assert result.graphical["C"][:2] == pytest.approx(
+            np.array([[8, 0, 0], [-2, 0, 0]]), abs=1e-9
+        )
         assert result.drawing(0).joints
 
     def test_the_other_circuit_of_a_rocking_input_is_not_reached(self, four_bar):
@@ -110,7 +119,10 @@ def test_a_thousand_random_crank_rockers_keep_their_branch(four_bar, rng):
         if a == lengths.min() and 2 * (a + lengths.max()) < lengths.sum():
             count += 1
             for step in (10, 30):
-                assert set(side(model.solve(phi=np.arange(0, 361, step), a=a, b=b, c=c, d=d))) in ({1}, {-1})
+                assert set(side(model.solve(phi=np.arange(0, 361, step), a=a, b=b, c=c, d=d))) in (
+                    {1},
+                    {-1},
+                )
 
 
 @pytest.mark.parametrize("rod", [50, 20])
@@ -120,7 +132,9 @@ def test_a_slider_whose_line_passes_through_the_pivot(mechanism, rod):
     links |= {"rod": {"B": [0, 0], "C": [rod, 0]}, "ram": {"G": [0, 0], "C": [0, 0]}}
     result = mechanism("RRP", links=links).run(phi="0:360:15")
     phi = np.radians(result.at["phi"])
-    expected = 20 * np.cos(phi) + (np.sqrt(rod**2 - 400 * np.sin(phi) ** 2) if rod > 20 else 20 * np.cos(phi))
+    expected = 20 * np.cos(phi) + (
+        np.sqrt(rod**2 - 400 * np.sin(phi) ** 2) if rod > 20 else 20 * np.cos(phi)
+    )
     assert result.agrees
     assert result.analytic["G_slide"] == pytest.approx(expected, abs=1e-9)
     assert result.summary["G_slide_range"] == pytest.approx(40 if rod > 20 else 80)
@@ -151,7 +165,9 @@ def test_a_crank_pin_passes_through_the_pivot_of_its_slotted_lever(mechanism):
 
 @pytest.mark.parametrize("lengths", [(2, 7, 6, 9), (5, 4, 4, 6), (2, 5, 2, 5)])
 def test_a_planar_linkage_written_as_spatial_moves_alike(four_bar, lengths):
-    flat, spatial = (four_bar(*lengths, space=space).run(phi="0:360:20") for space in ("planar", "spatial"))
+    flat, spatial = (
+        four_bar(*lengths, space=space).run(phi="0:360:20") for space in ("planar", "spatial")
+    )
     assert spatial.agrees
     assert list(spatial.status) == list(flat.status)
     np.testing.assert_allclose(spatial.graphical["C"], flat.graphical["C"], atol=1e-9)
@@ -171,16 +187,27 @@ def test_tracing_and_closed_forms_find_the_same_branches(mechanism, rng, request
     sets = []
     for _ in range(12):
         p = dict(zip("ADFBCEH", rng.uniform(-10, 10, (7, 2)).tolist(), strict=True))
-        names = {"frame": "ADF", "crank": "AB", "coupler": "BCE", "rocker": "DC", "rod": "EH", "lever": "FH"}
+        names = {
+            "frame": "ADF",
+            "crank": "AB",
+            "coupler": "BCE",
+            "rocker": "DC",
+            "rod": "EH",
+            "lever": "FH",
+        }
         sets.append({link: {name: p[name] for name in points} for link, points in names.items()})
     by_signs = [mechanism("RRR", links=links).solve(phi=DEGREES)["H"] for links in sets]
     request.getfixturevalue("traced")
     for links, expected in zip(sets, by_signs, strict=True):
-        np.testing.assert_allclose(mechanism("RRR", links=links).solve(phi=DEGREES)["H"], expected, atol=1e-8)
+        np.testing.assert_allclose(
+            mechanism("RRR", links=links).solve(phi=DEGREES)["H"], expected, atol=1e-8
+        )
 
 
 class TestStart:
-    def test_with_none_given_it_is_the_first_assembly_at_the_first_input_that_has_one(self, four_bar):
+    def test_with_none_given_it_is_the_first_assembly_at_the_first_input_that_has_one(
+        self, four_bar
+    ):
         result = four_bar(6, 7, 2, 9).run()
         assert set(result.status) == {"ok"}
         assert 0 < result.at["phi"].min() < result.at["phi"].max() < 180
@@ -200,7 +227,9 @@ class TestStart:
 
     def test_a_start_that_cannot_assemble_is_moved_with_a_note(self, four_bar):
         result = four_bar(5, 4, 4, 6, start={"phi": 180}).run(phi=0)
-        assert result.notes == ["nothing assembles at the start, phi=180, so branches start at phi=268"]
+        assert result.notes == [
+            "nothing assembles at the start, phi=180, so branches start at phi=268"
+        ]
 
     def test_a_range_of_less_than_a_degree_is_found(self, four_bar):
         result = four_bar(6, 7, 0.01, 9).run()
@@ -227,15 +256,27 @@ class TestDrives:
         assert (result.graphical["C"][:, 1] > (b + d).imag / 2)[result.status == "ok"].all()
 
     def test_the_derivative_by_each_input(self, mechanism):
-        motion = mechanism("RRR", links=self.FIVE_BAR, drives={"phi": "A", "lam": "E"}).with_dimensions({}).motion
+        motion = (
+            mechanism("RRR", links=self.FIVE_BAR, drives={"phi": "A", "lam": "E"})
+            .with_dimensions({})
+            .motion
+        )
         found = motion.solve({"phi": [50, 50, 50], "lam": [100, 100.001, 99.999]})
-        assert found.derivative("C", "lam")[0] == pytest.approx((found["C"][1] - found["C"][2]) / 0.002, abs=1e-9)
+        assert found.derivative("C", "lam")[0] == pytest.approx(
+            (found["C"][1] - found["C"][2]) / 0.002, abs=1e-9
+        )
 
     @pytest.mark.usefixtures("either_way")
     def test_gears_set_the_period(self, mechanism):
-        links = {**self.FIVE_BAR, "rod1": {"B": [0, 0], "C": [6, 0]}, "rod2": {"D": [0, 0], "C": [6, 0]}}
+        links = {
+            **self.FIVE_BAR,
+            "rod1": {"B": [0, 0], "C": [6, 0]},
+            "rod2": {"D": [0, 0], "C": [6, 0]},
+        }
         model = mechanism(
-            "RRR", links=links, drives={"phi": "A", "lam": {"joint": "E", "follows": "phi", "ratio": -0.5}}
+            "RRR",
+            links=links,
+            drives={"phi": "A", "lam": {"joint": "E", "follows": "phi", "ratio": -0.5}},
         )
         result = model.run(phi=[100, 460, 820])
         assert result.agrees
@@ -259,7 +300,9 @@ class TestDrives:
             "rod": {"B": [0, 0, 0], "C": [50, 0, 0]},
             "lever": {"D": [0, 0, 0], "C": [30, 0, 0]},
         }
-        model = mechanism("RSSR", links=links, joints={"A": {"kind": "screw", "pitch": 5}, "B": "S", "C": "S"})
+        model = mechanism(
+            "RSSR", links=links, joints={"A": {"kind": "screw", "pitch": 5}, "B": "S", "C": "S"}
+        )
         result = model.run(phi=[0, 720, 3600])
         assert result.agrees
         assert result.graphical["B"][:2, 2] == pytest.approx([30, 40])
@@ -270,7 +313,9 @@ class TestDrives:
     def test_a_lead_screw_moves_its_nut_by_its_pitch(self, mechanism):
         links = {"frame": {"A": [0, 0], "G": [1, 0]}, "screw": {"A": [0, 0], "B": [0, 0]}}
         links["nut"] = {"B": [0, 0], "G": [1, 0]}
-        model = mechanism("RSSR", links=links, joints={"B": {"kind": "screw", "pitch": 2}, "G": "P"})
+        model = mechanism(
+            "RSSR", links=links, joints={"B": {"kind": "screw", "pitch": 2}, "G": "P"}
+        )
         result = model.run(phi=[90, -3600, 9000])
         assert result.agrees
         assert result.graphical["G_slide"] == pytest.approx([-0.5, 20, -50])
@@ -279,10 +324,15 @@ class TestDrives:
     def test_a_group_without_a_closed_form_runs_off_too(self, mechanism):
         """The slides of an RCCC grow without bound where the spherical four-bar of its axes has a dead point."""
         rows = [
-            {**row, "alpha": a} for row, a in zip(mechanism("RCCC").file.tables["loop"], (50, 40, 40, 60), strict=True)
+            {**row, "alpha": a}
+            for row, a in zip(mechanism("RCCC").file.tables["loop"], (50, 40, 40, 60), strict=True)
         ]
         result = mechanism("RCCC", loop=rows).run()
-        cosine = (math.cos(math.radians(50)) / 2 - math.cos(math.radians(80))) / math.sin(math.radians(50)) / 0.75**0.5
+        cosine = (
+            (math.cos(math.radians(50)) / 2 - math.cos(math.radians(80)))
+            / math.sin(math.radians(50))
+            / 0.75**0.5
+        )
         limit = math.degrees(math.acos(cosine))
         assert result.agrees
         assert result.summary["phi_limits"] == pytest.approx([limit, 360 - limit], abs=1e-4)
@@ -291,7 +341,9 @@ class TestDrives:
     def test_a_slide_that_runs_off_ends_the_branch(self, mechanism):
         result = mechanism("PRP").run(phi=[-80, 0, 45, 90, 120])
         assert result.agrees
-        assert result.graphical["G_slide"][:3] == pytest.approx(30 * np.tan(np.radians([-80, 0, 45])))
+        assert result.graphical["G_slide"][:3] == pytest.approx(
+            30 * np.tan(np.radians([-80, 0, 45]))
+        )
         assert list(result.status[3:]) == ["unreachable"] * 2
         assert result.summary["phi_limits"] == pytest.approx([90, 270], abs=0.01)
         assert "G_slide_max" not in result.summary

@@ -10,7 +10,9 @@ from mechgeo.models.user_code import CATALOGUE
 
 
 def entry(name, **changes):
-    return Mechanism(**tomllib.loads((CATALOGUE / f"{name}.toml").read_text(encoding="utf-8")) | changes)
+    return Mechanism(
+        **tomllib.loads((CATALOGUE / f"{name}.toml").read_text(encoding="utf-8")) | changes
+    )
 
 
 def summary(model, **values):
@@ -72,7 +74,11 @@ def test_coordinates_bound_the_stretch(bounds, stretch):
 
 def test_a_stretch_ends_at_a_dead_point():
     limit = np.degrees(np.arccos((1 + 2.2**2 - 1.9**2) / 4.4))
-    for wanted, stretch in (([40, 90], [40, limit]), ([270, 340], [360 - limit, 340]), ([100, 200], [])):
+    for wanted, stretch in (
+        ([40, 90], [40, limit]),
+        ([270, 340], [360 - limit, 340]),
+        ([100, 200], []),
+    ):
         model = entry("roberts", paths={"E": {"shape": "line", "phi": wanted}})
         assert summary(model)["E_stretch"] == pytest.approx(stretch)
 
@@ -105,7 +111,11 @@ def test_a_bad_path_is_refused_at_its_key(name, paths, message):
         ("five-bar", {"f": 10, "a": 50, "b": 60, "c": 45}, True),
         ("five-bar", {"f": 10, "a": 50, "b": 70, "c": 45}, False),
         ("spherical-five-bar", {"b": 127, "c": 127}, True),
-        ("spherical-five-bar", {"b": 130, "c": 130}, False),  # meets both of the thesis's conditions
+        (
+            "spherical-five-bar",
+            {"b": 130, "c": 130},
+            False,
+        ),  # meets both of the thesis's conditions
         ("spherical-five-bar", {"f": 170, "b": 90, "c": 90}, True),
     ],
 )
@@ -120,7 +130,11 @@ def test_the_rings_are_what_the_middle_joint_covers():
     found, C = summary(model), model.solve(phi=turn, lam=turn)["C"]
     for side, pivot, ring in (("left", 0, [60, 110]), ("right", 100, [65, 105])):
         reach = np.linalg.norm(C - [pivot, 0, 0], axis=1)
-        assert found[f"C_ring_{side}_crank"] == pytest.approx(ring) == [round(reach.min(), 2), round(reach.max(), 2)]
+        assert (
+            found[f"C_ring_{side}_crank"]
+            == pytest.approx(ring)
+            == [round(reach.min(), 2), round(reach.max(), 2)]
+        )
 
 
 @pytest.mark.parametrize("name", ["five-bar", "spherical-five-bar"])
@@ -142,17 +156,30 @@ def test_the_area_is_that_of_the_points_in_both_rings(name, rng):
             for r, p, q in zip(far, (a, d), (b, c), strict=True)
         ]
         found = summary(model, phi=0, a=a, b=b, c=c, d=d, f=f)
-        assert found["C_region_area"] / whole == pytest.approx(np.mean(rings[0] & rings[1]), abs=3e-3)
+        assert found["C_region_area"] / whole == pytest.approx(
+            np.mean(rings[0] & rings[1]), abs=3e-3
+        )
 
 
 def test_coaxial_cranks_make_a_five_bar_and_a_four_bar_is_none():
     bars = {"upper": ("AB", 30), "lower": ("AD", 30), "rod": ("BC", 50), "arm": ("DC", 50)}
     model = Mechanism(
         space="planar",
-        links={"frame": {"A": [0, 0]}} | {name: {"bar": list(ends), "length": l} for name, (ends, l) in bars.items()},
-        drives={name: {"joint": "A", "links": ["frame", link]} for name, link in (("p", "upper"), ("q", "lower"))},
+        links={"frame": {"A": [0, 0]}}
+        | {name: {"bar": list(ends), "length": l} for name, (ends, l) in bars.items()},
+        drives={
+            name: {"joint": "A", "links": ["frame", link]}
+            for name, link in (("p", "upper"), ("q", "lower"))
+        },
         start={"p": 90, "q": 0},
     )
     found = summary(model, p=90)
-    assert (found["C_span_needed"], found["C_region_area"]) == ([0, 60], pytest.approx(np.pi * (80**2 - 20**2)))
-    assert not any("two_cranks" in figure for name in ("four-bar", "jansen") for figure in summary(mechgeo.load(name)))
+    assert (found["C_span_needed"], found["C_region_area"]) == (
+        [0, 60],
+        pytest.approx(np.pi * (80**2 - 20**2)),
+    )
+    assert not any(
+        "two_cranks" in figure
+        for name in ("four-bar", "jansen")
+        for figure in summary(mechgeo.load(name))
+    )

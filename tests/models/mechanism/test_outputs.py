@@ -39,12 +39,26 @@ def test_both_sides_give_the_same_assemblies(each_kind):
 )
 def test_a_random_drawn_pose_is_among_the_assemblies_of_both_sides(space, links, rng):
     for joints in ({"B": "S", "C": "S"}, {"B": "S", "C": "C"}, dict.fromkeys("BCD", "C")):
-        points = {name: rng.normal(size=3) * [1, 1, space != "planar"] for name in sorted(set(links) - {" "})}
-        points = {name: 50 * p / (np.linalg.norm(p) if space == "spherical" else 1) for name, p in points.items()}
-        seats = {name: {"at": p, "axis": rng.normal(size=3)} if space == "spatial" else p for name, p in points.items()}
-        tables = {f"link{k}" if k else "frame": {n: seats[n] for n in each} for k, each in enumerate(links.split())}
+        points = {
+            name: rng.normal(size=3) * [1, 1, space != "planar"]
+            for name in sorted(set(links) - {" "})
+        }
+        points = {
+            name: 50 * p / (np.linalg.norm(p) if space == "spherical" else 1)
+            for name, p in points.items()
+        }
+        seats = {
+            name: {"at": p, "axis": rng.normal(size=3)} if space == "spatial" else p
+            for name, p in points.items()
+        }
+        tables = {
+            f"link{k}" if k else "frame": {n: seats[n] for n in each}
+            for k, each in enumerate(links.split())
+        }
         joints = joints if space == "spatial" and len(tables) == 4 else {}
-        result = Mechanism(space=space, links=tables, joints=joints, drives={"phi": "A"}).run(phi=0, all_branches=True)
+        result = Mechanism(space=space, links=tables, joints=joints, drives={"phi": "A"}).run(
+            phi=0, all_branches=True
+        )
         assert result.disagreements == []
         assert len(result.rows) % 2 == 0  # real assemblies come and go in pairs
         for name, point in points.items():
@@ -56,13 +70,19 @@ def test_rates_agree_with_differences_of_constructed_positions(each_kind):
     result = each_kind.run(phi=35 + h * np.arange(-2, 3), speed={"phi": speed}, summary=False)
     assert result.agrees
     for name, values in result.graphical.items():
-        moved = values - values[2] if values.ndim > 1 else np.array([wrapped(each - values[2]) for each in values])
+        moved = (
+            values - values[2]
+            if values.ndim > 1
+            else np.array([wrapped(each - values[2]) for each in values])
+        )
         velocity = np.array([1, -8, 0, 8, -1]) @ moved / (12 * h) * speed
         acceleration = np.array([-1, 16, -30, 16, -1]) @ moved / (12 * h * h) * speed**2
-        assert result.analytic[f"{name}_velocity"][2] == pytest.approx(velocity, rel=1e-6, abs=1e-8 * size), name
-        assert result.analytic[f"{name}_acceleration"][2] == pytest.approx(acceleration, rel=1e-4, abs=1e-6 * size), (
-            name
-        )
+        assert result.analytic[f"{name}_velocity"][2] == pytest.approx(
+            velocity, rel=1e-6, abs=1e-8 * size
+        ), name
+        assert result.analytic[f"{name}_acceleration"][2] == pytest.approx(
+            acceleration, rel=1e-4, abs=1e-6 * size
+        ), name
 
 
 def test_a_links_angular_velocity_carries_its_points(mechanism):
@@ -84,7 +104,9 @@ def test_a_piston_on_a_ball_turns_as_the_line_between_the_balls():
         "barrel": {"A": [0, 0, 0], "G": [0, 0, 0]},
         "piston": {"G": [0, 0, 0], "B": [0, 0, 0]},
     }
-    model = Mechanism(space="spatial", links=links, joints={"G": "P", "A": "S", "B": "S"}, drives={"s": "G"})
+    model = Mechanism(
+        space="spatial", links=links, joints={"G": "P", "A": "S", "B": "S"}, drives={"s": "G"}
+    )
     found = model.solve(s=800, speed={"s": 1})
     swing = np.degrees(np.cross(found["B"] - found["A"], found["B_velocity"])) / 800**2
     assert found["barrel_velocity"] == pytest.approx(swing)
@@ -99,7 +121,9 @@ def test_an_idle_spin_is_left_out_of_a_rods_angular_velocity(mechanism):
 
 
 def test_an_assembly_that_no_branch_reaches_has_its_rates_too(four_bar):
-    result = four_bar(6, 7, 2, 9, start={"phi": 50}).run(phi=[50, -50], all_branches=True, speed={"phi": 1})
+    result = four_bar(6, 7, 2, 9, start={"phi": 50}).run(
+        phi=[50, -50], all_branches=True, speed={"phi": 1}
+    )
     assert result.branch.tolist() == [1, 2, 3, 4]
     speeds = result.analytic["rocker_velocity"]
     assert sorted(speeds[2:]) == pytest.approx(sorted(speeds[:2]))  # its mirror image
@@ -110,9 +134,15 @@ def test_the_figures_of_a_crank_rocker(four_bar):
     stretched, folded = (acos((64 + reach**2 - 36) / (16 * reach)) for reach in (9, 5))
     assert summary["D_angle_min"] == pytest.approx(180 - acos((64 + 36 - 81) / 96), abs=1e-9)
     assert summary["D_angle_max"] == pytest.approx(180 - acos((64 + 36 - 25) / 96), abs=1e-9)
-    assert (summary["D_angle_min_at"], summary["D_angle_max_at"]) == pytest.approx((stretched, 180 + folded), abs=1e-8)
-    assert summary["time_ratio"] == pytest.approx((180 + abs(folded - stretched)) / (180 - abs(folded - stretched)))
-    assert summary["C_pressure_angle_max"] == pytest.approx(max(abs(90 - acos((85 - d * d) / 84)) for d in (6, 10)))
+    assert (summary["D_angle_min_at"], summary["D_angle_max_at"]) == pytest.approx(
+        (stretched, 180 + folded), abs=1e-8
+    )
+    assert summary["time_ratio"] == pytest.approx(
+        (180 + abs(folded - stretched)) / (180 - abs(folded - stretched))
+    )
+    assert summary["C_pressure_angle_max"] == pytest.approx(
+        max(abs(90 - acos((85 - d * d) / 84)) for d in (6, 10))
+    )
     assert (summary["phi_turns_fully"], summary["D_angle_turns_fully"]) == (True, False)
 
 
@@ -132,7 +162,9 @@ def test_solve_gives_rates_only_with_a_speed_and_keeps_its_own_inputs(four_bar):
     assert list(found) == [*"ADBC", "A_angle", "D_angle", "B_angle", "C_angle"]
     assert found["B"].tolist() == [[2, 0, 0], [0, 2, 0]]
     assert found["D"].tolist() == [[9, 0, 0]] * 2
-    assert model.solve(phi=0, speed={"phi": "60 rpm"})["B_velocity"][0] == pytest.approx([0, 4 * math.pi, 0])
+    assert model.solve(phi=0, speed={"phi": "60 rpm"})["B_velocity"][0] == pytest.approx(
+        [0, 4 * math.pi, 0]
+    )
 
 
 def test_dimensions_may_vary_and_follow_from_each_other(four_bar):
@@ -153,7 +185,9 @@ def test_a_plan_is_reused_only_where_its_folded_dimensions_hold(four_bar):
 def test_a_wrong_closed_form_is_caught(four_bar, monkeypatch):
     right = dyads._circle_and_sphere
     monkeypatch.setattr("mechgeo.analytic.plan._plans", {})
-    monkeypatch.setattr(dyads, "_circle_and_sphere", lambda p, c, radius, *rest: right(p, c, radius + 1e-6, *rest))
+    monkeypatch.setattr(
+        dyads, "_circle_and_sphere", lambda p, c, radius, *rest: right(p, c, radius + 1e-6, *rest)
+    )
     assert four_bar(2, 7, 6, 9).run(phi=10).agrees is False
     monkeypatch.setattr("mechgeo.analytic.plan._plans", {})
     monkeypatch.setattr(dyads.ClosedFormDyad, "signs", (1.0,))
@@ -164,7 +198,9 @@ def test_the_graphical_side_alone_follows_the_same_branch(four_bar):
     model = four_bar(5, 4, 4, 6, start={"phi": 20, "C": [8, -2]})
     for branch in (1, 2):
         alone = model.run(phi=[0, 80, 180, 300], method="graphical", branch=branch)
-        np.testing.assert_allclose(alone.graphical["C"], model.solve(phi=[0, 80, 180, 300], branch=branch)["C"])
+        np.testing.assert_allclose(
+            alone.graphical["C"], model.solve(phi=[0, 80, 180, 300], branch=branch)["C"]
+        )
         assert alone.analytic == {}
 
 
@@ -172,7 +208,9 @@ def test_a_singular_row_is_drawn_at_its_own_input(four_bar):
     kite = four_bar(20, 50, 50, 20, start={"phi": 90, "C": [45, 45]}).run(phi=0)
     assert kite.status[0] == "singular"
     drawing = kite.drawing()
-    assert (*drawing["B"].geometry, *drawing["C"].geometry) == pytest.approx((20, 0, 0, 70, 0, 0), abs=1e-9)
+    assert (*drawing["B"].geometry, *drawing["C"].geometry) == pytest.approx(
+        (20, 0, 0, 70, 0, 0), abs=1e-9
+    )
 
 
 def test_only_what_is_needed_is_imported():
