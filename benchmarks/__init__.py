@@ -1,1 +1,1 @@
-"""mechgeo beside its peers. Run `python -m benchmarks` in the repository; docs/speed.md has the method."""
+"""mechgeo beside its peers. Run `python -m benchmarks`; docs/speed.md has the method."""

@@ -1,4 +1,4 @@
-"""Run the benchmarks, and print a Markdown table. The exit status is 1 if a requirement is not met."""
+"""Run the benchmarks, and print a Markdown table. Exits 1 if a requirement is not met."""
 
 import argparse
 import os
@@ -46,7 +46,8 @@ def machine() -> str:
     packages = ", ".join(
         f"{name} {metadata.version(name)}" for name in ("numpy", "numba", "cadquery", *PEERS)
     )
-    return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}; {packages}."
+    system = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{processor}, {os.cpu_count()} cores, {system}; {packages}."
 
 
 def main() -> int:

@@ -55,7 +55,7 @@ def rscr(settings: Settings) -> Iterator[Line]:
 
 
 def rscr_linkage() -> mechgeo.Mechanism:
-    """The catalogue's RSCR as links and joints, from which mechgeo derives a circle and a cylinder."""
+    """The catalogue's RSCR as links and joints, from which mechgeo derives its loci."""
     return mechgeo.Mechanism(
         space="spatial",
         links={

@@ -1,4 +1,4 @@
-"""In a process of its own: the time of one large `run` or `solve`, the memory that it adds, and the peak."""
+"""Measure, in a process of its own, the time and the memory of one large `run` or `solve`."""
 
 import json
 import sys
@@ -12,7 +12,7 @@ from benchmarks.measuring import require
 
 
 def memory(field: str) -> int:
-    """Bytes, from Linux's account of this process. Unlike `getrusage`, that leaves out the parent's peak."""
+    """Bytes, by Linux's account. Unlike `getrusage`, that leaves out the parent's peak."""
     lines = Path("/proc/self/status").read_text().splitlines()
     return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
 

@@ -14,7 +14,7 @@ from mechgeo.tolerance import LENGTH
 
 @dataclass(frozen=True)
 class Settings:
-    """A `quick` run has a hundredth of the positions in its long rows, and only shows that they work."""
+    """A `quick` run has a hundredth of the positions, and only shows that the rows work."""
 
     quick: bool = False
     clock: Callable[[], float] = time.perf_counter
@@ -30,7 +30,7 @@ class Settings:
     def race(
         self, contenders: Mapping[str, Callable[[], Any]], rounds: int = 9
     ) -> dict[str, float]:
-        """The best time of each. They take turns, so that a slow spell of the machine slows them all."""
+        """The best time of each. They take turns, so that a slow spell slows them all."""
         best = dict.fromkeys(contenders, math.inf)
         for _ in range(min(rounds, 3) if self.quick else rounds):
             for name, work in contenders.items():

@@ -1,4 +1,4 @@
-"""What is measured on whole processes: starting, compiling, writing a sheet, memory, and two cores."""
+"""What is measured on whole processes: starting, compiling, a sheet, memory, and two cores."""
 
 import json
 import os
@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 MECHGEO = ("-m", "mechgeo")
 
 LINEAR = 12
-"""The most by which time or memory may grow for ten times the positions. Larger arrays fall out of the cache."""
+"""How much time or memory may grow for ten times the positions, which fall out of the cache."""
 
 
 class Cost(NamedTuple):
@@ -59,7 +59,7 @@ def start(settings: Settings) -> Iterator[Line]:
 
 
 def first_run(settings: Settings) -> Iterator[Line]:
-    """A class III mechanism with speeds, which needs every compiled loop, from a fresh read-only copy."""
+    """A class III mechanism with speeds, which needs every compiled loop, from a fresh copy."""
     with tempfile.TemporaryDirectory() as name:
         site = Path(name) / "site"
         for source, target in (("mechgeo", "mechgeo"), ("constructions", "mechgeo/constructions")):

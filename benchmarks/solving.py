@@ -14,7 +14,7 @@ from mechgeo.models.sweep import Array
 RATES = ("", "_velocity", "_acceleration")
 
 DRIFT = 1e-7
-"""Of the size. pylinkage adds up its crank's steps, and SolveSpace and Exudyn stop iterating at about 1e-8."""
+"""Of the size. pylinkage adds up its crank's steps, and the others stop iterating at about 1e-8."""
 
 
 def _reader(

@@ -1,8 +1,8 @@
-"""Give random crank-rockers' own poses and coupler points to the synthesis, and count how often it succeeds.
+"""Count how often the synthesis recovers random crank-rockers from their poses and points.
 
     python benchmarks/synthesis.py [SEED] [COUNT]
 
-The targets and the errors come from the few lines of trigonometry here, and not from mechgeo's solver.
+The targets and the errors come from the trigonometry here, and not from mechgeo's solver.
 """
 
 import sys
@@ -46,7 +46,7 @@ def recover(bar, side, random):
 
 
 def path_error(bar, side, random):
-    """The greatest error at twelve unevenly spaced points, in per cent of their greatest distance."""
+    """The greatest error at twelve uneven points, in per cent of their greatest distance."""
     points, _ = poses(
         bar, side, random.uniform(0, 360) + 30 * (np.arange(12) + random.uniform(-0.4, 0.4, 12))
     )
@@ -76,12 +76,14 @@ def main(seed=0, count=20):
         print("{:5}  {:17}  {:8.2f}  {:24.2g}  {:8.2f}".format(trial, *row), flush=True)
     places, quick, errors, slow = np.array(rows).T
     print(
-        f"five poses: {(places > 0).sum()} of {count} recovered, {(places == 1).sum()} as the first",
+        f"five poses: {(places > 0).sum()} of {count} recovered, "
+        f"{(places == 1).sum()} as the first",
         end="; ",
     )
     print(f"median {np.median(quick):.2f} s")
     print(
-        f"twelve points: {(errors <= 0.5).sum()} of {count} within 0.5 %, the worst {errors.max():.2g} %",
+        f"twelve points: {(errors <= 0.5).sum()} of {count} within 0.5 %, "
+        f"the worst {errors.max():.2g} %",
         end="; ",
     )
     print(f"median {np.median(slow):.1f} s, longest {slow.max():.1f} s")

@@ -40,8 +40,9 @@ RATIOS = (1, -1, 2, -2, 3, -3)
 
 HEAD = """# Gallery
 
-Every entry of the catalogue. `mechgeo info NAME` lists its parameters and `mechgeo run NAME` solves it. To build on
-one, copy its file from [constructions/](../constructions). Each picture is `mechgeo run NAME -o view:NAME.png`,
+Every entry of the catalogue. `mechgeo info NAME` lists its parameters and `mechgeo run NAME`
+solves it. To build on one, copy its file from [constructions/](../constructions).
+Each picture is `mechgeo run NAME -o view:NAME.png`,
 at fewer positions where twelve would crowd it. `python docs/make_gallery.py` writes this page.
 """
 

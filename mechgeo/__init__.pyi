@@ -13,12 +13,12 @@ from .linkage.counting import restraining_chains as restraining_chains
 from .linkage.counting import three_link_pairs as three_link_pairs
 from .linkage.geometry import Linkage as Linkage
 from .linkage.state import State as State
+from .models.construction import construction as construction
 from .models.loading import catalogue as catalogue
 from .models.loading import load as load
 from .models.mechanism.model import Mechanism as Mechanism
 from .models.model import Model as Model
 from .models.result import Result as Result
-from .models.script import construction as construction
 from .quantities import Angle as Angle
 from .quantities import Coordinate as Coordinate
 from .quantities import Length as Length

@@ -1,3 +1,5 @@
+"""`python -m mechgeo` is the `mechgeo` command."""
+
 import sys
 
 from mechgeo.cli import main

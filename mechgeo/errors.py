@@ -1,11 +1,14 @@
-"""The one family of errors that mechgeo raises."""
+"""The errors that mechgeo raises, and the wording of those about a misspelt name."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+MOST_LISTED = 20
+"""How many of the right names an error offers."""
+
 
 class MechgeoError(Exception):
-    """Base of every error that mechgeo raises."""
+    """The base of every error that mechgeo raises."""
 
 
 class InputError(MechgeoError, ValueError):
@@ -17,27 +20,44 @@ class KernelError(MechgeoError):
 
 
 class Unreachable(MechgeoError):
-    """Nothing assembles at this position. A script may raise it to give the reason."""
+    """Nothing assembles at this position.
+
+    A construction or a formula may raise it, as in `raise Unreachable("the rod is too short")`.
+    The row is then `unreachable`, and the message is its reason.
+    """
 
 
 class Undetermined(MechgeoError):
-    """The loci coincide at this position, so only continuity can place the joint."""
+    """The loci coincide at this position, so only continuity can place the joint.
+
+    A construction or a formula may raise it. The row is then `singular`, and its values are
+    extrapolated from positions nearby.
+    """
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a message that offers the nearest of `known`, or nothing if none is near."""
-    folded = {each.casefold(): each for each in known}
-    shuffled = [each for each in folded if sorted(each) == sorted(name.casefold())]
-    near = get_close_matches(name.casefold(), shuffled or folded, n=1)
-    return f"; did you mean {folded[near[0]]!r}?" if near else ""
+    wanted = name.casefold()
+    spellings = {each.casefold(): each for each in known}
+    anagrams = [each for each in spellings if sorted(each) == sorted(wanted)]
+    near = get_close_matches(wanted, anagrams or spellings, n=1)
+    if not near:
+        return ""
+    return f"; did you mean {spellings[near[0]]!r}?"
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is."""
-    names = sorted(known) if isinstance(known, set | frozenset) else list(known)
+    names = list(known)
+    if isinstance(known, set | frozenset):
+        names.sort()
+    message = f"unknown {what} {name!r}"
     if offer := suggestion(name, names):
-        return InputError(f"unknown {what} {name!r}{offer}")
+        return InputError(message + offer)
     if not names:
-        return InputError(f"unknown {what} {name!r}; there are none here")
-    listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
-    return InputError(f"unknown {what} {name!r}; choose from {listed}")
+        return InputError(f"{message}; there are none here")
+
+    listed = ", ".join(names[:MOST_LISTED])
+    if len(names) > MOST_LISTED:
+        listed += ", ..."
+    return InputError(f"{message}; choose from {listed}")

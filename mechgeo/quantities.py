@@ -13,19 +13,36 @@ from mechgeo.limits import MAGNITUDE
 MILLIMETRES = "mm"
 DEGREES = "deg"
 
+HALF_TURN_NOISE = 1e-12
+"""An angle within so many degrees of -180 is reported as 180."""
+
 
 @dataclass(frozen=True)
 class Unit:
-    """Marks a number, as in `Annotated[float, Unit("mm/s")]`. A pure number has the symbol ""."""
+    """Marks a parameter or an output with its unit, as in `Annotated[float, Unit("mm/s")]`.
+
+    `Length`, `Coordinate`, `Angle` and `Ratio` are the usual ones, ready made.
+
+    Args:
+        symbol: The unit as it is printed. A pure number has "".
+        positive: Whether a parameter's value must be greater than zero.
+    """
 
     symbol: str
     positive: bool = False
 
 
 Length: TypeAlias = Annotated[float, Unit(MILLIMETRES, positive=True)]
+"""Millimetres, greater than zero."""
+
 Coordinate: TypeAlias = Annotated[float, Unit(MILLIMETRES)]
+"""Millimetres, of either sign."""
+
 Angle: TypeAlias = Annotated[float, Unit(DEGREES)]
+"""Degrees."""
+
 Ratio: TypeAlias = Annotated[float, Unit("")]
+"""A pure number."""
 
 Solutions: TypeAlias = Sequence[Mapping[str, Any] | None]
 """What a construction or its formula returns: for each assembly, its outputs by name."""
@@ -41,7 +58,14 @@ def unit_of(annotation: Any) -> Unit | None:
 
 
 class Measure(float):
-    """A measured number that remembers its unit, also through sums, so that a table can name it."""
+    """A number that remembers its unit, also through sums, so that a table can name it.
+
+    `Drawing.distance` and `Drawing.angle` return one. A script can give one as an output.
+
+    Args:
+        value: The number.
+        unit: Its unit, such as "mm" or "deg".
+    """
 
     unit: str
 
@@ -86,6 +110,7 @@ def finite(what: str, value: Any) -> float:
 
 
 def bounded(what: str, value: Any) -> float:
+    """`value` as a float of a size that mechgeo takes on, or an error that names `what`."""
     number = finite(what, value)
     if abs(number) > MAGNITUDE:
         raise InputError(f"{what} must be within ±{MAGNITUDE:g}, not {number:g}")
@@ -93,6 +118,7 @@ def bounded(what: str, value: Any) -> float:
 
 
 def positive(what: str, value: Any) -> float:
+    """`value` as a float that is greater than zero, or an error that names `what`."""
     number = finite(what, value)
     if number <= 0:
         raise InputError(f"{what} must be greater than zero, not {number:g}")
@@ -100,6 +126,13 @@ def positive(what: str, value: Any) -> float:
 
 
 def wrapped(angle: float) -> float:
-    """The same direction as `angle`, above -180 and up to 180 degrees."""
+    """Bring an angle into one turn.
+
+    Args:
+        angle: In degrees.
+
+    Returns:
+        The same direction, above -180 and up to 180 degrees.
+    """
     turn = math.remainder(angle, 360)
-    return 180.0 if turn <= -180 + 1e-12 else turn
+    return 180.0 if turn <= -180 + HALF_TURN_NOISE else turn

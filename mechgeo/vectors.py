@@ -13,14 +13,32 @@ Coordinates: TypeAlias = Iterable[float]
 """Two or three numbers: a `Vector`, a tuple, a list or an array."""
 
 
+PARALLEL = 1e-12
+"""Directions at a smaller sine fix no plane."""
+
+ARBITRARY_AXIS = 1 / 64
+"""DXF's bound for a direction that counts as near Z."""
+
+
 class Vector:
-    """Three coordinates, of a point or of a direction."""
+    """Three coordinates, of a point or of a direction.
+
+    Vectors add and subtract, with each other or with tuples, and a number scales them. They can be
+    unpacked and indexed like tuples.
+
+    Args:
+        x: The first coordinate, in mm if it is a point's.
+        y: The second.
+        z: The third. By default 0.
+    """
 
     __slots__ = ("x", "y", "z")
     __array_priority__ = 1  # so that a numpy number times a Vector is a Vector
 
     def __init__(self, x: float, y: float, z: float = 0.0) -> None:
-        self.x, self.y, self.z = x, y, z
+        self.x = x
+        self.y = y
+        self.z = z
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.x, self.y, self.z))
@@ -65,10 +83,12 @@ class Vector:
         return Vector(-self.x, -self.y, -self.z)
 
     def dot(self, other: Coordinates) -> float:
+        """Return the scalar product with `other`, which is two or three coordinates."""
         b = other if type(other) is Vector else vector(other)
         return self.x * b.x + self.y * b.y + self.z * b.z
 
     def cross(self, other: Coordinates) -> Vector:
+        """Return the vector product `self` × `other`, where that is two or three coordinates."""
         b = other if type(other) is Vector else vector(other)
         return Vector(
             self.y * b.z - self.z * b.y, self.z * b.x - self.x * b.z, self.x * b.y - self.y * b.x
@@ -76,10 +96,15 @@ class Vector:
 
     @property
     def length(self) -> float:
+        """The distance from the origin."""
         return math.hypot(self.x, self.y, self.z)
 
     def unit(self) -> Vector:
-        """This direction at length 1."""
+        """Return this direction at length 1.
+
+        Raises:
+            InputError: If it has no length.
+        """
         x, y, z = self.x, self.y, self.z
         length = math.hypot(x, y, z)
         if length == 0:
@@ -95,17 +120,28 @@ Z = Vector(0.0, 0.0, 1.0)
 
 def vector(coordinates: Any) -> Vector:
     """A user's two or three numbers as a `Vector`."""
-    try:
-        made = None if isinstance(coordinates, str) else Vector(*map(float, coordinates))
-    except (TypeError, ValueError):
-        made = None
-    if made is None or not math.isfinite(made.x + made.y + made.z):
-        raise InputError(f"expected two or three finite coordinates, not {coordinates!r}")
-    return made
+    if not isinstance(coordinates, str):
+        try:
+            made = Vector(*map(float, coordinates))
+        except (TypeError, ValueError):
+            pass
+        else:
+            if math.isfinite(made.x + made.y + made.z):
+                return made
+    raise InputError(f"expected two or three finite coordinates, not {coordinates!r}")
 
 
 def polar(radius: float, angle: float, z: float = 0.0) -> Vector:
-    """The point at `radius` from the Z axis, `angle` degrees from X toward Y."""
+    """Give a point by its cylindrical coordinates.
+
+    Args:
+        radius: Its distance from the Z axis, in mm.
+        angle: Degrees from X toward Y.
+        z: Its height, in mm.
+
+    Returns:
+        Its x, y and z.
+    """
     turn = math.radians(angle % 360)
     return Vector(radius * math.cos(turn), radius * math.sin(turn), z)
 
@@ -119,10 +155,10 @@ def square_to(direction: Vector, axis: Vector) -> Vector:
 
 @dataclass(slots=True, unsafe_hash=True)
 class Frame:
-    """A right-handed coordinate system, given in world coordinates.
+    """A right-handed coordinate system: its origin and its three unit axes, in the world.
 
-    Like a vector it is never changed, though it is not frozen: that would make it four times as slow to build.
-    Its arithmetic is written out for the same reason, since a construction spends much of its time here.
+    Like a vector it is never changed. It is not frozen, as that would make it four times as slow
+    to build. Its arithmetic is written out, since a construction spends much of its time here.
     """
 
     origin: Vector = ORIGIN
@@ -132,22 +168,24 @@ class Frame:
 
     @staticmethod
     def on_axis(origin: Vector, z: Vector, x: Vector | None = None) -> Frame:
-        """The frame with this Z axis. Without `x`, DXF's arbitrary axis rule chooses the X axis."""
+        """The frame with this Z axis. Without `x`, DXF's arbitrary axis rule chooses X."""
         z = z.unit()
         if x is None:
-            x = (Y if abs(z.x) < 1 / 64 and abs(z.y) < 1 / 64 else Z).cross(z)
+            nearly_upright = abs(z.x) < ARBITRARY_AXIS and abs(z.y) < ARBITRARY_AXIS
+            x = (Y if nearly_upright else Z).cross(z)
         y = z.cross(x.unit())
-        if y.length < 1e-12:
+        if y.length < PARALLEL:
             raise InputError("the X and Z axes of a coordinate system cannot be parallel")
         x = y.cross(z).unit()
         return Frame(origin, x, z.cross(x), z)
 
     @staticmethod
     def through(origin: Vector, on_x: Vector, in_xy: Vector) -> Frame:
-        """The frame by its origin, a point on +X, and a point of the XY plane on the side of +Y."""
-        x, other = on_x - origin, in_xy - origin
+        """The frame by its origin, a point on +X, and a point of the XY plane toward +Y."""
+        x = on_x - origin
+        other = in_xy - origin
         z = x.cross(other)
-        if z.length <= 1e-12 * x.length * other.length:
+        if z.length <= PARALLEL * x.length * other.length:
             raise InputError("three points in a line do not fix a plane")
         return Frame.on_axis(origin, z, x)
 
@@ -179,11 +217,10 @@ class Frame:
 
     def compose(self, local: Frame) -> Frame:
         """In the world, a frame that is given in this one."""
-        origin, x, z = self.to_world(local.origin), local.x, local.z
-        if (
-            x.x == 1 and z.z == 1 and not (x.y or x.z or z.x or z.y)
-        ):  # not turned, as most seats on a link are not
-            return Frame(origin, self.x, self.y, self.z)
+        origin = self.to_world(local.origin)
+        x, z = local.x, local.z
+        if x.x == 1 and z.z == 1 and not (x.y or x.z or z.x or z.y):
+            return Frame(origin, self.x, self.y, self.z)  # most joint frames are not turned
         turn = self.direction_to_world
         return Frame(origin, turn(x), turn(local.y), turn(z))
 
@@ -198,18 +235,21 @@ class Frame:
         )
 
     def direction_to_world(self, local: Vector) -> Vector:
+        """In the world, a direction that is given in this frame."""
         x, y, z, a, b, c = self.x, self.y, self.z, local.x, local.y, local.z
         return Vector(
             x.x * a + y.x * b + z.x * c, x.y * a + y.y * b + z.y * c, x.z * a + y.z * b + z.z * c
         )
 
     def direction_from_world(self, world: Vector) -> Vector:
+        """In this frame, a direction that is given in the world."""
         x, y, z, a, b, c = self.x, self.y, self.z, world.x, world.y, world.z
         return Vector(
             a * x.x + b * x.y + c * x.z, a * y.x + b * y.y + c * y.z, a * z.x + b * z.y + c * z.z
         )
 
     def to_world(self, local: Vector) -> Vector:
+        """In the world, a point that is given in this frame."""
         o, x, y, z, a, b, c = self.origin, self.x, self.y, self.z, local.x, local.y, local.z
         return Vector(
             o.x + (x.x * a + y.x * b + z.x * c),
@@ -218,6 +258,7 @@ class Frame:
         )
 
     def from_world(self, world: Vector) -> Vector:
+        """In this frame, a point that is given in the world."""
         o, x, y, z = self.origin, self.x, self.y, self.z
         a, b, c = world.x - o.x, world.y - o.y, world.z - o.z
         return Vector(

@@ -1,6 +1,7 @@
 """Run every example in the manual.
 
-A block that starts with a comment of just a file name is saved under that name. Python blocks are run, and so is
+A block that starts with a comment of just a file name is saved under that name.
+Python blocks are run, and so is
 each `$ mechgeo` line of a console block; one that ends in `# exit N` is to give that code.
 """
 

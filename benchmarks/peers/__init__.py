@@ -1,1 +1,1 @@
-"""The same work in other programs. Each function sets a problem up, and returns the call that is timed."""
+"""The same work in other programs. Each function sets it up, and returns the call to time."""

@@ -1,4 +1,4 @@
-"""Constructions written straight in cadquery and in OCP. They check nothing: no tangency, no coincidence."""
+"""Constructions written straight in cadquery and OCP, with no test for tangency or coincidence."""
 
 import math
 from collections.abc import Mapping

@@ -1,6 +1,7 @@
 """A linkage as points at fixed distances, in Exudyn and in SolveSpace.
 
-That is the least that either can be asked to solve: no rigid bodies, and a crank whose tip is simply placed.
+That is the least that either can be asked to solve: no rigid bodies, and a crank whose tip is
+simply placed.
 """
 
 import contextlib
@@ -27,7 +28,7 @@ TIP = "B"
 
 @dataclass(frozen=True)
 class Truss:
-    """The points where the crank angle is 0, with two or three coordinates. `bars` keep their lengths.
+    """The points at a crank angle of 0, in two or three coordinates. `bars` keep their lengths.
 
     The crank's tip runs on `centre + u cos φ + v sin φ`.
     """
@@ -47,7 +48,7 @@ class Truss:
 
 
 def in_solvespace(truss: Truss, count: int) -> Callable[[], Array]:
-    """One sketch, solved again after each move of the tip. Gives the free points at each whole degree."""
+    """One sketch, solved after each move of the tip. Gives the free points at each degree."""
     given, solved = 1, 2
     slvs.clear_sketch()
     plane = slvs.add_base_2d(given) if len(truss.centre) == 2 else slvs.E_FREE_IN_3D
@@ -82,7 +83,7 @@ def in_solvespace(truss: Truss, count: int) -> Callable[[], Array]:
 
 
 def in_exudyn(truss: Truss, count: int) -> Callable[[], Array]:
-    """One static solution with a load step for each degree. The drive is symbolic, so no Python runs within it."""
+    """One static solution, with a load step a degree. The drive is symbolic: no Python runs."""
     container = exudyn.SystemContainer()
     system, flat = container.AddSystem(), len(truss.centre) == 2
     nodes, markers = {}, {}

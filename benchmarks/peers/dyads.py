@@ -39,7 +39,7 @@ def names(linkage: Any) -> list[str]:
 
 
 def stepper(linkage: Any, count: int, rates: bool) -> Callable[[], Any]:
-    """Gives the positions of every joint, and with `rates` their velocities and accelerations at 1 rad/s."""
+    """Gives every joint's positions, and with `rates` its first two derivatives at 1 rad/s."""
     linkage.set_input_velocity(
         next(each for each in linkage.components if isinstance(each, Crank)), 1.0
     )

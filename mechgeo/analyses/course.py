@@ -42,4 +42,4 @@ class Course(ABC):
 
     @abstractmethod
     def reported(self, x: float) -> float:
-        """A value of the input as it is reported: within its first turn or period, if it repeats."""
+        """An input as it is reported: within its first turn or period, if it repeats."""

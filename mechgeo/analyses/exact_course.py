@@ -1,4 +1,4 @@
-"""A mechanism's branch as the analytic side knows it: with its ends, its period and exact slopes."""
+"""A mechanism's branch as the analytic side knows it: with its ends, period and exact slopes."""
 
 from __future__ import annotations
 

@@ -26,18 +26,18 @@ def extrapolated(near: Sequence[Values], units: Mapping[str, str | None]) -> Val
     """The outputs at a position, from those that are one to five steps away."""
     values = Values()
     for name, nearest in near[0].items():
+        series = [each[name] for each in near]
         if isinstance(nearest, tuple):
-            x, y, z = (
-                nearest + WEIGHTS @ np.subtract([each[name] for each in near], nearest)
-            ).tolist()
+            change = WEIGHTS @ np.subtract(series, nearest)
+            x, y, z = (nearest + change).tolist()
             values[name] = x, y, z
-        else:
-            unit = units.get(name)
-            value = nearest + float(
-                WEIGHTS @ [difference(each[name], nearest, unit) for each in near]
-            )
-            # A script may count an angle beyond 180 degrees, and then it stays so.
-            values[name] = wrapped(value) if unit == DEGREES and abs(nearest) <= 180 else value
+            continue
+        unit = units.get(name)
+        value = nearest + float(WEIGHTS @ [difference(each, nearest, unit) for each in series])
+        # A script may count an angle beyond 180 degrees, and then it stays so.
+        if unit == DEGREES and abs(nearest) <= 180:
+            value = wrapped(value)
+        values[name] = value
     return values
 
 

@@ -1,4 +1,4 @@
-"""The numbers of a run, which is all that an exporter is given. `models/result.py` adds the exports."""
+"""The numbers of a run, which are all that an exporter is given."""
 
 from __future__ import annotations
 
@@ -31,23 +31,30 @@ Columns = dict[str, NDArray[np.float64]]
 def columns(
     solutions: Sequence[Values | None], names: Sequence[str] = (), points: Sequence[str] = ()
 ) -> Columns:
-    """An array for each output, with NaN where a solution lacks it. A point's has three columns."""
-    shapes: dict[str, tuple[int, ...]] = {name: (3,) if name in points else () for name in names}
-    for values in solutions:
-        shapes.update(
-            (name, (3,) if isinstance(value, tuple) else ())
-            for name, value in (values or {}).items()
-        )
-    arrays = {name: np.full((len(solutions), *shape), np.nan) for name, shape in shapes.items()}
-    for index, values in enumerate(solutions):
-        for name, value in (values or {}).items():
+    """An array for each output, with NaN where a solution lacks it. A point's has three columns.
+
+    If no solution has any output, the arrays are those of `names`, of which some are `points`.
+    """
+    is_point = {}
+    for values in filter(None, solutions):
+        for name, value in values.items():
+            is_point[name] = isinstance(value, tuple)
+    if not is_point:
+        is_point = {name: name in points for name in names}
+
+    arrays: Columns = {}
+    for name in is_point:
+        shape = (len(solutions), 3) if is_point[name] else (len(solutions),)
+        arrays[name] = np.full(shape, np.nan)
+    for index, solution in enumerate(solutions):
+        for name, value in (solution or {}).items():
             arrays[name][index] = value
     return arrays
 
 
 @dataclass(repr=False)
 class ResultData:
-    """Rows of positions from one side or both, with their comparison and the figures of the whole motion."""
+    """The rows of a run from one side or both, their comparison, and the summary."""
 
     name: str
     title: str
@@ -79,35 +86,37 @@ class ResultData:
 
     @cached_property
     def graphical(self) -> Columns:
-        """An array for each output, NaN in rows without it. Empty if this side did not run."""
-        return (
-            {}
-            if self.method == Method.ANALYTIC
-            else self._columns([row.graphical for row in self.rows])
-        )
+        """An array for each constructed output, with NaN in the rows that lack it.
+
+        A point's array has three columns. Empty if the graphical side did not run.
+        """
+        if self.method == Method.ANALYTIC:
+            return {}
+        return columns([row.graphical for row in self.rows], self.outputs, self.points)
 
     @cached_property
     def analytic(self) -> Columns:
-        return (
-            {}
-            if self.method == Method.GRAPHICAL
-            else self._columns([row.analytic for row in self.rows])
-        )
-
-    def _columns(self, solutions: list[Values | None]) -> Columns:
-        return columns(solutions) or columns(solutions, self.outputs, self.points)
+        """An array for each computed output, as in `graphical`. Empty if that side did not run."""
+        if self.method == Method.GRAPHICAL:
+            return {}
+        return columns([row.analytic for row in self.rows], self.outputs, self.points)
 
     @cached_property
     def relative_errors(self) -> Columns:
-        """|graphical − analytic| in per cent of the analytic value, by coordinate; NaN where that is about zero."""
+        """|graphical − analytic| in per cent of the analytic value, for each coordinate.
+
+        It is NaN where the analytic value is about zero.
+        """
         errors = {}
-        for name in (name for name in self.graphical if name in self.analytic):
-            drawn, computed = self.graphical[name], self.analytic[name]
-            apart = np.abs(drawn - computed)
+        for name, constructed in self.graphical.items():
+            if name not in self.analytic:
+                continue
+            apart = np.abs(constructed - self.analytic[name])
             if self.units.get(name) == DEGREES:
                 apart = np.minimum(apart % 360, 360 - apart % 360)
-            zero = LENGTH * np.nanmax(np.abs(computed), initial=0)
-            errors[name] = 100 * apart / np.where(np.abs(computed) > zero, np.abs(computed), np.nan)
+            magnitudes = np.abs(self.analytic[name])
+            zero = LENGTH * np.nanmax(magnitudes, initial=0)
+            errors[name] = 100 * apart / np.where(magnitudes > zero, magnitudes, np.nan)
         return errors
 
     @cached_property
@@ -117,10 +126,12 @@ class ResultData:
 
     @property
     def status(self) -> NDArray[np.str_]:
+        """Each row's status: "ok", "limit", "singular", "unreachable" or "failed"."""
         return np.array([row.status.value for row in self.rows])
 
     @property
     def branch(self) -> NDArray[np.int64]:
+        """The number of each row's branch, from 1."""
         return np.array([row.branch for row in self.rows])
 
     @property
@@ -188,7 +199,10 @@ class ResultData:
 
     @property
     def linkage(self) -> Linkage | None:
-        """The links and joints, with the dimensions of the first row that assembles. `None` if it has no state."""
+        """The links and joints, with the dimensions of the first row that assembles.
+
+        `None` if no row has a `state`.
+        """
         state = self.state() if self.assembled else None
         return state.linkage if state else None
 
@@ -205,4 +219,18 @@ class ResultData:
 
     def as_json(self) -> dict[str, Any]:
         """Return what `--json` prints, as plain Python values."""
-        return stored.to_json(self)
+        return {
+            "format": stored.FORMAT,
+            "name": self.name,
+            "parameters": self.parameters,
+            "agrees": self.agrees,
+            "summary": stored.values_json(self.summary),
+            "rows": [stored.row_json(row) for row in self.rows],
+            "summaries": [stored.summary_json(summary) for summary in self.summaries],
+            "title": self.title,
+            "inputs": list(self.inputs),
+            "sides": self.method.value,
+            "speeds": self.speeds,
+            "units": self.units,
+            "notes": self.notes,
+        }

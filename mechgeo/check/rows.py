@@ -36,7 +36,7 @@ class Method(StrEnum):
 
 @dataclass
 class SideResult:
-    """All that one side finds at one position. `None` keeps the place of a branch that is absent there."""
+    """All that one side of a script finds at a position. `None` stands for an absent branch."""
 
     solutions: list[Values | None] = field(default_factory=list)
     status: Status = Status.OK
@@ -52,7 +52,20 @@ class SideResult:
 
 @dataclass(slots=True)
 class Row:
-    """One branch at one position. A side that did not run is `None`; one that found nothing is empty."""
+    """One branch at one position.
+
+    Attributes:
+        at: The inputs, and the dimensions that the run varies.
+        branch: The branch's number, from 1.
+        status: How the loci meet.
+        graphical: The constructed outputs. Empty if that side lacks this assembly, and `None`
+            if it did not run or nothing assembles.
+        analytic: The computed outputs, likewise.
+        reason: Why the row is unreachable, or failed.
+        disagreements: Each way in which the sides differ at this position.
+        method: "constructed", or "measured" where the kernel only measured a computed assembly.
+        notes: What a reader of the row should be told.
+    """
 
     at: dict[str, float]
     branch: int
@@ -74,7 +87,7 @@ class Row:
 
 @dataclass
 class Summary:
-    """The figures for one set of dimensions. `at` holds those of the dimensions that the run varies."""
+    """The figures for one set of dimensions. `at` holds the dimensions that the run varies."""
 
     at: dict[str, float] = field(default_factory=dict)
     graphical: Figures | None = None

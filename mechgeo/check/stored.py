@@ -1,64 +1,56 @@
-"""A result as JSON, and back."""
-
-from __future__ import annotations
+"""The parts of a result as JSON, and a stored result read back."""
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
-from mechgeo.check.rows import Method, Row, Status, Summary
+from mechgeo.check.rows import Method, Row, Status, Summary, Values
 from mechgeo.errors import InputError
 from mechgeo.readers.text import read_text
-
-if TYPE_CHECKING:
-    from mechgeo.check.result import ResultData
 
 FORMAT = 1
 """The version of the JSON form."""
 
-SIDES = ("graphical", "analytic")
+PLAIN_FIELDS = ("name", "title", "parameters", "speeds", "units", "notes")
+"""The fields of a result that JSON holds as they are."""
+
+Entry = dict[str, Any]
 
 
-def to_json(result: ResultData) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "name": result.name,
-        "parameters": result.parameters,
-        "agrees": result.agrees,
-        "summary": _plain(result.summary),
-        "rows": [_row_json(row) for row in result.rows],
-        "summaries": [{"at": each.at, **_sides_json(each)} for each in result.summaries],
-        "title": result.title,
-        "inputs": list(result.inputs),
-        "sides": result.method.value,
-        "speeds": result.speeds,
-        "units": result.units,
-        "notes": result.notes,
-    }
-
-
-def _row_json(row: Row) -> dict[str, Any]:
-    entry: dict[str, Any] = {"at": row.at, "branch": row.branch, "status": row.status.value}
+def row_json(row: Row) -> Entry:
+    entry: Entry = {"at": row.at, "branch": row.branch, "status": row.status.value}
     if row.graphical is not None:
         entry["method"] = row.method
-    return entry | _sides_json(row) | ({"reason": row.reason} if row.reason else {})
+    entry |= _sides_json(row)
+    if row.reason:
+        entry["reason"] = row.reason
+    return entry
 
 
-def _plain(values: dict[str, Any]) -> dict[str, Any]:
+def summary_json(summary: Summary) -> Entry:
+    return {"at": summary.at, **_sides_json(summary)}
+
+
+def values_json(values: dict[str, Any]) -> Entry:
+    """Outputs or figures, with each point as a list."""
     return {
         name: list(value) if isinstance(value, tuple) else value for name, value in values.items()
     }
 
 
-def _sides_json(item: Row | Summary) -> dict[str, Any]:
-    entry: dict[str, Any] = {
-        side: _plain(values) for side in SIDES if (values := getattr(item, side)) is not None
-    }
-    return entry | ({"disagreements": list(item.disagreements)} if item.disagreements else {})
+def _sides_json(item: Row | Summary) -> Entry:
+    entry: Entry = {}
+    if item.graphical is not None:
+        entry["graphical"] = values_json(item.graphical)
+    if item.analytic is not None:
+        entry["analytic"] = values_json(item.analytic)
+    if item.disagreements:
+        entry["disagreements"] = list(item.disagreements)
+    return entry
 
 
 def read_fields(path: Path) -> dict[str, Any]:
-    """The fields of the `Result` in a file."""
+    """The fields of the result that is stored in a file."""
 
     def no_model(*_: Any, **__: Any) -> NoReturn:
         raise InputError(f"{path} holds numbers and no model: run the model again to draw it")
@@ -66,25 +58,17 @@ def read_fields(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
         stored = json.loads(text)
-        if stored["format"] > FORMAT:
+        version = stored["format"]
+        if version > FORMAT:
             raise InputError(
-                f"{path} has format {stored['format']}, and this mechgeo reads up to {FORMAT}: upgrade it"
+                f"{path} has format {version}, and this mechgeo reads up to {FORMAT}: upgrade it"
             )
         return {
-            key: stored[key] for key in ("name", "title", "parameters", "speeds", "units", "notes")
-        } | {
+            **{key: stored[key] for key in PLAIN_FIELDS},
             "inputs": tuple(stored["inputs"]),
             "method": Method(stored["sides"]),
             "rows": [_row(entry) for entry in stored["rows"]],
-            "summaries": [
-                Summary(
-                    entry["at"],
-                    entry.get("graphical"),
-                    entry.get("analytic"),
-                    disagreements=_disagreements(entry),
-                )
-                for entry in stored["summaries"]
-            ],
+            "summaries": [_summary(entry) for entry in stored["summaries"]],
             "draw": no_model,
             "rerun": no_model,
             "sources": (path,),
@@ -97,18 +81,32 @@ def read_fields(path: Path) -> dict[str, Any]:
         ) from error
 
 
-def _disagreements(entry: dict[str, Any]) -> tuple[str, ...]:
-    return tuple(entry.get("disagreements", ()))
+def _row(entry: Entry) -> Row:
+    return Row(
+        at=entry["at"],
+        branch=entry["branch"],
+        status=Status(entry["status"]),
+        graphical=_values(entry, "graphical"),
+        analytic=_values(entry, "analytic"),
+        reason=entry.get("reason", ""),
+        disagreements=tuple(entry.get("disagreements", ())),
+        method=entry.get("method", "constructed"),
+    )
 
 
-def _row(entry: dict[str, Any]) -> Row:
-    row = Row(entry["at"], entry["branch"], Status(entry["status"]), reason=entry.get("reason", ""))
-    row.disagreements, row.method = _disagreements(entry), entry.get("method", row.method)
-    for side in SIDES:
-        if side in entry:
-            setattr(
-                row,
-                side,
-                {name: tuple(v) if isinstance(v, list) else v for name, v in entry[side].items()},
-            )
-    return row
+def _values(entry: Entry, side: str) -> Values | None:
+    if side not in entry:
+        return None
+    return {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in entry[side].items()
+    }
+
+
+def _summary(entry: Entry) -> Summary:
+    return Summary(
+        at=entry["at"],
+        graphical=entry.get("graphical"),
+        analytic=entry.get("analytic"),
+        disagreements=tuple(entry.get("disagreements", ())),
+    )

@@ -1,1 +1,1 @@
-"""The one model of a mechanism: its description, its geometry and its structure. Both sides read it."""
+"""The one model of a mechanism: its file, its pairs, its structure and its states."""

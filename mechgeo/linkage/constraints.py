@@ -114,7 +114,7 @@ class AxesApart:
 
 
 def nearest_on_second(first: Frame, second: Frame) -> Vector:
-    """The point of the second axis that is nearest to the first. If they are parallel, its origin."""
+    """The point of the second axis that is nearest to the first, or if parallel, its origin."""
     lean = square_to(second.z, first.z)
     if lean.length <= LENGTH:
         return second.origin

@@ -1,7 +1,8 @@
 """A mechanism as its user describes it, in a file or in Python: with parameters and expressions."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -19,13 +20,33 @@ from mechgeo.readers.toml import read_toml
 FORMAT = 1
 """The version of the mechanism file."""
 
-KEYS = ["format", "name", "description", "space", "radius", "parameters"]
-KEYS += ["links", "loop", "joints", "drives", "start", "paths"]
+KEYS = [
+    "format",
+    "name",
+    "description",
+    "space",
+    "radius",
+    "parameters",
+    "links",
+    "loop",
+    "joints",
+    "drives",
+    "start",
+    "paths",
+]
+"""What can stand at the top of the file."""
 
 
 @dataclass(frozen=True)
 class Dimension:
-    """A parameter of the file. `value` is a number, or an expression of others. The bounds are for synthesis."""
+    """A parameter of the file.
+
+    Attributes:
+        value: A number, or an expression of other parameters.
+        unit: The unit that the file states, if it does.
+        low: The least value that a synthesis may give it.
+        high: The greatest.
+    """
 
     value: float | str
     unit: str | None = None
@@ -34,117 +55,138 @@ class Dimension:
 
 
 class Description:
-    """The tables of a mechanism file. `source` names it in errors."""
+    """The tables of a mechanism file, checked. They give a `Linkage` for any parameters' values.
+
+    Attributes:
+        tables: The tables, as they were given.
+        source: What names the file in errors.
+        name: The mechanism's name.
+        text: Its description.
+        dimensions: The parameters.
+        units: The unit of each parameter, as stated or else as its use shows.
+        default: The linkage with the file's own dimensions.
+    """
 
     def __init__(self, tables: Mapping[str, Any], source: str = "") -> None:
-        self.tables, self.source = copy.deepcopy(dict(tables)), source
-        try:
+        self.tables = copy.deepcopy(dict(tables))
+        self.source = source
+        with self._naming_the_source():
             self._read()
-        except InputError as error:
-            raise self._placed(error) from error
 
     @staticmethod
     def read(path: Path) -> "Description":
         return Description({"name": path.stem, **read_toml(path)}, str(path))
 
-    def _placed(self, error: InputError) -> InputError:
-        return InputError(f"{self.source}: {error}" if self.source else str(error))
+    def values(self, given: Mapping[str, float]) -> dict[str, float]:
+        """Every parameter's value, with `given` in place of the file's own."""
+        with self._naming_the_source():
+            found = self._numbers(given).values
+        return {name: found[name] for name in self.dimensions}
+
+    def linkage(self, given: Mapping[str, float]) -> Linkage:
+        """The linkage, with `given` in place of the file's own values."""
+        with self._naming_the_source():
+            return read_linkage(self.tables, self._numbers(given))
+
+    def aims(self, given: Mapping[str, float]) -> list[Aim]:
+        """What `[paths]` asks for, with `given` in place of the file's own values."""
+        with self._naming_the_source():
+            return read_aims(self.tables.get("paths", {}), self.default, self._numbers(given))
+
+    @contextmanager
+    def _naming_the_source(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            prefix = f"{self.source}: " if self.source else ""
+            raise InputError(f"{prefix}{error}") from error
 
     def _read(self) -> None:
-        version = self.tables.get("format", FORMAT)
-        if type(version) is not int or version < 1:
-            raise InputError(f"format: expected a version number such as {FORMAT}, not {version!r}")
-        if version > FORMAT:
-            raise InputError(
-                f"this file has format {version}, and this mechgeo reads up to {FORMAT}: upgrade mechgeo"
-            )
-        table(self.tables, KEYS, ["space"])
+        _require_known_format(self.tables.get("format", FORMAT))
+        table(self.tables, KEYS, required=["space"])
         with at_key("name"):
             self.name = text(self.tables.get("name", "mechanism"))
         with at_key("description"):
             self.text = text(self.tables.get("description", "")).strip()
-        with at_key("parameters"):
-            given = table(self.tables.get("parameters", {}))
-            if len(given) > PARAMETERS:
-                raise InputError(
-                    f"a mechanism may have {PARAMETERS} parameters, and this has {len(given)}"
-                )
-        self.dimensions: dict[str, Dimension] = {}
-        for name, value in given.items():
-            with at_key(f"parameters.{name}"):
-                self.dimensions[name] = _dimension(name, value)
-        needs = {
-            name: parse(d.value).names if isinstance(d.value, str) else ()
-            for name, d in self.dimensions.items()
-        }
-        try:
-            self._order = [
-                name for name in TopologicalSorter(needs).static_order() if name in needs
-            ]
-        except CycleError as cycle:
-            chain = cycle.args[1]
-            raise InputError(
-                f"parameters.{chain[0]} is defined by itself: {' -> '.join(chain)}"
-            ) from None
+        self.dimensions = _dimensions(self.tables.get("parameters", {}))
+        self._order = _evaluation_order(self.dimensions)
+
         numbers = self._numbers({})
         self.default = read_linkage(self.tables, numbers)
-        """The linkage with the file's own dimensions."""
         read_aims(self.tables.get("paths", {}), self.default, numbers)
-        self.units = {
-            name: numbers.units.get(name) if d.unit is None else d.unit
-            for name, d in self.dimensions.items()
-        }
-        for name in self.default.drives.keys() & self.dimensions.keys():
-            raise InputError(f"drives.{name}: a parameter has this name too")
+        self.units: dict[str, str | None] = {}
+        for name, dimension in self.dimensions.items():
+            if name in self.default.drives:
+                raise InputError(f"drives.{name}: a parameter has this name too")
+            stated = dimension.unit
+            self.units[name] = numbers.units.get(name) if stated is None else stated
 
     def _numbers(self, given: Mapping[str, float]) -> Numbers:
         numbers = Numbers({})
         for name in self._order:
+            value = given.get(name, self.dimensions[name].value)
             with at_key(f"parameters.{name}"):
-                numbers.values[name] = numbers.number(
-                    given.get(name, self.dimensions[name].value), None
-                )
+                numbers.values[name] = numbers.number(value, None)
         return numbers
 
-    def values(self, given: Mapping[str, float]) -> dict[str, float]:
-        """Every parameter's value, with `given` in place of the file's own."""
-        try:
-            found = self._numbers(given).values
-        except InputError as error:
-            raise self._placed(error) from error
-        return {name: found[name] for name in self.dimensions}
 
-    def linkage(self, given: Mapping[str, float]) -> Linkage:
-        try:
-            return read_linkage(self.tables, self._numbers(given))
-        except InputError as error:
-            raise self._placed(error) from error
-
-    def aims(self, given: Mapping[str, float]) -> list[Aim]:
-        try:
-            return read_aims(self.tables.get("paths", {}), self.default, self._numbers(given))
-        except InputError as error:
-            raise self._placed(error) from error
+def _require_known_format(version: Any) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"format: expected a version number such as {FORMAT}, not {version!r}")
+    if version > FORMAT:
+        raise InputError(
+            f"this file has format {version}, and this mechgeo reads up to {FORMAT}: "
+            "upgrade mechgeo"
+        )
 
 
-def _dimension(name: str, value: Any) -> Dimension:
+def _dimensions(parameters: Any) -> dict[str, Dimension]:
+    with at_key("parameters"):
+        count = len(table(parameters))
+        if count > PARAMETERS:
+            raise InputError(f"a mechanism may have {PARAMETERS} parameters, and this has {count}")
+
+    dimensions = {}
+    for name, value in parameters.items():
+        with at_key(f"parameters.{name}"):
+            dimensions[name] = _dimension(name, value)
+    return dimensions
+
+
+def _dimension(name: str, given: Any) -> Dimension:
     if not name.isidentifier():
         raise InputError("a parameter's name is letters, digits and _, and starts with a letter")
     if name in CONSTANTS:
         raise InputError(f"{name} is a constant; give the parameter another name")
-    given = (
-        table(value, ["value", "unit", "min", "max"], ["value"])
-        if isinstance(value, Mapping)
-        else {"value": value}
-    )
+    if not isinstance(given, Mapping):
+        given = {"value": given}
+    table(given, ["value", "unit", "min", "max"], required=["value"])
+
     constants = Numbers({})
-    low, high = (
-        constants.number(given[key], None) if key in given else None for key in ("min", "max")
-    )
+    low = constants.number(given["min"], None) if "min" in given else None
+    high = constants.number(given["max"], None) if "max" in given else None
     if low is not None and high is not None and low >= high:
         raise InputError("`min` must be less than `max`")
-    derived = isinstance(given["value"], str) and parse(given["value"]).names
+
+    value = given["value"]
+    is_derived = isinstance(value, str) and parse(value).names
     unit = text(given["unit"]) if "unit" in given else None
-    return Dimension(
-        given["value"] if derived else constants.number(given["value"], None), unit, low, high
-    )
+    if not is_derived:
+        value = constants.number(value, None)
+    return Dimension(value, unit, low, high)
+
+
+def _evaluation_order(dimensions: Mapping[str, Dimension]) -> list[str]:
+    """The parameters, each after those that its expression names."""
+    needs = {
+        name: parse(dimension.value).names if isinstance(dimension.value, str) else ()
+        for name, dimension in dimensions.items()
+    }
+    try:
+        order = list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        cycle = error.args[1]
+        raise InputError(
+            f"parameters.{cycle[0]} is defined by itself: {' -> '.join(cycle)}"
+        ) from None
+    return [name for name in order if name in dimensions]

@@ -1,4 +1,4 @@
-"""A mechanism with one set of dimensions: numbers only, and no position."""
+"""The one model of a mechanism: its links, joints and drives, with given dimensions."""
 
 from __future__ import annotations
 
@@ -6,22 +6,28 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, cmp_to_key
+from itertools import combinations
 from typing import Literal
 
 from mechgeo.linkage.constraints import Load
 from mechgeo.linkage.pairs import KINDS, PairKind
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.tolerance import LENGTH
-from mechgeo.vectors import Frame, Vector
+from mechgeo.vectors import ORIGIN, Frame, Vector
 
 FRAME = "frame"
 """The name of the fixed link."""
 
 
+SAME_POINT = 100 * LENGTH
+"""Coordinates within this part of the size do not decide the order of two assemblies."""
+
 Segment = tuple[Vector, Vector]
 
 
 class Space(StrEnum):
+    """The kind of mechanism: its links move in one plane, on one sphere, or anyhow."""
+
     PLANAR = "planar"
     SPHERICAL = "spherical"
     SPATIAL = "spatial"
@@ -41,6 +47,7 @@ class Joint:
 
     @property
     def record(self) -> PairKind:
+        """What its kind of pair is."""
         return KINDS[self.kind]
 
     @property
@@ -49,7 +56,7 @@ class Joint:
         return self.dimension if self.kind == "screw" else 0.0
 
     def misfit(self, first: Frame, second: Frame, size: float) -> float:
-        """How far two joint frames are from forming this joint: a fraction of `size`, or radians."""
+        """How far two joint frames are from forming this joint: a part of `size`, or radians."""
         return max(each.misfit(first, second, self.dimension, size) for each in self.record.holds)
 
     def loads(self, first: Frame, second: Frame) -> list[Load]:
@@ -60,9 +67,17 @@ class Joint:
 
 @dataclass(frozen=True)
 class Drive:
-    """Sets the turn or the slide of a joint, from `first` to `second`, to `ratio` × `input` + `offset`.
+    """Sets the turn or the slide of a joint to `ratio` × `input` + `offset`.
 
-    A drive that is not geared to another is its own input.
+    Attributes:
+        name: The drive's name.
+        joint: The joint that it acts at.
+        first: The link from which the value is measured.
+        second: The link to which it is measured.
+        motion: Whether the value is a turn, in degrees, or a slide, in mm.
+        input: The input that it follows. A drive that is not geared to another is its own input.
+        ratio: The change in its value for a change of 1 in the input.
+        offset: Its value when the input is zero.
     """
 
     name: str
@@ -79,12 +94,13 @@ class Drive:
         return DEGREES if self.motion == "turn" else MILLIMETRES
 
     def value(self, inputs: Mapping[str, float]) -> float:
+        """The turn or the slide at these inputs."""
         return self.ratio * inputs[self.input] + self.offset
 
 
 @dataclass(frozen=True)
 class Start:
-    """Picks the branch: the assembly at `inputs` that is nearest to `points`, which may be rough or absent."""
+    """Picks the first branch: the assembly at `inputs` that is nearest to the rough `points`."""
 
     inputs: dict[str, float]
     points: dict[str, Vector]
@@ -92,9 +108,18 @@ class Start:
 
 @dataclass(frozen=True, eq=False)
 class Linkage:
-    """`links` gives each link's seats: for each named point, a frame in the link's own coordinates.
+    """The links, joints and drives of a mechanism, with given dimensions and no position.
 
-    A seat's Z is the axis of its pair. A link's pose is the `Frame` that its own axes have in the world.
+    Get one from `Result.linkage`. A `State` puts it in a position.
+
+    Attributes:
+        space: "planar", "spherical" or "spatial".
+        links: For each link, a joint frame at each of its named points, in the link's own
+            coordinates, in mm. The frame's Z is the axis of the pair. The fixed link is "frame".
+        joints: For each name that stands on several links, its `kind` and its `links`.
+        drives: What sets the driven joints.
+        start: What picks the first branch, if anything does.
+        outlines: The bars of each link as a script drew them. A file's follow from its points.
     """
 
     space: Space
@@ -103,27 +128,27 @@ class Linkage:
     drives: dict[str, Drive]
     start: Start | None = None
     outlines: dict[str, list[Segment]] | None = None
-    """The bars of each link as a script drew them. A file's follow from its points."""
 
     @cached_property
     def link_numbers(self) -> dict[str, int]:
+        """The place of each link in `links`, from 0."""
         return {link: number for number, link in enumerate(self.links)}
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
+        """The names of the drives that follow no other."""
         return tuple(name for name, drive in self.drives.items() if drive.input == name)
 
     @cached_property
     def points(self) -> dict[str, str]:
         """Each named point, with the link on which it is reported: for a joint, its second."""
-        holders = {point: link for link, seats in self.links.items() for point in seats}
-        return {
-            point: self.joints[point].links[1] if point in self.joints else link
-            for point, link in holders.items()
-        }
+        holders = {point: link for link, frames in self.links.items() for point in frames}
+        for name, joint in self.joints.items():
+            holders[name] = joint.links[1]
+        return holders
 
     def has_placed(self, point: str, links: Container[str]) -> bool:
-        """Whether the poses of these links tell where a named point is."""
+        """Whether the poses of the `links` tell where the named `point` is."""
         joint = self.joints.get(point)
         if joint is None or joint.record.follows_second:
             return self.points[point] in links
@@ -132,17 +157,20 @@ class Linkage:
     @cached_property
     def size(self) -> float:
         """The greatest distance between two points of one link, or on a sphere from the centre."""
-        origins = [[seat.origin for seat in seats.values()] for seats in self.links.values()]
-        spans = [(a - b).length for each in origins for a in each for b in each]
-        if self.space == Space.SPHERICAL:
-            spans += [origin.length for each in origins for origin in each]
-        return max(spans, default=0.0) or 1.0
+        size = 0.0
+        for frames in self.links.values():
+            points = [frame.origin for frame in frames.values()]
+            if self.space == Space.SPHERICAL:
+                points.append(ORIGIN)
+            for a, b in combinations(points, 2):
+                size = max(size, (a - b).length)
+        return size or 1.0
 
 
 def in_stated_order(assemblies: Sequence[Mapping[str, Vector]], size: float) -> list[int]:
-    """The indices of assemblies, by their points in the file's order: the greater x first, then y, then z."""
+    """The indices of assemblies, ordered by their points: the greater x first, then y, then z."""
 
-    same = 100 * LENGTH * size
+    same = SAME_POINT * size
 
     def compare(i: int, j: int) -> int:
         for name, mine in assemblies[i].items():

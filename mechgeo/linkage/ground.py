@@ -15,7 +15,7 @@ ALIGNED = 1e-6
 
 
 class MotionPlane(NamedTuple):
-    """`normal` is the direction of the pins, in the sense in which its greatest coordinate is positive."""
+    """`normal` is along the pins, in the sense that makes its greatest coordinate positive."""
 
     origin: Vector
     normal: Vector

@@ -30,7 +30,7 @@ def as_frame(move: Array) -> Frame:
 
 
 def moved(moves: Array, points: Array) -> Array:
-    """Every point under every move: the result has the axes of the moves, then those of the points."""
+    """Every point under every move. The result has the moves' axes, and then the points'."""
     flat = points.reshape(-1, 3) @ np.swapaxes(moves[..., :3, :3], -1, -2) + moves[..., None, :3, 3]
     return np.asarray(flat.reshape(*moves.shape[:-2], *points.shape))
 
@@ -40,7 +40,7 @@ def turned(moves: Array, direction: Array) -> Array:
 
 
 def best_moves(points: Array, places: Array, directions: Array, headings: Array) -> Array:
-    """For each position, the move that takes `points` to its `places`, and `directions` to its `headings`.
+    """For each position, the move that takes `points` to `places`, and `directions` to `headings`.
 
     This is Kabsch's method. A spin that these leave open is as small as can be.
     """

@@ -12,7 +12,7 @@ CHORDS = 4
 
 
 def outline(linkage: Linkage, link: str) -> list[Vector]:
-    """A link's corners in its own coordinates: from end to end, or once round and back to the first."""
+    """A link's corners in its own coordinates: from end to end, or round and back to the first."""
     near = LIMIT_LENGTH * linkage.size
     points = {name: frame.origin for name, frame in linkage.links[link].items()}
     corners: list[Vector] = []

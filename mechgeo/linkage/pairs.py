@@ -111,7 +111,7 @@ class PairKind:
 
     @cached_property
     def crossed(self) -> bool:
-        """Whether it keeps a point in place and two axes square, as the cross of a Cardan joint does."""
+        """Whether it keeps a point in place and two axes square, as a Cardan joint's cross does."""
         return self.centred and Square("z", "z") in self.holds
 
     @cached_property

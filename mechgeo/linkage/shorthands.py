@@ -1,4 +1,4 @@
-"""Short ways to describe a link or a loop. Each is turned into the general form: points in a link's coordinates."""
+"""Short ways to describe a link or a loop, each turned into points in a link's own coordinates."""
 
 import math
 from collections.abc import Mapping
@@ -15,94 +15,123 @@ from mechgeo.vectors import ORIGIN, Vector, X, Z, polar
 SIZES = {"bar": "length", "arc": "angle", "triangle": "sides"}
 """The key that names a shorthand's points, and the key that sizes it."""
 
+FLAT = 1e-14
+"""A triangle with a cosine this near to ±1 is flat."""
+
+JOINT_KEYS = ["kind", *DIMENSIONS]
+ROW_KEYS = ["joint", *JOINT_KEYS, "link", "a", "alpha", "d", "theta"]
+"""What a row of a Denavit–Hartenberg table can have."""
+
 
 def expand_link(
     link: Mapping[str, Any], space: Space, radius: float, numbers: Numbers
 ) -> Mapping[str, Any]:
     """The link's points, with those of its shorthand first if it has one."""
-    shape = next((key for key in SIZES if key in link), None)
-    if shape is None:
+    shapes = [key for key in SIZES if key in link]
+    if not shapes:
         return link
-    size = table(link, required=[SIZES[shape]])[SIZES[shape]]
-    names = [text(name) for name in items(link[shape], 3 if shape == "triangle" else 2)]
-    rest = {key: value for key, value in link.items() if key not in (shape, SIZES[shape])}
-    if len({*names, *rest}) < len(names) + len(rest):
+    shape = shapes[0]
+    size_key = SIZES[shape]
+    table(link, required=[size_key])
+
+    is_triangle = shape == "triangle"
+    names = [text(name) for name in items(link[shape], 3 if is_triangle else 2)]
+    other_points = {key: value for key, value in link.items() if key not in (shape, size_key)}
+    if len({*names, *other_points}) < len(names) + len(other_points):
         raise InputError(f"a point of this {shape} is given twice")
     spherical = space == Space.SPHERICAL
-    if shape != "triangle" and spherical != (shape == "arc"):
+    if not is_triangle and spherical != (shape == "arc"):
         raise InputError(
             "a spherical link is an `arc` with an `angle`; any other is a `bar` with a `length`"
         )
-    sizes = items(size, 3) if shape == "triangle" else [size]
-    sides = [
-        positive(f"the {SIZES[shape]}", numbers.number(s, DEGREES if spherical else MILLIMETRES))
-        for s in sizes
-    ]
-    places = [radius * point for point in _on_sphere(sides)] if spherical else _in_plane(sides)
-    return {**dict(zip(names, places, strict=True)), **rest}
+
+    given = items(link[size_key], 3) if is_triangle else [link[size_key]]
+    unit = DEGREES if spherical else MILLIMETRES
+    sides = [positive(f"the {size_key}", numbers.number(side, unit)) for side in given]
+    if spherical:
+        places = [radius * point for point in _on_unit_sphere(sides)]
+    else:
+        places = _in_plane(sides)
+    return {**dict(zip(names, places, strict=True)), **other_points}
 
 
-def _corner(cosine: float, sides: list[float]) -> float:
+def _corner_angle(cosine: float, sides: list[float]) -> float:
+    """The angle with this cosine, in degrees, at a corner of a triangle with these sides."""
     if abs(cosine) > 1 + TOUCH:
-        raise InputError(f"no triangle has the sides {', '.join(f'{side:g}' for side in sides)}")
-    return math.degrees(math.acos(cosine if abs(cosine) < 1 - 1e-14 else math.copysign(1, cosine)))
+        listed = ", ".join(f"{side:g}" for side in sides)
+        raise InputError(f"no triangle has the sides {listed}")
+    if abs(cosine) >= 1 - FLAT:
+        cosine = math.copysign(1, cosine)
+    return math.degrees(math.acos(cosine))
 
 
 def _in_plane(sides: list[float]) -> list[Vector]:
+    """The ends of a bar along X, or the corners of a triangle on it, anticlockwise."""
     points = [ORIGIN, sides[0] * X]
     if len(sides) == 3:
         a, b, c = sides
-        points.append(polar(c, _corner((a * a + c * c - b * b) / (2 * a * c), sides)))
+        cosine = (a * a + c * c - b * b) / (2 * a * c)
+        points.append(polar(c, _corner_angle(cosine, sides)))
     return points
 
 
-def _on_sphere(sides: list[float]) -> list[Vector]:
+def _on_unit_sphere(sides: list[float]) -> list[Vector]:
+    """The ends of an arc from Z toward X, or the corners of a spherical triangle on it."""
     if max(sides) >= 180:
         raise InputError(f"an arc must be less than 180 degrees, not {max(sides):g}")
-    arcs = [polar(1.0, side) for side in sides]  # x is the cosine and y the sine
-    points = [Z, Vector(arcs[0].y, 0.0, arcs[0].x)]
+    cos_a, sin_a, _ = polar(1.0, sides[0])
+    points = [Z, Vector(sin_a, 0.0, cos_a)]
     if len(sides) == 3:
-        a, b, c = arcs
-        points.append(polar(c.y, _corner((b.x - a.x * c.x) / (a.y * c.y), sides), c.x))
+        cos_b, _, _ = polar(1.0, sides[1])
+        cos_c, sin_c, _ = polar(1.0, sides[2])
+        cosine = (cos_b - cos_a * cos_c) / (sin_a * sin_c)
+        points.append(polar(sin_c, _corner_angle(cosine, sides), cos_c))
     return points
 
 
 def expand_loop(rows: Any, numbers: Numbers) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
-    """The links and joints of a Denavit–Hartenberg table. Each row is a joint and the link after it."""
+    """The links and joints of a Denavit–Hartenberg table. A row is a joint and the next link."""
     rows = items(rows)
     if len(rows) < 3:
         raise InputError("a loop has three joints or more")
     for number, row in enumerate(rows, 1):
         with at_key(f"loop, row {number}"):
-            text(
-                table(
-                    row,
-                    ["joint", "kind", *DIMENSIONS, "link", "a", "alpha", "d", "theta"],
-                    ["joint"],
-                )["joint"]
-            )
+            table(row, ROW_KEYS, required=["joint"])
+            text(row["joint"])
+    names = _link_names(rows)
+
+    links = {}
+    joints = {}
+    for index, row in enumerate(rows):
+        next_joint = rows[(index + 1) % len(rows)]["joint"]
+        with at_key(f"loop, row {index + 1}"):
+            links[names[index]] = {row["joint"]: ORIGIN, next_joint: _far_end(row, numbers)}
+        joint = {key: row[key] for key in JOINT_KEYS if key in row}
+        joint["links"] = [names[index - 1], names[index]]
+        joints[row["joint"]] = joint
+    return {FRAME: links.pop(FRAME), **links}, joints
+
+
+def _link_names(rows: list[Any]) -> list[str]:
     names = [text(row.get("link", f"link{number}")) for number, row in enumerate(rows[:-1], 1)]
     names.append(rows[-1].get("link", FRAME))
-    if (
-        names[-1] != FRAME
-        or len(set(names)) < len(rows)
-        or len({row["joint"] for row in rows}) < len(rows)
-    ):
+    joints = {row["joint"] for row in rows}
+    if names[-1] != FRAME or len(set(names)) < len(rows) or len(joints) < len(rows):
         raise InputError(
             f"each joint and link of a loop needs a name of its own, and the last link is {FRAME!r}"
         )
-    links, joints = {}, {}
-    for index, (name, row) in enumerate(zip(names, rows, strict=True)):
-        with at_key(f"loop, row {index + 1}"):
-            a, d = (numbers.number(row.get(key, 0), MILLIMETRES) for key in ("a", "d"))
-            alpha, theta = (numbers.number(row.get(key, 0), DEGREES) for key in ("alpha", "theta"))
-        twist = polar(1.0, alpha)
-        far = {
-            "at": polar(a, theta, d),
-            "axis": polar(-twist.y, theta + 90, twist.x),
-            "x": polar(1.0, theta),
-        }
-        links[name] = {row["joint"]: ORIGIN, rows[(index + 1) % len(rows)]["joint"]: far}
-        given = {key: row[key] for key in ("kind", *DIMENSIONS) if key in row}
-        joints[row["joint"]] = {**given, "links": [names[index - 1], name]}
-    return {FRAME: links.pop(FRAME), **links}, joints
+    return names
+
+
+def _far_end(row: Mapping[str, Any], numbers: Numbers) -> dict[str, Vector]:
+    """The joint frame at which a row's link ends, in the one at which it begins."""
+    a = numbers.number(row.get("a", 0), MILLIMETRES)
+    d = numbers.number(row.get("d", 0), MILLIMETRES)
+    alpha = numbers.number(row.get("alpha", 0), DEGREES)
+    theta = numbers.number(row.get("theta", 0), DEGREES)
+    cos_alpha, sin_alpha, _ = polar(1.0, alpha)
+    return {
+        "at": polar(a, theta, d),
+        "axis": polar(-sin_alpha, theta + 90, cos_alpha),
+        "x": polar(1.0, theta),
+    }

@@ -36,7 +36,7 @@ class LinkRates(NamedTuple):
 class State:
     """The pose of each link of a linkage at one position, with the rates where they are known.
 
-    Get one from `Result.state`. An idle spin, such as that of a rod between two balls, is arbitrary.
+    Get one from `Result.state`. An idle spin, as of a rod between two balls, is arbitrary.
 
     Attributes:
         linkage: The links and joints, with the dimensions that they have in this row.
@@ -90,7 +90,7 @@ class State:
         return joint.record.point(first, second)
 
     def misfit(self, name: str) -> float:
-        """How far the joint `name` is from closing: a fraction of the linkage's size, or radians."""
+        """How far the joint `name` is from closing: a part of the linkage's size, or radians."""
         joint = self.linkage.joints[name]
         first, *others = (self.joint_frame(link, name) for link in joint.links)
         return max(joint.misfit(first, other, self.linkage.size) for other in others)

@@ -15,18 +15,16 @@ Target = Model | str | PathLike[str]
 
 
 def _load_script(path: Path) -> Model:
-    found = [each for each in vars(run_file(path)).values() if isinstance(each, Model)]
-    # A script may load other models to build on; its own is the one that it defines.
-    own = [
-        each for each in found if isinstance(each, ScriptModel) and each.sources == (path,)
-    ] or found
-    if len(set(own)) == 1:
-        return own[0]
-    if not own:
+    models = [each for each in vars(run_file(path)).values() if isinstance(each, Model)]
+    # A script may load other models to build on. Its own is the one that it defines.
+    own = [each for each in models if isinstance(each, ScriptModel) and each.sources == (path,)]
+    candidates = own or models
+    if not candidates:
         raise InputError(f"{path} defines no construction: put @construction above its function")
-    raise InputError(
-        f"{path} defines several constructions ({', '.join(m.name for m in own)}): keep one"
-    )
+    if len(set(candidates)) > 1:
+        names = ", ".join(model.name for model in candidates)
+        raise InputError(f"{path} defines several constructions ({names}): keep one")
+    return candidates[0]
 
 
 def _load_lisp(path: Path, **options: Any) -> Model:
@@ -49,38 +47,62 @@ LOADERS: dict[str, Callable[..., Model]] = {
 
 
 def _catalogue_files() -> dict[str, Path]:
-    entries = (
-        path
-        for path in CATALOGUE.iterdir()
-        if path.suffix in LOADERS and not path.name.startswith("_")
-    )
-    return dict(sorted((path.stem.replace("_", "-"), path) for path in entries))
+    entries = {}
+    for path in CATALOGUE.iterdir():
+        if path.suffix in LOADERS and not path.name.startswith("_"):
+            entries[path.stem.replace("_", "-")] = path
+    return dict(sorted(entries.items()))
 
 
 def catalogue() -> list[str]:
-    """The names of the built-in models."""
+    """List the built-in models.
+
+    Returns:
+        Their names, in alphabetical order. `load` takes any of them.
+    """
     return list(_catalogue_files())
 
 
 def load(target: str | PathLike[str], **options: Any) -> Model:
-    """The model of a catalogue name or of a file. The options are those of an AutoLISP file."""
-    if options and Path(target).suffix.lower() != ".lsp":
+    """Load a model, to run it.
+
+    A Python script is run as it is loaded, so load only those that you trust.
+
+    Args:
+        target: A name from `catalogue`, or the path of a mechanism file (.toml), a Python
+            construction (.py) or an AutoLISP script (.lsp).
+        **options: For an AutoLISP script only. `command` names the command to run, `answers` gives
+            the replies to its prompts, `show` names the variables that are outputs, `folder` is
+            where it may write, and with `quiet` it prints and saves nothing.
+
+    Returns:
+        The model.
+
+    Raises:
+        InputError: If there is no such entry or file, or the file is wrong. The message says where.
+    """
+    path = Path(target)
+    ending = path.suffix.lower()
+    if options and ending != ".lsp":
         raise InputError(f"{', '.join(options)}: only an AutoLISP script (.lsp) takes that")
+
     entries = _catalogue_files()
     if isinstance(target, str) and target in entries:
-        model = LOADERS[entries[target].suffix](entries[target])
+        file = entries[target]
+        model = LOADERS[file.suffix](file)
         model.name = target
         return model
-    path = Path(target)
-    if path.suffix.lower() in LOADERS:
-        return LOADERS[path.suffix.lower()](path, **options)
-    if path.suffix:
+    if ending in LOADERS:
+        return LOADERS[ending](path, **options)
+    if ending:
         raise InputError(
             f"cannot run {path}: give a catalogue name, or a file ending in {' or '.join(LOADERS)}"
         )
-    files = filter(os.path.isfile, (f"{target}{ending}" for ending in LOADERS))
+    # Unlike Path's method, this one does not raise for too long a name.
+    files = filter(os.path.isfile, [f"{target}{ending}" for ending in LOADERS])
     raise unknown("catalogue entry", str(target), [*files, *entries])
 
 
 def model_of(target: Target) -> Model:
+    """The target itself if it is a model, or else the model that it names."""
     return target if isinstance(target, Model) else load(target)

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
-import re
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,47 +17,46 @@ from mechgeo.check.rows import Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, unknown
 from mechgeo.linkage.state import State
+from mechgeo.models.options import RADIAN_A_SECOND, Numbers, read_speed
+from mechgeo.models.options import Options as Options
 from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array, Parameter, Sweep, read_values, sweep
 from mechgeo.models.workers import Lost, Workers
-from mechgeo.quantities import MILLIMETRES, bounded
-from mechgeo.readers.expression import Expression, parse
+from mechgeo.quantities import MILLIMETRES
+from mechgeo.readers.expression import Expression
 
-Numbers = Mapping[str, float]
-
-RATE_UNITS = {"rad/s": math.degrees(1), "rpm": 6.0, "deg/s": 1.0, "mm/s": 1.0, "": 1.0}
-
-
-@dataclass(frozen=True)
-class Options:
-    """How to run. With `branch` unset the model's own first branch is followed."""
-
-    method: Method = Method.BOTH
-    branch: int | None = None
-    all_branches: bool = False
-    speed: Mapping[str, float] = field(default_factory=dict)
-    """The speeds that the user gave, in degrees or millimetres a second."""
+DEFAULT_POSITIONS = 12
+"""How many positions an input takes when it is given no values."""
 
 
 class Model(ABC):
-    """Something that can be run. Get one from `mechgeo.load`.
+    """A construction script, a mechanism file or an AutoLISP script, ready to run.
 
-    `run` and `solve` are for users. The other methods are how mechgeo's own parts work with a model, and may change.
+    Get one from `mechgeo.load`. `run` and `solve` are for users. The other methods are how
+    mechgeo's own parts work with a model, and may change.
+
+    Attributes:
+        name: Its name in the catalogue, or that of its file.
+        title: One line on what it is.
+        description: Further text, which may be empty.
+        inputs: The names of the parameters that move the mechanism.
+        parameters: The dimensions and the inputs by name, each with its `default` and `unit`.
+        outputs: The unit of each output, or `None` if it has none. A script's outputs are all known
+            only after a run.
+        points: The names of the outputs that are points.
+        sources: The files that it was read from.
+        checked: Whether it has an analytic side.
     """
 
     name: str
     title: str
     description: str = ""
-    parameters: dict[str, Parameter]
-    """The dimensions and the inputs, by name."""
     inputs: tuple[str, ...]
+    parameters: dict[str, Parameter]
     outputs: dict[str, str | None]
-    """Each output known so far, with its unit if that is known."""
     points: set[str]
-    """Those of the outputs that are points."""
     sources: tuple[Path, ...] = ()
     checked: bool = True
-    """Whether there is an analytic side."""
 
     def __repr__(self) -> str:
         return f"<Model {self.name}>"
@@ -81,12 +78,33 @@ class Model(ABC):
         progress: bool = False,
         **named: Any,
     ) -> Result:
-        """Find each position on both sides, and compare them.
+        """Find each position by construction and by formula, and compare the two.
 
-        A value is a number, several numbers, or text as on the command line. Several lists give every
-        combination, or if `paired` are taken in step. A parameter that has the name of an option goes in
-        `values`. `summary=False` leaves out the figures of the whole motion. `jobs` processes, or a Dask
-        `cluster`, share the work; there a position that crashes, or takes over `timeout` seconds, fails alone.
+        Args:
+            values: Values of inputs and dimensions, as in `named`. It serves for a parameter that
+                has the name of one of these options.
+            method: "both", or "graphical" or "analytic" to run one side alone.
+            branch: The branch to follow, from 1. By default the first.
+            all_branches: Whether to list every assembly at each position instead.
+            speed: The speed of inputs, as in `{"phi": "60 rpm"}`. A bare number is in degrees or
+                millimetres a second. With any speed the rows have velocities and accelerations, and
+                an input that is given none moves at 1 rad/s or 1 mm/s.
+            paired: Whether several lists of values are taken in step, not in every combination.
+            summary: Whether to find the figures of the whole motion, such as limits and extremes.
+            jobs: A number of processes to share the work among.
+            cluster: A Dask client, or its scheduler's address, to share the work on.
+            timeout: With `jobs` or a `cluster`, the seconds after which one position fails.
+            progress: Whether to show a progress bar on stderr.
+            **named: Values of inputs and dimensions, in mm and degrees. Each is a number, several
+                numbers, or text as on the command line, such as "0:360:30" or "2*phi". If no input
+                has values, the first takes twelve positions over its range.
+
+        Returns:
+            A row for each position, and the summary. That the sides differ, or that a position does
+            not assemble, is no error: see `Result.agrees` and `Result.status`.
+
+        Raises:
+            InputError: If a name, a value or an option is wrong, or a script has a mistake.
         """
         given = {**(values or {}), **named}
         options = self._options(method, branch, all_branches, speed)
@@ -94,21 +112,22 @@ class Model(ABC):
         workers = Workers(jobs, cluster, timeout)
         rows = self._rows(positions, options, workers, progress)
         summaries = self._summaries(positions, options, workers, progress) if summary else []
-        units = {name: p.unit.symbol for name, p in self.parameters.items() if p.unit}
+
         outputs, points = self._outputs_of(rows, positions.fixed, options)
+        units = self.parameter_units()
         units |= {name: unit for name, unit in outputs.items() if unit is not None}
         for each in summaries:
             units |= each.units
         same = {"method": method, "branch": branch, "all_branches": all_branches, "speed": speed}
         return Result(
-            self.name,
-            self.title,
-            positions.fixed,
-            self.inputs,
-            options.method,
-            rows,
-            summaries,
-            units,
+            name=self.name,
+            title=self.title,
+            parameters=positions.fixed,
+            inputs=self.inputs,
+            method=options.method,
+            rows=rows,
+            summaries=summaries,
+            units=units,
             draw=partial(self.draw, positions.fixed, options),
             rerun=partial(self._rerun, given, same),
             state_of=partial(self.state, positions.fixed, options),
@@ -118,11 +137,6 @@ class Model(ABC):
             speeds=self.speeds(options),
             notes=self.notes(rows, options),
         )
-
-    def _rerun(
-        self, given: dict[str, Any], options: dict[str, Any], values: Numbers, /, **changed: Any
-    ) -> Result:
-        return self.run({**given, **values}, **{**options, **changed})
 
     def solve(
         self,
@@ -134,19 +148,54 @@ class Model(ABC):
         paired: bool = False,
         **named: Any,
     ) -> Mapping[str, Array]:
-        """The analytic outputs along one branch, as arrays with NaN where it does not reach.
+        """Compute the analytic outputs along one branch, with no construction and no check.
 
-        This is the fast path: it never loads OpenCascade.
+        This is the fast path: it never loads OpenCascade. So a script gives the outputs of its
+        formula alone, without the rates that `run` derives from its recorded joints.
+
+        Args:
+            values: As for `run`.
+            branch: The branch to follow, from 1. By default the first.
+            speed: As for `run`.
+            paired: Whether several lists of values are taken in step, not in every combination.
+            **named: Values of inputs and dimensions, in mm and degrees, as for `run`.
+
+        Returns:
+            An array for each output, with NaN where the branch does not reach. A point's array has
+            three columns.
+
+        Raises:
+            InputError: If a name, a value or an option is wrong, or there is no analytic side.
         """
         options = self._options(Method.ANALYTIC, branch, False, speed)
-        return self._solve_sweep(self._sweep({**(values or {}), **named}, paired, options), options)
+        positions = self._sweep({**(values or {}), **named}, paired, options)
+        return self._solve_sweep(positions, options)
+
+    def _rerun(
+        self, given: dict[str, Any], options: dict[str, Any], values: Numbers, /, **changed: Any
+    ) -> Result:
+        """Run again, with `values` in place of those `given`, and with some options `changed`."""
+        return self.run({**given, **values}, **{**options, **changed})
 
     def speeds(self, options: Options) -> dict[str, float]:
         """Each input's speed. The default is 1 rad/s, or for a slide 1 mm/s."""
-        return {
-            name: options.speed.get(name, 1.0 if self._slides(name) else math.degrees(1))
-            for name in self.inputs
-        }
+        speeds = {}
+        for name in self.inputs:
+            default = 1.0 if self._slides(name) else RADIAN_A_SECOND
+            speeds[name] = options.speed.get(name, default)
+        return speeds
+
+    def parameter_units(self) -> dict[str, str]:
+        """The unit of each parameter that has one."""
+        return {name: each.unit.symbol for name, each in self.parameters.items() if each.unit}
+
+    def dimensions(self, values: Mapping[str, Any]) -> dict[str, float]:
+        """The value of each parameter that is no input, with `values` in place of the defaults."""
+        given = {**dict.fromkeys(self.inputs, 0.0), **values}
+        positions = self._sweep(given, False, Options())
+        if len(positions) > 1:
+            raise InputError("give one value for each name here, not a list")
+        return positions.fixed
 
     def branch_shown(self, options: Options) -> int | None:
         """`None` stands for every assembly, which is the default where there is no input."""
@@ -165,6 +214,7 @@ class Model(ABC):
         all_branches: bool,
         speed: Mapping[str, Any] | None,
     ) -> Options:
+        """A user's options, checked."""
         if method not in list(Method):
             raise unknown("method", str(method), [each.value for each in Method])
         if not self.checked and method == Method.ANALYTIC:
@@ -177,92 +227,76 @@ class Model(ABC):
             raise InputError(
                 f"give each speed with its input, as in speed={{'phi': '60 rpm'}}, not {speed!r}"
             )
-        rates = {name: self._rate(name, rate) for name, rate in (speed or {}).items()}
-        return Options(
-            Method(method) if self.checked else Method.GRAPHICAL, branch, all_branches, rates
-        )
 
-    def _rate(self, name: str, rate: float | str) -> float:
-        if name not in self.inputs:
-            raise unknown("input", name, self.inputs)
-        what = f"the speed of {name}"
-        if not isinstance(rate, str):
-            return bounded(what, rate)
-        number, unit = re.findall(r"(?s)^(.*?)\s*(rad/s|rpm|deg/s|mm/s|)$", rate.strip())[0]
-        if unit and (unit == "mm/s") != self._slides(name):
-            raise InputError(f"{what} cannot be in {unit}")
-        try:
-            value = parse(number).number({})
-        except InputError as error:
-            raise InputError(
-                f"{what} is a number, perhaps with rad/s, rpm, deg/s or mm/s, not {rate!r}"
-            ) from error
-        return bounded(what, value * RATE_UNITS[unit])
+        speeds = {}
+        for name, given in (speed or {}).items():
+            if name not in self.inputs:
+                raise unknown("input", name, self.inputs)
+            speeds[name] = read_speed(name, given, self._slides(name))
+        sides = Method(method) if self.checked else Method.GRAPHICAL
+        return Options(sides, branch, all_branches, speeds)
 
     def _sweep(self, given: Mapping[str, Any], paired: bool, options: Options) -> Sweep:
+        """The positions that a user's values ask for."""
         for name in given:
             if name not in self.parameters:
                 raise unknown("parameter", name, self.parameters)
         read = {name: read_values(name, values) for name, values in given.items()}
-        if self.inputs and not any(isinstance(read.get(name), np.ndarray) for name in self.inputs):
-            free = next((name for name in self.inputs if name not in read), None)
-            if free:
-                read[free] = self.default_positions(free, self._first_dimensions(read), options)
+
+        has_numbers = any(isinstance(read.get(name), np.ndarray) for name in self.inputs)
+        free = [name for name in self.inputs if name not in read]
+        if free and not has_numbers:
+            read[free[0]] = self.default_positions(free[0], self._first_dimensions(read), options)
         return sweep(self.parameters, self.inputs, read, paired)
 
     def _first_dimensions(self, read: Mapping[str, Array | Expression]) -> dict[str, float]:
-        firsts = {name: v[:1] if isinstance(v, np.ndarray) else v for name, v in read.items()}
+        """The dimensions, with the first value of each that has several."""
+        firsts = {
+            name: values[:1] if isinstance(values, np.ndarray) else values
+            for name, values in read.items()
+        }
         return sweep(self.parameters, self.inputs, firsts).fixed
-
-    def dimensions(self, values: Mapping[str, Any]) -> dict[str, float]:
-        """The value of each parameter that is not an input, with `values` in place of the defaults."""
-        positions = self._sweep({**dict.fromkeys(self.inputs, 0.0), **values}, False, Options())
-        if len(positions) > 1:
-            raise InputError("give one value for each name here, not a list")
-        return positions.fixed
 
     def _rows(
         self, positions: Sweep, options: Options, workers: Workers, progress: bool
     ) -> list[Row]:
-        found = workers.map(
-            self, "rows_at", lambda i: (positions.fixed, positions.at(i), options), len(positions)
-        )
+        def arguments(index: int) -> tuple[Any, ...]:
+            return positions.fixed, positions.at(index), options
+
+        outcomes: Iterable[Any] = workers.map(self, "rows_at", arguments, len(positions))
+        if progress:
+            outcomes = _with_progress(outcomes, len(positions), "positions")
         rows: list[Row] = []
-        for index, each in enumerate(
-            _watched(found, len(positions), "positions") if progress else found
-        ):
-            lost = isinstance(each, Lost)
-            rows += (
-                [Row(positions.at(index), options.branch or 1, Status.FAILED, reason=each.reason)]
-                if lost
-                else each
-            )
+        for index, outcome in enumerate(outcomes):
+            if isinstance(outcome, Lost):
+                at = positions.at(index)
+                rows.append(Row(at, options.branch or 1, Status.FAILED, reason=outcome.reason))
+            else:
+                rows += outcome
         return rows
 
     def _summaries(
         self, positions: Sweep, options: Options, workers: Workers, progress: bool
     ) -> list[Summary]:
-        names = [name for name in positions.varied if name not in self.inputs]
-        sets = dict.fromkeys(
-            zip(*(positions.varied[name].tolist() for name in names), strict=True)
-        ) or {(): None}
-        if len(sets) > 1 and options.method == Method.BOTH:
-            # Constructing the whole motion again for each set would cost far more than the rows asked for.
+        """One for each set of dimensions."""
+        varied = [dimensions for dimensions, _ in positions.dimension_sets(self.inputs)]
+        if len(varied) > 1 and options.method == Method.BOTH:
+            # To construct the whole motion for each set would cost far more than the rows do.
             options = replace(options, method=Method.ANALYTIC)
-        places = [dict(zip(names, each, strict=True)) for each in sets]
-        found = workers.map(
-            self, "summarise", lambda i: ({**positions.fixed, **places[i]}, options), len(places)
-        )
-        return [
-            Summary(at, disagreements=(each.reason,))
-            if isinstance(each, Lost)
-            else replace(each, at=at)
-            for each, at in zip(
-                _watched(found, len(places), "summaries") if progress else found,
-                places,
-                strict=True,
-            )
-        ]
+
+        def arguments(index: int) -> tuple[Any, ...]:
+            return {**positions.fixed, **varied[index]}, options
+
+        outcomes: Iterable[Any] = workers.map(self, "summarise", arguments, len(varied))
+        if progress:
+            outcomes = _with_progress(outcomes, len(varied), "summaries")
+        summaries = []
+        for outcome, at in zip(outcomes, varied, strict=True):
+            if isinstance(outcome, Lost):
+                summaries.append(Summary(at, disagreements=(outcome.reason,)))
+            else:
+                summaries.append(replace(outcome, at=at))
+        return summaries
 
     # What each kind of model supplies.
 
@@ -272,7 +306,7 @@ class Model(ABC):
 
     @abstractmethod
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
-        """The rows of one position. They must not depend on which positions were asked for before."""
+        """The rows of one position. They must not depend on which were asked for before."""
 
     @abstractmethod
     def summarise(self, dimensions: Numbers, options: Options) -> Summary:
@@ -286,22 +320,8 @@ class Model(ABC):
         """The poses of the links in a row that assembles, if the model has links."""
         return row.state
 
-    def _outputs_of(
-        self, rows: list[Row], fixed: Numbers, options: Options
-    ) -> tuple[dict[str, str | None], set[str]]:
-        """The unit of each output of these rows, and those of the outputs that are points."""
-        return self.reported(options), self.points
-
-    def _solve_sweep(self, positions: Sweep, options: Options) -> Mapping[str, Array]:
-        rows = [
-            self.rows_at(positions.fixed, positions.at(index), options)[0]
-            for index in range(len(positions))
-        ]
-        solutions = [row.analytic for row in rows]
-        return columns(solutions) or columns(solutions, tuple(self.outputs), tuple(self.points))
-
     def reported(self, options: Options) -> dict[str, str | None]:
-        """The outputs of a run with these options."""
+        """The outputs of a run with these options, each with its unit."""
         return self.outputs
 
     def describe(self, dimensions: Numbers) -> dict[str, Any]:
@@ -312,22 +332,33 @@ class Model(ABC):
         """What a reader of these rows should be told."""
         notes = list(dict.fromkeys(note for row in rows for note in row.notes))
         if not self.checked:
-            return [
-                *notes,
-                f"{self.name} names no analytic counterpart, so its results are unchecked",
-            ]
-        both = [row for row in rows if row.graphical and row.analytic]
-        lone = dict.fromkeys(
-            name for row in both for name in row.graphical or () if name not in (row.analytic or ())
-        )
+            notes.append(f"{self.name} names no analytic counterpart, so its results are unchecked")
+            return notes
+
+        lone: dict[str, None] = {}
+        for row in rows:
+            if row.graphical and row.analytic:
+                lone |= dict.fromkeys(name for name in row.graphical if name not in row.analytic)
         if lone:
-            notes.append(
-                f"unchecked, since the analytic side does not give them: {', '.join(lone)}"
-            )
+            names = ", ".join(lone)
+            notes.append(f"unchecked, since the analytic side does not give them: {names}")
         return notes
 
+    def _outputs_of(
+        self, rows: list[Row], fixed: Numbers, options: Options
+    ) -> tuple[dict[str, str | None], set[str]]:
+        """The unit of each output of these rows, and those of the outputs that are points."""
+        return self.reported(options), self.points
 
-def _watched(items: Iterable[Any], count: int, what: str) -> Iterable[Any]:
+    def _solve_sweep(self, positions: Sweep, options: Options) -> Mapping[str, Array]:
+        solutions = []
+        for index in range(len(positions)):
+            rows = self.rows_at(positions.fixed, positions.at(index), options)
+            solutions.append(rows[0].analytic)
+        return columns(solutions, tuple(self.outputs), tuple(self.points))
+
+
+def _with_progress(items: Iterable[Any], count: int, what: str) -> Iterable[Any]:
     """The items, with a progress bar once they have taken a second."""
     from tqdm import tqdm
 

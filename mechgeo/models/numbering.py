@@ -12,7 +12,7 @@ def script_rows(
     tolerance: Tolerance,
     branch: int | None,
 ) -> list[Row]:
-    """The row of one branch, or with no `branch` those of all. A side that did not run is `None`."""
+    """The row of one branch, or with no `branch` of each. A side that did not run is `None`."""
     sides = [side for side in (graphical, analytic) if side]
     if any(side.status == Status.FAILED for side in sides):
         return [Row(at, branch or 1, Status.FAILED, reason=sides[0].reason)]

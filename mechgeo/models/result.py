@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Result(ResultData):
-    """The rows of a run from one side or both, their comparison, and the figures of the whole motion.
+    """The rows of a run from one side or both, their comparison, and the summary.
 
     Get one from `Model.run`, or from `Result.read`. Lengths are in mm, and angles in degrees.
 

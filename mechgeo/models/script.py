@@ -1,14 +1,14 @@
-"""A model that is written as a construction script."""
+"""A model that is written in Python, as a construction and a formula."""
 
 from __future__ import annotations
 
 import inspect
 import io
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from contextlib import redirect_stdout
+from contextlib import AbstractContextManager, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 
@@ -23,66 +23,39 @@ from mechgeo.drawing import Drawing
 from mechgeo.drawing.links import show_assembly
 from mechgeo.errors import InputError, unknown
 from mechgeo.linkage.state import State
+from mechgeo.models import declarations
 from mechgeo.models.adapter.recording import has_joints
 from mechgeo.models.adapter.script_links import ScriptLinks
-from mechgeo.models.model import Model, Numbers, Options
+from mechgeo.models.model import DEFAULT_POSITIONS, Model
 from mechgeo.models.numbering import distinct, numbered_matches, script_rows
-from mechgeo.models.sides import Analytic, Graphical, ScriptFunction, Side, read_value
-from mechgeo.models.sweep import Array, Parameter
-from mechgeo.models.user_code import blaming
-from mechgeo.quantities import DEGREES, MILLIMETRES, Measure, Unit, finite, unit_of
+from mechgeo.models.options import Numbers, Options
+from mechgeo.models.sides import AnalyticSide, GraphicalSide, ScriptFunction, Side
+from mechgeo.models.sweep import Array
+from mechgeo.quantities import MILLIMETRES, Measure, Unit
 
 Script = Callable[..., Any]
 Inputs = str | Sequence[str] | Mapping[str, tuple[float, float] | Script]
 
+Arguments = dict[str, Any]
+"""What a script's functions can ask for: every parameter, and `speed`."""
+
 KEPT = 8
 """For how many branches and sets of dimensions the recorded links are remembered."""
 
-NUDGE = 1e-8
-"""How far to either side of a limit, in the input's unit, a side that just misses it is asked again."""
+BEFORE_SINGULAR = APPROACH / 100
+"""Where loci coincide there is nothing to trim, so the drawing is made this much earlier."""
 
 
-@overload
-def construction(function: Script, /) -> ScriptModel: ...
-@overload
-def construction(
-    *,
-    analytic: Script | None = None,
-    sweep: Inputs = (),
-    outputs: Mapping[str, Any] | None = None,
-    extremes: str | Sequence[str] = (),
-) -> Callable[[Script], ScriptModel]: ...
-def construction(
-    function: Script | None = None,
-    /,
-    *,
-    analytic: Script | None = None,
-    sweep: Inputs = (),
-    outputs: Mapping[str, Any] | None = None,
-    extremes: str | Sequence[str] = (),
-) -> Any:
-    """Make a model of a function that draws on its first argument and returns a list of solutions.
-
-    The other arguments, with their defaults, are the parameters. `analytic` finds the same solutions by
-    formula, from those of the parameters that it names. `sweep` names the input or inputs: angles that turn
-    fully, unless a range is given, as in `{"z": (0, 20)}`. `outputs` gives units, as in `{"psi": Angle}`.
-    `extremes` names the outputs whose extreme values the summary locates.
-    """
-
-    def decorate(function: Script) -> ScriptModel:
-        return ScriptModel(
-            function,
-            analytic,
-            sweep,
-            outputs or {},
-            [extremes] if isinstance(extremes, str) else extremes,
-        )
-
-    return decorate(function) if function else decorate
+def _silenced() -> AbstractContextManager[Any]:
+    """Within the block, a script prints nothing. It is run there at positions of our choosing."""
+    return redirect_stdout(io.StringIO())
 
 
 class ScriptModel(Model):
-    """Branch n is the n-th solution that the formula returns, or without one, that the construction does."""
+    """The model that `construction` makes. The arguments are those of `construction`.
+
+    Branch n is the n-th solution that the formula returns, or without one, the construction.
+    """
 
     def __init__(
         self,
@@ -92,104 +65,97 @@ class ScriptModel(Model):
         outputs: Mapping[str, Any],
         extremes: Sequence[str],
     ) -> None:
-        drawn = ScriptFunction(function, draws=True)
+        construction = ScriptFunction(function, draws=True)
         self.name = function.__name__.replace("_", "-")
         title, _, self.description = (inspect.getdoc(function) or self.name).partition("\n\n")
         self.title = " ".join(title.split()).rstrip(".")
-        self.sources = (Path(drawn.filename),)
+        self.sources = (Path(construction.filename),)
+        self.checked = analytic is not None
+
         self.inputs = (sweep,) if isinstance(sweep, str) else tuple(sweep)
         self._ranges = dict(sweep) if isinstance(sweep, Mapping) else {}
-        self.parameters = _parameters(drawn, self.inputs, self._ranges)
-        self.outputs = {name: _declared_unit(name, kind) for name, kind in outputs.items()}
+        self.parameters = declarations.declared_parameters(construction, self.inputs, self._ranges)
+        self.outputs = {
+            name: declarations.declared_unit(name, kind) for name, kind in outputs.items()
+        }
         self.points = set()
         self._extremes = list(extremes)
-        self.checked = analytic is not None
-        self._graphical = Graphical(drawn, self.outputs, self.points)
-        self._analytic = analytic and Analytic(
-            self._counterpart(analytic), self.outputs, self.points
-        )
+        self._takes_speed = any(each.name == "speed" for each in construction.arguments)
+
+        self._graphical = GraphicalSide(construction, self.outputs, self.points)
+        self._analytic = None
+        if analytic is not None:
+            formula = declarations.taking_parameters(analytic, self.parameters)
+            self._analytic = AnalyticSide(formula, self.outputs, self.points)
         self._figures: dict[Method, ScriptFunction] = {}
-        self._takes_speed = any(each.name == "speed" for each in drawn.arguments)
         self._links: dict[Hashable, ScriptLinks | None] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_links": {}}
 
-    def _span(self, name: str, values: Mapping[str, Any]) -> InputSpan:
-        unit = self.parameters[name].unit
-        if name not in self._ranges:
-            if unit and unit.symbol != DEGREES:
-                raise InputError(
-                    f"the input {name} is no angle, so give its range: sweep={{{name!r}: (0, 100)}}"
-                )
-            return InputSpan(name)
-        ends = self._ranges[name]
-        if callable(ends):
-            function = self._counterpart(ends)
-            with blaming(function.filename, function.line):
-                ends = function(values)
-        if np.shape(ends) != (2,):
-            raise InputError(
-                f"the range of {name} is its two ends, as in sweep={{{name!r}: (0, 100)}}, not {ends!r}"
-            )
-        low, high = (finite(f"the range of {name}", end) for end in ends)
-        if not low < high:
-            raise InputError(f"the range of {name} must run upward")
-        return InputSpan(name, low, high, unit == Unit(DEGREES) and high - low == 360)
-
-    def _counterpart(self, function: Script, draws: bool = False) -> ScriptFunction:
-        made = ScriptFunction(function, draws)
-        for argument in made.arguments:
-            if argument.default is argument.empty and argument.name not in (
-                *self.parameters,
-                "speed",
-            ):
-                raise InputError(
-                    f"{function.__name__} takes an {unknown('parameter', argument.name, self.parameters)}"
-                )
-        return made
-
     def summary(self, *, analytic: Script | None = None) -> Callable[[Script], Script]:
-        """Decorate a second construction, which returns a dict of figures for the whole motion.
+        """Decorate a second construction, which returns a dict of figures of the whole motion.
 
-        If it gives `<input>_limits`, the inputs at which the loci touch, those are not searched for.
+        Its first argument is a `Drawing`, and the others are parameters of the model. If it gives
+        `NAME_limits`, the values of the input NAME at which loci touch, those are not searched for.
+
+        Args:
+            analytic: A function that finds the same figures by formula.
+
+        Returns:
+            The decorator. It leaves the function as it is.
+
+        Raises:
+            InputError: If a function takes a parameter that the model lacks.
         """
 
         def decorate(function: Script) -> Script:
-            self._figures[Method.GRAPHICAL] = self._counterpart(function, draws=True)
+            drawn = declarations.taking_parameters(function, self.parameters, draws=True)
+            self._figures[Method.GRAPHICAL] = drawn
             if analytic:
-                self._figures[Method.ANALYTIC] = self._counterpart(analytic)
+                computed = declarations.taking_parameters(analytic, self.parameters)
+                self._figures[Method.ANALYTIC] = computed
             return function
 
         return decorate
 
     def default_positions(self, name: str, dimensions: Numbers, options: Options) -> Array:
         span = self._span(name, self._arguments(dimensions, options))
-        return np.linspace(span.low, span.high, 12, endpoint=not span.cyclic)
+        return np.linspace(span.low, span.high, DEFAULT_POSITIONS, endpoint=not span.cyclic)
 
-    def _arguments(self, numbers: Numbers, options: Options) -> dict[str, Any]:
+    def _span(self, name: str, arguments: Arguments) -> InputSpan:
+        if name not in self._ranges:
+            return declarations.whole_turn(self.parameters[name])
+        ends = self._ranges[name]
+        if callable(ends):
+            function = declarations.taking_parameters(ends, self.parameters)
+            with function.locating_errors():
+                ends = function(arguments)
+        return declarations.declared_span(self.parameters[name], ends)
+
+    def _arguments(self, numbers: Numbers, options: Options) -> Arguments:
         return {"speed": self.speeds(options), **dict.fromkeys(self.parameters), **numbers}
 
-    def _tolerance(
-        self, values: Mapping[str, Any], findings: Sequence[SideResult | None] = ()
-    ) -> Tolerance:
-        """The model's size is its greatest length, or if it declares none, its greatest coordinate."""
-        units = {name: p.unit.symbol for name, p in self.parameters.items() if p.unit}
+    def _default_inputs(self) -> dict[str, float]:
+        return {name: self.parameters[name].default or 0.0 for name in self.inputs}
+
+    def _tolerance(self, arguments: Arguments, *results: SideResult | None) -> Tolerance:
+        """The size is the greatest `Length`, or without one the greatest coordinate found."""
+        units = self.parameter_units()
         units |= {name: unit for name, unit in self.outputs.items() if unit is not None}
         lengths = [
-            values[name] or 0
-            for name, p in self.parameters.items()
-            if p.unit == Unit(MILLIMETRES, True)
+            arguments[name] or 0
+            for name, parameter in self.parameters.items()
+            if parameter.unit == Unit(MILLIMETRES, positive=True)
         ]
         if not any(lengths):
-            solutions = [each for finding in findings if finding for each in finding.found.values()]
-            lengths = [
-                np.abs(v).max()
-                for s in solutions
-                for n, v in s.items()
-                if units.get(n) == MILLIMETRES
-            ]
+            solutions = [each for result in results if result for each in result.found.values()]
+            for values in solutions:
+                in_mm = [value for name, value in values.items() if units.get(name) == MILLIMETRES]
+                lengths += [np.abs(value).max() for value in in_mm]
         return Tolerance(float(max(lengths, default=0)) or 1.0, units)
+
+    # The rows.
 
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
         rows = self._position_rows(fixed, at, options)
@@ -199,73 +165,74 @@ class ScriptModel(Model):
         return rows
 
     def _position_rows(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
-        values = self._arguments({**fixed, **at}, options)
+        arguments = self._arguments({**fixed, **at}, options)
         along = self.inputs[0] if self.inputs else None
-        drawn = computed = None
+        drawn = None
+        computed = None
         if options.method != Method.ANALYTIC:
-            drawn = self._graphical.find(values, along)
+            drawn = self._graphical.find(arguments, along)
         if self._analytic and options.method != Method.GRAPHICAL:
-            singular = drawn and drawn.status == Status.SINGULAR
-            computed = (
-                self._analytic.approach(values, along, "")
-                if singular
-                else self._analytic.find(values, along)
-            )
+            if drawn and drawn.status == Status.SINGULAR:
+                computed = self._analytic.approach(arguments, along, "")
+            else:
+                computed = self._analytic.find(arguments, along)
+
         if drawn and computed and self._analytic:
             self._require_shared_output(drawn, computed)
             if along and drawn.status == Status.LIMIT and not computed.found:
-                computed = _nudged(self._analytic, values, along) or computed
-            elif along and not drawn.found and self._merging(computed, values):
-                drawn = _nudged(self._graphical, values, along) or drawn
-        tolerance = self._tolerance(values, (drawn, computed))
+                computed = self._analytic.nudged(arguments, along) or computed
+            elif along and not drawn.found and self._merging(computed, arguments):
+                drawn = self._graphical.nudged(arguments, along) or drawn
+        tolerance = self._tolerance(arguments, drawn, computed)
         return script_rows(at, drawn, computed, tolerance, self.branch_shown(options))
 
-    def _merging(self, finding: SideResult, values: Mapping[str, Any]) -> bool:
+    def _merging(self, result: SideResult, arguments: Arguments) -> bool:
         """Whether two solutions all but coincide, as they do at a limit."""
-        return len(distinct(finding, self._tolerance(values, [finding]).loosened())) < len(
-            finding.found
-        )
+        loose = self._tolerance(arguments, result).loosened()
+        return len(distinct(result, loose)) < len(result.found)
 
     def _require_shared_output(self, drawn: SideResult, computed: SideResult) -> None:
-        names = [
-            {name for values in side.found.values() for name in values}
-            for side in (drawn, computed)
-        ]
-        if all(names) and not names[0] & names[1]:
-            mine, theirs = (", ".join(sorted(each)) for each in names)
-            where = f"{self._graphical.function.filename}:{self._graphical.function.line}"
+        constructed = {name for values in drawn.found.values() for name in values}
+        calculated = {name for values in computed.found.values() for name in values}
+        if constructed and calculated and constructed.isdisjoint(calculated):
+            function = self._graphical.function
             raise InputError(
-                f"{where}: nothing to compare: the construction gives {mine}, the formula {theirs}"
+                f"{function.filename}:{function.line}: nothing to compare: "
+                f"the construction gives {', '.join(sorted(constructed))}, "
+                f"the formula {', '.join(sorted(calculated))}"
             )
 
     def draw(self, fixed: Numbers, options: Options, row: Row, shown: bool = True) -> Drawing:
-        values = self._arguments({**fixed, **row.at}, options)
-        if row.status == Status.SINGULAR:  # there is nothing to trim at the position itself
-            values[self.inputs[0]] -= APPROACH / 100
-        with redirect_stdout(io.StringIO()):
-            drawing, finding = self._graphical.construct(values, shown)
-        tolerance = self._tolerance(values, [finding])
-        found = finding.found
-        show_assembly(
-            drawing,
-            min(found, key=lambda number: tolerance.worst(found[number], row.values), default=1),
-        )
+        arguments = self._arguments({**fixed, **row.at}, options)
+        if row.status == Status.SINGULAR:
+            arguments[self.inputs[0]] -= BEFORE_SINGULAR
+        with _silenced():
+            drawing, result = self._graphical.construct(arguments, shown)
+
+        tolerance = self._tolerance(arguments, result)
+        apart = {
+            number: tolerance.worst(values, row.values) for number, values in result.found.items()
+        }
+        show_assembly(drawing, min(apart, key=apart.__getitem__, default=1))
         return drawing
+
+    # What follows from the links and joints that the script records.
 
     def state(self, fixed: Numbers, options: Options, row: Row) -> State | None:
         links = self._script_links(fixed, options, row)
         return links.state(row) if links else None
 
     def _script_links(self, fixed: Numbers, options: Options, row: Row) -> ScriptLinks | None:
-        """The links that the script records with this row's dimensions and branch, if it records any."""
-        dimensions = {name: x for name, x in {**fixed, **row.at}.items() if name not in self.inputs}
+        """The links with this row's dimensions and branch, if the script records any."""
+        numbers = {**fixed, **row.at}
+        dimensions = {name: x for name, x in numbers.items() if name not in self.inputs}
         key = (*sorted(dimensions.items()), row.branch, options.method == Method.GRAPHICAL)
         if key in self._links:
             return self._links[key]
         one_branch = replace(options, branch=row.branch, all_branches=False)
 
         def row_at(inputs: dict[str, float]) -> Row:
-            with redirect_stdout(io.StringIO()):
+            with _silenced():
                 return self._position_rows(dimensions, inputs, one_branch)[0]
 
         def draw(row: Row, shown: bool) -> Drawing:
@@ -273,16 +240,18 @@ class ScriptModel(Model):
 
         links = None
         if has_joints(draw(row, False)) or has_joints(draw(row, True)):
-            values = self._arguments({**fixed, **row.at}, options)
-            spans = [self._span(name, values) for name in self.inputs]
-            links = ScriptLinks(self.name, row, spans, row_at, draw, self._tolerance(values).units)
+            arguments = self._arguments(numbers, options)
+            spans = [self._span(name, arguments) for name in self.inputs]
+            units = self._tolerance(arguments).units
+            links = ScriptLinks(self.name, row, spans, row_at, draw, units)
         if len(self._links) >= KEPT:
-            del self._links[next(iter(self._links))]
+            oldest = next(iter(self._links))
+            del self._links[oldest]
         self._links[key] = links
         return links
 
     def _add_rates(self, fixed: Numbers, options: Options, row: Row) -> None:
-        """Those of the recorded links. They take both sides: the one's links, and the other's equations."""
+        """They take both sides: the links from the one, and the equations from the other."""
         if row.status != Status.OK:
             return
         cause = ""
@@ -300,7 +269,8 @@ class ScriptModel(Model):
     def _outputs_of(
         self, rows: list[Row], fixed: Numbers, options: Options
     ) -> tuple[dict[str, str | None], set[str]]:
-        outputs, points = dict(self.outputs), set(self.points)
+        outputs = dict(self.outputs)
+        points = set(self.points)
         with_rates = {row.branch: row for row in rows if row.state}
         for row in with_rates.values():
             links = self._script_links(fixed, options, row)
@@ -312,150 +282,99 @@ class ScriptModel(Model):
                         points.add(name)
         return outputs, points
 
-    def summarise(self, dimensions: Numbers, options: Options) -> Summary:
-        values = self._arguments(
-            {**{n: self.parameters[n].default or 0.0 for n in self.inputs}, **dimensions}, options
-        )
-        sides, units = {}, dict[str, str]()
-        with redirect_stdout(io.StringIO()):
-            if self._analytic and options.method != Method.GRAPHICAL:
-                sides[Method.ANALYTIC] = self._whole_motion(self._analytic, values, options, units)
-            if options.method != Method.ANALYTIC:
-                sides[Method.GRAPHICAL] = self._whole_motion(
-                    self._graphical, values, options, units
-                )
-            return summarise(sides, self._tolerance(values).size, units)
+    def describe(self, dimensions: Numbers) -> dict[str, Any]:
+        options = Options(Method.GRAPHICAL)
+        arguments = self._arguments({**self._default_inputs(), **dimensions}, options)
+        with _silenced():
+            drawing, _ = self._graphical.construct(arguments)
+            row = self._some_row(dimensions, options)
+        sections = {"steps": list(dict.fromkeys(step.text for step in drawing.steps))}
+        if row is None:
+            return sections
+        try:
+            links = self._script_links(dimensions, options, row)
+        except InputError as error:
+            return {**sections, "mobility": f"not found: {error}"}
+        return {**sections, **links.describe()} if links else sections
 
-    def _own_figures(self, side: Side, values: dict[str, Any], units: dict[str, str]) -> Figures:
+    def _some_row(self, dimensions: Numbers, options: Options) -> Row | None:
+        """One that assembles: at the default inputs, or else at one of the default positions."""
+        places = [self._default_inputs()]
+        if self.inputs:
+            name = self.inputs[0]
+            for x in self.default_positions(name, dimensions, options).tolist():
+                places.append({**places[0], name: x})
+        for at in places:
+            row = self._position_rows(dimensions, at, options)[0]
+            if row.values:
+                return row
+        return None
+
+    # The summary.
+
+    def summarise(self, dimensions: Numbers, options: Options) -> Summary:
+        arguments = self._arguments({**self._default_inputs(), **dimensions}, options)
+        sides: dict[Method, Side] = {}
+        if self._analytic and options.method != Method.GRAPHICAL:
+            sides[Method.ANALYTIC] = self._analytic
+        if options.method != Method.ANALYTIC:
+            sides[Method.GRAPHICAL] = self._graphical
+
+        motions = {}
+        units: dict[str, str] = {}
+        with _silenced():
+            for method, side in sides.items():
+                figures = self._own_figures(method, arguments, units)
+                motions[method] = self._whole_motion(side, arguments, options, figures)
+            return summarise(motions, self._tolerance(arguments).size, units)
+
+    def _own_figures(self, side: Method, arguments: Arguments, units: dict[str, str]) -> Figures:
         """Those that the script's `summary` gives. Their units are added to `units`."""
-        draws = side is self._graphical
-        function = self._figures.get(Method.GRAPHICAL if draws else Method.ANALYTIC)
+        function = self._figures.get(side)
         if function is None:
             return {}
-        with blaming(function.filename, function.line):
-            returned = function(values, Drawing(shown=False)) if draws else function(values)
-            figures = {name: _figure(name, value) for name, value in returned.items()}
-        units |= {
-            name: value.unit for name, value in returned.items() if isinstance(value, Measure)
-        }
-        units |= {name: MILLIMETRES for name, value in figures.items() if isinstance(value, tuple)}
+        figures = {}
+        with function.locating_errors():
+            if side == Method.GRAPHICAL:
+                returned = function(arguments, Drawing(shown=False))
+            else:
+                returned = function(arguments)
+            for name, value in returned.items():
+                figures[name] = declarations.read_figure(name, value)
+                if isinstance(value, Measure):
+                    units[name] = value.unit
+                elif isinstance(figures[name], tuple):
+                    units[name] = MILLIMETRES
         return figures
 
     def _whole_motion(
-        self, side: Side, values: dict[str, Any], options: Options, units: dict[str, str]
+        self, side: Side, arguments: Arguments, options: Options, figures: Figures
     ) -> WholeMotion:
-        figures = self._own_figures(side, values, units)
         if len(self.inputs) != 1:
             return WholeMotion(own_figures=figures)
-        span = self._span(self.inputs[0], values)
+        span = self._span(self.inputs[0], arguments)
 
         def find(x: float) -> SideResult:
-            return side.find({**values, span.name: x}, span.name)
+            return side.find({**arguments, span.name: x}, span.name)
 
         # One position that assembles tells the size, the outputs, and which solution is the branch.
-        trials = np.linspace(span.low, span.high, 13)[1:].tolist()
+        trials = np.linspace(span.low, span.high, DEFAULT_POSITIONS + 1)[1:].tolist()
         probe = next((x for x in trials if find(x).found), span.low)
         probed = find(probe)
-        tolerance = self._tolerance(values, [probed])
+        tolerance = self._tolerance(arguments, probed)
+        numbers = self.outputs.keys() - self.points
         for name in self._extremes:
-            if probed.found and (name not in self.outputs or name in self.points):
-                raise unknown("output for `extremes`:", name, self.outputs.keys() - self.points)
+            if probed.found and name not in numbers:
+                raise unknown("output for `extremes`:", name, numbers)
 
         branch = options.branch or 1
         if side is self._graphical and self._analytic and options.method == Method.BOTH:
-            computed = self._analytic.attempt({**values, span.name: probe})
+            computed = self._analytic.attempt({**arguments, span.name: probe})
             for match in numbered_matches(probed, computed, tolerance):
                 if match.branches == [branch] and match.graphical:
                     branch = match.graphical.numbers[0]
                     break
 
         limits = figures.pop(f"{span.name}_limits", None)
-        return WholeMotion(
-            SampledCourse(find, span, branch, tolerance, limits), self._extremes, figures
-        )
-
-    def describe(self, dimensions: Numbers) -> dict[str, Any]:
-        options = Options(Method.GRAPHICAL)
-        starts = {name: self.parameters[name].default or 0.0 for name in self.inputs}
-        with redirect_stdout(io.StringIO()):
-            drawing, _ = self._graphical.construct(
-                self._arguments({**starts, **dimensions}, options)
-            )
-        return {
-            "steps": list(dict.fromkeys(step.text for step in drawing.steps)),
-            **self._structure(dimensions, starts),
-        }
-
-    def _structure(self, dimensions: Numbers, starts: dict[str, float]) -> dict[str, Any]:
-        """The mobility and the groups of the links that the script records, if it records any."""
-        options = Options(Method.GRAPHICAL)
-        places = [starts]
-        for name in self.inputs[:1]:
-            places += [
-                {**starts, name: x}
-                for x in self.default_positions(name, dimensions, options).tolist()
-            ]
-        with redirect_stdout(io.StringIO()):
-            rows = (self._position_rows(dimensions, at, options)[0] for at in places)
-            row = next((row for row in rows if row.values), None)
-        try:
-            links = self._script_links(dimensions, options, row) if row else None
-        except InputError as error:
-            return {"mobility": f"not found: {error}"}
-        return links.describe() if links else {}
-
-
-def _nudged(side: Side, values: dict[str, Any], along: str) -> SideResult | None:
-    """Rounding can leave one side just short of a limit that the other reaches. The least step is taken."""
-    for step in (sign * NUDGE / 4**k for k in range(8, -1, -1) for sign in (-1, 1)):
-        finding = side.attempt({**values, along: values[along] + step})
-        if finding.found:
-            return SideResult(finding.solutions, Status.LIMIT)
-    return None
-
-
-def _parameters(
-    function: ScriptFunction, inputs: tuple[str, ...], ranges: Mapping[str, Any]
-) -> dict[str, Parameter]:
-    annotations = inspect.get_annotations(function.function, eval_str=True)
-    parameters = {}
-    for argument in function.arguments:
-        name, default = argument.name, argument.default
-        if name == "speed" and default is argument.empty:
-            continue
-        if default is argument.empty:
-            if name not in inputs:
-                raise InputError(
-                    f"the parameter {name} needs a default value, as in `{name}: Length = 10`"
-                )
-            default = ranges[name][0] if isinstance(ranges.get(name), tuple) else 0.0
-        unit = unit_of(annotations.get(name)) or (
-            Unit(DEGREES) if name in inputs and name not in ranges else None
-        )
-        parameters[name] = Parameter(
-            name, None if default is None else finite(f"the default of {name}", default), unit
-        )
-        if default is not None:
-            parameters[name].check(np.array([default], dtype=float))
-    for name in inputs:
-        if name not in parameters:
-            raise unknown("input", name, parameters)
-    return parameters
-
-
-def _declared_unit(name: str, kind: Any) -> str:
-    if (unit := unit_of(kind)) is None:
-        raise InputError(
-            f"declare the output {name} as Length, Coordinate, Angle or Ratio, not {kind!r}"
-        )
-    return unit.symbol
-
-
-def _figure(name: str, value: Any) -> Any:
-    if isinstance(value, str | bool | np.bool_):
-        return value if isinstance(value, str) else bool(value)
-    if isinstance(value, list):
-        return [_figure(name, each) for each in value]
-    figure = read_value(name, value)
-    finite(f"the figure {name}", np.sum(figure))
-    return figure
+        course = SampledCourse(find, span, branch, tolerance, limits)
+        return WholeMotion(course, self._extremes, figures)

@@ -2,7 +2,9 @@
 
 import inspect
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
@@ -12,23 +14,35 @@ from mechgeo.check.rows import SideResult, Status, Value, Values
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Contact, Point
 from mechgeo.errors import InputError, KernelError, Undetermined, Unreachable
-from mechgeo.models.user_code import blaming
+from mechgeo.models.user_code import locating_errors
 from mechgeo.quantities import MILLIMETRES, Measure
+
+NUDGE = 1e-8
+"""How far from a limit, in the input's unit, a side that just misses it is asked again."""
+
+DOMAIN_ERRORS = ("math domain error", "expected a number in range", "expected a nonneg")
+"""How `math.acos` and `math.sqrt` say that there is no solution, in old and new Pythons."""
 
 
 class ScriptFunction:
-    """A function of a script. It is passed those of the values that it names."""
+    """A function of a script. It is passed those of the values that it names.
+
+    If it `draws`, its first argument is the drawing, and no parameter.
+    """
 
     def __init__(self, function: Callable[..., Any], draws: bool) -> None:
         if not inspect.isfunction(function):
             raise InputError(f"expected a function, not {function!r}")
         self.function = function
-        self.filename, self.line = function.__code__.co_filename, function.__code__.co_firstlineno
-        arguments = list(inspect.signature(function).parameters.values())[draws:]
+        self.filename = function.__code__.co_filename
+        self.line = function.__code__.co_firstlineno
+
+        arguments = list(inspect.signature(function).parameters.values())
+        if draws:
+            arguments = arguments[1:]
+        gathering = (inspect.Parameter.VAR_KEYWORD, inspect.Parameter.VAR_POSITIONAL)
+        self.arguments = [each for each in arguments if each.kind not in gathering]
         self.takes_all = any(each.kind == each.VAR_KEYWORD for each in arguments)
-        self.arguments = [
-            each for each in arguments if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
-        ]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -36,13 +50,21 @@ class ScriptFunction:
         self.function.__code__ = self.function.__code__.replace(co_filename=self.filename)
 
     def __call__(self, values: Mapping[str, Any], *first: Any) -> Any:
-        named = {each.name: values[each.name] for each in self.arguments if each.name in values}
+        named = {}
         if self.takes_all:
-            named = {name: value for name, value in values.items() if name != "speed"} | named
+            named = {name: value for name, value in values.items() if name != "speed"}
+        for argument in self.arguments:
+            if argument.name in values:
+                named[argument.name] = values[argument.name]
         return self.function(*first, **named)
+
+    def locating_errors(self) -> AbstractContextManager[None]:
+        """Within the block, an exception is reported at its line of this function's file."""
+        return locating_errors(self.filename, self.line)
 
 
 def read_value(name: str, value: Any) -> Value:
+    """An output as a float, or as a point with three coordinates in the world."""
     if isinstance(value, Point):
         value = value.world
     try:
@@ -50,140 +72,169 @@ def read_value(name: str, value: Any) -> Value:
             raise TypeError
         if isinstance(value, float) or np.ndim(value) == 0:
             return float(value)
-        x, y, z = (*map(float, value), 0.0) if len(value) == 2 else map(float, value)
+        coordinates = [float(each) for each in value]
+        if len(coordinates) == 2:
+            coordinates.append(0.0)
+        x, y, z = coordinates
     except (TypeError, ValueError):
         raise InputError(f"the output {name} must be a number or a point, not {value!r}") from None
     return x, y, z
 
 
-class Side:
+class Side(ABC):
     """One side of a script. It adds the outputs that it sees to `outputs` and `points`."""
 
     def __init__(
         self, function: ScriptFunction, outputs: dict[str, str | None], points: set[str]
     ) -> None:
-        self.function, self.outputs, self.points = function, outputs, points
+        self.function = function
+        self.outputs = outputs
+        self.points = points
 
+    @abstractmethod
     def attempt(self, values: Mapping[str, Any]) -> SideResult:
-        """What the function gives. The status is singular, with no solutions, if the loci coincide."""
-        raise NotImplementedError
+        """What the function gives. If the loci coincide it is singular, with no solutions."""
 
     def find(self, values: Mapping[str, Any], along: str | None) -> SideResult:
         """The solutions at a position, by continuity along the input `along` where need be."""
-        finding = self.attempt(values)
-        return (
-            self.approach(values, along, finding.reason)
-            if finding.status == Status.SINGULAR
-            else finding
-        )
+        result = self.attempt(values)
+        if result.status == Status.SINGULAR:
+            return self.approach(values, along, result.reason)
+        return result
 
     def approach(self, values: Mapping[str, Any], along: str | None, cause: str) -> SideResult:
         """Extrapolate a quartic through five positions just before this one, or else just after."""
-        for step in (-APPROACH, APPROACH) if along else ():
-            assert along
-            near = [
-                self.attempt({**values, along: values[along] + k * step})
-                for k in range(1, len(WEIGHTS) + 1)
-            ]
-            if all(each.found and each.found.keys() == near[0].found.keys() for each in near):
-                branches: Iterable[Any] = zip(*(each.solutions for each in near), strict=False)
-                solutions = [
-                    None if each[0] is None else extrapolated(each, self.outputs)
-                    for each in branches
-                ]
-                return SideResult(solutions, Status.SINGULAR)
-        return SideResult(
-            [], Status.UNREACHABLE, f"{cause or 'the loci coincide'}, and no one position follows"
-        )
+        if along:
+            for step in (-APPROACH, APPROACH):
+                solutions = self._extrapolated(values, along, step)
+                if solutions:
+                    return SideResult(solutions, Status.SINGULAR)
+        reason = f"{cause or 'the loci coincide'}, and no one position follows"
+        return SideResult([], Status.UNREACHABLE, reason)
+
+    def _extrapolated(
+        self, values: Mapping[str, Any], along: str, step: float
+    ) -> list[Values | None]:
+        """The solutions from those some steps away. Empty unless all steps have the same ones."""
+        near = [
+            self.attempt({**values, along: values[along] + count * step})
+            for count in range(1, len(WEIGHTS) + 1)
+        ]
+        numbers = near[0].found.keys()
+        if not numbers or any(each.found.keys() != numbers for each in near):
+            return []
+        solutions: list[Values | None] = [None] * len(near[0].solutions)
+        for number in numbers:
+            series = [each.found[number] for each in near]
+            solutions[number - 1] = extrapolated(series, self.outputs)
+        return solutions
+
+    def nudged(self, values: Mapping[str, Any], along: str) -> SideResult | None:
+        """The solutions at the nearest input that has any, within `NUDGE`.
+
+        Rounding can leave one side just short of a limit that the other reaches.
+        """
+        for power in range(8, -1, -1):
+            for sign in (-1, 1):
+                step = sign * NUDGE / 4**power
+                result = self.attempt({**values, along: values[along] + step})
+                if result.found:
+                    return SideResult(result.solutions, Status.LIMIT)
+        return None
 
     def _read(self, returned: Any) -> list[Values | None]:
         if returned is None:
             raise InputError(
                 "the function returned nothing; return a list of solutions, or [] if there is none"
             )
-        listed = (
-            [returned]
-            if isinstance(returned, Mapping) or not isinstance(returned, Iterable)
-            else returned
-        )
-        return [None if each is None else self._solution(each) for each in listed]
+        if isinstance(returned, Mapping) or not isinstance(returned, Iterable):
+            returned = [returned]
+        return [None if each is None else self._solution(each) for each in returned]
 
     def _solution(self, solution: Any) -> Values | None:
-        if not isinstance(solution, Mapping) or not all(isinstance(name, str) for name in solution):
+        """One solution's outputs, or `None` if any of them is not finite."""
+        if not isinstance(solution, Mapping) or not all(isinstance(key, str) for key in solution):
             raise InputError(
                 f"a solution is a dict of outputs, such as {{'C': C}}, not {solution!r}"
             )
-        values = {name: read_value(name, value) for name, value in solution.items()}
-        for name, value in values.items():
-            if self.outputs.get(name) is None:
-                given = solution[name]
-                unit = given.unit if isinstance(given, Measure) else None
-                self.outputs[name] = MILLIMETRES if isinstance(value, tuple) else unit
+        values = Values()
+        total = 0.0
+        for name, given in solution.items():
+            value = values[name] = read_value(name, given)
             if isinstance(value, tuple):
                 self.points.add(name)
-        total = sum(sum(value) if isinstance(value, tuple) else value for value in values.values())
+                unit: str | None = MILLIMETRES
+                total += sum(value)
+            else:
+                unit = given.unit if isinstance(given, Measure) else None
+                total += value
+            if self.outputs.get(name) is None:
+                self.outputs[name] = unit
         return values if math.isfinite(total) else None
 
 
-class Graphical(Side):
+class GraphicalSide(Side):
+    """A script's construction."""
+
+    def attempt(self, values: Mapping[str, Any]) -> SideResult:
+        _, result = self.construct(values, shown=False)
+        return result
+
     def construct(
         self, values: Mapping[str, Any], shown: bool = True
     ) -> tuple[Drawing, SideResult]:
-        drawing, reason = Drawing(shown), ""
+        """The drawing, and what was read off it. The status comes from how its loci met."""
+        drawing = Drawing(shown)
+        solutions: list[Values | None] = []
+        reason = ""
         try:
-            with blaming(self.function.filename, self.function.line):
+            with self.function.locating_errors():
                 solutions = self._read(self.function(values, drawing))
         except Unreachable as error:
-            solutions, reason = [], str(error)
+            reason = str(error)
         except Undetermined as error:
             return drawing, SideResult([], Status.SINGULAR, str(error))
         except KernelError as error:
             return drawing, SideResult([], Status.FAILED, str(error))
         except InputError as error:
-            # The usual slip: taking a point from an intersection that has none.
-            if (
-                type(error.__cause__) in (IndexError, ValueError)
-                and Contact.MISSING in drawing.contacts
-            ):
+            # The usual slip is to take a point from an intersection that has none.
+            took_none = type(error.__cause__) in (IndexError, ValueError)
+            if took_none and Contact.MISSING in drawing.contacts:
                 remedy = f"{drawing.why_missed()}, so return [] where the loci do not meet"
                 raise InputError(f"{error}; {remedy}") from error.__cause__
             raise
-        finding = SideResult(solutions)
-        if finding.found:
-            finding.status = Status.LIMIT if Contact.TOUCHING in drawing.contacts else Status.OK
+
+        result = SideResult(solutions)
+        if result.found:
+            result.status = Status.LIMIT if Contact.TOUCHING in drawing.contacts else Status.OK
         elif Contact.COINCIDENT in drawing.contacts and not reason:
-            finding.status = Status.SINGULAR
+            result.status = Status.SINGULAR
         else:
-            finding.status, finding.reason = Status.UNREACHABLE, reason or drawing.why_missed()
-        return drawing, finding
-
-    def attempt(self, values: Mapping[str, Any]) -> SideResult:
-        return self.construct(values, shown=False)[1]
+            result.status = Status.UNREACHABLE
+            result.reason = reason or drawing.why_missed()
+        return drawing, result
 
 
-class Analytic(Side):
+class AnalyticSide(Side):
+    """A script's formula."""
+
     def attempt(self, values: Mapping[str, Any]) -> SideResult:
         try:
-            with blaming(self.function.filename, self.function.line), np.errstate(all="ignore"):
-                finding = SideResult(self._read(self._call(values)))
+            with self.function.locating_errors(), np.errstate(all="ignore"):
+                result = SideResult(self._read(self._call(values)))
         except Unreachable as error:
             return SideResult([], Status.UNREACHABLE, str(error))
         except Undetermined as error:
             return SideResult([], Status.SINGULAR, str(error))
-        return (
-            finding
-            if finding.found
-            else SideResult([], Status.UNREACHABLE, "the formula has no real solution")
-        )
+        if not result.found:
+            return SideResult([], Status.UNREACHABLE, "the formula has no real solution")
+        return result
 
     def _call(self, values: Mapping[str, Any]) -> Any:
         try:
             returned = self.function(values)
             return list(returned) if inspect.isgenerator(returned) else returned
         except ValueError as error:
-            # How `math.acos` and `math.sqrt` say that there is no solution, in old and new Pythons.
-            if str(error).startswith(
-                ("math domain error", "expected a number in range", "expected a nonneg")
-            ):
+            if str(error).startswith(DOMAIN_ERRORS):
                 return []
             raise

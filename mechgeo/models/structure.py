@@ -1,4 +1,4 @@
-"""The sections that `info` shows for a mechanism."""
+"""What `mechgeo info` says of a linkage: its mobility, its groups, and its assemblies."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,26 +13,21 @@ from mechgeo.linkage.state import State
 from mechgeo.linkage.structure import locked_links
 
 
-def locked_parts(motion: Motion) -> Iterator[str]:
+def structure(motion: Motion) -> dict[str, Any]:
+    """The sections of `info`, by their headings."""
+    linkage = motion.linkage
     groups = motion.plan.groups
-    if motion.linkage.drives and (still := locked_links(groups)):
-        yield f"no drive moves {', '.join(still)}: that part is locked"
-    stuck = (
-        len(motion.linkage.inputs) == 1
-        and isinstance(path := motion.branch(), BranchPath)
-        and path.locked
-    )
-    if stuck:
-        held = [group for group in groups if group.redundant] or [
-            group for group in groups if not group.is_driver
-        ]
-        links = ", ".join(link for group in held for link in group.links)
-        yield f"the mechanism is locked at its start: {links} close at {place(motion.origin.inputs)}, but cannot move"
-    for group in groups if stuck or not motion.origin.assemblies else ():
-        if group.redundant and (
-            idle := [link for link in group.links if idle_twists(motion.linkage, link)]
-        ):
-            yield f"the idle spin or slide of {', '.join(idle)} counts as a freedom, but no drive can use it"
+    starts = motion.origin.assemblies
+    state = State.of(linkage, starts[0].poses) if starts else None
+    return {
+        "mobility": mobility_counts(linkage, state),
+        "redundant_constraints": list(mobility.redundant_constraints(linkage, groups)),
+        "idle_freedoms": list(mobility.idle_freedoms(linkage)),
+        "locked": list(locked_parts(motion)),
+        "groups": [str(group) for group in groups],
+        "grashof": list(mobility.grashof_types(linkage, groups)),
+        "assemblies": _assemblies_at_start(motion),
+    }
 
 
 def mobility_counts(linkage: Linkage, state: State | None) -> dict[str, Any]:
@@ -46,29 +41,46 @@ def mobility_counts(linkage: Linkage, state: State | None) -> dict[str, Any]:
     }
     if state:
         counts["by rank"] = mobility.rank_mobility(state)
-    return counts | {"drives": len(linkage.drives)}
+    counts["drives"] = len(linkage.drives)
+    return counts
 
 
-def structure(motion: Motion) -> dict[str, Any]:
-    linkage, groups, origin = motion.linkage, motion.plan.groups, motion.origin
-    state = None
+def _assemblies_at_start(motion: Motion) -> str:
+    """How many there are, or why there is none."""
+    origin = motion.origin
     where = f" at {place(origin.inputs)}" if origin.inputs else ""
     if origin.assemblies:
-        state = State.of(linkage, origin.assemblies[0].poses)
-        start = f"{len(origin.assemblies)}{where}" + (
-            "" if origin.first.complete else "; there may be others"
+        doubt = "" if origin.first.complete else "; there may be others"
+        return f"{len(origin.assemblies)}{where}{doubt}"
+    reason = motion.reason(origin.inputs, origin.first)
+    if where:
+        return f"none at any input that was tried;{where}, {reason}"
+    return f"none: {reason}"
+
+
+def locked_parts(motion: Motion) -> Iterator[str]:
+    """A sentence for each part of a mechanism that cannot move, and for each likely cause."""
+    linkage = motion.linkage
+    groups = motion.plan.groups
+    undriven = locked_links(groups)
+    if linkage.drives and undriven:
+        yield f"no drive moves {', '.join(undriven)}: that part is locked"
+
+    branch = motion.branch() if len(linkage.inputs) == 1 else None
+    stuck = isinstance(branch, BranchPath) and branch.locked
+    overconstrained = [group for group in groups if group.redundant]
+    if stuck:
+        held = overconstrained or [group for group in groups if not group.is_driver]
+        links = ", ".join(link for group in held for link in group.links)
+        yield (
+            f"the mechanism is locked at its start: {links} close at "
+            f"{place(motion.origin.inputs)}, but cannot move"
         )
-    else:
-        reason = motion.reason(origin.inputs, origin.first)
-        start = (
-            f"none at any input that was tried;{where}, {reason}" if where else f"none: {reason}"
-        )
-    return {
-        "mobility": mobility_counts(linkage, state),
-        "redundant_constraints": list(mobility.redundant_constraints(linkage, groups)),
-        "idle_freedoms": list(mobility.idle_freedoms(linkage)),
-        "locked": list(locked_parts(motion)),
-        "groups": [str(group) for group in groups],
-        "grashof": list(mobility.grashof_types(linkage, groups)),
-        "assemblies": start,
-    }
+
+    if stuck or not motion.origin.assemblies:
+        for group in overconstrained:
+            idle = ", ".join(link for link in group.links if idle_twists(linkage, link))
+            if idle:
+                yield (
+                    f"the idle spin or slide of {idle} counts as a freedom, but no drive can use it"
+                )

@@ -1,7 +1,7 @@
 """Turn the values that a user gives into the positions to run."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
@@ -17,23 +17,43 @@ from mechgeo.readers.expression import Expression, parse
 
 Array = NDArray[np.float64]
 
+NOT_FINITE = {"nan", "NaN", "inf", "infinity"}
+"""Words that would otherwise be taken for the names of parameters."""
+
+LAST_STEP = 1e-9
+"""A range includes its end if it falls short of it by less than this part of a step."""
+
+MOST_DECIMALS = 10
+"""A range is rounded to the decimals that it was typed with, if they are no more than these."""
+
 
 @dataclass(frozen=True)
 class Parameter:
-    """A dimension or an input. One with no default is left out unless it is given."""
+    """A dimension or an input of a model.
+
+    Attributes:
+        name: Its name.
+        default: Its value unless one is given. With `None` it is optional.
+        unit: Its unit, whose `symbol` is such as "mm" or "deg", if that is known.
+    """
 
     name: str
     default: float | None
     unit: Unit | None = None
 
     def check(self, values: Array) -> None:
-        least, _ = (bounded(self.name, float(end)) for end in (values.min(), values.max()))
+        """Raise `InputError` if one of the `values` is not allowed."""
+        least = bounded(self.name, float(values.min()))
+        bounded(self.name, float(values.max()))
         if self.unit and self.unit.positive:
             positive(self.name, least)
 
 
 def read_values(name: str, given: Any) -> Array | Expression:
-    """A number or numbers, or text as on the command line: `45`, `0,120,200`, `0:360:30` or `2*phi`."""
+    """Numbers, from a number, a list, or text such as `45`, `0,120,200` or `0:360:30`.
+
+    Text that names other parameters, such as `2*phi`, stays an expression.
+    """
     try:
         return _from_text(given) if isinstance(given, str) else _from_numbers(given)
     except InputError as error:
@@ -42,14 +62,12 @@ def read_values(name: str, given: Any) -> Array | Expression:
 
 def _from_numbers(given: Any) -> Array:
     if isinstance(given, range):
-        _limit(len(given))
+        _require_few(len(given))
     try:
-        listed = (
-            given
-            if isinstance(given, np.ndarray) or not hasattr(given, "__iter__")
-            else list(given)
-        )
-        values = np.atleast_1d(np.asarray(listed, dtype=float))
+        numbers = given
+        if hasattr(given, "__iter__") and not isinstance(given, np.ndarray):
+            numbers = list(given)
+        values = np.atleast_1d(np.asarray(numbers, dtype=float))
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"expected a number or a list of numbers, not {given!r}") from None
     if values.ndim != 1 or not values.size:
@@ -59,9 +77,13 @@ def _from_numbers(given: Any) -> Array:
 
 def _split(text: str, separator: str) -> list[str]:
     """Split at the separators that stand outside brackets."""
-    pieces, depth = [""], 0
+    pieces = [""]
+    depth = 0
     for character in text:
-        depth += (character == "(") - (character == ")")
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
         if character == separator and not depth:
             pieces.append("")
         else:
@@ -71,18 +93,22 @@ def _split(text: str, separator: str) -> list[str]:
 
 def _from_text(text: str) -> Array | Expression:
     items = [_split(item, ":") for item in _split(text, ",")]
-    if len(items) == len(items[0]) == 1 and (expression := parse(text)).names:
-        if expression.names & {"nan", "NaN", "inf", "infinity"}:
+    if len(items) == len(items[0]) == 1:
+        expression = parse(text)
+        if expression.names & NOT_FINITE:
             raise InputError(f"expected a finite number, not {text!r}")
-        return expression
-    runs = [_run([parse(part).number({}) for part in item]) for item in items]
-    _limit(sum(map(len, runs)))
+        if expression.names:
+            return expression
+
+    runs = []
+    for parts in items:
+        numbers = [parse(part).number({}) for part in parts]
+        runs.append(np.array(numbers) if len(numbers) == 1 else _range(numbers))
+    _require_few(sum(map(len, runs)))
     return np.concatenate(runs)
 
 
-def _run(numbers: list[float]) -> Array:
-    if len(numbers) == 1:
-        return np.array(numbers)
+def _range(numbers: list[float]) -> Array:
     if len(numbers) != 3:
         raise InputError("a range is START:END:STEP, such as 0:360:30")
     start, end, step = numbers
@@ -93,21 +119,31 @@ def _run(numbers: list[float]) -> Array:
         raise InputError(
             f"a step of {step:g} never gets from {start:g} to {end:g}; change its sign"
         )
-    _limit(steps)
-    values = start + step * np.arange(math.floor(steps + 1e-9) + 1, dtype=float)
+    _require_few(steps)
+
+    values = start + step * np.arange(math.floor(steps + LAST_STEP) + 1, dtype=float)
     # Steps of 0.1 should give 0.3, not 0.30000000000000004.
-    places = max(-int(Decimal(repr(number)).as_tuple().exponent) for number in (start, step))
-    return values.round(places) if 0 < places <= 10 else values
+    decimals = max(_decimals(start), _decimals(step))
+    return values.round(decimals) if 0 < decimals <= MOST_DECIMALS else values
 
 
-def _limit(count: float) -> None:
+def _decimals(number: float) -> int:
+    return -int(Decimal(repr(number)).as_tuple().exponent)
+
+
+def _require_few(count: float) -> None:
     if count > POSITIONS:
         raise InputError(f"that makes {count:.3g} positions; the limit is {POSITIONS:,}")
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """The positions of a run: the values that all of them share, and a column for each of the rest."""
+    """The positions of a run.
+
+    Attributes:
+        fixed: The dimensions that all positions share.
+        varied: A column for each input, and for each dimension that varies.
+    """
 
     fixed: dict[str, float]
     varied: dict[str, Array]
@@ -116,7 +152,24 @@ class Sweep:
         return max(map(len, self.varied.values()), default=1)
 
     def at(self, index: int) -> dict[str, float]:
+        """The values that vary, at one position."""
         return {name: float(column[index]) for name, column in self.varied.items()}
+
+    def dimension_sets(
+        self, inputs: Collection[str]
+    ) -> list[tuple[dict[str, float], Sequence[int]]]:
+        """Each set of values of the dimensions that vary, with the positions that have it."""
+        names = [name for name in self.varied if name not in inputs]
+        if not names:
+            return [({}, range(len(self)))]
+        positions: dict[tuple[float, ...], list[int]] = {}
+        rows = zip(*(self.varied[name].tolist() for name in names), strict=True)
+        for index, values in enumerate(rows):
+            positions.setdefault(values, []).append(index)
+        return [
+            (dict(zip(names, values, strict=True)), indices)
+            for values, indices in positions.items()
+        ]
 
 
 def sweep(
@@ -125,45 +178,60 @@ def sweep(
     given: Mapping[str, Array | Expression],
     paired: bool = False,
 ) -> Sweep:
-    """Every combination of the lists, with the inputs changing fastest; or if `paired`, the lists in step."""
-    lists = {name: values for name, values in given.items() if isinstance(values, np.ndarray)}
-    order = sorted(
-        (name for name in lists if len(lists[name]) > 1), key=lambda name: name in inputs
-    )
+    """Every combination of the lists, with the inputs changing fastest.
+
+    If `paired`, the lists are taken in step instead.
+    """
     known: dict[str, Any] = {
-        name: p.default for name, p in parameters.items() if p.default is not None
+        name: each.default for name, each in parameters.items() if each.default is not None
     }
-    known |= {name: float(values[0]) for name, values in lists.items()}
+    lists = {}
+    formulas = {}
+    for name, values in given.items():
+        if isinstance(values, Expression):
+            formulas[name] = values
+        elif len(values) == 1:
+            known[name] = float(values[0])
+        else:
+            lists[name] = values
+
+    known |= _combined(lists, inputs, paired)
+    for name in _evaluation_order(formulas):
+        known[name] = formulas[name].evaluate(known)
+    for name in given:
+        parameters[name].check(np.atleast_1d(known[name]))
+
+    count = max((np.size(value) for value in known.values()), default=1)
+    names = [name for name in parameters if name in known]
+    varied = [name for name in names if name not in inputs and np.ndim(known[name])]
+    varied += [name for name in names if name in inputs]
+    return Sweep(
+        fixed={name: float(known[name]) for name in names if name not in varied},
+        varied={name: np.broadcast_to(known[name], count) for name in varied},
+    )
+
+
+def _combined(lists: dict[str, Array], inputs: tuple[str, ...], paired: bool) -> dict[str, Array]:
+    """The lists as columns of one length."""
+    order = sorted(lists, key=lambda name: name in inputs)
     lengths = [len(lists[name]) for name in order]
-    if paired or len(order) == 1:
+    if paired or len(order) < 2:
         if len(set(lengths)) > 1:
             raise InputError(
                 f"paired lists must be equally long; {', '.join(order)} have {lengths} values"
             )
-        known |= {name: lists[name] for name in order}
-    elif order:
-        _limit(math.prod(lengths))
-        grids = np.meshgrid(*(lists[name] for name in order), indexing="ij")
-        known |= {name: grid.ravel() for name, grid in zip(order, grids, strict=True)}
-    formulas = {name: each for name, each in given.items() if isinstance(each, Expression)}
+        return lists
+    _require_few(math.prod(lengths))
+    grids = np.meshgrid(*(lists[name] for name in order), indexing="ij")
+    return {name: grid.ravel() for name, grid in zip(order, grids, strict=True)}
+
+
+def _evaluation_order(formulas: Mapping[str, Expression]) -> list[str]:
+    """The names of the formulas, each after those that it needs."""
+    needs = {name: formula.names for name, formula in formulas.items()}
     try:
-        derived = list(
-            TopologicalSorter({name: each.names for name, each in formulas.items()}).static_order()
-        )
-    except CycleError as cycle:
-        raise InputError(
-            f"{cycle.args[1][0]} is defined by itself: {' -> '.join(cycle.args[1])}"
-        ) from None
-    for name in filter(formulas.__contains__, derived):
-        known[name] = formulas[name].evaluate(known)
-    for name in given:
-        parameters[name].check(np.atleast_1d(known[name]))
-    count = max((np.size(value) for value in known.values()), default=1)
-    columns = [
-        name for name in parameters if name in known and (name in inputs or np.ndim(known[name]))
-    ]
-    columns.sort(key=lambda name: name in inputs)
-    return Sweep(
-        {name: float(known[name]) for name in parameters if name in known and name not in columns},
-        {name: np.broadcast_to(known[name], count) for name in columns},
-    )
+        order = list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        cycle = error.args[1]
+        raise InputError(f"{cycle[0]} is defined by itself: {' -> '.join(cycle)}") from None
+    return [name for name in order if name in formulas]

@@ -1,4 +1,4 @@
-"""Run a user's Python, and turn its mistakes into one line with the file and the line number."""
+"""Run a user's Python, and turn a mistake in it into one line, with the file and line number."""
 
 import sys
 import traceback
@@ -18,45 +18,54 @@ from mechgeo.errors import (
 from mechgeo.readers.text import read_text
 
 PACKAGE = Path(__file__).parents[1]
-CATALOGUE = (PACKAGE if (PACKAGE / "constructions").is_dir() else PACKAGE.parent) / "constructions"
+INSTALLED = PACKAGE / "constructions"
+
+CATALOGUE = INSTALLED if INSTALLED.is_dir() else PACKAGE.parent / "constructions"
 """The catalogue's folder: inside the installed package, or beside it in a clone."""
 
 SCRIPT_MODULE = "mechgeo_script_"
-"""How the module of a user's script is named."""
+"""How the name of the module of a user's script begins."""
 
 
 @contextmanager
-def blaming(filename: str, line: int = 1) -> Iterator[None]:
-    """Report an exception at the innermost line of `filename` that it passed through, or else at `line`."""
+def locating_errors(filename: str, line: int = 1) -> Iterator[None]:
+    """Turn an exception into an `InputError` that names a line of `filename`.
+
+    That is the innermost line that it passed through, or else `line`.
+    """
     try:
         yield
     except (Unreachable, Undetermined, KernelError):
         raise
     except (Exception, SystemExit) as error:
         # A catalogue entry's refusal is about the user's values, not about its own line.
-        if type(error) is MechgeoError or (
-            isinstance(error, InputError) and Path(filename).parent == CATALOGUE
-        ):
+        is_refusal = isinstance(error, InputError) and Path(filename).parent == CATALOGUE
+        if is_refusal or type(error) is MechgeoError:
             raise
-        frames = [
-            frame
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename == filename
-        ]
-        where, cause = frames[-1].lineno if frames else line, str(error)
-        if isinstance(error, SyntaxError) and error.filename == filename:
-            where, cause = error.lineno, error.msg
-        if not isinstance(error, MechgeoError):
-            cause = f"{type(error).__name__}: {cause}".removesuffix(": ") + _right_name(error)
-        raise InputError(f"{filename}:{where}: {' '.join(cause.split())}") from error
+        raise InputError(_located(error, filename, line)) from error
+
+
+def _located(error: BaseException, filename: str, line: int | None) -> str:
+    for frame in traceback.extract_tb(error.__traceback__):
+        if frame.filename == filename:
+            line = frame.lineno
+    cause = str(error)
+    if isinstance(error, SyntaxError) and error.filename == filename:
+        line = error.lineno
+        cause = error.msg
+    if not isinstance(error, MechgeoError):
+        cause = f"{type(error).__name__}: {cause}".removesuffix(": ") + _right_name(error)
+    return f"{filename}:{line}: {' '.join(cause.split())}"
 
 
 def _right_name(error: BaseException) -> str:
+    """The end of a message that offers the name that was meant, if one was misspelt."""
     if isinstance(error, AttributeError) and error.name:
-        return suggestion(error.name, (name for name in dir(error.obj) if not name.startswith("_")))
+        public = [name for name in dir(error.obj) if not name.startswith("_")]
+        return suggestion(error.name, public)
     if isinstance(error, NameError) and error.name:
-        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-        return suggestion(error.name, [*frame.f_globals, *frame.f_locals])
+        innermost, _ = list(traceback.walk_tb(error.__traceback__))[-1]
+        return suggestion(error.name, [*innermost.f_globals, *innermost.f_locals])
     return ""
 
 
@@ -66,9 +75,10 @@ def run_file(path: Path) -> ModuleType:
     module = ModuleType(SCRIPT_MODULE + path.stem)
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses look their module up
-    sys.path.insert(0, folder := str(path.resolve().parent))
+    folder = str(path.resolve().parent)
+    sys.path.insert(0, folder)
     try:
-        with blaming(str(path)):
+        with locating_errors(str(path)):
             exec(compile(source, str(path), "exec", dont_inherit=True), module.__dict__)
     finally:
         sys.path.remove(folder)

@@ -1,4 +1,7 @@
-"""Spread a model's work over processes, or over a Dask cluster, so that a crash or a hang costs one task alone."""
+"""Spread a model's work over processes, or over a Dask cluster.
+
+A crash or a hang then costs one task, and not the whole run.
+"""
 
 from __future__ import annotations
 
@@ -12,19 +15,32 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from mechgeo.errors import InputError
+from mechgeo.models.user_code import SCRIPT_MODULE
 from mechgeo.quantities import positive
-
-if TYPE_CHECKING:
-    from mechgeo.models.model import Model
 
 Task = tuple[Any, ...]
 Batch = tuple[bytes, str, Sequence[Task]]
 """A pickled model, the name of one of its methods, and the arguments of each call."""
 
 LARGEST_BATCH = 100
+MOST_JOBS = 1024
+
+BATCHES_A_WORKER = 8
+"""The work is cut so finely that one slow batch does not hold up the end."""
+
+AHEAD_A_WORKER = 4
+"""So many batches are submitted before their results are wanted."""
+
+
+class Shareable(Protocol):
+    """A model, as far as workers know it. It learns its outputs as it runs."""
+
+    name: str
+    outputs: dict[str, str | None]
+    points: set[str]
 
 
 @dataclass(frozen=True)
@@ -36,9 +52,12 @@ class Lost:
 
 @dataclass(frozen=True)
 class Workers:
-    """Where work runs: here, in `jobs` processes, or on `cluster`, a Dask client or its scheduler's address.
+    """Where work runs. With neither `jobs` nor `cluster`, it runs in this process.
 
-    A worker that spends more than `timeout` seconds on one task is ended.
+    Attributes:
+        jobs: A number of processes.
+        cluster: A Dask client, or the address of its scheduler.
+        timeout: The seconds that a worker may spend on one task before it is ended.
     """
 
     jobs: int | None = None
@@ -46,50 +65,56 @@ class Workers:
     timeout: float = 60.0
 
     def __post_init__(self) -> None:
-        if self.jobs is not None and not (isinstance(self.jobs, int) and 1 <= self.jobs <= 1024):
-            raise InputError(f"jobs must be a whole number from 1 to 1024, not {self.jobs!r}")
+        if self.jobs is not None and not (
+            isinstance(self.jobs, int) and 1 <= self.jobs <= MOST_JOBS
+        ):
+            raise InputError(
+                f"jobs must be a whole number from 1 to {MOST_JOBS}, not {self.jobs!r}"
+            )
         if self.jobs and self.cluster is not None:
             raise InputError("give jobs or a cluster, not both")
         positive("the timeout", self.timeout)
 
     def map(
-        self, model: Model, method: str, task: Callable[[int], Task], count: int
+        self, model: Shareable, method: str, task: Callable[[int], Task], count: int
     ) -> Iterator[Any]:
-        """The results of calling a method with the arguments of each of `count` tasks, in order."""
+        """Call a `method` of the model with the arguments of each task, and yield the results."""
         if self.jobs is None and self.cluster is None:
             yield from (getattr(model, method)(*task(index)) for index in range(count))
             return
         packed = _packed(model)
-        with self._submitter() as (submit, width):
-            size = max(1, min(LARGEST_BATCH, count // (8 * width)))
-            batches = (
-                [task(i) for i in range(start, min(start + size, count))]
-                for start in range(0, count, size)
-            )
-            for tasks, future in _ahead(
-                ((tasks, submit((packed, method, tasks))) for tasks in batches), 4 * width
-            ):
+        with self._submitter() as (submit, workers):
+            size = max(1, min(LARGEST_BATCH, count // (BATCHES_A_WORKER * workers)))
+
+            def submitted() -> Iterator[tuple[list[Task], Future[Any]]]:
+                for start in range(0, count, size):
+                    tasks = [task(index) for index in range(start, min(start + size, count))]
+                    yield tasks, submit((packed, method, tasks))
+
+            for tasks, future in _ahead(submitted(), AHEAD_A_WORKER * workers):
                 outcomes = [_outcome(future, self.timeout)]
-                if (
-                    isinstance(outcomes[0], Lost) and len(tasks) > 1
-                ):  # find the culprit, and save the rest
+                if isinstance(outcomes[0], Lost) and len(tasks) > 1:
+                    # Run them one by one, to find the culprit and save the rest.
                     futures = [submit((packed, method, [each])) for each in tasks]
                     outcomes = [_outcome(each, self.timeout) for each in futures]
                 for outcome in outcomes:
-                    yield from [outcome] if isinstance(outcome, Lost) else outcome.unpack(model)
+                    if isinstance(outcome, Lost):
+                        yield outcome
+                    else:
+                        yield from outcome.unpack(model)
 
     @contextmanager
     def _submitter(self) -> Iterator[tuple[Callable[[Batch], Future[Any]], int]]:
+        """A function that submits a batch, and the number of workers."""
         if self.cluster is not None:
             with ExitStack() as stack:
-                client = (
-                    stack.enter_context(_connect(self.cluster))
-                    if isinstance(self.cluster, str)
-                    else self.cluster
-                )
-                width = sum(client.nthreads().values()) or 1
-                yield partial(client.submit, _work_apart, timeout=self.timeout, pure=False), width
+                client = self.cluster
+                if isinstance(client, str):
+                    client = stack.enter_context(_connect(client))
+                workers = sum(client.nthreads().values()) or 1
+                yield partial(client.submit, _work_apart, timeout=self.timeout, pure=False), workers
             return
+
         from pebble import ProcessPool
 
         pool = ProcessPool(self.jobs or 1)
@@ -112,7 +137,7 @@ class _Done:
     outputs: dict[str, str | None]
     points: set[str]
 
-    def unpack(self, model: Model) -> list[Any]:
+    def unpack(self, model: Shareable) -> list[Any]:
         sys.stdout.write(self.printed)
         model.outputs.update(self.outputs)
         model.points.update(self.points)
@@ -129,10 +154,8 @@ def _ahead(items: Iterator[Any], count: int) -> Iterator[Any]:
     yield from waiting
 
 
-def _packed(model: Model) -> bytes:
+def _packed(model: Shareable) -> bytes:
     import cloudpickle
-
-    from mechgeo.models.user_code import SCRIPT_MODULE
 
     # A worker cannot import a user's script, so its functions travel with the model.
     for name, module in list(sys.modules.items()):

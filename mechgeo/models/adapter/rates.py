@@ -1,4 +1,4 @@
-"""The rates of a script, which the analytic side computes from the links and joints that it records."""
+"""The rates of a script, which the analytic side computes from its recorded links and joints."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,8 +10,9 @@ from mechgeo.check.rows import Method, Row, Values
 from mechgeo.errors import InputError
 from mechgeo.linkage.geometry import FRAME
 from mechgeo.linkage.state import State
-from mechgeo.models.adapter.recording import JointReading, Recording
-from mechgeo.models.adapter.tracking import RIGID
+from mechgeo.models.adapter.readings import JointReading
+from mechgeo.models.adapter.recording import Recording
+from mechgeo.models.adapter.tracking import FIXED
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import vector
 
@@ -25,7 +26,7 @@ def open_joint(state: State) -> str | None:
 
 
 class RecordedMotion:
-    """A recorded linkage on the analytic side. Raises `InputError`, with the cause, if it cannot be."""
+    """A recorded linkage on the analytic side. Raises `InputError` if that cannot move it."""
 
     def __init__(self, recording: Recording, inputs: Sequence[str]) -> None:
         linkage = recording.linkage
@@ -54,7 +55,7 @@ class RecordedMotion:
         own = {}
         for name, reading in self.recording.readings.items():
             for rate in RATES[1:]:
-                if output := analysed.get(_joint_output(reading) + rate):
+                if output := analysed.get(reading.output + rate):
                     own[name + rate] = output
         return own | {name: output for name, output in analysed.items() if name not in own}
 
@@ -65,10 +66,8 @@ class RecordedMotion:
         """
         linkage = state.linkage
         inputs = {name: row.at[name] for name in linkage.inputs}
-        for name, drive in linkage.drives.items():
-            if not JointReading(drive.joint, drive.motion, 1.0, 0.0).holds(
-                state, drive.value({name: inputs[name]})
-            ):
+        for drive in linkage.drives.values():
+            if not JointReading(drive.joint, drive.motion).holds(state, drive.value(inputs)):
                 return
         if (
             row.analytic is None
@@ -95,14 +94,10 @@ class RecordedMotion:
             if not (isinstance(value, float) and reading.holds(state, value)):
                 continue
             for rate in RATES[1:]:
-                joint_rate = analysed.get(_joint_output(reading) + rate)
+                joint_rate = analysed.get(reading.output + rate)
                 if isinstance(joint_rate, float):
                     rates[name + rate] = reading.sign * joint_rate
         return rates
-
-
-def _joint_output(reading: JointReading) -> str:
-    return f"{reading.joint}_{'angle' if reading.motion == 'turn' else 'slide'}"
 
 
 def _means_something_else(name: str, values: Values, state: State, output: Output) -> bool:
@@ -113,4 +108,4 @@ def _means_something_else(name: str, values: Values, state: State, output: Outpu
     value = values[subject]
     if output.kind != "point" or not isinstance(value, tuple):
         return True
-    return (vector(value) - state.point(subject)).length > 10 * RIGID * state.linkage.size
+    return (vector(value) - state.point(subject)).length > FIXED * state.linkage.size

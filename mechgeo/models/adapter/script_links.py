@@ -27,7 +27,7 @@ TRIALS = 60
 """How many positions are wanted to tell what is rigid, and how many are tried for them."""
 
 NEARBY = (1e-2, 3e-3, 1e-3, 1e-4)
-"""Where hardly anything assembles, positions are also tried these parts of the range from a known one."""
+"""If little assembles, positions are also tried at these parts of the range from a known one."""
 
 
 class ScriptLinks:
@@ -90,7 +90,7 @@ class ScriptLinks:
         return RecordedMotion(self.recording, self._inputs)
 
     def describe(self) -> dict[str, Any]:
-        """The sections of `info`: all of them if the joints determine the motion, else the mobility."""
+        """The sections of `info`: all if the joints determine the motion, else the mobility."""
         from mechgeo.models.structure import mobility_counts, structure
 
         try:
@@ -108,7 +108,7 @@ def _recorded(drawing: Drawing) -> tuple[int, list[str]]:
 
 
 def _trial_inputs(known: Row, spans: list[InputSpan]) -> Iterator[dict[str, float]]:
-    """Positions spread over the ranges. Each input takes irrational strides, so that no symmetry repeats."""
+    """Positions spread over the ranges, in irrational strides so that no symmetry repeats."""
     if not spans:
         return
     strides = [math.sqrt(2 * number + 2.3) % 1 for number in range(len(spans))]

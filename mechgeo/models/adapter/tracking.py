@@ -1,7 +1,7 @@
 """Tell how each link of a script has moved, from what is drawn of it.
 
 A script gives no poses, only joints and curves. Those of their points and directions that keep
-their distances in several drawings are taken to be fixed on the link, and its move is fitted to them.
+their distances in several drawings are taken to be fixed on the link. Its move is fitted to them.
 """
 
 from collections.abc import Hashable, Sequence
@@ -21,6 +21,9 @@ from mechgeo.vectors import Frame, Vector
 RIGID = 1e-6
 """A distance that changes by less than this part of the mechanism's size is constant."""
 
+FIXED = 10 * RIGID
+"""The same for a point or a direction that a fitted move must carry."""
+
 SKEW = 1e-3
 """The sine below which two directions are too nearly parallel to give a third."""
 
@@ -28,7 +31,7 @@ INDEPENDENT = 1e-4
 """Features that spread by less than this part of the size add no dimension."""
 
 Features = dict[Hashable, Array]
-"""Points (x, y, z, 1) and directions (x, y, z, 0), under keys that are the same in every drawing."""
+"""Points (x, y, z, 1) and directions (x, y, z, 0), under the same keys in every drawing."""
 
 
 def link_curves(drawing: Drawing, link: str) -> list[list[Vector]]:
@@ -88,7 +91,7 @@ def _features(drawing: Drawing, link: str) -> Features:
 
 
 def _certain_points(joints: list[DrawnJoint]) -> dict[Hashable, Vector]:
-    """The centres of pins and balls, and the feet of perpendiculars on axes that only slide in themselves."""
+    """The centres of pins and balls, and the feet of perpendiculars on C and screw axes."""
     points: dict[Hashable, Vector] = {}
     lines: dict[str, Frame] = {}
     for joint in joints:
@@ -110,14 +113,20 @@ def _certain_points(joints: list[DrawnJoint]) -> dict[Hashable, Vector]:
 
 
 def _fitted(tracks: Array) -> Array:
-    """The move to each position from the first, for features of the shape (positions, features, 4)."""
+    """The move to each position from the first. `tracks` is (positions, features, 4)."""
     points = tracks[:, tracks[0, :, 3] == 1, :3]
     directions = tracks[:, tracks[0, :, 3] == 0, :3]
     return best_moves(points[0], points, directions[0], directions)
 
 
 class LinkTracker:
-    """Each link's move from where it is in the first of some drawings of one mechanism."""
+    """Finds each link's move from where it is in the first of some drawings of one mechanism.
+
+    Attributes:
+        sampled: Each link's move to each of those drawings.
+        size: The mechanism's size, in mm.
+        name: The script's name, for messages.
+    """
 
     def __init__(
         self, drawings: Sequence[Drawing], links: Sequence[str], size: float, name: str
@@ -130,6 +139,14 @@ class LinkTracker:
             if link != FRAME:
                 self._choose_anchors(link, drawings)
         self._sliding = [joint.links for joint in drawings[0].joints if joint.kind == "P"]
+        every = [self.moves(drawing) for drawing in drawings]
+        self.sampled = {link: np.array([moves[link] for moves in every]) for link in links}
+
+    def is_fixed_on(self, link: str, places: Sequence[Vector]) -> bool:
+        """Whether a point, given in each of the drawings, moves with a link."""
+        track = np.array([array(place) for place in places])
+        slips = moved(self.sampled[link], track[0]) - track
+        return bool(np.abs(slips).max() <= FIXED * self.size)
 
     def _choose_anchors(self, link: str, drawings: Sequence[Drawing]) -> None:
         """Take each feature in turn if it adds a dimension, and keeps with those taken before."""
@@ -143,7 +160,7 @@ class LinkTracker:
             spanned = self._spanned(trial[0])
             if spanned < 0:  # directions alone, which must keep their angles
                 cosines = trial[:, :, :3] @ trial[:, -1, :3, None]
-                if np.ptp(cosines, axis=0).max() <= 10 * RIGID:
+                if np.ptp(cosines, axis=0).max() <= FIXED:
                     keys.append(key)
             elif dimensions < min(spanned, 2) and self._move_as_one(trial):
                 keys.append(key)
@@ -167,7 +184,7 @@ class LinkTracker:
     def _move_as_one(self, tracks: Array) -> bool:
         carried = np.einsum("tij,nj->tni", _fitted(tracks), tracks[0])
         slips = np.abs(carried - tracks).max(axis=(0, 2))
-        return bool((slips <= RIGID * np.where(tracks[0, :, 3], self.size, 10)).all())
+        return bool((slips <= np.where(tracks[0, :, 3], RIGID * self.size, FIXED)).all())
 
     def moves(self, drawing: Drawing) -> dict[str, Array]:
         """Each link's move to this drawing."""
@@ -192,7 +209,7 @@ class LinkTracker:
                 if other in moves
             ]
             if guides and self._dimensions[link] < 2:
-                # Nothing drawn shows its spin, but in a prismatic pair it turns with the other link.
+                # Nothing drawn shows its spin, but in a P pair it turns with the other link.
                 before, after = tracks[:, tracks[0, :, 3].argmax(), :3]
                 move = moves[guides[0]].copy()
                 move[:3, 3] += after - moved(move, before)

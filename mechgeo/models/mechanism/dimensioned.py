@@ -17,7 +17,8 @@ from mechgeo.check.pairing import Matcher
 from mechgeo.check.rows import Row, Status
 from mechgeo.drawing import Drawing
 from mechgeo.linkage.geometry import Linkage
-from mechgeo.models.model import Numbers, Options
+from mechgeo.models.model import DEFAULT_POSITIONS
+from mechgeo.models.options import Numbers, Options
 from mechgeo.models.structure import locked_parts
 from mechgeo.models.sweep import Array
 from mechgeo.vectors import vector
@@ -25,9 +26,6 @@ from mechgeo.vectors import vector
 if TYPE_CHECKING:
     from mechgeo.graphical.assembly import ConstructedAssembly
     from mechgeo.graphical.construction import Construction
-
-POSITIONS = 12
-"""How many positions an input takes when it is given no values."""
 
 
 class DimensionedMechanism:
@@ -46,7 +44,7 @@ class DimensionedMechanism:
 
     @cached_property
     def constructible(self) -> bool:
-        """A construction gives every assembly. Where those are too many, the kernel only measures."""
+        """A construction gives every assembly. If those are too many, the kernel only measures."""
         return not self.plan.crowded and self.construction.constructible
 
     @cached_property
@@ -72,7 +70,8 @@ class DimensionedMechanism:
         origin, start = self.motion.origin, self.linkage.start
         if start and origin.moved and origin.assemblies:
             notes.append(
-                f"nothing assembles at the start, {place(start.inputs)}, so branches start at {place(origin.inputs)}"
+                f"nothing assembles at the start, {place(start.inputs)}, "
+                f"so branches start at {place(origin.inputs)}"
             )
         return tuple(notes)
 
@@ -84,25 +83,25 @@ class DimensionedMechanism:
     def default_positions(self, name: str, options: Options) -> Array:
         """Twelve over a turn, or over the range that the branch reaches."""
         turn = self.plan.turns[name]
-        over_turn = np.linspace(0, turn or 0, POSITIONS, endpoint=False)
+        over_turn = np.linspace(0, turn or 0, DEFAULT_POSITIONS, endpoint=False)
         if turn and (options.all_branches or len(self.linkage.inputs) > 1):
             return over_turn
 
         branch = self.motion.branch(options.branch or 1)
         path = branch if isinstance(branch, BranchPath) else None
         if path and math.isfinite(path.high - path.low) and not path.locked:
-            # The middles of equal parts, so that none is a dead point, rounded as far as that allows.
-            part = (path.high - path.low) / POSITIONS
-            middles = path.low + part * (np.arange(POSITIONS) + 0.5)
+            # The middles of equal parts, so that none is a dead point, rounded a little.
+            part = (path.high - path.low) / DEFAULT_POSITIONS
+            middles = path.low + part * (np.arange(DEFAULT_POSITIONS) + 0.5)
             return middles.round(1 - math.floor(math.log10(part)))
         if turn:
             return over_turn + (path.start if path and path.locked else 0.0)
 
         reach = input_reach(self.linkage, name) / len(self.linkage.links)
-        step = float(f"{reach / POSITIONS:.1g}")
+        step = float(f"{reach / DEFAULT_POSITIONS:.1g}")
         if path and math.isfinite(path.high):
             step = -step
-        return self.motion.origin.inputs[name] + step * np.arange(float(POSITIONS))
+        return self.motion.origin.inputs[name] + step * np.arange(float(DEFAULT_POSITIONS))
 
     def draw(self, row: Row) -> Drawing:
         inputs = {name: row.at[name] for name in self.linkage.inputs}

@@ -1,10 +1,13 @@
-"""Where the branches start when the graphical side runs alone. It goes by the analytic side's rule, not its numbers."""
+"""Where the branches start when the graphical side runs alone.
+
+It goes by the same rule as the analytic side, but uses none of that side's positions.
+"""
 
 from mechgeo.analytic.motion.starting import Place, grid, nudged
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.drawing.entities import Contact
-from mechgeo.graphical import Construction
-from mechgeo.graphical.assembly import ConstructedAssembly
+from mechgeo.graphical.assembly import Constructed, ConstructedAssembly
+from mechgeo.graphical.construction import Construction
 from mechgeo.linkage.geometry import Linkage
 
 TRIED = 360
@@ -16,23 +19,26 @@ def graphical_start(
 ) -> tuple[Place, list[ConstructedAssembly]]:
     """The inputs, and the assemblies there in the order that numbers the branches."""
     wanted = linkage.start.inputs if linkage.start else dict.fromkeys(linkage.inputs, 0.0)
-    for column in grid(linkage, plan, wanted, 1, TRIED).T.tolist() if wanted else [[]]:
-        inputs = dict(zip(wanted, column, strict=True))
-        found = construction.assemblies(inputs)
-        for near in (
-            nudged(linkage, inputs)
-            if found.contact in (Contact.TOUCHING, Contact.COINCIDENT)
-            else ()
-        ):
-            if (there := construction.assemblies(near)).contact == Contact.CROSSING:
-                inputs, found = near, there
-                break
+    rough_points = linkage.start.points if linkage.start else {}
+    trials = grid(linkage, plan, wanted, 1, TRIED).T.tolist() if wanted else [[]]
+    for trial in trials:
+        inputs = dict(zip(wanted, trial, strict=True))
+        inputs, found = _regular(linkage, construction, inputs)
         if found.assemblies:
-            rough = linkage.start.points if linkage.start else {}
-            apart = [
-                sum((a.points[name] - p).length ** 2 for name, p in rough.items())
-                for a in found.assemblies
-            ]
-            first = found.assemblies[apart.index(min(apart))]
-            return inputs, [first, *(each for each in found.assemblies if each is not first)]
+            first = found.nearest(rough_points)
+            others = [each for each in found.assemblies if each is not first]
+            return inputs, [first, *others]
     return wanted, []
+
+
+def _regular(
+    linkage: Linkage, construction: Construction, inputs: Place
+) -> tuple[Place, Constructed]:
+    """These inputs with their assemblies, or if the loci do not cross there, some close by."""
+    found = construction.assemblies(inputs)
+    if found.contact in (Contact.TOUCHING, Contact.COINCIDENT):
+        for near in nudged(linkage, inputs):
+            there = construction.assemblies(near)
+            if there.contact == Contact.CROSSING:
+                return near, there
+    return inputs, found

@@ -17,12 +17,12 @@ from mechgeo.check.rows import NO_ASSEMBLY, Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
 from mechgeo.linkage.description import Description
-from mechgeo.models.model import Model, Numbers, Options
+from mechgeo.models.model import Model
+from mechgeo.models.options import Numbers, Options
 from mechgeo.models.sweep import Array, Parameter, Sweep
 from mechgeo.quantities import Unit
 
 if TYPE_CHECKING:
-    from mechgeo.analytic.outputs import Output
     from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
 
 KEPT = 8
@@ -30,69 +30,95 @@ KEPT = 8
 
 
 class Mechanism(Model):
-    """A linkage from the tables of a mechanism file, as in `Mechanism(space="planar", links={...}, drives={...})`."""
+    """A linkage that is given in Python, by the tables that a mechanism file would have.
+
+    For example, a four-bar with the pins A, B, C and D:
+
+        bars = {"frame": ("AD", 9), "crank": ("AB", 2), "coupler": ("BC", 7), "rocker": ("DC", 6)}
+        links = {name: {"bar": list(ends), "length": size} for name, (ends, size) in bars.items()}
+        Mechanism(space="planar", links=links, drives={"phi": {"joint": "A"}}).run(phi=30)
+
+    Args:
+        **tables: The keys of the file, with lengths in mm and angles in degrees. `space` is
+            "planar", "spherical" or "spatial". `links` gives the points of each link, of which one
+            is "frame", or else `loop` gives a Denavit–Hartenberg table. `joints` gives the kind of
+            each pair that is not revolute, and `drives` the joint that each input sets.
+            `parameters`, `start`, `paths`, `radius`, `name`, `description` and `format` are
+            optional.
+
+    Raises:
+        InputError: If a table is wrong. The message gives the key.
+    """
 
     def __init__(self, **tables: Any) -> None:
         self._adopt(Description(tables))
 
     def _adopt(self, file: Description) -> None:
-        self.file, linkage = file, file.default
-        self.name = self.title = file.name
-        self.description, self.inputs = file.text, linkage.inputs
+        linkage = file.default
+        self.file = file
+        self.name = file.name
+        self.title = file.name
+        self.description = file.text
+        self.inputs = linkage.inputs
+        self._defaults = file.values({})
+        self._derived = {
+            name: dimension.value
+            for name, dimension in file.dimensions.items()
+            if isinstance(dimension.value, str)
+        }
+        self._dimensioned: dict[tuple[float, ...], DimensionedMechanism] = {}
+
         self.parameters = {}
         for name in self.inputs:
-            unit = Unit(linkage.drives[name].unit)
-            self.parameters[name] = Parameter(
-                name, linkage.start.inputs[name] if linkage.start else 0.0, unit
-            )
-        self._defaults = file.values({})
+            start = linkage.start.inputs[name] if linkage.start else 0.0
+            self.parameters[name] = Parameter(name, start, Unit(linkage.drives[name].unit))
         for name, value in self._defaults.items():
             symbol = file.units[name]
             self.parameters[name] = Parameter(name, value, None if symbol is None else Unit(symbol))
-        self._derived = {
-            name: d.value for name, d in file.dimensions.items() if isinstance(d.value, str)
-        }
-        self._sized: dict[tuple[float, ...], DimensionedMechanism] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_sized": {}}
+        return {**self.__dict__, "_dimensioned": {}}
 
     def with_dimensions(self, dimensions: Numbers) -> DimensionedMechanism:
         """The mechanism with these dimensions in place of the file's own."""
+        values = {name: dimensions[name] for name in self._defaults if name in dimensions}
+        if len(values) < len(self._defaults):
+            values = self.file.values(values)
+        key = tuple(values.values())
+        if key not in self._dimensioned:
+            made = self._make(values)
+            if len(self._dimensioned) >= KEPT:
+                oldest = next(iter(self._dimensioned))
+                del self._dimensioned[oldest]
+            self._dimensioned[key] = made
+        return self._dimensioned[key]
+
+    def _make(self, values: Numbers) -> DimensionedMechanism:
         from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
 
-        given = {name: dimensions[name] for name in self._defaults if name in dimensions}
-        values = given if len(given) == len(self._defaults) else self.file.values(given)
-        key = tuple(values.values())
-        if key not in self._sized:
-            linkage = self.file.default if values == self._defaults else self.file.linkage(values)
-            try:
-                made = DimensionedMechanism(linkage)
-            except InputError as error:
-                raise InputError(f"{self.file.source or self.name}: {error}") from error
-            if len(self._sized) >= KEPT:
-                del self._sized[next(iter(self._sized))]
-            self._sized[key] = made
-        return self._sized[key]
-
-    @cached_property
-    def _outputs(self) -> dict[str, Output]:
-        return self.with_dimensions(self._defaults).motion.plan.outputs
+        linkage = self.file.default if values == self._defaults else self.file.linkage(values)
+        try:
+            return DimensionedMechanism(linkage)
+        except InputError as error:
+            raise InputError(f"{self.file.source or self.name}: {error}") from error
 
     @cached_property
     def outputs(self) -> dict[str, str | None]:  # type: ignore[override]
+        """The unit of each named point and of each joint's value."""
         return self.reported(Options())
 
     @cached_property
     def points(self) -> set[str]:  # type: ignore[override]
-        return {name for name, each in self._outputs.items() if each.is_vector}
+        """The names of the outputs that have three coordinates."""
+        outputs = self.with_dimensions(self._defaults).plan.outputs
+        return {name for name, output in outputs.items() if output.is_vector}
 
     def reported(self, options: Options) -> dict[str, str | None]:
         mechanism = self.with_dimensions(self._defaults)
         outputs = mechanism.position_outputs
         if options.speed:
             outputs = outputs | analysed_outputs(mechanism.plan)
-        return {name: each.unit for name, each in outputs.items()}
+        return {name: output.unit for name, output in outputs.items()}
 
     def _sweep(self, given: Mapping[str, Any], paired: bool, options: Options) -> Sweep:
         if not self.inputs and given.keys() - self.parameters.keys():
@@ -100,13 +126,14 @@ class Mechanism(Model):
         return super()._sweep({**self._derived, **given}, paired, options)
 
     def _speeds_given(self, options: Options) -> dict[str, float] | None:
+        """Each input's speed, or `None` if the user gave none and so wants no rates."""
         return self.speeds(options) if options.speed else None
 
     def default_positions(self, name: str, dimensions: Numbers, options: Options) -> Array:
         return self.with_dimensions(dimensions).default_positions(name, options)
 
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
-        from mechgeo.models.mechanism.position import MechanismPosition  # it loads numba
+        from mechgeo.models.mechanism.position import MechanismPosition
 
         try:
             mechanism = self.with_dimensions({**fixed, **at})
@@ -114,41 +141,31 @@ class Mechanism(Model):
             if len(at) == len(self.inputs):
                 raise
             # One impossible set of dimensions should not cost a study its others.
-            return [
-                Row(at, options.branch or 1, Status.UNREACHABLE, reason=NO_ASSEMBLY + str(error))
-            ]
+            reason = NO_ASSEMBLY + str(error)
+            return [Row(at, options.branch or 1, Status.UNREACHABLE, reason=reason)]
         position = MechanismPosition(mechanism, at, options.method, self._speeds_given(options))
         return position.rows(self.branch_shown(options))
 
     def _solve_sweep(self, positions: Sweep, options: Options) -> Mapping[str, Array]:
-        branch, speeds = options.branch or 1, self._speeds_given(options)
-        names = [name for name in positions.varied if name not in self.inputs]
-        if not names:
-            return self.with_dimensions(positions.fixed).motion.solve(
-                positions.varied, branch, speeds
-            )
-        shapes = {
-            name: (len(positions), 3) if name in self.points else len(positions)
-            for name in self.reported(options)
-        }
-        arrays = {name: np.full(shape, np.nan) for name, shape in shapes.items()}
-        sets: dict[tuple[float, ...], list[int]] = {}
-        for index, values in enumerate(
-            zip(*(positions.varied[name].tolist() for name in names), strict=True)
-        ):
-            sets.setdefault(values, []).append(index)
-        for values, indices in sets.items():
+        branch = options.branch or 1
+        speeds = self._speeds_given(options)
+        if len(positions.varied) == len(self.inputs):
+            motion = self.with_dimensions(positions.fixed).motion
+            return motion.solve(positions.varied, branch, speeds)
+
+        arrays: dict[str, Array] = {}
+        for name in self.reported(options):
+            shape = (len(positions), 3) if name in self.points else (len(positions),)
+            arrays[name] = np.full(shape, np.nan)
+        for dimensions, indices in positions.dimension_sets(self.inputs):
             try:
-                motion = self.with_dimensions(
-                    {**positions.fixed, **dict(zip(names, values, strict=True))}
-                ).motion
+                motion = self.with_dimensions({**positions.fixed, **dimensions}).motion
             except InputError:
                 continue  # no such linkage can be made, so its rows stay NaN
-            solution = motion.solve(
-                {name: positions.varied[name][indices] for name in self.inputs}, branch, speeds
-            )
-            for name in arrays.keys() & solution.keys():
-                arrays[name][indices] = solution[name]
+            inputs = {name: positions.varied[name][indices] for name in self.inputs}
+            solved = motion.solve(inputs, branch, speeds)
+            for name in arrays.keys() & solved.keys():
+                arrays[name][indices] = solved[name]
         return arrays
 
     def summarise(self, dimensions: Numbers, options: Options) -> Summary:
@@ -159,9 +176,8 @@ class Mechanism(Model):
         except InputError:
             return Summary(analytic={"assembles": False})
         branch = mechanism.motion.branch(options.branch or 1)
-        motion = computed_motion(
-            mechanism.linkage, mechanism.plan, branch, self.file.aims(dimensions)
-        )
+        aims = self.file.aims(dimensions)
+        motion = computed_motion(mechanism.linkage, mechanism.plan, branch, aims)
         return summarise({Method.ANALYTIC: motion}, mechanism.linkage.size)
 
     def draw(self, fixed: Numbers, options: Options, row: Row) -> Drawing:
@@ -174,7 +190,9 @@ class Mechanism(Model):
 
 
 def read_mechanism(path: Path) -> Mechanism:
+    """The model of a mechanism file. It takes its name from the file's."""
     model = Mechanism.__new__(Mechanism)
     model._adopt(Description.read(path))
-    model.name, model.sources = path.stem, (path,)
+    model.name = path.stem
+    model.sources = (path,)
     return model

@@ -24,7 +24,7 @@ from mechgeo.drawing.entities import Contact
 from mechgeo.errors import InputError, KernelError
 from mechgeo.linkage.state import State
 from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
-from mechgeo.models.model import Numbers
+from mechgeo.models.options import Numbers
 from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
 from mechgeo.vectors import Vector, vector
 
@@ -156,7 +156,7 @@ class MechanismPosition:
         return arrivals
 
     def _is_regular(self, arrival: Arrival) -> bool:
-        """Whether the branch alone shows that no loci touch, so that no other assembly is needed."""
+        """Whether the branch alone shows that no loci touch, so that no listing is needed."""
         watched = len(self.linkage.inputs) == 1 or not self.mechanism.plan.closed
         return (
             watched
@@ -165,7 +165,7 @@ class MechanismPosition:
         )
 
     def _give_number(self, listing: Listing, number: int, arrival: Arrival) -> None:
-        """The assembly that a branch comes to takes its number and its values, unless it has one."""
+        """Give the assembly that a branch comes to its number and values, unless it has one."""
         match = self.mechanism.matcher.nearest(arrival.solution.values, listing.matches)
         if match is None:
             if arrival.positions.at_dead_point is not None:
@@ -254,7 +254,7 @@ class MechanismPosition:
         return Listing(matches, found, found.undetermined or coincident)
 
     def _measure(self, match: Match, inputs: Numbers, computed: Solution) -> None:
-        """With no construction, the kernel places the links as computed, and measures the joints."""
+        """With no construction, the kernel places the links as computed, and measures them."""
         assert computed.state
         measured, gap, tilt = self.mechanism.construction.measure(inputs, computed.state.poses)
         match.graphical = self._read(measured)

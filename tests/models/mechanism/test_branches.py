@@ -322,7 +322,7 @@ class TestDrives:
         assert result.state(2).poses["nut"].origin.z == pytest.approx(-50)
 
     def test_a_group_without_a_closed_form_runs_off_too(self, mechanism):
-        """The slides of an RCCC grow without bound where the spherical four-bar of its axes has a dead point."""
+        """An RCCC's slides grow without bound where the four-bar of its axes has a dead point."""
         rows = [
             {**row, "alpha": a}
             for row, a in zip(mechanism("RCCC").file.tables["loop"], (50, 40, 40, 60), strict=True)
