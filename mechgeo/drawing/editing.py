@@ -1,9 +1,9 @@
-"""The drawing API: move entities, and cut them with each other."""
+"""The methods of a `Drawing` that move entities, and that cut them with each other."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from mechgeo import kernel
 from mechgeo.drawing.entities import Contact, Curve, Entity, Intersection, Point, Surface, Text
@@ -20,34 +20,81 @@ T = TypeVar("T", bound=Entity[Any] | Point)
 
 
 class Editing(Record):
-    """A moved entity takes the place, the name and the layer of the old one, unless `keep` leaves that."""
+    """The part of a `Drawing` that moves, intersects and trims entities."""
 
     def __init__(self, shown: bool = True) -> None:
+        """Start an empty drawing, in world coordinates (NEW).
+
+        Args:
+            shown: Whether the drawing is to be looked at. True by default.
+        """
         super().__init__(shown)
+        # A row's status is taken from how the loci have met.
         self.contacts: set[Contact] = set()
-        """How the loci have met so far. A row's status is taken from this."""
+        # The latest two loci that did not meet, each after its description.
         self._miss: tuple[str, Shape, str, Shape] | None = None
 
     def move(self, entity: T, by: Coordinates, name: str = "", *, keep: bool = False) -> T:
-        return self._transform(
-            entity, kernel.transform.translation(self._direction(by)), name, keep
-        )
+        """Move an entity or a point (MOVE), or a copy of it (COPY).
+
+        Args:
+            entity: What to move. It is consumed, and itself keeps its old place.
+            by: The displacement, in mm.
+            name: The result's name. By default that of `entity`.
+            keep: Whether `entity` stays in the drawing too. False by default.
+
+        Returns:
+            A new entity or point of the same kind, at the new place.
+
+        Raises:
+            InputError: If the displacement is not two or three finite numbers.
+        """
+        translation = kernel.transform.translation(self._direction(by))
+        return self._transform(entity, translation, name, keep)
 
     def rotate(
         self, entity: T, angle: float, axis: Axis = Z, name: str = "", *, keep: bool = False
     ) -> T:
-        """Turn anticlockwise, as seen from the tip of the axis."""
-        move = kernel.transform.rotation(*self._axis(axis), finite("an angle", angle))
-        return self._transform(entity, move, name, keep)
+        """Turn an entity or a point about an axis (ROTATE3D).
+
+        Args:
+            entity: What to turn. It is consumed, and itself keeps its old place.
+            angle: The angle in degrees, anticlockwise as seen from the tip of the axis.
+            axis: A line, a `(point, direction)`, or a direction through the origin of the UCS. By
+                default the Z axis of the UCS.
+            name: The result's name. By default that of `entity`.
+            keep: Whether `entity` stays in the drawing too. False by default.
+
+        Returns:
+            A new entity or point of the same kind, at the new place.
+
+        Raises:
+            InputError: If the axis has no length or is not straight, or the angle is not finite.
+        """
+        origin, direction = self._axis(axis)
+        rotation = kernel.transform.rotation(origin, direction, finite("an angle", angle))
+        return self._transform(entity, rotation, name, keep)
 
     def mirror(
         self, entity: T, plane: Surface | None = None, name: str = "", *, keep: bool = False
     ) -> T:
-        """Reflect in a plane, by default the XY plane of the UCS."""
+        """Reflect an entity or a point in a plane (MIRROR3D).
+
+        Args:
+            entity: What to reflect. It is consumed, and itself keeps its old place.
+            plane: An endless plane, as made by `plane`. By default the XY plane of the UCS.
+            name: The result's name. By default that of `entity`.
+            keep: Whether `entity` stays in the drawing too. False by default.
+
+        Returns:
+            The mirror image, as a new entity or point of the same kind.
+
+        Raises:
+            InputError: If `plane` is not an endless plane.
+        """
         frame = self._plane(plane)
-        return self._transform(
-            entity, kernel.transform.reflection(frame.origin, frame.z), name, keep
-        )
+        reflection = kernel.transform.reflection(frame.origin, frame.z)
+        return self._transform(entity, reflection, name, keep)
 
     def scale(
         self,
@@ -58,110 +105,195 @@ class Editing(Record):
         *,
         keep: bool = False,
     ) -> T:
-        move = kernel.transform.scaling(self._world(center), positive("a scale factor", factor))
-        return self._transform(entity, move, name, keep)
+        """Enlarge or shrink an entity about a point (SCALE).
 
-    def _transform(self, thing: T, move: Any, name: str, keep: bool) -> T:
-        moved: Any
-        if isinstance(thing, Entity):
-            geometry = kernel.transform.transformed(thing.geometry, move)
-            moved = self._add(type(thing), geometry, thing.kind, name or thing.name, thing.layer)
-            if isinstance(thing, Text):
-                corners = (thing.frame.to_world(axis * thing.height) for axis in (X, Y))
-                on_x, on_y = (kernel.transform.transformed(corner, move) for corner in corners)
-                moved.frame, moved.height = (
-                    Frame.through(geometry, on_x, on_y),
-                    (on_y - geometry).length,
-                )
-        else:
-            moved = Point(self, kernel.transform.transformed(self._world(thing), move))
-            mark = thing.mark if isinstance(thing, Point) else None
-            if name or mark:
-                moved = self.point(moved, name or (mark.name if mark else ""))
-        if not keep and isinstance(thing, Entity | Point):
-            self.erase(thing)
-        return moved  # type: ignore[no-any-return]
+        Args:
+            entity: The entity or point to scale. It is consumed, and itself keeps its old size.
+            factor: The new size over the old.
+            center: The point that stays put, in mm. By default the origin of the UCS.
+            name: The result's name. By default that of `entity`.
+            keep: Whether `entity` stays in the drawing too. False by default.
+
+        Returns:
+            A new entity or point of the same kind, at the new size.
+
+        Raises:
+            InputError: If the factor is not positive.
+        """
+        scaling = kernel.transform.scaling(self._world(center), positive("a scale factor", factor))
+        return self._transform(entity, scaling, name, keep)
 
     def intersect(
         self, first: Curve | Surface, second: Curve | Surface, name: str = ""
     ) -> Intersection:
-        """Where two curves, a curve and a surface, or two surfaces meet. A solid counts as its skin.
+        """Find where two curves, a curve and a surface, or two surfaces meet (the INT snap).
 
-        Points come in order along the (first) curve; round a closed one, from where it enters the other
-        shape. The curve common to two surfaces is drawn, under `name`; points are not drawn.
+        A solid counts as its skin. The curve common to two surfaces is drawn, but points are not.
+
+        Args:
+            first: A curve, a surface or a solid.
+            second: Another.
+            name: The name of the common curve, if there is one. By default it has none.
+
+        Returns:
+            The points, with the kind of contact and any common curve. There are no points if the
+            shapes miss. They come in order along the curve, or the first of two curves. Round a
+            closed curve the order starts where it enters the other shape.
+
+        Raises:
+            InputError: If either is not a curve, a surface or a solid.
+            KernelError: If OpenCascade cannot find the whole curve in which two surfaces meet.
         """
         meeting = self._meet(_locus(first), _locus(second).geometry, str(second))
+
         curve = None
         if meeting.edges:
             curve = self._curve(kernel.shape.Wire(meeting.edges), name)
+            # A stretch of one of the two curves is drawn already.
             curve.erased = isinstance(first, Curve) or isinstance(second, Curve)
-        points = tuple(Point(self, hit.point) for hit in meeting.hits)
-        tangent = tuple(
-            point for point, hit in zip(points, meeting.hits, strict=True) if not hit.sense
-        )
-        return Intersection(Contact(meeting.contact), points, tangent, curve)
+
+        points = []
+        tangent = []
+        for hit in meeting.hits:
+            point = Point(self, hit.point)
+            points.append(point)
+            if not hit.sense:
+                tangent.append(point)
+        return Intersection(Contact(meeting.contact), tuple(points), tuple(tangent), curve)
 
     def section(self, body: Surface, plane: Surface | None = None, name: str = "") -> Curve:
-        """The outline in which a plane, by default the XY plane of the UCS, cuts a solid or a surface.
+        """Draw the outline in which a plane cuts a solid or a surface (SECTION).
 
-        If the plane misses, the curve is empty: it is false in an `if`, and meets nothing.
+        Args:
+            body: The solid or the surface, which stays as it is.
+            plane: An endless plane, as made by `plane`. By default the XY plane of the UCS.
+            name: The outline's name. By default it has none.
+
+        Returns:
+            The outline. If the plane misses it is empty: false in an `if`, and meeting nothing.
+
+        Raises:
+            InputError: If `body` is no solid or surface, or `plane` is not an endless plane.
+            KernelError: If OpenCascade cannot find the whole outline.
         """
         cutter = kernel.shape.Body.endless(self._plane(plane))
-        meeting = self._meet(
-            expect(body, Surface, "a solid or a surface"), cutter, "the section plane"
-        )
+        body = expect(body, Surface, "a solid or a surface")
+        meeting = self._meet(body, cutter, "the section plane")
         return self._curve(kernel.shape.Wire(meeting.edges), name)
 
     def trim(
         self, curve: Curve, cutter: Curve | Surface | Iterable[Curve | Surface], pick: Coordinates
     ) -> Curve:
-        """Cut away the stretch of `curve` nearest to `pick`, up to where the cutter or cutters meet it.
+        """Cut away a stretch of a curve, up to where other shapes meet it (TRIM).
 
-        A circle that is only touched comes back whole, starting and ending at that point. Raises
-        `Unreachable` if nothing cuts the curve, and `Undetermined` if it lies on the cutter.
+        Args:
+            curve: The curve to trim, which is consumed.
+            cutter: A curve, a surface or a solid to cut with, or several.
+            pick: A point near the stretch that is to go, in mm.
+
+        Returns:
+            What is left, under the curve's name. A circle that is only touched comes back whole,
+            starting and ending at that point.
+
+        Raises:
+            InputError: If `curve` is no curve, or a cutter is no curve, surface or solid.
+            Unreachable: If nothing cuts the curve.
+            Undetermined: If the curve lies on its cutter.
         """
         wire = expect(curve, Curve, "a curve to trim").geometry
-        cutters = [_locus(each) for each in ([cutter] if isinstance(cutter, Entity) else cutter)]
+        given = [cutter] if isinstance(cutter, Entity) else cutter
+        cutters = [_locus(each) for each in given]
+
         meetings = [self._meet(curve, each.geometry, str(each)) for each in cutters]
-        cuts = [(hit.edge, hit.t) for meeting in meetings for hit in meeting.hits]
-        left = kernel.trim.trim(wire, cuts, self._world(pick)) if cuts else None
+        cuts = []
+        for meeting in meetings:
+            cuts += [(hit.edge, hit.t) for hit in meeting.hits]
+
+        left = None
+        if cuts:
+            left = kernel.trim.trim(wire, cuts, self._world(pick))
         if left is None:
             if any(meeting.coincident for meeting in meetings):
                 raise Undetermined(f"{curve} lies on its cutter")
-            raise Unreachable(
-                f"nothing cuts {curve} near the pick point" if cuts else self.why_missed()
-            )
+            if cuts:
+                raise Unreachable(f"nothing cuts {curve} near the pick point")
+            raise Unreachable(self.why_missed())
+
         curve.erased = True
         return self._curve(left, curve.name, layer=curve.layer)
 
-    def _meet(self, first: Curve | Surface, second: Shape, second_name: str) -> Meeting:
-        a = first.geometry
-        if isinstance(a, kernel.shape.Wire):
-            meeting = kernel.intersect.intersect(a, second)
-        elif isinstance(second, kernel.shape.Wire):
-            meeting = kernel.intersect.intersect(second, a)
-        else:
-            meeting = kernel.section.section(a, second)
-        # A surface that shares a face with a plane still has a definite outline there.
-        if not (meeting.coincident and meeting.edges and isinstance(first, Surface)):
-            self.contacts.add(Contact(meeting.contact))
-        if any(not hit.sense for hit in meeting.hits):
-            self.contacts.add(Contact.TOUCHING)
-        if meeting.contact == Contact.MISSING and not any(map(kernel.shape.is_empty, (a, second))):
-            self._miss = (str(first), a, second_name, second)
-        return meeting
-
     def why_missed(self) -> str:
-        """The latest two loci that did not meet, and by how much."""
+        """Say why the construction found no solution. AutoCAD has no such command.
+
+        Returns:
+            Words that name the latest two loci that did not meet, and their distance in mm. If none
+            has missed, they say only that there is no solution.
+        """
         if self._miss is None:
             return "the construction has no solution"
         first_name, first, second_name, second = self._miss
-        return (
-            f"{first_name} misses {second_name} by {kernel.measure.distance(first, second):.6g} mm"
-        )
+        distance = kernel.measure.distance(first, second)
+        return f"{first_name} misses {second_name} by {distance:.6g} mm"
+
+    def _transform(self, thing: T, move: Any, name: str, keep: bool) -> T:
+        """Apply a kernel transformation to an entity or a point, and erase that unless `keep`."""
+        moved: Entity[Any] | Point
+        if isinstance(thing, Entity):
+            moved = self._transformed_entity(thing, move, name)
+        else:
+            moved = self._transformed_point(thing, move, name)
+        if not keep and isinstance(thing, Entity | Point):
+            self.erase(thing)
+        return cast(T, moved)
+
+    def _transformed_entity(self, entity: Entity[Any], move: Any, name: str) -> Entity[Any]:
+        transformed = kernel.transform.transformed
+        geometry = transformed(entity.geometry, move)
+        moved = self._add(type(entity), geometry, entity.kind, name or entity.name, entity.layer)
+
+        if isinstance(entity, Text) and isinstance(moved, Text):
+            on_x = transformed(entity.frame.to_world(X * entity.height), move)
+            on_y = transformed(entity.frame.to_world(Y * entity.height), move)
+            moved.frame = Frame.through(geometry, on_x, on_y)
+            moved.height = (on_y - geometry).length
+        return moved
+
+    def _transformed_point(self, point: Coordinates, move: Any, name: str) -> Point:
+        """Return the moved point. It is drawn if it is given a name, or the old one was drawn."""
+        moved = Point(self, kernel.transform.transformed(self._world(point), move))
+        if name:
+            return self.point(moved, name)
+        if isinstance(point, Point) and point.mark:
+            return self.point(moved, point.mark.name)
+        return moved
+
+    def _meet(self, first: Curve | Surface, second: Shape, second_name: str) -> Meeting:
+        """Intersect two shapes, and note how they met for `contacts` and `why_missed`."""
+        shape = first.geometry
+        if isinstance(shape, kernel.shape.Wire):
+            meeting = kernel.intersect.intersect(shape, second)
+        elif isinstance(second, kernel.shape.Wire):
+            meeting = kernel.intersect.intersect(second, shape)
+        else:
+            meeting = kernel.section.section(shape, second)
+
+        contact = Contact(meeting.contact)
+        # A surface that shares a face with a plane still has a definite outline there.
+        shares_face = meeting.coincident and meeting.edges and isinstance(first, Surface)
+        if not shares_face:
+            self.contacts.add(contact)
+        if any(not hit.sense for hit in meeting.hits):
+            self.contacts.add(Contact.TOUCHING)
+
+        if contact == Contact.MISSING:
+            has_empty = kernel.shape.is_empty(shape) or kernel.shape.is_empty(second)
+            if not has_empty:
+                self._miss = (str(first), shape, second_name, second)
+        return meeting
 
 
 def _locus(entity: Any) -> Curve | Surface:
+    """Return `entity` if it is something that can be intersected."""
     if not isinstance(entity, Curve | Surface):
         raise InputError(f"expected a curve, a surface or a solid, not {entity!r}")
     return entity

@@ -1,4 +1,4 @@
-"""The drawing API: surfaces and solids."""
+"""The methods of a `Drawing` that make surfaces and solids, and that combine them."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ B = TypeVar("B", bound=Surface)
 
 
 class Solids(Record):
-    """A round solid stands on the Z axis of the UCS, or on `axis`."""
+    """The part of a `Drawing` that makes and combines surfaces and solids."""
 
     def cylinder(
         self,
@@ -31,13 +31,41 @@ class Solids(Record):
         *,
         axis: Coordinates | None = None,
     ) -> Solid:
-        sizes = positive("a radius", radius), positive("a height", height)
-        return self._solid(
-            kernel.solids.cylinder(self._placed(base, axis), *sizes), name, "cylinder"
-        )
+        """Draw a solid cylinder (CYLINDER).
+
+        Args:
+            base: The centre of its base, in mm.
+            radius: Its radius, in mm.
+            height: Its length along the axis, in mm.
+            name: Its name. By default it has none.
+            axis: The direction from its base to its top. By default the Z of the UCS.
+
+        Returns:
+            The cylinder.
+
+        Raises:
+            InputError: If the radius or the height is not positive, or the axis has no length.
+        """
+        radius = positive("a radius", radius)
+        height = positive("a height", height)
+        body = kernel.solids.cylinder(self._frame_at(base, axis), radius, height)
+        return self._solid(body, name, "cylinder")
 
     def sphere(self, center: Coordinates, radius: float, name: str = "") -> Solid:
-        body = kernel.solids.sphere(self._placed(center, None), positive("a radius", radius))
+        """Draw a solid sphere (SPHERE).
+
+        Args:
+            center: Its centre, in mm.
+            radius: Its radius, in mm.
+            name: Its name. By default it has none.
+
+        Returns:
+            The sphere.
+
+        Raises:
+            InputError: If the radius is not positive.
+        """
+        body = kernel.solids.sphere(self._frame_at(center), positive("a radius", radius))
         return self._solid(body, name, "sphere")
 
     def cone(
@@ -50,9 +78,28 @@ class Solids(Record):
         top_radius: float = 0,
         axis: Coordinates | None = None,
     ) -> Solid:
-        top = positive("a radius", top_radius) if top_radius else 0.0
-        sizes = positive("a radius", radius), positive("a height", height), top
-        return self._solid(kernel.solids.cone(self._placed(base, axis), *sizes), name, "cone")
+        """Draw a solid cone, or a frustum of one (CONE).
+
+        Args:
+            base: The centre of its base, in mm.
+            radius: The radius of its base, in mm.
+            height: Its length along the axis, in mm.
+            name: Its name. By default it has none.
+            top_radius: The radius of its top, in mm. By default 0, which gives an apex.
+            axis: The direction from its base to its top. By default the Z of the UCS.
+
+        Returns:
+            The cone.
+
+        Raises:
+            InputError: If the radius or the height is not positive, the top radius is negative, or
+                the axis has no length.
+        """
+        top_radius = positive("a radius", top_radius) if top_radius else 0.0
+        radius = positive("a radius", radius)
+        height = positive("a height", height)
+        body = kernel.solids.cone(self._frame_at(base, axis), radius, height, top_radius)
+        return self._solid(body, name, "cone")
 
     def torus(
         self,
@@ -63,8 +110,26 @@ class Solids(Record):
         *,
         axis: Coordinates | None = None,
     ) -> Solid:
-        radii = positive("a radius", radius), positive("a radius", tube_radius)
-        return self._solid(kernel.solids.torus(self._placed(center, axis), *radii), name, "torus")
+        """Draw a solid torus (TORUS).
+
+        Args:
+            center: Its centre, in mm.
+            radius: The distance from its centre to the middle of its tube, in mm.
+            tube_radius: The radius of its tube, in mm.
+            name: Its name. By default it has none.
+            axis: The direction of its axis. By default the Z of the UCS.
+
+        Returns:
+            The torus.
+
+        Raises:
+            InputError: If a radius is not positive, `tube_radius` exceeds `radius`, or the axis has
+                no length.
+        """
+        radius = positive("a radius", radius)
+        tube_radius = positive("a radius", tube_radius)
+        body = kernel.solids.torus(self._frame_at(center, axis), radius, tube_radius)
+        return self._solid(body, name, "torus")
 
     def paraboloid(
         self,
@@ -75,21 +140,62 @@ class Solids(Record):
         *,
         axis: Coordinates | None = None,
     ) -> Solid:
-        """The paraboloid that has opened to `radius` at `height` above its vertex."""
-        sizes = positive("a radius", radius), positive("a height", height)
-        return self._solid(
-            kernel.solids.paraboloid(self._placed(vertex, axis), *sizes), name, "paraboloid"
-        )
+        """Draw a solid paraboloid (REVOLVE, of a parabola).
+
+        Args:
+            vertex: Its vertex, in mm.
+            radius: The radius of its flat end, in mm.
+            height: The distance from the vertex to that end, in mm.
+            name: Its name. By default it has none.
+            axis: The direction in which it opens. By default the Z of the UCS.
+
+        Returns:
+            The paraboloid.
+
+        Raises:
+            InputError: If the radius or the height is not positive, or the axis has no length.
+        """
+        radius = positive("a radius", radius)
+        height = positive("a height", height)
+        body = kernel.solids.paraboloid(self._frame_at(vertex, axis), radius, height)
+        return self._solid(body, name, "paraboloid")
 
     def box(self, corner: Coordinates, size: Coordinates, name: str = "") -> Solid:
-        """The box that reaches `size` along X, Y and Z from its corner."""
-        sides = Vector(*(positive("a box's side", side) for side in vector(size)))
-        return self._solid(kernel.solids.box(self._placed(corner, None), sides), name, "box")
+        """Draw a solid box, with its sides along the axes of the UCS (BOX).
+
+        Args:
+            corner: Its corner of least X, Y and Z, in mm.
+            size: Its three lengths along X, Y and Z, in mm.
+            name: Its name. By default it has none.
+
+        Returns:
+            The box.
+
+        Raises:
+            InputError: If one of the three lengths is not positive.
+        """
+        sides = [positive("a box's side", side) for side in vector(size)]
+        body = kernel.solids.box(self._frame_at(corner), Vector(*sides))
+        return self._solid(body, name, "box")
 
     def region(self, outline: Curve, name: str = "", *, keep: bool = False) -> Surface:
-        """The flat face inside a closed curve, which is consumed unless `keep`."""
-        body = kernel.solids.region(expect(outline, Curve, "a closed curve").geometry)
-        outline.erased |= not keep
+        """Make the flat face inside a closed curve (REGION).
+
+        Args:
+            outline: The curve, which is consumed. Further loops within it are holes.
+            name: The region's name. By default it has none.
+            keep: Whether the outline stays in the drawing too. False by default.
+
+        Returns:
+            The region.
+
+        Raises:
+            InputError: If the outline is not a closed curve in one plane, or crosses itself.
+        """
+        wire = expect(outline, Curve, "a closed curve").geometry
+        body = kernel.solids.region(wire)
+        if not keep:
+            self.erase(outline)
         return self._surface(body, name, "region")
 
     def revolve(
@@ -102,16 +208,35 @@ class Solids(Record):
         solid: bool | None = None,
         keep: bool = False,
     ) -> Surface:
-        """Sweep a curve or a region about an axis. The profile is consumed unless `keep`.
+        """Sweep a curve or a region about an axis (REVOLVE).
 
-        An open curve gives a surface, and a closed one a solid. `solid=True` closes an open curve by dropping
-        its ends to the axis; `solid=False` gives the surface alone.
+        Args:
+            profile: The curve or the flat region, which is consumed.
+            axis: A line, a `(point, direction)`, or a direction through the origin of the UCS. By
+                default the Z axis of the UCS.
+            name: The result's name. By default it has none.
+            angle: How far to sweep in degrees, anticlockwise as seen from the tip of the axis. By
+                default 360.
+            solid: True closes an open curve, by dropping its ends to the axis. False gives a closed
+                curve's surface alone. By default a region gives a solid, and so does a closed curve
+                in a plane with the axis, on one side of it.
+            keep: Whether the profile stays in the drawing too. False by default.
+
+        Returns:
+            A `Solid` or a `Surface`.
+
+        Raises:
+            InputError: If the angle is zero; the profile is endless, empty, on the axis, or no
+                curve or flat region; or a solid's profile is not in a plane with the axis, on one
+                side of it.
         """
-        turn = finite("an angle", angle)
-        if turn == 0:
+        angle = finite("an angle", angle)
+        if angle == 0:
             raise InputError("a profile cannot be revolved by no angle")
-        body = kernel.solids.revolve(_profile(profile).geometry, *self._axis(axis), turn, solid)
-        return self._swept(body, profile, name, keep)
+        shape = _profile(profile).geometry
+        origin, direction = self._axis(axis)
+        body = kernel.solids.revolve(shape, origin, direction, angle, solid)
+        return self._add_swept(body, profile, name, keep)
 
     def extrude(
         self,
@@ -122,27 +247,83 @@ class Solids(Record):
         solid: bool | None = None,
         keep: bool = False,
     ) -> Surface:
-        """Sweep a curve or a region by a vector, or by a height along Z. Otherwise as `revolve`."""
-        shift = self._direction(by if hasattr(by, "__iter__") else Z * finite("a height", by))
-        positive("an extrusion's length", shift.length)
-        return self._swept(
-            kernel.solids.extrude(_profile(profile).geometry, shift, solid), profile, name, keep
-        )
+        """Sweep a curve or a region along a straight line (EXTRUDE).
 
-    def _swept(self, body: Body, profile: Curve | Surface, name: str, keep: bool) -> Surface:
-        profile.erased |= not keep
-        return self._solid(body, name) if body.solid else self._surface(body, name)
+        Args:
+            profile: The curve or the flat region, which is consumed.
+            by: A vector, or a height along the Z of the UCS, in mm.
+            name: The result's name. By default it has none.
+            solid: True insists on a solid. False gives a closed curve's surface alone. By default a
+                region gives a solid, and so does a closed, flat curve.
+            keep: Whether the profile stays in the drawing too. False by default.
+
+        Returns:
+            A `Solid` or a `Surface`.
+
+        Raises:
+            InputError: If `by` has no length; the profile is endless, empty, or no curve or flat
+                region; or a solid's profile is open, not flat, or swept along its own plane.
+        """
+        if hasattr(by, "__iter__"):
+            shift = self._direction(by)
+        else:
+            shift = self._direction(Z * finite("a height", by))
+        positive("an extrusion's length", shift.length)
+        body = kernel.solids.extrude(_profile(profile).geometry, shift, solid)
+        return self._add_swept(body, profile, name, keep)
 
     def union(self, first: B, *others: B, name: str = "", keep: bool = False) -> B:
-        """All that is in any of some solids, or regions. They are consumed unless `keep`."""
+        """Unite solids, or regions in one plane (UNION). They are consumed.
+
+        Args:
+            first: A solid or a region.
+            *others: More of the same kind.
+            name: The result's name. By default that of `first`.
+            keep: Whether they all stay in the drawing too. False by default.
+
+        Returns:
+            All that is in any of them.
+
+        Raises:
+            InputError: If they are not all solids or all regions.
+            KernelError: If OpenCascade gives no valid result, as where they touch along a curve.
+        """
         return self._combine("union", first, others, name, keep)
 
     def subtract(self, first: B, *others: B, name: str = "", keep: bool = False) -> B:
-        """The first solid without the others."""
+        """Cut solids out of a solid, or regions out of a region (SUBTRACT). All are consumed.
+
+        Args:
+            first: The solid or the region to cut from.
+            *others: Those to cut out of it.
+            name: The result's name. By default that of `first`.
+            keep: Whether they all stay in the drawing too. False by default.
+
+        Returns:
+            What is left of `first`. If nothing is, it is empty, and false in an `if`.
+
+        Raises:
+            InputError: If they are not all solids or all regions.
+            KernelError: If OpenCascade gives no valid result, as where they touch along a curve.
+        """
         return self._combine("subtract", first, others, name, keep)
 
     def common(self, first: B, *others: B, name: str = "", keep: bool = False) -> B:
-        """What is in all of the solids. If nothing is, the result is empty, and false in an `if`."""
+        """Keep what solids, or regions in one plane, have in common (INTERSECT). They are consumed.
+
+        Args:
+            first: A solid or a region.
+            *others: More of the same kind.
+            name: The result's name. By default that of `first`.
+            keep: Whether they all stay in the drawing too. False by default.
+
+        Returns:
+            What is in all of them. If nothing is, it is empty, and false in an `if`.
+
+        Raises:
+            InputError: If they are not all solids or all regions.
+            KernelError: If OpenCascade gives no valid result, as where they touch along a curve.
+        """
         return self._combine("common", first, others, name, keep)
 
     def slice(
@@ -154,27 +335,56 @@ class Solids(Record):
         *,
         keep: bool = False,
     ) -> Solid:
-        """The part of a solid on the same side of a plane as a point. With no plane, XY of the UCS cuts."""
+        """Cut a solid with a plane, and keep one side (SLICE).
+
+        Args:
+            solid: The solid, which is consumed.
+            plane: An endless plane, as made by `plane`, or `None` for the XY plane of the UCS.
+            side: A point on the side to keep, in mm.
+            name: The result's name. By default that of `solid`.
+            keep: Whether the whole solid stays in the drawing too. False by default.
+
+        Returns:
+            The part on that side. If there is none, it is empty, and false in an `if`.
+
+        Raises:
+            InputError: If `solid` is no solid, `plane` is not an endless plane, or `side` is on it.
+            KernelError: If OpenCascade gives no valid result.
+        """
         frame = self._plane(plane)
         centre, radius = expect(solid, Solid, "a solid").geometry.ball
-        height, over = (frame.from_world(point).z for point in (self._world(side), centre))
-        if abs(height) <= LENGTH * radius:
+        side_height = frame.from_world(self._world(side)).z
+        centre_height = frame.from_world(centre).z
+        if abs(side_height) <= LENGTH * radius:
             raise InputError("the point that picks a side lies on the slicing plane")
-        half = Frame.on_axis(centre - frame.z * over, frame.z * height, frame.x)
-        corner = half.at(half.to_world(Vector(-2 * radius, -2 * radius)))
-        block = kernel.solids.box(corner, Vector(4 * radius, 4 * radius, abs(over) + 2 * radius))
-        return self._combine("common", solid, (Solid(self, block, "box", "", ""),), name, keep)
+
+        # A box that stands on the plane, and is larger than the solid, stands for the half-space.
+        foot = centre - frame.z * centre_height
+        base = Frame.on_axis(foot, frame.z * side_height, frame.x)
+        corner = base.to_world(Vector(-2 * radius, -2 * radius))
+        size = Vector(4 * radius, 4 * radius, abs(centre_height) + 2 * radius)
+        half_space = Solid(self, kernel.solids.box(base.at(corner), size), "box", "", "")
+        return self._combine("common", solid, (half_space,), name, keep)
+
+    def _add_swept(self, body: Body, profile: Curve | Surface, name: str, keep: bool) -> Surface:
+        """Add the solid or the surface that a profile swept, and erase that unless `keep`."""
+        if not keep:
+            self.erase(profile)
+        if body.solid:
+            return self._solid(body, name)
+        return self._surface(body, name)
 
     def _combine(
         self, operation: Operation, first: B, others: tuple[B, ...], name: str, keep: bool
     ) -> B:
+        """Apply a Boolean operation to `first` and each of the others in turn."""
         body = expect(first, Surface, "a solid").geometry
         for other in others:
-            body = kernel.booleans.boolean(
-                operation, body, expect(other, Surface, "a solid").geometry
-            )
+            tool = expect(other, Surface, "a solid").geometry
+            body = kernel.booleans.boolean(operation, body, tool)
         if not keep:
             self.erase(first, *others)
+
         kind = "solid" if isinstance(first, Solid) else "region"
         result = self._add(type(first), body, kind, name or first.name, first.layer)
         result.erased = not result
@@ -182,6 +392,7 @@ class Solids(Record):
 
 
 def _profile(profile: Curve | Surface) -> Curve | Surface:
-    return (
-        profile if isinstance(profile, Surface) else expect(profile, Curve, "a curve or a region")
-    )
+    """Return `profile` if it is something that can be swept."""
+    if isinstance(profile, Surface):
+        return profile
+    return expect(profile, Curve, "a curve or a region")
