@@ -1,29 +1,56 @@
-"""What the diagrams show, as numbers: each output with its speed and acceleration, the paths, and the error."""
+"""What the diagrams show, as numbers: each output and its rates, the paths, and the errors.
+
+The order of a chart is 0 for an output, 1 for its speed and 2 for its acceleration. The axis of a
+curve is 0, 1 or 2 for a point's x, y or z, and `None` for an output that is one number.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
 from mechgeo.check.compare import difference
 from mechgeo.check.result import ResultData
 from mechgeo.errors import unknown
+from mechgeo.export.curves import curve, has_own_rate, joined, on_axis, rate_name, y_range
 from mechgeo.export.lettering import headed, speed, symbol
-from mechgeo.export.motion import RATES, Array, DenseMotion, varies
+from mechgeo.export.motion import Array, DenseMotion, varies
 from mechgeo.export.scene import NothingToShow, Scene
 from mechgeo.quantities import DEGREES, MILLIMETRES
+from mechgeo.tolerance import LENGTH
 
 INKS = ("#1f5fa8", "#c0392b", "#2e8b57", "#8e44ad", "#d98200", "#00838f", "#795548", "#5c6b73")
 
+AXIS_NAMES = "xyz"
+CHARTS_IN_A_ROW = 3
+
 MOST_OUTPUTS = 24
+"""No more outputs than this are charted, unless they are chosen by name."""
+
 MOST_DOTS = 120
+"""A result with more rows than this gets no dots on its curves."""
+
+WIDE_ANGLE = 140
+"""An axis that spans more degrees than this has ticks that divide a turn."""
+
+FLAT = 1e-8
+"""A motion is planar if one coordinate changes by no more than this fraction of the largest."""
 
 
 @dataclass
 class Series:
-    """A line, broken at each NaN, or with `dots` the constructed positions. Most have no label."""
+    """One set of points on a chart.
+
+    Attributes:
+        label: Its entry in the legend. Most have none.
+        x: The points' x. A line is broken at each NaN.
+        y: The points' y.
+        colour: As `#rrggbb`.
+        dots: Whether it is drawn as dots, as the constructed positions are, or else as a line.
+    """
 
     label: str
     x: Array
@@ -34,7 +61,16 @@ class Series:
 
 @dataclass
 class Chart:
-    """With `equal` both axes have one scale. `y_range` frames a constant, or leaves out a rate's spikes."""
+    """One pair of axes, and what is drawn on them.
+
+    Attributes:
+        x_label: The name and the unit of x.
+        y_label: The name and the unit of y.
+        series: Its lines and dots.
+        equal: Whether both axes have one scale.
+        y_range: The range of y to show, if it frames a constant or leaves out a rate's spikes.
+        title: Its title, if it has one.
+    """
 
     x_label: str
     y_label: str
@@ -47,261 +83,286 @@ class Chart:
     def in_turns(self) -> bool:
         """Whether x is an angle that spans so much that its ticks should divide a turn."""
         x = np.concatenate([series.x for series in self.series])
-        return self.x_label.endswith("[deg]") and bool(len(x) and np.nanmax(x) - np.nanmin(x) > 140)
+        if not self.x_label.endswith("[deg]") or not len(x):
+            return False
+        return bool(np.nanmax(x) - np.nanmin(x) > WIDE_ANGLE)
 
 
 def charts(scene: Scene, chosen: Sequence[str] = ()) -> list[list[Chart]]:
-    """Rows of up to three charts: for each output chosen, or else each that moves; then the paths and the error."""
-    result, motion = scene.result, scene.motion
+    """Return rows of up to three charts: of the outputs, and then of the paths and the errors.
+
+    Args:
+        scene: The result to chart.
+        chosen: The names of the outputs. By default they are those that move.
+
+    Raises:
+        NothingToShow: If there is no output, or no input to draw it against.
+        InputError: If a chosen name is not an output.
+    """
+    result = scene.result
+    motion = scene.motion
     if not (motion.along and result.assembled and len(motion.dense.rows) > 1 and motion.values):
         raise NothingToShow(f"{result.name} has no output to draw against an input")
     for name in chosen:
         if name not in motion.values:
             raise unknown("output", name, motion.values)
-    names = list(chosen) or _distinct(motion)[:MOST_OUTPUTS]
-    orders = range(3 if motion.along in result.inputs else 1)
-    subjects = [(name, parts) for name in names for parts in _parts(motion, name)]
-    found = [
-        _output_chart(motion, name, parts, order) for name, parts in subjects for order in orders
-    ]
-    return _rows_of(found) + _rows_of([*_path_charts(motion, names), *_error_charts(motion, names)])
+    names = list(chosen) or _distinct_outputs(motion)[:MOST_OUTPUTS]
+
+    # Against a dimension there are no rates.
+    orders = (0, 1, 2) if motion.along in result.inputs else (0,)
+    of_outputs = []
+    for name in names:
+        for axes, order in product(_axes_by_chart(motion, name), orders):
+            of_outputs.append(_output_chart(motion, name, axes, order))
+    others = [*_path_charts(motion, names), *_error_charts(motion, names)]
+    return _in_rows(of_outputs) + _in_rows(others)
 
 
-def _parts(motion: DenseMotion, name: str) -> list[list[int | None]]:
-    """What shares a chart: a point's coordinates do, unless the colours are needed for several branches."""
+def _in_rows(all_charts: list[Chart]) -> list[list[Chart]]:
+    starts = range(0, len(all_charts), CHARTS_IN_A_ROW)
+    return [all_charts[start : start + CHARTS_IN_A_ROW] for start in starts]
+
+
+def _ink(number: int) -> str:
+    return INKS[number % len(INKS)]
+
+
+def _axes_by_chart(motion: DenseMotion, name: str) -> list[list[int | None]]:
+    """Group an output's axes. They share a chart, unless the colours are needed for branches."""
     values = motion.values[name]
     if values.ndim == 1:
         return [[None]]
-    axes = [k for k in range(3) if varies(values[:, k])] or [0, 1, 2]
-    return [[k] for k in axes] if len(motion.branches) > 1 else [[*axes]]
+    axes: list[int | None] = [axis for axis in range(3) if varies(values[:, axis])]
+    if not axes:
+        axes = [0, 1, 2]
+    if len(motion.branches) > 1:
+        return [[axis] for axis in axes]
+    return [axes]
 
 
-def _distinct(motion: DenseMotion) -> list[str]:
-    """The outputs that move, or if none does, all; but a point once, though it has two names."""
-    names, values = motion.moving or list(motion.values), motion.values
+def _distinct_outputs(motion: DenseMotion) -> list[str]:
+    """Return the outputs that move, or if none does, all. A point with two names comes once."""
+    names = motion.moving or list(motion.values)
+    distinct = []
+    for index, name in enumerate(names):
+        values = motion.values[name]
+        if not any(_same_point(values, motion.values[other]) for other in names[:index]):
+            distinct.append(name)
+    return distinct
 
-    def twins(a: Array, b: Array) -> bool:
-        return a.ndim == b.ndim == 2 and np.allclose(
-            a, b, 0, 1e-9 * np.nanmax(np.abs(a)), equal_nan=True
-        )
 
-    return [
-        name
-        for k, name in enumerate(names)
-        if not any(twins(values[name], values[other]) for other in names[:k])
-    ]
+def _same_point(a: Array, b: Array) -> bool:
+    if a.ndim != 2 or b.ndim != 2:
+        return False
+    tolerance = LENGTH * np.nanmax(np.abs(a))
+    return np.allclose(a, b, rtol=0, atol=tolerance, equal_nan=True)
 
 
 def steady_speed(scene: Scene) -> str:
-    result, along = scene.result, scene.motion.along or ""
-    held = [symbol(name) for name in result.inputs if name != along and not np.ptp(result.at[name])]
+    """Say how the inputs move, such as "φ at a steady 1 rad/s, ψ held"."""
+    result = scene.result
+    along = scene.motion.along or ""
+    held = []
+    changing = []
+    for name in result.inputs:
+        if name == along:
+            continue
+        if np.ptp(result.at[name]):
+            changing.append(symbol(name))
+        else:
+            held.append(symbol(name))
+
     text = f"{symbol(along)} at a steady {speed(result.speeds[along], result.units.get(along))}"
-    led = [symbol(name) for name in result.inputs if name != along and symbol(name) not in held]
-    return text + "".join(
-        f", {' and '.join(names)} {how}"
-        for names, how in ((held, "held"), (led, "as in the rows"))
-        if names
-    )
+    if held:
+        text += f", {' and '.join(held)} held"
+    if changing:
+        text += f", {' and '.join(changing)} as in the rows"
+    return text
 
 
 def caption(scene: Scene, chosen: Sequence[str] = ()) -> str:
-    """How to read the diagrams."""
-    result, motion = scene.result, scene.motion
-    dots = " or ".join(sorted({row.method for row in result.assembled}))
-    parts = [f"Lines: analytic. Dots: {dots}." if result.graphical and result.analytic else ""]
-    parts += [f"{steady_speed(scene)}."] if motion.along in result.inputs else []
-    if not chosen and (count := len(_distinct(motion))) > MOST_OUTPUTS:
-        parts.append(f"The first {MOST_OUTPUTS} of {count} outputs.")
-    return " ".join(filter(None, parts))
-
-
-def _rows_of(found: list[Chart]) -> list[list[Chart]]:
-    return [found[start : start + 3] for start in range(0, len(found), 3)]
+    """Say how to read the charts of the chosen outputs, or of those that move."""
+    result = scene.result
+    sentences = []
+    if result.graphical and result.analytic:
+        methods = sorted({row.method for row in result.assembled})
+        sentences.append(f"Lines: analytic. Dots: {' or '.join(methods)}.")
+    if scene.motion.along in result.inputs:
+        sentences.append(f"{steady_speed(scene)}.")
+    if not chosen:
+        count = len(_distinct_outputs(scene.motion))
+        if count > MOST_OUTPUTS:
+            sentences.append(f"The first {MOST_OUTPUTS} of {count} outputs.")
+    return " ".join(sentences)
 
 
 def _input_label(motion: DenseMotion) -> str:
-    return headed(symbol(motion.along or ""), motion.result.units.get(motion.along or ""))
+    along = motion.along or ""
+    return headed(symbol(along), motion.result.units.get(along))
 
 
-def _given(motion: DenseMotion, name: str, order: int) -> bool:
-    return not order or (name + RATES[order - 1] in motion.values and motion.in_time)
+def _unit(motion: DenseMotion, name: str, order: int) -> str:
+    """Return the unit of an output or of its rate."""
+    units = motion.result.units
+    if has_own_rate(motion, name, order):
+        return units.get(rate_name(name, order), "")
+    unit = units.get(name) or "1"
+    return f"{unit}/s" if order == 1 else f"{unit}/s^2"
 
 
-def _output_chart(motion: DenseMotion, name: str, parts: list[int | None], order: int) -> Chart:
-    """An output, or its first or second derivative in time: the model's own if it gives one."""
-    result, along = motion.result, motion.along or ""
-    key, unit = name + ("", *RATES)[order], result.units.get(name, "")
-    unit = (
-        result.units.get(key, "")
-        if _given(motion, name, order)
-        else (unit or "1") + ("/s", "/s^2")[order - 1]
-    )
-    values, x = motion.values[name], motion.dense.at[along]
-    rate = ("", " speed" if values.ndim == 1 else " velocity", " acceleration")[order]
-    axes = {part: "" if part is None else "xyz"[part] for part in parts}
-    alone = len(motion.branches) > 1 and axes[parts[0]]
-    chart = Chart(
-        _input_label(motion), headed(symbol(name) + (f".{alone}" if alone else "") + rate, unit)
-    )
+def _output_label(motion: DenseMotion, name: str, first_axis: int | None, order: int) -> str:
+    """Return the label of a chart's y, such as "B.x velocity [mm/s]"."""
+    label = symbol(name)
+    if first_axis is not None and len(motion.branches) > 1:
+        label += f".{AXIS_NAMES[first_axis]}"
+    if order == 1:
+        label += " speed" if first_axis is None else " velocity"
+    elif order == 2:
+        label += " acceleration"
+    return headed(label, _unit(motion, name, order))
+
+
+def _output_chart(motion: DenseMotion, name: str, axes: list[int | None], order: int) -> Chart:
+    """Chart an output, or its first or second derivative in time."""
+    inputs = motion.dense.at[motion.along or ""]
+    lines = []
     inks = {}
     for number, branch in enumerate(motion.branches):
-        for part in parts:
-            inks[branch.label, part] = ink = INKS[
-                (number if alone or part is None else part) % len(INKS)
-            ]
-            runs = [
-                (x[run], _curve(motion, name, order, run, part))
-                for run in motion.stretches(values, branch)
-            ]
-            chart.series.append(Series(branch.label or axes[part], *_joined(runs), ink))
-    lines = list(chart.series)
-    if _given(motion, name, order) and key in result.graphical and len(result.rows) <= MOST_DOTS:
-        for branch in motion.branches_of(result):
-            for part in parts:
-                y = (
-                    result.graphical[key][branch.rows]
-                    if part is None
-                    else result.graphical[key][branch.rows, part]
-                )
-                dots = Series(
-                    "",
-                    result.at[along][branch.rows],
-                    y,
-                    inks.get((branch.label, part), INKS[0]),
-                    True,
-                )
-                if unit == DEGREES:
-                    _turn_onto(dots, [line for line in lines if line.colour == dots.colour])
-                chart.series.append(dots)
-    spikes = _bounded_range(lines, 0.07 if motion.limits else 0.0) if order else None
-    chart.y_range = _flat_range(lines) or spikes
-    return chart
+        runs = motion.stretches(motion.values[name], branch)
+        for axis in axes:
+            if axis is None or len(motion.branches) > 1:
+                ink = _ink(number)
+            else:
+                ink = _ink(axis)
+            inks[branch.label, axis] = ink
+            axis_name = "" if axis is None else AXIS_NAMES[axis]
+            x = joined([inputs[run] for run in runs])
+            y = joined([curve(motion, name, order, run, axis) for run in runs])
+            lines.append(Series(branch.label or axis_name, x, y, ink))
 
+    all_dots = _constructed_dots(motion, name, axes, order, inks)
+    if _unit(motion, name, order) == DEGREES:
+        for dots in all_dots:
+            same_colour = [line for line in lines if line.colour == dots.colour]
+            if same_colour:
+                _shift_onto(dots, same_colour[0])
 
-def _curve(
-    motion: DenseMotion, name: str, order: int, run: np.typing.NDArray[np.int64], part: int | None
-) -> Array:
-    along, key = motion.along or "", name + ("", *RATES)[order]
-    own = _given(motion, name, order)
-    y = motion.values[key if own else name][run]
-    y = y if part is None else y[:, part]
-    if motion.result.units.get(key if own else name) == DEGREES:
-        y = np.unwrap(y, period=360)
-        # In the turn of the summary's extremes, or else of most of the rows.
-        extremes = motion.ranges[name].extremes.values() if name in motion.ranges else ()
-        middle = sum(extreme.value for extreme in extremes) / 2
-        y -= 360 * np.round((np.median(y) - middle) / 360) * (np.ptp(y) < 359)
-    if own:
-        return y
-    x = motion.dense.at[along][run]
-    if len(run) < 3 or not np.diff(x).all():
-        return np.full(len(run), np.nan)
-    noise = 1e-10 * np.abs(y).max() / np.median(np.diff(x)) ** order
-    for _ in range(order):
-        y = np.gradient(y, x, edge_order=2)
-    # Left in, the rounding noise of a rate that is zero would fill the chart.
-    return np.asarray(np.where(np.abs(y) < noise, 0.0, y) * motion.result.speeds[along] ** order)
-
-
-def _joined(runs: list[tuple[Array, Array]]) -> tuple[Array, Array]:
-    x, y = (
-        np.concatenate([np.empty(0), *(np.append(run[k], np.nan) for run in runs)])[:-1]
-        for k in (0, 1)
+    return Chart(
+        x_label=_input_label(motion),
+        y_label=_output_label(motion, name, axes[0], order),
+        series=lines + all_dots,
+        y_range=y_range([line.y for line in lines], order, has_limits=bool(motion.limits)),
     )
-    return x, y
 
 
-def _turn_onto(dots: Series, lines: list[Series]) -> None:
+def _has_dots(result: ResultData, name: str) -> bool:
+    return name in result.graphical and len(result.rows) <= MOST_DOTS
+
+
+def _constructed_dots(
+    motion: DenseMotion,
+    name: str,
+    axes: list[int | None],
+    order: int,
+    inks: dict[tuple[str, int | None], str],
+) -> list[Series]:
+    """Return the graphical values as dots, in the `inks` of their branch's label and axis."""
+    result = motion.result
+    output = rate_name(name, order)
+    if not (has_own_rate(motion, name, order) and _has_dots(result, output)):
+        return []
+
+    all_dots = []
+    for branch, axis in product(motion.branches_of(result), axes):
+        x = result.at[motion.along or ""][branch.rows]
+        y = on_axis(result.graphical[output][branch.rows], axis)
+        ink = inks.get((branch.label, axis), INKS[0])
+        all_dots.append(Series("", x, y, ink, dots=True))
+    return all_dots
+
+
+def _shift_onto(dots: Series, line: Series) -> None:
     """Count each angle in the same turn as the curve that it should lie on."""
-    for line in lines[:1]:
-        if (known := np.isfinite(line.y)).any():
-            nearest = np.abs(line.x[known] - dots.x[:, None]).argmin(axis=1)
-            dots.y = dots.y + 360 * np.round((line.y[known][nearest] - dots.y) / 360)
+    known = np.isfinite(line.y)
+    if known.any():
+        nearest = np.abs(line.x[known] - dots.x[:, None]).argmin(axis=1)
+        turns = np.round((line.y[known][nearest] - dots.y) / 360)
+        dots.y = dots.y + 360 * turns
 
 
-def _flat_range(lines: list[Series]) -> tuple[float, float] | None:
-    """A range about a constant, whose rounding noise would otherwise fill the chart."""
-    y = np.concatenate([np.empty(0), *(line.y[np.isfinite(line.y)] for line in lines)])
-    if not len(y) or np.ptp(y) > 1e-6 * np.abs(y).max():
-        return None
-    margin = abs(float(y[0])) / 2 or 1.0
-    return float(y[0]) - margin, float(y[0]) + margin
-
-
-def _bounded_range(lines: list[Series], share: float) -> tuple[float, float] | None:
-    """The range of all but the spikes at the ends of a bounded motion, which take this `share` of each line."""
-    every, inner = [np.empty(0)], [np.empty(0)]
-    for line in lines:
-        for run in np.split(line.y, np.flatnonzero(np.isnan(line.y))):
-            every.append(known := run[np.isfinite(run)])
-            end = max(10, round(share * len(known)))
-            inner.append(known[end:-end])
-    if not len(usual := np.concatenate(inner)) or np.ptp(np.concatenate(every)) <= 4 * np.ptp(
-        usual
-    ):
-        return None
-    margin = 0.25 * float(np.ptp(usual))
-    return (float(usual.min()) - margin, float(usual.max()) + margin) if margin else None
+def _planes_of(points: Array) -> list[tuple[int, int]]:
+    """Return the axes of the coordinate plane that points move parallel to, or else all three."""
+    noise = FLAT * np.nanmax(np.abs(points))
+    planes = {2: (0, 1), 1: (0, 2), 0: (1, 2)}
+    for normal, plane in planes.items():
+        heights = points[:, normal]
+        if np.nanmax(heights) - np.nanmin(heights) <= noise:
+            return [plane]
+    return list(planes.values())
 
 
 def _path_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
-    """The points' paths in each coordinate plane; for a planar motion, in its own."""
+    """Yield the points' paths in each coordinate plane, or for a planar motion, in its own."""
     result = motion.result
-    points = [
-        name
-        for name in names
-        if motion.values[name].ndim == 2 and result.units.get(name) == MILLIMETRES
-    ]
+    points = []
+    for name in names:
+        if motion.values[name].ndim == 2 and result.units.get(name) == MILLIMETRES:
+            points.append(name)
     if not points:
         return
-    together = np.concatenate([motion.values[name] for name in points])
-    flat = [
-        k
-        for k in (2, 1, 0)
-        if np.nanmax(together[:, k]) - np.nanmin(together[:, k])
-        <= 1e-8 * np.nanmax(np.abs(together))
-    ]
-    for across, up in ((0, 1), (0, 2), (1, 2)):
-        if flat and flat[0] in (across, up):
-            continue
-        chart = Chart(f"{'xyz'[across]} [mm]", f"{'xyz'[up]} [mm]", equal=True, title="Paths")
+
+    all_paths = np.concatenate([motion.values[name] for name in points])
+    for across, up in _planes_of(all_paths):
+        x_label = f"{AXIS_NAMES[across]} [mm]"
+        y_label = f"{AXIS_NAMES[up]} [mm]"
+        chart = Chart(x_label, y_label, equal=True, title="Paths")
         for number, name in enumerate(points):
-            values, ink = motion.values[name], INKS[number % len(INKS)]
-            runs = [
-                values[run]
-                for branch in motion.branches
-                for run in motion.stretches(values, branch)
-            ]
-            chart.series.append(
-                Series(symbol(name), *_joined([(run[:, across], run[:, up]) for run in runs]), ink)
-            )
-            if name in result.graphical and len(result.rows) <= MOST_DOTS:
-                found = result.graphical[name]
-                chart.series.append(Series("", found[:, across], found[:, up], ink, dots=True))
+            path = motion.values[name]
+            runs = []
+            for branch in motion.branches:
+                runs += motion.stretches(path, branch)
+            x = joined([path[run, across] for run in runs])
+            y = joined([path[run, up] for run in runs])
+            ink = _ink(number)
+            chart.series.append(Series(symbol(name), x, y, ink))
+            if _has_dots(result, name):
+                dots = result.graphical[name]
+                chart.series.append(Series("", dots[:, across], dots[:, up], ink, dots=True))
         yield chart
 
 
 def errors(result: ResultData, name: str) -> Array:
-    """Graphical minus analytic in each row, NaN where a side has no value; for a point, the distance."""
-    pairs = (
-        ((row.graphical or {}).get(name), (row.analytic or {}).get(name)) for row in result.rows
-    )
+    """Return an output's graphical minus its analytic value in each row; for a point, the distance.
+
+    It is NaN where either method has no value.
+    """
     unit = result.units.get(name)
-    return np.array(
-        [np.nan if a is None or b is None else difference(a, b, unit) for a, b in pairs]
-    )
+    differences = []
+    for row in result.rows:
+        graphical = (row.graphical or {}).get(name)
+        analytic = (row.analytic or {}).get(name)
+        if graphical is None or analytic is None:
+            differences.append(np.nan)
+        else:
+            differences.append(difference(graphical, analytic, unit))
+    return np.array(differences)
 
 
-def _error_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
-    result, by_unit = motion.result, dict[str, Chart]()
+def _error_charts(motion: DenseMotion, names: list[str]) -> list[Chart]:
+    """Chart the differences between the two methods, with a chart for each unit."""
+    result = motion.result
+    inputs = result.at[motion.along or ""]
+    by_unit: dict[str, Chart] = {}
     for name in names:
-        if name in result.graphical and name in result.analytic:
-            unit = result.units.get(name, "")
-            label = headed("graphical − analytic", unit)
-            chart = by_unit.setdefault(unit, Chart(_input_label(motion), label, title="Error"))
-            label = f"|{symbol(name)}|" if result.graphical[name].ndim == 2 else symbol(name)
-            ink = INKS[len(chart.series) % len(INKS)]
-            chart.series.append(
-                Series(label, result.at[motion.along or ""], errors(result, name), ink, dots=True)
-            )
-    yield from by_unit.values()
+        if name not in result.graphical or name not in result.analytic:
+            continue
+        unit = result.units.get(name, "")
+        if unit not in by_unit:
+            y_label = headed("graphical − analytic", unit)
+            by_unit[unit] = Chart(_input_label(motion), y_label, title="Error")
+
+        series = by_unit[unit].series
+        is_point = result.graphical[name].ndim == 2
+        label = f"|{symbol(name)}|" if is_point else symbol(name)
+        series.append(Series(label, inputs, errors(result, name), _ink(len(series)), dots=True))
+    return list(by_unit.values())

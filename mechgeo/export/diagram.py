@@ -1,4 +1,4 @@
-"""The diagrams as a picture."""
+"""Draw a result's charts with matplotlib, and write them as SVG, PDF or PNG."""
 
 from pathlib import Path
 from typing import Any
@@ -6,9 +6,10 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from mechgeo.export.charts import Chart, caption, charts
+from mechgeo.export.charts import Chart, Series, caption, charts
 from mechgeo.export.figures import save, save_pages
 from mechgeo.export.lettering import one_line
 from mechgeo.export.scene import Scene
@@ -28,86 +29,123 @@ STYLE: Any = {
     "legend.handletextpad": 0.4,
 }
 
-WIDTH, ROW, HEAD = 11.0, 2.5, 0.65
-"""In inches."""
+# The page, in inches.
+WIDTH = 11.0
+ROW_HEIGHT = 2.5
+HEADER_HEIGHT = 0.65
+TITLE_FROM_TOP = 0.28
+CAPTION_FROM_TOP = 0.5
 
-LEFT, RIGHT, BELOW, ABOVE = 0.85, 0.1, 0.5, 0.25
-"""Round each chart, for its lettering. Having matplotlib find these would take most of the time."""
+# Inches round each chart, for its lettering. To have matplotlib find them takes most of the time.
+LEFT_MARGIN = 0.85
+RIGHT_MARGIN = 0.1
+BOTTOM_MARGIN = 0.5
+TOP_MARGIN = 0.25
 
 ROWS_ON_A_PAGE = 6
+MOST_LEGEND_ENTRIES = 12
+
+# Lengths in characters.
+LONGEST_TITLE = 120
+LEGEND_LINE = 48  # what fits above a chart
+LEGEND_HANDLE = 5  # what an entry takes besides its label
+SHORT_LABEL = 4  # labels no longer than this stand side by side
+
+ANGLE_TICK_STEPS = (1, 1.8, 3, 3.6, 6, 9, 10)
+"""Times a power of ten, these divide a turn."""
 
 
 def write(scene: Scene, path: Path, *chosen: str) -> None:
-    """The outputs chosen, or all that move. A PDF is divided into pages."""
+    """Write charts of the outputs chosen, or of all that move. A PDF is divided into pages."""
     rows = charts(scene, chosen)
-    each = ROWS_ON_A_PAGE if path.suffix.lower() == ".pdf" else len(rows)
-    title, depth = one_line(scene.result.title)[:120], min(each, len(rows))
+    rows_per_page = len(rows)
+    if path.suffix.lower() == ".pdf":
+        rows_per_page = min(ROWS_ON_A_PAGE, len(rows))
+    title = one_line(scene.result.title)[:LONGEST_TITLE]
+    remark = caption(scene, chosen)
+
     with matplotlib.rc_context(STYLE):
-        pages = [
-            _page(rows[k : k + each], depth, title, caption(scene, chosen))
-            for k in range(0, len(rows), each)
-        ]
+        pages = []
+        for start in range(0, len(rows), rows_per_page):
+            on_page = rows[start : start + rows_per_page]
+            pages.append(_page(on_page, rows_per_page, title, remark))
         if len(pages) > 1:
             save_pages(pages, path)
         else:
             save(pages[0], path, dpi=150)
 
 
-def _page(rows: list[list[Chart]], depth: int, title: str, remark: str) -> Figure:
-    height = HEAD + ROW * depth
+def _page(rows: list[list[Chart]], rows_per_page: int, title: str, remark: str) -> Figure:
+    """Draw some rows of charts under a title."""
+    height = HEADER_HEIGHT + ROW_HEIGHT * rows_per_page
     figure = Figure(figsize=(WIDTH, height))
-    figure.text(0.5, 1 - 0.28 / height, title, size=12, ha="center")
-    figure.text(0.5, 1 - 0.5 / height, remark, color="#444444", ha="center")
-    column = (WIDTH - RIGHT) / max(map(len, rows))
-    size = (column - LEFT - RIGHT) / WIDTH, (ROW - BELOW - ABOVE) / height
-    for down, row in enumerate(rows, 1):
-        for across, chart in enumerate(row):
-            corner = (column * across + LEFT) / WIDTH, 1 - (HEAD + ROW * down - BELOW) / height
-            draw_chart(figure.add_axes((*corner, *size)), chart)
+    figure.text(0.5, 1 - TITLE_FROM_TOP / height, title, size=12, ha="center")
+    figure.text(0.5, 1 - CAPTION_FROM_TOP / height, remark, color="#444444", ha="center")
+
+    # matplotlib places axes by fractions of the page.
+    column_width = (WIDTH - RIGHT_MARGIN) / max(len(row) for row in rows)
+    chart_width = (column_width - LEFT_MARGIN - RIGHT_MARGIN) / WIDTH
+    chart_height = (ROW_HEIGHT - BOTTOM_MARGIN - TOP_MARGIN) / height
+    for row_number, row in enumerate(rows, 1):
+        bottom = 1 - (HEADER_HEIGHT + ROW_HEIGHT * row_number - BOTTOM_MARGIN) / height
+        for column, chart in enumerate(row):
+            left = (column_width * column + LEFT_MARGIN) / WIDTH
+            axes = figure.add_axes((left, bottom, chart_width, chart_height))
+            draw_chart(axes, chart)
     return figure
 
 
 def draw_chart(axes: Axes, chart: Chart) -> None:
+    """Draw one chart, with its labels, its grid and its legend."""
     labelled = {}
     for series in chart.series:
-        if series.dots:
-            style = {
-                "linestyle": "",
-                "marker": "o",
-                "markersize": 3.5,
-                "markerfacecolor": "white",
-                "zorder": 3,
-            }
-            (line,) = axes.plot(series.x, series.y, color=series.colour, **style)  # type: ignore[arg-type]
-        else:
-            (line,) = axes.plot(series.x, series.y, color=series.colour, linewidth=1.3)
+        line = _plot(axes, series)
         if series.label:
             labelled[series.label] = line
+
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     axes.grid(color="#dddddd", linewidth=0.5)
     if chart.equal:
         axes.set_aspect("equal", "datalim")
     elif chart.in_turns:
-        axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.8, 3, 3.6, 6, 9, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(7, steps=ANGLE_TICK_STEPS))
     if chart.y_range:
         axes.set_ylim(chart.y_range)
     if chart.title:
         axes.set_title(chart.title)
-    if 0 < len(labelled) <= 12:
-        labels = list(labelled)
-        if (
-            not chart.title and sum(len(label) + 5 for label in labels) <= 48
-        ):  # there it covers nothing
-            place: Any = {
-                "loc": "lower right",
-                "bbox_to_anchor": (1, 1),
-                "borderaxespad": 0,
-                "frameon": False,
-            }
-            axes.legend(labelled.values(), labels, ncols=len(labels), **place)
-        else:
-            axes.legend(
-                labelled.values(),
-                labels,
-                ncols=min(len(labels), 4) if max(map(len, labels)) < 5 else 1,
-            )
+    if 0 < len(labelled) <= MOST_LEGEND_ENTRIES:
+        _add_legend(axes, labelled, has_title=bool(chart.title))
+
+
+def _plot(axes: Axes, series: Series) -> Line2D:
+    if series.dots:
+        style: dict[str, Any] = {
+            "linestyle": "",
+            "marker": "o",
+            "markersize": 3.5,
+            "markerfacecolor": "white",
+            "zorder": 3,
+        }
+    else:
+        style = {"linewidth": 1.3}
+    return axes.plot(series.x, series.y, color=series.colour, **style)[0]
+
+
+def _add_legend(axes: Axes, labelled: dict[str, Line2D], has_title: bool) -> None:
+    """Put the legend above the chart if it fits, since there it covers nothing."""
+    labels = list(labelled)
+    length = sum(len(label) + LEGEND_HANDLE for label in labels)
+    if not has_title and length <= LEGEND_LINE:
+        axes.legend(
+            labelled.values(),
+            labels,
+            ncols=len(labels),
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            borderaxespad=0,
+            frameon=False,
+        )
+    else:
+        all_short = all(len(label) <= SHORT_LABEL for label in labels)
+        columns = min(len(labels), 4) if all_short else 1
+        axes.legend(labelled.values(), labels, ncols=columns)

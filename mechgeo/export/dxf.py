@@ -1,4 +1,4 @@
-"""What the DXF writers share: a document that is the same bytes each time, its font, and safe names."""
+"""What the DXF writers share: a document that is the same bytes each time, and safe text."""
 
 import re
 from collections.abc import Iterator
@@ -13,13 +13,21 @@ from mechgeo.export.lettering import one_line
 
 FONT = "DejaVuSans.ttf"
 
+LONGEST_LAYER_NAME = 200
+
+ZERO_WIDTH_SPACE = "\u200b"
+
+START_OF_CODE = re.compile(r"%(?=[%<])|\\(?=\S)")
+"""The first character of what a CAD program would take for a control code or a field."""
+
+NOT_IN_LAYER_NAMES = re.compile(r'[<>/\\":;?*|=`,^]')
+
 
 @contextmanager
 def _undated() -> Iterator[None]:
-    before, options.write_fixed_meta_data_for_testing = (
-        options.write_fixed_meta_data_for_testing,
-        True,
-    )
+    """Have ezdxf write fixed dates and identifiers."""
+    before = options.write_fixed_meta_data_for_testing
+    options.write_fixed_meta_data_for_testing = True
     try:
         yield
     finally:
@@ -27,6 +35,7 @@ def _undated() -> Iterator[None]:
 
 
 def new_document() -> Document:
+    """Return an empty drawing in millimetres."""
     with _undated():
         document = new("R2018", units=units.MM)
     document.styles.get("Standard").dxf.font = FONT
@@ -34,18 +43,21 @@ def new_document() -> Document:
 
 
 def save(document: Document, path: Path) -> None:
-    for kind in sorted(
-        document.entitydb.dxf_types_in_use()
-    ):  # ezdxf would add them in the order of a set
+    """Write a drawing so that the same one always gives the same bytes."""
+    # ezdxf would add the classes in the order of a set.
+    for kind in sorted(document.entitydb.dxf_types_in_use()):
         document.classes.add_class(kind)
     with _undated():
         document.saveas(path)
 
 
 def literal(text: str) -> str:
-    """The content of a TEXT that reads as `text`. A space of no width breaks up what would be a code or a field."""
-    return re.sub(r"%(?=[%<])|\\(?=\S)", "\\g<0>\u200b", one_line(text)).replace("^", "^ ")
+    """Return the content of a TEXT entity that reads as `text`, with no codes or fields in it."""
+    broken_up = START_OF_CODE.sub(r"\g<0>" + ZERO_WIDTH_SPACE, one_line(text))
+    return broken_up.replace("^", "^ ")
 
 
 def layer_name(name: str) -> str:
-    return re.sub(r'[<>/\\":;?*|=`,^]', "_", one_line(name))[:200].strip() or "0"
+    """Return the nearest name that DXF allows for a layer."""
+    allowed = NOT_IN_LAYER_NAMES.sub("_", one_line(name))
+    return allowed[:LONGEST_LAYER_NAME].strip() or "0"

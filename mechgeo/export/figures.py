@@ -15,7 +15,7 @@ UNDATED: dict[str, dict[str, Any]] = {
     ".pdf": {"CreationDate": None, "Creator": "mechgeo"},
     ".png": {"Software": "mechgeo"},
 }
-
+"""The metadata for each format, which has no date and no version in it."""
 
 REPEATABLE: Any = {
     "svg.hashsalt": "mechgeo",
@@ -23,6 +23,7 @@ REPEATABLE: Any = {
     "pdf.fonttype": 42,
     "savefig.bbox": None,
 }
+"""Settings that override chance, and the user's own settings for matplotlib."""
 
 
 @contextmanager
@@ -33,14 +34,20 @@ def _repeatable() -> Iterator[None]:
 
 
 def save(figure: Figure, path: Path, dpi: float) -> None:
+    """Write a figure as SVG, PDF or PNG, as the path's ending says."""
     ending = path.suffix.lower()
     with _repeatable():
         figure.savefig(
-            path, format=ending[1:], dpi=dpi, facecolor="white", metadata=UNDATED[ending]
+            path,
+            format=ending.removeprefix("."),
+            dpi=dpi,
+            facecolor="white",
+            metadata=UNDATED[ending],
         )
 
 
 def save_pages(figures: Sequence[Figure], path: Path) -> None:
+    """Write a PDF with a page for each figure."""
     with _repeatable(), PdfPages(path, metadata=UNDATED[".pdf"]) as pages:
         for figure in figures:
             figure.savefig(pages, format="pdf", facecolor="white")

@@ -1,4 +1,4 @@
-"""What the moving pictures share: the order of the frames, the first view, and a construction as lines and skins."""
+"""What the animations share: the order of frames, the first view, and entities as arrays."""
 
 from __future__ import annotations
 
@@ -14,140 +14,225 @@ from mechgeo.drawing.entities import Entity
 from mechgeo.export.motion import Array
 from mechgeo.export.solids.ground import PlaneGround, SphereGround
 from mechgeo.export.solids.model import SolidModel
-from mechgeo.export.solids.moving_links import MovingLinks
+from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.space import across, norm, unit
 from mechgeo.linkage.geometry import FRAME
 from mechgeo.linkage.moves import array, moved
+from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Vector
 
+NORTH = np.array([0.0, 1.0, 0.0])
+UP = np.array([0.0, 0.0, 1.0])
 AXONOMETRIC = unit(np.array([0.8, -1.2, 0.75]))
-NORTH, UP = np.eye(3)[1:]
-EYES = unit(
-    np.array(
-        [
-            [np.cos(turn), np.sin(turn), 0.52]
-            for turn in np.radians([-56, -34, -124, -146, -70, -20, 34, 56])
-        ]
-    )
-)
+
+EYE_AZIMUTHS = np.radians([-56, -34, -124, -146, -70, -20, 34, 56])
+EYE_SLOPE = 0.52
+EYES = unit(np.array([[np.cos(angle), np.sin(angle), EYE_SLOPE] for angle in EYE_AZIMUTHS]))
+"""The directions that a mechanism may be seen from, the most usual first."""
+
+NEARLY_LEVEL = 0.9
+"""A plane whose normal has a z of this or more is seen with north up, and any other with z up."""
+
+PLANE_TILT = 0.35
+"""The tangent of the angle by which the view of a plane is tilted, to show its layers."""
+
+OUTSIDE_WEIGHT = 1.2
+"""How strongly the view of a spherical mechanism is drawn to the side that its joints are on."""
+
+# A view is scored by the cosines between it and the normals of the planes that links move in.
+EDGE_ON_COSINE = 0.01  # any less is as bad
+OPEN_ARC_COSINE = 0.4  # on a sphere, any more is as good
+OPEN_PLANE_COSINE = 0.45  # in space, any more is as good
+BEST_PLANE_COSINE = 0.6  # beyond this the score falls again, as the axis comes end on
+
+SCORE_DECIMALS = 6
+"""Scores are rounded, so that rounding noise does not choose between equal views."""
+
+SAME_POSITION = 1e-4
+"""Two positions are the same if no joint moves by this fraction of the mechanism's size."""
+
+STILL = 1e-6
+"""A point that moves by no more than this fraction of the size has no path."""
+
 GLOBE_COLOUR = "#d5dbe2"
 
+GLOBE_DEPTH = 1.1
+"""How far the globe is inside the mechanism's sphere, in bar widths."""
 
-def course(rig: MovingLinks) -> tuple[list[int], bool]:
-    """The longest unbroken stretch of the motion, as indices into `rig.rows`, and whether it comes round to its start.
+SKIN_FINENESS = 0.004
+"""How far a body's mesh may deviate from it, as a fraction of its size."""
 
-    A stretch that passes through 360° is joined to its continuation.
+FEWEST_CHORDS = 64
+MOST_CHORDS = 400
+
+
+def course(mechanism: MovingLinks) -> tuple[list[int], bool]:
+    """Return the longest unbroken stretch of the motion, and whether it comes round to its start.
+
+    The stretch is a list of indices into `mechanism.rows`. One that passes through 360° is joined
+    to its continuation.
     """
-    ends = np.cumsum([len(run) for run in rig.runs]).tolist()
-    runs = [list(range(end - len(run), end)) for run, end in zip(rig.runs, ends, strict=True)]
+    runs = []
+    start = 0
+    for run in mechanism.runs:
+        runs.append(list(range(start, start + len(run))))
+        start += len(run)
 
-    def same(a: int, b: int) -> bool:
-        seats = [(rig.moves[link][[a, b]], pair.at) for pair in rig.pairs for link in pair.links]
-        return all(norm(np.subtract(*moved(moves, at))) < 1e-4 * rig.size for moves, at in seats)
+    if len(runs) > 1 and _same_position(mechanism, runs[-1][-1], runs[0][0]):
+        last = runs.pop()
+        runs[0] = last + runs[0][1:]
 
-    if len(runs) > 1 and same(runs[-1][-1], runs[0][0]):
-        runs = [runs[-1] + runs[0][1:], *runs[1:-1]]
     longest = max(runs, key=len)
-    return longest, len(longest) > 2 and same(longest[0], longest[-1])
+    is_closed = len(longest) > 2 and _same_position(mechanism, longest[0], longest[-1])
+    return longest, is_closed
 
 
-def cycle(rig: MovingLinks) -> list[int]:
-    """Indices into `rig.rows` that can be played in a loop: round and round, or else to and fro."""
-    order, closed = course(rig)
-    return order[:-1] if closed else order + order[-2:0:-1]
+def _same_position(mechanism: MovingLinks, a: int, b: int) -> bool:
+    """Return whether every joint of every link is in the same place in two rows."""
+    for pair in mechanism.pairs:
+        for link in pair.links:
+            first, second = moved(mechanism.moves[link][[a, b]], pair.at)
+            if norm(first - second) >= SAME_POSITION * mechanism.size:
+                return False
+    return True
 
 
-def paths(rig: MovingLinks, order: list[int]) -> dict[str, Array]:
-    """Where each named point that moves is in these positions."""
-    found = {
-        name: moved(rig.moves[link][order], at) for name, (link, at) in rig.named_points.items()
-    }
-    return {
-        name: path for name, path in found.items() if np.ptp(path, axis=0).max() > 1e-6 * rig.size
-    }
+def cycle(mechanism: MovingLinks) -> list[int]:
+    """Return indices into `mechanism.rows` to play in a loop: round and round, or to and fro."""
+    order, is_closed = course(mechanism)
+    if is_closed:
+        return order[:-1]
+    way_back = order[-2:0:-1]
+    return order + way_back
+
+
+def paths(mechanism: MovingLinks, order: list[int]) -> dict[str, Array]:
+    """Return where each named point that moves is, in the rows with these indices."""
+    moving = {}
+    for name, (link, at) in mechanism.named_points.items():
+        path = moved(mechanism.moves[link][order], at)
+        if np.ptp(path, axis=0).max() > STILL * mechanism.size:
+            moving[name] = path
+    return moving
 
 
 def globe(model: SolidModel) -> Array | None:
-    """Meridians and parallels just inside a spherical mechanism, parted by rows of NaN, to show its sphere."""
-    if not isinstance(model.ground, SphereGround):
+    """Return meridians and parallels that show a spherical mechanism's sphere, or else `None`.
+
+    They are one polyline, which is broken by rows of NaN.
+    """
+    sphere = model.ground
+    if not isinstance(sphere, SphereGround):
         return None
     turn = np.append(np.radians(np.arange(0, 361, 5)), np.nan)
-    cos, sin = np.cos(turn), np.sin(turn)
-    rings = [(cos * np.cos(at), cos * np.sin(at), sin) for at in np.radians(np.arange(0, 180, 30))]
-    rings += [
-        (cos * np.cos(at), sin * np.cos(at), 0 * cos + np.sin(at))
-        for at in np.radians(np.arange(-60, 61, 30))
-    ]
-    return np.asarray(
-        model.ground.centre + (model.ground.radius - 1.1 * model.sizes.width) * np.hstack(rings).T
-    )
+    cos = np.cos(turn)
+    sin = np.sin(turn)
+
+    circles = []
+    for longitude in np.radians(np.arange(0, 180, 30)):
+        circles.append((cos * np.cos(longitude), cos * np.sin(longitude), sin))
+    for latitude in np.radians(np.arange(-60, 61, 30)):
+        heights = np.where(np.isnan(turn), np.nan, np.sin(latitude))
+        circles.append((cos * np.cos(latitude), sin * np.cos(latitude), heights))
+
+    radius = sphere.radius - GLOBE_DEPTH * model.sizes.width
+    return np.asarray(sphere.centre + radius * np.hstack(circles).T)
 
 
 def reach(model: SolidModel, order: list[int]) -> Array:
-    """Points all over the solids in these positions."""
-    spots = [
-        moved(model.rig.moves[part.name][order], part.triangles[:, 0]).reshape(-1, 3)
-        for part in model.parts
-    ]
-    rings = globe(model)
-    return np.concatenate(spots if rings is None else [*spots, rings[np.isfinite(rings[:, 0])]])
+    """Return points all over the solids in the rows with these indices, for a view to take in."""
+    points = []
+    for part in model.parts:
+        moves = model.rig.moves[part.name][order]
+        points.append(moved(moves, part.triangles[:, 0]).reshape(-1, 3))
+    circles = globe(model)
+    if circles is not None:
+        points.append(circles[np.isfinite(circles[:, 0])])
+    return np.concatenate(points)
 
 
 def view(model: SolidModel | None, points: Array, flat: bool = False) -> tuple[Array, Array]:
-    """The direction to look from, and the one that is up. A `flat` view of a plane keeps its circles round."""
+    """Return the direction to look from, and the one that is up.
+
+    Args:
+        model: The solid model, if there is one.
+        points: What there is to see. They choose the view if there is no model.
+        flat: Whether to look squarely at a planar mechanism, which keeps its circles round.
+    """
     if model is None:
-        level = np.ptp(points[:, 2]) <= 1e-9 * np.ptp(points, axis=0).max()
-        return (UP, NORTH) if level else (AXONOMETRIC, UP)
-    ground, pairs = model.ground, model.rig.pairs
+        is_level = np.ptp(points[:, 2]) <= LENGTH * np.ptp(points, axis=0).max()
+        return (UP, NORTH) if is_level else (AXONOMETRIC, UP)
+
+    ground = model.ground
     if isinstance(ground, PlaneGround):
-        up = across(ground.normal, UP if abs(ground.normal[2]) < 0.9 else NORTH)
-        return ground.normal if flat else unit(ground.normal - 0.35 * up), up
+        up = across(ground.normal, UP if abs(ground.normal[2]) < NEARLY_LEVEL else NORTH)
+        if flat:
+            return ground.normal, up
+        return unit(ground.normal - PLANE_TILT * up), up
     if isinstance(ground, SphereGround):
-        # The frame is the innermost layer, so the mechanism is seen from outside it, with no arc edge on.
-        middle = unit(
-            np.mean(
-                [ground.up(pair.at) for pair in pairs if FRAME not in pair.links] or [UP], axis=0
-            )
-        )
-        eyes = unit(1.2 * middle + EYES)
-        joined = [(a, b) for a, b in combinations(pairs, 2) if {*a.links} & {*b.links}]
-        slants = np.abs(
-            eyes @ unit(np.array([np.cross(a.axis, b.axis) for a, b in joined] or [UP])).T
-        )
-        return eyes[
-            (np.log(np.clip(slants, 0.01, 0.4)).mean(axis=1) + eyes @ middle).round(6).argmax()
-        ], UP
-    # No link should move in a plane that is seen edge on, nor a pair be seen along its axis.
-    slants = np.abs(EYES @ np.array([pair.axis for pair in pairs if pair.kind != "S"] or [UP]).T)
-    return EYES[
-        np.log(np.clip(np.minimum(slants, 1.2 - slants), 0.01, 0.45)).sum(axis=1).round(6).argmax()
-    ], UP
+        return _eye_for_sphere(ground, model.rig.pairs), UP
+    return _eye_for_space(model.rig.pairs), UP
+
+
+def _eye_for_sphere(sphere: SphereGround, pairs: list[PlacedPair]) -> Array:
+    """Look from the side of the moving joints, since the frame is innermost. No arc is edge on."""
+    joint_directions = [sphere.up(pair.at) for pair in pairs if FRAME not in pair.links]
+    middle = unit(np.mean(joint_directions or [UP], axis=0))
+    eyes = unit(OUTSIDE_WEIGHT * middle + EYES)
+
+    arc_normals = []
+    for a, b in combinations(pairs, 2):
+        if a.shares_link_with(b):
+            arc_normals.append(np.cross(a.axis, b.axis))
+    cosines = np.abs(eyes @ unit(np.array(arc_normals or [UP])).T)
+    openness = np.log(np.clip(cosines, EDGE_ON_COSINE, OPEN_ARC_COSINE))
+    scores = openness.mean(axis=1) + eyes @ middle
+    return np.asarray(eyes[scores.round(SCORE_DECIMALS).argmax()])
+
+
+def _eye_for_space(pairs: list[PlacedPair]) -> Array:
+    """Look so that no link moves in a plane that is edge on, and no pair is seen along its axis."""
+    axes = [pair.axis for pair in pairs if pair.kind != "S"]
+    cosines = np.abs(EYES @ np.array(axes or [UP]).T)
+    folded = np.minimum(cosines, 2 * BEST_PLANE_COSINE - cosines)
+    openness = np.log(np.clip(folded, EDGE_ON_COSINE, OPEN_PLANE_COSINE))
+    scores = openness.sum(axis=1)
+    return np.asarray(EYES[scores.round(SCORE_DECIMALS).argmax()])
 
 
 @dataclass(frozen=True)
-class Figure:
-    """An entity as a `point`, as `lines` that are parted by rows of NaN, or as the triangles of a `skin`."""
+class EntityMesh:
+    """An entity of a drawing, as points to draw.
+
+    Attributes:
+        entity: The entity.
+        form: "point" for one point, "lines" for polylines that are parted by rows of NaN, or
+            "skin" for the corners of triangles.
+        points: Those points, with the shape (points, 3).
+    """
 
     entity: Entity[Any]
     form: str
     points: Array
 
 
-def figure(drawing: Drawing, entity: Entity[Any]) -> Figure:
+def figure(drawing: Drawing, entity: Entity[Any]) -> EntityMesh:
+    """Return an entity as a point, as polylines or as triangles."""
     shape = drawing.bounded(entity)
     if isinstance(shape, Vector):
-        return Figure(entity, "point", array(shape)[None])
+        return EntityMesh(entity, "point", array(shape)[None])
+
     if isinstance(shape, kernel.shape.Body):
-        return Figure(
-            entity,
-            "skin",
-            kernel.mesh.triangles(shape, 0.004).reshape(-1, 3) if shape.faces else np.empty((0, 3)),
-        )
-    lines: list[Any] = []
+        if not shape.faces:
+            return EntityMesh(entity, "skin", np.empty((0, 3)))
+        triangles = kernel.mesh.triangles(shape, SKIN_FINENESS)
+        return EntityMesh(entity, "skin", triangles.reshape(-1, 3))
+
+    points: list[Any] = []
     for edge in shape.edges:
-        lines += [
-            tuple(edge.point(t))
-            for t in edge.parameters(1 if edge.kind == "line" else min(400, max(64, edge.pieces)))
-        ]
-        lines.append((np.nan,) * 3)
-    return Figure(entity, "lines", np.array(lines[:-1], dtype=float).reshape(-1, 3))
+        chords = 1
+        if edge.kind != "line":
+            chords = min(MOST_CHORDS, max(FEWEST_CHORDS, edge.pieces))
+        points += [tuple(edge.point(t)) for t in edge.parameters(chords)]
+        points.append((np.nan, np.nan, np.nan))
+    return EntityMesh(entity, "lines", np.array(points[:-1], dtype=float).reshape(-1, 3))

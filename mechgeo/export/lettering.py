@@ -8,71 +8,100 @@ from collections.abc import Mapping
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.readers.notation import GREEK
 
-LETTERS = {
-    name: letter for letter, name in GREEK.items() if letter.islower() or letter in "ΓΔΘΛΞΠΣΦΨΩ"
-} | {"lam": "λ"}
-"""Each Greek letter by its name, but for the capitals that look Latin."""
+DISTINCT_CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"
+"""The Greek capitals that do not look Latin."""
 
-SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+LETTERS = {
+    name: letter
+    for letter, name in GREEK.items()
+    if letter.islower() or letter in DISTINCT_CAPITALS
+}
+"""Each Greek letter by its name, but for the capitals that look Latin."""
+LETTERS["lam"] = "λ"
+
+DIGITS = "0123456789"
+SUBSCRIPTS = str.maketrans(DIGITS, "₀₁₂₃₄₅₆₇₈₉")
+
+INDEX_AFTER_LETTER = re.compile(r"(?<=\b\w) (\d+)\b")
+"""A space and a number that follow a lone letter."""
+
+WORD_BUT_NOT_POINT = re.compile(r"\b(?![A-Z][\d_])[^\W_]\w*")
+"""A word, but not a name such as C1 or C_1. That is a point's, and is labelled as it is spelt."""
+
+HYPHEN_AS_MINUS = re.compile(r"(?:(?<=[ (=])|(?<=\de))-(?=\d)")
+"""The sign of a number or of its exponent."""
 
 
 def one_line(text: str) -> str:
-    """Text from a user's file, with no line break and no control character."""
-    spaced = " ".join(unicodedata.normalize("NFC", text).split())
+    """Return text from a user's file with no line break and no control character in it."""
+    words = unicodedata.normalize("NFC", text).split()
+    spaced = " ".join(words)
     return "".join(character if character.isprintable() else "\ufffd" for character in spaced)
 
 
 def symbol(name: str) -> str:
-    """The name of a quantity in the field's notation: `alpha1` is α₁, and `psi_max` is ψ max."""
-    words = " ".join(map(_lettered, one_line(name).split("_"))).strip()
-    return (
-        re.sub(r"(?<=\b\w) (\d+)\b", lambda index: index[1].translate(SUBSCRIPTS), words)
-        if "_" in name
-        else words
-    )
+    """Return a quantity's name in the field's notation: `alpha1` is α₁, and `psi_max` is ψ max."""
+    words = [_lettered(word) for word in one_line(name).split("_")]
+    text = " ".join(words).strip()
+    if "_" in name:
+        text = INDEX_AFTER_LETTER.sub(lambda index: index[1].translate(SUBSCRIPTS), text)
+    return text
 
 
 def _lettered(word: str) -> str:
-    stem = word.rstrip("0123456789")
-    if stem not in LETTERS and not (len(stem) == 1 and stem.isalpha()):
+    """Write a letter and its index as a symbol, and leave any other word as it is."""
+    stem = word.rstrip(DIGITS)
+    is_one_letter = len(stem) == 1 and stem.isalpha()
+    if stem not in LETTERS and not is_one_letter:
         return word
-    return LETTERS.get(stem, stem) + word.removeprefix(stem).translate(SUBSCRIPTS)
+    index = word.removeprefix(stem)
+    return LETTERS.get(stem, stem) + index.translate(SUBSCRIPTS)
 
 
 def prose(sentence: str) -> str:
-    """A step of a construction, lettered as the tables are: "by phi2 = -30°" is "by φ₂ = −30°"."""
-    # A name such as C1 or C_1 is a point's, which is labelled as it is spelt.
-    lettered = re.sub(
-        r"\b(?![A-Z][\d_])[^\W_]\w*", lambda word: symbol(word[0]), one_line(sentence)
-    )
-    return re.sub(r"(?:(?<=[ (=])|(?<=\de))-(?=\d)", "−", lettered)
+    """Letter a step of a construction as the tables are: "by phi2 = -30°" is "by φ₂ = −30°"."""
+    lettered = WORD_BUT_NOT_POINT.sub(lambda word: symbol(word[0]), one_line(sentence))
+    return HYPHEN_AS_MINUS.sub("−", lettered)
 
 
 def unit_symbol(unit: str) -> str:
+    """Return a unit with its powers raised, such as mm/s²."""
     return one_line(unit).replace("^2", "²").replace("^3", "³")
 
 
 def headed(text: str, unit: str | None) -> str:
-    return f"{text} [{unit_symbol(unit)}]" if unit else text
+    """Return the heading of a column or an axis, such as "s [mm]"."""
+    if not unit:
+        return text
+    return f"{text} [{unit_symbol(unit)}]"
 
 
 def number(value: float, digits: int = 6) -> str:
-    return f"{value + 0.0:.{digits}g}".replace("-", "−")
+    """Return a number to so many significant digits, with a true minus sign."""
+    value = value + 0.0  # which turns −0 into 0
+    return f"{value:.{digits}g}".replace("-", "−")
 
 
 def quantity(value: float, unit: str | None, digits: int = 6) -> str:
-    return number(value, digits) + (
-        "°" if unit == DEGREES else f" {unit_symbol(unit)}" if unit else ""
-    )
+    """Return a number with its unit, such as "30°" or "45 mm"."""
+    text = number(value, digits)
+    if unit == DEGREES:
+        return f"{text}°"
+    if unit:
+        return f"{text} {unit_symbol(unit)}"
+    return text
 
 
 def speed(rate: float, unit: str | None) -> str:
-    """The speed of an input that is measured in `unit`."""
-    return quantity(rate, "mm/s") if unit == MILLIMETRES else quantity(math.radians(rate), "rad/s")
+    """Return in mm/s or rad/s the speed of an input, which is given in its `unit` per second."""
+    if unit == MILLIMETRES:
+        return quantity(rate, "mm/s")
+    return quantity(math.radians(rate), "rad/s")
 
 
 def settings(values: Mapping[str, float], units: Mapping[str, str]) -> str:
-    """Such as "φ = 30°, r = 45 mm"."""
-    return ", ".join(
-        f"{symbol(name)} = {quantity(value, units.get(name))}" for name, value in values.items()
-    )
+    """Return named values as one line, such as "φ = 30°, r = 45 mm"."""
+    equations = []
+    for name, value in values.items():
+        equations.append(f"{symbol(name)} = {quantity(value, units.get(name))}")
+    return ", ".join(equations)

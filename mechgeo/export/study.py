@@ -1,4 +1,4 @@
-"""A study: the summary figures against the dimensions that a run varies, as a table and as maps."""
+"""A study: the summary figures against the dimensions that a run varies, as a table or as maps."""
 
 import math
 from pathlib import Path
@@ -12,114 +12,167 @@ from matplotlib.figure import Figure
 from mechgeo.check.result import ResultData
 from mechgeo.export.figures import save
 from mechgeo.export.lettering import headed, one_line, settings, symbol
+from mechgeo.export.motion import Array
 from mechgeo.export.outfile import write_columns
 from mechgeo.export.scene import NothingToShow, Scene
 
 MOST_MAPS = 60
+PANELS_IN_A_ROW = 3
+
+# In inches.
+PANEL_WIDTH = 4.4
+PANEL_HEIGHT = 3.3
+TITLE_HEIGHT = 0.4
+
+TRUTH_WORDS = {True: "yes", False: "no"}
 
 
 def _columns(result: ResultData) -> tuple[dict[str, list[float]], dict[str, list[Any]]]:
-    """The varied dimensions, and the figures."""
+    """Return the varied dimensions and the figures, each with a value for every summary."""
     summaries = result.summaries
-    figures = [summary.figures for summary in summaries]
-    if len(summaries) < 2 or not any(figures):
+    all_figures = [summary.figures for summary in summaries]
+    if len(summaries) < 2 or not any(all_figures):
         raise NothingToShow(
             "a study needs summary figures and a list of values for a dimension, such as r=20:60:5"
         )
-    names = dict.fromkeys(name for each in figures for name in each)
-    varied = {name: [summary.at[name] for summary in summaries] for name in summaries[0].at}
-    return varied, {name: [each.get(name) for each in figures] for name in names}
+
+    varied = {}
+    for name in summaries[0].at:
+        varied[name] = [summary.at[name] for summary in summaries]
+
+    columns = {}
+    for figures in all_figures:
+        for name in figures:
+            if name not in columns:
+                columns[name] = [each.get(name) for each in all_figures]
+    return varied, columns
 
 
 def write_table(scene: Scene, path: Path) -> None:
+    """Write a CSV file with a line for each set of dimensions."""
     varied, figures = _columns(scene.result)
-    units = scene.result.units
-    columns = {**varied, **figures}.items()
-    write_columns(
-        path, {headed(name, units.get(name)): list(map(_cell, values)) for name, values in columns}
-    )
+    columns = {}
+    for name, values in {**varied, **figures}.items():
+        heading = headed(name, scene.result.units.get(name))
+        columns[heading] = [_cell(value) for value in values]
+    write_columns(path, columns)
 
 
 def _cell(value: Any) -> Any:
-    """Several numbers are parted by spaces, and bracketed so that a first minus is not taken for a formula."""
+    """Join several numbers by spaces, in brackets so that a first minus makes no formula."""
     if not isinstance(value, list | tuple):
         return value
-    return f"({' '.join(map(str, value))})" if value else None
+    if not value:
+        return None
+    numbers = " ".join(str(number) for number in value)
+    return f"({numbers})"
+
+
+def _figures_to_map(figures: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """Of the figures that are not lists, return those that change, or if none does, all."""
+    single = {}
+    changing = {}
+    for name, values in figures.items():
+        if any(isinstance(value, list | tuple) for value in values):
+            continue
+        single[name] = values
+        if len(set(values) - {None}) > 1:
+            changing[name] = values
+    return changing or single
 
 
 def write_maps(scene: Scene, path: Path) -> None:
-    """A panel for each figure that changes: a curve over one dimension, or a map over two.
+    """Write a panel for each figure that changes: a curve over one dimension, or a map over two.
 
     Each value of any further dimension gets panels of its own.
     """
     result = scene.result
     varied, figures = _columns(result)
-    plain = {
-        n: v for n, v in figures.items() if not any(isinstance(each, list | tuple) for each in v)
-    }
-    changing = {
-        name: values for name, values in plain.items() if len(set(values) - {None}) > 1
-    } or plain
-    across, rest = list(varied)[:2], list(varied)[2:]
-    keys = [tuple(varied[name][index] for name in rest) for index in range(len(result.summaries))]
-    panels = [(name, key) for key in dict.fromkeys(keys) for name in changing]
-    if not 0 < len(panels) <= MOST_MAPS:
+    figures = _figures_to_map(figures)
+    on_axes = list(varied)[:2]
+    further = list(varied)[2:]
+
+    # The indices of the summaries, for each set of values of the further dimensions.
+    groups: dict[tuple[float, ...], list[int]] = {}
+    for index in range(len(result.summaries)):
+        key = tuple(varied[name][index] for name in further)
+        groups.setdefault(key, []).append(index)
+
+    count = len(groups) * len(figures)
+    if not 0 < count <= MOST_MAPS:
         raise NothingToShow(
-            f"this study has {len(panels)} maps, and 1 to {MOST_MAPS} can be drawn; write it as .csv"
+            f"this study has {count} maps, and 1 to {MOST_MAPS} can be drawn; write it as .csv"
         )
-    wide = min(3, len(panels))
-    high = math.ceil(len(panels) / wide)
-    figure = Figure(figsize=(4.4 * wide, 0.4 + 3.3 * high), layout="constrained")
-    figure.suptitle(one_line(result.title), parse_math=False)
-    for number, (name, key) in enumerate(panels, 1):
-        axes = figure.add_subplot(high, wide, number)
-        chosen = [index for index, each in enumerate(keys) if each == key]
-        places = [np.array(varied[dimension])[chosen] for dimension in across]
-        values, kinds = _coded([changing[name][index] for index in chosen])
-        if len(places) == 1:
-            _curve(axes, places[0], values, kinds)
-        else:
-            _map(axes, places[0], places[1], values, kinds)
-        title = [
-            headed(symbol(name), result.units.get(name)),
-            settings(dict(zip(rest, key, strict=True)), result.units),
-        ]
-        axes.set_title(", ".join(filter(None, title)), parse_math=False, fontsize=10)
-        for axis, dimension in zip((axes.xaxis, axes.yaxis), across, strict=False):
-            axis.set_label_text(
-                headed(symbol(dimension), result.units.get(dimension)), parse_math=False
-            )
-    save(figure, path, 150)
+    columns = min(PANELS_IN_A_ROW, count)
+    rows = math.ceil(count / columns)
+    size = (PANEL_WIDTH * columns, TITLE_HEIGHT + PANEL_HEIGHT * rows)
+    page = Figure(figsize=size, layout="constrained")
+    page.suptitle(one_line(result.title), parse_math=False)
+
+    panel = 0
+    for key, indices in groups.items():
+        held = settings(dict(zip(further, key, strict=True)), result.units)
+        dimensions = [np.array(varied[name])[indices] for name in on_axes]
+        for name, values in figures.items():
+            panel += 1
+            axes = page.add_subplot(rows, columns, panel)
+            _draw_panel(axes, dimensions, [values[index] for index in indices])
+            _label_panel(axes, result, name, held, on_axes)
+    save(page, path, dpi=150)
 
 
-def _coded(values: list[Any]) -> tuple[Any, list[str]]:
-    """Numbers to plot, and for words or truth values, what each number stands for."""
+def _label_panel(axes: Axes, result: ResultData, name: str, held: str, on_axes: list[str]) -> None:
+    """Title a panel with its figure and the dimensions that are held, and label its axes."""
+
+    def heading(quantity: str) -> str:
+        return headed(symbol(quantity), result.units.get(quantity))
+
+    title = ", ".join(filter(None, [heading(name), held]))
+    axes.set_title(title, parse_math=False, fontsize=10)
+    for axis, dimension in zip((axes.xaxis, axes.yaxis), on_axes, strict=False):
+        axis.set_label_text(heading(dimension), parse_math=False)
+
+
+def _draw_panel(axes: Axes, dimensions: list[Array], values: list[Any]) -> None:
+    numbers, categories = _as_numbers(values)
+    if len(dimensions) == 1:
+        _draw_curve(axes, dimensions[0], numbers, categories)
+    else:
+        _draw_map(axes, dimensions[0], dimensions[1], numbers, categories)
+
+
+def _as_numbers(values: list[Any]) -> tuple[Array, list[str]]:
+    """Return numbers to plot, and for words or truth values, the label of each number."""
     if not any(isinstance(value, bool | str) for value in values):
         return np.array(values, dtype=float), []
-    words = [{True: "yes", False: "no"}.get(value, value) for value in values]
-    kinds = sorted({str(word) for word in words if word is not None})
-    return np.array([math.nan if word is None else kinds.index(str(word)) for word in words]), kinds
+    words = [TRUTH_WORDS.get(value, value) for value in values]
+    categories = sorted({str(word) for word in words if word is not None})
+    numbers = [math.nan if word is None else categories.index(str(word)) for word in words]
+    return np.array(numbers), [one_line(category) for category in categories]
 
 
-def _curve(axes: Axes, x: Any, values: Any, kinds: list[str]) -> None:
+def _draw_curve(axes: Axes, x: Array, values: Array, categories: list[str]) -> None:
     order = np.argsort(x)
-    axes.plot(x[order], values[order], "o" if kinds else ".-")
+    axes.plot(x[order], values[order], "o" if categories else ".-")
     axes.grid(alpha=0.3)
-    if kinds:
-        axes.set_yticks(range(len(kinds)), list(map(one_line, kinds)), parse_math=False)
+    if categories:
+        axes.set_yticks(range(len(categories)), categories, parse_math=False)
 
 
-def _map(axes: Axes, x: Any, y: Any, values: Any, kinds: list[str]) -> None:
-    (xs, column), (ys, row) = (np.unique(each, return_inverse=True) for each in (x, y))
+def _draw_map(axes: Axes, x: Array, y: Array, values: Array, categories: list[str]) -> None:
+    xs, columns = np.unique(x, return_inverse=True)
+    ys, rows = np.unique(y, return_inverse=True)
     grid = np.full((len(ys), len(xs)), np.nan)
-    grid[row, column] = values
-    colours: dict[str, Any] = {}
-    if kinds:
-        colours = {
-            "cmap": colormaps["viridis"].resampled(len(kinds)),
+    grid[rows, columns] = values
+
+    colouring: dict[str, Any] = {}
+    if categories:
+        colouring = {
+            "cmap": colormaps["viridis"].resampled(len(categories)),
             "vmin": -0.5,
-            "vmax": len(kinds) - 0.5,
+            "vmax": len(categories) - 0.5,
         }
-    bar = axes.figure.colorbar(axes.pcolormesh(xs, ys, grid, shading="nearest", **colours), ax=axes)
-    if kinds:
-        bar.set_ticks(range(len(kinds)), labels=list(map(one_line, kinds)), parse_math=False)
+    mesh = axes.pcolormesh(xs, ys, grid, shading="nearest", **colouring)
+    colour_bar = axes.figure.colorbar(mesh, ax=axes)
+    if categories:
+        colour_bar.set_ticks(range(len(categories)), labels=categories, parse_math=False)

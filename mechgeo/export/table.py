@@ -1,10 +1,8 @@
-"""The rows as CSV, and the whole result as JSON."""
+"""Write a result's rows as CSV, or the whole result as JSON."""
 
 import json
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from mechgeo.check.result import ResultData
 from mechgeo.export.charts import errors
@@ -13,31 +11,48 @@ from mechgeo.export.scene import Scene
 
 
 def write_json(scene: Scene, path: Path) -> None:
-    path.write_text(json.dumps(scene.result.as_json(), allow_nan=False) + "\n", encoding="utf-8")
+    text = json.dumps(scene.result.as_json(), allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8")
 
 
 def write_csv(scene: Scene, path: Path) -> None:
-    write_columns(path, _columns(scene.result))
+    """Write a line for each row: its inputs, and each output by both methods, with the error."""
+    result = scene.result
+    columns = {}
+    for name, values in result.at.items():
+        columns[_heading(name, result.units.get(name))] = values.tolist()
+    columns["branch"] = result.branch.tolist()
+    columns["status"] = result.status.tolist()
 
-
-def _columns(result: ResultData) -> dict[str, list[Any]]:
-    def heading(text: str, name: str) -> str:
-        return f"{text} [{result.units[name]}]" if result.units.get(name) else text
-
-    columns = {heading(name, name): values.tolist() for name, values in result.at.items()}
-    columns |= {"branch": result.branch.tolist(), "status": result.status.tolist()}
-    sides = {"graphical": result.graphical, "analytic": result.analytic}
     for name in {**result.graphical, **result.analytic}:
-        for side, arrays in sides.items():
-            if name in arrays:
-                parts = np.atleast_2d(arrays[name].T)
-                labels = [f"{name}.{axis}" for axis in "xyz"] if arrays[name].ndim == 2 else [name]
-                columns |= {
-                    heading(f"{label} {side}", name): p.tolist()
-                    for label, p in zip(labels, parts, strict=True)
-                }
-        if name in result.graphical and name in result.analytic:
-            columns[heading(f"{name} difference", name)] = errors(result, name).tolist()
-    return columns | {
-        "remark": ["; ".join(filter(None, (row.reason, *row.disagreements))) for row in result.rows]
-    }
+        columns.update(_output_columns(result, name))
+
+    columns["remark"] = []
+    for row in result.rows:
+        remarks = [row.reason, *row.disagreements]
+        columns["remark"].append("; ".join(filter(None, remarks)))
+    write_columns(path, columns)
+
+
+def _heading(text: str, unit: str | None) -> str:
+    return f"{text} [{unit}]" if unit else text
+
+
+def _output_columns(result: ResultData, name: str) -> dict[str, list[Any]]:
+    """Return an output's columns by heading. A point has one for each coordinate."""
+    unit = result.units.get(name)
+    sides = {"graphical": result.graphical, "analytic": result.analytic}
+    columns = {}
+    for side, outputs in sides.items():
+        if name not in outputs:
+            continue
+        values = outputs[name]
+        if values.ndim == 2:
+            for axis, coordinates in zip("xyz", values.T, strict=True):
+                columns[_heading(f"{name}.{axis} {side}", unit)] = coordinates.tolist()
+        else:
+            columns[_heading(f"{name} {side}", unit)] = values.tolist()
+
+    if name in result.graphical and name in result.analytic:
+        columns[_heading(f"{name} difference", unit)] = errors(result, name).tolist()
+    return columns

@@ -1,4 +1,4 @@
-"""Write a result to files: choose the writer for each target, and write each file whole or not at all."""
+"""Write a result to files: choose the writer for each target, and write it whole or not at all."""
 
 from __future__ import annotations
 
@@ -21,9 +21,14 @@ WRITERS: dict[str, dict[str, str]] = {
     "sheet": dict.fromkeys((".dxf", *PICTURES), "sheet.writing.write"),
     "view": dict.fromkeys((".dxf", *PICTURES), "sheet.writing.write_view"),
     "model": dict.fromkeys((".step", ".stp"), "step.write_both"),
-    "construction": {".step": "step.write", ".stp": "step.write", ".dxf": "construction_dxf.write"},
+    "construction": {
+        ".step": "step.write",
+        ".stp": "step.write",
+        ".dxf": "construction_dxf.write",
+    },
     "assembly": {
-        **dict.fromkeys((".step", ".stp"), "step.write_assembly"),
+        ".step": "step.write_assembly",
+        ".stp": "step.write_assembly",
         ".stl": "stl.write",
         ".glb": "gltf.write",
         ".gltf": "gltf.write",
@@ -34,9 +39,9 @@ WRITERS: dict[str, dict[str, str]] = {
     "table": {".csv": "table.write_csv", ".json": "table.write_json"},
     "study": {".csv": "study.write_table", **dict.fromkeys(PICTURES, "study.write_maps")},
 }
-"""For each kind of content and each extension, a function of this package that takes a scene and a path.
+"""For each kind of content and each ending, the function of this package that writes it.
 
-Without a prefix, an extension gets the first kind that has it.
+Each takes a scene and a path. A target with no prefix gets the first kind that has its ending.
 """
 
 USUAL_SET = (
@@ -50,24 +55,49 @@ USUAL_SET = (
     ("study", "-study.csv"),
     ("study", "-study.svg"),
 )
+"""The files that a folder gets: the kind of each, and how its name ends."""
+
+PREFIX = re.compile(r"(?P<kind>[a-z]{2,})(?:(?<=diagram)=(?P<outputs>[^:]+))?:")
+"""Such as `sheet:` or `diagram=s,B:`. One letter would be a Windows drive."""
+
+LONGEST_STEM = 80
+"""So many characters of a result's name go into the name of a file."""
 
 
 @dataclass(frozen=True)
 class OutputFile:
-    """A file to write. One of a folder's usual set is `optional`: it is left out if there is nothing to show."""
+    """A file to write.
+
+    Attributes:
+        path: Where it goes.
+        writer: The function that writes it, as `WRITERS` names it.
+        optional: Whether it is left out if there is nothing to show, as those of a folder are.
+        names: The outputs that a diagram is to show.
+    """
 
     path: Path
     writer: str
     optional: bool = False
     names: tuple[str, ...] = ()
-    """The outputs that a diagram is to show."""
 
 
 def plan(
     targets: Iterable[str | PathLike[str]], name: str, sources: Sequence[Path] = ()
 ) -> list[OutputFile]:
-    """The files that `targets` ask for. Whatever would stop them being written is reported now."""
-    outputs = [output for target in targets for output in _outputs(os.fspath(target), name)]
+    """Return the files that some targets ask for, having checked that they can be written.
+
+    Args:
+        targets: Names of files or folders, each perhaps with a prefix such as `sheet:`.
+        name: The result's name, which files in a folder are named after.
+        sources: The files that were read, which must not be overwritten.
+
+    Raises:
+        InputError: If a target is not understood, is given twice or cannot be written.
+    """
+    outputs = []
+    for target in targets:
+        outputs += _files_for(os.fspath(target), name)
+
     for index, output in enumerate(outputs):
         if any(output.path.resolve() == earlier.path.resolve() for earlier in outputs[:index]):
             raise InputError(f"{output.path} is asked for twice")
@@ -75,49 +105,73 @@ def plan(
     return outputs
 
 
-def _outputs(target: str, name: str) -> list[OutputFile]:
-    prefix = re.match(
-        r"([a-z]{2,})(?:(?<=diagram)=([^:]+))?:", target
-    )  # one letter would be a Windows drive
-    names = tuple(name.strip() for name in prefix[2].split(",")) if prefix and prefix[2] else ()
-    kind, target = (prefix[1], target[prefix.end() :]) if prefix else (None, target)
-    if kind is not None and kind not in WRITERS:
-        raise unknown("kind of output", kind, WRITERS)
+def _files_for(target: str, result_name: str) -> list[OutputFile]:
+    """Return the one file that a target names, or the several that go in its folder."""
+    kind = None
+    names: tuple[str, ...] = ()
+    prefix = PREFIX.match(target)
+    if prefix:
+        kind = prefix["kind"]
+        if kind not in WRITERS:
+            raise unknown("kind of output", kind, WRITERS)
+        if prefix["outputs"]:
+            names = tuple(name.strip() for name in prefix["outputs"].split(","))
+        target = target[prefix.end() :]
+
     # Unlike Path's methods, these do not raise for an unknown user or too long a name.
     path = Path(os.path.expanduser(target))  # noqa: PTH111
     if target.endswith(("/", os.sep)) or (target and os.path.isdir(path)):  # noqa: PTH112
-        stem = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:80] or "result"
-        usual = [
-            (each, path / (stem + ending)) for each, ending in USUAL_SET if kind in (None, each)
-        ]
-        usual = usual or [
-            (each, path / f"{stem}-{each}{next(iter(WRITERS[each]))}")
-            for each in WRITERS
-            if each == kind
-        ]
-        return [
-            OutputFile(file, WRITERS[each][file.suffix], optional=True, names=names)
-            for each, file in usual
-        ]
-    writers = {
-        ending: w
-        for each in reversed(WRITERS)
-        if kind in (None, each)
-        for ending, w in WRITERS[each].items()
-    }
-    if path.suffix.lower() not in writers:
+        return _files_in_folder(path, result_name, kind, names)
+
+    writers = _writers_by_ending(kind)
+    ending = path.suffix.lower()
+    if ending not in writers:
+        what = f"{kind} to {target!r}" if kind else repr(target)
+        endings = ", ".join(sorted(writers))
         raise InputError(
-            f"cannot write {kind + ' to ' if kind else ''}{target!r}: "
-            f"end its name in one of {', '.join(sorted(writers))}, or in / for a folder"
+            f"cannot write {what}: end its name in one of {endings}, or in / for a folder"
         )
-    return [OutputFile(path, writers[path.suffix.lower()], names=names)]
+    return [OutputFile(path, writers[ending], names=names)]
+
+
+def _writers_by_ending(kind: str | None) -> dict[str, str]:
+    """Return the writers of one kind, or with no kind, the first that has each ending."""
+    if kind:
+        return WRITERS[kind]
+    first_writers: dict[str, str] = {}
+    for writers in WRITERS.values():
+        for ending, writer in writers.items():
+            first_writers.setdefault(ending, writer)
+    return first_writers
+
+
+def _files_in_folder(
+    folder: Path, result_name: str, kind: str | None, names: tuple[str, ...]
+) -> list[OutputFile]:
+    """Return the usual set, or its files of one kind. A kind that it lacks gets one file."""
+    wanted = [(each, tail) for each, tail in USUAL_SET if kind is None or each == kind]
+    if kind and not wanted:
+        first_ending = next(iter(WRITERS[kind]))
+        wanted = [(kind, f"-{kind}{first_ending}")]
+
+    safe_name = re.sub(r"[^\w.-]+", "-", result_name).strip(".-")
+    stem = safe_name[:LONGEST_STEM] or "result"
+    files = []
+    for each, tail in wanted:
+        path = folder / (stem + tail)
+        files.append(OutputFile(path, WRITERS[each][path.suffix], optional=True, names=names))
+    return files
 
 
 def write(result: ResultData, outputs: Sequence[OutputFile]) -> list[Path]:
-    scene, written = Scene(result), []
+    """Write the files that `plan` gave, and return the paths of those that were written."""
+    scene = Scene(result)
+    written = []
     for output in outputs:
-        module, _, function = output.writer.rpartition(".")
-        writer = getattr(importlib.import_module(f"mechgeo.export.{module}"), function)
+        # A writer is imported only when it is needed, since some load large libraries.
+        module_name, _, function_name = output.writer.rpartition(".")
+        module = importlib.import_module(f"mechgeo.export.{module_name}")
+        writer = getattr(module, function_name)
         try:
             with replacing(output.path) as draft:
                 writer(scene, draft, *output.names)

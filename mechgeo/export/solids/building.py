@@ -1,4 +1,4 @@
-"""Solid models: a part for each link, with the pins, bores, balls and sleeves of its pairs."""
+"""Build the solid model of a result: for a file, for `Result.assembly` or `Result.clearance`."""
 
 from __future__ import annotations
 
@@ -18,76 +18,93 @@ from mechgeo.export.solids.model import Part, SolidModel
 from mechgeo.export.solids.moving_links import MovingLinks, NoLinks
 from mechgeo.vectors import Vector
 
-WIRE = 0.008
-"""The radius of a rod that stands for a curve, as a part of the drawing's radius."""
+WIRE_RADIUS = 0.008
+"""The radius of a rod that stands for a curve, as a fraction of the drawing's radius."""
 
 
 def chosen_row(result: ResultData, row: int | None = None) -> Row:
+    """Return the row with this index, or else the first that assembles.
+
+    Raises:
+        InputError: If there is no such row, or it does not assemble.
+    """
     if not result.assembled:
         raise InputError("no position assembles, so there is nothing to model")
     if row is None:
         return result.assembled[0]
-    if row not in range(-len(result.rows), len(result.rows)):
-        raise InputError(
-            f"there is no row {row!r}; the rows are numbered from 0 to {len(result.rows) - 1}"
-        )
-    if not result.rows[row].values:
-        raise InputError(f"row {row} is {result.rows[row].status}, so there is nothing to model")
-    return result.rows[row]
+
+    count = len(result.rows)
+    if row not in range(-count, count):
+        raise InputError(f"there is no row {row!r}; the rows are numbered from 0 to {count - 1}")
+    chosen = result.rows[row]
+    if not chosen.values:
+        raise InputError(f"row {row} is {chosen.status}, so there is nothing to model")
+    return chosen
 
 
 def solid_model(scene: Scene, row: Row | None = None) -> SolidModel:
-    """The default model at a row, or at the first that assembles. It is made once, however many files show it."""
+    """Return the default model at a row, or at the first that assembles.
+
+    It is made once, however many files show it.
+    """
     row = row or chosen_row(scene.result)
     models: dict[int, SolidModel] = scene.made.setdefault("solid models", {})
     if id(row) not in models:
-        models[id(row)] = _announced(SolidModel(MovingLinks(scene.motion, row)))
+        model = SolidModel(MovingLinks(scene.motion, row))
+        _log_warning(model)
+        models[id(row)] = model
     return models[id(row)]
 
 
-def _announced(model: SolidModel) -> SolidModel:
+def _log_warning(model: SolidModel) -> None:
     if model.warning:
         logging.getLogger(__name__).warning(model.warning)
-    return model
 
 
 def parts_of(scene: Scene) -> tuple[list[Part], SolidModel | None]:
-    """The links' parts at the first position. A drawing with no links gives its own solids, or else its curves."""
+    """Return the links' parts at the first position, and their model.
+
+    A drawing with no links has no model, and gives its own solids, or else its curves.
+    """
     try:
         model = solid_model(scene)
     except NoLinks:
-        first = scene.positions[0]
-        solids = [
-            (entity, entity.geometry)
-            for entity in first.drawing.entities
-            if isinstance(entity, Solid) and entity
-        ]
-        if not (bodies := solids or _wires(first)):
+        parts = _drawn_parts(scene.positions[0])
+        if not parts:
             raise
-        return [
-            Part(e.name or f"{e.kind} {k}", colour(e.layer), body)
-            for k, (e, body) in enumerate(bodies, 1)
-        ], None
+        return parts, None
     return model.parts, model
 
 
+def _drawn_parts(position: DrawnPosition) -> list[Part]:
+    """Return a part for each solid of a drawing, or if it has none, for each curve."""
+    bodies: list[tuple[Entity[Any], kernel.shape.Body]] = []
+    for entity in position.drawing.entities:
+        if isinstance(entity, Solid) and entity:
+            bodies.append((entity, entity.geometry))
+
+    parts = []
+    for number, (entity, body) in enumerate(bodies or _wires(position), 1):
+        name = entity.name or f"{entity.kind} {number}"
+        parts.append(Part(name, colour(entity.layer), body))
+    return parts
+
+
 def _wires(position: DrawnPosition) -> list[tuple[Entity[Any], kernel.shape.Body]]:
-    """A thin rod along each curve, and along each edge of a surface."""
-    edges = [
-        (entity, edge)
-        for entity, shape in position.shapes
-        if not isinstance(shape, Vector)
-        for edge in shape.edges
-    ]
-    radius = WIRE * position.drawing.extent[1]
-    return [
-        (entity, kernel.parts.rod_along(edge, radius))
-        for entity, edge in edges
-        if edge.ball[1] > 2 * radius
-    ]
+    """Return a thin rod along each curve, and along each edge of a surface."""
+    radius = WIRE_RADIUS * position.drawing.extent[1]
+    wires = []
+    for entity, shape in position.shapes:
+        if isinstance(shape, Vector):
+            continue
+        for edge in shape.edges:
+            if edge.ball[1] > 2 * radius:
+                wires.append((entity, kernel.parts.rod_along(edge, radius)))
+    return wires
 
 
-def tree(name: str, parts: list[Part]) -> kernel.step.StepGroup:
+def step_group(name: str, parts: list[Part]) -> kernel.step.StepGroup:
+    """Return the parts as one named group of a STEP assembly."""
     return kernel.step.StepGroup(
         name, [kernel.step.StepPart(part.name, part.body, part.rgb) for part in parts]
     )
@@ -100,10 +117,11 @@ def assembly(
     fit: float | None,
     layers: Mapping[str, int] | None,
 ) -> Any:
-    model = _announced(
-        SolidModel(MovingLinks(DenseMotion(result), chosen_row(result, row)), width, fit, layers)
-    )
-    return kernel.step.to_cadquery(tree(result.name, model.parts))
+    """Return a `cadquery.Assembly` of the parts. `Result.assembly` explains the arguments."""
+    mechanism = MovingLinks(DenseMotion(result), chosen_row(result, row))
+    model = SolidModel(mechanism, width, fit, layers)
+    _log_warning(model)
+    return kernel.step.to_cadquery(step_group(result.name, model.parts))
 
 
 def clearance(
@@ -114,12 +132,10 @@ def clearance(
     layers: Mapping[str, int] | None,
     whole_motion: bool,
 ) -> interference.Clearance:
-    model = SolidModel(
-        MovingLinks(DenseMotion(result), chosen_row(result, row)), width, fit, layers
-    )
-    runs = (
-        model.rig.runs
-        if whole_motion
-        else [[each for each in result.rows if model.rig.holds(each)]]
-    )
-    return interference.clearance(model, runs)
+    """Measure the gaps between the parts. `Result.clearance` explains the arguments."""
+    mechanism = MovingLinks(DenseMotion(result), chosen_row(result, row))
+    model = SolidModel(mechanism, width, fit, layers)
+    if whole_motion:
+        return interference.clearance(model, mechanism.runs)
+    rows = [each for each in result.rows if mechanism.includes(each)]
+    return interference.clearance(model, [rows])

@@ -1,4 +1,4 @@
-"""The solid model of a mechanism: one part for each link."""
+"""The solid model of a mechanism: one part for each link, in sizes at which none should collide."""
 
 from __future__ import annotations
 
@@ -13,12 +13,12 @@ from mechgeo import kernel
 from mechgeo.errors import InputError, unknown
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import stacked
-from mechgeo.export.solids.ground import SphereGround, ground_under
+from mechgeo.export.solids.ground import Ground, SphereGround, ground_under
 from mechgeo.export.solids.moving_links import MovingLinks
 from mechgeo.export.solids.pieces import Blank, Piece, Sizes, solid_among
 from mechgeo.export.solids.space import distances, norm
-from mechgeo.export.solids.spatial import Layout
-from mechgeo.export.solids.stack import Liberty, Stack
+from mechgeo.export.solids.spatial import SpatialDesign
+from mechgeo.export.solids.stack import Stack, StackStyle
 from mechgeo.export.solids.top_view import TopView
 from mechgeo.linkage.geometry import FRAME
 from mechgeo.linkage.moves import as_vector
@@ -41,16 +41,35 @@ COLOURS = (
     "#5a63b8",
 )
 
-SLIMMER = (1.0, 0.7, 0.45)
-"""If a model collides at the usual width, these parts of it are tried."""
+WIDTH_FRACTIONS = (1.0, 0.7, 0.45)
+"""These fractions of the usual width are tried in turn, while the model collides."""
+
+LEAST_WIDTH = 1e-4
+"""As a fraction of the mechanism's size."""
+
+LEAST_FIT = 1e-4
+"""As a fraction of the width."""
+
+LEAST_FITS_IN_WIDTH = 6
+"""A bar is at least this many times as wide as the fit."""
+
+USUAL_FITS_IN_WIDTH = 40
+"""A bar is about this many times as wide as the fit, unless the fit is given."""
+
+NEGLIGIBLE_SPAN = 5e-3
+"""A span of less than this fraction of the mechanism's size does not limit the width."""
+
+BENCH_RADIUS = 20
+"""The size of model, in widths, for which the kernel's working scale is chosen."""
+
 MOST_LAYERS = 1000
 
-Design = TypeVar("Design", Layout, Stack)
+Design = TypeVar("Design", SpatialDesign, Stack)
 
 
 @dataclass(frozen=True)
 class Part:
-    """A named solid, where it is in the reference position."""
+    """A named solid, where it is in the reference position. Its colour is written as `#rrggbb`."""
 
     name: str
     colour: str
@@ -58,20 +77,24 @@ class Part:
 
     @property
     def rgb(self) -> tuple[float, float, float]:
-        red, green, blue = (channel / 255 for channel in bytes.fromhex(self.colour[1:]))
-        return red, green, blue
+        """Its red, green and blue, each from 0 to 1."""
+        red, green, blue = bytes.fromhex(self.colour[1:])
+        return red / 255, green / 255, blue / 255
 
     @cached_property
     def triangles(self) -> Array:
+        """Its mesh, with the shape (triangles, 3, 3)."""
         return kernel.mesh.triangles(self.body)
 
 
-def rounded(length: float) -> float:
-    return round(length, 1 - math.floor(math.log10(length)))
+def _to_two_digits(length: float) -> float:
+    """Round a length to two significant digits."""
+    exponent = math.floor(math.log10(length))
+    return round(length, 1 - exponent)
 
 
 def _first_clear(designs: Iterable[Design]) -> Design:
-    """The first that has no faults, or else the one that has fewest."""
+    """Return the first design that has no faults, or else the one that has fewest."""
     tried = []
     for design in designs:
         if not design.faults:
@@ -80,133 +103,187 @@ def _first_clear(designs: Iterable[Design]) -> Design:
     return min(tried, key=lambda design: len(design.faults))
 
 
-def _best_stack(views: list[TopView], given: Mapping[str, int]) -> Stack:
-    """The plainest stack is tried first. Bars are made very slim only as a last resort."""
-    liberties = [Liberty.FLAT, Liberty.ARMS] if given else list(Liberty)
-    trials = [*product(liberties, views[:2]), *product(liberties, views[2:])]
-    return _first_clear(Stack(view, liberty, given) for liberty, view in trials)
+def _best_stack(views: list[TopView], given_layers: Mapping[str, int]) -> Stack:
+    """Try the plainest stack first. Bars are made very slim only as a last resort."""
+    if given_layers:
+        styles = [StackStyle.FLAT, StackStyle.ARMS]
+    else:
+        styles = list(StackStyle)
+    trials = [*product(styles, views[:2]), *product(styles, views[2:])]
+    return _first_clear(Stack(view, style, given_layers) for style, view in trials)
 
 
 class SolidModel:
+    """The design of every link's part. The solids are made when `parts` is first read.
+
+    Args:
+        mechanism: The linkage and its motion.
+        width: The width of a bar in mm. By default it suits the mechanism.
+        fit: The radial gap between a pin and its bore in mm. By default it is 1/40 of the width.
+        layers: For links of a planar or spherical mechanism, the layer to put each in, from 1.
+
+    Attributes:
+        rig: The `mechanism` that was given.
+        ground: Its plane or sphere, or `None` if it is spatial.
+        sizes: The width and the fit that were chosen.
+        blanks: The pieces and the cavities of each link.
+        layers: The lowest layer of each moving link. It is empty for a spatial mechanism.
+        faults: The reasons for which the model may collide.
+
+    Raises:
+        InputError: If the width, the fit or a layer does not suit the mechanism.
+    """
+
     def __init__(
         self,
-        rig: MovingLinks,
+        mechanism: MovingLinks,
         width: float | None = None,
         fit: float | None = None,
         layers: Mapping[str, int] | None = None,
     ) -> None:
-        self.rig, self.ground = rig, ground_under(rig)
+        self.rig = mechanism
+        self.ground = ground_under(mechanism)
         self.layers: dict[str, int] = {}
-        """The lowest layer of each moving link. Empty for a spatial mechanism."""
-        self.doubts: list[str] = []
-        """Why the model may collide."""
-        given = self._checked(layers or {})
-        usual = self._usual_width()
-        widths = (
-            [rounded(usual * part) for part in SLIMMER]
-            if width is None
-            else [positive("the width", width)]
-        )
-        if not 1e-4 * rig.size <= widths[0] <= rig.size:
-            raise InputError(
-                f"a width of {widths[0]:g} does not suit a mechanism that is {rig.size:.3g} across"
-            )
-        if fit is not None and not 1e-4 * widths[0] <= positive("the fit", fit) <= widths[0] / 6:
-            raise InputError(
-                f"the fit must be from 1/10000 to 1/6 of the width, which is {widths[0]:g}, not {fit:g}"
-            )
-        sizes = [
-            Sizes(each, fit or rounded(each / 40)) for each in widths if (fit or 0) <= each / 6
-        ]
+        given_layers = self._checked_layers(layers or {})
+        trial_sizes = self._trial_sizes(width, fit)
+
         if self.ground is None:
-            layout = _first_clear(Layout(rig, each) for each in sizes)
-            self.sizes, self.blanks, self.doubts = layout.sizes, layout.blanks(), layout.faults
-            return
-        stack = _best_stack(
-            [TopView(rig, self.ground, each) for each in sizes[: 1 if given else None]], given
-        )
-        self.sizes, self.blanks, self.doubts = stack.sizes, stacked.blanks(stack), stack.faults
-        for link in rig.links[1:]:
-            self.layers[link] = min(
-                layer for plate, layer in stack.layers.items() if plate.link == link
-            )
+            design = _first_clear(SpatialDesign(mechanism, sizes) for sizes in trial_sizes)
+            self.sizes = design.sizes
+            self.blanks = design.blanks()
+            self.faults = design.faults
+        else:
+            self._design_in_layers(self.ground, trial_sizes, given_layers)
+
+    def _design_in_layers(
+        self, ground: Ground, trial_sizes: list[Sizes], given_layers: dict[str, int]
+    ) -> None:
+        """Design a planar or spherical mechanism. Given layers are tried at one width only."""
+        if given_layers:
+            trial_sizes = trial_sizes[:1]
+        views = [TopView(self.rig, ground, sizes) for sizes in trial_sizes]
+        stack = _best_stack(views, given_layers)
+
+        self.sizes = stack.sizes
+        self.blanks = stacked.blanks(stack)
+        self.faults = stack.faults
+        for link in self.rig.links[1:]:
+            taken = [layer for plate, layer in stack.layers.items() if plate.link == link]
+            self.layers[link] = min(taken)
 
     @property
     def warning(self) -> str:
-        """What the user must be told, if anything."""
-        causes = "; ".join(dict.fromkeys(self.doubts))
-        branch = f" --branch {self.rig.row.branch}" * (self.rig.row.branch != 1)
-        return (
-            causes
-            and f"the solid model may collide ({causes}); `mechgeo clearance{branch}` tells where"
-        )
+        """What the user must be told, or an empty string."""
+        if not self.faults:
+            return ""
+        causes = "; ".join(dict.fromkeys(self.faults))
+        command = "mechgeo clearance"
+        if self.rig.row.branch != 1:
+            command += f" --branch {self.rig.row.branch}"
+        return f"the solid model may collide ({causes}); `{command}` tells where"
 
-    def _checked(self, layers: Mapping[str, int]) -> dict[str, int]:
+    def _checked_layers(self, layers: Mapping[str, int]) -> dict[str, int]:
         if layers and self.ground is None:
             raise InputError(
-                f"{self.rig.result.name} is spatial; only planar and spherical mechanisms have layers"
+                f"{self.rig.result.name} is spatial; "
+                "only planar and spherical mechanisms have layers"
             )
+        moving_links = self.rig.links[1:]
         for link, layer in layers.items():
-            if link not in self.rig.links[1:]:
-                raise unknown("moving link", link, self.rig.links[1:])
+            if link not in moving_links:
+                raise unknown("moving link", link, moving_links)
             if layer not in range(1, MOST_LAYERS + 1):
                 raise InputError(
-                    f"the layer of {link} must be a whole number from 1 to {MOST_LAYERS}, not {layer!r}"
+                    f"the layer of {link} must be a whole number from 1 to {MOST_LAYERS}, "
+                    f"not {layer!r}"
                 )
         return {link: int(layer) for link, layer in layers.items()}
 
+    def _trial_sizes(self, width: float | None, fit: float | None) -> list[Sizes]:
+        """Return the sizes to try, the widest first, having checked those that were given."""
+        if width is None:
+            usual = self._usual_width()
+            widths = [_to_two_digits(usual * fraction) for fraction in WIDTH_FRACTIONS]
+        else:
+            widths = [positive("the width", width)]
+
+        widest = widths[0]
+        size = self.rig.size
+        if not LEAST_WIDTH * size <= widest <= size:
+            raise InputError(
+                f"a width of {widest:g} does not suit a mechanism that is {size:.3g} across"
+            )
+        if fit is None:
+            return [Sizes(each, _to_two_digits(each / USUAL_FITS_IN_WIDTH)) for each in widths]
+
+        if not LEAST_FIT * widest <= positive("the fit", fit) <= widest / LEAST_FITS_IN_WIDTH:
+            raise InputError(
+                f"the fit must be from 1/10000 to 1/6 of the width, which is {widest:g}, "
+                f"not {fit:g}"
+            )
+        return [Sizes(each, fit) for each in widths if fit <= each / LEAST_FITS_IN_WIDTH]
+
     def _usual_width(self) -> float:
-        """In proportion to the mechanism, and slim enough for the two nearest pins of a link."""
-        rig = self.rig
-        spans = [
-            norm(a.at - b.at)
-            for a, b in combinations(rig.pairs, 2)
-            if {*a.links} & {*b.links} and a.kind == b.kind == "R"
-        ]
-        spans += [
-            norm(end - start)
-            for link in rig.links[1:]
-            for start, end in rig.bars(link)
-            if self.ground is None
-        ]
-        shortest = min((span for span in spans if span > 5e-3 * rig.size), default=math.inf)
+        """Return a width in proportion to the mechanism, and slim enough for its shortest span."""
+        size = self.rig.size
         if isinstance(self.ground, SphereGround):
-            return min(self.ground.radius / 10, 0.5 * shortest)
-        return (
-            min(rig.size / 16, 0.55 * shortest)
-            if self.ground
-            else min(rig.size / 22, max(0.25 * shortest, rig.size / 60))
-        )
+            in_proportion = self.ground.radius / 10
+            slim_enough = 0.5 * self._shortest_span()
+        elif self.ground:
+            in_proportion = size / 16
+            slim_enough = 0.55 * self._shortest_span()
+        else:
+            in_proportion = size / 22
+            slim_enough = max(0.25 * self._shortest_span(), size / 60)
+        return min(in_proportion, slim_enough)
+
+    def _shortest_span(self) -> float:
+        """Return the least distance between two pins of a link, or in space, the shortest bar."""
+        mechanism = self.rig
+        spans = []
+        for a, b in combinations(mechanism.pairs, 2):
+            if a.shares_link_with(b) and a.kind == b.kind == "R":
+                spans.append(norm(a.at - b.at))
+        if self.ground is None:
+            for link in mechanism.links[1:]:
+                spans += [norm(end - start) for start, end in mechanism.bars(link)]
+
+        negligible = NEGLIGIBLE_SPAN * mechanism.size
+        return min((span for span in spans if span > negligible), default=math.inf)
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        return {FRAME: FRAME_COLOUR} | {
-            link: COLOURS[k % len(COLOURS)] for k, link in enumerate(self.rig.links[1:])
-        }
+        """The colour of each link."""
+        colours = {FRAME: FRAME_COLOUR}
+        for number, link in enumerate(self.rig.links[1:]):
+            colours[link] = COLOURS[number % len(COLOURS)]
+        return colours
 
     @cached_property
     def bench(self) -> kernel.transform.Bench:
-        """One size for all the kernel's work on this model."""
-        return kernel.transform.Bench([(as_vector(self.rig.pairs[0].at), 20 * self.sizes.width)])
+        """The one scale and origin at which the kernel does all its work on this model."""
+        centre = as_vector(self.rig.pairs[0].at)
+        return kernel.transform.Bench([(centre, BENCH_RADIUS * self.sizes.width)])
 
     def machined(self, blank: Blank, pieces: list[Piece]) -> Body:
-        """The union of some of a link's pieces, less its cavities, on the bench."""
-        cavities = [
-            cavity
-            for cavity in blank.cavities
-            if any(
-                distances(cavity.spine, p.spine).min() < cavity.radius + p.radius for p in pieces
-            )
-        ]
+        """Return the union of some of a link's pieces, less its cavities, at the bench's scale."""
         solids = [self.bench.take(solid_among(piece, pieces)) for piece in pieces]
-        return kernel.parts.machined(
-            solids, [self.bench.take(cavity.make()) for cavity in cavities]
-        )
+        cutters = []
+        for cavity in blank.cavities:
+            if any(_hulls_meet(cavity, piece) for piece in pieces):
+                cutters.append(self.bench.take(cavity.make()))
+        return kernel.parts.machined(solids, cutters)
 
     @cached_property
     def parts(self) -> list[Part]:
-        return [
-            Part(link, self.colours[link], self.bench.give_back(self.machined(blank, blank.pieces)))
-            for link, blank in self.blanks.items()
-            if blank.pieces
-        ]
+        """A part for each link that has any pieces."""
+        parts = []
+        for link, blank in self.blanks.items():
+            if blank.pieces:
+                body = self.bench.give_back(self.machined(blank, blank.pieces))
+                parts.append(Part(link, self.colours[link], body))
+        return parts
+
+
+def _hulls_meet(a: Piece, b: Piece) -> bool:
+    return bool(distances(a.spine, b.spine).min() < a.radius + b.radius)

@@ -1,11 +1,12 @@
 """A linkage over its whole motion, in the form in which its solids are designed.
 
-Each link is described where it lies in one reference row, and a move takes it from there to another.
+Each link is described where it lies in one reference row of the result. A move is the 4×4 matrix
+that takes it from there to another row.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -27,19 +28,19 @@ from mechgeo.linkage.state import State
 from mechgeo.linkage.structure import joints_in_order
 
 SAME = 1e-6
-"""Places within this part of the mechanism's size are the same, and so are directions."""
+"""Places within this fraction of the mechanism's size are the same, and so are directions."""
 
 OPEN = 1e-3
-"""A joint whose links part by more than this part of the size is not closed."""
+"""A joint whose links part by more than this fraction of the size is not closed."""
 
 SIZED_AT = (0.11, 0.29, 0.47, 0.68, 0.87)
 """The fractions of the motion at which the mechanism's size is taken."""
 
 MOST_ROWS = 800
-"""Of a longer motion, only some rows are used."""
+"""Of a motion with more rows than this, only some are used."""
 
 RUNAWAY = 8
-"""A slide can run off to infinity. If the mechanism grows to this many times its usual size, only
+"""A slider can run off to infinity. If the mechanism grows to this many times its usual size, only
 the part of the motion in which it is within twice that size is modelled."""
 
 Moves = dict[str, Array]
@@ -52,10 +53,17 @@ class NoLinks(NothingToShow):
 
 @dataclass(frozen=True, eq=False)
 class PlacedPair:
-    """A joint where it is in the reference row.
+    """A joint, where it is in the reference row.
 
-    If the pair slides, the guide is the first of its `links`. Otherwise the frame is. `axis` is that
-    of the first link, and `second_axis` that of the second.
+    Attributes:
+        name: The joint's name.
+        kind: The name of its kind of pair.
+        links: Its links. The first is the guide if the pair slides, and otherwise the frame, if
+            that is one of them.
+        at: Its point.
+        axis: The axis of the first link's joint frame.
+        second_axis: That of the second link's.
+        dimension: The one length that its kind takes, such as a screw's pitch.
     """
 
     name: str
@@ -68,11 +76,23 @@ class PlacedPair:
 
     @property
     def record(self) -> PairKind:
+        """What this kind of pair is."""
         return KINDS[self.kind]
+
+    def shares_link_with(self, other: PlacedPair) -> bool:
+        return not set(self.links).isdisjoint(other.links)
 
 
 class MovingLinks:
-    """The linkage of one row, over the motion of that row's branch."""
+    """The linkage of one row, over the motion of that row's branch.
+
+    Attributes:
+        row: The reference row.
+        state: The poses of the links in that row.
+        links: The names of the links, with the frame first.
+        size: The size of the mechanism, in mm.
+        pairs: The joints, where they are in the reference row.
+    """
 
     def __init__(self, motion: DenseMotion, row: Row) -> None:
         self.motion = motion
@@ -81,13 +101,18 @@ class MovingLinks:
         self._states: dict[int, State] = {}
         self.state = self._state(row)
         self.linkage = self.state.linkage
+
         joints = joints_in_order(self.linkage)
-        joined = [link for joint in joints for link in joint.links]
-        self.links = list(dict.fromkeys([FRAME, *joined, *self.linkage.links]))
+        links = [FRAME]
+        for joint in joints:
+            links += joint.links
+        links += self.linkage.links
+        self.links = list(dict.fromkeys(links))
         self.size = self._size()
         self.pairs = self._pairs(joints)
 
     def _state(self, row: Row) -> State:
+        """Return the poses of the links in a row. They are found only once."""
         if id(row) not in self._states:
             try:
                 state = self.result.state_of(row)
@@ -95,189 +120,231 @@ class MovingLinks:
                 raise NothingToShow(str(error)) from error
             if state is None:
                 raise NoLinks(
-                    f"{self.result.name} has no solid model: that takes links and joints (d.link and d.joint)"
+                    f"{self.result.name} has no solid model: "
+                    "that takes links and joints (d.link and d.joint)"
                 )
             self._states[id(row)] = state
         return self._states[id(row)]
 
-    def holds(self, row: Row) -> bool:
-        """Whether a row is a position of this mechanism, on this branch."""
-        dimensions = (name for name in row.at if name not in self.result.inputs)
-        same_size = all(row.at[name] == self.row.at.get(name, row.at[name]) for name in dimensions)
-        return row.branch == self.row.branch and same_size and bool(row.values)
+    def includes(self, row: Row) -> bool:
+        """Return whether a row is a position of this mechanism: its dimensions and its branch."""
+        for name, value in row.at.items():
+            is_dimension = name not in self.result.inputs
+            if is_dimension and value != self.row.at.get(name, value):
+                return False
+        return row.branch == self.row.branch and bool(row.values)
 
     @cached_property
     def _whole_runs(self) -> list[list[Row]]:
+        """The unbroken stretches of the motion, with all of their rows."""
         if not self.result.inputs:
             return []
         rows = self.motion.dense.rows
-        present = np.array([0.0 if self.holds(row) else np.nan for row in rows])
         points = [values for values in self.motion.values.values() if values.ndim == 2]
-        if points and np.isfinite(present).any():
-            reach = np.nan_to_num(np.ptp(points, axis=0)).max(axis=1) + present
-            if np.nanmax(reach) > RUNAWAY * np.nanmedian(reach):
-                present[reach > 2 * np.nanmedian(reach)] = np.nan
-        track = np.column_stack([present, *map(np.nan_to_num, points)])
-        runs = [
-            run for series in self.motion.branches for run in self.motion.stretches(track, series)
-        ]
-        return [[rows[index] for index in run] for run in runs]
+
+        # NaN marks the rows that are left out.
+        included = np.array([0.0 if self.includes(row) else np.nan for row in rows])
+        if points and np.isfinite(included).any():
+            extents = np.nan_to_num(np.ptp(points, axis=0))
+            sizes = extents.max(axis=1) + included
+            usual_size = np.nanmedian(sizes)
+            if np.nanmax(sizes) > RUNAWAY * usual_size:
+                included[sizes > 2 * usual_size] = np.nan
+
+        columns = np.column_stack([included, *map(np.nan_to_num, points)])
+        runs = []
+        for branch in self.motion.branches:
+            for indices in self.motion.stretches(columns, branch):
+                runs.append([rows[index] for index in indices])
+        return runs
 
     def _size(self) -> float:
-        """The longest side of the box round the links, and round the joints as they move."""
-        regular = [row for run in self._whole_runs for row in run if row.status == Status.OK]
+        """Return the longest side of the box round the links, and round the joints as they move."""
+        regular: list[Row] = []
+        for run in self._whole_runs:
+            regular += [row for row in run if row.status == Status.OK]
         rows = [self.row]
         if regular:
-            rows += [regular[int(part * len(regular))] for part in SIZED_AT]
-        spots = [
-            array(self._state(row).point(name)) for row in rows for name in self.linkage.joints
-        ]
+            rows += [regular[int(fraction * len(regular))] for fraction in SIZED_AT]
+
+        points: list[Array] = []
+        for row in rows:
+            points += [array(self._state(row).point(name)) for name in self.linkage.joints]
         for link in self.links[1:]:
-            spots += [end for bar in self.bars(link) for end in bar]
-            spots += [
-                array(self.state.joint_frame(link, name).origin)
-                for name in self.linkage.links[link]
-            ]
-        return float(np.ptp(spots, axis=0).max()) or self.linkage.size
+            for bar in self.bars(link):
+                points.extend(bar)
+            for name in self.linkage.links[link]:
+                points.append(array(self.state.joint_frame(link, name).origin))
+        return float(np.ptp(points, axis=0).max()) or self.linkage.size
 
     def _pairs(self, joints: list[Joint]) -> list[PlacedPair]:
-        """Pins that stand on one axis, and share a link, are one."""
+        """Place the joints. Revolute joints that can share one pin are merged."""
         pairs: list[PlacedPair] = []
         for joint in joints:
-            first, second = (self.state.joint_frame(link, joint.name) for link in joint.links[:2])
-            at = array(self.state.point(joint.name))
-            pair = PlacedPair(
-                joint.name,
-                joint.kind,
-                joint.links,
-                at,
-                array(first.z),
-                array(second.z),
-                joint.dimension,
-            )
-            for other in [other for other in pairs if self._one_pin(other, pair)]:
+            pair = self._placed(joint)
+            same_pin = [other for other in pairs if self._share_a_pin(other, pair)]
+            for other in same_pin:
                 pairs.remove(other)
-                links = sorted(
-                    dict.fromkeys(other.links + pair.links), key=lambda link: link != FRAME
-                )
-                pair = replace(other, links=tuple(links))
+                links = dict.fromkeys(other.links + pair.links)
+                frame_first = sorted(links, key=lambda link: link != FRAME)
+                pair = replace(other, links=tuple(frame_first))
             pairs.append(pair)
         return pairs
 
-    def _one_pin(self, a: PlacedPair, b: PlacedPair) -> bool:
-        same_axis = norm(a.at - b.at) <= SAME * self.size and abs(float(a.axis @ b.axis)) > 1 - SAME
-        return a.kind == b.kind == "R" and same_axis and bool({*a.links} & {*b.links})
+    def _placed(self, joint: Joint) -> PlacedPair:
+        first = self.state.joint_frame(joint.links[0], joint.name)
+        second = self.state.joint_frame(joint.links[1], joint.name)
+        return PlacedPair(
+            name=joint.name,
+            kind=joint.kind,
+            links=joint.links,
+            at=array(self.state.point(joint.name)),
+            axis=array(first.z),
+            second_axis=array(second.z),
+            dimension=joint.dimension,
+        )
+
+    def _share_a_pin(self, a: PlacedPair, b: PlacedPair) -> bool:
+        """Return whether two pairs are revolute, with one point, one axis and a common link."""
+        both_revolute = a.kind == b.kind == "R"
+        same_point = self._is_among(a.at, [b.at])
+        same_axis = abs(float(a.axis @ b.axis)) > 1 - SAME
+        return both_revolute and same_point and same_axis and a.shares_link_with(b)
+
+    def _is_among(self, point: Array, others: Iterable[Array]) -> bool:
+        return any(norm(point - other) <= SAME * self.size for other in others)
+
+    def pairs_of(self, link: str) -> list[PlacedPair]:
+        return [pair for pair in self.pairs if link in pair.links]
 
     def bars(self, link: str) -> list[Array]:
-        """The segments of a link's outline, in the reference row."""
+        """Return the segments of a link's outline, in the reference row."""
         pose = self.state.pose(link)
-        return [
-            np.array([array(pose.to_world(end)) for end in bar])
-            for bar in outline.bars(self.linkage, link)
-        ]
+        bars = []
+        for bar in outline.bars(self.linkage, link):
+            ends = [array(pose.to_world(end)) for end in bar]
+            bars.append(np.array(ends))
+        return bars
 
     @cached_property
     def named_points(self) -> dict[str, tuple[str, Array]]:
-        """Each named point on the solids, with the link that carries it and its place in the reference row."""
+        """Each named point on the solids: its link, and its place in the reference row."""
         on_solids = [pair.at for pair in self.pairs]
-        on_solids += [end for link in self.links for bar in self.bars(link) for end in bar]
-        outputs = self.row.values
+        for link in self.links:
+            for bar in self.bars(link):
+                on_solids.extend(bar)
 
-        def is_among(point: Array, others: list[Array]) -> bool:
-            return any(norm(point - other) <= SAME * self.size for other in others)
+        outputs = self.row.values
+        names = [name for name in outputs if name in self.linkage.points]
+        names += [name for name in self.linkage.points if name not in outputs]
 
         found: dict[str, tuple[str, Array]] = {}
-        for name in dict.fromkeys(
-            [*filter(self.linkage.points.__contains__, outputs), *self.linkage.points]
-        ):
-            link, at = self.linkage.points[name], array(self.state.point(name))
+        for name in names:
+            link = self.linkage.points[name]
+            at = array(self.state.point(name))
             joint = self.linkage.joints.get(name)
             if joint and not joint.record.follows_second:
                 continue
             if joint and joint.record.centred:
                 link = min(joint.links, key=self.links.index)
-            repeats = name not in outputs and is_among(at, [other for _, other in found.values()])
-            if is_among(at, on_solids) and not repeats:
+            taken = [other for _, other in found.values()]
+            is_repeat = name not in outputs and self._is_among(at, taken)
+            if self._is_among(at, on_solids) and not is_repeat:
                 found[name] = link, at
         return found
 
     def poses(self, rows: Sequence[Row]) -> Moves:
-        """Each link's move to each row."""
+        """Return each link's move to each of these rows."""
         numbers = np.array([self._state(row).numbers for row in (self.row, *rows)])
+
         # A state lists each link's origin and then its axes, which are the columns of its matrix.
-        columns = numbers.reshape(len(numbers), -1, 4, 3)[:, :, [1, 2, 3, 0]]
+        vectors = numbers.reshape(len(numbers), -1, 4, 3)
+        columns = vectors[:, :, [1, 2, 3, 0]]
         matrices = np.tile(np.eye(4), (*columns.shape[:2], 1, 1))
         matrices[:, :, :3] = np.swapaxes(columns, 2, 3)
-        moves = matrices[1:] @ np.linalg.inv(matrices[0])
-        return {
-            link: self._least_spun(link, moves[:, self.linkage.link_numbers[link]])
-            for link in self.links
-        }
+        from_reference = matrices[1:] @ np.linalg.inv(matrices[0])
 
-    def _least_spun(self, link: str, moves: Array) -> Array:
-        """The solvers leave a link's idle spin arbitrary. Make it the least, so that it is smooth."""
-        if (
-            link == FRAME
-            or self.linkage.space != Space.SPATIAL
-            or self.linkage.outlines is not None
-        ):
+        moves = {}
+        for link in self.links:
+            number = self.linkage.link_numbers[link]
+            moves[link] = self._with_least_spin(link, from_reference[:, number])
+        return moves
+
+    def _with_least_spin(self, link: str, moves: Array) -> Array:
+        """Make a link's idle spin the least, so that it is smooth. Solvers leave it arbitrary."""
+        linkage = self.linkage
+        if link == FRAME or linkage.space != Space.SPATIAL or linkage.outlines is not None:
             return moves
-        owner = turns_as(self.linkage, link)
-        spins = [
-            (spin, shift) for spin, shift in idle_twists(self.linkage, owner) if spin.length > SAME
-        ]
+
+        owner = turns_as(linkage, link)
+        twists = idle_twists(linkage, owner)
+        spins = [(spin, shift) for spin, shift in twists if spin.length > SAME]
         if len(spins) != 1:
             return moves
-        ((spin, shift),) = spins
+
+        spin, shift = spins[0]
         pose = self.state.pose(owner)
-        point = array(pose.to_world(spin.cross(shift) / spin.dot(spin)))[None]
+        on_axis = spin.cross(shift) / spin.dot(spin)
+        point = array(pose.to_world(on_axis))[None]
         axis = array(pose.direction_to_world(spin.unit()))
         return best_moves(point, moved(moves, point), axis[None], turned(moves, axis)[:, None])
 
     @cached_property
     def runs(self) -> list[list[Row]]:
-        """The unbroken stretches of the motion."""
-        stride = 1 + sum(map(len, self._whole_runs)) // MOST_ROWS
-        return [[*run[:-1:stride], run[-1]] for run in self._whole_runs] or [[self.row]]
+        """The unbroken stretches of the motion, thinned to about `MOST_ROWS` rows in all."""
+        if not self._whole_runs:
+            return [[self.row]]
+        count = sum(len(run) for run in self._whole_runs)
+        stride = 1 + count // MOST_ROWS
+        return [[*run[:-1:stride], run[-1]] for run in self._whole_runs]
 
     @cached_property
     def rows(self) -> list[Row]:
         """The positions that the solids are designed for: those of `runs`, then the reference."""
-        return [*(row for run in self.runs for row in run), self.row]
+        rows = []
+        for run in self.runs:
+            rows += run
+        return [*rows, self.row]
 
     @cached_property
     def moves(self) -> Moves:
-        """The moves to `rows`."""
+        """Each link's move to each of `rows`."""
         moves = self.poses(self.rows)
         for pair in self.pairs:
-            if not pair.record.centred:
-                continue
-            slips = np.ptp([moved(moves[link], pair.at) for link in pair.links], axis=0).max(axis=1)
-            if slips.max() > OPEN * self.size:
-                where = place(self.rows[slips.argmax()].at)
-                raise NothingToShow(
-                    f"rigid links do not close the joint {pair.name!r} of {self.result.name} at {where}"
-                )
+            if pair.record.centred:
+                self._require_closed(pair, moves)
         return moves
+
+    def _require_closed(self, pair: PlacedPair, moves: Moves) -> None:
+        """Refuse a joint whose links do not carry its point to the same places."""
+        places = [moved(moves[link], pair.at) for link in pair.links]
+        separations = np.ptp(places, axis=0).max(axis=1)
+        if separations.max() > OPEN * self.size:
+            where = place(self.rows[separations.argmax()].at)
+            raise NothingToShow(
+                f"rigid links do not close the joint {pair.name!r} of {self.result.name} at {where}"
+            )
 
     @cached_property
     def unbroken(self) -> NDArray[np.bool_]:
         """For each of `rows`, whether the next one continues it."""
-        continued = [index + 1 < len(run) for run in self.runs for index in range(len(run))]
+        continued = []
+        for run in self.runs:
+            continued += [index + 1 < len(run) for index in range(len(run))]
         return np.array([*continued, False])
 
     def relative(self, link: str, to: str) -> Array:
-        """The moves of a link, as seen from another."""
+        """Return the moves of a link, as seen from another."""
         return np.asarray(np.linalg.inv(self.moves[to]) @ self.moves[link])
 
     def path(self, name: str) -> Array:
-        """Where a named point is in each of `rows`."""
+        """Return where a named point is in each of `rows`."""
         return np.array([array(self._state(row).point(name)) for row in self.rows])
 
     def track(self, point: Array, link: str, on: str) -> Array:
-        """The path of a link's point over another link."""
+        """Return the path of a link's point, as seen from another link."""
         return moved(self.relative(link, on), point)
 
     def headings(self, direction: Array, link: str, on: str) -> Array:
-        """The same for a direction."""
+        """Return a link's direction in each of `rows`, as seen from another link."""
         return turned(self.relative(link, on), direction)

@@ -1,11 +1,14 @@
-"""The simple pieces that a part is made of. Each is numbers until the kernel is asked for its solid."""
+"""The simple pieces that a part is made of: rods, balls, discs and bars.
+
+A piece is only numbers until the kernel is asked for its solid, so many can be tried cheaply.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,105 +22,167 @@ from mechgeo.vectors import Frame
 if TYPE_CHECKING:
     from mechgeo.kernel.shape import Body
 
+PIN_RADIUS = 0.34
+"""In bar widths."""
+
+BOSS_RADIUS = 0.78
+"""In bar widths, before the fit is added."""
+
+SIDE_GAP = 0.12
+"""The least gap between links that lie side by side on a pin, in bar widths."""
 
 ODD_DIRECTION = np.array([0.31, 0.52, 0.8])
-"""One that no part of a mechanism is likely to have."""
+"""A direction that no part of a mechanism is likely to have."""
+
+ODD_ANGLE = 37
+"""Degrees by which a rod's seam is turned. Booleans fail where a seam runs through a junction."""
+
+DISC_CHORDS = 16
+"""The number of chords in the spine of a disc."""
+
+ARC_STEP = 10
+"""The most degrees between the points that stand for an arc."""
+
+ARC_SAG = 0.004
+"""How far an arc can be from its chords of `ARC_STEP` degrees, as a fraction of its radius."""
 
 
-def _seams() -> Array:
-    """Half circles on the unit sphere, lying every way: (seams, points from pole to pole, 3)."""
+def _candidate_seams() -> Array:
+    """Return half circles on the unit sphere, lying every way: (seams, points pole to pole, 3)."""
     latitudes = np.linspace(0, math.pi, 9)[:, None]
-    found = []
+    seams = []
     for pole in unit(COMPASS + ODD_DIRECTION / 10):
         x = across(pole, ODD_DIRECTION)
+        y = np.cross(pole, x)
         for longitude in np.radians(np.arange(0, 360, 30)):
-            middle = x * math.cos(longitude) + np.cross(pole, x) * math.sin(longitude)
-            found.append(pole * np.cos(latitudes) + middle * np.sin(latitudes))
-    return np.array(found)
+            middle = x * math.cos(longitude) + y * math.sin(longitude)
+            seams.append(pole * np.cos(latitudes) + middle * np.sin(latitudes))
+    return np.array(seams)
 
 
-SEAMS = _seams()
+SEAMS = _candidate_seams()
 
 
 @dataclass(frozen=True)
 class Sizes:
-    """The width of a bar, which the other sizes follow, and the gap between a pin and its bore."""
+    """The sizes of a model, in mm.
+
+    Attributes:
+        width: The width of a bar, which the other sizes follow.
+        fit: The radial gap between a pin and its bore.
+    """
 
     width: float
     fit: float
 
     @property
     def pin(self) -> float:
-        return 0.34 * self.width
+        """The radius of a pin."""
+        return PIN_RADIUS * self.width
 
     @property
     def boss(self) -> float:
-        return 0.78 * self.width + self.fit
+        """The radius of the boss round a pin."""
+        return BOSS_RADIUS * self.width + self.fit
 
     @property
     def gap(self) -> float:
-        """Between links that lie side by side on a pin."""
-        return max(0.12 * self.width, 2 * self.fit)
+        """The gap between links that lie side by side on a pin."""
+        return max(SIDE_GAP * self.width, 2 * self.fit)
+
+    @property
+    def form_tolerance(self) -> float:
+        """How far a path may deviate from the line or the circle that its guide follows."""
+        return self.fit / 10
+
+
+class FixedSpan(NamedTuple):
+    """The range that a piece takes up of a coordinate that no motion changes.
+
+    The coordinate is the height in a stack of layers, or the distance along a revolute pair's axis.
+    """
+
+    coordinate: object
+    low: float
+    high: float
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A solid that lies within `radius` of the segments of its `spine`."""
+    """A simple solid, with a hull that is quick to measure.
+
+    Attributes:
+        make: Asks the kernel for the solid.
+        spine: Line segments. The solid lies within `radius` of them.
+        radius: The radius of the hull, in mm.
+        level: The range that it takes up of a coordinate that no motion changes, if there is one.
+        pair: The pair that it is part of, if any.
+        mates: Whether it is the pin or the ball, for which the pair's other links have a cavity
+            that is larger by the fit.
+        is_ball: Whether it is a whole sphere.
+    """
 
     make: Callable[[], Body]
     spine: Array
     radius: float
-    level: tuple[object, float, float] | None = None
-    """A scale that no motion changes, such as the height in a stack, and the part of it that the piece takes up."""
+    level: FixedSpan | None = None
     pair: PlacedPair | None = None
-    """The pair that it is part of."""
     mates: bool = False
-    """Whether it is the pin or the ball, for which the pair's other links have a cavity that is larger by the fit."""
-
     is_ball: bool = False
 
     def of(self, pair: PlacedPair, mates: bool = False) -> Piece:
+        """Return a copy that is marked as part of a pair."""
         return replace(self, pair=pair, mates=mates)
 
-    def between(self, scale: object, low: float, high: float) -> Piece:
-        return replace(self, level=(scale, low, high))
+    def between(self, coordinate: object, low: float, high: float) -> Piece:
+        """Return a copy that is known to stay within this range of a coordinate."""
+        return replace(self, level=FixedSpan(coordinate, low, high))
 
 
 @dataclass
 class Blank:
-    """A link's solid is the union of its pieces, less its cavities."""
+    """The design of a link's solid, which is the union of its pieces, less its cavities."""
 
     pieces: list[Piece] = field(default_factory=list)
     cavities: list[Piece] = field(default_factory=list)
 
 
 def axes(origin: Array, z: Array, x: Array | None = None) -> Frame:
-    return Frame.on_axis(as_vector(origin), as_vector(z), as_vector(across(unit(z), x)))
+    """Return the frame with this origin and z axis, whose x axis is as near to `x` as can be."""
+    x_axis = across(unit(z), x)
+    return Frame.on_axis(as_vector(origin), as_vector(z), as_vector(x_axis))
 
 
-def rod(start: Array, end: Array, radius: float, seam: Array | None = None) -> Piece:
+def rod(start: Array, end: Array, radius: float) -> Piece:
+    """Return a cylinder between two points."""
+
     def make() -> Body:
-        # A seam that runs through a junction is where Booleans fail, so it is put at an odd angle.
-        frame = axes(start, end - start, seam)
-        return kernel.solids.cylinder(frame.turned(frame.z, 37), radius, norm(end - start))
+        frame = axes(start, end - start)
+        frame = frame.turned(frame.z, ODD_ANGLE)
+        return kernel.solids.cylinder(frame, radius, norm(end - start))
 
     return Piece(make, np.array([[start, end]]), radius)
 
 
 def disc(centre: Array, up: Array, radius: float, thickness: float) -> Piece:
-    """A flat cylinder, whose spine is a row of chords."""
+    """Return a flat cylinder, whose spine is a row of parallel chords."""
     x = across(up)
-    y, strip = np.cross(up, x), 2 * radius / 16
-    offsets = np.arange(-radius + strip / 2, radius, strip)
-    reaches = np.sqrt(radius**2 - (np.abs(offsets) - strip / 2) ** 2)
-    chords = np.stack(
-        [centre + np.outer(offsets, x) + side * np.outer(reaches, y) for side in (-1, 1)], axis=1
-    )
-    solid = rod(centre - up * thickness / 2, centre + up * thickness / 2, radius)
-    return replace(solid, spine=chords, radius=math.hypot(strip, thickness) / 2)
+    y = np.cross(up, x)
+    spacing = 2 * radius / DISC_CHORDS
+    offsets = np.arange(-radius + spacing / 2, radius, spacing)
+    half_lengths = np.sqrt(radius**2 - (np.abs(offsets) - spacing / 2) ** 2)
+    middles = centre + np.outer(offsets, x)
+    halves = np.outer(half_lengths, y)
+    chords = np.stack([middles - halves, middles + halves], axis=1)
+
+    to_face = up * thickness / 2
+    solid = rod(centre - to_face, centre + to_face, radius)
+    return replace(solid, spine=chords, radius=math.hypot(spacing, thickness) / 2)
 
 
 def ball(centre: Array, radius: float) -> Piece:
+    """Return a sphere."""
+
     def make() -> Body:
         return kernel.solids.sphere(axes(centre, ODD_DIRECTION), radius)
 
@@ -125,73 +190,75 @@ def ball(centre: Array, radius: float) -> Piece:
 
 
 def solid_among(piece: Piece, others: Sequence[Piece]) -> Body:
-    """A piece's solid. A ball is turned so that its seam keeps clear of the rods that leave it.
+    """Make a piece's solid. A ball is turned so that its seam avoids the rods that leave it.
 
     STEP has no edges at a sphere's poles. Where a hole crosses the seam between them, readers take
     the wrong side of the hole.
     """
     if not piece.is_ball:
         return piece.make()
+
     centre = piece.spine[0, 0]
-    rods = [
-        unit(end - centre)
-        for other in others
-        if distance(centre, other.spine) < piece.radius
-        for end in other.spine.reshape(-1, 3)
-        if norm(end - centre) > piece.radius
-    ]
-    if not rods:
+    rod_directions = []
+    for other in others:
+        if distance(centre, other.spine) < piece.radius:
+            for end in other.spine.reshape(-1, 3):
+                if norm(end - centre) > piece.radius:
+                    rod_directions.append(unit(end - centre))
+    if not rod_directions:
         return piece.make()
-    nearness = (SEAMS @ np.transpose(rods)).max(axis=(1, 2))
-    seam = SEAMS[nearness.argmin()]
-    return kernel.solids.sphere(axes(centre, seam[0], seam[len(seam) // 2]), piece.radius)
+
+    cosines = SEAMS @ np.transpose(rod_directions)
+    seam = SEAMS[cosines.max(axis=(1, 2)).argmin()]
+    pole = seam[0]
+    on_equator = seam[len(seam) // 2]
+    return kernel.solids.sphere(axes(centre, pole, on_equator), piece.radius)
 
 
 def beam(start: Array, end: Array, up: Array, width: float, height: float) -> Piece:
-    """A bar of rectangular section."""
+    """Return a bar of rectangular section, whose height is along `up`."""
 
     def make() -> Body:
         frame = axes(start, up, end - start)
         corner = frame.origin - frame.y * (width / 2) - frame.z * (height / 2)
-        return kernel.solids.box(
-            frame.at(corner), as_vector(np.array([norm(end - start), width, height]))
-        )
+        sides = np.array([norm(end - start), width, height])
+        return kernel.solids.box(frame.at(corner), as_vector(sides))
 
     return Piece(make, np.array([[start, end]]), math.hypot(width, height) / 2)
 
 
 def stadium(start: Array, end: Array, up: Array, radius: float, height: float) -> Piece:
-    """A flat bar with round ends."""
+    """Return a flat bar with round ends, which are centred on `start` and `end`."""
 
     def make() -> Body:
-        return kernel.parts.stadium(
-            axes(start - up * height / 2, up, end - start), norm(end - start), radius, height
-        )
+        underside = axes(start - up * height / 2, up, end - start)
+        return kernel.parts.stadium(underside, norm(end - start), radius, height)
 
     return Piece(make, np.array([[start, end]]), math.hypot(radius, height / 2))
 
 
-def arc_points(centre: Array, start: Array, axis: Array, angle: float, step: float = 10) -> Array:
-    """Points along the arc from `start` about an axis, no more than `step` degrees apart."""
-    turns = np.radians(np.linspace(0, angle, 2 + int(angle / step)))[:, None]
-    return np.asarray(
-        centre + (start - centre) * np.cos(turns) + np.cross(axis, start - centre) * np.sin(turns)
-    )
+def arc_points(centre: Array, start: Array, axis: Array, angle: float) -> Array:
+    """Return points along the arc that goes `angle` degrees from `start` about an axis."""
+    count = 2 + int(angle / ARC_STEP)
+    turns = np.radians(np.linspace(0, angle, count))[:, None]
+    radial = start - centre
+    return np.asarray(centre + radial * np.cos(turns) + np.cross(axis, radial) * np.sin(turns))
 
 
-def bow(centre: Array, start: Array, end: Array, width: float, height: float) -> Piece:
-    """A bar along the arc of a great circle, `height` thick along the radius."""
-    out, axis = unit(start - centre), unit(np.cross(start - centre, end - centre))
-    angle = float(angles(out, unit(end - centre)))
+def curved_beam(centre: Array, start: Array, end: Array, width: float, height: float) -> Piece:
+    """Return a bar along the arc of a great circle, whose height is along the radius."""
+    outward = unit(start - centre)
+    axis = unit(np.cross(start - centre, end - centre))
+    angle = float(angles(outward, unit(end - centre)))
 
     def make() -> Body:
-        signs = ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))
-        outline = kernel.curves.polyline(
-            [as_vector(start + (out * height * a + axis * width * b) / 2) for a, b in signs]
-        )
-        return kernel.parts.bent(outline, as_vector(centre), as_vector(axis), angle)
+        corners = []
+        for out, aside in ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)):
+            diagonal = outward * height * out + axis * width * aside
+            corners.append(as_vector(start + diagonal / 2))
+        section = kernel.curves.polyline(corners)
+        return kernel.parts.bent(section, as_vector(centre), as_vector(axis), angle)
 
-    sag = 0.004 * norm(start - centre)
-    return Piece(
-        make, segments(arc_points(centre, start, axis, angle)), math.hypot(width, height) / 2 + sag
-    )
+    spine = segments(arc_points(centre, start, axis, angle))
+    sag = ARC_SAG * norm(start - centre)
+    return Piece(make, spine, math.hypot(width, height) / 2 + sag)

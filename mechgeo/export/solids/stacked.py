@@ -1,4 +1,4 @@
-"""The parts of a planar or spherical mechanism: flat or curved bars in layers, on pins that pass between them."""
+"""The parts of a planar or spherical mechanism: bars in layers, on pins that pass between them."""
 
 from __future__ import annotations
 
@@ -8,144 +8,196 @@ from itertools import pairwise
 from mechgeo.export.motion import Array
 from mechgeo.export.solids import pieces
 from mechgeo.export.solids.ground import HEIGHT
+from mechgeo.export.solids.layers import BASE
+from mechgeo.export.solids.moving_links import PlacedPair
 from mechgeo.export.solids.pieces import Blank, Piece
 from mechgeo.export.solids.space import norm, unit
-from mechgeo.export.solids.stack import KNEE, SHOULDER, Column, Plate, Stack
-from mechgeo.export.solids.top_view import KEY
+from mechgeo.export.solids.stack import CORNER_RADIUS, Plate, Stack, StackPin
+from mechgeo.export.solids.top_view import KEY_HALF_LENGTH
 from mechgeo.linkage.geometry import FRAME
 
-THICKNESS = 0.55
-"""Of a plate, in widths."""
+PLATE_THICKNESS = 0.55
+"""In bar widths."""
+
+SHOULDER_RADIUS = 0.55
+"""The radius of a pin where it passes layers that are not on it, in bar widths."""
+
+PILLAR_RADIUS = 0.9
+"""In radii of a boss."""
 
 
 def blanks(stack: Stack) -> dict[str, Blank]:
-    return _Shop(stack).blanks
+    """Return the pieces and the cavities of each link of a stack."""
+    return _StackBuilder(stack).blanks
 
 
-class _Shop:
+class _StackBuilder:
+    """Turns the plates and the pins of a stack into pieces. Heights are from the ground, in mm."""
+
     def __init__(self, stack: Stack) -> None:
-        self.stack, self.view, self.sizes, self.ground = (
-            stack,
-            stack.view,
-            stack.sizes,
-            stack.view.ground,
-        )
-        self.pitch = (
-            THICKNESS * self.sizes.width
-            + self.sizes.gap
-            + self.ground.sag(self.sizes.boss, -self.sizes.width)
-        )
-        self.blanks = {link: Blank() for link in stack.rig.links}
-        base = [plate for plate, layer in stack.layers.items() if layer == 0]
-        arms = [layer for plate, layer in stack.layers.items() if plate.grounded and layer]
-        pillar = [stack.pillar] if arms and stack.pillar is not None else []
-        layers = {plate: layer for plate, layer in stack.layers.items() if layer}
-        layers[self._base(base, pillar)] = 0
+        self.stack = stack
+        self.view = stack.view
+        self.sizes = stack.sizes
+        self.ground = stack.view.ground
+        self.thickness = PLATE_THICKNESS * self.sizes.width
+        sag = self.ground.sag(self.sizes.boss, -self.sizes.width)
+        self.pitch = self.thickness + self.sizes.gap + sag
+
+        self.blanks = {link: Blank() for link in stack.mechanism.links}
+        self._add_plates()
+        for pin in stack.pins:
+            self._add_pin(pin)
+
+    def _add_plates(self) -> None:
+        """Add every link's plates, and the frame's base and pillar."""
+        stack = self.stack
+        layers = {plate: layer for plate, layer in stack.layers.items() if layer != BASE}
+        arm_layers = [layer for plate, layer in layers.items() if plate.grounded]
+        pillar = []
+        if arm_layers and stack.pillar is not None:
+            pillar.append(stack.pillar)
+        layers[self._base(pillar)] = BASE
+
         discs: dict[tuple[str, int], list[Array]] = {}
         for plate, layer in layers.items():
-            self.blanks[plate.link].pieces += self._plate(
-                plate, layer, pillar, discs.setdefault((plate.link, layer), [])
-            )
-        for at in pillar:
-            self.blanks[FRAME].pieces.append(
-                self._column(at, 0.9 * self.sizes.boss, self._middle(0), self._middle(max(arms)))
-            )
-        for column in stack.columns:
-            self._fit(column)
+            discs_in_layer = discs.setdefault((plate.link, layer), [])
+            self.blanks[plate.link].pieces += self._plate(plate, layer, pillar, discs_in_layer)
 
-    def _base(self, plates: list[Plate], pillar: list[Array]) -> Plate:
-        """Nothing else is in layer 0, so the frame's pairs there are joined in the shortest way."""
-        pairs = [pair for plate in plates for pair in plate.pairs]
-        slots = [self.view.slots[pair] for pair in pairs if self.stack.guides(FRAME, pair)]
-        seats = [*(pair.at for pair in pairs if not self.stack.guides(FRAME, pair)), *pillar]
-        for slot in slots:
-            seats.append(self.view.slot_end(slot, seats))
-        return Plate(FRAME, self.view.skeleton(seats), pairs)
+        for at in pillar:
+            radius = PILLAR_RADIUS * self.sizes.boss
+            column = self._cylinder(at, radius, self._middle(BASE), self._middle(max(arm_layers)))
+            self.blanks[FRAME].pieces.append(column)
+
+    def _base(self, pillar: list[Array]) -> Plate:
+        """Join the frame's pairs in the base in the shortest way, since nothing else is there."""
+        pairs = []
+        for plate, layer in self.stack.layers.items():
+            if layer == BASE:
+                pairs += plate.pairs
+
+        anchors = [pair.at for pair in pairs if not self.view.has_slot(FRAME, pair)]
+        anchors += pillar
+        for pair in pairs:
+            if self.view.has_slot(FRAME, pair):
+                anchors.append(self.view.slot_end(self.view.slots[pair], anchors))
+        return Plate(FRAME, self.view.skeleton(anchors), pairs)
 
     def _middle(self, layer: int) -> float:
-        """Layer 1 is centred on the mechanism's own plane or sphere."""
+        """Return the height of a layer's middle. Layer 1 is centred on the ground."""
         return (layer - 1) * self.pitch
 
     def _heights(self, low: int, high: int, beyond: float = 0.0) -> tuple[float, float]:
-        """From the underside of one layer to the top of another."""
-        half = THICKNESS * self.sizes.width / 2 + beyond
+        """Return the heights of the underside of one layer and of the top of another."""
+        half = self.thickness / 2 + beyond
         return self._middle(low) - half, self._middle(high) + half
 
-    def _column(self, at: Array, radius: float, bottom: float, top: float) -> Piece:
+    def _cylinder(self, at: Array, radius: float, bottom: float, top: float) -> Piece:
+        """Return a cylinder that stands upright between two heights."""
         up = self.ground.up(at)
         rod = pieces.rod(at + bottom * up, at + top * up, radius)
         return rod.between(HEIGHT, bottom, top + self.ground.sag(radius, top))
 
-    def _slab(self, ends: Array, radius: float, bottom: float, top: float) -> Piece:
+    def _stadium(self, ends: Array, radius: float, bottom: float, top: float) -> Piece:
+        """Return a flat bar with round ends, between two heights."""
         up = self.ground.up(ends[0])
         start, end = ends + up * (bottom + top) / 2
-        return pieces.stadium(start, end, up, radius, top - bottom).between(HEIGHT, bottom, top)
+        stadium = pieces.stadium(start, end, up, radius, top - bottom)
+        return stadium.between(HEIGHT, bottom, top)
 
     def _plate(
         self, plate: Plate, layer: int, pillar: list[Array], discs: list[Array]
     ) -> Iterator[Piece]:
-        """`discs` has the corners that the link already has in this layer."""
-        skeleton, (bottom, top) = plate.skeleton, self._heights(layer, layer)
-        bosses = [
-            *(pair.at for pair in plate.pairs if not self.stack.guides(plate.link, pair)),
-            *pillar,
-        ]
+        """Yield a plate's rails, its bars, and a disc at each boss and corner.
+
+        `discs` has the places of those that the link already has in this layer, and is added to.
+        """
+        skeleton = plate.skeleton
+        bottom, top = self._heights(layer, layer)
+        bosses = list(pillar)
         for pair in plate.pairs:
-            if self.stack.guides(plate.link, pair):
-                yield self._slab(self.view.slots[pair], self.sizes.boss, bottom, top)
+            if self.view.has_slot(plate.link, pair):
+                yield self._stadium(self.view.slots[pair], self.sizes.boss, bottom, top)
+            else:
+                bosses.append(pair.at)
+
         for a, b in skeleton.bars:
-            start, end = skeleton.nodes[a], skeleton.nodes[b]
+            start = skeleton.nodes[a]
+            end = skeleton.nodes[b]
             yield self.ground.bar(start, end, self._middle(layer), self.sizes.width, top - bottom)
+
         for index, node in enumerate(skeleton.nodes):
-            boss = any(norm(node - at) <= skeleton.near for at in bosses)
-            if (boss or skeleton.neighbours(index)) and all(
-                norm(node - at) > skeleton.near for at in discs
-            ):
+            is_boss = any(norm(node - at) <= skeleton.near for at in bosses)
+            has_disc = any(norm(node - at) <= skeleton.near for at in discs)
+            if (is_boss or skeleton.neighbours(index)) and not has_disc:
                 discs.append(node)
-                yield self._column(
-                    node, self.sizes.boss if boss else KNEE * self.sizes.width, bottom, top
-                )
+                radius = self.sizes.boss if is_boss else CORNER_RADIUS * self.sizes.width
+                yield self._cylinder(node, radius, bottom, top)
 
-    def _fit(self, column: Column) -> None:
+    def _add_pin(self, pin: StackPin) -> None:
         """Give one of the links the pin or the key, and the others a bore or a slot."""
-        sizes, pair, at = self.sizes, column.pair, column.at
-        members = self.stack.members(column)
-        links, (low, _), (high, _) = [link for _, link in members], members[0], members[-1]
-        owner = self.stack.carrier(column)
-        own, mine = self.blanks[owner].pieces, {layer for layer, link in members if link == owner}
+        pair = pin.pair
+        members = self.stack.members(pin)
+        layers = [layer for layer, _ in members]
+        carrier = self.stack.carrier(pin)
+        own_layers = {layer for layer, link in members if link == carrier}
+        own_pieces = self.blanks[carrier].pieces
 
-        def reach(lower: int, upper: int, into: int = 0) -> tuple[float, float]:
-            """From the middle of the owner's plates, and to the far side of another's, or `into` -1, to before it."""
-            bottom, top = self._heights(lower - into, upper + into)
-            return self._middle(lower) if lower in mine else bottom, self._middle(
-                upper
-            ) if upper in mine else top
-
+        bottom, top = self._pin_ends(layers[0], layers[-1], own_layers)
         if pair and pair.kind == "P":
-            (bottom, top), up, slot = reach(low, high), self.ground.up(at), self.view.slots[pair]
-            centre, along = (
-                at + up * (bottom + top) / 2,
-                unit(slot[1] - slot[0]) * KEY * sizes.width,
-            )
-            key = pieces.beam(centre - along, centre + along, up, 2 * sizes.pin, top - bottom)
-            own.append(key.between(HEIGHT, bottom, top).of(pair, mates=True))
+            own_pieces.append(self._key(pair, bottom, top))
         else:
             if pair:
-                own.append(self._column(at, sizes.pin, *reach(low, high)).of(pair, mates=True))
-            for (lower, _), (upper, _) in pairwise(members):
-                if mine & {lower, upper} and (
-                    upper - lower > 1 or (lower < upper and mine >= {lower, upper})
-                ):
-                    own.append(
-                        self._column(at, SHOULDER * sizes.width, *reach(lower, upper, into=-1))
-                    )
+                shaft = self._cylinder(pin.at, self.sizes.pin, bottom, top)
+                own_pieces.append(shaft.of(pair, mates=True))
+            own_pieces += self._shoulders(pin.at, layers, own_layers)
+
         if pair:
-            room, heights = sizes.pin + sizes.fit, self._heights(low, high, sizes.fit)
-            slides = pair in self.view.slots
-            cavity = (
-                self._slab(self.view.slots[pair], room, *heights)
-                if slides
-                else self._column(at, room, *heights)
-            )
-            for link in dict.fromkeys(link for link in links if link != owner):
+            cavity = self._cavity(pair, layers[0], layers[-1])
+            others = {link for _, link in members if link != carrier}
+            for link in others:
                 self.blanks[link].cavities.append(cavity.of(pair))
+
+    def _pin_ends(
+        self, lower: int, upper: int, own_layers: set[int], stop_short: bool = False
+    ) -> tuple[float, float]:
+        """Return the heights at which a pin between two layers ends.
+
+        In a plate of its own link it ends at the middle. It goes to the far side of another link's
+        plate, or with `stop_short`, ends in the layer before that.
+        """
+        if stop_short:
+            bottom, top = self._heights(lower + 1, upper - 1)
+        else:
+            bottom, top = self._heights(lower, upper)
+        if lower in own_layers:
+            bottom = self._middle(lower)
+        if upper in own_layers:
+            top = self._middle(upper)
+        return bottom, top
+
+    def _key(self, pair: PlacedPair, bottom: float, top: float) -> Piece:
+        """Return the rectangular key of a prismatic pair."""
+        up = self.ground.up(pair.at)
+        start, end = self.view.slots[pair]
+        centre = pair.at + up * (bottom + top) / 2
+        half = unit(end - start) * KEY_HALF_LENGTH * self.sizes.width
+        key = pieces.beam(centre - half, centre + half, up, 2 * self.sizes.pin, top - bottom)
+        return key.between(HEIGHT, bottom, top).of(pair, mates=True)
+
+    def _shoulders(self, at: Array, layers: list[int], own_layers: set[int]) -> Iterator[Piece]:
+        """Thicken a pin from its own link's plates, across empty layers or to another of them."""
+        radius = SHOULDER_RADIUS * self.sizes.width
+        for lower, upper in pairwise(layers):
+            own_ends = own_layers & {lower, upper}
+            skips_a_layer = upper - lower > 1
+            if len(own_ends) == 2 or (own_ends and skips_a_layer):
+                bottom, top = self._pin_ends(lower, upper, own_layers, stop_short=True)
+                yield self._cylinder(at, radius, bottom, top)
+
+    def _cavity(self, pair: PlacedPair, low: int, high: int) -> Piece:
+        """Return the bore or the slot of a pair, through these layers."""
+        radius = self.sizes.pin + self.sizes.fit
+        bottom, top = self._heights(low, high, self.sizes.fit)
+        if pair in self.view.slots:
+            return self._stadium(self.view.slots[pair], radius, bottom, top)
+        return self._cylinder(pair.at, radius, bottom, top)

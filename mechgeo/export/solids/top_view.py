@@ -1,4 +1,8 @@
-"""A planar or spherical mechanism seen from above: its bars, pins and slots, before they have layers."""
+"""A planar or spherical mechanism seen from above: bars, pins and slots, as yet without layers.
+
+A sliding pair is a slot in its first link, the guide. In the slot runs a pin of the second link,
+the slider, or for a prismatic pair a rectangular key.
+"""
 
 from __future__ import annotations
 
@@ -15,198 +19,306 @@ from mechgeo.export.solids.ground import Ground, SphereGround
 from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pieces import Sizes
 from mechgeo.export.solids.skeleton import Skeleton
-from mechgeo.export.solids.space import across, distance, distances, norm, unit
+from mechgeo.export.solids.space import across, distance, distances, longest, norm, unit
 from mechgeo.linkage.geometry import FRAME
 
-KEY = 0.6
-"""Half the length of a slider's key, in widths."""
+# Lengths in bar widths.
+KEY_HALF_LENGTH = 0.6
+SLOT_OVERRUN = 0.1  # at each end, beyond the travel
+SAME_NODE = 0.05  # points this close are one node of a skeleton
+
+# Lengths in radii of a boss.
+KEY_STEP = 2.4  # between the places that are tried for a key
+SLOT_CLEARANCE = 1.9  # a pin or another slot that is nearer to a slot is in its way
+ON_RAIL = 1.01  # a node this near to a slot is on the rail round it
+CUT_BY_SLOT = 0.9  # a bar that is nearer to a slot is cut by it
+
+# Lengths in radii of the sphere.
+AT_CENTRE = 1e-3  # a joint this near to the centre is placed by its axis
+SPOKE_END = 0.05  # a bar that ends this near to the centre is a spoke
+LONGEST_CHORD = 1.997  # a bar that spans more has no definite great circle
+
+# Costs of a place for a key, in widths of bar.
+BUSY_SLIDER_COST = 5  # of each joint and each traced point of the slider
+UNDER_CRANK_COST = 20  # of a slot in the frame that a crank sweeps over
+
+COST_DECIMALS = 6
+"""Costs are rounded, so that rounding noise does not choose between equal ones."""
+
+STRAIGHT_COSINE = -1 + 1e-9
+"""Two bars run straight on if the cosine of the angle between them is below this."""
 
 
 class TopView:
-    def __init__(self, rig: MovingLinks, ground: Ground, sizes: Sizes) -> None:
-        self.rig, self.ground, self.sizes = rig, ground, sizes
-        given = [each for pair in rig.pairs for each in self._seated(pair)]
-        self.pairs = [pair for pair in given if pair.kind != "P"]
+    """The mechanism projected onto its plane or sphere.
+
+    Attributes:
+        pairs: The pairs, on the ground. Each sliding pair has just two links.
+        slots: For each sliding pair, the two ends of its slot.
+        skeletons: The bars of each moving link.
+    """
+
+    def __init__(self, mechanism: MovingLinks, ground: Ground, sizes: Sizes) -> None:
+        self.mechanism = mechanism
+        self.ground = ground
+        self.sizes = sizes
+
+        projected = []
+        for pair in mechanism.pairs:
+            projected += self._projected(pair)
+        self.pairs = [pair for pair in projected if pair.kind != "P"]
         self.slots = {pair: self._slot(pair) for pair in self.pairs if pair.kind != "R"}
-        """The ends of the slot in the first link of each sliding pair."""
-        for pair in sorted(
-            (pair for pair in given if pair.kind == "P"), key=lambda pair: FRAME in pair.links
-        ):
-            best = min(self._guides(pair), key=self._awkwardness)
+
+        # Prismatic pairs can be moved out of the way, so they come last, and the frame's after all.
+        prismatic = [pair for pair in projected if pair.kind == "P"]
+        for pair in sorted(prismatic, key=lambda pair: FRAME in pair.links):
+            best = min(self._key_placements(pair), key=self._placement_cost)
             self.pairs.append(best)
             self.slots[best] = self._slot(best)
-        self.skeletons = {link: self._skeleton(link) for link in rig.links[1:]}
 
-    def _seated(self, pair: PlacedPair) -> list[PlacedPair]:
-        if (
-            isinstance(self.ground, SphereGround)
-            and norm(pair.at - self.ground.centre) < 1e-3 * self.ground.radius
-        ):
-            pair = replace(pair, at=self.ground.centre + pair.axis)
-        pair = replace(pair, at=self.ground.onto(pair.at))
-        return (
-            [pair]
-            if pair.kind == "R"
-            else [replace(pair, links=(pair.links[0], each)) for each in pair.links[1:]]
-        )
+        self.skeletons = {link: self._link_skeleton(link) for link in mechanism.links[1:]}
+
+    def _projected(self, pair: PlacedPair) -> list[PlacedPair]:
+        """Put a pair on the ground. A sliding pair becomes one pair for each of its sliders."""
+        ground = self.ground
+        at = pair.at
+        if isinstance(ground, SphereGround):
+            from_centre = norm(at - ground.centre)
+            if from_centre < AT_CENTRE * ground.radius:
+                at = ground.centre + pair.axis
+        pair = replace(pair, at=ground.onto(at))
+
+        if pair.kind == "R":
+            return [pair]
+        guide, *sliders = pair.links
+        return [replace(pair, links=(guide, slider)) for slider in sliders]
 
     def _slot(self, pair: PlacedPair) -> Array:
-        track = self.rig.track(pair.at, pair.links[1], pair.links[0]) - pair.at
-        farthest = track[np.linalg.norm(track, axis=1).argmax()]
-        along = across(
-            self.ground.up(pair.at), farthest if norm(farthest) > self.sizes.fit else pair.axis
-        )
-        slides = track @ along
-        if np.abs(track - np.outer(slides, along)).max() > self.sizes.fit / 10:
+        """Return the ends of a slot that is long enough for the whole motion."""
+        guide, slider = pair.links
+        offsets = self.mechanism.track(pair.at, slider, guide) - pair.at
+        direction = longest(offsets)
+        if norm(direction) <= self.sizes.fit:
+            direction = pair.axis
+        along = across(self.ground.up(pair.at), direction)
+
+        slides = offsets @ along
+        deviation = np.abs(offsets - np.outer(slides, along)).max()
+        if deviation > self.sizes.form_tolerance:
             raise NothingToShow(
-                f"the slot of the joint {pair.name!r} is curved; only a straight one can be modelled"
+                f"the slot of the joint {pair.name!r} is curved; "
+                "only a straight one can be modelled"
             )
-        beyond = (0.1 + KEY * (pair.kind == "P")) * self.sizes.width
-        return np.asarray(pair.at + np.outer([slides.min() - beyond, slides.max() + beyond], along))
 
-    def _guides(self, pair: PlacedPair) -> Iterator[PlacedPair]:
-        """A prismatic pair fixes only a direction: its key can be anywhere, and on either link."""
-        side, step = np.cross(self.ground.up(pair.at), pair.axis), 2.4 * self.sizes.boss
-        for links in (pair.links, pair.links[::-1])[: 1 if FRAME in pair.links else 2]:
-            feet = [
-                pair.at + pair.axis * ((pin - pair.at) @ pair.axis) for pin in self.pins(links[1])
-            ]
-            travel = float(np.ptp(self.rig.track(pair.at, links[1], links[0]) @ pair.axis))
-            alongs = (0, step, -step, *(travel + step, -travel - step) * (FRAME in links))
-            for at, along, aside in product(
-                [*feet, pair.at], alongs, (0, step, -step, 2 * step, -2 * step)
-            ):
-                yield replace(pair, links=links, at=at + along * pair.axis + aside * side)
+        overrun = SLOT_OVERRUN
+        if pair.kind == "P":
+            overrun += KEY_HALF_LENGTH
+        overrun *= self.sizes.width
+        ends = [slides.min() - overrun, slides.max() + overrun]
+        return np.asarray(pair.at + np.outer(ends, along))
 
-    def _awkwardness(self, pair: PlacedPair) -> tuple[int, float]:
-        """How many pins and slots are in the way; then how much bar it takes, with a dislike of a busy slider."""
-        (guide, slider), slot = pair.links, self._slot(pair)
-        room = 1.9 * self.sizes.boss
+    def _key_placements(self, pair: PlacedPair) -> Iterator[PlacedPair]:
+        """Yield a prismatic pair with its key in various places.
+
+        The pair fixes only a direction, so its key can be anywhere, and on either moving link.
+        """
+        side = np.cross(self.ground.up(pair.at), pair.axis)
+        step = KEY_STEP * self.sizes.boss
+        shifts_aside = (0, step, -step, 2 * step, -2 * step)
+        orders = [pair.links]
+        if FRAME not in pair.links:
+            orders.append(pair.links[::-1])
+
+        for links in orders:
+            guide, slider = links
+            starts = []
+            for pin in self.pins(slider):
+                starts.append(pair.at + pair.axis * ((pin - pair.at) @ pair.axis))
+            starts.append(pair.at)
+
+            shifts_along = [0, step, -step]
+            if FRAME in links:
+                track = self.mechanism.track(pair.at, slider, guide)
+                travel = float(np.ptp(track @ pair.axis))
+                shifts_along += [travel + step, -travel - step]
+
+            for start, along, aside in product(starts, shifts_along, shifts_aside):
+                yield replace(pair, links=links, at=start + along * pair.axis + aside * side)
+
+    def _placement_cost(self, pair: PlacedPair) -> tuple[int, float]:
+        """Return how many pins and slots are in a prismatic pair's way, and then its other cost."""
+        guide, slider = pair.links
+        slot = self._slot(pair)
+        room = SLOT_CLEARANCE * self.sizes.boss
+        to_slider_slots = distance(pair.at, self.slots_of(slider))
+
         clashes = sum(distance(pin, slot) < room for pin in self.pins(guide))
-        clashes += int((distances(slot, self.slots_of(guide)) < room).sum()) + (
-            distance(pair.at, self.slots_of(slider)) < room
-        )
-        reach = min(
-            [
-                *(norm(pin - pair.at) for pin in self.pins(slider)),
-                distance(pair.at, self.slots_of(slider)),
-            ]
-        )
-        aside = min(
-            (norm(np.cross(pin - pair.at, pair.axis)) for pin in self.pins(guide)), default=0.0
-        )
-        bars = (min(reach, self.rig.size) + aside / 2) / self.sizes.width
-        busy = sum(slider in each.links for each in self.rig.pairs) + len(self._traced(slider))
-        crossed = guide == FRAME and self._under_a_crank(slot)
-        return clashes, round(bars + 5 * busy + 20 * crossed, 6)
+        clashes += int((distances(slot, self.slots_of(guide)) < room).sum())
+        if to_slider_slots < room:
+            clashes += 1
+
+        # The bar that it takes to join the key to the slider, and the slot to the guide.
+        to_slider_pins = [norm(pin - pair.at) for pin in self.pins(slider)]
+        key_bar = min(*to_slider_pins, to_slider_slots, self.mechanism.size)
+        to_guide_pins = [norm(np.cross(pin - pair.at, pair.axis)) for pin in self.pins(guide)]
+        slot_bar = min(to_guide_pins, default=0.0)
+        cost = (key_bar + slot_bar / 2) / self.sizes.width
+
+        features = len(self.mechanism.pairs_of(slider)) + len(self._traced_points(slider))
+        cost += BUSY_SLIDER_COST * features
+        if guide == FRAME and self._under_a_crank(slot):
+            cost += UNDER_CRANK_COST
+        return clashes, round(cost, COST_DECIMALS)
 
     def _under_a_crank(self, slot: Array) -> bool:
-        """Whether a bar that is pinned to the frame sweeps over a slot in it, and so would meet the key."""
-        bars = [
-            self.rig.track(np.array([[pair.at, pin]]), link, FRAME)
-            for pair in self.pairs
-            if pair.kind == "R" and FRAME in pair.links
-            for link in pair.links[1:]
-            for pin in self.pins(link)
-        ]
-        return any(distances(bar, slot).min() < self.sizes.boss for bar in bars)
+        """Return whether a bar that is pinned to the frame sweeps a slot, and so meets its key."""
+        pivots = [pair for pair in self.pairs_of(FRAME) if pair.kind == "R"]
+        for pivot in pivots:
+            for link in pivot.links[1:]:
+                for pin in self.pins(link):
+                    swept = self.mechanism.track(np.array([[pivot.at, pin]]), link, FRAME)
+                    if distances(swept, slot).min() < self.sizes.boss:
+                        return True
+        return False
 
     def faults(self) -> list[str]:
-        """What no choice of layers can mend."""
+        """Describe the collisions that no choice of layers can mend."""
         room = 2 * (self.sizes.pin + self.sizes.fit)
-        return [
-            f"the slot of the joint {pair.name} runs into another joint of {pair.links[0]}"
-            for pair, slot in self.slots.items()
-            if any(distance(pin, slot) < room for pin in self.pins(pair.links[0]))
-        ]
+        faults = []
+        for pair, slot in self.slots.items():
+            guide = pair.links[0]
+            if any(distance(pin, slot) < room for pin in self.pins(guide)):
+                faults.append(
+                    f"the slot of the joint {pair.name} runs into another joint of {guide}"
+                )
+        return faults
+
+    def pairs_of(self, link: str) -> list[PlacedPair]:
+        return [pair for pair in self.pairs if link in pair.links]
+
+    def has_slot(self, link: str, pair: PlacedPair) -> bool:
+        """Return whether a link is the guide of a sliding pair."""
+        return pair in self.slots and pair.links[0] == link
 
     def pins(self, link: str) -> list[Array]:
-        """Where a link has a pin, a bore or a key."""
-        return [pair.at for pair in self.pairs if link in pair.links[pair in self.slots :]]
+        """Return the points at which a link has a pin, a bore or a key."""
+        return [pair.at for pair in self.pairs_of(link) if not self.has_slot(link, pair)]
 
-    def _traced(self, link: str) -> list[Array]:
-        """The link's named points, but for those of the joints."""
-        joints = {pair.name for pair in self.rig.pairs}
-        points = self.rig.named_points.items()
-        return [
-            self.ground.onto(at)
-            for name, (owner, at) in points
-            if owner == link and name not in joints
-        ]
+    def _traced_points(self, link: str) -> list[Array]:
+        """Return a link's named points, but for those of the joints."""
+        joints = {pair.name for pair in self.mechanism.pairs}
+        points = []
+        for name, (owner, at) in self.mechanism.named_points.items():
+            if owner == link and name not in joints:
+                points.append(self.ground.onto(at))
+        return points
 
     def slots_of(self, link: str) -> Array:
-        return np.array(
-            [ends for pair, ends in self.slots.items() if pair.links[0] == link]
-        ).reshape(-1, 2, 3)
+        """Return the slots in a link, as segments."""
+        slots = [ends for pair, ends in self.slots.items() if pair.links[0] == link]
+        return np.array(slots).reshape(-1, 2, 3)
 
     def slot_end(self, slot: Array, near: Sequence[Array]) -> Array:
-        """Where a bar can join a slot: just beyond the end that is nearer to some points."""
-        ends = slot + np.outer([-1, 1], unit(slot[1] - slot[0])) * self.sizes.boss
-        return np.asarray(
-            min(ends, key=lambda end: min((norm(end - point) for point in near), default=0))
-        )
+        """Return where a bar can join a slot: just beyond the end that is nearer to some points."""
 
-    def _skeleton(self, link: str) -> Skeleton:
-        pins, slots, boss = self.pins(link), self.slots_of(link), self.sizes.boss
-        slides = any(link in pair.links for pair in self.slots)
-        seats = [*pins, *(at for at in self._traced(link) if slides and distance(at, slots) > boss)]
+        def to_nearest(end: Array) -> float:
+            return min((norm(end - point) for point in near), default=0)
+
+        start, end = slot
+        beyond = unit(end - start) * self.sizes.boss
+        return np.asarray(min(start - beyond, end + beyond, key=to_nearest))
+
+    def _link_skeleton(self, link: str) -> Skeleton:
+        """Return the bars that join a link's pins, slots and traced points."""
+        anchors = self.pins(link)
+        bars = self._drawn_bars(link)
+        if not any(link in pair.links for pair in self.slots):
+            return self.skeleton(anchors, bars)
+
+        slots = self.slots_of(link)
+        boss = self.sizes.boss
+        anchors += [at for at in self._traced_points(link) if distance(at, slots) > boss]
         for slot in slots:
-            ends = [self.slot_end(slot, [seat]) for seat in seats] or [self.slot_end(slot, [])]
-            seats += ends
-        drawn = self.rig.bars(link)
-        if isinstance(
-            self.ground, SphereGround
-        ):  # a spoke from the centre is no part of a link's shell
-            drawn = [
-                bar
-                for bar in drawn
-                if min(map(norm, bar - self.ground.centre)) > 0.05 * self.ground.radius
-            ]
-        bars = [np.array([self.ground.onto(end) for end in bar]) for bar in drawn]
-        if slides:
-            # What is drawn along a guide stands for the slot, which would cut it through.
-            bars = [
-                bar
-                for bar in bars
-                if all(distance(end, np.array([[s, s] for s in seats])) < boss / 9 for end in bar)
-            ]
-            bars = [bar for bar in bars if not (distances(bar, slots) < 0.9 * boss).any()]
-        return self.skeleton(seats, bars, slots)
+            if anchors:
+                anchors += [self.slot_end(slot, [anchor]) for anchor in anchors]
+            else:
+                anchors.append(self.slot_end(slot, []))
+
+        # What is drawn along a guide stands for the slot, which would cut it through.
+        as_segments = np.array([[anchor, anchor] for anchor in anchors])
+        at_anchor = boss / 9
+        kept = []
+        for bar in bars:
+            joins_anchors = all(distance(end, as_segments) < at_anchor for end in bar)
+            is_cut = (distances(bar, slots) < CUT_BY_SLOT * boss).any()
+            if joins_anchors and not is_cut:
+                kept.append(bar)
+        return self.skeleton(anchors, kept, slots)
+
+    def _drawn_bars(self, link: str) -> list[Array]:
+        """Return a link's outline on the ground, without any spokes from a sphere's centre."""
+        ground = self.ground
+        bars = []
+        for bar in self.mechanism.bars(link):
+            if isinstance(ground, SphereGround):
+                from_centre = min(norm(end - ground.centre) for end in bar)
+                if from_centre <= SPOKE_END * ground.radius:
+                    continue
+            bars.append(np.array([ground.onto(end) for end in bar]))
+        return bars
 
     def skeleton(
         self,
-        seats: Sequence[Array],
+        anchors: Sequence[Array],
         bars: Sequence[Array] = (),
         slots: Sequence[Array] | Array = (),
     ) -> Skeleton:
-        """These bars, and those that it takes to make one body of them, the seats and the slots."""
-        skeleton = Skeleton(0.05 * self.sizes.width)
-        nodes = [skeleton.node(seat) for seat in seats]
-        skeleton.draw(bars)
-        rails = [
-            [k for k in set(nodes) if distance(skeleton.nodes[k], slot) < 1.01 * self.sizes.boss]
-            for slot in slots
-        ]
-        through = [(rail[0], end) for rail in rails for end in rail[1:]]
-        skeleton.bars += through
+        """Return these bars, and those that make one body of them, the anchors and the slots."""
+        skeleton = Skeleton(SAME_NODE * self.sizes.width)
+        nodes = [skeleton.node(anchor) for anchor in anchors]
+        skeleton.add_bars(bars)
+
+        # The rail round a slot joins the nodes on it, so it counts as bars while the rest is found.
+        reach = ON_RAIL * self.sizes.boss
+        rails = []
+        for slot in slots:
+            on_rail = [node for node in set(nodes) if distance(skeleton.nodes[node], slot) < reach]
+            rails += [(on_rail[0], node) for node in on_rail[1:]]
+        skeleton.bars += rails
         skeleton.connect(nodes)
-        skeleton.bars = [bar for bar in skeleton.bars if bar not in through]
-        self._straighten(skeleton, nodes)
+        skeleton.bars = [bar for bar in skeleton.bars if bar not in rails]
+
+        self._merge_straight_bars(skeleton, nodes)
+        self._split_long_bars(skeleton)
         return skeleton
 
-    def _straighten(self, skeleton: Skeleton, seats: list[int]) -> None:
-        """Make one bar of several that run straight on, and two of one that spans half a sphere."""
-        longest = 1.997 * self.ground.radius if isinstance(self.ground, SphereGround) else math.inf
+    @property
+    def _longest_bar(self) -> float:
+        """The greatest distance between the ends of a bar."""
+        if isinstance(self.ground, SphereGround):
+            return LONGEST_CHORD * self.ground.radius
+        return math.inf
+
+    def _merge_straight_bars(self, skeleton: Skeleton, anchors: list[int]) -> None:
+        """Make one bar of several that run straight on, unless they meet at an anchor."""
         for index, node in enumerate(skeleton.nodes):
-            if index not in seats and len(others := skeleton.neighbours(index)) == 2:
-                a, b = (skeleton.nodes[other] for other in others)
-                headings = [across(self.ground.up(node), end - node) for end in (a, b)]
-                if headings[0] @ headings[1] < -1 + 1e-9 and norm(a - b) < longest:
-                    skeleton.bars = [bar for bar in skeleton.bars if index not in bar]
-                    skeleton.join(*others)
-        for first, last in list(skeleton.bars):
-            if norm(skeleton.nodes[first] - skeleton.nodes[last]) > longest:
-                way = self.ground.line(skeleton.nodes[first], skeleton.nodes[last])
-                middle = skeleton.node(way[len(way) // 2, 0])
-                skeleton.bars.remove((first, last))
+            neighbours = skeleton.neighbours(index)
+            if index in anchors or len(neighbours) != 2:
+                continue
+            a, b = neighbours
+            up = self.ground.up(node)
+            to_a = across(up, skeleton.nodes[a] - node)
+            to_b = across(up, skeleton.nodes[b] - node)
+            if to_a @ to_b < STRAIGHT_COSINE and skeleton.length((a, b)) < self._longest_bar:
+                skeleton.remove_bars_at(index)
+                skeleton.join(a, b)
+
+    def _split_long_bars(self, skeleton: Skeleton) -> None:
+        """Make two bars of one that spans half a sphere."""
+        for bar in list(skeleton.bars):
+            if skeleton.length(bar) > self._longest_bar:
+                first, last = bar
+                chords = self.ground.line(skeleton.nodes[first], skeleton.nodes[last])
+                middle = skeleton.node(chords[len(chords) // 2, 0])
+                skeleton.bars.remove(bar)
                 skeleton.bars += [(first, middle), (middle, last)]
