@@ -1,1 +1,1 @@
-"""Design: synthesis, tracking control and tolerances."""
+"""Design tools: dimensional synthesis, tracking control and tolerance analysis."""

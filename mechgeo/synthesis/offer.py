@@ -1,9 +1,14 @@
-"""Turn a proposal into a mechanism file, and judge that file alone: by the general solver, then by both sides."""
+"""Turn a fitted candidate into a design, and check it before it is offered.
+
+The candidate is written as a mechanism file, and only that file is judged: first by the general
+analytic solver, and then by both sides.
+"""
 
 from __future__ import annotations
 
 import logging
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,69 +19,94 @@ from mechgeo.analytic.tape.kernels import Array
 from mechgeo.errors import InputError
 from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.result import Result
+from mechgeo.synthesis.exact_four_bars import BRANCH_DEFECT
 from mechgeo.synthesis.fitting import Fit, smallest_transmission
-from mechgeo.synthesis.four_bars import BRANCH
 from mechgeo.synthesis.request import Request
-from mechgeo.synthesis.target import AIM
+from mechgeo.synthesis.target import AIM, Target
 from mechgeo.synthesis.template import BranchCurve
 from mechgeo.synthesis.writing import mechanism_text, places_for, rounded
 
 log = logging.getLogger(__name__)
 
-CONSTRUCTED = 24
-"""At how many of the target's rows, at most, the sides are compared."""
+CHECKED_ROWS = 24
+"""At so many of the target's rows, at most, the two sides are compared."""
 
-LISTED = 12
-"""Up to so many inputs are listed in the file's description."""
+CHECKED_STEP = 30
+"""They are also compared around a crank's turn, in steps of so many degrees."""
+
+LISTED_ROWS = 12
+"""The file's description lists the inputs of a target with up to so many rows."""
+
+NOMINAL_SIZE = 100.0
+"""The size in mm that sets the decimal places, if the target has only angles."""
+
+START_PLACES_DROPPED = 4
+"""The points of `[start]` only choose a branch, so they have so many decimal places fewer."""
 
 
 @dataclass(repr=False)
 class Design:
-    """A mechanism that was found. The figures are those of `text`, its file."""
+    """A mechanism that `synthesise` found. All of its figures are those of its file, `text`.
+
+    Attributes:
+        text: Its mechanism file, as TOML.
+        model: That file, loaded.
+        method: How it was found: "Freudenstein", "Burmester", or a search such as "random search".
+        parameters: The values of the parameters that were varied, in mm or degrees.
+        inputs: For each input, its value at each row of the target, in degrees or mm.
+        errors: The error of each row in mm, or `None` if the target has only angles.
+        angle_errors: The error of each row in degrees, or `None` if the target has no angles.
+        turns_fully: Whether the input is a crank, or `None` if there are several inputs.
+        transmission: The smallest transmission angle in degrees, or `None` if it has none. It is
+            over the whole turn if a crank was asked for, and otherwise over the target's inputs.
+        time_ratio: The time of the slower stroke over that of the quicker, or `None`.
+        size: The greatest distance between two points of one link, in mm.
+        result: Its run through both sides, at up to 24 rows and around a crank's turn.
+    """
 
     text: str
     model: Mechanism
     method: str
     parameters: dict[str, float]
-    """Those that were varied."""
     inputs: dict[str, Array]
-    """Where it meets each row of the target."""
     errors: Array | None
-    """Of each row, in mm; `None` if the target has only angles."""
     angle_errors: Array | None
     turns_fully: bool | None
-    """`None` with several inputs."""
     transmission: float | None
     time_ratio: float | None
     size: float
     result: Result | None = None
-    """Its run through both sides."""
 
     def __repr__(self) -> str:
-        return f"<Design by {self.method}: {', '.join(f'{n}={v:.6g}' for n, v in self.parameters.items())}>"
+        listed = ", ".join(f"{name}={value:.6g}" for name, value in self.parameters.items())
+        return f"<Design by {self.method}: {listed}>"
 
     @property
     def error(self) -> float | None:
+        """The greatest of `errors` in mm, or `None` if the target has only angles."""
         return None if self.errors is None else float(self.errors.max())
 
     @property
     def angle_error(self) -> float | None:
+        """The greatest of `angle_errors` in degrees, or `None` if the target has no angles."""
         return None if self.angle_errors is None else float(self.angle_errors.max())
 
     def as_json(self) -> dict[str, Any]:
-        plain = (
-            "method",
-            "parameters",
-            "error",
-            "angle_error",
-            "turns_fully",
-            "transmission",
-            "time_ratio",
-            "size",
-        )
+        """Give the design as `mechgeo synth --json` lists it.
+
+        Returns:
+            Its figures as plain Python values, with `text` as `file`, and `agrees` for `result`.
+        """
         return {
-            **{name: getattr(self, name) for name in plain},
-            "inputs": {name: each.tolist() for name, each in self.inputs.items()},
+            "method": self.method,
+            "parameters": self.parameters,
+            "error": self.error,
+            "angle_error": self.angle_error,
+            "turns_fully": self.turns_fully,
+            "transmission": self.transmission,
+            "time_ratio": self.time_ratio,
+            "size": self.size,
+            "inputs": {name: values.tolist() for name, values in self.inputs.items()},
             "errors": None if self.errors is None else self.errors.tolist(),
             "angle_errors": None if self.angle_errors is None else self.angle_errors.tolist(),
             "agrees": self.result.agrees if self.result else None,
@@ -84,106 +114,148 @@ class Design:
         }
 
 
-def written(fit: Fit, request: Request, method: str) -> Design | None:
-    """`None` if the file's own branch does not get through the target without a dead point."""
-    target, proposed = request.target, fit.curve
-    timing = next(iter(target.inputs.values()), None)
-    first = float(fit.x[0])
-    if timing is None:
-        x = fit.x - (first - first % proposed.turn if proposed.turn else 0.0)
-    elif np.abs(proposed.shifted(timing) - fit.x).max() > 0:
+def design_from(fit: Fit, request: Request, method: str) -> Design | None:
+    """Write a fit as a mechanism file, and measure that file against the target.
+
+    Returns:
+        The design, or `None` if the file's own branch meets a dead point within the target.
+    """
+    target = request.target
+    if target.timing is not None:
+        unreached = np.abs(fit.curve.shifted(target.timing) - fit.x)
+        if unreached.max() > 0:
+            return None
+    written = _write(fit, request, method)
+    if written is None:
         return None
-    else:
-        x = timing
-    tables = proposed.tables(first)
-    start, places = tables["start"], places_for(target.size or 100.0)
-    name = next(iter(start))
-    if not np.isfinite(np.hstack(list(start.values()))).all():
-        return None
-    x = x.round(places) if timing is None else x
-    inputs = target.inputs or {name: x}
-    tables["start"] = rounded(start, places - 4) | {
-        key: float(each[0]) for key, each in inputs.items()
-    }
-    tables["description"] = _description(tables.get("description", ""), request, method, inputs)
-    text = mechanism_text(tables)
+    text, inputs = written
+
     try:
         model = Mechanism(**tomllib.loads(text))
         branch = model.with_dimensions({}).motion.branch()
     except InputError:
         return None
-    curve = BranchCurve(branch, target) if branch else None
-    if curve is None or not (curve.period or curve.low < x.min() <= x.max() < curve.high):
+    if not branch:
         return None
+    curve = BranchCurve(branch, target)
+    x = next(iter(inputs.values()))
+    if not (curve.period or curve.low < x.min() <= x.max() < curve.high):
+        return None
+
     found = model.solve(inputs, paired=True)
-    errors = [
-        [goal.errors(goal.read(found)) for goal in target.goals if goal.turns == turns]
-        for turns in (False, True)
-    ]
-    if not all(np.isfinite(each).all() for each in errors):
-        return None
-    lengths, angles = (np.max(each, axis=0) if each else None for each in errors)
-    summary = branch_figures(curve.path) if curve.path else {}
+    errors = _row_errors(target, found, of_angles=False)
+    angle_errors = _row_errors(target, found, of_angles=True)
+    for each in (errors, angle_errors):
+        if each is not None and not np.isfinite(each).all():
+            return None
+
+    figures = branch_figures(curve.path) if curve.path else {}
     transmission = smallest_transmission(curve, request, x)
     if request.constraints.crank and curve.period and transmission is not None:
-        transmission = 90 - max(
-            value for key, value in summary.items() if key.endswith("_pressure_angle_max")
-        )
-    dimensions = model.file.dimensions
-    varied = [key for key, each in dimensions.items() if each.low is not None] or dimensions
-    parameters = {key: value for key, value in model.file.values({}).items() if key in varied}
+        # Over a whole turn the located extremes are known, which are better than samples.
+        pressure_angles = [figures[key] for key in figures if key.endswith("_pressure_angle_max")]
+        transmission = 90 - max(pressure_angles)
+
     return Design(
         text=text,
         model=model,
         method=method,
-        parameters=parameters,
+        parameters=_varied_parameters(model),
         inputs=inputs,
-        errors=lengths,
-        angle_errors=angles,
+        errors=errors,
+        angle_errors=angle_errors,
         turns_fully=bool(curve.period) if curve.path else None,
         transmission=transmission,
-        time_ratio=summary.get("time_ratio"),
+        time_ratio=figures.get("time_ratio"),
         size=curve.size,
     )
 
 
-def _description(own: str, request: Request, method: str, inputs: dict[str, Array]) -> str:
+def _write(fit: Fit, request: Request, method: str) -> tuple[str, dict[str, Array]] | None:
+    """Return a fit's file and its inputs at the rows, or `None` if it has no first position."""
     target = request.target
+    first = float(fit.x[0])
+    tables = fit.curve.file_tables(first)
+    start = tables["start"]
+    if not np.isfinite(np.hstack(list(start.values()))).all():
+        return None
+
+    places = places_for(target.size or NOMINAL_SIZE)
+    inputs = target.inputs
+    if not inputs:
+        # Count the inputs from within the first turn.
+        turn = fit.curve.turn
+        whole_turns = first - first % turn if turn else 0.0
+        name = next(iter(start))
+        inputs = {name: (fit.x - whole_turns).round(places)}
+
+    tables["start"] = rounded(start, places - START_PLACES_DROPPED)
+    for name, values in inputs.items():
+        tables["start"][name] = float(values[0])
+    tables["description"] = _description(tables.get("description", ""), target, method, inputs)
+    return mechanism_text(tables), inputs
+
+
+def _description(own: str, target: Target, method: str, inputs: dict[str, Array]) -> str:
+    """Return a file's description: the template's `own`, and what the mechanism was found for."""
     subject = target.goals[0].name
     if target.goals[-1].kind == "heading":
         subject += f" and the direction from it to {AIM}"
     text = f"Found by {method} for a {target.kind} of {subject}"
-    if len(target) <= LISTED:
-        lists = (
-            f"{name}={','.join(f'{x:.10g}' for x in values)}" for name, values in inputs.items()
-        )
-        text += f", which it meets at {' '.join(lists)}"
+
+    if len(target) <= LISTED_ROWS:
+        text += ", which it meets at"
+        for name, values in inputs.items():
+            listed = ",".join(f"{value:.10g}" for value in values)
+            text += f" {name}={listed}"
     return f"{own.strip()} {text}.".strip()
 
 
+def _row_errors(target: Target, found: Mapping[str, Array], of_angles: bool) -> Array | None:
+    """Return each row's greatest error in its angles, or in its lengths. `None` if it has none."""
+    goals = [goal for goal in target.goals if goal.is_angle == of_angles]
+    if not goals:
+        return None
+    return np.asarray(np.max([goal.errors(goal.read(found)) for goal in goals], axis=0))
+
+
+def _varied_parameters(model: Mechanism) -> dict[str, float]:
+    """Return the values of a template's bounded parameters, or of all of a four-bar's."""
+    dimensions = model.file.dimensions
+    bounded = [name for name, dimension in dimensions.items() if dimension.low is not None]
+    varied = bounded or dimensions
+    return {name: value for name, value in model.file.values({}).items() if name in varied}
+
+
 def faults(design: Design | None, request: Request) -> dict[str, str]:
-    """Each way in which a design fails the request: its kind, and the figures."""
+    """Return each way in which a design fails the request: its kind, and words with the figures."""
     if design is None:
-        return {BRANCH: "meets a dead point before it is through the target"}
-    asked, found = request.constraints, {}
+        return {BRANCH_DEFECT: "meets a dead point before it is through the target"}
+
+    asked = request.constraints
+    found = {}
     if asked.crank and not design.turns_fully:
         found["no crank"] = "has no crank that turns fully"
-    if asked.transmission and (angle := design.transmission or 0.0) < asked.transmission:
+
+    angle = design.transmission or 0.0
+    if asked.transmission and angle < asked.transmission:
         found["too small a transmission angle"] = (
             f"has a transmission angle of {angle:.4g}°, not {asked.transmission:g}°"
         )
-    if (
-        asked.time_ratio
-        and not asked.time_ratio[0] <= (design.time_ratio or 0.0) <= asked.time_ratio[1]
-    ):
+
+    if asked.time_ratio:
+        low, high = asked.time_ratio
         ratio = design.time_ratio
-        found["another time ratio"] = (
-            f"has a time ratio of {ratio:.4g}" if ratio else "has no time ratio"
-        )
+        if not ratio:
+            found["another time ratio"] = "has no time ratio"
+        elif not low <= ratio <= high:
+            found["another time ratio"] = f"has a time ratio of {ratio:.4g}"
+
     if asked.size and design.size > asked.size:
         found["too long a link"] = (
             f"has a link of {design.size:.4g} mm, where {asked.size:g} are allowed"
         )
+
     for error, allowed, unit in (
         (design.error, request.tolerance, " mm"),
         (design.angle_error, request.angle_tolerance, "°"),
@@ -195,13 +267,16 @@ def faults(design: Design | None, request: Request) -> dict[str, str]:
     return found
 
 
-def confirmed(design: Design, request: Request) -> bool:
-    """Run the file through both sides, at the target's rows and around its turn."""
-    rows = request.target.spread(CONSTRUCTED)
-    inputs = {name: each[rows] for name, each in design.inputs.items()}
+def check_both_sides(design: Design, request: Request) -> bool:
+    """Run a design through both sides, keep that as its `result`, and tell whether it passes."""
+    rows = request.target.spaced_rows(CHECKED_ROWS)
+    inputs = {name: values[rows] for name, values in design.inputs.items()}
     if design.turns_fully:
-        inputs = {name: np.append(each, np.arange(0.0, 360, 30)) for name, each in inputs.items()}
-    result = design.result = design.model.run(inputs, paired=True)
+        turn = np.arange(0.0, 360, CHECKED_STEP)
+        inputs = {name: np.append(values, turn) for name, values in inputs.items()}
+
+    result = design.model.run(inputs, paired=True)
+    design.result = result
     mismatches = result.disagreements or [row.reason for row in result.rows if row.reason]
     if mismatches:
         log.warning(

@@ -1,4 +1,4 @@
-"""A target with the constraints and the tolerances that go with it."""
+"""A synthesis request: a target, with the constraints and the tolerances that go with it."""
 
 from __future__ import annotations
 
@@ -15,18 +15,36 @@ from mechgeo.quantities import finite, positive
 from mechgeo.readers.notation import read_numeral
 from mechgeo.synthesis.target import Target
 
-RATIO_SLACK = 0.001
-"""A single time ratio is met within this share of it."""
+TIME_RATIO_TOLERANCE = 0.001
+"""A single time ratio is met within this fraction of it."""
 
 EXACT = 1e-3
-"""Errors below this share of the usual tolerances count as none, so that the better mechanism comes first."""
+"""An error below this fraction of the default tolerances counts as none.
 
-USUAL_SHARE, USUAL_ANGLE = 0.05, 3.0
-"""The usual tolerances: a share of the target's size, and the angle that is about as much of a radian."""
+Such designs are then ranked by their other qualities.
+"""
+
+DEFAULT_TOLERANCE = 0.05
+"""The default tolerance of a length, as a fraction of the target's size."""
+
+DEFAULT_ANGLE_TOLERANCE = 3.0
+"""The default tolerance of an angle, in degrees. It is about the same fraction of a radian."""
+
+MOST_WEIGHT = 30
+"""A tight tolerance makes an error weigh at most so many times more than by default."""
 
 
 @dataclass(frozen=True)
 class Constraints:
+    """What a design must satisfy besides meeting its target. `None` means no constraint.
+
+    Attributes:
+        crank: Whether the input must turn fully.
+        transmission: The smallest transmission angle, in degrees.
+        time_ratio: The least and the greatest time ratio.
+        size: The longest link, in mm.
+    """
+
     crank: bool = False
     transmission: float | None = None
     time_ratio: tuple[float, float] | None = None
@@ -39,57 +57,31 @@ class Constraints:
         time_ratio: float | str | Sequence[float] | None,
         size: float | None,
     ) -> Constraints:
-        if (
-            transmission is not None
-            and not 0 <= finite("the transmission angle", transmission) < 90
-        ):
-            raise InputError(
-                f"the smallest transmission angle is from 0 to below 90 degrees, not {transmission:g}"
-            )
-        ratios = None if time_ratio is None else _ratios(time_ratio)
-        return Constraints(
-            crank or bool(ratios),
-            transmission,
-            ratios,
-            None if size is None else positive("size", size),
-        )
-
-
-def _number(what: str, value: float | str) -> float:
-    numeral = read_numeral(value.strip()) if isinstance(value, str) else None
-    return finite(what, numeral.value if numeral and not numeral.unit else value)
-
-
-def _ratios(given: float | str | Sequence[float]) -> tuple[float, float]:
-    parts = given.split(":") if isinstance(given, str) else np.ravel(given).tolist()
-    ends = [_number("the time ratio", each) for each in parts]
-    if len(ends) not in (1, 2) or not 1 <= ends[0] <= ends[-1]:
-        raise InputError(
-            f"a time ratio is 1 or more, as in 1.25, or a range such as 1.2:1.5, not {given!r}"
-        )
-    return (
-        (ends[0], ends[-1])
-        if ends[0] < ends[-1]
-        else (ends[0] * (1 - RATIO_SLACK), ends[0] * (1 + RATIO_SLACK))
-    )
-
-
-def _length_tolerance(given: float | str, target: Target) -> float:
-    """In millimetres, from those or from a percentage of the target's size."""
-    if isinstance(given, str) and given.strip().endswith("%"):
-        return (
-            positive("the tolerance", _number("the tolerance", given.strip()[:-1]))
-            / 100
-            * target.size
-        )
-    return positive(
-        "the tolerance",
-        _number("the tolerance", given.removesuffix("mm") if isinstance(given, str) else given),
-    )
+        """Check the options of `synthesise` that have these names. A time ratio implies a crank."""
+        if transmission is not None:
+            angle = finite("the transmission angle", transmission)
+            if not 0 <= angle < 90:
+                raise InputError(
+                    "the smallest transmission angle is from 0 to below 90 degrees, "
+                    f"not {transmission:g}"
+                )
+        ratios = None if time_ratio is None else _time_ratio_range(time_ratio)
+        if size is not None:
+            size = positive("size", size)
+        return Constraints(crank or bool(ratios), transmission, ratios, size)
 
 
 @dataclass(frozen=True)
 class Request:
+    """All that is asked of a design.
+
+    Attributes:
+        target: The points, pairs or poses to meet.
+        constraints: What else it must satisfy.
+        tolerance: The greatest error in a length, in mm.
+        angle_tolerance: The greatest error in an angle, in degrees.
+    """
+
     target: Target
     constraints: Constraints
     tolerance: float
@@ -102,47 +94,103 @@ class Request:
         tolerance: float | str | None,
         angle_tolerance: float | None,
     ) -> Request:
-        """A tolerance of the wrong kind is refused: passed over, it would let a coarser mechanism seem to meet it."""
-        if tolerance is not None and all(goal.turns for goal in target.goals):
+        """Check the tolerances that were given to `synthesise`, and fill in the defaults.
+
+        A tolerance of the wrong kind is refused. If it were ignored, a coarser mechanism would
+        seem to meet it.
+        """
+        is_angle = [goal.is_angle for goal in target.goals]
+        if tolerance is not None and all(is_angle):
             raise InputError(
-                f"this {target.kind} has only angles, so give --angle-tolerance instead of --tolerance"
+                f"this {target.kind} has only angles, "
+                "so give --angle-tolerance instead of --tolerance"
             )
-        if angle_tolerance is not None and not any(goal.turns for goal in target.goals):
+        if angle_tolerance is not None and not any(is_angle):
             raise InputError(
-                f"this {target.kind} has no angles to meet, so give --tolerance, not --angle-tolerance"
+                f"this {target.kind} has no angles to meet, "
+                "so give --tolerance, not --angle-tolerance"
             )
-        length = (
-            USUAL_SHARE * target.size if tolerance is None else _length_tolerance(tolerance, target)
-        )
-        angle = (
-            USUAL_ANGLE
-            if angle_tolerance is None
-            else positive("the angle tolerance", angle_tolerance)
-        )
+
+        length = DEFAULT_TOLERANCE * target.size
+        if tolerance is not None:
+            length = _length_tolerance(tolerance, target)
+        angle = DEFAULT_ANGLE_TOLERANCE
+        if angle_tolerance is not None:
+            angle = positive("the angle tolerance", angle_tolerance)
         return Request(target, constraints, length, angle)
 
     @cached_property
     def scales(self) -> tuple[float, float]:
-        """The length and the angle that count as one in a search: in the tolerances' ratio, but of the usual size."""
-        length, angle = USUAL_SHARE * self.target.size, USUAL_ANGLE
-        if len({goal.turns for goal in self.target.goals}) == 1:
-            return length, angle
-        looser = max(self.tolerance / length, self.angle_tolerance / angle)
-        return max(self.tolerance / looser, length / 30), max(
-            self.angle_tolerance / looser, angle / 30
-        )
+        """The length and the angle that count as an error of 1 in a search.
 
-    def embedded(self, readings: Sequence[Array]) -> Array:
-        """A row for each position, in a space where distance is error. An angle is a point of a circle there."""
-        (length, angle), columns = self.scales, []
+        They are in the ratio of the two tolerances, but about as large as the default ones.
+        """
+        length = DEFAULT_TOLERANCE * self.target.size
+        angle = DEFAULT_ANGLE_TOLERANCE
+        if len({goal.is_angle for goal in self.target.goals}) == 1:
+            return length, angle
+
+        looser = max(self.tolerance / length, self.angle_tolerance / angle)
+        length_scale = max(self.tolerance / looser, length / MOST_WEIGHT)
+        angle_scale = max(self.angle_tolerance / looser, angle / MOST_WEIGHT)
+        return length_scale, angle_scale
+
+    def scaled(self, readings: Sequence[Array]) -> Array:
+        """Turn the outputs for the goals into points, between which distance measures error.
+
+        Each position gives one row. An angle gives two columns, as a point on a circle.
+        """
+        length, angle = self.scales
+        columns = []
         for goal, values in zip(self.target.goals, readings, strict=True):
-            if goal.turns:
-                turned, unit = np.radians(values), math.radians(angle)
-                columns += [np.cos(turned) / unit, np.sin(turned) / unit]
+            if goal.is_angle:
+                radians = np.radians(values)
+                unit = math.radians(angle)
+                columns.append(np.cos(radians) / unit)
+                columns.append(np.sin(radians) / unit)
             else:
                 columns.append(values / length)
         return np.column_stack(columns)
 
     @cached_property
     def wanted(self) -> Array:
-        return self.embedded([goal.values for goal in self.target.goals])
+        """The target's own rows, as `scaled` gives them."""
+        return self.scaled([goal.values for goal in self.target.goals])
+
+
+def _number(what: str, value: float | str) -> float:
+    """Read a finite number, or text that is one without a unit."""
+    if isinstance(value, str):
+        numeral = read_numeral(value.strip())
+        if numeral and not numeral.unit:
+            value = numeral.value
+    return finite(what, value)
+
+
+def _time_ratio_range(given: float | str | Sequence[float]) -> tuple[float, float]:
+    """Return the least and the greatest time ratio, from one number, two, or `"LOW:HIGH"`."""
+    if isinstance(given, str):
+        parts = given.split(":")
+    else:
+        parts = np.ravel(given).tolist()
+    ends = [_number("the time ratio", part) for part in parts]
+    if len(ends) not in (1, 2) or not 1 <= ends[0] <= ends[-1]:
+        raise InputError(
+            f"a time ratio is 1 or more, as in 1.25, or a range such as 1.2:1.5, not {given!r}"
+        )
+
+    low, high = ends[0], ends[-1]
+    if low < high:
+        return low, high
+    return low * (1 - TIME_RATIO_TOLERANCE), low * (1 + TIME_RATIO_TOLERANCE)
+
+
+def _length_tolerance(given: float | str, target: Target) -> float:
+    """Return a tolerance in mm, from one in mm or a percentage of the target's size."""
+    what = "the tolerance"
+    if isinstance(given, str):
+        if given.strip().endswith("%"):
+            percentage = _number(what, given.strip().removesuffix("%"))
+            return positive(what, percentage) / 100 * target.size
+        given = given.removesuffix("mm")
+    return positive(what, _number(what, given))

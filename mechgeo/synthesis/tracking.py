@@ -1,4 +1,4 @@
-"""Tracking control: the inputs that lead a point along a path, replayed through the construction."""
+"""Tracking control: find the inputs that lead a point along a path, and construct them."""
 
 from __future__ import annotations
 
@@ -7,55 +7,75 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mechgeo.errors import InputError, unknown
 from mechgeo.export.outfile import replacing, write_columns
-from mechgeo.limits import MAGNITUDE
 from mechgeo.models.loading import Target, model_of
 from mechgeo.models.model import Model, Options
 from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array, read_values
-from mechgeo.quantities import DEGREES, MILLIMETRES, positive
-from mechgeo.readers.tables import read_table
+from mechgeo.quantities import DEGREES, positive
 from mechgeo.synthesis.files import output_paths
-from mechgeo.synthesis.tracking_search import Flags, Inverse, Way
+from mechgeo.synthesis.tracking_path import TimedPath, read_path
+from mechgeo.synthesis.tracking_search import Flags, InverseKinematics, Trajectory
 from mechgeo.tolerance import LENGTH
 
 ENDINGS = (".csv",)
+"""The endings of the files that a tracking can write."""
+
 FLAGS = ("off", "singular", "jump")
 
-COARSEST = 1e-4
-"""The most that a table's rounding excuses, as a share of the region that the point reaches."""
+MOST_ROUNDING = 1e-4
+"""The most that a table's rounding excuses, as a fraction of the workspace's size."""
+
+LEAST_TOLERANCE = 10 * LENGTH
+"""The default tolerance for a path without rounding, as a fraction of the workspace's size."""
+
+START_PLACES = 3
+"""Trajectories start equally near to the wanted scaled inputs if so many decimals agree."""
 
 MOST_BRANCHES = 8
-"""That are asked whether they reach what the one followed does not."""
+"""So many branches are asked whether they reach the points that the followed one does not."""
+
+MISSED_SAMPLES = 5
+"""They are asked about so many of those points."""
 
 
 @dataclass(repr=False)
 class Tracking:
-    """A row for each point of the path."""
+    """The inputs that `track` found. Each array has a row for each point of the path.
+
+    Attributes:
+        point: The name of the point that is led.
+        t: The times, in seconds.
+        inputs: The values of each input, in degrees or mm. An angle is continuous, and is not
+            wrapped to one turn.
+        rates: The velocity of each input, in degrees or mm a second, from differences.
+        wanted: The path's x, y and z, in mm.
+        reached: Where the construction puts the point at these inputs, or NaN if it gives none.
+        off: Whether a point is out of reach. Its inputs then give the nearest position.
+        singular: Whether the position is singular, or one between it and its neighbour is.
+        jump: Whether the inputs get to a point only by leaving the path.
+        other_branch: A branch that does reach the points that are `off`, or `None`.
+        result: The run of these inputs through both sides.
+        sources: The files that were read, which `export` will not overwrite.
+    """
 
     point: str
     t: Array
     inputs: dict[str, Array]
-    """Continuous, and not wrapped to one turn."""
     rates: dict[str, Array]
     wanted: Array
     reached: Array
-    """Where the construction puts the point at these inputs."""
     off: Flags
-    """The points that cannot be reached. Their inputs give the nearest position."""
     singular: Flags
     jump: Flags
-    """The points that the inputs get to only by leaving the path."""
     other_branch: int | None
-    """One that does reach the points that are `off`."""
     result: Result
-    """The run of these inputs through both sides."""
     sources: tuple[Path, ...]
 
     def __repr__(self) -> str:
@@ -63,52 +83,68 @@ class Tracking:
 
     @property
     def distance(self) -> Array:
-        """From each point of the path to the constructed one."""
+        """The distance from each point of the path to the constructed one, in mm."""
         return np.asarray(np.linalg.norm(self.reached - self.wanted, axis=1))
 
     @property
     def error(self) -> float | None:
-        """The greatest distance, of the points that are within reach."""
+        """The greatest distance in mm of the points within reach, or `None` if there are none."""
         distances = self.distance[~self.off & np.isfinite(self.distance)]
         return float(distances.max()) if distances.size else None
 
     @property
     def status(self) -> list[str]:
-        rows = zip(self.off, self.singular, self.jump, strict=True)
-        return [
-            " ".join(word for word, flag in zip(FLAGS, row, strict=True) if flag) or "ok"
-            for row in rows
-        ]
+        """For each row "ok", or those of the words "off", "singular" and "jump" that apply."""
+        statuses = []
+        for row in range(len(self.t)):
+            words = [flag for flag in FLAGS if getattr(self, flag)[row]]
+            statuses.append(" ".join(words) or "ok")
+        return statuses
 
     def stretches(self, flags: Flags) -> list[tuple[float, float]]:
-        """The first and last time of each run of flagged rows."""
-        runs = (
-            list(rows) for flagged, rows in groupby(range(len(flags)), flags.__getitem__) if flagged
-        )
-        return [(float(self.t[run[0]]), float(self.t[run[-1]])) for run in runs]
+        """Find when a flag is set.
+
+        Args:
+            flags: A truth value for each row, such as `off`, `singular` or `jump`.
+
+        Returns:
+            The first and the last time of each unbroken run of flagged rows, in seconds.
+        """
+        stretches = []
+        for flagged, run in groupby(range(len(flags)), key=lambda row: flags[row]):
+            if flagged:
+                times = self.t[list(run)]
+                stretches.append((float(times[0]), float(times[-1])))
+        return stretches
 
     def columns(self) -> dict[str, list[Any]]:
+        """Give the table that `export` writes.
+
+        Returns:
+            A list for each heading, such as "t [s]": the times, the inputs, their velocities, the
+            constructed point, its distance from the path, and the status.
+        """
         units = self.result.units
-        columns = {"t [s]": self.t}
-        columns |= {f"{name} [{units[name]}]": values for name, values in self.inputs.items()}
-        columns |= {
-            f"{name}_velocity [{units[name]}/s]": values for name, values in self.rates.items()
-        }
-        columns |= {
-            f"{self.point}.{axis} [mm]": values
-            for axis, values in zip("xyz", self.reached.T, strict=True)
-        }
-        columns["distance [mm]"] = self.distance
-        return {heading: values.tolist() for heading, values in columns.items()} | {
-            "status": self.status
-        }
+        columns = {"t [s]": self.t.tolist()}
+        for name, values in self.inputs.items():
+            columns[f"{name} [{units[name]}]"] = values.tolist()
+        for name, values in self.rates.items():
+            columns[f"{name}_velocity [{units[name]}/s]"] = values.tolist()
+        for axis, values in zip("xyz", self.reached.T, strict=True):
+            columns[f"{self.point}.{axis} [mm]"] = values.tolist()
+        columns["distance [mm]"] = self.distance.tolist()
+        columns["status"] = self.status
+        return columns
 
     def as_json(self) -> dict[str, Any]:
-        """What `--json` prints, as plain Python values."""
+        """Give what `mechgeo track --json` prints.
+
+        Returns:
+            Plain Python values, with one of `rows` for each point, and each flag as `stretches`.
+        """
+        distances = self.distance.tolist()
         rows = []
-        for index, (status, distance) in enumerate(
-            zip(self.status, self.distance.tolist(), strict=True)
-        ):
+        for index, status in enumerate(self.status):
             row = {
                 "t": float(self.t[index]),
                 "status": status,
@@ -116,22 +152,36 @@ class Tracking:
                 "rates": {name: float(values[index]) for name, values in self.rates.items()},
                 "wanted": self.wanted[index].tolist(),
             }
-            if np.isfinite(distance):
-                row |= {"reached": self.reached[index].tolist(), "distance": distance}
+            if np.isfinite(distances[index]):
+                row["reached"] = self.reached[index].tolist()
+                row["distance"] = distances[index]
             rows.append(row)
+
         return {
             "format": 1,
             "name": self.result.name,
             "point": self.point,
             "agrees": self.result.agrees,
             "error": self.error,
-            **{flag: self.stretches(getattr(self, flag)) for flag in FLAGS},
+            "off": self.stretches(self.off),
+            "singular": self.stretches(self.singular),
+            "jump": self.stretches(self.jump),
             "other_branch": self.other_branch,
             "rows": rows,
         }
 
     def export(self, *files: str | PathLike[str]) -> list[Path]:
-        """Write the rows as CSV, and return the paths."""
+        """Write the rows as CSV.
+
+        Args:
+            *files: File names that end in `.csv`.
+
+        Returns:
+            The paths that were written.
+
+        Raises:
+            InputError: If a file has another ending, cannot be written or is one of the `sources`.
+        """
         paths = output_paths(files, ENDINGS, self.sources)
         for path in paths:
             with replacing(path) as draft:
@@ -152,52 +202,83 @@ def track(
     progress: bool = False,
     **named: Any,
 ) -> Tracking:
-    """Lead an output point along a path: rows of x, y and z, or a table file that may also have t.
+    """Find the inputs that lead a point of a mechanism along a path.
 
-    Values give dimensions. An input among them is the rough start that picks among several ways. A point
-    further than `tolerance` from what can be reached is flagged; by default that follows from a file's digits.
+    The analytic side finds the inputs, and they are then run through both sides. Where several
+    sets of inputs follow the path, the one with the fewest flagged rows is taken. A point that is
+    out of reach is no error: it is flagged, and gets the nearest position.
+
+    Args:
+        target: A model, the name of a catalogue entry, or a file. It must have an analytic side.
+        point: The name of the output point to lead.
+        path: Rows of x, y and z in mm, or a table file with those columns and perhaps `t` or
+            `time`. A point that keeps to the plane z = 0 needs no z.
+        values: Dimensions in mm and degrees, as for `Model.run`. By default they are the model's
+            own. One number for an input asks for the solution that starts nearest to it.
+        t: The time of each point in seconds, increasing. By default it is the file's, or else the
+            points are one second apart.
+        branch: The branch to follow, from 1. By default the first.
+        tolerance: The distance in mm beyond which a point is out of reach. By default it is a
+            file's last digit, up to 0.01 % of the size of the region that the point reaches, plus
+            1e-8 of that size.
+        progress: Whether to show a progress bar while the positions are constructed. By default
+            there is none.
+        **named: More `values`, as keywords.
+
+    Returns:
+        A `Tracking`, with the inputs, their rates and a status for each point of the path.
+
+    Raises:
+        InputError: If the path, the times or a value cannot be used, the model has no input or no
+            analytic side, the branch never assembles, or the point is unknown or does not move.
     """
-    model, given = model_of(target), {**(values or {}), **named}
+    model = model_of(target)
+    given = {**(values or {}), **named}
     if not model.inputs:
         raise InputError(f"{model.name} has no input to drive")
-    start = {name: _one(name, given.pop(name)) for name in model.inputs if name in given}
-    route = _read(path, t)
+    start = {name: _start_value(name, given.pop(name)) for name in model.inputs if name in given}
+    wanted = read_path(path, t)
+
     drives = _Drives.of(model, point, given, branch)
     inverse = drives.inverse()
-    if inverse.size <= LENGTH * np.abs(inverse.region).max():
-        raise InputError(f"no input moves {point}; choose a point that moves")
-    if route.flat and np.abs(inverse.region[:, 2]).max() > LENGTH * inverse.size:
-        raise InputError(
-            f"{point} does not keep to the plane z = 0, so the path needs z as well as x and y"
-        )
+    _require_trackable(point, inverse, wanted)
     if tolerance is None:
-        allowed = min(route.rounding, COARSEST * inverse.size) + 10 * LENGTH * inverse.size
+        rounding = min(wanted.rounding, MOST_ROUNDING * inverse.size)
+        allowed = rounding + LEAST_TOLERANCE * inverse.size
     else:
         allowed = positive("the tolerance", tolerance)
-    way = _best_way(inverse.follow(route.points, allowed), inverse, drives, start, allowed)
-    inputs, off = drives.inputs(way.inputs), way.distances > allowed
-    result = model.run(
-        {**given, **inputs}, branch=branch, paired=True, summary=False, progress=progress
-    )
+
+    trajectories = inverse.follow(wanted.points, allowed)
+    trajectory = _best_trajectory(trajectories, inverse, drives, start, allowed)
+    inputs = drives.inputs(trajectory.inputs)
+    off = trajectory.distances > allowed
+    result = model.run(given | inputs, branch=branch, paired=True, summary=False, progress=progress)
+
     return Tracking(
         point=point,
-        t=route.times,
+        t=wanted.times,
         inputs=inputs,
-        rates={name: _rate(each, route.times) for name, each in inputs.items()},
-        wanted=route.points,
-        reached=result.graphical.get(point, np.full_like(route.points, np.nan)),
+        rates={name: _rate(each, wanted.times) for name, each in inputs.items()},
+        wanted=wanted.points,
+        reached=result.graphical.get(point, np.full_like(wanted.points, np.nan)),
         off=off,
-        singular=inverse.singular(way.inputs),
-        jump=way.leaps,
-        other_branch=_branch_reaching(route.points[off], drives, allowed) if off.any() else None,
+        singular=inverse.singular(trajectory.inputs),
+        jump=trajectory.jumps,
+        other_branch=_branch_reaching(wanted.points[off], drives, allowed) if off.any() else None,
         result=result,
-        sources=(*route.sources, *model.sources),
+        sources=(*wanted.sources, *model.sources),
     )
 
 
 @dataclass(frozen=True)
 class _Drives:
-    """A model's inputs on one branch, each scaled to run from 0 to 1, and the point that they move."""
+    """A model's inputs on one branch, each scaled to run from 0 to 1, and the point that they move.
+
+    Attributes:
+        low: The value of each input that is scaled to 0.
+        span: The range of each.
+        cyclic: Which are angles, and so repeat after their range.
+    """
 
     model: Model
     point: str
@@ -209,75 +290,113 @@ class _Drives:
 
     @staticmethod
     def of(model: Model, point: str, dimensions: Mapping[str, Any], branch: int | None) -> _Drives:
-        numbers, options = model.dimensions(dimensions), Options(branch=branch)
-        units = [model.parameters[name].unit for name in model.inputs]
-        cyclic = np.array([unit is not None and unit.symbol == DEGREES for unit in units])
-        ranges = [
-            np.array([0.0, 360.0]) if turns else model.default_positions(name, numbers, options)
-            for name, turns in zip(model.inputs, cyclic, strict=True)
-        ]
-        low, span = np.array([(each.min(), np.ptp(each) or 1.0) for each in ranges]).T
-        return _Drives(model, point, dimensions, branch, low, span, cyclic)
+        """Scale each angle to a turn, and each other input to the range of its usual positions."""
+        numbers = model.dimensions(dimensions)
+        low = []
+        span = []
+        cyclic = []
+        for name in model.inputs:
+            unit = model.parameters[name].unit
+            is_angle = unit is not None and unit.symbol == DEGREES
+            if is_angle:
+                positions = np.array([0.0, 360.0])
+            else:
+                positions = model.default_positions(name, numbers, Options(branch=branch))
+            low.append(positions.min())
+            span.append(np.ptp(positions) or 1.0)
+            cyclic.append(is_angle)
+        return _Drives(
+            model, point, dimensions, branch, np.array(low), np.array(span), np.array(cyclic)
+        )
 
     def inputs(self, scaled: Array) -> dict[str, Array]:
+        """Return the values of each input, from rows of scaled inputs."""
         return dict(zip(self.model.inputs, (self.low + self.span * scaled).T, strict=True))
 
     def scaled(self, inputs: Sequence[float]) -> Array:
         return np.asarray((inputs - self.low) / self.span)
 
-    def inverse(self) -> Inverse:
-        return Inverse(self._place, self.cyclic)
+    def inverse(self) -> InverseKinematics:
+        return InverseKinematics(self._forward, self.cyclic)
 
-    def _place(self, scaled: Array) -> Array:
-        solution = self.model.solve(
-            {**self.dimensions, **self.inputs(scaled)}, branch=self.branch, paired=True
-        )
+    def _forward(self, scaled: Array) -> Array:
+        """Return the point's place for each row of scaled inputs, or NaN where it has none."""
+        model = self.model
+        values = {**self.dimensions, **self.inputs(scaled)}
+        solution = model.solve(values, branch=self.branch, paired=True)
         if self.point in solution and solution[self.point].ndim == 2:
             return solution[self.point]
+
         # A script's outputs are known only once it has assembled.
-        if points := [name for name in self.model.outputs if name in self.model.points]:
-            if self.point not in points:
-                raise unknown("point", self.point, points)
-        elif solution:
+        points = [name for name in model.outputs if name in model.points]
+        if points and self.point not in points:
+            raise unknown("point", self.point, points)
+        if solution and not points:
             raise InputError(
-                f"{self.model.name} has no point among its outputs, so there is none to lead"
+                f"{model.name} has no point among its outputs, so there is none to lead"
             )
         return np.full((len(scaled), 3), np.nan)
 
 
-def _best_way(
-    ways: list[Way], inverse: Inverse, drives: _Drives, start: dict[str, float], allowed: float
-) -> Way:
-    """The one that begins nearest to `start`, and then the one with the fewest flaws."""
-    model = drives.model
-    home = drives.scaled(
-        [start.get(name, model.parameters[name].default or 0.0) for name in model.inputs]
-    )
-    asked = np.array([name in start for name in model.inputs])
+def _start_value(name: str, given: Any) -> float:
+    """Read the value that was given for an input, which must be a single number."""
+    values = read_values(name, given)
+    if not isinstance(values, np.ndarray) or len(values) != 1:
+        raise InputError(f"give one number for {name}: where it should roughly start")
+    return float(values[0])
 
-    def demerit(way: Way) -> tuple[float, ...]:
-        away = np.abs(inverse.apart(way.inputs[0], home))
-        flaws = (
-            (way.distances > allowed).sum(),
-            way.leaps.sum(),
-            int(inverse.singular(way.inputs).any()),
+
+def _require_trackable(point: str, inverse: InverseKinematics, wanted: TimedPath) -> None:
+    """Refuse a point that does not move, or that leaves the plane of a path without z."""
+    magnitudes = np.abs(inverse.workspace)
+    if inverse.size <= LENGTH * magnitudes.max():
+        raise InputError(f"no input moves {point}; choose a point that moves")
+    if wanted.flat and magnitudes[:, 2].max() > LENGTH * inverse.size:
+        raise InputError(
+            f"{point} does not keep to the plane z = 0, so the path needs z as well as x and y"
         )
-        return round(away[asked].sum(), 3), *flaws, away.sum()
 
-    best = min(ways, key=demerit)
-    whole_turns = home + inverse.apart(best.inputs[0], home) - best.inputs[0]
+
+def _best_trajectory(
+    trajectories: list[Trajectory],
+    inverse: InverseKinematics,
+    drives: _Drives,
+    start: dict[str, float],
+    allowed: float,
+) -> Trajectory:
+    """Return the trajectory that begins nearest to `start`, and then that with the fewest flaws.
+
+    A tie goes to the one that begins nearest to the inputs' defaults. Its angles are moved by
+    whole turns to begin there too.
+    """
+    model = drives.model
+    preferred = [start.get(name, model.parameters[name].default or 0.0) for name in model.inputs]
+    home = drives.scaled(preferred)
+    is_given = np.array([name in start for name in model.inputs])
+
+    def rank(trajectory: Trajectory) -> tuple[float, ...]:
+        from_home = np.abs(inverse.shortest_change(trajectory.inputs[0], home))
+        from_start = round(from_home[is_given].sum(), START_PLACES)
+        missed = (trajectory.distances > allowed).sum()
+        is_singular = int(inverse.singular(trajectory.inputs).any())
+        return from_start, missed, trajectory.jumps.sum(), is_singular, from_home.sum()
+
+    best = min(trajectories, key=rank)
+    first = best.inputs[0]
+    whole_turns = home + inverse.shortest_change(first, home) - first
     return best._replace(inputs=best.inputs + whole_turns)
 
 
 def _branch_reaching(missed: Array, drives: _Drives, allowed: float) -> int | None:
-    """Another branch that reaches these points, as far as a few of them show."""
-    sample = missed[np.unique(np.linspace(0, len(missed) - 1, 5).astype(int))]
+    """Return another branch that reaches the missed points, as far as a few of them show."""
+    rows = np.unique(np.linspace(0, len(missed) - 1, MISSED_SAMPLES).astype(int))
     for branch in range(1, MOST_BRANCHES + 1):
         if branch == (drives.branch or 1):
             continue
         inverse = replace(drives, branch=branch).inverse()
         try:
-            if all(inverse.nearest(point)[1] <= allowed for point in sample):
+            distances = (inverse.nearest(point)[1] for point in missed[rows])
+            if all(distance <= allowed for distance in distances):
                 return branch
         except InputError:  # there are no more branches
             break
@@ -285,63 +404,7 @@ def _branch_reaching(missed: Array, drives: _Drives, allowed: float) -> int | No
 
 
 def _rate(values: Array, times: Array) -> Array:
+    """Differentiate by time, to the second order if there are points enough."""
     if len(times) == 1:
         return np.zeros(1)
     return np.asarray(np.gradient(values, times, edge_order=2 if len(times) > 2 else 1))
-
-
-def _one(name: str, given: Any) -> float:
-    read = read_values(name, given)
-    if not isinstance(read, np.ndarray) or len(read) != 1:
-        raise InputError(f"give one number for {name}: where it should roughly start")
-    return float(read[0])
-
-
-class _Route(NamedTuple):
-    points: Array
-    times: Array
-    flat: bool
-    """Whether it was given without z."""
-    rounding: float
-    """How far the digits of a file may have moved a point."""
-    sources: tuple[Path, ...]
-
-
-def _read(path: Any, t: ArrayLike | None) -> _Route:
-    rounding, sources = 0.0, tuple[Path, ...]()
-    if isinstance(path, str | PathLike):
-        names = {"t": "s", "time": "s", **dict.fromkeys("xyz", MILLIMETRES)}
-        table = read_table(path, names, orders=[("x", "y", "z"), ("x", "y")])
-        if "t" in table and "time" in table:
-            raise InputError(f"{table.source}: t and time mean the same here; keep one")
-        if t is None:
-            t = next((table.numbers(name) for name in ("t", "time") if name in table), None)
-        sources, path = (
-            (Path(path),),
-            np.column_stack([table.numbers(a) for a in ("xyz" if "z" in table else "xy")]),
-        )
-        rounding = max(
-            float(np.median(each.steps))
-            for each in table.columns
-            if names[each.name] == MILLIMETRES
-        )
-    try:
-        points = np.array(path, dtype=float)
-        times = np.arange(len(points), dtype=float) if t is None else np.array(t, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("a path is rows of two or three numbers") from None
-    if (
-        points.ndim != 2
-        or points.shape[1] not in (2, 3)
-        or not points.size
-        or not (np.abs(points) <= MAGNITUDE).all()
-    ):
-        raise InputError(f"a path is rows of two or three finite numbers, within ±{MAGNITUDE:g}")
-    if times.shape != (len(points),) or not np.isfinite(times).all():
-        raise InputError("t must have one finite number for each point")
-    if (stalls := np.flatnonzero(np.diff(times) <= 0)).size:
-        raise InputError(
-            f"t must increase, but goes from {times[stalls[0]]:g} to {times[stalls[0] + 1]:g}"
-        )
-    flat = points.shape[1] == 2
-    return _Route(np.pad(points, ((0, 0), (0, int(flat)))), times, flat, rounding, sources)

@@ -79,7 +79,7 @@ def test_the_command(cli, tmp_path):
 
 
 def test_long_steps_over_a_smooth_surface_are_not_singular():
-    """At alpha2 = 90 the surface is a torus with a hole, on which the two inputs never lose their hold."""
+    """At alpha2 = 90 the surface is a torus with a hole, on which no position is singular."""
     t = np.array([0, 0.5, 0.9, 1, 1.3, 1.35, 2])
     phi, lam = 20 + 200 * t, 10 + 60 * t**2
     path = mechgeo.load("bennett-5r").solve(phi=phi, lam=lam, paired=True)["C"]
