@@ -1,4 +1,4 @@
-"""Test a user's formula against the geometry."""
+"""Test a user's formula against what the graphical side constructs, and report how it fares."""
 
 from __future__ import annotations
 
@@ -12,25 +12,37 @@ from mechgeo.check.compare import place
 from mechgeo.check.rows import Status
 from mechgeo.errors import InputError
 from mechgeo.models.loading import Target, model_of
-from mechgeo.verify.diagnosis import Diagnosis
+from mechgeo.models.model import Model
+from mechgeo.verify.diagnosis import Diagnosis, FormulaRun
 from mechgeo.verify.geometry import (
-    UNSETTLED,
+    NOT_CONVERGED,
     Geometry,
     Numbers,
     Speeds,
     Subject,
+    disagreement_notes,
     output_units,
-    remarks_on,
     speed_names,
 )
-from mechgeo.verify.readings import Reading, compared
+from mechgeo.verify.readings import all_hold, compare_formula
 from mechgeo.verify.statements import Formula, read_formula
 from mechgeo.verify.trials import Trials
 
 
 @dataclass
 class Worst:
-    """The position at which the error is greatest. `formula` and `error` are `None` if it has no real value."""
+    """The position at which a formula's error is greatest. Values are in the output's unit.
+
+    Attributes:
+        name: The output's name.
+        dimensions: The dimensions there, in mm and degrees.
+        at: The inputs there.
+        branch: The branch that the formula was compared with.
+        formula: The formula's value, or `None` if it has no real one.
+        graphical: The constructed value.
+        error: The formula's value less the constructed one, or `None` if it has no real one.
+        allowed: The greatest error that counts as agreement.
+    """
 
     name: str
     dimensions: Numbers
@@ -43,26 +55,51 @@ class Worst:
 
 
 @dataclass
-class Trial:
-    """How the formula fares at one set of dimensions."""
+class FormulaTrial:
+    """How a formula fares at one set of dimensions.
+
+    Attributes:
+        dimensions: The dimensions in mm and degrees, with the speeds if they matter.
+        branches: The branches that the formula was compared with.
+        positions: How many comparisons were made. With ±, each sign counts, unless a branch was
+            chosen.
+        failures: How many of those fail.
+        left_out: How many further positions there are at which a rate could not be found.
+        worst: The position with the greatest error, of those that fail if any does.
+    """
 
     dimensions: Numbers
     branches: list[int]
     positions: int
     failures: int
     left_out: int
-    """The further positions at which a rate could not be found."""
     worst: Worst
 
 
 @dataclass(repr=False)
 class FormulaReport:
+    """What `verify_formula` found. Its explanations are evidence from the trials, and not proof.
+
+    Attributes:
+        name: The model's name.
+        outputs: The outputs that were tested, with their units.
+        agrees: Whether the formula holds in every trial, and the kernel failed at no position of
+            the given dimensions.
+        trials: How it fares at each set of dimensions, the given ones first.
+        varied: The names of the dimensions and the speeds that were varied.
+        seed: The seed of those variations.
+        findings: Sentences that say how and why it fails.
+        slip: A simple mistake that accounts for its failing at the given dimensions, or `None`:
+            "sign", "offset", "sign and offset", "factor", "radians" or "degrees".
+        holds_when: Sets of values, such as `{"alpha2": 90}`, each of which makes it right.
+        holds_where: Conditions, such as "x > 0", that together tell at which positions it holds.
+        notes: Remarks on what was not tested.
+    """
+
     name: str
     outputs: dict[str, str | None]
-    """Those that were tested, with their units."""
     agrees: bool
-    trials: list[Trial]
-    """The given dimensions come first."""
+    trials: list[FormulaTrial]
     varied: list[str]
     seed: int
     findings: list[str]
@@ -76,20 +113,26 @@ class FormulaReport:
 
     @property
     def branches(self) -> list[int]:
-        """Those that it was compared with at the given dimensions."""
+        """The branches that the formula was compared with at the given dimensions."""
         return self.trials[0].branches
 
     @property
     def worst(self) -> Worst:
-        def badness(trial: Trial) -> tuple[bool, float]:
-            return trial.failures > 0, math.inf if trial.worst.error is None else abs(
-                trial.worst.error
-            )
+        """The position with the greatest error in any trial, of those that fail if any does."""
 
-        return max(self.trials, key=badness).worst
+        def severity(trial: FormulaTrial) -> tuple[bool, float]:
+            error = trial.worst.error
+            size = math.inf if error is None else abs(error)
+            return trial.failures > 0, size
+
+        return max(self.trials, key=severity).worst
 
     def as_json(self) -> dict[str, Any]:
-        """What `--json` prints, as plain Python values."""
+        """Give what `mechgeo verify --formula --json` prints.
+
+        Returns:
+            The attributes, `branches` and `worst`, as plain Python values.
+        """
         return {"format": 1, **asdict(self), "branches": self.branches, "worst": asdict(self.worst)}
 
 
@@ -104,68 +147,133 @@ def verify_formula(
     seed: int = 0,
     **named: Any,
 ) -> FormulaReport:
-    """Test assignments, or a file of them, over the input's range and at varied dimensions.
+    """Test a formula against the graphical construction, and if it fails, look for the cause.
 
-    Values and `speed` are given as to `Model.run`, and what is given is not varied.
+    It is tried at 36 positions over the input's range, and then at up to 12 other sets of
+    dimensions with 12 positions each. A formula that is wrong raises nothing: see `agrees`.
+
+    Args:
+        target: A model, the name of a catalogue entry, or a file.
+        formula: Assignments such as "B.z = zA + AB*cos(phi)", one to a line or parted by `;`, or a
+            file of them. The last is to the output that is tested. Lengths are in mm, and angles
+            and trigonometry in degrees. The speed of an input `phi` is `phi_speed`.
+        values: Inputs and dimensions in mm and degrees, as for `Model.run`. What is given is held,
+            and is not varied. By default nothing is held.
+        branch: The branch that it must match, from 1. By default whichever fits best.
+        speed: The speed of each input in degrees or mm a second, as for `Model.run`, to test a
+            rate. By default 1 rad/s, or for a slide 1 mm/s, and varied if the formula reads it.
+        seed: The seed of the varied dimensions, a whole number from 0. By default 0.
+        **named: More `values`, as keywords.
+
+    Returns:
+        A `FormulaReport`, with whether it `agrees`, its `worst` position, and the `findings`.
+
+    Raises:
+        InputError: If the formula cannot be read or does not end with an output, a value or the
+            seed cannot be used, nothing assembles, or the construction lacks what is to be tested.
     """
-    model, given = model_of(target), {**(values or {}), **named}
+    model = model_of(target)
+    given = {**(values or {}), **named}
     if not isinstance(seed, int) or seed < 0:
         raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}")
-    units = output_units(model, given)
-    parameters = [
-        name for name, each in model.parameters.items() if each.default is not None or name in given
-    ]
-    read = read_formula(formula, [*speed_names(model).values(), *parameters], units)
-    trials = Trials(Subject(model, branch, speed or {}), given, read, seed)
-    trials.given.require_assembly(read.needed)
-    geometries = [trials.given, *trials.varied()]
-    runs = [
-        (each, found)
-        for each in geometries
-        if (found := compared(read, read.evaluate, each, bool(branch)))
-    ]
-    if not runs or runs[0][0] is not trials.given:
-        raise InputError(f"no position gives all of {', '.join(read.needed)} at once")
-    holds = all(each.holds for _, readings in runs for each in readings)
-    diagnosis = Diagnosis(read, trials, runs)
+    parsed = _read_for(model, formula, given)
+
+    trials = Trials(Subject(model, branch, speed or {}), given, parsed, seed)
+    trials.given.require_outputs(parsed.needed)
+    geometries = [trials.given, *trials.varied_runs()]
+    runs = _compare_all(parsed, geometries, one_branch=bool(branch))
+
+    holds = all(all_hold(run.readings) for run in runs)
+    kernel_failed = any(position.status == Status.FAILED for position in trials.given.positions)
+    diagnosis = Diagnosis(parsed, trials, runs)
     if not holds:
-        diagnosis.make()
-    tried = [_trial(*run) for run in runs]
-    varied = [
-        name
-        for name in trials.free
-        if any(name in trials.changes(geometry) for geometry, _ in runs)
-    ]
+        diagnosis.diagnose()
+
+    summaries = [_summarised(run) for run in runs]
+    varied = _varied_names(trials, runs)
+    notes = _notes_on_scope(parsed, trials, varied)
+    notes += _notes_on_rates(trials, summaries)
+    notes += disagreement_notes(geometries)
     return FormulaReport(
-        model.name,
-        {name: trials.unit(name) for name in read.tested},
-        holds and all(position.status != Status.FAILED for position in trials.given.positions),
-        tried,
-        varied,
-        seed,
-        diagnosis.findings,
-        diagnosis.slip,
-        diagnosis.holds_when,
-        diagnosis.holds_where,
-        _notes(read, trials, varied) + _notes_on_rates(trials, tried) + remarks_on(geometries),
+        name=model.name,
+        outputs={name: trials.unit(name) for name in parsed.tested},
+        agrees=holds and not kernel_failed,
+        trials=summaries,
+        varied=varied,
+        seed=seed,
+        findings=diagnosis.findings,
+        slip=diagnosis.slip,
+        holds_when=diagnosis.holds_when,
+        holds_where=diagnosis.holds_where,
+        notes=notes,
     )
 
 
-def _trial(geometry: Geometry, readings: list[Reading]) -> Trial:
-    r = max(readings, key=lambda each: (not each.holds, abs(each.error)))
-    claimed, error = (r.claimed, r.error) if math.isfinite(r.error) else (None, None)
-    worst = Worst(r.name, geometry.dimensions, r.at, r.branch, claimed, r.true, error, r.allowed)
-    branches, failures = (
-        sorted({each.branch for each in readings}),
-        sum(not each.holds for each in readings),
-    )
-    left_out = sum(
-        any(branch in branches for branch, _ in each.unsettled) for each in geometry.positions
-    )
-    return Trial(geometry.dimensions, branches, len(readings), failures, left_out, worst)
+def _read_for(model: Model, formula: str | PathLike[str], given: Mapping[str, Any]) -> Formula:
+    """Read a formula that may use the model's speeds, outputs and parameters that have a value."""
+    outputs = output_units(model, given)
+    known = list(speed_names(model).values())
+    for name, parameter in model.parameters.items():
+        if parameter.default is not None or name in given:
+            known.append(name)
+    return read_formula(formula, known, outputs)
 
 
-def _notes(formula: Formula, trials: Trials, varied: list[str]) -> list[str]:
+def _compare_all(
+    formula: Formula, geometries: list[Geometry], one_branch: bool
+) -> list[FormulaRun]:
+    """Compare the formula with each geometry. Any but the first may have nothing to compare."""
+    runs = []
+    for geometry in geometries:
+        readings = compare_formula(formula, formula.evaluate, geometry, one_branch)
+        if readings:
+            runs.append(FormulaRun(geometry, readings))
+        elif geometry is geometries[0]:
+            raise InputError(f"no position gives all of {', '.join(formula.needed)} at once")
+    return runs
+
+
+def _summarised(run: FormulaRun) -> FormulaTrial:
+    """Return the counts and the worst position of one run."""
+    geometry, readings = run
+    branches = sorted({reading.branch for reading in readings})
+    left_out = 0
+    for position in geometry.positions:
+        if any(branch in branches for branch, _ in position.unconverged):
+            left_out += 1
+
+    worst = max(readings, key=lambda reading: (not reading.holds, abs(reading.error)))
+    has_value = math.isfinite(worst.error)
+    return FormulaTrial(
+        dimensions=geometry.dimensions,
+        branches=branches,
+        positions=len(readings),
+        failures=sum(not reading.holds for reading in readings),
+        left_out=left_out,
+        worst=Worst(
+            name=worst.name,
+            dimensions=geometry.dimensions,
+            at=worst.at,
+            branch=worst.branch,
+            formula=worst.claimed if has_value else None,
+            graphical=worst.true,
+            error=worst.error if has_value else None,
+            allowed=worst.allowed,
+        ),
+    )
+
+
+def _varied_names(trials: Trials, runs: list[FormulaRun]) -> list[str]:
+    """Return the free dimensions that have another value in some run."""
+    changed: set[str] = set()
+    for run in runs:
+        changed.update(trials.changes(run.geometry))
+    return [name for name in trials.free if name in changed]
+
+
+def _notes_on_scope(formula: Formula, trials: Trials, varied: list[str]) -> list[str]:
+    """Say which outputs, inputs and dimensions the test does not cover."""
+    model = trials.model
     notes = []
     if formula.untested:
         notes.append(
@@ -173,35 +281,38 @@ def _notes(formula: Formula, trials: Trials, varied: list[str]) -> list[str]:
         )
     if formula.borrowed:
         notes.append(f"the formula takes {', '.join(formula.borrowed)} from the geometry")
-    if not trials.model.inputs and not trials.lists and not trials.model.checked:
+    if not model.inputs and not trials.lists and not model.checked:
         notes.append(
-            f"{trials.model.name} names no input; to sweep one of its constants, add NAME=0:360:30"
+            f"{model.name} names no input; to sweep one of its constants, add NAME=0:360:30"
         )
+
+    unvaried = [name for name in trials.free if name not in varied]
     if not trials.free:
         notes.append(
             "there is no dimension to vary, so the formula is tested for this one set only"
         )
-    elif stuck := [name for name in trials.free if name not in varied]:
-        notes.append(f"no valid mechanism was found with another {', '.join(stuck)}")
-    elif trials.tied:
+    elif unvaried:
+        notes.append(f"no valid mechanism was found with another {', '.join(unvaried)}")
+    elif trials.interdependent:
         notes.append(
             "the dimensions depend on each other, so they were only scaled, or varied one at a time"
         )
     return notes
 
 
-def _notes_on_rates(trials: Trials, tried: list[Trial]) -> list[str]:
-    notes, speeds = [], speed_names(trials.model).values()
-    if unread := {
-        name: x
-        for name, x in tried[0].dimensions.items()
-        if name in speeds and name not in trials.speeds
-    }:
+def _notes_on_rates(trials: Trials, summaries: list[FormulaTrial]) -> list[str]:
+    """Say which speeds were not varied, and at how many positions a rate could not be found."""
+    notes = []
+    unread_names = set(speed_names(trials.model).values()) - trials.speeds.keys()
+    unread = {name: x for name, x in summaries[0].dimensions.items() if name in unread_names}
+    if unread:
         notes.append(
-            f"the formula does not use {' or '.join(unread)}, so it is tested at {place(unread)} only"
+            f"the formula does not use {' or '.join(unread)}, "
+            f"so it is tested at {place(unread)} only"
         )
-    if count := sum(each.left_out for each in tried):
-        notes.append(
-            f"{count} of {count + sum(each.positions for each in tried)} positions are left out: {UNSETTLED}"
-        )
+
+    left_out = sum(summary.left_out for summary in summaries)
+    if left_out:
+        total = left_out + sum(summary.positions for summary in summaries)
+        notes.append(f"{left_out} of {total} positions are left out: {NOT_CONVERGED}")
     return notes

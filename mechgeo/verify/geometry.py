@@ -1,4 +1,7 @@
-"""What a model gives at some positions, as plain numbers for every branch."""
+"""Run a model, and keep what it constructs as plain numbers, for every position and branch.
+
+This is "the geometry" that a formula or a table is compared with.
+"""
 
 from __future__ import annotations
 
@@ -20,117 +23,160 @@ from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.verify.rates import Neighbourhood
 
 Numbers = dict[str, float]
+"""Numbers by name. The point `C` is three of them: `C.x`, `C.y` and `C.z`."""
+
 Speeds = Mapping[str, float | str]
-"""By input, as `Model.run` takes them."""
+"""The speed of each input, as `Model.run` takes them."""
 
-UNSETTLED = "the differences of constructed positions do not settle there, as near a dead point"
-
-
-def flattened(values: Values | None) -> Numbers:
-    """With the point `C` as `C.x`, `C.y` and `C.z`."""
-    numbers: Numbers = {}
-    for name, value in (values or {}).items():
-        numbers |= (
-            dict(zip(coordinates(name), value, strict=True))
-            if isinstance(value, tuple)
-            else {name: value}
-        )
-    return numbers
+NOT_CONVERGED = "the differences of constructed positions do not settle there, as near a dead point"
+"""The reason that a message gives for a rate that could not be found."""
 
 
 def coordinates(point: str) -> list[str]:
+    """Return the names of a point's three coordinates."""
     return [f"{point}.{axis}" for axis in "xyz"]
 
 
+def flattened(values: Values | None) -> Numbers:
+    """Return a row's values, with each point split into its coordinates."""
+    numbers: Numbers = {}
+    for name, value in (values or {}).items():
+        if isinstance(value, tuple):
+            numbers.update(zip(coordinates(name), value, strict=True))
+        else:
+            numbers[name] = value
+    return numbers
+
+
 def speed_names(model: Model) -> dict[str, str]:
-    """What a formula calls the speed of each input."""
+    """Return what a formula calls the speed of each input, unless the model uses that name."""
     taken = model.parameters.keys() | model.outputs.keys()
     return {name: f"{name}_speed" for name in model.inputs if f"{name}_speed" not in taken}
 
 
 def lists_in(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the values that are several numbers."""
-    read = {name: read_values(name, given) for name, given in values.items()}
-    return {
-        name: each for name, each in read.items() if isinstance(each, np.ndarray) and len(each) > 1
-    }
+    """Return those of the user's values that are several numbers, as arrays."""
+    lists = {}
+    for name, given in values.items():
+        numbers = read_values(name, given)
+        if isinstance(numbers, np.ndarray) and len(numbers) > 1:
+            lists[name] = numbers
+    return lists
 
 
-def firsts(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {**values, **{name: float(each[0]) for name, each in lists_in(values).items()}}
+def first_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the user's values, with each list replaced by its first number."""
+    firsts = {name: float(numbers[0]) for name, numbers in lists_in(values).items()}
+    return {**values, **firsts}
 
 
 def output_units(model: Model, values: Mapping[str, Any]) -> dict[str, str | None]:
-    """Every number that the model gives, rates too. A script's outputs are known only once it has assembled."""
-    for attempt in (firsts(values), {}):
+    """Return the unit of every number that the model gives, rates too."""
+    # A script's outputs are known only once it has assembled.
+    for attempt in (first_values(values), {}):
         try:
-            if model.run(attempt, method="graphical", summary=False).assembled:
-                break
+            result = model.run(attempt, method="graphical", summary=False)
         except InputError:
-            continue  # the run that counts will report it, if it is not just for want of the table's columns
+            # It may only lack a table's columns. If not, the run that counts will report it.
+            continue
+        if result.assembled:
+            break
+
+    with_speeds = Options(speed=model.speeds(Options()))
     units: dict[str, str | None] = {}
-    for name, unit in model.reported(Options(speed=model.speeds(Options()))).items():
-        units |= dict.fromkeys(coordinates(name) if name in model.points else [name], unit)
+    for name, unit in model.reported(with_speeds).items():
+        if name in model.points:
+            units |= dict.fromkeys(coordinates(name), unit)
+        else:
+            units[name] = unit
     return units
 
 
 @dataclass
 class Position:
+    """What a model gives at one position.
+
+    Attributes:
+        at: The inputs, and any dimensions that vary in the run.
+        graphical: The constructed outputs of each branch that gets here.
+        analytic: The analytic side's outputs for those branches.
+        status: The status of its last row that is not simply OK, if there is one.
+        reason: The reason for that status.
+        margins: By branch and name, the tolerance of each rate that was found by differences.
+        unconverged: By branch and name, the rates that differences cannot give here.
+    """
+
     at: Numbers
     graphical: dict[int, Numbers] = field(default_factory=dict)
-    """The outputs of each branch that gets here."""
     analytic: dict[int, Numbers] = field(default_factory=dict)
     status: Status = Status.OK
     reason: str = ""
     margins: dict[tuple[int, str], float] = field(default_factory=dict)
-    """By branch and name, the tolerance of each rate that was found by differences."""
-    unsettled: set[tuple[int, str]] = field(default_factory=set)
-    """The rates that differences cannot give here, as near a dead point."""
+    unconverged: set[tuple[int, str]] = field(default_factory=set)
+
+    def gives(self, name: str) -> bool:
+        """Tell whether any branch has this output here."""
+        return any(name in outputs for outputs in self.graphical.values())
 
 
 @dataclass
 class Geometry:
-    """The positions of one run."""
+    """The positions of one run.
+
+    Attributes:
+        dimensions: The dimensions that all positions share, with the speeds if they matter.
+        positions: The positions, whether they assemble or not.
+        tolerance: The tolerances of a comparison, with the unit of each name.
+        disagreements: The mismatches between the model's own two sides.
+    """
 
     dimensions: Numbers
-    """With the speeds, if they matter."""
     positions: list[Position]
-    gauge: Tolerance
+    tolerance: Tolerance
     disagreements: list[str]
-    """Between the model's own two sides."""
 
     @property
     def assembled(self) -> list[Position]:
+        """The positions that some branch reaches."""
         return [position for position in self.positions if position.graphical]
 
     @property
     def branches(self) -> list[int]:
-        return sorted({branch for position in self.positions for branch in position.graphical})
+        """The numbers of the branches that reach some position."""
+        branches: set[int] = set()
+        for position in self.positions:
+            branches.update(position.graphical)
+        return sorted(branches)
+
+    def unit(self, name: str) -> str | None:
+        """Return the unit of an input, a dimension or an output, if it has declared one."""
+        return self.tolerance.units.get(name)
 
     def on_branch(self, branch: int) -> str:
-        """The opening of a sentence about one branch, if there are others."""
+        """Return the opening of a sentence about one branch, or nothing if there is no other."""
         return f"On branch {branch}, " if len(self.branches) > 1 else ""
 
     def error(self, name: str, claimed: float, true: float) -> float:
-        """Claimed less true, for an angle the short way round; infinite if the claim is no number."""
-        return (
-            difference(claimed, true, self.gauge.units.get(name))
-            if math.isfinite(claimed)
-            else math.inf
-        )
+        """Return claimed less true, for an angle the short way round. Infinite for no number."""
+        if not math.isfinite(claimed):
+            return math.inf
+        return difference(claimed, true, self.unit(name))
 
     def allowed(self, position: Position, branch: int, name: str) -> float:
-        gauge = self.gauge if position.status == Status.OK else self.gauge.loosened()
-        return position.margins.get((branch, name)) or gauge.allowed(
-            name, position.graphical[branch][name]
-        )
+        """Return the greatest error in an output that still counts as agreement."""
+        if margin := position.margins.get((branch, name)):
+            return margin
+        tolerance = self.tolerance
+        if position.status != Status.OK:
+            tolerance = tolerance.loosened()
+        return tolerance.allowed(name, position.graphical[branch][name])
 
     def gives(self, name: str) -> bool:
-        return any(
-            name in values for position in self.positions for values in position.graphical.values()
-        )
+        """Tell whether the construction has this output at any position."""
+        return any(position.gives(name) for position in self.positions)
 
-    def require_assembly(self, names: Iterable[str]) -> None:
+    def require_outputs(self, names: Iterable[str]) -> None:
+        """Raise `InputError` unless something assembles, and each name is given somewhere."""
         if not self.assembled:
             first = self.positions[0]
             where = f"at {place(first.at)}, " if first.at else ""
@@ -138,17 +184,18 @@ class Geometry:
             raise InputError(
                 f"nothing assembles, so there is nothing to compare with: {where}{cause}"
             )
+
         for name in names:
             if self.gives(name):
                 continue
-            if any(
-                (branch, name) in each.unsettled
-                for each in self.positions
-                for branch in each.graphical
-            ):
-                raise InputError(f"{name} cannot be tested at any of these positions: {UNSETTLED}")
+            for position in self.positions:
+                if any((branch, name) in position.unconverged for branch in position.graphical):
+                    raise InputError(
+                        f"{name} cannot be tested at any of these positions: {NOT_CONVERGED}"
+                    )
             raise InputError(
-                f"the construction gives no {name} to compare with; `run` shows what each side gives"
+                f"the construction gives no {name} to compare with; "
+                "`run` shows what each side gives"
             )
 
 
@@ -163,60 +210,72 @@ class Subject:
     def construct(
         self, values: Mapping[str, Any], wanted: Collection[str], paired: bool = True
     ) -> Geometry:
-        """The geometry with the `wanted` outputs and speeds. Both sides run, so that branches count as in `run`."""
-        model, branch = self.model, self.branch
-        points = {each: point for point in model.points for each in coordinates(point)}
-        timed = {
-            points.get(name, name) for name in wanted
-        } - model.outputs.keys()  # known only with a speed
-        speed = self.speed or (model.speeds(Options()) if timed else {})
+        """Run the model. Both sides run, so that the branches are numbered as in `Model.run`.
+
+        Args:
+            values: The positions and the dimensions, as for `Model.run`.
+            wanted: The names that will be read. Rates and speeds are found only if they are here.
+            paired: Whether lists are taken in step, and not in every combination.
+        """
+        model = self.model
+        needing_speed = self._needing_speed(wanted)
+        speed = self.speed
+        if needing_speed and not speed:
+            speed = model.speeds(Options())
         result = model.run(
             values,
-            branch=branch,
-            all_branches=not branch,
+            branch=self.branch,
+            all_branches=not self.branch,
             paired=paired,
             summary=False,
             speed=speed,
         )
-        positions, dimensions = _positions(result), dict(result.parameters)
-        units = result.units | {
-            x: result.units.get(point, "") for point in result.points for x in coordinates(point)
-        }
-        if timed and isinstance(model, Mechanism):
-            for position in (each for each in positions if each.graphical):
-                _add_rates(model, result, position, timed)
+
+        positions = _positions(result)
+        if needing_speed and isinstance(model, Mechanism):
+            for position in positions:
+                if position.graphical:
+                    _add_rates(model, result, position, needing_speed)
+
+        dimensions = dict(result.parameters)
+        units = dict(result.units)
+        for point in result.points:
+            units |= dict.fromkeys(coordinates(point), result.units.get(point, ""))
         if speed or any("/s" in units.get(name, "") for name in wanted):
-            for moved, name in speed_names(model).items():
-                dimensions[name], units[name] = (
-                    result.speeds[moved],
-                    f"{units.get(moved, DEGREES)}/s",
-                )
-        return Geometry(
-            dimensions,
-            positions,
-            Tolerance(_size(dimensions, positions, units), units),
-            result.disagreements,
-        )
+            for input_name, speed_name in speed_names(model).items():
+                dimensions[speed_name] = result.speeds[input_name]
+                units[speed_name] = f"{units.get(input_name, DEGREES)}/s"
+
+        tolerance = Tolerance(_size(dimensions, positions, units), units)
+        return Geometry(dimensions, positions, tolerance, result.disagreements)
+
+    def _needing_speed(self, wanted: Collection[str]) -> set[str]:
+        """Return the wanted names that exist only with a speed. A coordinate gives its vector."""
+        vectors: dict[str, str] = {}
+        for point in self.model.points:
+            vectors |= dict.fromkeys(coordinates(point), point)
+        names = {vectors.get(name, name) for name in wanted}
+        return names - self.model.outputs.keys()
 
 
 def _size(dimensions: Numbers, positions: list[Position], units: Mapping[str, str]) -> float:
-    """The greatest length among the dimensions and the outputs."""
-    numbers = [
-        dimensions,
-        *(each for position in positions for each in position.graphical.values()),
-    ]
-    lengths = [
-        abs(x) for each in numbers for name, x in each.items() if units.get(name) == MILLIMETRES
-    ]
+    """Return the greatest length among the dimensions and the outputs, or 1 if there is none."""
+    named = list(dimensions.items())
+    for position in positions:
+        for outputs in position.graphical.values():
+            named += outputs.items()
+    lengths = [abs(value) for name, value in named if units.get(name) == MILLIMETRES]
     return max(lengths, default=0) or 1.0
 
 
 def _positions(result: Result) -> list[Position]:
+    """Gather the rows of a result by position."""
     positions: dict[tuple[float, ...], Position] = {}
     for row in result.rows:
         position = positions.setdefault(tuple(row.at.values()), Position(row.at))
         if row.status != Status.OK:
-            position.status, position.reason = row.status, row.reason
+            position.status = row.status
+            position.reason = row.reason
         if row.graphical:
             position.graphical[row.branch] = flattened(row.graphical)
             position.analytic[row.branch] = flattened(row.analytic)
@@ -226,28 +285,34 @@ def _positions(result: Result) -> list[Position]:
 def _add_rates(
     model: Mechanism, result: Result, position: Position, names: Collection[str]
 ) -> None:
-    """A mechanism's construction gives positions only, so its rates are found from those nearby."""
-    sized = model.with_dimensions(result.parameters | position.at)
-    if sized.plan.crowded or not sized.construction.constructible:
-        return  # its positions are only measured
-    around = Neighbourhood(sized, {name: position.at[name] for name in model.inputs}, result.speeds)
-    rates = {
-        name: output
-        for name, output in sized.plan.outputs.items()
-        if name in names and output.order
-    }
-    for branch, values in position.graphical.items():
-        for name, output in rates.items():
-            keys = [(branch, each) for each in (coordinates(name) if output.is_vector else [name])]
-            if rate := around.rate(output, values):
+    """Add the named rates to a position, from differences of the constructed positions nearby.
+
+    A mechanism's construction gives no rates of its own.
+    """
+    mechanism = model.with_dimensions(result.parameters | position.at)
+    if mechanism.plan.crowded or not mechanism.construction.constructible:
+        return  # its positions are only measured, and not constructed
+    inputs = {name: position.at[name] for name in model.inputs}
+    neighbourhood = Neighbourhood(mechanism, inputs, result.speeds)
+
+    for name, output in mechanism.plan.outputs.items():
+        if name not in names or not output.order:
+            continue
+        parts = coordinates(name) if output.is_vector else [name]
+        for branch, values in position.graphical.items():
+            keys = [(branch, part) for part in parts]
+            if rate := neighbourhood.rate(output, values):
                 values |= flattened({name: rate.value})
                 position.margins |= dict.fromkeys(keys, rate.allowed)
             else:
-                position.unsettled.update(keys)
+                position.unconverged.update(keys)
 
 
-def remarks_on(geometries: Iterable[Geometry]) -> list[str]:
-    faults = [fault for geometry in geometries for fault in geometry.disagreements]
-    return (
-        [f"the model's own run is at fault: {faults[0]} ({len(faults)} in all)"] if faults else []
-    )
+def disagreement_notes(geometries: Iterable[Geometry]) -> list[str]:
+    """Return a note if the model's own two sides disagree in any of these runs."""
+    mismatches = []
+    for geometry in geometries:
+        mismatches += geometry.disagreements
+    if not mismatches:
+        return []
+    return [f"the model's own run is at fault: {mismatches[0]} ({len(mismatches)} in all)"]

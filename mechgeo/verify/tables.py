@@ -1,42 +1,54 @@
-"""Test a table of values against the geometry, to the digits that it gives."""
+"""Test a table of values against what the graphical side constructs, to the digits given."""
 
 from __future__ import annotations
 
 import math
 import textwrap
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from os import PathLike
 from typing import Any
-
-import numpy as np
 
 from mechgeo.check.rows import Status
 from mechgeo.errors import InputError
 from mechgeo.models.loading import Target, model_of
 from mechgeo.models.model import Model
-from mechgeo.quantities import DEGREES
 from mechgeo.readers.tables import Column, Table, read_table
 from mechgeo.verify.geometry import (
-    UNSETTLED,
+    NOT_CONVERGED,
     Geometry,
     Numbers,
-    Position,
     Speeds,
     Subject,
-    lists_in,
+    disagreement_notes,
     output_units,
-    remarks_on,
 )
-from mechgeo.verify.likeness import RADIAN, Pair, slip
+from mechgeo.verify.table_columns import (
+    BRANCH,
+    column_names,
+    radian_guesses,
+    read_as_radians,
+    split_columns,
+)
+from mechgeo.verify.table_rows import (
+    ComparedRow,
+    add_rounding_ends,
+    construct_positions,
+    likeliest_branches,
+    slip_findings,
+)
 
-BRANCH = "branch"
-TWO_TURNS = 12.6
-"""In radians, rounded up."""
+ON_OTHER_BRANCH = "it is on branch"
+"""The start of the remark on a value that belongs to another assembly."""
+
+LONGEST_LIST = 200
+"""A note lists so many characters of the names that were not tested."""
 
 
 class Verdict(StrEnum):
+    """Whether a printed value is right. An erratum is a known misprint, and is no failure."""
+
     AGREES = "agrees"
     DIFFERS = "differs"
     ERRATUM = "erratum"
@@ -44,14 +56,28 @@ class Verdict(StrEnum):
 
 @dataclass
 class Entry:
-    """One number of a table, beside what the two sides give."""
+    """One number of a table, beside what the two sides give. Values are in the output's unit.
+
+    Attributes:
+        place: Where it is in its file or its paper.
+        at: The inputs of its row, and any dimensions that differ between the rows.
+        name: The output's name.
+        value: The table's value.
+        tolerance: Half a unit in its last digit.
+        branch: The branch that it was compared with, or `None` if there was nothing to compare.
+        graphical: The constructed value, or `None`.
+        analytic: The analytic side's value, or `None`.
+        error: The table's value less the constructed one, or `None`.
+        verdict: Whether it agrees.
+        remark: What more can be said of the verdict, if anything.
+        right: For an erratum, what should have been printed.
+    """
 
     place: str
     at: Numbers
     name: str
     value: float
     tolerance: float
-    """Half a unit in its last digit."""
     branch: int | None = None
     graphical: float | None = None
     analytic: float | None = None
@@ -59,11 +85,22 @@ class Entry:
     verdict: Verdict = Verdict.DIFFERS
     remark: str = ""
     right: float | None = None
-    """For an erratum, what should have been printed."""
 
 
 @dataclass(repr=False)
 class TableReport:
+    """What `verify_table` found.
+
+    Attributes:
+        name: The model's name.
+        source: The table's file, or its place in a paper.
+        dimensions: The dimensions that all rows share, in mm and degrees.
+        units: The unit of each input and column.
+        entries: Each number that was tested.
+        findings: Sentences that explain the differences, such as a wrong sign.
+        notes: Remarks on what was assumed or not tested.
+    """
+
     name: str
     source: str
     dimensions: Numbers
@@ -77,25 +114,37 @@ class TableReport:
 
     @property
     def agrees(self) -> bool:
+        """Whether every entry agrees, or is a known erratum."""
         return all(entry.verdict != Verdict.DIFFERS for entry in self.entries)
 
     @property
     def branches(self) -> list[int]:
+        """The branches that the entries were compared with."""
         return sorted({entry.branch for entry in self.entries if entry.branch})
 
     @property
     def worst(self) -> Entry:
-        def badness(entry: Entry) -> tuple[bool, float]:
-            return entry.verdict == Verdict.DIFFERS, math.inf if entry.error is None else abs(
-                entry.error
-            )
+        """The entry with the greatest error, of those that differ if any does."""
 
-        return max(self.entries, key=badness)
+        def severity(entry: Entry) -> tuple[bool, float]:
+            size = math.inf if entry.error is None else abs(entry.error)
+            return entry.verdict == Verdict.DIFFERS, size
+
+        return max(self.entries, key=severity)
 
     def as_json(self) -> dict[str, Any]:
-        """What `--json` prints, as plain Python values."""
-        summary = {"agrees": self.agrees, "branches": self.branches, "worst": asdict(self.worst)}
-        return {"format": 1, **asdict(self), **summary}
+        """Give what `mechgeo verify --table --json` prints.
+
+        Returns:
+            The attributes, `agrees`, `branches` and `worst`, as plain Python values.
+        """
+        return {
+            "format": 1,
+            **asdict(self),
+            "agrees": self.agrees,
+            "branches": self.branches,
+            "worst": asdict(self.worst),
+        }
 
 
 def verify_table(
@@ -108,309 +157,175 @@ def verify_table(
     speed: Speeds | None = None,
     **named: Any,
 ) -> TableReport:
-    """Test each output in a table file. Its other columns, and `values`, give the inputs and the dimensions."""
-    model, given = model_of(target), {**(values or {}), **named}
-    subject, outputs = Subject(model, branch, speed or {}), output_units(model, given)
-    names = column_names(model, outputs)
-    read = read_table(table, names)
-    report = compare_table(subject, read, outputs, given)
-    if not (report.agrees or report.findings):
-        for suspects in _maybe_radians(model, read, names):
-            if compare_table(subject, _from_radians(read, suspects), outputs, given).agrees:
-                listed = " and ".join(suspects)
-                report.findings = [
-                    f"It agrees with {listed} in radians: say so in the heading, as {suspects[0]} [rad]"
-                ]
-                break
+    """Test each output in a table against the graphical construction, to the digits given.
+
+    A value that is wrong raises nothing: see `agrees`.
+
+    Args:
+        target: A model, the name of a catalogue entry, or a file.
+        table: The table's file. A column that is headed with an input or a dimension says where its
+            row is, one headed with an output is tested, and `branch` gives each row's branch.
+            Values are in mm and degrees, unless a heading has another unit, as `phi [rad]` does.
+        values: One value, in mm or degrees, for any input or dimension that has no column. By
+            default they are the model's own.
+        branch: The branch that the table must match, from 1. By default whichever fits best.
+        speed: The speed of each input in degrees or mm a second, as for `Model.run`, to test a
+            rate. By default 1 rad/s, or for a slide 1 mm/s.
+        **named: More `values`, as keywords.
+
+    Returns:
+        A `TableReport`, with whether it `agrees`, and one of `entries` for each number.
+
+    Raises:
+        InputError: If the table cannot be read, has no input or has nothing that can be tested, a
+            value is a list or is also a column, or nothing assembles.
+    """
+    model = model_of(target)
+    given = {**(values or {}), **named}
+    subject = Subject(model, branch, speed or {})
+    outputs = output_units(model, given)
+    units = column_names(model, outputs)
+    parsed = read_table(table, units)
+
+    report = compare_table(subject, parsed, outputs, given)
+    if report.agrees or report.findings:
+        return report
+
+    for names in radian_guesses(model, parsed, units):
+        converted = read_as_radians(parsed, names)
+        if compare_table(subject, converted, outputs, given).agrees:
+            report.findings.append(
+                f"It agrees with {' and '.join(names)} in radians: "
+                f"say so in the heading, as {names[0]} [rad]"
+            )
+            break
     return report
-
-
-def _maybe_radians(model: Model, table: Table, names: Mapping[str, str | None]) -> list[list[str]]:
-    """The inputs whose numbers are small enough to be radians; and then those with the outputs that are."""
-    small = [
-        each.name
-        for each in table.columns
-        if names[each.name] in (DEGREES, None)
-        and each.factor == 1
-        and not (np.abs(each.values) > TWO_TURNS).any()
-    ]
-    inputs = [name for name in small if name in model.inputs]
-    angles = inputs + [name for name in dict.fromkeys(small) if name not in model.parameters]
-    return [] if not inputs else [inputs] if angles == inputs else [inputs, angles]
-
-
-def _from_radians(table: Table, names: list[str]) -> Table:
-    def converted(column: Column) -> Column:
-        return replace(
-            column, values=column.values * RADIAN, steps=column.steps * RADIAN, factor=RADIAN
-        )
-
-    return replace(
-        table, columns=[converted(each) if each.name in names else each for each in table.columns]
-    )
-
-
-def column_names(model: Model, outputs: Mapping[str, str | None]) -> dict[str, str | None]:
-    parameters = {
-        name: each.unit.symbol if each.unit else outputs.get(name)
-        for name, each in model.parameters.items()
-    }
-    outputs = {name: unit for name, unit in outputs.items() if name not in parameters}
-    return {**parameters, **outputs, BRANCH: ""}
 
 
 def compare_table(
     subject: Subject, table: Table, outputs: Iterable[str], given: Mapping[str, Any]
 ) -> TableReport:
-    model = subject.model
-    setting, tested = _roles(model, table, list(outputs), given)
-    notes = []
-    if model.inputs and not any(name in setting or name in given for name in model.inputs):
-        raise InputError(f"{table.source} needs a column for the input {' or '.join(model.inputs)}")
-    for name in (name for name in model.inputs if name not in setting and name not in given):
-        given = {**given, name: model.parameters[name].default or 0.0}
-        notes.append(
-            f"{table.source} has no column for {name}, so that is {given[name]:g} throughout"
-        )
-    geometry, positions = _constructed(
-        subject, {name: table.numbers(name) for name in setting}, given, tested
-    )
-    positions *= len(table) // len(positions)
-    lacking = list(
-        dict.fromkeys(column.name for column in tested if not geometry.gives(column.name))
-    )
-    tested = [column for column in tested if column.name not in lacking]
-    geometry.require_assembly([] if tested else lacking)
-    if lacking:
-        notes.append(
-            f"not tested, as the construction lacks them: {textwrap.shorten(', '.join(lacking), 200)}"
-        )
-    rows = [
-        _Row(geometry, position, table, index, tested) for index, position in enumerate(positions)
-    ]
-    rows = [row for row in rows if row.columns]
-    if not rows:
-        raise InputError(
-            f"{table.source} has no value of {', '.join(column.name for column in tested)} to test"
-        )
-    _allow_for_rounded_inputs(subject, table, setting, given, rows)
-    if BRANCH in table and BRANCH not in setting:
-        branches: list[int | None] = [int(table.numbers(BRANCH)[row.index]) for row in rows]
-    else:
-        branches = _likeliest_branches(model, geometry, rows)
-    entries = [
-        entry for row, branch in zip(rows, branches, strict=True) for entry in row.entries(branch)
-    ]
-    if not entries:
-        raise InputError(f"no value of {table.source} can be tested at its position: {UNSETTLED}")
-    if (count := sum(len(row.columns) for row in rows)) > len(entries):
-        notes.append(f"{count - len(entries)} of {count} values are left out: {UNSETTLED}")
-    names = {*setting, *model.inputs, *(column.name for column in tested)}
-    units = {name: unit for name, unit in geometry.gauge.units.items() if name in names}
-    report = TableReport(model.name, table.source, geometry.dimensions, units, entries)
-    report.notes = notes + remarks_on([geometry])
-    report.findings = [] if report.agrees else _findings(geometry, rows, entries)
-    return report
+    """Compare a table that has been read with the geometry.
 
-
-def _roles(
-    model: Model, table: Table, outputs: list[str], given: Mapping[str, Any]
-) -> tuple[list[str], list[Column]]:
-    """The names that say where a row is, and the columns to test.
-
-    A design problem has names that may be given or found. If all of them seem given, the last is the one found.
+    Args:
+        subject: The model, with the branch and the speeds that were chosen.
+        table: The table.
+        outputs: The names of the model's outputs.
+        given: The values that the table has no column for.
     """
-    for name in lists_in(given):
-        raise InputError(f"with a table, give {name} one value, or a column of its own")
-    setting = [
-        each.name for each in table.columns if each.name in model.parameters and not each.side
+    model = subject.model
+    settings, tested = split_columns(model, table, list(outputs), given)
+    defaults = _default_inputs(model, table, [*settings, *given])
+    given = {**given, **defaults}
+    notes = [
+        f"{table.source} has no column for {name}, so that is {value:g} throughout"
+        for name, value in defaults.items()
     ]
-    either = [
-        name for name in setting if name in outputs and model.parameters[name].default is None
-    ]
-    tested = [
-        each
-        for each in table.columns
-        if each.name in outputs and (each.side or each.name not in setting)
-    ]
-    if either and (
-        not tested
-        or _refused(model, {**given, **{name: table.numbers(name)[0] for name in setting}})
-    ):
-        setting.remove(either[-1])
-        tested += [each for each in table.columns if each.name == either[-1] and not each.side]
-    for name in (name for name in setting if name in given):
-        raise InputError(f"{name} is given twice: as a value, and as a column of {table.source}")
-    if not tested:
+
+    geometry, positions = construct_positions(subject, table, settings, given, tested)
+    lacking = [column.name for column in tested if not geometry.gives(column.name)]
+    tested = [column for column in tested if column.name not in lacking]
+    geometry.require_outputs([] if tested else lacking)
+    if lacking:
+        listed = textwrap.shorten(", ".join(dict.fromkeys(lacking)), LONGEST_LIST)
+        notes.append(f"not tested, as the construction lacks them: {listed}")
+    tested_names = [column.name for column in tested]
+
+    rows = []
+    for index, position in enumerate(positions):
+        row = ComparedRow(geometry, position, table, index, tested)
+        if row.columns:
+            rows.append(row)
+    if not rows:
+        raise InputError(f"{table.source} has no value of {', '.join(tested_names)} to test")
+    add_rounding_ends(subject, table, settings, given, rows)
+
+    if BRANCH in table and BRANCH not in settings:
+        entries = _entries(rows, [int(table.numbers(BRANCH)[row.index]) for row in rows])
+    else:
+        entries = _entries(rows, likeliest_branches(model, geometry, rows))
+    if not entries:
         raise InputError(
-            f"{table.source} has no column to test; head one with an output: {', '.join(outputs[:20])}"
+            f"no value of {table.source} can be tested at its position: {NOT_CONVERGED}"
         )
-    return setting, tested
+    count = sum(len(row.columns) for row in rows)
+    if count > len(entries):
+        notes.append(f"{count - len(entries)} of {count} values are left out: {NOT_CONVERGED}")
+
+    shown = {*settings, *model.inputs, *tested_names}
+    return TableReport(
+        name=model.name,
+        source=table.source,
+        dimensions=geometry.dimensions,
+        units={name: unit for name, unit in geometry.tolerance.units.items() if name in shown},
+        entries=entries,
+        findings=_findings(geometry, rows, entries),
+        notes=notes + disagreement_notes([geometry]),
+    )
 
 
-def _refused(model: Model, values: Mapping[str, Any]) -> bool:
-    try:
-        model.run(values, method="graphical", summary=False)
-    except InputError:
-        return True
-    return False
+def _default_inputs(model: Model, table: Table, known: list[str]) -> Numbers:
+    """Return a value for each input that is not among the `known` names. At least one must be."""
+    missing = [name for name in model.inputs if name not in known]
+    if missing and len(missing) == len(model.inputs):
+        raise InputError(f"{table.source} needs a column for the input {' or '.join(model.inputs)}")
+    return {name: model.parameters[name].default or 0.0 for name in missing}
 
 
-def _constructed(
-    subject: Subject, columns: Mapping[str, Any], given: Mapping[str, Any], tested: list[Column]
-) -> tuple[Geometry, list[Position]]:
-    """The geometry, and the position of each row."""
-    geometry = subject.construct({**given, **columns}, [each.name for each in tested])
-    found = {
-        tuple((geometry.dimensions | each.at)[name] for name in columns): each
-        for each in geometry.positions
-    }
-    keys = zip(*(column.tolist() for column in columns.values()), strict=True) if columns else [()]
-    return geometry, [found[key] for key in keys]
+def _entries(rows: list[ComparedRow], branches: Iterable[int | None]) -> list[Entry]:
+    """Judge every value that can be tested, with each row on its branch."""
+    entries = []
+    for row, branch in zip(rows, branches, strict=True):
+        for column in row.testable(branch):
+            entries.append(_entry(row, column, branch))
+    return entries
 
 
-class _Row:
-    def __init__(
-        self, geometry: Geometry, position: Position, table: Table, index: int, tested: list[Column]
-    ) -> None:
-        self.geometry, self.position, self.index, self.place = (
-            geometry,
-            position,
-            index,
-            table.places[index],
-        )
-        self.columns = [column for column in tested if not math.isnan(column.values[index])]
-        self.beside: list[Position] = []
-        """The positions at the ends of the rounding of its input."""
+def _entry(row: ComparedRow, column: Column, branch: int | None) -> Entry:
+    """Judge one value against one branch."""
+    name = column.name
+    position = row.position
+    value = float(column.values[row.index])
+    last_digit = float(column.steps[row.index])
+    entry = Entry(row.place, position.at, name, value, tolerance=last_digit / 2)
 
-    def pair(self, column: Column, branch: int | None) -> Pair | None:
-        true = self.position.graphical.get(branch or 0, {}).get(column.name)
-        if true is None or branch is None:
-            return None
-        allowed = column.steps[self.index] / 2 + self.geometry.allowed(
-            self.position, branch, column.name
-        )
-        return Pair(float(column.values[self.index]), true, float(allowed))
-
-    def testable(self, branch: int | None) -> list[Column]:
-        return [
-            column
-            for column in self.columns
-            if (branch, column.name) not in self.position.unsettled
-        ]
-
-    def excess(self, branch: int) -> float:
-        """The worst error, as a multiple of what is allowed. With nothing to test, the branch just might fit."""
-        pairs = ((column.name, self.pair(column, branch)) for column in self.testable(branch))
-        excesses = (
-            abs(self.geometry.error(name, *p[:2])) / p.allowed if p else math.inf
-            for name, p in pairs
-        )
-        return max(excesses, default=1.0)
-
-    def nearest(self) -> int | None:
-        return min(self.position.graphical, key=self.excess, default=None)
-
-    def entries(self, branch: int | None) -> list[Entry]:
-        return [self._entry(column, branch) for column in self.testable(branch)]
-
-    def _entry(self, column: Column, branch: int | None) -> Entry:
-        name, position = column.name, self.position
-        value, step = float(column.values[self.index]), float(column.steps[self.index])
-        entry = Entry(self.place, position.at, name, value, step / 2)
-        if not (branch and (pair := self.pair(column, branch))):
-            failed = "the kernel failed: " if position.status == Status.FAILED else ""
-            entry.remark = (
-                failed + position.reason
-                if position.reason
-                else f"branch {branch} has no {name} here"
-            )
-            return entry
-        entry.branch, entry.graphical, entry.analytic = (
-            branch,
-            pair.true,
-            position.analytic[branch].get(name),
-        )
-        entry.error = error = self.geometry.error(name, value, pair.true)
-        near = [
-            each.graphical[branch] for each in self.beside if name in each.graphical.get(branch, ())
-        ]
-        errors = [error, *(self.geometry.error(name, value, each[name]) for each in near)]
-        if abs(error) <= pair.allowed:
-            entry.verdict = Verdict.AGREES
-        elif (
-            min(errors) <= pair.allowed
-            and max(errors) >= -pair.allowed
-            and max(errors) - min(errors) < 180
-        ):
-            entry.verdict, entry.remark = Verdict.AGREES, "within the rounding of its input"
-        elif (other := self.nearest()) and other != branch and self.excess(other) < 1:
-            entry.remark = f"it is on branch {other}"
-        elif abs(error) < step:
-            entry.remark = (
-                "its last digit is cut off, not rounded"
-                if abs(value) < abs(pair.true)
-                else "its last digit"
-            )
+    pair = row.pair(column, branch) if branch else None
+    if not branch or not pair:
+        if not position.reason:
+            entry.remark = f"branch {branch} has no {name} here"
+        elif position.status == Status.FAILED:
+            entry.remark = f"the kernel failed: {position.reason}"
+        else:
+            entry.remark = position.reason
         return entry
 
+    entry.branch = branch
+    entry.graphical = pair.true
+    entry.analytic = position.analytic[branch].get(name)
+    entry.error = row.geometry.error(name, value, pair.true)
+    if abs(entry.error) <= pair.allowed:
+        entry.verdict = Verdict.AGREES
+        return entry
+    if row.fits_rounded_settings(name, branch, pair):
+        entry.verdict = Verdict.AGREES
+        entry.remark = "within the rounding of its input"
+        return entry
 
-def _likeliest_branches(model: Model, geometry: Geometry, rows: list[_Row]) -> list[int | None]:
-    """For each row the one branch that fits the table best; or its nearest, if the table lists several assemblies."""
-
-    def misfit(branch: int) -> tuple[int, float]:
-        excesses = [row.excess(branch) for row in rows]
-        return sum(each > 1 for each in excesses), float(np.median(np.minimum(excesses, 1e300)))
-
-    distinct = {
-        (id(row.position), *(column.values[row.index] for column in row.columns)) for row in rows
-    }
-    several = not model.inputs or len(distinct) > len({id(row.position) for row in rows})
-    best = min(geometry.branches, key=misfit)
-    return [
-        best if best in row.position.graphical and not several else row.nearest() for row in rows
-    ]
-
-
-def _allow_for_rounded_inputs(
-    subject: Subject, table: Table, setting: list[str], given: Mapping[str, Any], rows: list[_Row]
-) -> None:
-    """22.5 is taken as exact. An input such as 25.71 or 0.524 rad has been rounded, which moves the outputs too."""
-    missed = [
-        row for row in rows if not any(row.excess(each) <= 1 for each in row.position.graphical)
-    ]
-    for column in (each for each in table.columns if each.name in setting and not each.side):
-        written = np.round(column.values / column.factor, 12)
-        exact = (written * 4 % 1 == 0) | (np.round(written, 1) == written)
-        for row in (row for row in missed if not exact[row.index]):
-            ends = column.values[row.index] + column.steps[row.index] * np.array([-0.5, 0.5])
-            at = {name: table.numbers(name)[row.index] for name in setting} | {column.name: ends}
-            try:
-                row.beside += subject.construct(
-                    {**given, **at}, [each.name for each in row.columns]
-                ).positions
-            except InputError:
-                continue  # a dimension that the model ties to others
+    nearest = row.nearest_branch()
+    if nearest and nearest != branch and row.relative_error(nearest) < 1:
+        entry.remark = f"{ON_OTHER_BRANCH} {nearest}"
+    elif abs(entry.error) < last_digit:
+        entry.remark = "its last digit"
+        if abs(value) < abs(pair.true):
+            entry.remark += " is cut off, not rounded"
+    return entry
 
 
-def _findings(geometry: Geometry, rows: list[_Row], entries: list[Entry]) -> list[str]:
+def _findings(geometry: Geometry, rows: list[ComparedRow], entries: list[Entry]) -> list[str]:
+    """Return sentences that explain the entries that differ, where that can be done."""
     differing = [entry for entry in entries if entry.verdict == Verdict.DIFFERS]
-    if all(entry.remark.startswith("it is on branch") for entry in differing):
+    if not differing:
+        return []
+    if all(entry.remark.startswith(ON_OTHER_BRANCH) for entry in differing):
         return ["Every row is a true assembly, but the table does not keep to one branch"]
-    findings = []
-    for column in {each.name: each for row in rows for each in row.columns}.values():
-        for branch in (
-            geometry.branches if any(entry.name == column.name for entry in differing) else ()
-        ):
-            pairs = [
-                row.pair(column, branch)
-                for row in rows
-                if any(each is column for each in row.testable(branch))
-            ]
-            if all(pairs) and (
-                found := slip(list(filter(None, pairs)), geometry.gauge.units.get(column.name))
-            ):
-                lead = geometry.on_branch(branch)
-                findings.append(lead + found.sentence(column.name, "the table's"))
-                break
-    return findings
+    return slip_findings(geometry, rows, {entry.name for entry in differing})

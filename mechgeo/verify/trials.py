@@ -1,4 +1,4 @@
-"""The positions and the varied dimensions at which a formula is tried."""
+"""Choose the positions and the varied dimensions at which a formula is tried, and run them."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import math
 import re
 import statistics
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,170 +15,284 @@ from mechgeo.errors import InputError
 from mechgeo.models.model import Options
 from mechgeo.models.sweep import Array
 from mechgeo.quantities import DEGREES, MILLIMETRES
-from mechgeo.verify.geometry import Geometry, Numbers, Subject, firsts, lists_in, speed_names
+from mechgeo.verify.geometry import Geometry, Numbers, Subject, first_values, lists_in, speed_names
 from mechgeo.verify.statements import Formula
 
-POSITIONS, FEW_POSITIONS = 36, 12
-"""For the given dimensions, and for each other set."""
+POSITIONS = 36
+"""How many positions are tried at the given dimensions."""
+
+FEW_POSITIONS = 12
+"""How many are tried at each other set of dimensions."""
+
+COMBINED_POSITIONS = 5
+"""Fewer values for an input that is run in every combination with the user's lists."""
+
+DEFAULT_POSITIONS = 12
+"""How many values `Model.default_positions` gives an input."""
+
+PHASE = 0.371
+"""Positions are shifted by this odd fraction of a step, since at round angles 0/0 is common."""
+
+WHOLE_TURN_TOLERANCE = 1e-9
+"""A range within so many degrees of whole turns is taken to be whole turns."""
+
 SETS = 12
+"""How many other sets of dimensions are tried."""
+
 SPREADS = (0.5, 0.5, 0.25, 0.1, 0.02)
-"""Lengths stray by up to e to this power, and angles by 60° times it. It narrows until the mechanism is valid."""
-REMEDY = re.compile(r"(\w+)=(-?\d+\.?\d*(?:e[-+]?\d+)?)")
+"""How far dimensions are varied, in one attempt after another until the mechanism is valid.
+
+A length changes by a factor of up to e to this power.
+"""
+
+ANGLE_SPREAD = 60
+"""An angle changes by up to so many degrees times the spread."""
+
+LEAST_CHANGE = 0.2
+"""Each dimension changes by at least this fraction of the spread."""
+
+SCALE = 1.5
+"""The factor on all lengths, for a mechanism whose dimensions cannot be varied independently."""
+
+# To see which others follow it, a dimension is scaled by the factor, or if zero set to the value.
+PROBE_FACTOR = 0.999
+PROBE_VALUE = 0.001
+
+SAME_VALUE = 1e-9
+"""A dimension within this fraction of its given value is unchanged."""
+
+MOST_LOST_POSITIONS = 3
+"""A varied mechanism may assemble at so many times fewer of its positions than the given one."""
+
+MOST_LOST_TRAVEL = 10
+"""Each of its inputs may have so many times less travel."""
+
+SUGGESTION = re.compile(r"(\w+)=(-?\d+\.?\d*(?:e[-+]?\d+)?)")
+"""A NAME=VALUE that a script's refusal offers."""
+
+MOST_ATTEMPTS = 3
+"""How often one set of dimensions is run, as such suggestions are taken up."""
 
 
 class Trials:
-    """Runs of a model, with what the user gave held as it is. `given` is the run at the model's own dimensions."""
+    """The runs of a model against which a formula is tested. What the user gave is not varied.
+
+    Attributes:
+        given: The run at the model's own dimensions, and those that the user gave.
+        free: The dimensions and the speeds that may be varied, with their values in that run.
+        speeds: The speeds that the formula reads, each with the name of its input.
+        lists: Those of the user's values that are several numbers.
+        swept: The inputs that the user gave no value, which are taken over their range.
+        interdependent: Whether the free dimensions turned out to depend on each other.
+    """
 
     def __init__(
         self, subject: Subject, values: Mapping[str, Any], formula: Formula, seed: int
     ) -> None:
-        self.subject, self.model, self.branch = subject, subject.model, subject.branch
-        self.values, self.wanted = dict(values), formula.needed
-        self.speeds = {
-            name: moved for moved, name in speed_names(self.model).items() if formula.reads(name)
-        }
-        """The speeds that the formula reads, each with its input. They are varied as dimensions are."""
+        self.subject = subject
+        self.model = subject.model
+        self.branch = subject.branch
+        self.values = dict(values)
+        self.wanted = formula.needed
+        self.speeds: dict[str, str] = {}
+        for input_name, speed_name in speed_names(self.model).items():
+            if formula.reads(speed_name):
+                self.speeds[speed_name] = input_name
         self.random = np.random.default_rng(seed)
         self.lists = lists_in(values)
-        self.tied = False
-        """Whether the dimensions turned out to depend on each other."""
         self.swept = [name for name in self.model.inputs if name not in values]
+        self.interdependent = False
+
         self.given = self._construct({}, POSITIONS)
-        self.free = {name: self.given.dimensions[name] for name in self._independent()}
-        self._size = statistics.median(
-            [abs(x) for n, x in self.free.items() if x and self.unit(n) != DEGREES] or [1.0]
-        )
-        self.free |= {
-            name: self.given.dimensions[name]
-            for name, moved in self.speeds.items()
-            if moved not in subject.speed
-        }
+        self.free = {name: self.given.dimensions[name] for name in self._independent_dimensions()}
+        lengths = [abs(x) for name, x in self.free.items() if x and self.unit(name) != DEGREES]
+        self._typical_length = statistics.median(lengths or [1.0])
+        for speed_name, input_name in self.speeds.items():
+            if input_name not in subject.speed:
+                self.free[speed_name] = self.given.dimensions[speed_name]
 
     def unit(self, name: str) -> str | None:
-        return self.given.gauge.units.get(name)
+        """Return the unit of an input, a dimension or an output, if it has declared one."""
+        return self.given.unit(name)
 
-    def _dimensions(self, changes: Numbers) -> Numbers:
-        return self.model.dimensions(firsts(self.values) | changes)
+    def changes(self, geometry: Geometry) -> Numbers:
+        """Return the free dimensions of a run that differ from the given ones."""
+        changes = {}
+        for name, given in self.free.items():
+            value = geometry.dimensions[name]
+            if not math.isclose(value, given, rel_tol=SAME_VALUE):
+                changes[name] = value
+        return changes
 
-    def _independent(self) -> list[str]:
-        """The dimensions that the user did not give, nor the model work out from others."""
-        before, held = self._dimensions({}), set(self.values)
-        for name, value in before.items():
-            with suppress(InputError):
-                after = self._dimensions({name: value * 0.999 or 0.001})
-                held |= {
-                    other for other in before if other != name and after[other] != before[other]
-                }
-        respelt = {
-            name.casefold() for name in held - self.model.parameters.keys()
-        }  # AutoLISP ignores case
-        return [name for name in before if name not in held and name.casefold() not in respelt]
+    def varied_runs(self) -> list[Geometry]:
+        """Return runs with every free dimension changed.
 
-    def _spread_over(self, name: str, dimensions: Numbers, count: int) -> Array:
-        """Values over an input's range. They avoid round angles, where a sound formula may be 0/0."""
-        twelve = self.model.default_positions(name, dimensions, Options(branch=self.branch))
-        low, span = float(twelve[0]), float(twelve[-1] - twelve[0])
-        if math.isclose(math.remainder(span * 12 / 11, 360), 0, abs_tol=1e-9):  # whole turns
-            span *= 12 / 11
-        step = span / count
-        return np.round(
-            low + step * (np.arange(count) + 0.371), 2 - math.floor(math.log10(abs(step) or 1))
-        )
-
-    def _construct(self, changes: Numbers, count: int) -> Geometry:
-        subject, changes = self.subject, dict(changes)
-        for name in self.speeds.keys() & changes.keys():
-            subject = replace(
-                subject, speed={**subject.speed, self.speeds[name]: changes.pop(name)}
-            )
-        values: dict[str, Any] = self.values | changes
-        if count < POSITIONS:
-            most = max(2, round(count ** (1 / max(1, len(self.lists)))))
-            values |= {
-                name: each[:: math.ceil(len(each) / most)] for name, each in self.lists.items()
-            }
-        swept = [name for name in self.swept if name not in changes]
-        dimensions = self._dimensions(changes) if swept else {}
-        for index, name in enumerate(swept):
-            spread = self._spread_over(
-                name, dimensions, 5 if self.lists and count < POSITIONS else count
-            )
-            values[name] = self.random.permutation(spread) if index else spread
-            if self.lists and len(self.model.inputs) > 1:
-                values[name] = values[name][:: math.ceil(len(spread) / 5)]
-        return subject.construct(values, [*self.wanted, *self.speeds], paired=not self.lists)
-
-    def at(self, changes: Numbers, kept: Collection[str] = ()) -> Geometry | None:
-        """The run with these changes, if the mechanism is valid and much of its motion is left.
-
-        A refusal that offers a NAME=VALUE, as for Bennett's condition, is taken up unless that name is `kept`.
+        If no such mechanism is valid, they have all lengths scaled, or one dimension changed.
         """
-        for _ in range(3):
-            try:
-                geometry = self._construct(changes, FEW_POSITIONS)
-            except InputError as refusal:
-                offers = [
-                    (n, float(x))
-                    for n, x in REMEDY.findall(str(refusal))
-                    if n in self.free and n not in kept
-                ]
-                if not (
-                    new := [(name, value) for name, value in offers if changes.get(name) != value]
-                ):
-                    return None
-                changes = changes | dict(new[:1])
-            else:
-                return geometry if self._moves(geometry, changes) else None
-        return None
+        if not self.free:
+            return []
+        runs = []
+        for attempt in range(SETS):
+            if geometry := self.run_varying(self.free):
+                runs.append(geometry)
+            elif attempt > 0 and not runs:
+                break
+        if runs:
+            return runs
 
-    def _moves(self, geometry: Geometry, changes: Numbers) -> bool:
-        """A loop whose dimensions must fit each other may still close at one position when they do not."""
-        both = (geometry, self.given)
-        shares = [len(each.assembled) / len(each.positions) for each in both]
-        if 3 * shares[0] < shares[1]:
-            return False
-        moved = [name for name in self.model.inputs if name not in changes]
-        travels = (
-            [np.ptp([p.at[name] for p in each.assembled]) for each in both] for name in moved
-        )
-        return all(10 * here >= given for here, given in travels)
+        self.interdependent = True
+        scaled = {
+            name: SCALE * x for name, x in self.free.items() if self.unit(name) == MILLIMETRES
+        }
+        geometry = self.run_with(scaled) if scaled else None
+        if geometry:
+            runs.append(geometry)
+        return runs + self.runs_varying_singly()
 
-    def _strayed(self, name: str, spread: float) -> float:
-        value = self.free[name]
-        amount = spread * self.random.uniform(0.2, 1) * self.random.choice((-1, 1))
-        if self.unit(name) == DEGREES:
-            return float(round(value + 60 * amount, 2))
-        return float(f"{value * math.exp(amount) if value else self._size * amount / 2:.4g}")
+    def runs_varying_singly(self) -> list[Geometry]:
+        """Return a run for each free dimension that can be varied, with that one changed."""
+        runs = [self.run_varying([name], kept=[name]) for name in self.free]
+        return [run for run in runs if run]
 
-    def varying(self, names: Collection[str], kept: Collection[str] = ()) -> Geometry | None:
+    def run_varying(self, names: Collection[str], kept: Collection[str] = ()) -> Geometry | None:
+        """Return a valid run with random changes to some dimensions. `kept` is as in `run_with`."""
         for spread in SPREADS:
-            if geometry := self.at({name: self._strayed(name, spread) for name in names}, kept):
+            changes = {name: self._random_value(name, spread) for name in names}
+            if geometry := self.run_with(changes, kept):
                 return geometry
         return None
 
-    def changes(self, geometry: Geometry) -> Numbers:
-        found = geometry.dimensions
-        return {
-            name: found[name]
-            for name, x in self.free.items()
-            if not math.isclose(found[name], x, rel_tol=1e-9)
-        }
+    def run_with(self, changes: Numbers, kept: Collection[str] = ()) -> Geometry | None:
+        """Return the run with these changes, if it is valid and much of its motion is left.
 
-    def varied(self) -> list[Geometry]:
-        """Sets with every free dimension changed; or where the mechanism will not have that, what it will."""
-        found: list[Geometry] = []
-        for attempt in range(SETS if self.free else 0):
-            if geometry := self.varying(self.free):
-                found.append(geometry)
-            elif attempt and not found:
-                break
-        self.tied = bool(self.free) and not found
-        if self.tied:
-            scaled = {
-                name: 1.5 * value
-                for name, value in self.free.items()
-                if self.unit(name) == MILLIMETRES
-            }
-            found += filter(None, [self.at(scaled)] if scaled else [])
-            found += filter(None, (self.varying([name], [name]) for name in self.free))
-        return found
+        A script may refuse its dimensions and suggest a NAME=VALUE, as for Bennett's condition.
+        That is taken up, unless the name is one of those to be `kept`.
+        """
+        for _ in range(MOST_ATTEMPTS):
+            try:
+                geometry = self._construct(changes, FEW_POSITIONS)
+            except InputError as refusal:
+                suggestion = self._suggestion(str(refusal), changes, kept)
+                if not suggestion:
+                    return None
+                changes = changes | suggestion
+            else:
+                return geometry if self._still_moves(geometry, changes) else None
+        return None
+
+    def _suggestion(self, refusal: str, changes: Numbers, kept: Collection[str]) -> Numbers:
+        """Return the first new value that a refusal offers for a dimension that may change."""
+        for name, text in SUGGESTION.findall(refusal):
+            value = float(text)
+            if name in self.free and name not in kept and changes.get(name) != value:
+                return {name: value}
+        return {}
+
+    def _still_moves(self, geometry: Geometry, changes: Numbers) -> bool:
+        """Tell whether a varied mechanism keeps enough of the given one's motion.
+
+        A loop whose dimensions must fit each other may still close at one position if they do not.
+        """
+        if MOST_LOST_POSITIONS * _assembled_fraction(geometry) < _assembled_fraction(self.given):
+            return False
+        return all(
+            MOST_LOST_TRAVEL * _travel(geometry, name) >= _travel(self.given, name)
+            for name in self.model.inputs
+            if name not in changes
+        )
+
+    def _random_value(self, name: str, spread: float) -> float:
+        """Return a random value near a free dimension's own, rounded so that it is easy to type."""
+        value = self.free[name]
+        amount = spread * self.random.uniform(LEAST_CHANGE, 1) * self.random.choice((-1, 1))
+        if self.unit(name) == DEGREES:
+            return float(round(value + ANGLE_SPREAD * amount, 2))
+        if value:
+            varied = value * math.exp(amount)
+        else:
+            varied = self._typical_length * amount / 2
+        return float(f"{varied:.4g}")
+
+    def _dimensions(self, changes: Numbers) -> Numbers:
+        return self.model.dimensions(first_values(self.values) | changes)
+
+    def _independent_dimensions(self) -> list[str]:
+        """Return the dimensions that the user did not give, nor the model work out from others."""
+        before = self._dimensions({})
+        held = set(self.values)
+        for name, value in before.items():
+            try:
+                after = self._dimensions({name: value * PROBE_FACTOR or PROBE_VALUE})
+            except InputError:
+                continue
+            for other in before:
+                if other != name and after[other] != before[other]:
+                    held.add(other)
+
+        # AutoLISP ignores case, so the user may have spelt a name in another one.
+        respelt = {name.casefold() for name in held - self.model.parameters.keys()}
+        return [name for name in before if name not in held and name.casefold() not in respelt]
+
+    def _construct(self, changes: Numbers, count: int) -> Geometry:
+        """Run the model with some dimensions or speeds changed, at about `count` positions."""
+        subject = self.subject
+        changes = dict(changes)
+        for name in self.speeds.keys() & changes.keys():
+            speed = {**subject.speed, self.speeds[name]: changes.pop(name)}
+            subject = replace(subject, speed=speed)
+
+        values: dict[str, Any] = self.values | changes
+        if self.lists and count < POSITIONS:
+            # Lists are run in every combination, so each is cut to its share of the positions.
+            most = max(2, round(count ** (1 / len(self.lists))))
+            for name, numbers in self.lists.items():
+                values[name] = _thinned(numbers, most)
+            count = COMBINED_POSITIONS
+        values |= self._sweeps(changes, count)
+        return subject.construct(values, [*self.wanted, *self.speeds], paired=not self.lists)
+
+    def _sweeps(self, changes: Numbers, count: int) -> dict[str, Array]:
+        """Return `count` values for each swept input that the changes do not set."""
+        names = [name for name in self.swept if name not in changes]
+        if not names:
+            return {}
+        dimensions = self._dimensions(changes)
+        sweeps = {}
+        for name in names:
+            values = self._values_over_range(name, dimensions, count)
+            if name != names[0]:  # so that the inputs do not all rise together
+                values = self.random.permutation(values)
+            if self.lists and len(self.model.inputs) > 1:
+                values = _thinned(values, COMBINED_POSITIONS)
+            sweeps[name] = values
+        return sweeps
+
+    def _values_over_range(self, name: str, dimensions: Numbers, count: int) -> Array:
+        """Return evenly spaced values over an input's range, which avoid round angles."""
+        defaults = self.model.default_positions(name, dimensions, Options(branch=self.branch))
+        low = float(defaults[0])
+        span = float(defaults[-1] - defaults[0])
+
+        # Over whole turns, the default positions stop one step short of the end.
+        steps = DEFAULT_POSITIONS - 1
+        with_last_step = span * DEFAULT_POSITIONS / steps
+        if abs(math.remainder(with_last_step, 360)) <= WHOLE_TURN_TOLERANCE:
+            span *= DEFAULT_POSITIONS / steps
+
+        step = span / count
+        places = 2 - math.floor(math.log10(abs(step) or 1))  # three digits of the step
+        return np.round(low + step * (np.arange(count) + PHASE), places)
+
+
+def _thinned(values: Array, most: int) -> Array:
+    """Return up to `most` of the values, at equal intervals from the first."""
+    return values[:: math.ceil(len(values) / most)]
+
+
+def _assembled_fraction(geometry: Geometry) -> float:
+    return len(geometry.assembled) / len(geometry.positions)
+
+
+def _travel(geometry: Geometry, name: str) -> float:
+    """Return the range of an input over the positions that assemble."""
+    return float(np.ptp([position.at[name] for position in geometry.assembled]))

@@ -43,7 +43,8 @@ def test_the_slider_cranks_closed_forms_hold_at_any_dimensions_and_speed(last):
         "rocker_velocity = phi_speed * AB*sin(phi - t3) / (CD*sin(t4 - t3))",
         "D_angle_velocity = phi_speed * AB*sin(phi - t3) / (CD*sin(t4 - t3))",
         "coupler_velocity = phi_speed * AB*sin(t4 - phi) / (BC*sin(t3 - t4))",
-        "s = AB*phi_speed^2*cos(phi - t3) + BC*coupler_velocity^2 - CD*rocker_velocity^2*cos(t4 - t3)\n"
+        "s = AB*phi_speed^2*cos(phi - t3) + BC*coupler_velocity^2"
+        " - CD*rocker_velocity^2*cos(t4 - t3)\n"
         "rocker_acceleration = radians(s) / (CD*sin(t4 - t3))",
     ],
 )
@@ -54,7 +55,8 @@ def test_the_four_bars_closed_forms(last):
 def test_an_idle_rod_turns_square_to_itself():
     formula = """
     dx = C.x - B.x; dy = C.y - B.y; dz = C.z - B.z
-    rod_velocity.z = degrees(dx*(C_velocity.y - B_velocity.y) - dy*(C_velocity.x - B_velocity.x)) / (dx² + dy² + dz²)
+    rod_velocity.z = degrees(dx*(C_velocity.y - B_velocity.y) - dy*(C_velocity.x - B_velocity.x)) \
+        / (dx² + dy² + dz²)
     """
     assert verify_formula("rssr", formula, phi=FEW).agrees
 
