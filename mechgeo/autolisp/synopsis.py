@@ -1,4 +1,8 @@
-"""What can be told of a script without running it: its commands, constants and variables, and what it needs."""
+"""What can be told of an AutoLISP script without running it.
+
+That is its commands, the constants that serve as its parameters, the variables that serve as its
+outputs, and what it needs that is not supported.
+"""
 
 from __future__ import annotations
 
@@ -6,36 +10,33 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from mechgeo.autolisp import reader
-from mechgeo.autolisp.commands.machine import command_name, known
+from mechgeo.autolisp.commands.machine import known
 from mechgeo.autolisp.functions import cal
-from mechgeo.autolisp.host import find, find_script
-from mechgeo.autolisp.interpreter import Interpreter, described, predefined
-from mechgeo.autolisp.keywords import keyword
-from mechgeo.autolisp.values import (
-    LAMBDA,
-    QUOTE,
-    SLASH,
-    Form,
-    Number,
-    Symbol,
-    car,
-    cdr,
-    is_number,
-    symbol,
+from mechgeo.autolisp.host import COMPILED_SUFFIXES, find, find_script
+from mechgeo.autolisp.interpreter import described, predefined
+from mechgeo.autolisp.source_forms import (
+    COMMAND_FUNCTIONS,
+    computed_names,
+    constant_value,
+    entity_types,
+    may_read,
+    settings_of,
+    shown_variables,
+    started_commands,
 )
+from mechgeo.autolisp.values import LAMBDA, QUOTE, SLASH, Form, Items, Number, Symbol, symbol
 from mechgeo.autolisp.variables import default
 from mechgeo.errors import InputError
 from mechgeo.readers.text import read_text
 
-PI = symbol("pi")
-ARITHMETIC = ("+", "-", "*", "/", "SQRT")
+LOOPS = ("WHILE", "REPEAT", "FOREACH")
+
 PRINTING = ("PRINT", "PRINC", "PRIN1", "PROMPT", "ALERT", "WRITE-LINE")
-FORMATTING = ("STRCAT", "RTOS", "ANGTOS", "ITOA", "LIST", "VL-PRINC-TO-STRING")
+
 TAKING_FUNCTIONS = (
     "APPLY",
     "MAPCAR",
@@ -45,23 +46,9 @@ TAKING_FUNCTIONS = (
     "VL-REMOVE-IF",
     "VL-REMOVE-IF-NOT",
 )
-OTHER_COMMANDS = """
-    3DFACE 3DMESH 3DMOVE 3DORBIT 3DROTATE ALIGN ARRAYPATH ARRAYPOLAR ARRAYRECT ATTDEF ATTEDIT BHATCH BLOCK BOUNDARY
-    BPOLY DIM DIM1 DIMALIGNED DIMANGULAR DIMCONTINUE DIMDIAMETER DIMLINEAR DIMORDINATE DIMRADIUS DIVIDE DRAWORDER
-    DVIEW DXFIN DXFOUT EDGESURF EXPORT FILLETEDGE GROUP HATCH HELIX INSERT INTERFERE JOIN LEADER LENGTHEN LIST LOFT
-    MASSPROP MATCHPROP MEASURE MINSERT MLEADER MLINE MTEXT MVIEW PFACE PLOT PRESSPULL PYRAMID QLEADER QSAVE RENDER
-    REVSURF RULESURF SAVEAS SCRIPT SHELL SOLID SOLIDEDIT STRETCH SWEEP TABSURF THICKEN TRACE VPORTS WBLOCK
-""".split()  # noqa: SIM905
-"""Common commands that are not supported, which can be told from an answer even in the middle of a call."""
-ANSWERS = """
-    Add ALL Angle Axis Back Begin Both Bottom Center Circumscribed Close Crossing Cube Diameter Direction End Exit
-    Extents Fence Freeze From Front Halfwidth Inscribed Join Justify Last Left Length Ltype Make Middle Multiple New
-    None Object Off Open Origin Path Polar Previous Radius Rectangular Reference Remove Right Second Set Taper Thaw Top
-    Width Window World Xaxis Yaxis Yes Zaxis 2points 3points Endpoint Midpoint Intersection Nearest
-"""
-"""The words with which a call may well go on with the command that is under way."""
+"""The functions whose first argument is a function, which they call."""
 
-MADE = (
+ENTMAKE_TYPES = (
     "POINT",
     "LINE",
     "XLINE",
@@ -73,13 +60,28 @@ MADE = (
     "LWPOLYLINE",
     "SPLINE",
     "POLYLINE",
+    "VERTEX",
+    "SEQEND",
+    "LAYER",
+    "LTYPE",
+    "STYLE",
+    "APPID",
 )
-MADE_TOO = ("VERTEX", "SEQEND", "LAYER", "LTYPE", "STYLE", "APPID")
+"""The entities and the records that `entmake` can make."""
+
+COUNTER_STARTS = (-1, 0, 1)
+"""A variable that starts at one of these, and that a loop changes, is taken for a counter."""
 
 
 @dataclass
-class Body:
-    """What one function, or the top level of the files, contains."""
+class Scope:
+    """What one function contains, or the top level of the files.
+
+    Attributes:
+        settings: Each variable that is set, with the expression that it is set to.
+        mentions: The symbols that it uses, as the keys, in order.
+        printed: The variables that it prints.
+    """
 
     settings: list[tuple[Symbol, Any]] = field(default_factory=list)
     mentions: dict[Symbol, None] = field(default_factory=dict)
@@ -87,275 +89,285 @@ class Body:
 
 
 class Synopsis:
-    """The script and the neighbours that it loads by name."""
+    """What the source of a script shows, with that of the neighbours that it loads by name.
+
+    Args:
+        script: The script's file.
+        command: The command or the function that is to be run. None stands for every command.
+
+    Attributes:
+        files: The script, and the files that it loads.
+        data_files: The files that it opens by name to read.
+        spellings: The letter case in which each symbol is first written.
+        commands: The script's own `c:` commands, in small letters.
+    """
 
     def __init__(self, script: Path, command: str | None) -> None:
-        self.script, self.files = script, list[Path]()
+        self.script = script
+        self.files: list[Path] = []
         self.data_files: list[Path] = []
-        """Those that it opens by name to read."""
         self.spellings: dict[Symbol, str] = {}
         self.commands: list[str] = []
-        self._bodies: dict[Symbol | None, Body] = {None: Body()}
-        self._bound = set(predefined())
-        self._calls: list[tuple[Symbol, str]] = []
+
+        self._scopes: dict[Symbol | None, Scope] = {None: Scope()}  # None is the top level
+        self._bound = set(predefined())  # every name that may have a value
+        self._calls: list[tuple[Symbol, str]] = []  # each function that is called, and where
+        self._lacks: list[tuple[str, str]] = []  # all else that is lacking, and where
         self._set_in_loops: set[Symbol] = set()
-        self._lacks: list[tuple[str, str]] = []
         self._read(script)
-        self._reached = self._reach(
-            [command.lower().removeprefix("c:")] if command else self.commands
-        )
 
-    def _read(self, path: Path) -> None:
-        if path.resolve() not in (each.resolve() for each in self.files):
-            self.files.append(path)
-            forms = list(reader.read(read_text(path), str(path), self.spellings))
-            if not forms and path == self.script:
-                raise InputError(f"{path} has no AutoLISP in it")
-            for form in forms:
-                self._walk(form, self._bodies[None])
-
-    def _reach(self, commands: list[str]) -> list[Body]:
-        """The top level, then the commands, then the functions that they use."""
-        names: list[Symbol | None] = [None]
-        for command in commands:
-            names.append(
-                symbol(f"c:{command}" if symbol(f"c:{command}") in self._bodies else command)
-            )
-        for name in names:
-            mentioned = self._bodies[name].mentions if name in self._bodies else ()
-            names += [each for each in mentioned if each in self._bodies and each not in names]
-        return [self._bodies[name] for name in names if name in self._bodies]
+        commands = self.commands
+        if command:
+            commands = [command.lower().removeprefix("c:")]
+        self._reached = self._reachable_scopes(commands)
 
     @cached_property
     def constants(self) -> dict[Symbol, list[tuple[Any, Number]]]:
         """Each variable that is set to a constant, with every such expression and its value."""
         found: dict[Symbol, list[tuple[Any, Number]]] = {}
-        for name, form in (setting for body in self._reached for setting in body.settings):
-            if (value := _constant(form)) is not None:
+        for name, form in self._settings():
+            value = constant_value(form)
+            if value is not None:
                 found.setdefault(name, []).append((form, value))
         return found
 
     def default(self, name: Symbol) -> float | None:
-        """A constant's value, if it is a dimension: not one of several, a counter's start or a placeholder."""
+        """Return a constant's value, if that is a dimension.
+
+        Return None if it has several values, starts a counter, or is a placeholder: a zero that
+        is later replaced without being used.
+        """
         value, *others = {value for _, value in self.constants[name]}
-        forms = (
-            form
-            for body in self._reached
-            for each, form in body.settings
-            if each is name and form is not None
-        )
-        placeholder = value == 0 and any(
-            _constant(form) is None and not _uses(form, name) for form in forms
-        )
-        counter = value in (-1, 0, 1) and name in self._set_in_loops
-        return None if others or placeholder or counter else float(value)
+        is_counter = value in COUNTER_STARTS and name in self._set_in_loops
+        is_placeholder = value == 0 and self._is_replaced(name)
+        if others or is_counter or is_placeholder:
+            return None
+        return float(value)
+
+    def _is_replaced(self, name: Symbol) -> bool:
+        """Tell whether a variable is ever worked out without the use of its earlier value."""
+        for variable, form in self._settings():
+            if variable is name and _is_computed(form) and not may_read(form, name):
+                return True
+        return False
 
     @property
     def variables(self) -> list[Symbol]:
-        """Those that are set to something other than a constant."""
-        settings = (setting for body in self._reached for setting in body.settings)
-        return list(
-            dict.fromkeys(
-                name for name, form in settings if form is not None and _constant(form) is None
-            )
-        )
+        """The variables that are set to something other than a constant or nil, in order."""
+        names = [name for name, form in self._settings() if _is_computed(form)]
+        return list(dict.fromkeys(names))
 
     @property
     def printed(self) -> list[Symbol]:
+        """Those of the `variables` that are printed, in order."""
         variables = set(self.variables)
-        return list(
-            dict.fromkeys(
-                name for body in self._reached for name in body.printed if name in variables
-            )
-        )
+        names = []
+        for scope in self._reached:
+            names += [name for name in scope.printed if name in variables]
+        return list(dict.fromkeys(names))
 
     @property
     def lacks(self) -> dict[str, str]:
-        """What the files need that mechgeo lacks, and where each is first needed."""
-        functions = [
-            (f"function {described(name)}", place)
-            for name, place in self._calls
-            if name not in self._bound
-        ]
+        """What the files need that mechgeo lacks, and the place where each is first needed."""
         found: dict[str, str] = {}
-        for what, place in functions + self._lacks:
+        for name, place in self._calls:
+            if name not in self._bound:
+                found.setdefault(f"function {described(name)}", place)
+        for what, place in self._lacks:
             found.setdefault(what, place)
         return found
 
-    def _walk(self, form: Any, body: Body) -> None:
-        pending = [(form, body)]
-        while pending:
-            form, body = pending.pop()
-            if isinstance(form, Symbol):
-                body.mentions[form] = None
-            elif isinstance(form, Form):
-                body, inner = self._visit(form, body)
-                pending += [(each, body) for each in reversed(inner)]
+    def _settings(self) -> Iterator[tuple[Symbol, Any]]:
+        """Yield each variable that a run may set, with its expression."""
+        for scope in self._reached:
+            yield from scope.settings
 
-    def _visit(self, form: Form, body: Body) -> tuple[Body, tuple[Any, ...]]:
-        """Note one call, and give the expressions within it."""
-        if not isinstance(head := form[0], Symbol):
-            return body, form
-        name, rest = head.name, form[1:]
-        self._calls.append((head, form.place))
-        if head is QUOTE:
-            data = rest[0] if rest else None
-            return body, rest if isinstance(data, Symbol) or (
-                isinstance(data, Form) and data[0] is LAMBDA
-            ) else ()
-        if name in ("DEFUN", "DEFUN-Q") and len(rest) > 1 and isinstance(rest[0], Symbol):
-            self._bound.add(rest[0])
-            if (
-                rest[0].name.startswith("C:")
-                and form.file == str(self.script)
-                and rest[0] not in self._bodies
-            ):
-                self.commands.append(rest[0].name[2:].lower())
-            body = self._bodies[rest[0]] = Body()
-            name, rest = "LAMBDA", rest[1:]
-        if name in ("WHILE", "REPEAT", "FOREACH"):
-            self._set_in_loops.update(_changed(form))
-        if name in ("LAMBDA", "FOREACH") and rest:
-            names = rest[0] if isinstance(rest[0], tuple) else rest[:1]
-            self._bound.update(
-                each for each in names if isinstance(each, Symbol) and each is not SLASH
-            )
-            return body, rest[1:]
-        if name == "COND":
-            return body, tuple(
-                each for clause in rest if isinstance(clause, tuple) for each in clause
-            )
-        if name == "SETQ":
-            settings = [
-                pair
-                for pair in zip(rest[::2], rest[1::2], strict=False)
-                if isinstance(pair[0], Symbol)
-            ]
-            body.settings += settings
-            self._bound.update(variable for variable, _ in settings)
-            return body, rest[1::2]
-        if name in PRINTING:
-            body.printed += _shown(rest[:1])
-        elif rest:
-            self._check(name, form, body)
-        return body, form
+    def _reachable_scopes(self, commands: list[str]) -> list[Scope]:
+        """Return the top level, then some commands, and then the functions that they use."""
+        names: list[Symbol | None] = [None]
+        for command in commands:
+            prefixed = symbol(f"c:{command}")
+            names.append(prefixed if prefixed in self._scopes else symbol(command))
 
-    def _check(self, name: str, form: Form, body: Body) -> None:
-        first, lacks = form[1], []
-        if name in ("COMMAND", "COMMAND-S", "VL-CMDF"):
-            names = [command_name(each) for before, each in pairwise(form) if _starts(before, each)]
-            lacks = [f"command {each}" for each in names if not known(each)]
-        elif name in TAKING_FUNCTIONS and isinstance(first, Form) and isinstance(first[-1], Symbol):
-            self._calls += [(first[-1], form.place)] * (str(first[0]) in ("QUOTE", "FUNCTION"))
-        elif name in ("ENTMAKE", "ENTMAKEX"):
-            lacks = [
-                f"entity {kind}" for kind in _entity_types(first) if kind not in MADE + MADE_TOO
-            ]
-        elif not isinstance(first, str):
+        reached = []
+        for name in names:  # the list grows as more functions are found
+            if name not in self._scopes:
+                continue
+            scope = self._scopes[name]
+            reached.append(scope)
+            for mentioned in scope.mentions:
+                if mentioned in self._scopes and mentioned not in names:
+                    names.append(mentioned)
+        return reached
+
+    def _read(self, path: Path) -> None:
+        """Go through a file, unless that has been done."""
+        if path.resolve() in [file.resolve() for file in self.files]:
             return
-        elif name == "SETVAR" and default(first.upper()) is None:
-            lacks = [f"system variable {first.upper()}"]
-        elif name in ("CAL", "C:CAL"):
-            lacks = self._calculation(first, body)
-        elif name == "OPEN" and form[2:3] in (("r",), ("R",)):
-            with suppress(InputError):  # a run says what is wrong, if it gets there
-                self.data_files += filter(None, [find(self.script.parent, first)])
-        elif name == "LOAD":
-            try:
-                path = find_script(self.script.parent, first)
-                if path and path.suffix.lower() not in (".fas", ".vlx"):
-                    self._read(path)
-                elif path or len(form) == 2:
-                    lacks = [f"file {first}"]
-            except InputError:  # a run says what is wrong with it, if it gets there
-                lacks = [f"file {first}"]
-        self._lacks += [(what, form.place) for what in lacks]
+        self.files.append(path)
 
-    def _calculation(self, text: str, body: Body) -> list[str]:
+        forms = list(reader.read(read_text(path), str(path), self.spellings))
+        if not forms and path == self.script:
+            raise InputError(f"{path} has no AutoLISP in it")
+        for form in forms:
+            self._walk(form, self._scopes[None])
+
+    def _walk(self, form: Any, scope: Scope) -> None:
+        """Go through an expression and all within it, in the order in which they are written."""
+        pending = [(form, scope)]
+        while pending:
+            form, scope = pending.pop()
+            if isinstance(form, Symbol):
+                scope.mentions[form] = None
+            elif isinstance(form, Form):
+                scope, inner = self._visit(form, scope)
+                pending += [(part, scope) for part in reversed(inner)]
+
+    def _visit(self, form: Form, scope: Scope) -> tuple[Scope, Items]:
+        """Note one call. Return the scope of the expressions within it, and those expressions."""
+        head = form[0]
+        if not isinstance(head, Symbol):
+            return scope, form
+
+        self._calls.append((head, form.place))
+        name = head.name
+        arguments = form[1:]
+
+        if head is QUOTE:
+            return scope, _quoted_code(arguments)
+        if name in ("DEFUN", "DEFUN-Q") and len(arguments) > 1 and isinstance(form[1], Symbol):
+            self._bind(arguments[1])
+            return self._define(form[1], form.file), arguments[2:]
+
+        if name in LOOPS:
+            self._set_in_loops.update(computed_names(form))
+        if name in ("LAMBDA", "FOREACH") and arguments:
+            self._bind(arguments[0])
+            return scope, arguments[1:]
+
+        if name == "COND":
+            return scope, _clause_expressions(arguments)
+        if name == "SETQ":
+            for variable, expression in settings_of(form):
+                if isinstance(variable, Symbol):
+                    scope.settings.append((variable, expression))
+                    self._bound.add(variable)
+            return scope, arguments[1::2]
+
+        if arguments:
+            self._note_call(name, form, scope)
+        return scope, form
+
+    def _define(self, name: Symbol, file: str) -> Scope:
+        """Note that a file defines a function, and return the function's new scope."""
+        is_own_command = name.name.startswith("C:") and file == str(self.script)
+        if is_own_command and name not in self._scopes:
+            self.commands.append(name.name.removeprefix("C:").lower())
+
+        self._bound.add(name)
+        self._scopes[name] = Scope()
+        return self._scopes[name]
+
+    def _bind(self, names: Any) -> None:
+        """Note a function's list of parameters and locals, or the one variable of a loop."""
+        if not isinstance(names, tuple):
+            names = (names,)
+        for name in names:
+            if isinstance(name, Symbol) and name is not SLASH:
+                self._bound.add(name)
+
+    def _note_call(self, name: str, form: Form, scope: Scope) -> None:
+        """Note what a call with arguments prints, calls, reads, loads or lacks."""
+        first = form[1]
+        if name in PRINTING:
+            scope.printed += shown_variables(first)
+        elif name in COMMAND_FUNCTIONS:
+            for command in started_commands(form):
+                if not known(command):
+                    self._lack(f"command {command}", form)
+        elif name in TAKING_FUNCTIONS:
+            if _is_quoted_name(first):
+                self._calls.append((first[-1], form.place))
+        elif name in ("ENTMAKE", "ENTMAKEX"):
+            for kind in entity_types(first):
+                if kind not in ENTMAKE_TYPES:
+                    self._lack(f"entity {kind}", form)
+        elif isinstance(first, str):
+            self._note_call_with_text(name, first, form, scope)
+
+    def _note_call_with_text(self, name: str, text: str, form: Form, scope: Scope) -> None:
+        """Note a call whose first argument is written out as a string."""
+        if name == "SETVAR":
+            if default(text.upper()) is None:
+                self._lack(f"system variable {text.upper()}", form)
+        elif name in ("CAL", "C:CAL"):
+            self._note_calculation(text, form, scope)
+        elif name == "OPEN" and len(form) > 2 and form[2] in ("r", "R"):
+            with suppress(InputError):  # a run says what is wrong, if it gets there
+                path = find(self.script.parent, text)
+                if path:
+                    self.data_files.append(path)
+        elif name == "LOAD":
+            self._note_load(text, form)
+
+    def _note_load(self, name: str, form: Form) -> None:
+        """Go through a file that is loaded, or note that it is lacking."""
+        has_fallback = len(form) > 2
         try:
-            target, formula = cal.parsed(text)
+            path = find_script(self.script.parent, name)
+            if path and path.suffix.lower() not in COMPILED_SUFFIXES:
+                self._read(path)
+            elif path or not has_fallback:
+                self._lack(f"file {name}", form)
+        except InputError:  # a run says what is wrong with it, if it gets there
+            self._lack(f"file {name}", form)
+
+    def _note_calculation(self, text: str, form: Form, scope: Scope) -> None:
+        """Note the variable that a CAL expression sets, and the functions that it lacks."""
+        try:
+            target, formula = cal.parse(text)
         except InputError:
-            return [f"CAL expression {text}"]
+            self._lack(f"CAL expression {text}", form)
+            return
+
         if target:
             self.spellings.setdefault(symbol(target), target)
-            body.settings.append((symbol(target), text))
-        return [f"CAL function {name}" for name in cal.lacking_functions(formula.tree)]
+            scope.settings.append((symbol(target), text))
+        for function in cal.lacking_functions(formula.tree):
+            self._lack(f"CAL function {function}", form)
+
+    def _lack(self, what: str, form: Form) -> None:
+        self._lacks.append((what, form.place))
 
 
-def _starts(before: Any, token: Any) -> bool:
-    """Whether an argument of `command` is to be taken for the name of a command."""
-    if (
-        not isinstance(token, str)
-        or not command_name(token).isalnum()
-        or not any(map(str.isalpha, token))
-    ):
+def _is_computed(form: Any) -> bool:
+    """Tell whether an expression is neither nil nor a constant."""
+    return form is not None and constant_value(form) is None
+
+
+def _quoted_code(arguments: Items) -> Items:
+    """Return the arguments of `quote` if they may be a function, or none if they are data."""
+    if not arguments:
+        return ()
+
+    quoted = arguments[0]
+    is_lambda = isinstance(quoted, Form) and quoted[0] is LAMBDA
+    if isinstance(quoted, Symbol) or is_lambda:
+        return arguments
+    return ()
+
+
+def _clause_expressions(clauses: Items) -> Items:
+    """Return the expressions in the clauses of a `cond`. A clause itself is no call."""
+    expressions: list[Any] = []
+    for clause in clauses:
+        if isinstance(clause, tuple):
+            expressions += clause
+    return tuple(expressions)
+
+
+def _is_quoted_name(form: Any) -> bool:
+    """Tell whether an expression is `'name` or `(function name)`."""
+    if not isinstance(form, Form):
         return False
-    first = isinstance(before, Symbol) and before.name in ("COMMAND", "COMMAND-S", "VL-CMDF")
-    name = command_name(token)
-    if len(name) < 3:  # an option's abbreviation, or a point filter such as .XY
-        return False
-    if "." in token[:2] or (
-        first and name[-1].isalpha() and name[0].isalpha() and not keyword(name, ANSWERS)
-    ):
-        return True
-    return name in OTHER_COMMANDS and (first or before == "" or token[0] in "_-")
-
-
-def _uses(form: Any, name: Symbol) -> bool:
-    """Whether an expression may read a variable. A string is taken for a CAL expression."""
-    if isinstance(form, tuple):
-        return any(_uses(each, name) for each in form)
-    return form is name or (isinstance(form, str) and name.name in form.upper())
-
-
-def _changed(form: Any) -> Iterator[Any]:
-    """The names that any `setq` within an expression sets to something other than a constant."""
-    if isinstance(form, tuple):
-        if form[0] is symbol("setq"):
-            yield from (
-                name
-                for name, value in zip(form[1::2], form[2::2], strict=False)
-                if _constant(value) is None
-            )
-        for each in form:
-            yield from _changed(each)
-
-
-def _entity_types(form: Any) -> Iterator[str]:
-    """The values that an expression writes out for group code 0."""
-    if isinstance(form, tuple) and len(form) == 3 and form[0] is symbol("cons") and form[1] == 0:
-        yield from [form[2].upper()] if isinstance(form[2], str) else ()
-    elif isinstance(form, tuple):
-        for each in form:
-            yield from _entity_types(each)
-    elif hasattr(form, "tail") and car(form) == 0 and isinstance(cdr(form), str):
-        yield cdr(form).upper()
-
-
-def _shown(forms: tuple[Any, ...]) -> Iterator[Symbol]:
-    for form in forms:
-        if isinstance(form, Symbol):
-            yield form
-        elif isinstance(form, tuple) and str(form[0]) in FORMATTING:
-            yield from _shown(form[1:] if str(form[0]) in ("STRCAT", "LIST") else form[1:2])
-
-
-def _is_arithmetic(form: Any) -> bool:
-    if isinstance(form, tuple):
-        return (
-            isinstance(form[0], Symbol)
-            and form[0].name in ARITHMETIC
-            and all(map(_is_arithmetic, form[1:]))
-        )
-    return is_number(form) or form is PI
-
-
-def _constant(form: Any) -> Number | None:
-    """The value of a number, or of arithmetic on numbers and pi."""
-    if not _is_arithmetic(form):
-        return None
-    try:
-        value: Number = form if is_number(form) else Interpreter("").evaluate(form)
-    except InputError:
-        return None
-    return value if abs(value) < float("inf") else None
+    return str(form[0]) in ("QUOTE", "FUNCTION") and isinstance(form[-1], Symbol)

@@ -1,4 +1,7 @@
-"""Curves that run beside lines and arcs, and circles that touch them. Left is as seen from the tip of `normal`."""
+"""Offsets of lines and arcs, and the circles that are tangent to two of them.
+
+Left is as seen from the tip of `normal`, going along the curve.
+"""
 
 from __future__ import annotations
 
@@ -17,73 +20,93 @@ if TYPE_CHECKING:
 SMOOTH = 1000 * LENGTH
 """Two pieces whose directions differ by no more radians than this join smoothly."""
 
+FLATNESS_INTERVALS = 4
+"""Into how many parts an edge is divided, to test whether it lies in a plane."""
+
 
 class Touching(NamedTuple):
-    """A circle's centre, and where it touches each of two curves."""
+    """The centre of a tangent circle, and the point at which it touches each of two curves."""
 
     center: Vector
     feet: tuple[Vector, Vector]
 
 
 def leftward(heading: Vector, normal: Vector) -> Vector:
+    """Return the unit vector that points to the left of a direction."""
     return normal.cross(heading).unit()
 
 
 def beside(edge: Edge, left: float, normal: Vector) -> Wire:
-    """The endless line, or the whole circle, that runs at a signed distance to the left of a line or an arc."""
+    """Return the endless line or the whole circle that is offset from a line or an arc.
+
+    `left` is the signed distance to the left. If a circle shrinks to a point, the wire is empty.
+    """
     if edge.frame is None:
-        return kernel.curves.line(
-            edge.point(0.0) + leftward(edge.tangent(0.0), normal) * left, edge.tangent(0.0)
-        )
-    radius = abs(edge.ball[1] - left * edge.frame.z.dot(normal))
-    return (
-        kernel.curves.circle(edge.frame, radius)
-        if radius > LENGTH * edge.ball[1]
-        else kernel.shape.Wire([])
-    )
+        direction = edge.tangent(0.0)
+        through = edge.point(0.0) + leftward(direction, normal) * left
+        return kernel.curves.line(through, direction)
+
+    _, radius = edge.ball
+    inward = left * edge.frame.z.dot(normal)
+    offset_radius = abs(radius - inward)
+    if offset_radius > LENGTH * radius:
+        return kernel.curves.circle(edge.frame, offset_radius)
+    return kernel.shape.Wire([])
 
 
 def to_the_left(point: Vector, edge: Edge, normal: Vector) -> float:
-    """How far a point lies to the left of a line or an arc, were that endless or whole."""
+    """Return a point's signed distance to the left of a line or arc, were that endless or whole."""
     whole = beside(edge, 0.0, normal)
     foot = kernel.measure.foot(point, whole)
-    return (point - foot).dot(leftward(kernel.measure.direction_at(foot, whole), normal))
+    heading = kernel.measure.direction_at(foot, whole)
+    return (point - foot).dot(leftward(heading, normal))
 
 
 def meeting_points(first: Wire, second: Wire) -> list[Vector]:
-    return (
-        [hit.point for hit in kernel.intersect.intersect(first, second).hits]
-        if second.edges
-        else []
-    )
+    """Return the points at which two curves cross or touch."""
+    if not second.edges:
+        return []
+    meeting = kernel.intersect.intersect(first, second)
+    return [hit.point for hit in meeting.hits]
 
 
-def _foot(center: Vector, edge: Edge, left: float, normal: Vector) -> Vector:
-    """Where a circle that is centred `left` of a curve touches it. One that encloses it does so on the far side."""
+def _tangent_point(center: Vector, edge: Edge, left: float, normal: Vector) -> Vector:
+    """Return where a circle touches a line or an arc, if its centre is `left` of that."""
     foot = kernel.measure.foot(center, beside(edge, 0.0, normal))
-    encloses = edge.frame and left * edge.frame.z.dot(normal) > edge.ball[1]
-    return edge.ball[0] * 2 - foot if encloses else foot
+    if not edge.frame:
+        return foot
+
+    arc_center, radius = edge.ball
+    inward = left * edge.frame.z.dot(normal)
+    if inward > radius:  # the circle encloses the arc's, and so touches it on the far side
+        return arc_center * 2 - foot
+    return foot
 
 
 def touching_circles(
     first: Edge, second: Edge, radius: float, normal: Vector
 ) -> Iterator[Touching]:
-    """Each circle that touches two lines or arcs, were they endless or whole. With no radius, where they cross."""
-    for left, other_left in product({radius, -radius}, repeat=2):
-        for center in meeting_points(
-            beside(first, left, normal), beside(second, other_left, normal)
-        ):
-            yield Touching(
-                center,
-                (_foot(center, first, left, normal), _foot(center, second, other_left, normal)),
-            )
+    """Yield each circle of a radius that touches two lines or arcs, were they endless or whole.
+
+    With a radius of zero, these are the points at which they cross.
+    """
+    for first_left, second_left in product({radius, -radius}, repeat=2):
+        first_offset = beside(first, first_left, normal)
+        second_offset = beside(second, second_left, normal)
+        for center in meeting_points(first_offset, second_offset):
+            on_first = _tangent_point(center, first, first_left, normal)
+            on_second = _tangent_point(center, second, second_left, normal)
+            yield Touching(center, (on_first, on_second))
 
 
 def lie_flat(edges: list[Edge], normal: Vector) -> bool:
-    """Whether some edges all lie in one plane that is square to `normal`."""
+    """Tell whether some edges all lie in one plane that is square to `normal`."""
     centre, radius = kernel.shape.enclosing([edge.ball for edge in edges])
-    points = (
-        edge.point(t) for edge in edges for t in edge.near(centre, radius or 1.0).parameters(4)
-    )
-    depths = [point.dot(normal) for point in points]
-    return max(depths) - min(depths) <= LENGTH * (radius or 1.0)
+    size = radius or 1.0
+
+    depths = []
+    for edge in edges:
+        nearby = edge.near(centre, size)  # a finite part, if the edge is endless
+        for t in nearby.parameters(FLATNESS_INTERVALS):
+            depths.append(edge.point(t).dot(normal))
+    return max(depths) - min(depths) <= LENGTH * size

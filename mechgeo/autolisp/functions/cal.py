@@ -1,4 +1,7 @@
-"""The geometry calculator. Angles are degrees, and a name is a variable of the script."""
+"""AutoCAD's geometry calculator, CAL, which works out formulas of numbers and points.
+
+Angles are degrees, a point is written `[x,y,z]`, and a name is a variable of the script.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +16,7 @@ from mechgeo.autolisp.figures import bearing
 from mechgeo.autolisp.functions.geometry import lines_meet
 from mechgeo.autolisp.library import function
 from mechgeo.autolisp.values import (
+    INTEGER_LIMIT,
     LispError,
     NoValue,
     Unsupported,
@@ -28,33 +32,53 @@ from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, Z, square_to, vector
 if TYPE_CHECKING:
     from mechgeo.autolisp.session import Session
 
-ANGLE = re.compile(
+ANGLE_WITH_UNIT = re.compile(
     rf"(?<![\w.]){units.UNSIGNED}(?:[rg]|d(?:{units.UNSIGNED}')?(?:{units.UNSIGNED}\")?)(?![\w(])"
 )
-OMITTED = re.compile(r"(\[|,(?=[^()\[]*\]))\s*(?=[,\]])")
+"""An angle in radians, in grads, or in degrees, minutes and seconds."""
+
+OMITTED_COORDINATE = re.compile(r"(\[|,(?=[^()\[]*\]))\s*(?=[,\]])")
+"""The bracket or the comma before a coordinate that is left out, as in `[1,,2]`."""
+
 ASSIGNMENT = re.compile(r"\s*([^\W\d]\w*)\s*=(.*)", re.DOTALL)
-WHOLE = re.compile(
-    r"(?:[-+*()\s]|[0-9]+(?![\w.])|[^\W\d]\w*+(?!\s*\())*|\s*(?:round|trunc)\s*\([^()]*\)\s*"
+
+INTEGER_FORMULA = re.compile(
+    r"(?:[-+*()\s]|[0-9]+(?![\w.])|[^\W\d]\w*+(?!\s*\())*"  # sums and products, with no function
+    r"|\s*(?:round|trunc)\s*\([^()]*\)\s*"  # or one rounding
 )
-"""Expressions that give an integer, if their variables are integers."""
+"""The formulas that give an integer, if their variables are integers."""
+
+PARALLEL_TO_PLANE = 1e-12
+"""A line is parallel to a plane if the sine of the angle between them is no more than this."""
+
+CALCULATION_STEPS = 10
+"""What one formula counts against the limit on a script's steps."""
 
 
 class Polar(NamedTuple):
-    """What stands before and after the `<` of a point."""
+    """What stands before and after a `<` in a point. In `r<a<b` the radius is itself `r<a`."""
 
     radius: Any
     angle: float
 
 
 def _point(first: Any = 0.0, *others: float) -> Vector:
+    """Return the point `[x,y,z]`, `[r<a]`, `[r<a,z]` or `[r<a<b]`."""
     if not isinstance(first, Polar):
-        return Vector(*map(float, (first, *(others or (0.0,)))))
+        coordinates = (first, *others) if others else (first, 0.0)
+        return Vector(*map(float, coordinates))
+
     if isinstance(first.radius, Polar):
-        return units.spherical(*first.radius, first.angle)
-    return units.spherical(first.radius, first.angle, 0.0) + Z * (others[0] if others else 0.0)
+        radius, angle = first.radius
+        return units.spherical(radius, angle, first.angle)
+
+    height = others[0] if others else 0.0
+    return units.spherical(first.radius, first.angle, 0.0) + Z * height
 
 
-def _alike(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+def _of_one_kind(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """Return an operation that takes two numbers or two points, but not one of each."""
+
     def apply(a: Any, b: Any) -> Any:
         if isinstance(a, Vector) != isinstance(b, Vector):
             raise TypeError
@@ -64,54 +88,126 @@ def _alike(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
 
 
 def _multiply(a: Any, b: Any) -> Any:
-    return a.dot(b) if isinstance(a, Vector) and isinstance(b, Vector) else a * b
+    """Return a product, which for two vectors is their dot product."""
+    if isinstance(a, Vector) and isinstance(b, Vector):
+        return a.dot(b)
+    return a * b
+
+
+def _magnitude(value: Any) -> Any:
+    """Return the length of a vector, or the absolute value of a number."""
+    if isinstance(value, Vector):
+        return value.length
+    return abs(value)
+
+
+def _round(value: float) -> float:
+    """Return the nearest whole number, with halves away from zero."""
+    return math.copysign(math.floor(abs(value) + 0.5), value)
+
+
+def _direction(points: tuple[Vector, ...]) -> Vector:
+    """Return the vector from the first of two points to the second, or else to the last one."""
+    start = points[0] if len(points) == 2 else ORIGIN
+    return points[-1] - start
 
 
 def _angle(*points: Vector) -> float:
+    """Return the degrees from X to a vector or a line, or from one side of a corner to the other.
+
+    A corner is its apex and a point on each side. It is seen from Z, or from a fourth point.
+    """
     if len(points) < 3:
-        return math.degrees(bearing(points[-1] - (points[0] if len(points) == 2 else ORIGIN)))
-    apex, first, second, *tip = points
-    axes = Frame.on_axis(apex, tip[0] - apex if tip else Z, first - apex)
+        return math.degrees(bearing(_direction(points)))
+
+    apex, first, second, *viewpoint = points
+    axis = viewpoint[0] - apex if viewpoint else Z
+    axes = Frame.on_axis(apex, axis, first - apex)
     return math.degrees(bearing(axes.from_world(second)))
 
 
 def _normal(*points: Vector) -> Vector:
+    """Return the unit normal of the plane of three points, or in XY of a vector or a line."""
     if len(points) == 3:
         return Frame.through(*points).z
-    return Z.cross(points[-1] - (points[0] if len(points) == 2 else ORIGIN)).unit()
+    return Z.cross(_direction(points)).unit()
 
 
 def _rotated(point: Vector, origin: Vector, *rest: Any) -> Vector:
-    axis, angle = (Z, *rest) if len(rest) == 1 else (rest[0] - origin, *rest[1:])
-    return WORLD.at(origin).turned(axis, angle).to_world(point - origin)
+    """Turn a point about an axis through `origin`.
+
+    `rest` is the angle in degrees about Z, or else a second point of the axis and the angle.
+    """
+    if len(rest) == 1:
+        axis = Z
+        (angle,) = rest
+    else:
+        axis = rest[0] - origin
+        (angle,) = rest[1:]
+    turned = WORLD.at(origin).turned(axis, angle)
+    return turned.to_world(point - origin)
+
+
+def _distance_to_line(point: Vector, a: Vector, b: Vector) -> float:
+    """Return a point's distance from the endless line AB."""
+    return square_to(point - a, (b - a).unit()).length
+
+
+def _distance_to_plane(point: Vector, a: Vector, b: Vector, c: Vector) -> float:
+    """Return a point's distance from the plane ABC."""
+    return abs((point - a).dot(_normal(a, b, c)))
+
+
+def _point_at_distance(a: Vector, b: Vector, distance: float) -> Vector:
+    """Return the point at a distance from A toward B."""
+    return a + (b - a).unit() * distance
+
+
+def _point_at_fraction(a: Vector, b: Vector, fraction: float) -> Vector:
+    """Return the point at a fraction of the way from A to B."""
+    return a + (b - a) * fraction
 
 
 def _line_meets_line(a: Vector, b: Vector, c: Vector, d: Vector) -> Vector:
-    if (fractions := lines_meet(a, b, c, d)) is None:
+    """Return where the endless lines AB and CD meet."""
+    fractions = lines_meet(a, b, c, d)
+    if fractions is None:
         raise NoValue("CAL: the lines do not meet")
-    return a + (b - a) * fractions[0]
+    return _point_at_fraction(a, b, fractions[0])
 
 
 def _line_meets_plane(a: Vector, b: Vector, p: Vector, q: Vector, r: Vector) -> Vector:
+    """Return where the endless line AB meets the plane PQR."""
     normal = _normal(p, q, r)
-    if abs(slope := (b - a).dot(normal)) <= 1e-12 * (b - a).length:
+    along = b - a
+    rise = along.dot(normal)
+    if abs(rise) <= PARALLEL_TO_PLANE * along.length:
         raise NoValue("CAL: the line is parallel to the plane")
-    return a + (b - a) * ((p - a).dot(normal) / slope)
+    return _point_at_fraction(a, b, (p - a).dot(normal) / rise)
 
 
-def _filter(axes: str) -> Callable[[Vector], Vector]:
-    return lambda point: Vector(*(getattr(point, axis) if axis in axes else 0.0 for axis in "xyz"))
+def _coordinate_filter(axes: str) -> Callable[[Vector], Vector]:
+    """Return a function that keeps some of a point's coordinates, and sets the others to zero."""
 
+    def keep(point: Vector) -> Vector:
+        x = point.x if "x" in axes else 0.0
+        y = point.y if "y" in axes else 0.0
+        z = point.z if "z" in axes else 0.0
+        return Vector(x, y, z)
+
+    return keep
+
+
+USUAL_FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "sqrt", "exp", "ln")
+"""The functions that CAL has in common with mechgeo's own formulas."""
+
+UCS_FUNCTIONS = ("u2w", "w2u")
+"""The conversions from the UCS to the world and back, which depend on the session."""
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{
-        name: expression.FUNCTIONS[name]
-        for name in ("sin", "cos", "tan", "asin", "acos", "atan", "sqrt", "exp", "ln")
-    },
-    **{f"{axes}of": _filter(axes) for axes in ("x", "y", "z", "xy", "xz", "yz")},
-    **{f"r{axis}of": operator.attrgetter(axis) for axis in "xyz"},
-    "+": _alike(operator.add),
-    "-": _alike(operator.sub),
+    # Operators
+    "+": _of_one_kind(operator.add),
+    "-": _of_one_kind(operator.sub),
     "*": _multiply,
     "/": lambda a, b: a / float(b),
     "^": math.pow,
@@ -119,22 +215,35 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "<": Polar,
     "[]": _point,
     "negative": operator.neg,
+    # Numbers
+    **{name: expression.FUNCTIONS[name] for name in USUAL_FUNCTIONS},
     "tang": expression.FUNCTIONS["tan"],
     "log": math.log10,
     "exp10": lambda power: math.pow(10, power),
     "sqr": lambda value: math.pow(value, 2),
-    "abs": lambda value: value.length if isinstance(value, Vector) else abs(value),
-    "round": lambda value: math.copysign(math.floor(abs(value) + 0.5), value),
+    "abs": _magnitude,
+    "round": _round,
     "trunc": math.trunc,
     "r2d": math.degrees,
     "d2r": math.radians,
+    # Some coordinates as a point, or one as a number
+    "xof": _coordinate_filter("x"),
+    "yof": _coordinate_filter("y"),
+    "zof": _coordinate_filter("z"),
+    "xyof": _coordinate_filter("xy"),
+    "xzof": _coordinate_filter("xz"),
+    "yzof": _coordinate_filter("yz"),
+    "rxof": operator.attrgetter("x"),
+    "ryof": operator.attrgetter("y"),
+    "rzof": operator.attrgetter("z"),
+    # Geometry
     "vec": lambda a, b: b - a,
     "vec1": lambda a, b: (b - a).unit(),
     "dist": lambda a, b: (b - a).length,
-    "dpl": lambda p, a, b: square_to(p - a, (b - a).unit()).length,
-    "dpp": lambda p, a, b, c: abs((p - a).dot(_normal(a, b, c))),
-    "pld": lambda a, b, distance: a + (b - a).unit() * distance,
-    "plt": lambda a, b, t: a + (b - a) * t,
+    "dpl": _distance_to_line,
+    "dpp": _distance_to_plane,
+    "pld": _point_at_distance,
+    "plt": _point_at_fraction,
     "ang": _angle,
     "nor": _normal,
     "rot": _rotated,
@@ -144,43 +253,82 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 def lacking_functions(node: expression.Node) -> list[str]:
+    """Return the functions that a formula calls and that are not supported."""
     if not isinstance(node, expression.Call):
         return []
-    own = [] if node.function in FUNCTIONS or node.function in ("u2w", "w2u") else [node.function]
-    return own + [name for argument in node.arguments for name in lacking_functions(argument)]
+
+    lacking = []
+    if node.function not in FUNCTIONS and node.function not in UCS_FUNCTIONS:
+        lacking.append(node.function)
+    for argument in node.arguments:
+        lacking += lacking_functions(argument)
+    return lacking
 
 
-def parsed(text: str) -> tuple[str | None, expression.Expression]:
-    """The variable that is assigned to, if any, and the expression."""
+def parse(text: str) -> tuple[str | None, expression.Expression]:
+    """Return the variable that a CAL expression assigns to, if any, and its formula."""
+    target = None
     assignment = ASSIGNMENT.fullmatch(text)
-    text = (assignment[2] if assignment else text).lower()
-    text = OMITTED.sub(
-        r"\g<1>0", ANGLE.sub(lambda match: repr(units.read_angle(match[0], 0)), text)
-    )
-    return assignment[1] if assignment else None, expression.parse(text)
+    if assignment:
+        target, text = assignment.groups()
+
+    # Rewrite what only CAL allows, so that the usual parser can read it.
+    text = ANGLE_WITH_UNIT.sub(_in_degrees, text.lower())
+    text = OMITTED_COORDINATE.sub(r"\g<1>0", text)
+    return target, expression.parse(text)
+
+
+def _in_degrees(angle: re.Match[str]) -> str:
+    return repr(units.read_angle(angle[0], units.DEGREES))
 
 
 @function("cal", "c:cal")
 def calculate(session: Session, text: str) -> Any:
-    session.spend(10)
-    target, formula = parsed(text)
-    if lacking := lacking_functions(formula.tree):
+    """Return the number or the point that a CAL expression gives, and assign it if that says so.
+
+    Raises:
+        NoValue: If it has no real value, or its lines do not meet.
+        LispError: If a variable or an argument is of the wrong kind.
+        Unsupported: If it calls a function that mechgeo lacks.
+    """
+    session.spend(CALCULATION_STEPS)
+    target, formula = parse(text)
+    lacking = lacking_functions(formula.tree)
+    if lacking:
         raise Unsupported(f"the CAL function {lacking[0]}")
-    given: dict[str, Any] = {
-        name: session.values.get(symbol(name)) for name in sorted(formula.names)
-    }
+
+    given = {name: session.values.get(symbol(name)) for name in sorted(formula.names)}
+    result = _evaluate(text, formula, given, session.db.ucs)
+    if _is_integer(result, formula, given):
+        result = int(result)
+
+    if target:
+        session.assign(symbol(target), result)
+    return result
+
+
+def _evaluate(text: str, formula: expression.Expression, given: dict[str, Any], ucs: Frame) -> Any:
+    """Return a formula's value for the `given` variables, as a real or an AutoLISP point."""
     for name, value in given.items():
-        if not (is_number(value) or is_point(value)):
+        if not is_number(value) and not is_point(value):
             raise LispError(
                 f"CAL needs a number or a point in {text!r}, but {name} is {brief(value)}"
             )
-    values = {
-        name: vector(value) if is_point(value) else float(value) for name, value in given.items()
-    }
-    ucs = session.db.ucs
+
+    values: dict[str, Any] = {}
+    for name, value in given.items():
+        if is_point(value):
+            values[name] = vector(value)
+        else:
+            values[name] = float(value)
+
+    functions = {**FUNCTIONS, "u2w": ucs.to_world, "w2u": ucs.from_world}
     try:
-        result = formula.evaluate(values, {**FUNCTIONS, "u2w": ucs.to_world, "w2u": ucs.from_world})
-        result = tuple(map(float, result)) if isinstance(result, Vector) else float(result)
+        result = formula.evaluate(values, functions)
+        if isinstance(result, Vector):
+            result = tuple(map(float, result))
+        else:
+            result = float(result)
     except InputError:
         raise
     except (AttributeError, IndexError, TypeError):
@@ -189,18 +337,19 @@ def calculate(session: Session, text: str) -> Any:
         ) from None
     except (ValueError, ArithmeticError):
         result = math.nan
-    if not math.isfinite(sum(result) if isinstance(result, tuple) else result):
+
+    total = sum(result) if isinstance(result, tuple) else result
+    if not math.isfinite(total):
         raise NoValue(f"CAL: {text!r} has no real value")
-    integers = formula.text.lstrip().startswith(("round", "trunc")) or all(
-        type(v) is int for v in given.values()
-    )
-    if (
-        integers
-        and WHOLE.fullmatch(formula.text)
-        and isinstance(result, float)
-        and result.is_integer()
-    ):
-        result = int(result) if abs(result) < 2**31 else result
-    if target:
-        session.assign(symbol(target), result)
     return result
+
+
+def _is_integer(result: Any, formula: expression.Expression, given: dict[str, Any]) -> bool:
+    """Tell whether CAL would give a result as an integer. All is worked out in reals here."""
+    if not isinstance(result, float) or not result.is_integer() or abs(result) >= INTEGER_LIMIT:
+        return False
+    if not INTEGER_FORMULA.fullmatch(formula.text):
+        return False
+
+    is_rounded = formula.text.lstrip().startswith(("round", "trunc"))
+    return is_rounded or all(type(value) is int for value in given.values())

@@ -1,10 +1,13 @@
-"""The `vlax-curve-` functions, which take an entity name and need no COM. Their points are in the world."""
+"""The `vlax-curve-` functions, which measure along a curve.
+
+They take an entity name, and so need no COM. Their points are in world coordinates.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mechgeo import kernel
 from mechgeo.autolisp.database import Item
@@ -19,130 +22,218 @@ from mechgeo.vectors import Vector
 if TYPE_CHECKING:
     from mechgeo.kernel.edge import Edge
 
+ON_CURVE = 1e3 * LENGTH
+"""A point this near a curve, as a fraction of the curve's size, lies on it."""
 
-def _length(edge: Edge, t: float) -> float:
-    return (
-        kernel.measure.length(kernel.shape.Wire([edge.between(edge.first, t)]))
-        if t > edge.first
-        else 0.0
+
+def _length_to(edge: Edge, t: float) -> float:
+    """Return the length of an edge from its start to the kernel's parameter `t`."""
+    if t > edge.first:
+        part = edge.between(edge.first, t)
+        return kernel.measure.length(kernel.shape.Wire([part]))
+    return 0.0
+
+
+def _edge_parameter_at(edge: Edge, distance: float, length: float) -> float:
+    """Return the kernel's parameter at a distance along an edge of a known length."""
+    extent = edge.last - edge.first
+    has_even_speed = edge.kind in ("line", "circle")
+    if has_even_speed or not 0 < distance < length:
+        fraction = min(max(distance / length, 0), 1)
+        return edge.first + fraction * extent
+
+    def residual(t: float) -> float:
+        return _length_to(edge, t) - distance
+
+    return bracketed_root(
+        residual, edge.first, -distance, edge.last, length - distance, TOUCH * extent
     )
 
 
-class _Path:
-    """A curve by AutoCAD's parameter: the kernel's own, or for a polyline the number of the vertex."""
+class _EdgeRange(NamedTuple):
+    """An edge, and the range of AutoCAD's parameter along it."""
+
+    low: float
+    high: float
+    edge: Edge
+
+    def to_kernel(self, parameter: float) -> float:
+        """Convert AutoCAD's parameter to the edge's own."""
+        edge = self.edge
+        fraction = max(parameter - self.low, 0) / (self.high - self.low)
+        return edge.first + fraction * (edge.last - edge.first)
+
+    def from_kernel(self, t: float) -> float:
+        """Convert the edge's own parameter to AutoCAD's."""
+        edge = self.edge
+        fraction = (t - edge.first) / (edge.last - edge.first)
+        return self.low + fraction * (self.high - self.low)
+
+
+class _ParametricCurve:
+    """An entity's curve, by AutoCAD's parameter.
+
+    For a polyline that counts the vertices, and for any other curve it is the kernel's own. Each
+    method returns None for a place that is not on the curve.
+
+    Attributes:
+        wire: The curve in the kernel.
+        ranges: Each of its edges, with the parameters at its ends.
+        start: The least parameter.
+        end: The greatest parameter.
+    """
 
     def __init__(self, item: Item) -> None:
-        if (
-            item.deleted
-            or not isinstance(item.entity, Curve)
-            or not item.entity
-            or not item.entity.geometry.bounded
-        ):
+        entity = item.entity
+        is_curve = isinstance(entity, Curve) and bool(entity)
+        if item.deleted or not is_curve or not entity.geometry.bounded:
             raise LispError(f"bad argument value: AcDbCurve {item}")
+
         self.wire = item.figure.geometry
-        self.spans: list[tuple[float, float, Edge]] = [
-            (edge.first, edge.last, edge) for edge in self.wire.edges
-        ]
+        self.ranges: list[_EdgeRange] = []
         if isinstance(item.figure, Polyline):
-            numbers = [
-                index
-                for index, (piece, _) in enumerate(item.figure.segments)
-                if piece.geometry.edges
-            ]
-            self.spans = [
-                (float(n), n + 1.0, edge) for n, edge in zip(numbers, self.wire.edges, strict=True)
-            ]
-        self.start, self.end = self.spans[0][0], self.spans[-1][1]
+            # A piece with no length has no edge, but its vertex still counts.
+            pieces = [piece for piece, _ in item.figure.segments]
+            numbers = [number for number, piece in enumerate(pieces) if piece.geometry.edges]
+            for number, edge in zip(numbers, self.wire.edges, strict=True):
+                self.ranges.append(_EdgeRange(float(number), number + 1.0, edge))
+        else:
+            for edge in self.wire.edges:
+                self.ranges.append(_EdgeRange(edge.first, edge.last, edge))
 
-    def _at(self, parameter: float, read: Callable[[int, Edge, float], Any]) -> Any:
+        self.start = self.ranges[0].low
+        self.end = self.ranges[-1].high
+
+    def _has(self, parameter: float) -> bool:
+        """Tell whether a parameter is on the curve, to within rounding."""
         slack = TOUCH * (self.end - self.start)
-        if not self.start - slack <= parameter <= self.end + slack:
+        return self.start - slack <= parameter <= self.end + slack
+
+    def _edge_index(self, parameter: float) -> int:
+        """Return the index of the edge at a parameter. At a vertex it is the later edge."""
+        for index, edge_range in enumerate(self.ranges):
+            if parameter < edge_range.high:
+                return index
+        return len(self.ranges) - 1
+
+    def point(self, parameter: float | None) -> Vector | None:
+        """Return the point at a parameter."""
+        if parameter is None or not self._has(parameter):
             return None
-        index = next(
-            (i for i, span in enumerate(self.spans) if parameter < span[1]), len(self.spans) - 1
-        )
-        low, high, edge = self.spans[index]
-        return read(
-            index,
-            edge,
-            edge.first + max(parameter - low, 0) / (high - low) * (edge.last - edge.first),
-        )
+        edge_range = self.ranges[self._edge_index(parameter)]
+        return edge_range.edge.point(edge_range.to_kernel(parameter))
 
-    def _parameter(self, index: int, t: float) -> float:
-        low, high, edge = self.spans[index]
-        return low + (t - edge.first) / (edge.last - edge.first) * (high - low)
+    def distance(self, parameter: float | None) -> float | None:
+        """Return the distance along the curve from its start to a parameter."""
+        if parameter is None or not self._has(parameter):
+            return None
+        index = self._edge_index(parameter)
+        edge_range = self.ranges[index]
 
-    def point(self, parameter: float | None) -> Any:
-        return None if parameter is None else self._at(parameter, lambda _, edge, t: edge.point(t))
+        before = sum(_length_to(edge, edge.last) for edge in self.wire.edges[:index])
+        return before + _length_to(edge_range.edge, edge_range.to_kernel(parameter))
 
-    def distance(self, parameter: float | None) -> Any:
-        def run(index: int, edge: Edge, t: float) -> float:
-            return sum(_length(each, each.last) for each in self.wire.edges[:index]) + _length(
-                edge, t
-            )
+    def derivative(self, parameter: float) -> Vector | None:
+        """Return the rate at which the point moves with the parameter."""
+        if not self._has(parameter):
+            return None
+        edge_range = self.ranges[self._edge_index(parameter)]
+        low, high, edge = edge_range
 
-        return None if parameter is None else self._at(parameter, run)
+        velocity = edge.evaluate(edge_range.to_kernel(parameter))[1]
+        scale = (edge.last - edge.first) / (high - low)
+        return Vector(*velocity.Coord()) * scale
 
-    def derivative(self, parameter: float) -> Any:
-        def velocity(index: int, edge: Edge, t: float) -> Vector:
-            low, high, _ = self.spans[index]
-            return Vector(*edge.evaluate(t)[1].Coord()) * ((edge.last - edge.first) / (high - low))
-
-        return self._at(parameter, velocity)
-
-    def at_distance(self, distance: float) -> float | None:
-        for index, edge in enumerate(self.wire.edges):
-            whole = _length(edge, edge.last)
-            if -LENGTH * whole <= distance <= whole * (1 + LENGTH):
-                t = edge.first + min(max(distance / whole, 0), 1) * (edge.last - edge.first)
-                if edge.kind not in ("line", "circle") and 0 < distance < whole:
-                    t = self._reach(edge, distance, whole)
-                return self._parameter(index, t)
-            distance -= whole
+    def parameter_at_distance(self, distance: float) -> float | None:
+        """Return the parameter at a distance along the curve from its start."""
+        for edge_range in self.ranges:
+            edge = edge_range.edge
+            length = _length_to(edge, edge.last)
+            if -LENGTH * length <= distance <= length * (1 + LENGTH):
+                return edge_range.from_kernel(_edge_parameter_at(edge, distance, length))
+            distance -= length
         return None
 
-    @staticmethod
-    def _reach(edge: Edge, distance: float, whole: float) -> float:
-        ends = edge.first, -distance, edge.last, whole - distance
-        return bracketed_root(
-            lambda t: _length(edge, t) - distance, *ends, TOUCH * (edge.last - edge.first)
-        )
-
-    def at_point(self, point: Vector) -> float | None:
-        for index, edge in enumerate(self.wire.edges):
+    def parameter_at_point(self, point: Vector) -> float | None:
+        """Return the first parameter at which the curve passes through a point."""
+        _, size = self.wire.ball
+        for edge_range in self.ranges:
+            edge = edge_range.edge
             t = edge.nearest(kernel.occ.pnt(point))
-            if (edge.point(t) - point).length <= 1e3 * LENGTH * self.wire.ball[1]:
-                return self._parameter(index, t)
+            if (edge.point(t) - point).length <= ON_CURVE * size:
+                return edge_range.from_kernel(t)
         return None
 
+    def point_at_distance(self, distance: float) -> Vector | None:
+        """Return the point at a distance along the curve from its start."""
+        return self.point(self.parameter_at_distance(distance))
 
-def _define(name: str, read: Callable[..., Any], argument: str = "") -> None:
-    def plain(item: Item) -> Any:
-        return read(_Path(item))
+    def distance_at_point(self, point: Vector) -> float | None:
+        """Return the distance along the curve from its start to a point of it."""
+        return self.distance(self.parameter_at_point(point))
 
-    def of_number(item: Item, number: float) -> Any:
-        return read(_Path(item), number) if math.isfinite(number) else None
+    def nearest_point(self, point: Vector) -> Vector:
+        """Return the curve's point that is nearest to any other."""
+        return kernel.measure.foot(point, self.wire)
 
-    def of_point(item: Item, point: Vector, extend: Any = None) -> Any:
+
+@function("vlax-curve-getStartParam")
+def _start_parameter(item: Item) -> float:
+    return _ParametricCurve(item).start
+
+
+@function("vlax-curve-getEndParam")
+def _end_parameter(item: Item) -> float:
+    return _ParametricCurve(item).end
+
+
+@function("vlax-curve-getStartPoint")
+def _start_point(item: Item) -> Vector | None:
+    curve = _ParametricCurve(item)
+    return curve.point(curve.start)
+
+
+@function("vlax-curve-getEndPoint")
+def _end_point(item: Item) -> Vector | None:
+    curve = _ParametricCurve(item)
+    return curve.point(curve.end)
+
+
+@function("vlax-curve-isClosed")
+def _is_closed(item: Item) -> Any:
+    return _ParametricCurve(item).wire.closed
+
+
+@function("vlax-curve-getArea")
+def _area(item: Item) -> float:
+    return enclosed_area(_ParametricCurve(item).wire)
+
+
+def _define_with_number(name: str, method: Callable[[_ParametricCurve, float], Any]) -> None:
+    """Enter a function of a curve and a parameter or a distance."""
+
+    @function(name)
+    def call(item: Item, number: float) -> Any:
+        if not math.isfinite(number):
+            return None
+        return method(_ParametricCurve(item), number)
+
+
+def _define_with_point(name: str, method: Callable[[_ParametricCurve, Vector], Any]) -> None:
+    """Enter a function of a curve and a point."""
+
+    @function(name)
+    def call(item: Item, point: Vector, extend: Any = None) -> Any:
         if extend is not None:
-            raise Unsupported(f"vlax-curve-{name} on the extended curve")
-        return read(_Path(item), point)
-
-    bodies: dict[str, Callable[..., Any]] = {"": plain, "number": of_number, "point": of_point}
-    function(f"vlax-curve-{name}")(bodies[argument])
+            raise Unsupported(f"{name} on the extended curve")
+        return method(_ParametricCurve(item), point)
 
 
-_define("getStartParam", lambda path: path.start)
-_define("getEndParam", lambda path: path.end)
-_define("getStartPoint", lambda path: path.point(path.start))
-_define("getEndPoint", lambda path: path.point(path.end))
-_define("isClosed", lambda path: path.wire.closed)
-_define("getArea", lambda path: enclosed_area(path.wire))
-_define("getPointAtParam", _Path.point, "number")
-_define("getDistAtParam", _Path.distance, "number")
-_define("getFirstDeriv", _Path.derivative, "number")
-_define("getParamAtDist", _Path.at_distance, "number")
-_define("getPointAtDist", lambda path, distance: path.point(path.at_distance(distance)), "number")
-_define("getParamAtPoint", _Path.at_point, "point")
-_define("getDistAtPoint", lambda path, point: path.distance(path.at_point(point)), "point")
-_define("getClosestPointTo", lambda path, point: kernel.measure.foot(point, path.wire), "point")
+_define_with_number("vlax-curve-getPointAtParam", _ParametricCurve.point)
+_define_with_number("vlax-curve-getDistAtParam", _ParametricCurve.distance)
+_define_with_number("vlax-curve-getFirstDeriv", _ParametricCurve.derivative)
+_define_with_number("vlax-curve-getParamAtDist", _ParametricCurve.parameter_at_distance)
+_define_with_number("vlax-curve-getPointAtDist", _ParametricCurve.point_at_distance)
+_define_with_point("vlax-curve-getParamAtPoint", _ParametricCurve.parameter_at_point)
+_define_with_point("vlax-curve-getDistAtPoint", _ParametricCurve.distance_at_point)
+_define_with_point("vlax-curve-getClosestPointTo", _ParametricCurve.nearest_point)
