@@ -253,6 +253,7 @@ def heavy_polyline(header: Codes, vertices: list[Codes]) -> Figure:
 def _polyline(
     vertices: list[Vector], bulges: list[float], flags: int, normal: Vector | None, heavy: bool
 ) -> Figure:
+    """Return a polyline, which is closed if its flags say so. It must have a vertex."""
     if not vertices:
         raise Incomplete("it has no vertices")
     closed = bool(flags & CLOSED)
@@ -274,6 +275,7 @@ def _spline(codes: Codes) -> Figure:
 
 
 def _spline_by_control_points(codes: Codes) -> Figure:
+    """Return a NURBS curve. Its weights may be left out, and then all are 1."""
     degree = codes[71]
     poles = codes.all(10)
     knots = codes.all(40)

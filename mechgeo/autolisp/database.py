@@ -199,6 +199,7 @@ class Database:
         return None
 
     def _new_item(self, figure: Figure | None, properties: Properties) -> Item:
+        """Make an item with the next handle."""
         self.spend(HANDLE_STEPS)
         item = Item(len(self.items), figure, properties)
         self.items.append(item)

@@ -135,6 +135,7 @@ def _geometry(figure: Figure, properties: Properties) -> list[Group]:
 
 
 def _circle_or_arc(circle: figures.Circle) -> list[Group]:
+    """Return a circle's centre and radius, and for an arc its two angles as well."""
     center = object_axes(circle.normal).from_world(circle.center)
     groups: list[Group] = [(10, center), (40, circle.radius), (NORMAL, circle.normal)]
     if isinstance(circle, figures.Arc):
@@ -143,6 +144,7 @@ def _circle_or_arc(circle: figures.Circle) -> list[Group]:
 
 
 def _ellipse(ellipse: figures.Ellipse) -> list[Group]:
+    """Return an ellipse's groups. Unlike a circle's, its points are in world coordinates."""
     return [
         (10, ellipse.center),
         (11, ellipse.major),
@@ -154,6 +156,7 @@ def _ellipse(ellipse: figures.Ellipse) -> list[Group]:
 
 
 def _text(text: figures.Text, style: str) -> list[Group]:
+    """Return a text's groups. Only one that is justified has an alignment point."""
     at = object_axes(text.normal).from_world(text.at)
     horizontal, vertical = text.justified
     alignment_point = at if horizontal or vertical else Vector(0, 0)
@@ -174,6 +177,7 @@ def _text(text: figures.Text, style: str) -> list[Group]:
 
 
 def _light_polyline(polyline: figures.Polyline) -> list[Group]:
+    """Return an LWPOLYLINE's groups. Its vertices are 2D, and share one elevation."""
     normal = polyline.normal or Z
     axes = object_axes(normal)
     vertices = [axes.from_world(vertex) for vertex in polyline.vertices]
@@ -197,6 +201,7 @@ def _light_polyline(polyline: figures.Polyline) -> list[Group]:
 
 
 def _heavy_polyline(polyline: figures.Polyline) -> list[Group]:
+    """Return an old-style polyline's own groups. Its vertices are listed as entities."""
     flags = CLOSED if polyline.closed else 0
     elevation = 0.0
     if polyline.normal:
@@ -213,6 +218,7 @@ def _heavy_polyline(polyline: figures.Polyline) -> list[Group]:
 
 
 def _spline(spline: figures.Spline) -> list[Group]:
+    """Return a spline's degree, knots, control points with any weights, and fit points."""
     degree, poles, weights, knots = kernel.curves.nurbs(spline.wire.edges[0])
     is_rational = len(set(weights)) > 1
 

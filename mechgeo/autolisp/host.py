@@ -145,11 +145,13 @@ def _spelling_on_disk(folder: Path, name: str) -> str:
 
 
 def _require_within(path: Path, root: Path, name: str) -> None:
+    """Refuse a path that leads out of `root`. `name` is what the script called the file."""
     if not path.resolve().is_relative_to(root):
         raise _outside_folder(name)
 
 
 def _outside_folder(name: str) -> InputError:
+    """Return the error for a file that the script may not read."""
     return InputError(f"cannot read {name!r}: a script may read only inside its own folder")
 
 

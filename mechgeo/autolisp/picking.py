@@ -54,6 +54,7 @@ POINT_SNAPS = {"POINT": "node", "TEXT": "insertion"}
 
 
 def _visible(db: Database) -> list[Item]:
+    """Return the entities that are on the screen, in order."""
     db.spend(STEPS_PER_ITEM * len(db.items))
     return [item for item in db.entities if db.is_visible(item)]
 
@@ -84,6 +85,7 @@ def _traces(db: Database, item: Item) -> list[Array]:
 
 
 def _points_along(edge: Edge) -> list[Vector]:
+    """Return the ends of the chords that stand for an edge."""
     chords = 1 if edge.kind == "line" else CHORDS_PER_PIECE * edge.pieces
     return [edge.point(t) for t in edge.parameters(chords)]
 

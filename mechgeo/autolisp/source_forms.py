@@ -67,6 +67,7 @@ def constant_value(form: Any) -> Number | None:
 
 
 def _is_arithmetic(form: Any) -> bool:
+    """Tell whether an expression has only numbers, pi and the `ARITHMETIC` functions."""
     if not isinstance(form, tuple):
         return is_number(form) or form is PI
 

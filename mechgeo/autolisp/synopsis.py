@@ -337,6 +337,7 @@ class Synopsis:
             self._lack(f"CAL function {function}", form)
 
     def _lack(self, what: str, form: Form) -> None:
+        """Note that a call needs something that is not supported."""
         self._lacks.append((what, form.place))
 
 

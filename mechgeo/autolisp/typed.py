@@ -82,6 +82,7 @@ class Typed:
         return self._locate(token, relative=False, world=False)
 
     def _point_from_text(self, text: str) -> Vector | None:
+        """Return a typed point, after taking its prefixes `#`, `@` and `*` off it."""
         text = text.strip().removeprefix("#")
         relative = text.startswith("@")
         text = text.removeprefix("@")

@@ -225,6 +225,7 @@ def show(value: Any, quoted: bool = True, room: int = PRINTED_LENGTH) -> str:
 
 
 def _atom_text(value: Any, quoted: bool) -> str:
+    """Return how a value that is no list is printed."""
     if isinstance(value, float):
         return _real_text(value)
     if isinstance(value, str) and quoted:

@@ -197,6 +197,7 @@ def default(name: str) -> Any:
 
 
 def _rejected(name: str, value: Any) -> LispError:
+    """Return AutoCAD's error for a value that a variable cannot be set to."""
     return LispError(f'AutoCAD variable setting rejected: "{name}" {brief(value)}')
 
 

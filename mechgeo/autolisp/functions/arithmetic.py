@@ -187,6 +187,7 @@ def _expt(base: Number, power: Number) -> Number:
 
 @function("~")
 def _complement(number: int) -> int:
+    """Invert each bit of an integer."""
     return ~number
 
 

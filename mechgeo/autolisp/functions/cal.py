@@ -279,6 +279,7 @@ def parse(text: str) -> tuple[str | None, expression.Expression]:
 
 
 def _in_degrees(angle: re.Match[str]) -> str:
+    """Rewrite an angle that has a unit as a bare number of degrees."""
     return repr(units.read_angle(angle[0], units.DEGREES))
 
 

@@ -206,6 +206,7 @@ def _is_closed(item: Item) -> Any:
 
 @function("vlax-curve-getArea")
 def _area(item: Item) -> float:
+    """Return the area within a flat curve. An open one is closed by a straight line."""
     return enclosed_area(_ParametricCurve(item).wire)
 
 

@@ -164,6 +164,7 @@ def _make(session: Session, entries: Items) -> Item | bool:
 
 
 def _update_record(record: Item, given: Codes) -> None:
+    """Give a record the values in a list, but for those that say which record it is."""
     for code, value in given.pairs:
         if code not in IDENTITY_CODES:
             record.properties[code] = value
@@ -238,6 +239,7 @@ def _updated_figure(item: Item, updated: Codes) -> Figure:
 
 
 def _spline_shape(groups: list[Group]) -> list[Group]:
+    """Return those of a spline's groups that fix its shape."""
     return [(code, value) for code, value in groups if code in SPLINE_SHAPE_CODES]
 
 
@@ -275,6 +277,7 @@ def _tblsearch(session: Session, table: str, name: str, set_next: Any = None) ->
 
 
 def _named_ucs_list(session: Session, name: str) -> Items:
+    """Return a saved UCS as a record, with its origin and its X and Y, or nil."""
     frame = session.db.named_ucs.get(name.upper())
     if frame is None:
         return ()

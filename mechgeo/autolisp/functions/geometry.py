@@ -86,6 +86,7 @@ def lines_meet(a: Vector, b: Vector, c: Vector, d: Vector) -> tuple[float, float
 
 
 def _is_on_segment(fraction: float) -> bool:
+    """Tell whether a fraction of a line lies between its ends, to within rounding."""
     return -TOUCH <= fraction <= 1 + TOUCH
 
 

@@ -328,6 +328,7 @@ def _set(session: Session, name: Symbol, value: Any) -> Any:
 
 @function("eval")
 def _eval(session: Session, form: Any) -> Any:
+    """Evaluate a value as an expression."""
     with session.nested():
         return session.evaluate(form)
 
@@ -383,11 +384,13 @@ def _catch_all_apply(session: Session, action: Any, arguments: Items = ()) -> An
 
 @function("vl-catch-all-error-p")
 def _is_caught(value: Any) -> bool:
+    """Tell whether a result of `vl-catch-all-apply` is an error."""
     return isinstance(value, Caught)
 
 
 @function("vl-catch-all-error-message")
 def _caught_message(value: Any) -> str:
+    """Return the message of an error that was caught."""
     if not isinstance(value, Caught):
         raise bad_type("vl-catch-all-apply-error:", value)
     return value.message

@@ -28,6 +28,7 @@ FILE_SEARCH_STEPS = 100
 
 
 def _write(session: Session, text: str, file: File | None = None) -> None:
+    """Write text to a file, which must be open for writing, or else to the terminal."""
     if file and (file.pieces is None or not file.open):
         raise LispError(f"bad argument value: {file} is not open for writing")
     session.spend(WRITE_STEPS)
@@ -207,4 +208,5 @@ def _extension(name: str) -> str | None:
 
 @function("vl-filename-directory")
 def _directory(name: str) -> str:
+    """Return the folder in a file's path."""
     return ntpath.dirname(name)

@@ -192,11 +192,13 @@ def _strlsort(texts: Items) -> list[str]:
 
 @function("vl-princ-to-string")
 def _princ_to_string(value: Any) -> str:
+    """Return a value as it is printed, with its strings bare."""
     return show(value, quoted=False)
 
 
 @function("vl-prin1-to-string")
 def _prin1_to_string(value: Any) -> str:
+    """Return a value as it is printed, with its strings in quotes."""
     return show(value)
 
 
@@ -258,6 +260,7 @@ def _translate(source: str, target: str, text: str) -> str:
 
 @function("vl-string-trim")
 def _trim(characters: str, text: str) -> str:
+    """Take any of some characters off both ends of a string."""
     return text.strip(characters)
 
 
