@@ -61,7 +61,8 @@ def picture(page):
 def wait_for_point(page, name, at):
     page.wait_for_function(
         """([name, at]) => document.getElementById('stage').layout?.scene.annotations.some(
-            (label) => label.text === name && Math.hypot(label.x - at[0], label.y - at[1], label.z - at[2]) < 1e-3)""",
+            (label) => label.text === name
+                && Math.hypot(label.x - at[0], label.y - at[1], label.z - at[2]) < 1e-3)""",
         arg=[name, list(at)],
     )
 

@@ -20,8 +20,8 @@ from mechgeo import ORIGIN, Angle, Length, X, Z, construction, polar
 from mechgeo.export.lettering import prose
 from mechgeo.export.scene import Scene
 from mechgeo.export.sheet import two_cranks
+from mechgeo.export.sheet.contents import ViewContents
 from mechgeo.export.sheet.plan import PositionPlan
-from mechgeo.export.sheet.scenery import Scenery
 from mechgeo.linkage.pairs import KINDS
 
 NAMES = ["Ωμέγα", "Шарнир", "Çarxqolu ə", "სახსარი"]
@@ -283,7 +283,8 @@ import sys, ezdxf.fonts.fonts, mechgeo
 if sys.argv[1] == "2":
     ezdxf.fonts.fonts.font_manager.clear()
 result = mechgeo.load("rscr").run(phi=[0, 120], summary=False)
-result.export(*(f"{kind}:{sys.argv[1]}/{kind}.dxf" for kind in ("sheet", "construction")), f"view:{sys.argv[1]}/v.svg")
+drawings = [f"{kind}:{sys.argv[1]}/{kind}.dxf" for kind in ("sheet", "construction")]
+result.export(*drawings, f"view:{sys.argv[1]}/v.svg")
 """
     for seed in "12":
         environment = {**os.environ, "PYTHONHASHSEED": seed}
@@ -381,7 +382,7 @@ def test_a_straight_line_linkage_is_bold_on_its_straight_part():
 
 
 def test_no_dimension_follows_from_the_others(tmp_path):
-    """Neither a straight link's whole length beside its parts, nor a frame's sides beside its coordinates."""
+    """No straight link's length beside its parts, and no frame's sides beside its coordinates."""
     assert measured(
         read(mechgeo.load("delaunay").run(phi=80, summary=False), tmp_path)
     ) == pytest.approx([25, 30, 30, 60, 90, 90, 90, 90])
@@ -424,7 +425,7 @@ def test_a_spherical_mechanisms_axes_stay_in_their_view():
     plan = PositionPlan(
         Scene(mechgeo.load("spherical-six-bar-class-3").run(phi=120, summary=False))
     )
-    assert np.linalg.norm(Scenery(plan, 0.0).cloud, axis=1).min() < 1e-6
+    assert np.linalg.norm(ViewContents(plan, 0.0).cloud, axis=1).min() < 1e-6
 
 
 def test_a_tie_is_rounded_the_same_way_on_both_sides(tmp_path):

@@ -1,4 +1,7 @@
-"""The report: one HTML file that works offline. Its viewer is plotly.js, as the plotly package ships it."""
+"""Write a result's report: one HTML file that works offline.
+
+Its viewer is plotly.js, as the plotly package ships it.
+"""
 
 from __future__ import annotations
 
@@ -12,51 +15,64 @@ from mechgeo.check.result import ResultData
 from mechgeo.errors import MechgeoError
 from mechgeo.export.lettering import one_line, settings
 from mechgeo.export.report import tables
-from mechgeo.export.report.assemblies import assemblies
+from mechgeo.export.report.assemblies import report_data
 from mechgeo.export.scene import Scene
+
+SCRIPTS = ("stage.js", "charts.js", "report.js")
+"""The report's own scripts, in the order in which they run."""
 
 
 def write(scene: Scene, path: Path) -> None:
+    """Write the report to a file."""
     path.write_text(page(scene), encoding="utf-8")
 
 
 def page(scene: Scene) -> str:
-    result, own = scene.result, files("mechgeo.export.report")
-    # With no "<" in it, nothing in the data can end its script element.
-    data = json.dumps(assemblies(scene), allow_nan=False, separators=(",", ":")).replace(
-        "<", "\\u003c"
-    )
-    verdict = {
-        True: "The two sides agree",
-        False: "The two sides disagree",
-        None: f"{result.method.title()} side only",
-    }
-    return Template(own.joinpath("page.html").read_text(encoding="utf-8")).substitute(
+    """Return the report's HTML, with its data, styles and scripts inside it."""
+    result = scene.result
+    data = json.dumps(report_data(scene), allow_nan=False, separators=(",", ":"))
+    data = data.replace("<", "\\u003c")  # so that nothing in the data can end its script element
+
+    dimensions = []
+    for name, value in result.parameters.items():
+        text = settings({name: value}, result.units)
+        dimensions.append(f"<span>{escape(text)}</span>")
+
+    plotly = files("plotly").joinpath("package_data", "plotly.min.js")
+    return Template(_resource("page.html")).substitute(
         title=escape(one_line(result.title)),
-        dimensions=", ".join(
-            f"<span>{escape(settings({name: x}, result.units))}</span>"
-            for name, x in result.parameters.items()
-        ),
-        verdict=verdict[result.agrees],
+        dimensions=", ".join(dimensions),
+        verdict=_verdict(result),
         verdict_class=str(result.agrees).lower(),
         summary=tables.summary(result),
         data=data,
-        plotly=files("plotly")
-        .joinpath("package_data", "plotly.min.js")
-        .read_text(encoding="utf-8"),
-        style=own.joinpath("report.css").read_text(encoding="utf-8"),
-        script="\n".join(
-            own.joinpath(name).read_text(encoding="utf-8")
-            for name in ("stage.js", "charts.js", "report.js")
-        ),
+        plotly=plotly.read_text(encoding="utf-8"),
+        style=_resource("report.css"),
+        script="\n".join(map(_resource, SCRIPTS)),
     )
 
 
 def inline(result: ResultData) -> str:
-    """The report for a notebook's cell, in a frame of its own. A result that cannot be drawn shows its table."""
+    """Return the report for a notebook's cell, in a frame of its own.
+
+    A result that cannot be drawn shows just its tables.
+    """
     try:
         document = escape(page(Scene(result)))
     except MechgeoError:
         return tables.rows(result) + tables.summary(result)
+
+    sandbox = "allow-scripts allow-downloads"
     style = "width:100%;height:780px;border:0"
-    return f'<iframe srcdoc="{document}" sandbox="allow-scripts allow-downloads" style="{style}"></iframe>'
+    return f'<iframe srcdoc="{document}" sandbox="{sandbox}" style="{style}"></iframe>'
+
+
+def _resource(name: str) -> str:
+    """Return the text of a file in this package."""
+    return files("mechgeo.export.report").joinpath(name).read_text(encoding="utf-8")
+
+
+def _verdict(result: ResultData) -> str:
+    if result.agrees is None:
+        return f"{result.method.title()} side only"
+    return "The two sides agree" if result.agrees else "The two sides disagree"

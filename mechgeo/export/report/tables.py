@@ -1,4 +1,4 @@
-"""The report's tables, as HTML."""
+"""The tables of the HTML report: the rows of a result, and the summary of its whole motion."""
 
 from __future__ import annotations
 
@@ -11,108 +11,178 @@ from mechgeo.check.result import ResultData
 from mechgeo.check.rows import Row, Status
 from mechgeo.export.lettering import headed, number, one_line, settings, symbol
 
-MOST_CELLS, MOST_REMARKS = 20_000, 20
+SIDES = ("graphical", "analytic")
+
+MOST_CELLS = 20_000
+"""The table of rows stops at about this many cells, once it has `FEWEST_ROWS` rows."""
+
+FEWEST_ROWS = 12
+MOST_SUMMARIES = 20
+MOST_REMARKS = 20
+
+SMALL = 1e-3
+"""A smaller number than this is written with an exponent."""
+
+NOISE = 1e-9
+"""A number that is no larger than this is written as zero."""
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return (
-            f"{round(value, 6) + 0.0:.6f}" if not 1e-9 < abs(value) < 1e-3 else f"{value:.4e}"
-        ).replace("-", "−")
-    if isinstance(value, tuple | list):
-        return ", ".join(map(_text, value)) or "none"
-    return "" if value is None else one_line(str(value))
+def rows(result: ResultData, first: Sequence[str] = ()) -> str:
+    """Return a table with a line for each row: each output's two sides, and their difference.
+
+    Args:
+        result: The result.
+        first: The names of the outputs that come before the others.
+    """
+    names = _output_names(result, first)
+    sides = [side for side in SIDES if _has_side(result, side)]
+    columns = list(sides)
+    if len(sides) == 2:
+        columns.append("difference")
+
+    most_rows = max(FEWEST_ROWS, MOST_CELLS // (3 * len(names) + 1))
+    shown = result.rows[:most_rows]
+    has_branches = len(set(result.branch)) > 1
+    has_remarks = any(_remark(row) for row in shown if row.values)
+
+    leading = [_heading(result, name) for name in result.at]
+    if has_branches:
+        leading.append("assembly")
+    if has_remarks:
+        leading.append("status")
+    headings = [_heading(result, name) for name in names]
+    upper_head = _cells(leading, "th", 'rowspan="2"')
+    upper_head += _cells(headings, "th", f'colspan="{len(columns)}" class="output"')
+    lower_head = _cells(columns * len(names), "th")
+
+    # The remark on a row that has no values spans all the columns after its inputs.
+    remark_span = len(columns) * len(names)
+    if has_remarks:
+        remark_span += 1
+
+    lines = []
+    for row in shown:
+        cells = _cells(map(number, row.at.values()), "th")
+        if has_branches:
+            cells += _cells([row.branch], "th")
+        if not row.values:
+            cells += _cells([_remark(row)], "td", f'class="remark" colspan="{remark_span}"')
+        else:
+            if has_remarks:
+                cells += _cells([_remark(row)], "td", 'class="remark"')
+            cells += "".join(_output_cells(result, row, name, sides) for name in names)
+        lines.append(f"<tr {_row_attributes(result, row)}>{cells}</tr>")
+
+    html = _table(f"<tr>{upper_head}</tr><tr>{lower_head}</tr>", lines)
+    left_out = len(result.rows) - len(shown)
+    if left_out:
+        html += f"<p>And {left_out} more rows: a CSV or JSON file has them all.</p>"
+    return html
 
 
-def _cells(values: Iterable[Any], tag: str = "td", attributes: str = "") -> str:
-    return "".join(
-        f"<{tag} {attributes}".strip() + f">{escape(_text(value))}</{tag}>" for value in values
-    )
+def summary(result: ResultData) -> str:
+    """Return a section with the whole motion's figures, then the notes and the disagreements."""
+    blocks = []
+    for each in result.summaries[:MOST_SUMMARIES]:
+        sides = [side for side in SIDES if getattr(each, side)]
+        lines = []
+        for name in each.figures:
+            heading = _cells([_heading(result, name)], "th")
+            values = _cells(getattr(each, side).get(name) for side in sides)
+            lines.append(f"<tr>{heading}{values}</tr>")
+        if lines:
+            head = _cells([settings(each.at, result.units), *sides], "th")
+            blocks.append(_table(f"<tr>{head}</tr>", lines))
+
+    remarks = [*result.notes, *result.disagreements][:MOST_REMARKS]
+    if remarks:
+        blocks.append(f"<ul>{_cells(remarks, 'li')}</ul>")
+    if not blocks:
+        return ""
+    return f'<section id="summary"><h2>Summary</h2>{"".join(blocks)}</section>'
+
+
+def _output_names(result: ResultData, first: Sequence[str]) -> list[str]:
+    """Return the names of all the outputs that any row has, those in `first` leading."""
+    every: dict[str, None] = {}
+    for row in result.rows:
+        every.update(dict.fromkeys(row.values))
+    leading = [name for name in first if name in every]
+    return list(dict.fromkeys([*leading, *every]))
+
+
+def _has_side(result: ResultData, side: str) -> bool:
+    return any(getattr(row, side) for row in result.rows)
+
+
+def _table(head: str, lines: list[str]) -> str:
+    """Return a table that scrolls, given the HTML of its head's rows and of its body's."""
+    body = "".join(lines)
+    return f'<div class="scroll"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+
+
+def _row_attributes(result: ResultData, row: Row) -> str:
+    """Return the attributes by which the script finds a row's line, and a fault is shown."""
+    at = escape(settings(row.at, result.units))
+    attributes = f'data-at="{at}" data-branch="{row.branch}"'
+    if row.disagreements or row.status == Status.FAILED:
+        attributes += ' class="fault"'
+    return attributes
+
+
+def _output_cells(result: ResultData, row: Row, name: str, sides: list[str]) -> str:
+    """Return the cells of one output in one row: its value on each side, and their difference."""
+    values = [(getattr(row, side) or {}).get(name) for side in sides]
+    if len(sides) == 2:
+        drawn, computed = values
+        values.append(_difference_text(drawn, computed, result.units.get(name)))
+    return _cells(values[:1], "td", 'class="first"') + _cells(values[1:])
+
+
+def _difference_text(drawn: Any, computed: Any, unit: str | None) -> str:
+    """Return the difference between the two sides to two digits, or nothing if one is missing."""
+    if drawn is None or computed is None:
+        return ""
+    error = difference(drawn, computed, unit)
+    if not error:
+        return "0"
+    return f"{error:.1e}".replace("-", "−")
+
+
+def _remark(row: Row) -> str:
+    """Return what is unusual in a row: its status, its disagreements, and how it was found."""
+    parts = []
+    if row.status != Status.OK:
+        parts.append(f"{row.status}: {row.reason}" if row.reason else row.status)
+    parts += row.disagreements
+    if row.method != "constructed":
+        parts.append(row.method)
+    return "; ".join(parts)
 
 
 def _heading(result: ResultData, name: str) -> str:
     return headed(symbol(name), result.units.get(name))
 
 
-def _remark(row: Row) -> str:
-    words = [*row.disagreements, *[row.method] * (row.method != "constructed")]
-    return "; ".join(
-        [": ".join(filter(None, (row.status, row.reason)))] * (row.status != Status.OK) + words
-    )
+def _cells(values: Iterable[Any], tag: str = "td", attributes: str = "") -> str:
+    """Return one HTML element for each value, with the value's text escaped."""
+    opening = f"{tag} {attributes}".strip()
+    return "".join(f"<{opening}>{escape(_text(value))}</{tag}>" for value in values)
 
 
-def _error(apart: float) -> str:
-    return f"{apart:.1e}".replace("-", "−") if apart else "0"
+def _text(value: Any) -> str:
+    """Return a value as it is written in a cell."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple | list):
+        return ", ".join(map(_text, value)) or "none"
+    if not isinstance(value, float):
+        return one_line(str(value))
 
-
-def _output_cells(result: ResultData, row: Row, name: str, sides: list[str]) -> str:
-    values = [(getattr(row, side) or {}).get(name) for side in sides]
-    if len(sides) == 2:
-        drawn, computed = values
-        values.append(
-            ""
-            if drawn is None or computed is None
-            else _error(difference(drawn, computed, result.units.get(name)))
-        )
-    return _cells(values[:1], attributes='class="first"') + _cells(values[1:])
-
-
-def rows(result: ResultData, first: Sequence[str] = ()) -> str:
-    """A line for each row, with each output's two sides and their difference. The outputs in `first` lead."""
-    every = dict.fromkeys(name for row in result.rows for name in row.values)
-    names = list(dict.fromkeys([*(name for name in first if name in every), *every]))
-    sides = [
-        side for side in ("graphical", "analytic") if any(getattr(row, side) for row in result.rows)
-    ]
-    shown = result.rows[: max(12, MOST_CELLS // (3 * len(names) + 1))]
-    branches, remarks = (
-        len(set(result.branch)) > 1,
-        any(_remark(row) for row in shown if row.values),
-    )
-    keys = [*(_heading(result, name) for name in result.at), *["assembly"] * branches]
-    columns = [*sides, *["difference"] * (len(sides) == 2)]
-    head = _cells(keys + ["status"] * remarks, "th", 'rowspan="2"')
-    head += _cells(
-        (_heading(result, name) for name in names), "th", f'colspan="{len(columns)}" class="output"'
-    )
-    lines = []
-    for row in shown:
-        line = _cells([*map(number, row.at.values()), *[row.branch] * branches], "th")
-        if row.values:
-            line += _cells([_remark(row)] * remarks, attributes='class="remark"')
-            line += "".join(_output_cells(result, row, name, sides) for name in names)
-        else:
-            line += _cells(
-                [_remark(row)],
-                attributes=f'class="remark" colspan="{remarks + len(columns) * len(names)}"',
-            )
-        faulty = ' class="fault"' * bool(row.disagreements or row.status == Status.FAILED)
-        lines.append(
-            f'<tr data-at="{escape(settings(row.at, result.units))}" data-branch="{row.branch}"{faulty}>{line}</tr>'
-        )
-    left = len(result.rows) - len(shown)
-    more = f"<p>And {left} more rows: a CSV or JSON file has them all.</p>" * bool(left)
-    heads = f"<thead><tr>{head}</tr><tr>{_cells(columns * len(names), 'th')}</tr></thead>"
-    return f'<div class="scroll"><table>{heads}<tbody>{"".join(lines)}</tbody></table></div>{more}'
-
-
-def summary(result: ResultData) -> str:
-    """The figures of the whole motion, then what the reader should be told."""
-    blocks = []
-    for each in result.summaries[:MOST_REMARKS]:
-        sides = {
-            side: figures for side in ("graphical", "analytic") if (figures := getattr(each, side))
-        }
-        lines = [
-            f"<tr>{_cells([_heading(result, name)], 'th')}{_cells(side.get(name) for side in sides.values())}</tr>"
-            for name in each.figures
-        ]
-        head = f"<thead><tr>{_cells([settings(each.at, result.units), *sides], 'th')}</tr></thead>"
-        blocks += [
-            f'<div class="scroll"><table>{head}<tbody>{"".join(lines)}</tbody></table></div>'
-        ] * bool(lines)
-    if remarks := [*result.notes, *result.disagreements][:MOST_REMARKS]:
-        blocks.append(f"<ul>{_cells(remarks, 'li')}</ul>")
-    return f'<section id="summary"><h2>Summary</h2>{"".join(blocks)}</section>' * bool(blocks)
+    if NOISE < abs(value) < SMALL:
+        text = f"{value:.4e}"
+    else:
+        text = f"{round(value, 6) + 0.0:.6f}"  # adding zero turns −0 into 0
+    return text.replace("-", "−")

@@ -1,165 +1,273 @@
-"""Letter a view: the names of its points, the numbers of its positions, and its heading."""
+"""Letter the views of a sheet: the names of points, the numbers of positions, and the headings.
+
+Lengths are in millimetres of paper.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mechgeo.export.sheet.draft import Draft
-from mechgeo.export.sheet.marks import Box, Places, Text, bearing
+from mechgeo.export.sheet.marks import Box, Lettering, Places, angle_of, coordinates
 from mechgeo.export.sheet.paper import TAKEN, extent
-from mechgeo.export.sheet.pens import shortened, width, wrapped
+from mechgeo.export.sheet.pens import shortened, text_width, wrapped
 from mechgeo.export.sheet.views import spacing
 
 HEADROOM = 8.0
-"""Kept above a view's room for its heading."""
+"""The room that is kept above a view for its heading."""
 
-TOGETHER = 0.6
-"""Points nearer than this on paper share a label."""
+# The heights of lettering.
+HEADING_LETTERS = 4.5
+NAME_LETTERS = 3.5
+SMALL_LETTERS = 2.5
+LARGEST_LETTERS = 7.0
+
+# Text that is wider than these is cut short.
+WIDEST_NAME = 60
+WIDEST_LABEL = 70
+
+SHARED_NAME = 0.6
+"""Points that are nearer to each other than this share a label."""
+
+SHARED_NUMBER = 1.2
+"""Positions of a point that are nearer to each other than this share a label."""
+
+WIDEST_NUMBERS = 14
+"""A longer list of numbers is split among several labels."""
+
+NUMBER_GAPS = (1.2, 2.2, 3.5, 5, 7)
+"""The distances at which a position's number may stand from its point."""
+
+FAR_NUMBER_GAPS = (10, 14)
+"""The further distances that are tried for numbers that must not be left out."""
+
+MOST_CLUTTER_UNDER_NUMBER = 60
+
+EXTREME_GAPS = (5, 8, 12, 16, 21, 27)
+"""The distances at which the name of an extreme position may stand from its point."""
+
+CONFUSABLE = 8
+"""Numbers on two paths that are nearer to each other than this could be confused."""
+
+FACING = 0.999
+"""A text faces the eye if the cosine between its normal and the view's is more than this."""
+
+MOST_CLUTTER_UNDER_TEXT = 30
+
+LONGEST_REPEATED_TEXT = 12
+"""A text of more characters is not written as a label in the front, top and side views."""
+
+MOST_HEADING_LIFT = 20
+"""A heading is not raised this far to be level with its neighbour's."""
+
+
+class _SharedLabel(NamedTuple):
+    """The names of things that are seen at one place."""
+
+    names: list[str]
+    at: complex
 
 
 def name_points(draft: Draft) -> None:
-    plan, view, paper = draft.plan, draft.view, draft.paper
-    _own_texts(draft)
-    written = {text.name for text in plan.bold.texts}
-    named = [
-        (name, view.at(point)) for name, point in plan.bold.points.items() if name not in written
-    ]
-    for names, at in _gathered(named, TOGETHER):
-        text = "≡".join(shortened(name, 60, 3.5) + view.prime for name in names)
-        paper.label("labels", shortened(text, 70, 3.5), [at], view.room, leader=7)
+    """Write the model's own texts, the names of the bold position's points, and the captions."""
+    bold = draft.plan.bold
+    view = draft.view
+    paper = draft.paper
+    _write_model_texts(draft)
+
+    written = {text.name for text in bold.texts}
+    places = [(name, view.at(point)) for name, point in bold.points.items() if name not in written]
+    for names, at in _grouped(places, SHARED_NAME):
+        primed = [shortened(name, WIDEST_NAME, NAME_LETTERS) + view.prime for name in names]
+        text = shortened("≡".join(primed), WIDEST_LABEL, NAME_LETTERS)
+        paper.label("labels", text, [at], view.room, leader=7)
+
     for text, anchors in draft.captions:
         paper.label("labels", text, anchors, view.room, gaps=(1, 2))
 
 
-def _own_texts(draft: Draft) -> None:
-    """The model's texts: as it wrote them if they face the eye and there is room, and otherwise near by."""
-    view, paper = draft.view, draft.paper
-    for each in draft.plan.bold.texts:
-        at, along = view.at(each.geometry), view.direction(each.frame.x)
-        height = min(7.0, max(2.5, each.height * view.scale))
-        text = Text(
-            shortened(each.name, view.room.size.real, height),
-            at + 0.5j * along * height,
-            height,
-            "left",
-            bearing(along),
-        )
-        box = extent(text)
-        if not text.text:
+def _write_model_texts(draft: Draft) -> None:
+    """Write each text where the model put it if it faces the eye and has room, or else near by."""
+    view = draft.view
+    paper = draft.paper
+    for text in draft.plan.bold.texts:
+        height = min(LARGEST_LETTERS, max(SMALL_LETTERS, text.height * view.scale))
+        words = shortened(text.name, view.room.size.real, height)
+        if not words:
             continue
-        if (
-            each.frame.z.dot(view.frame.z) > 0.999
-            and all(map(view.room.holds, box))
-            and paper.clutter_in(box) < 30
-        ):
-            paper.letter("text", text)
-        elif not view.prime or len(text.text) <= 12:
-            paper.label("text", shortened(each.name, 70, 3.5), [at], view.room, leader=9)
+
+        at = view.at(text.geometry)
+        along = view.direction(text.frame.x)
+        in_place = Lettering(words, at + 0.5j * along * height, height, "left", angle_of(along))
+        box = extent(in_place)
+        faces_eye = text.frame.z.dot(view.frame.z) > FACING
+        has_room = view.room.contains_all(box) and paper.clutter_in(box) < MOST_CLUTTER_UNDER_TEXT
+        if faces_eye and has_room:
+            paper.letter("text", in_place)
+        elif not view.prime or len(words) <= LONGEST_REPEATED_TEXT:
+            label = shortened(text.name, WIDEST_LABEL, NAME_LETTERS)
+            paper.label("text", label, [at], view.room, leader=9)
 
 
 def number_positions(draft: Draft) -> None:
-    """Number the positions along the paths that have most room. A few paths are enough to tell them apart."""
-    plan, view = draft.plan, draft.view
-    if len(plan.poses) < 2:
+    """Number the positions along the paths that have most room. A few paths are enough."""
+    plan = draft.plan
+    if len(plan.positions) < 2:
         return
-    # Positions that nearly share a place, as a rocker's do on the way out and back, share a label.
-    tracks = {
-        name: _gathered(
-            [
-                (pose.label, view.at(pose.points[name]))
-                for pose in plan.poses
-                if name in pose.points
-            ],
-            1.2,
-        )
-        for name in plan.moving
-    }
-    places = {name: np.array([at for _, at in track]) for name, track in tracks.items()}
-    room = {name: spacing(np.column_stack([each.real, each.imag])) for name, each in places.items()}
-    carried = {*plan.traced, *(joint.name for joint in plan.bold.joints)}
 
-    def merit(name: str) -> float:
-        return round(
-            min(room[name], 10) * (3 if name in carried else 1) + 10 * (name in plan.traced), 3
-        )
+    labels = {name: _position_labels(draft, name) for name in plan.moving}
+    places = {name: np.array([label.at for label in labels[name]]) for name in labels}
+    spacings = {name: spacing(coordinates(places[name])) for name in labels}
+    on_links = {joint.name for joint in plan.bold.joints}.union(plan.traced)
 
-    done: list[Places] = []
-    for name in sorted(tracks, key=lambda name: -merit(name)):
-        share = 0.3 if name in carried or plan.normal is not None else 0.1
-        mingled = any(
-            (np.abs(places[name][:, None] - other).min(axis=1) < 8).mean() > share for other in done
-        )
-        cramped = room[name] < (4 if view.prime else 3) and bool(done or view.prime)
-        if len(done) < (2 if view.prime else 4) and not mingled and not cramped:
-            _number(draft, tracks[name], needed=not (done or view.prime))
-            done.append(places[name])
+    def score(name: str) -> float:
+        total = min(spacings[name], 10)
+        if name in on_links:
+            total *= 3
+        if name in plan.traced:
+            total += 10
+        return round(total, 3)
+
+    # The front, top and side views get fewer numbers than the axonometric or the only view.
+    is_main_view = not draft.view.prime
+    most_paths = 4 if is_main_view else 2
+    least_spacing = 3 if is_main_view else 4
+
+    numbered: list[Places] = []
+    for name in sorted(labels, key=score, reverse=True):
+        if len(numbered) == most_paths:
+            break
+        required = is_main_view and not numbered
+        if spacings[name] < least_spacing and not required:
+            continue
+        most_confusable = 0.3 if name in on_links or plan.is_flat else 0.1
+        if any(_confusable_share(places[name], other) > most_confusable for other in numbered):
+            continue
+        _write_numbers(draft, labels[name], required)
+        numbered.append(places[name])
 
 
-def _number(draft: Draft, track: list[tuple[list[str], complex]], needed: bool) -> None:
-    """Numbers that are not `needed` are left out where they would need a long leader, or cover much."""
-    gaps, tolerated = (
-        ((1.2, 2.2, 3.5, 5, 7, 10, 14), TAKEN) if needed else ((1.2, 2.2, 3.5, 5, 7), 60)
-    )
-    for labels, at in track:
-        for row in wrapped(", ".join(labels), 14, most=12):
-            text, room = row.replace(" ", "").rstrip(","), draft.view.room
+def _position_labels(draft: Draft, name: str) -> list[_SharedLabel]:
+    """Return the numbers of a point's positions, with their places.
+
+    Positions at nearly one place, as a rocker's are on the way out and back, share a label.
+    """
+    places = []
+    for position in draft.plan.positions:
+        if name in position.points:
+            places.append((position.label, draft.view.at(position.points[name])))
+    return _grouped(places, SHARED_NUMBER)
+
+
+def _confusable_share(places: Places, others: Places) -> float:
+    """Return the share of some places that are close to one of the others."""
+    to_nearest = np.abs(places[:, None] - others).min(axis=1)
+    return float((to_nearest < CONFUSABLE).mean())
+
+
+def _write_numbers(draft: Draft, labels: list[_SharedLabel], required: bool) -> None:
+    """Write the numbers along one path.
+
+    Unless they are `required`, those that would need a long leader or cover much are left out.
+    """
+    gaps = NUMBER_GAPS + FAR_NUMBER_GAPS if required else NUMBER_GAPS
+    tolerated = TAKEN if required else MOST_CLUTTER_UNDER_NUMBER
+    for numbers, at in labels:
+        for row in wrapped(", ".join(numbers), WIDEST_NUMBERS, most=12):
             draft.paper.label(
-                "numbers", text, [at], room, height=2.5, gaps=gaps, leader=3.6, tolerated=tolerated
+                "numbers",
+                row.replace(" ", "").rstrip(","),
+                [at],
+                draft.view.room,
+                height=SMALL_LETTERS,
+                gaps=gaps,
+                leader=3.6,
+                tolerated=tolerated,
             )
 
 
 def name_extremes(drafts: Sequence[Draft]) -> None:
-    """Name each extreme position at the point that turns back there: in the last view, and in the best other."""
-    plan = drafts[0].plan
-    for pose in plan.extremes:
-        if (name := plan.turning_point(pose)) is None:
+    """Name each extreme position at the point that turns back there.
+
+    It is named in the last view, and in that other view which shows the extremes furthest apart.
+    """
+    *others, last = drafts
+    plan = last.plan
+    for position in plan.extremes:
+        name = plan.turning_point(position)
+        if name is None:
             continue
-        others = [
-            each.points[name] - pose.points[name] for each in plan.extremes if name in each.points
-        ]
-        apart = [sum(abs(draft.view.direction(other)) for other in others) for draft in drafts[:-1]]
-        for draft in (drafts[-1], *([drafts[int(np.argmax(np.round(apart, 6)))]] if apart else [])):
-            at, gaps = draft.view.at(pose.points[name]), (5, 8, 12, 16, 21, 27)
+        point = position.points[name]
+
+        named_in = [last]
+        if others:
+            offsets = [each.points[name] - point for each in plan.extremes if name in each.points]
+            separations = []
+            for draft in others:
+                separations.append(sum(abs(draft.view.direction(offset)) for offset in offsets))
+            named_in.append(others[int(np.argmax(np.round(separations, 6)))])
+
+        for draft in named_in:
             draft.paper.label(
-                "extremes", pose.label, [at], draft.view.room, height=2.5, gaps=gaps, leader=0
+                "extremes",
+                position.label,
+                [draft.view.at(point)],
+                draft.view.room,
+                height=SMALL_LETTERS,
+                gaps=EXTREME_GAPS,
+                leader=0,
             )
 
 
-def head(drafts: Sequence[Draft], titles: Sequence[str]) -> None:
-    """Head each view just over all that it holds. The headings of views side by side are level."""
-    lowest = [_clear_above(draft, title) for draft, title in zip(drafts, titles, strict=True)]
-    for draft, title in zip(drafts, titles, strict=True):
+def add_headings(drafts: Sequence[Draft], titles: Sequence[str]) -> None:
+    """Write each view's title just over all that it holds, and level with its neighbour's."""
+    headed = list(zip(drafts, titles, strict=True))
+    lowest = {draft: _lowest_clear_height(draft, title) for draft, title in headed}
+    for draft, title in headed:
         top = draft.view.room.high.imag
-        level = max(
-            y for y, other in zip(lowest, drafts, strict=True) if other.view.room.high.imag == top
-        )
-        own = lowest[drafts.index(draft)]
-        at = complex(draft.bounds.centre.real, level if level - own < 20 else own)
-        free = int((draft.view.room.size.real - width(title, 4.5)) / 2)
-        choices = (
-            Text(title, at + side * step, 4.5) for step in range(0, free, 2) for side in (1, -1)
-        )
-        clear = (text for text in choices if not draft.paper.clutter_in(extent(text).grown(1.5)))
-        draft.paper.add("labels", next(clear, Text(title, at, 4.5)))
+        same_row = [other for other in drafts if other.view.room.high.imag == top]
+        y = max(lowest[other] for other in same_row)
+        if y - lowest[draft] >= MOST_HEADING_LIFT:
+            y = lowest[draft]
+        heading = _clear_heading(draft, title, complex(draft.bounds.centre.real, y))
+        draft.paper.add("labels", heading)
 
 
-def _clear_above(draft: Draft, title: str) -> float:
-    half = complex(width(title, 4.5) / 2 + 3, 5)
-    at = complex(draft.bounds.centre.real, draft.view.room.high.imag + HEADROOM - 4.5)
-    while at.imag > draft.bounds.high.imag + 10 and not draft.paper.clutter_in(
-        Box(at - half - 2j, at + half - 2j)
-    ):
+def _lowest_clear_height(draft: Draft, title: str) -> float:
+    """Lower a heading from the top of its view until it nears any ink, and return its height."""
+    half_size = complex(text_width(title, HEADING_LETTERS) / 2 + 3, 5)
+    top = draft.view.room.high.imag + HEADROOM - HEADING_LETTERS
+    at = complex(draft.bounds.centre.real, top)
+    while at.imag > draft.bounds.high.imag + 10:
+        just_below = Box(at - half_size - 2j, at + half_size - 2j)
+        if draft.paper.clutter_in(just_below):
+            break
         at -= 1j
     return at.imag
 
 
-def _gathered(named: list[tuple[str, complex]], reach: float) -> list[tuple[list[str], complex]]:
-    groups: list[tuple[list[str], complex]] = []
+def _clear_heading(draft: Draft, title: str, at: complex) -> Lettering:
+    """Return a heading at `at`, or shifted as little sideways as takes it clear of all ink."""
+    spare_width = draft.view.room.size.real - text_width(title, HEADING_LETTERS)
+    for distance in range(0, int(spare_width / 2), 2):
+        for shift in (distance, -distance):
+            heading = Lettering(title, at + shift, HEADING_LETTERS)
+            if not draft.paper.clutter_in(extent(heading).grown(1.5)):
+                return heading
+    return Lettering(title, at, HEADING_LETTERS)
+
+
+def _grouped(named: list[tuple[str, complex]], distance: float) -> list[_SharedLabel]:
+    """Gather the names whose places are within `distance` of the first in their group."""
+    labels: list[_SharedLabel] = []
     for name, at in named:
-        if group := next((each for each in groups if abs(each[1] - at) < reach), None):
-            group[0].append(name)
+        for label in labels:
+            if abs(label.at - at) < distance:
+                label.names.append(name)
+                break
         else:
-            groups.append(([name], at))
-    return groups
+            labels.append(_SharedLabel([name], at))
+    return labels

@@ -1,169 +1,255 @@
-"""The table that compares the graphical values with the analytic ones."""
+"""The table on a drawing sheet that compares the graphical values with the analytic ones."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
 
 import numpy as np
 
 from mechgeo.check.compare import difference
+from mechgeo.check.result import ResultData
 from mechgeo.check.rows import Method, Row, Status
 from mechgeo.export.charts import errors
 from mechgeo.export.lettering import headed, quantity, symbol
 from mechgeo.export.sheet.plan import PositionPlan
-from mechgeo.export.sheet.tables import WIDTH, Block, Column, table
+from mechgeo.export.sheet.tables import BLOCK_WIDTH, Block, SheetColumn, table
 from mechgeo.quantities import DEGREES, MILLIMETRES
 
+SIDES = ("graphical", "analytic")
 
-def _fixed(values: Sequence[float | None], digits: int = 7) -> list[str]:
-    """Numbers to the same decimal place."""
-    largest = max((abs(value) for value in values if value is not None), default=0.0)
-    whole = (
-        3 + math.floor(math.log10(largest)) if 1e-7 < largest < 1 else max(3, len(f"{largest:.0f}"))
-    )
-    places = min(10, max(0, digits - whole))
-    # Rounded twice, so that noise does not tip 113.4375 down on one side and up on the other.
-    rounded = (
-        None if value is None else round(round(value, places + 5), places) + 0.0 for value in values
-    )
-    return ["" if value is None else f"{value:.{places}f}".replace("-", "−") for value in rounded]
+NOISE = 1e-7
+"""A column of values that are no larger than this is rounding noise, and gets no extra decimals."""
 
+MOST_DECIMALS = 10
 
-def _given(values: Sequence[float]) -> list[str]:
-    """The values of an input, without the zeros that all of them end in."""
-    cells = _fixed(values, 6)
-    while all("." in cell and cell[-1] in "0." for cell in cells):
-        cells = [cell[:-1] for cell in cells]
-    return cells
+CONSTANT_COORDINATE = 1e-8
+"""A coordinate that varies by no more than this fraction of the plan's size is not listed."""
+
+MOST_ROWS = 40
+"""Up to this many rows, those that do not assemble are listed too."""
+
+MOST_OUTPUT_LINES = 24
+"""Up to this many values, a result with one position has a line for each output."""
+
+MOST_INPUT_COLUMNS = 4
 
 
-def _small(value: float) -> str:
-    return "" if math.isnan(value) else "0" if value == 0 else f"{value:.1e}".replace("-", "−")
-
-
-def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Column]:
+def comparison(plan: PositionPlan) -> list[Block]:
+    """Return the table of the drawn positions with as many outputs as fit, if there are outputs."""
     result = plan.result
-    unit = result.units.get(name)
-    sides = {
-        side: [(getattr(row, side) or {}).get(name) for row in rows]
-        for side in ("graphical", "analytic")
-    }
-    sides = {
-        side: values for side, values in sides.items() if any(value is not None for value in values)
-    }
-    gaps = dict(zip(map(id, result.rows), errors(result, name).tolist(), strict=True))
-    gap = [_small(gaps[id(row)]) for row in rows]
-    if not sides:
+    all_drawn = len(plan.positions) == len(result.assembled)
+    if all_drawn and len(result.rows) <= MOST_ROWS:
+        rows = result.rows
+    else:
+        rows = [position.row for position in plan.positions]
+    title = "Graphical and analytic results" if result.method == Method.BOTH else "Results"
+
+    one_position = len(result.rows) == 1 or not rows[0].at
+    value_count = sum(len(row.values) for row in rows)
+    if one_position and 0 < value_count <= MOST_OUTPUT_LINES:
+        columns = _line_for_each_output(plan, numbered=len(rows) > 1)
+        return [table(title, columns, [_verdict(result)])]
+
+    columns = _line_for_each_row(plan, rows)
+    if not columns:
         return []
-    if not any(isinstance(value, tuple) for values in sides.values() for value in values):
-        found = [
-            Column(headed(symbol(name), unit), side, _fixed(values), sharing=2 * len(sides) - 1)
-            for side, values in sides.items()
-        ]
-        return found + [Column(headed(symbol(name), unit), "difference", gap, sharing=3)] * (
-            len(sides) == 2
-        )
-    column = {**result.graphical, **result.analytic}[name]
-    axes = [
-        k for k in range(3) if np.nanmax(column[:, k]) - np.nanmin(column[:, k]) > 1e-8 * plan.size
-    ]
-    axes = axes if len(axes) > 1 else [k for k in range(3) if k != plan.normal]
-    found = [
-        Column(
-            f"{headed(symbol(name), unit)}, {side}",
-            "xyz"[k],
-            _fixed([v and v[k] for v in values], 6),
-            sharing=len(axes),
-        )
-        for side, values in sides.items()
-        for k in range(3)
-        if k in axes
-    ]
-    return found + [Column("", "distance", gap)] * (len(sides) == 2)
+    notes = [_verdict(result)]
+    if len(rows) < len(result.rows):
+        notes.append(f"{len(rows)} of the {len(result.rows)} rows are drawn and listed.")
+    return [table(title, columns, notes)]
 
 
-def _verdict(plan: PositionPlan) -> str:
+def _line_for_each_row(plan: PositionPlan, rows: list[Row]) -> list[SheetColumn]:
+    """Return the columns of a table with a line for each row, or none if there are no outputs."""
+    numbers = {id(position.row): position.label for position in plan.positions}
+    leading = [SheetColumn("No.", [numbers.get(id(row), "–") for row in rows])]
+    for name in list(rows[0].at)[-MOST_INPUT_COLUMNS:]:
+        cells = _input_texts([row.at[name] for row in rows])
+        leading.append(SheetColumn(_heading(plan.result, name), cells))
+    if len({row.branch for row in rows}) > 1:
+        leading.append(SheetColumn("branch", [str(row.branch) for row in rows]))
+
+    trailing = []
+    remarks = [_remark(row) for row in rows]
+    if any(remarks):
+        trailing.append(SheetColumn("remark", remarks, align_left=True))
+
+    # The first output is listed even if it must be squeezed.
+    outputs: list[SheetColumn] = []
+    for name in plan.outputs:
+        more = _output_columns(plan, name, rows)
+        width = sum(column.width for column in leading + outputs + more + trailing)
+        if outputs and width > BLOCK_WIDTH:
+            break
+        outputs += more
+    if not outputs:
+        return []
+    return leading + outputs + trailing
+
+
+def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[SheetColumn]:
+    """Return the columns of one output: its values on each side, and how far those differ."""
     result = plan.result
+    sides = {}
+    is_point = False
+    for side in SIDES:
+        values = [_value(row, side, name) for row in rows]
+        if any(value is not None for value in values):
+            sides[side] = values
+        if any(isinstance(value, tuple) for value in values):
+            is_point = True
+
+    error_of = dict(zip(map(id, result.rows), errors(result, name).tolist(), strict=True))
+    differences = [_difference_text(error_of[id(row)]) for row in rows]
+    heading = _heading(result, name)
+    compared = len(sides) == 2
+
+    columns = []
+    if is_point:
+        axes = _listed_axes(plan, name)
+        for side, axis in product(sides, axes):
+            coordinates = [None if point is None else point[axis] for point in sides[side]]
+            cells = _aligned_texts(coordinates, digits=6)
+            columns.append(SheetColumn("xyz"[axis], cells, f"{heading}, {side}", len(axes)))
+        if compared:
+            columns.append(SheetColumn("distance", differences))
+    else:
+        group_size = 3 if compared else 1
+        for side, values in sides.items():
+            columns.append(SheetColumn(side, _aligned_texts(values), heading, group_size))
+        if compared:
+            columns.append(SheetColumn("difference", differences, heading, group_size))
+    return columns
+
+
+def _listed_axes(plan: PositionPlan, name: str) -> list[int]:
+    """Return the axes along which a point moves, or if fewer than two, all those of the figure."""
+    points = {**plan.result.graphical, **plan.result.analytic}[name]
+    ranges = np.nanmax(points, axis=0) - np.nanmin(points, axis=0)
+    varying = [axis for axis in range(3) if ranges[axis] > CONSTANT_COORDINATE * plan.size]
+    if len(varying) > 1:
+        return varying
+    return [axis for axis in range(3) if axis != plan.normal_axis]
+
+
+def _line_for_each_output(plan: PositionPlan, numbered: bool) -> list[SheetColumn]:
+    """Return the columns of a table with a line for each output of each of a few positions."""
+    result = plan.result
+    numbers = []
+    headings = []
+    graphical = []
+    analytic = []
+    differences = []
+    for position, name in product(plan.positions, plan.outputs):
+        if name not in position.row.values:
+            continue
+        drawn = _value(position.row, "graphical", name)
+        computed = _value(position.row, "analytic", name)
+        numbers.append(position.label)
+        headings.append(_heading(result, name))
+        graphical.append(_value_text(drawn))
+        analytic.append(_value_text(computed))
+        if drawn is None or computed is None:
+            differences.append("")
+        else:
+            error = difference(drawn, computed, result.units.get(name))
+            differences.append(_difference_text(error))
+
+    columns = [
+        SheetColumn("output", headings, align_left=True),
+        SheetColumn("graphical", graphical),
+        SheetColumn("analytic", analytic),
+        SheetColumn("difference", differences),
+    ]
+    if numbered:
+        columns.insert(0, SheetColumn("No.", numbers))
+    return [column for column in columns if any(column.cells)]
+
+
+def _verdict(result: ResultData) -> str:
+    """Return the sentences that say whether the two sides agree, and how closely."""
     if result.method != Method.BOTH:
         return f"Only the {result.method.value} side was run, so these values are unchecked."
     if not result.agrees:
         return f"The two sides DISAGREE: {result.disagreements[0]}"
-    worst: dict[str | None, float] = {}
+
+    greatest: dict[str | None, float] = {}
     for name in result.graphical:
-        unit, gaps = result.units.get(name), np.abs(errors(result, name))
-        if unit in (MILLIMETRES, DEGREES) and np.isfinite(gaps).any():
-            worst[unit] = max(worst.get(unit, 0.0), float(np.nanmax(gaps)))
-    greatest = " and ".join(quantity(gap, unit, 2) for unit, gap in worst.items())
-    verdict = "The two sides agree in every output" + (
-        f"; the greatest difference is {greatest}." if worst else "."
-    )
+        unit = result.units.get(name)
+        sizes = np.abs(errors(result, name))
+        if unit in (MILLIMETRES, DEGREES) and np.isfinite(sizes).any():
+            greatest[unit] = max(greatest.get(unit, 0.0), float(np.nanmax(sizes)))
+
+    verdict = "The two sides agree in every output"
+    if greatest:
+        amounts = " and ".join(quantity(size, unit, 2) for unit, size in greatest.items())
+        verdict += f"; the greatest difference is {amounts}"
+    verdict += "."
     if any(row.method == "measured" for row in result.rows):
-        return f"{verdict} Nothing was constructed: the graphical values are measured on the analytic pose."
+        verdict += " Nothing was constructed:"
+        verdict += " the graphical values are measured on the analytic pose."
     return verdict
 
 
-def _by_output(plan: PositionPlan, rows: list[Row]) -> list[Column]:
-    """A line for each output of each row, which suits a few rows."""
-    lines = []
-    for pose, name in (
-        (pose, name) for pose in plan.poses for name in plan.outputs if name in pose.row.values
-    ):
-        unit, sides = (
-            plan.result.units.get(name),
-            [(side or {}).get(name) for side in (pose.row.graphical, pose.row.analytic)],
-        )
-        texts = [
-            ""
-            if v is None
-            else f"({', '.join(_fixed(v))})"
-            if isinstance(v, tuple)
-            else _fixed([v], 9)[0]
-            for v in sides
-        ]
-        gap = (
-            ""
-            if sides[0] is None or sides[1] is None
-            else _small(difference(sides[0], sides[1], unit))
-        )
-        lines.append((pose.label, headed(symbol(name), unit), *texts, gap))
-    heads = ("No.", "output", "graphical", "analytic", "difference")
-    columns = [
-        Column("", head, list(cells), head == "output")
-        for head, cells in zip(heads, zip(*lines, strict=True), strict=True)
-    ]
-    return [column for column in columns[len(rows) == 1 :] if any(column.cells)]
+def _heading(result: ResultData, name: str) -> str:
+    return headed(symbol(name), result.units.get(name))
 
 
-def comparison(plan: PositionPlan) -> Iterator[Block]:
-    """The drawn positions, with as many outputs as fit."""
-    result = plan.result
-    numbers = {id(pose.row): pose.label for pose in plan.poses}
-    everything = len(plan.poses) == len(result.assembled) and len(result.rows) <= 40
-    rows = result.rows if everything else [pose.row for pose in plan.poses]
-    title = "Graphical and analytic results" if result.method == Method.BOTH else "Results"
-    if (len(result.rows) == 1 or not rows[0].at) and 0 < sum(len(row.values) for row in rows) <= 24:
-        yield table(title, _by_output(plan, rows), [_verdict(plan)])
-        return
-    columns = [Column("", "No.", [numbers.get(id(row), "–") for row in rows])]
-    for name in list(rows[0].at)[-4:]:
-        cells = _given([row.at[name] for row in rows])
-        columns.append(Column("", headed(symbol(name), result.units.get(name)), cells))
-    if len({row.branch for row in rows}) > 1:
-        columns.append(Column("", "branch", [str(row.branch) for row in rows]))
-    remarks = [
-        "DISAGREES" if row.disagreements else "" if row.status == Status.OK else row.status.value
-        for row in rows
-    ]
-    last = [Column("", "remark", remarks, left=True)] * any(remarks)
-    keys = len(columns)
-    for name in plan.outputs:
-        more = _output_columns(plan, name, rows)
-        if len(columns) > keys and sum(column.width for column in (*columns, *more, *last)) > WIDTH:
-            break
-        columns += more
-    if len(columns) > keys:
-        notes = [_verdict(plan)]
-        if len(rows) < len(result.rows):
-            notes.append(f"{len(rows)} of the {len(result.rows)} rows are drawn and listed.")
-        yield table(title, [*columns, *last], notes)
+def _value(row: Row, side: str, name: str) -> Any:
+    """Return the number or the point that one side gave for an output, or `None`."""
+    values = getattr(row, side) or {}
+    return values.get(name)
+
+
+def _remark(row: Row) -> str:
+    if row.disagreements:
+        return "DISAGREES"
+    return "" if row.status == Status.OK else row.status.value
+
+
+def _aligned_texts(values: Sequence[float | None], digits: int = 7) -> list[str]:
+    """Return numbers to the same decimal place, with about `digits` digits in the largest."""
+    largest = max((abs(value) for value in values if value is not None), default=0.0)
+    if NOISE < largest < 1:
+        whole_digits = 3 + math.floor(math.log10(largest))
+    else:
+        whole_digits = max(3, len(f"{largest:.0f}"))
+    places = min(MOST_DECIMALS, max(0, digits - whole_digits))
+
+    texts = []
+    for value in values:
+        if value is None:
+            texts.append("")
+            continue
+        # Rounded twice, so that noise does not tip 113.4375 down on one side and up on the other.
+        rounded = round(round(value, places + 5), places)
+        rounded += 0.0  # which turns −0 into 0
+        texts.append(f"{rounded:.{places}f}".replace("-", "−"))
+    return texts
+
+
+def _input_texts(values: Sequence[float]) -> list[str]:
+    """Return the values of an input, without the zeros that all of them end in."""
+    texts = _aligned_texts(values, digits=6)
+    while all("." in text and text[-1] in "0." for text in texts):
+        texts = [text[:-1] for text in texts]
+    return texts
+
+
+def _value_text(value: float | tuple[float, ...] | None) -> str:
+    """Return a number or a point that stands alone in its line."""
+    if isinstance(value, tuple):
+        return f"({', '.join(_aligned_texts(value))})"
+    return _aligned_texts([value], digits=9)[0]
+
+
+def _difference_text(value: float) -> str:
+    """Return a difference to two digits, or nothing if it is not known."""
+    if math.isnan(value):
+        return ""
+    if value == 0:
+        return "0"
+    return f"{value:.1e}".replace("-", "−")

@@ -1,4 +1,8 @@
-"""Links drawn apart, each in its true shape, with the dimensions that the views cannot carry."""
+"""Links that a sheet draws separately, each in its true shape, with the dimensions of the link.
+
+These are the links whose dimensions the views cannot carry. Sizes on the sheet are in millimetres
+of paper.
+"""
 
 from __future__ import annotations
 
@@ -11,218 +15,333 @@ import numpy as np
 
 from mechgeo.export.lettering import number
 from mechgeo.export.sheet import symbols
-from mechgeo.export.sheet.dimensioning import add_angular, add_linear, figure, with_room
+from mechgeo.export.sheet.dimensioning import (
+    add_angular,
+    add_linear,
+    dimension_text,
+    with_figures_fitted,
+)
 from mechgeo.export.sheet.dimensions import length
-from mechgeo.export.sheet.marks import Angular, Box, Linear, Text, bearing, dot
+from mechgeo.export.sheet.marks import (
+    AngularDimension,
+    Box,
+    Lettering,
+    LinearDimension,
+    angle_of,
+    dot,
+)
 from mechgeo.export.sheet.paper import TAKEN, Paper, extent
-from mechgeo.export.sheet.pens import shortened, width
-from mechgeo.export.sheet.plan import SAME, PositionPlan, samples
-from mechgeo.export.sheet.scales import ratio, scales_from
-from mechgeo.export.sheet.tables import HEADING, LINE, WIDTH, Block, heading
-from mechgeo.export.sheet.views import SQUARE_ON, View
+from mechgeo.export.sheet.pens import shortened, text_width
+from mechgeo.export.sheet.plan import CONSTANT, PositionPlan
+from mechgeo.export.sheet.position import SAME, samples
+from mechgeo.export.sheet.scales import scale_text, scales_from
+from mechgeo.export.sheet.tables import (
+    BLOCK_WIDTH,
+    HEADING_HEIGHT,
+    LINE_SPACING,
+    Block,
+    draw_heading,
+)
+from mechgeo.export.sheet.views import ALONG_AXIS, DIRECTION_TOLERANCE, View
 from mechgeo.vectors import ORIGIN, Frame, Vector, square_to
 
 if TYPE_CHECKING:
     from mechgeo.kernel.edge import Edge
 
-OFFSET = 7.0
-"""From a link to its dimension line."""
+DIMENSION_OFFSET = 7.0
+"""The distance from a link to its dimension line."""
 
 SMALLEST = 45.0
 """Links that would all be much shorter than this on paper are enlarged."""
 
+ON_THE_EDGE = 1e-6
+"""A link whose middle is no further than this from an edge is a straight bar."""
+
+NAME_HEIGHT = 3.0
+WIDEST_NAME = 14
+WIDEST_NOTE = 60
+
+MOST_DETAILS = 30
+MOST_NOTES = 8
+MOST_SCALES_TRIED = 5
+
 
 @dataclass
-class Part:
-    """A bar, an arc or a plate, and a view square to it. `notes` give what its sides do not fix."""
+class LinkDetail:
+    """A bar, an arc or a plate that is drawn separately.
+
+    Attributes:
+        edges: Its edges.
+        points: The ends of its edges, and then any tracing points within a plate.
+        view: A view that shows it in its true shape.
+        is_plate: Whether its edges form a closed outline.
+        notes: The dimensions that the lengths of its sides do not fix.
+    """
 
     edges: list[Edge]
     points: list[Vector]
     view: View
-    plate: bool
+    is_plate: bool
     notes: list[str]
 
     def bounds(self, scale: float) -> Box:
-        """What it covers at a scale, with its dimensions and lettering."""
-        box = Box.around(
-            scale * self.view.places(np.concatenate([samples(edge) for edge in self.edges]))
-        )
-        box = (
-            box.grown(OFFSET + 5)
-            if self.plate
-            else Box(box.low - complex(7, 8), box.high + complex(7, OFFSET + 6))
-        )
-        wider = max(0.0, max(map(width, self.notes), default=0.0) + 4 - box.size.real) / 2
-        return Box(box.low - complex(wider, LINE * len(self.notes)), box.high + wider)
+        """Return the box that it covers at a scale, with its dimensions and lettering."""
+        points = np.concatenate([samples(edge) for edge in self.edges])
+        box = Box.around(scale * self.view.places(points))
+        if self.is_plate:
+            box = box.grown(DIMENSION_OFFSET + 5)
+        else:
+            # The names are under a bar, and its dimension is over it.
+            box = Box(box.low - complex(7, 8), box.high + complex(7, DIMENSION_OFFSET + 6))
+
+        notes_width = max(map(text_width, self.notes), default=0.0) + 4
+        notes_height = LINE_SPACING * len(self.notes)
+        overhang = max(0.0, notes_width - box.size.real) / 2
+        return Box(box.low - complex(overhang, notes_height), box.high + overhang)
 
 
-def _part(plan: PositionPlan, edges: list[Edge]) -> Part:
-    """A plate stands on its longest side, with the same face up as in the plan; an arc stands on its chord."""
-    corners = [edge.ends[0] for edge in edges]
-    plate = plan.same(corners[0], last := edges[-1].ends[1])
-    base = max(edges, key=lambda edge: round(length(edge) / length(edges[0]), 9))
-    start, middle, end = (base.point(t) for t in base.parameters(2))
-    x, y = (end - start).unit(), Frame.on_axis(ORIGIN, end - start).x
-    if plate:
-        y = max(
-            (square_to(corner - start, x) for corner in corners), key=lambda offset: offset.length
-        ).unit()
-        if plan.normal is not None and x.cross(y).dot(SQUARE_ON[plan.normal].z) < 0:
-            x = -x
-        inner = _carried(plan, corners)
-        unfixed = [*((corners[0], other) for other in corners[2:-1]), *product((start, end), inner)]
-        points, notes = corners + inner, _distances(plan, unfixed)
-    else:
-        points = [*corners, last]
-        twist = _twist(plan, points) if base.kind == "line" else 0.0
-        notes = [f"twist {figure(twist)}°"] * bool(twist)
-        y = (middle - (start + end) / 2).unit() if base.kind == "circle" else y
-    return Part(edges, points, View("", Frame(ORIGIN, x, y, x.cross(y))), plate, notes)
+def details(
+    plan: PositionPlan,
+    detailed: list[list[Edge]],
+    sheet_scale: float,
+    most_height: float,
+) -> list[Block]:
+    """Return the block of separately drawn links, if there are any.
 
-
-def _carried(plan: PositionPlan, corners: list[Vector]) -> list[Vector]:
-    """The traced points within a plate: those that keep their distances from its corners."""
-    names, points = [_name_at(plan, corner) or "" for corner in corners], plan.bold.points
-
-    def kept(a: str, b: str) -> bool:
-        apart = [
-            (pose.points[a] - pose.points[b]).length
-            for pose in plan.moved
-            if {a, b} <= pose.points.keys()
-        ]
-        return (
-            len(apart) > 1
-            and min(apart) > SAME * plan.size
-            and np.ptp(apart) <= 100 * SAME * plan.size
-        )
-
-    return [points[name] for name in plan.traced if all(kept(name, corner) for corner in names)]
-
-
-def _distances(plan: PositionPlan, pairs: list[tuple[Vector, Vector]]) -> list[str]:
-    """Such as "BD = 52.1", for the pairs of points that have names."""
-    named = [(_name_at(plan, a), _name_at(plan, b), (b - a).length) for a, b in pairs[:8]]
-    return [shortened(f"{a}{b} = {number(value)}", 60) for a, b, value in named if a and b]
-
-
-def _packed(parts: list[Part], scale: float) -> tuple[list[Box], float]:
-    """A room for each part, in rows from the block's top left corner, and their height in all."""
-    rows: list[list[complex]] = [[]]
-    for part in parts:
-        size = part.bounds(scale).size
-        if rows[-1] and sum(each.real for each in rows[-1]) + size.real > WIDTH:
-            rows.append([])
-        rows[-1].append(size)
-    rooms, top = [], -HEADING
-    for row in rows:
-        gap = (WIDTH - sum(size.real for size in row)) / (len(row) + 1)
-        left, top = gap, top - max(size.imag for size in row)
-        for size in row:
-            rooms.append(Box(complex(left, top), complex(left, top) + size))
-            left += size.real + gap
-    return rooms, -top if all(room.low.real >= 0 for room in rooms) else math.inf
-
-
-def details(plan: PositionPlan, apart: list[list[Edge]], scale: float, most: float) -> list[Block]:
-    """The links at the sheet's scale, or the next that shows them and keeps them within a height of `most`."""
-    parts = sorted((_part(plan, edges) for edges in apart[:30]), key=lambda part: not part.plate)
-    if not parts:
+    Args:
+        plan: The position plan.
+        detailed: The edges of each bar, arc or plate.
+        sheet_scale: The scale of the views. The links have it too, unless they are too small at
+            that scale or take too much room.
+        most_height: The height that the block should stay within.
+    """
+    links = [_link_detail(plan, edges) for edges in detailed[:MOST_DETAILS]]
+    if not links:
         return []
-    longest = max(length(edge) for part in parts for edge in part.edges)
-    choices = scales_from(max(scale, SMALLEST / longest))[:5]
-    scale = next((each for each in choices if _packed(parts, each)[1] <= most), choices[-1])
-    rooms, height = _packed(parts, scale)
+    links.sort(key=lambda link: not link.is_plate)
+
+    longest = max(max(map(length, link.edges)) for link in links)
+    scales = scales_from(max(sheet_scale, SMALLEST / longest))
+    for scale in scales[:MOST_SCALES_TRIED]:  # if none fits, the last is taken
+        rooms, height = _packed(links, scale)
+        if height <= most_height:
+            break
+
     title = "Links in their true shape"
-    radii = (
-        {figure(part.edges[0].ball[1], scale) for part in parts}
-        if plan.centre is not None
-        else set()
-    )
-    title += f", on a sphere of radius {min(radii)}" if len(radii) == 1 else ""
+    if plan.centre is not None:
+        radii = {dimension_text(link.edges[0].ball[1], scale) for link in links}
+        if len(radii) == 1:
+            title += f", on a sphere of radius {radii.pop()}"
+    if scale != sheet_scale:
+        title += f" ({scale_text(scale)})"
 
     def draw(paper: Paper, corner: complex) -> None:
-        heading(paper, corner, title + ("" if scale == paper.scale else f" ({ratio(scale)})"))
-        for part, room in zip(parts, rooms, strict=True):
-            origin, room = (
-                corner + room.low - part.bounds(scale).low,
-                Box(room.low + corner, room.high + corner),
-            )
-            _draw(paper, plan, part, replace(part.view, scale=scale, origin=origin, room=room))
+        draw_heading(paper, corner, title)
+        for link, room in zip(links, rooms, strict=True):
+            on_paper = Box(corner + room.low, corner + room.high)
+            origin = on_paper.low - link.bounds(scale).low
+            view = replace(link.view, scale=scale, origin=origin, room=on_paper)
+            _draw_link(paper, plan, link, view)
 
     return [Block(height, draw)]
 
 
-def _draw(paper: Paper, plan: PositionPlan, part: Part, view: View) -> None:
-    places = [view.at(point) for point in part.points]
-    if part.plate:
-        paper.tint("plates", places[: len(part.edges)])
-    for edge in part.edges:
+def _link_detail(plan: PositionPlan, edges: list[Edge]) -> LinkDetail:
+    """Return the detail of a link, which stands on its longest side, or an arc on its chord."""
+    corners = [edge.ends[0] for edge in edges]
+    last = edges[-1].ends[1]
+    base = max(edges, key=lambda edge: round(length(edge) / length(edges[0]), 9))
+    start, middle, end = map(base.point, base.parameters(2))
+    if plan.same(corners[0], last):
+        return _plate_detail(plan, edges, start, end)
+
+    points = [*corners, last]
+    notes = []
+    if base.kind == "circle":
+        up = (middle - (start + end) / 2).unit()
+    else:
+        up = Frame.on_axis(ORIGIN, end - start).x
+        twist = _twist(plan, points[0], last)
+        if twist:
+            notes.append(f"twist {dimension_text(twist)}°")
+    view = _view_with_axes((end - start).unit(), up)
+    return LinkDetail(edges, points, view, is_plate=False, notes=notes)
+
+
+def _plate_detail(plan: PositionPlan, edges: list[Edge], start: Vector, end: Vector) -> LinkDetail:
+    """Return the detail of a plate that stands on the side from `start` to `end`.
+
+    It has the same face up as in the plan.
+    """
+    corners = [edge.ends[0] for edge in edges]
+    right = (end - start).unit()
+    heights = [square_to(corner - start, right) for corner in corners]
+    up = max(heights, key=lambda height: height.length).unit()
+    if plan.normal_axis is not None and right.cross(up).dot(ALONG_AXIS[plan.normal_axis].z) < 0:
+        right = -right
+
+    # The sides do not fix the diagonals, or the points inside.
+    inner = _inner_points(plan, corners)
+    diagonals = [(corners[0], other) for other in corners[2:-1]]
+    notes = _distance_notes(plan, [*diagonals, *product((start, end), inner)])
+    view = _view_with_axes(right, up)
+    return LinkDetail(edges, corners + inner, view, is_plate=True, notes=notes)
+
+
+def _view_with_axes(right: Vector, up: Vector) -> View:
+    return View("", Frame(ORIGIN, right, up, right.cross(up)))
+
+
+def _inner_points(plan: PositionPlan, corners: list[Vector]) -> list[Vector]:
+    """Return the tracing points of a plate: those that keep their distances from its corners."""
+    corner_names = [_name_at(plan, corner) for corner in corners]
+    inner = []
+    for name in plan.traced:
+        if all(_keep_their_distance(plan, name, corner) for corner in corner_names):
+            inner.append(plan.bold.points[name])
+    return inner
+
+
+def _keep_their_distance(plan: PositionPlan, first: str, second: str) -> bool:
+    """Return whether two named points are seen to stay at one distance, which is not zero."""
+    distances = []
+    for position in plan.compared:
+        points = position.points
+        if first in points and second in points:
+            distances.append((points[first] - points[second]).length)
+    if len(distances) < 2 or min(distances) <= SAME * plan.size:
+        return False
+    return max(distances) - min(distances) <= CONSTANT * plan.size
+
+
+def _distance_notes(plan: PositionPlan, pairs: list[tuple[Vector, Vector]]) -> list[str]:
+    """Return a note such as "BD = 52.1" for each pair of points that have names."""
+    notes = []
+    for start, end in pairs[:MOST_NOTES]:
+        first = _name_at(plan, start)
+        second = _name_at(plan, end)
+        if first and second:
+            note = f"{first}{second} = {number((end - start).length)}"
+            notes.append(shortened(note, WIDEST_NOTE))
+    return notes
+
+
+def _name_at(plan: PositionPlan, place: Vector) -> str:
+    """Return the name of the point at a place, or "". On a sphere a point stands for its radius."""
+    centre = plan.centre
+    if centre is not None:
+        place = (place - centre).unit() * plan.size
+
+    for name, point in plan.bold.points.items():
+        if centre is not None:
+            if plan.same(point, centre):
+                continue
+            point = (point - centre).unit() * plan.size
+        if plan.same(point, place):
+            return name
+    return ""
+
+
+def _twist(plan: PositionPlan, start: Vector, end: Vector) -> float:
+    """Return the angle in degrees between the joint axes at the ends of a bar.
+
+    It is zero unless there are two such axes, and the bar is perpendicular to both.
+    """
+    frames = [joint.frame for joint in plan.bold.joints if joint.kind in ("R", "C")]
+    axes = []
+    for point in (start, end):
+        axes += [frame.z for frame in frames if plan.same(frame.origin, point)]
+    if len(axes) != 2:
+        return 0.0
+
+    along = (end - start).unit()
+    if any(abs(axis.dot(along)) > DIRECTION_TOLERANCE for axis in axes):
+        return 0.0
+    first, second = axes
+    angle = math.atan2(first.cross(second).length, first.dot(second))
+    return round(math.degrees(angle), 6) % 180
+
+
+def _packed(links: list[LinkDetail], scale: float) -> tuple[list[Box], float]:
+    """Pack the details in rows under the block's heading.
+
+    Returns:
+        The room of each, measured from the block's top left corner, and the block's height. That
+        is infinite if a detail is wider than the block.
+    """
+    rows: list[list[complex]] = [[]]
+    for link in links:
+        size = link.bounds(scale).size
+        used = sum(each.real for each in rows[-1])
+        if rows[-1] and used + size.real > BLOCK_WIDTH:
+            rows.append([])
+        rows[-1].append(size)
+
+    rooms = []
+    bottom = -HEADING_HEIGHT
+    for row in rows:
+        bottom -= max(size.imag for size in row)
+        spare = BLOCK_WIDTH - sum(size.real for size in row)
+        gap = spare / (len(row) + 1)
+        left = gap
+        for size in row:
+            low = complex(left, bottom)
+            rooms.append(Box(low, low + size))
+            left += size.real + gap
+
+    if any(room.low.real < 0 for room in rooms):
+        return rooms, math.inf
+    return rooms, -bottom
+
+
+def _draw_link(paper: Paper, plan: PositionPlan, link: LinkDetail, view: View) -> None:
+    """Draw one detail: its dimensioned edges, its notes, and its named points."""
+    places = [view.at(point) for point in link.points]
+    if link.is_plate:
+        paper.tint("plates", places[: len(link.edges)])
+
+    middle = sum(places) / len(places)
+    for edge in link.edges:
         paper.add("links", view.stroke(edge))
-        _dimension(paper, view, edge, sum(places) / len(places))
-    for k, note in enumerate(reversed(part.notes)):
-        paper.add(
-            "labels",
-            Text(note, complex(view.room.centre.real, view.room.low.imag + LINE * (k + 0.7))),
-        )
-    for point, at in zip(part.points, places, strict=True):
-        jointed = any(plan.same(point, joint.frame.origin) for joint in plan.bold.joints)
-        symbols.ring(paper, at, symbols.PIN if jointed else 0.8, "pairs" if jointed else "points")
-    for point, at in zip(part.points, places, strict=True):
-        if name := shortened(_name_at(plan, point) or "", 14, 3.0):
-            under = Text(name, at - 4.6j, 3.0)
-            if part.plate or paper.clutter_in(extent(under)) >= TAKEN:
-                paper.label(
-                    "labels", name, [at], view.room.grown(1), height=3.0, gaps=(2.4, 3.2, 4.5)
-                )
-            else:
-                paper.add("labels", under)
+        _dimension_edge(paper, view, edge, middle)
+
+    for from_bottom, note in enumerate(reversed(link.notes)):
+        y = view.room.low.imag + LINE_SPACING * (from_bottom + 0.7)
+        paper.add("labels", Lettering(note, complex(view.room.centre.real, y)))
+
+    for point, at in zip(link.points, places, strict=True):
+        if plan.is_among(point, plan.bold.joint_points):
+            symbols.draw_ring(paper, at, symbols.PIN_RADIUS)
+        else:
+            symbols.draw_ring(paper, at, symbols.POINT_RADIUS, "points")
+
+    for point, at in zip(link.points, places, strict=True):
+        name = shortened(_name_at(plan, point), WIDEST_NAME, NAME_HEIGHT)
+        if not name:
+            continue
+        underneath = Lettering(name, at - 4.6j, NAME_HEIGHT)
+        if link.is_plate or paper.clutter_in(extent(underneath)) >= TAKEN:
+            room = view.room.grown(1)
+            paper.label("labels", name, [at], room, height=NAME_HEIGHT, gaps=(2.4, 3.2, 4.5))
+        else:
+            paper.add("labels", underneath)
 
 
-def _dimension(paper: Paper, view: View, edge: Edge, middle: complex) -> None:
-    """Over a bar or an arc, and outside a plate whose centre is `middle`."""
+def _dimension_edge(paper: Paper, view: View, edge: Edge, middle: complex) -> None:
+    """Dimension an edge: over a bar or an arc, and outside a plate whose centre is `middle`."""
     start, end = map(view.at, edge.ends)
     if edge.kind == "circle":
-        centre, radius = view.at(edge.ball[0]), edge.ball[1] * view.scale
-        first, angle = bearing(end - centre), math.degrees(edge.last - edge.first)
-        add_angular(paper, Angular(centre, radius, first, first + angle, radius + OFFSET))
-    else:
-        along = (end - start) / abs(end - start)
-        outward = -1j * along if dot(1j * along, middle - start) > 1e-6 else 1j * along
-        add_linear(
-            paper, with_room(Linear(start, end, along, start + outward * OFFSET, view.scale))
-        )
+        model_centre, model_radius = edge.ball
+        centre = view.at(model_centre)
+        radius = model_radius * view.scale
+        first = angle_of(end - centre)
+        last = first + math.degrees(edge.last - edge.first)
+        add_angular(paper, AngularDimension(centre, radius, first, last, radius + DIMENSION_OFFSET))
+        return
 
-
-def _name_at(plan: PositionPlan, corner: Vector) -> str | None:
-    """On a sphere a point stands for its whole radius."""
-
-    def way(point: Vector) -> Vector:
-        return point if plan.centre is None else (point - plan.centre).unit() * plan.size
-
-    points = {
-        name: p
-        for name, p in plan.bold.points.items()
-        if plan.centre is None or not plan.same(p, plan.centre)
-    }
-    return next(
-        (name for name, point in points.items() if plan.same(way(point), way(corner))), None
-    )
-
-
-def _twist(plan: PositionPlan, points: list[Vector]) -> float:
-    """The angle between the axes at the ends of a bar that is square to both."""
-    hinges = [joint.frame for joint in plan.bold.joints if joint.kind in ("R", "C")]
-    axes = [
-        frame.z
-        for end in (points[0], points[-1])
-        for frame in hinges
-        if plan.same(frame.origin, end)
-    ]
-    if len(axes) != 2 or any(
-        abs(axis.dot((points[-1] - points[0]).unit())) > 1e-7 for axis in axes
-    ):
-        return 0.0
-    return (
-        round(math.degrees(math.atan2(axes[0].cross(axes[1]).length, axes[0].dot(axes[1]))), 6)
-        % 180
-    )
+    along = (end - start) / abs(end - start)
+    outward = 1j * along
+    if dot(outward, middle - start) > ON_THE_EDGE:
+        outward = -1j * along
+    mark = LinearDimension(start, end, along, start + outward * DIMENSION_OFFSET, view.scale)
+    add_linear(paper, with_figures_fitted(mark))

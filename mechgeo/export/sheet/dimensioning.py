@@ -1,245 +1,367 @@
-"""Put each dimension in a view that shows it true, where it is in the way of least."""
+"""Put each dimension of a sheet in a view that shows it true, where it is least in the way.
+
+Many places are tried for each. A place costs the clutter that the dimension's figures and lines
+would cover there, plus its distance from what it measures. Lengths are in millimetres of paper.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from mechgeo.drawing.entities import DrawnJoint
+from mechgeo.export.sheet.dimensions import Dimensions, Span, parameter_values, shows_true
 from mechgeo.export.sheet.draft import Draft
 from mechgeo.export.sheet.marks import (
-    Angular,
+    AngularDimension,
     Box,
-    Linear,
+    LinearDimension,
     Places,
-    Radial,
-    bearing,
+    RadialDimension,
+    angle_of,
     circle,
     dot,
     line,
-    turn,
+    unit_vector,
 )
-from mechgeo.export.sheet.paper import TAKEN, Paper
-from mechgeo.export.sheet.pens import FIGURES, pen, width
-from mechgeo.export.sheet.plan import PositionPlan
+from mechgeo.export.sheet.paper import CELL, TAKEN, Paper
+from mechgeo.export.sheet.pens import FIGURE_HEIGHT, pen, text_width
 from mechgeo.export.sheet.symbols import has_axis
-from mechgeo.export.sheet.views import View
 from mechgeo.quantities import DEGREES
 
 if TYPE_CHECKING:
     from mechgeo.kernel.edge import Edge
 
-from mechgeo.export.sheet.dimensions import Dimensions, Span, parameters, shows
-
 SHORTEST = 1.5
-"""Of a dimension, in millimetres of paper."""
+"""A length that is seen shorter than this is not dimensioned."""
+
+EXACT_VALUE = 1e-9
+"""A value that rounding changes by less than this fraction is exact."""
+
+SAME_ANGLE = 1e-6
+"""An angle that is within this many degrees of a parameter measures that parameter."""
+
+LEAST_SLOPE = 0.5
+"""An axis that is within this many degrees of level or upright has no slope to dimension."""
+
+UPRIGHT_TOLERANCE = 0.01
+"""Figures on a line that is within this many degrees of upright are read from the right."""
+
+OFFSETS = range(9, 200, 2)
+"""The distances that are tried between a length and its dimension line."""
+
+FIGURE_GRID = 0.35
+"""The spacing of points over a dimension's figures, which is close enough to miss no cell."""
+
+SHORTEST_WITH_ARROWS_INSIDE = 9
+"""A shorter dimension line has its arrows outside, which reach `OUTSIDE_ARROW` beyond each end."""
+
+OUTSIDE_ARROW = 5
+
+DIMENSION_LINE_CLUTTER = 2 * pen("dimensions").clutter
+EXTENSION_LINE_CLUTTER = 3
+
+# What a place for a dimension costs, in the units of clutter.
+FIGURES_WEIGHT = 0.5  # for the clutter under the figures
+MOST_CLUTTER_CROSSED = 200  # by one point of the dimension line
+COST_INSIDE_BODY = 150
+COST_ON_PLATE = 80
+MOST_COST_OF_BEING_INSIDE = 80  # for a dimension that belongs outside the figure
+
+
+class _FigureArea(NamedTuple):
+    """The patch that a dimension's figures cover: its corners, and points all over it."""
+
+    corners: list[complex]
+    places: Places
 
 
 def decimals(value: float, scale: float = 1.0) -> int:
-    """Two, or more in an enlargement; and one more if the value is then exact."""
+    """Return the decimal places of a dimension.
+
+    They are two, or more in an enlargement, and one more if the value is then exact.
+    """
     places = max(2, 2 + math.floor(math.log10(scale)))
-    return places + (abs(round(value, places + 1) - value) < 1e-9 * abs(value))
+    rounding_error = abs(round(value, places + 1) - value)
+    if rounding_error < EXACT_VALUE * abs(value):
+        return places + 1
+    return places
 
 
-def figure(value: float, scale: float = 1.0) -> str:
+def dimension_text(value: float, scale: float = 1.0) -> str:
+    """Return the figures of a dimension, without trailing zeros."""
     text = f"{value:.{decimals(value, scale)}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    return text.rstrip("0").rstrip(".")
 
 
-def draw(drafts: Sequence[Draft], chosen: Dimensions) -> None:
-    paper, square = drafts[0].paper, [draft for draft in drafts if not draft.view.pictorial]
-    for draft in square:
-        _draw_slopes(paper, draft.plan, draft.view)
-    for span in sorted(chosen.spans, key=lambda span: (span.outside, span.vector.length)):
-        if options := [
-            each
-            for draft in square
-            if draft.view.faces(span.vector)
-            for each in _options(draft, span)
-        ]:
-            add_linear(paper, min(options, key=lambda each: round(each[0], 6))[1])
-    for edge in chosen.circles:
-        _draw_radius(paper, next(draft.view for draft in square if shows(draft.view, edge)), edge)
+def draw(drafts: Sequence[Draft], dimensions: Dimensions) -> None:
+    """Draw the slopes of fixed axes, then the lengths, and then the radii."""
+    orthographic = [draft for draft in drafts if not draft.view.pictorial]
+    for draft in orthographic:
+        _draw_slopes(draft)
+
+    # Short lengths come first, so that they lie nearest to the figure.
+    for span in sorted(dimensions.spans, key=lambda span: (span.outside, span.vector.length)):
+        options: list[tuple[float, LinearDimension]] = []
+        for draft in orthographic:
+            if shows_true(draft.view, span):
+                options += _linear_options(draft, span)
+        if options:
+            _, mark = min(options, key=lambda option: round(option[0], 6))
+            add_linear(drafts[0].paper, mark)
+
+    for edge in dimensions.circles:
+        showing = [draft for draft in orthographic if shows_true(draft.view, edge)]
+        _draw_radius(showing[0], edge)
 
 
-def _feet(mark: Linear) -> tuple[complex, complex]:
-    start, end = (
-        mark.base + mark.along * dot(place - mark.base, mark.along)
-        for place in (mark.start, mark.end)
-    )
+def _figure_area(middle: complex, along: complex, text: str) -> _FigureArea:
+    """Return the patch that figures cover, over the middle of a line in the direction `along`."""
+    if not -90 + UPRIGHT_TOLERANCE < angle_of(along) <= 90 + UPRIGHT_TOLERANCE:
+        along = -along  # they are read from below or from the right
+
+    half_width = text_width(text, FIGURE_HEIGHT) / 2 + 0.8
+    box = Box(complex(-half_width, 0.5), complex(half_width, FIGURE_HEIGHT + 1.5))
+    corners = [middle + along * corner for corner in box.corners]
+
+    x = np.arange(-half_width, half_width, FIGURE_GRID)
+    y = np.arange(0.5, FIGURE_HEIGHT + 1.6, FIGURE_GRID)
+    grid = x[:, None] + 1j * y
+    return _FigureArea(corners, np.asarray(middle + along * grid.ravel()))
+
+
+def _keep_clear(paper: Paper, area: _FigureArea) -> None:
+    """Break the thin lines under a dimension's figures, and keep other lettering off them."""
+    if paper.clutter_at(area.places):
+        paper.blank("dimensions", area.corners)
+    paper.occupy(area.places, TAKEN)
+
+
+# Lengths
+
+
+def _arrow_tips(mark: LinearDimension) -> tuple[complex, complex]:
+    """Return where the two extension lines meet the dimension line."""
+    start = mark.base + mark.along * dot(mark.start - mark.base, mark.along)
+    end = mark.base + mark.along * dot(mark.end - mark.base, mark.along)
     return start, end
 
 
-def _figure_area(middle: complex, along: complex, text: str) -> tuple[list[complex], Places]:
-    """The corners of the figures written over a line, and points all over them."""
-    along *= 1 if -89.99 < bearing(along) <= 90.01 else -1
-    half = width(text, FIGURES) / 2 + 0.8
-    grid = np.arange(-half, half, 0.35)[:, None] + 1j * np.arange(0.5, FIGURES + 1.6, 0.35)
-    corners = Box(complex(-half, 0.5), complex(half, FIGURES + 1.5)).corners
-    return [middle + along * corner for corner in corners], np.asarray(
-        middle + along * grid.ravel()
-    )
+def _linear_figures(mark: LinearDimension) -> _FigureArea:
+    start, end = _arrow_tips(mark)
+    middle = (start + end) / 2 + mark.along * mark.text_shift
+    return _figure_area(middle, mark.along, dimension_text(mark.value, mark.scale))
 
 
-def _linear_figure(mark: Linear) -> tuple[list[complex], Places]:
-    start, end = _feet(mark)
-    return _figure_area(
-        (start + end) / 2 + mark.along * mark.aside, mark.along, figure(mark.value, mark.scale)
-    )
+def with_figures_fitted(mark: LinearDimension) -> LinearDimension:
+    """Return the dimension, with its figures moved aside if they do not fit between its ends."""
+    length = mark.value * mark.scale
+    width = text_width(dimension_text(mark.value, mark.scale), FIGURE_HEIGHT)
+    if length > width + 2.5:
+        return mark
+    return replace(mark, text_shift=(length + width) / 2 + 3.5)
 
 
-def with_room(mark: Linear) -> Linear:
-    """Figures that do not fit between the extension lines stand beside them."""
-    span, text = mark.value * mark.scale, width(figure(mark.value, mark.scale), FIGURES)
-    return mark if span > text + 2.5 else replace(mark, aside=(span + text) / 2 + 3.5)
-
-
-def _options(draft: Draft, span: Span) -> Iterator[tuple[float, Linear]]:
-    """Each place for a dimension line, with what it would cost in legibility."""
-    paper, view = draft.paper, draft.view
-    start, end, seen = view.at(span.start), view.at(span.end), view.direction(span.vector)
+def _linear_options(draft: Draft, span: Span) -> Iterator[tuple[float, LinearDimension]]:
+    """Yield each place in a view for the dimension of a length, after its cost."""
+    view = draft.view
+    seen = view.direction(span.vector)
     if abs(seen) * view.scale < SHORTEST:
         return
+
     along = seen / abs(seen)
+    start = view.at(span.start)
+    end = view.at(span.end)
+    room = view.room.grown(-2)
     for side in (1j * along, -1j * along):
-        nearest = max((start, end), key=lambda place: dot(place, side))
-        for offset in range(9, 200, 2):
-            mark = with_room(Linear(start, end, along, nearest + side * offset, view.scale))
-            feet, (corners, area) = _feet(mark), _linear_figure(mark)
-            if not all(map(view.room.grown(-2).holds, (*feet, *corners))):
+        outermost = max((start, end), key=lambda place: dot(place, side))
+        for offset in OFFSETS:
+            mark = LinearDimension(start, end, along, outermost + side * offset, view.scale)
+            mark = with_figures_fitted(mark)
+            figures = _linear_figures(mark)
+            if not room.contains_all([*_arrow_tips(mark), *figures.corners]):
                 break
-            run, middle = line(*feet).places(0.5), sum(feet) / 2
-            cost = (
-                0.5 * paper.clutter_at(area)
-                + paper.clutter_at(run, 200)
-                + (0.4 if span.outside else 2.0) * offset
-            )
-            cost += 0.25 * sum(
-                paper.clutter_at(run + side * shift, 8) for shift in (-5, -3, -2, -1, 1, 2, 3, 5)
-            )
-            for place, foot in zip((start, end), feet, strict=True):
-                cost += 0.4 * paper.clutter_at(
-                    line(place + 4 * side, foot).places(0.5), 20
-                ) + 0.15 * abs(foot - place)
-            if not draft.plan.bold.links and draft.bounds.grown(4).holds(middle):
-                cost += 150  # the inside of a body is clear of lines, but no place for a dimension
-            if span.outside:
-                cost += min(
-                    80,
-                    2 * sum(paper.clutter_at(run + side * shift, 3) for shift in range(4, 40, 3)),
-                )
-            cost += 80 * (paper.tint_at(middle) == "plates")
+
+            cost = FIGURES_WEIGHT * draft.paper.clutter_at(figures.places)
+            cost += _cost_of_lines(draft, mark, side, span.outside)
+            cost += (0.4 if span.outside else 2.0) * offset
             yield cost, mark
 
 
-def _keep_clear(paper: Paper, corners: list[complex], area: Places) -> None:
-    if paper.clutter_at(area):
-        paper.blank("dimensions", corners)
-    paper.occupy(area, TAKEN)
+def _cost_of_lines(draft: Draft, mark: LinearDimension, side: complex, outside: bool) -> float:
+    """Return what the dimension line and the extension lines of a length cost in legibility.
+
+    Args:
+        draft: The view.
+        mark: The dimension.
+        side: The unit direction from the length to its dimension line.
+        outside: Whether the dimension belongs outside the figure.
+    """
+    paper = draft.paper
+    tips = _arrow_tips(mark)
+    on_line = line(*tips).places(CELL)
+    cost = paper.clutter_at(on_line, MOST_CLUTTER_CROSSED)
+
+    # Other lines should not run close beside it.
+    beside = [paper.clutter_at(on_line + side * shift, 8) for shift in (-5, -3, -2, -1, 1, 2, 3, 5)]
+    cost += 0.25 * sum(beside)
+
+    # The extension lines should be short, and cross little once they are clear of the joints.
+    for point, tip in zip((mark.start, mark.end), tips, strict=True):
+        crossed = paper.clutter_at(line(point + 4 * side, tip).places(CELL), 20)
+        cost += 0.4 * crossed + 0.15 * abs(tip - point)
+
+    if outside:
+        beyond = [paper.clutter_at(on_line + side * shift, 3) for shift in range(4, 40, 3)]
+        cost += min(MOST_COST_OF_BEING_INSIDE, 2 * sum(beyond))
+
+    # The inside of a body or a plate is clear of lines, but is no place for a dimension.
+    middle = sum(tips) / 2
+    if not draft.plan.bold.links and draft.bounds.grown(4).contains(middle):
+        cost += COST_INSIDE_BODY
+    if paper.tint_at(middle) == "plates":
+        cost += COST_ON_PLATE
+    return cost
 
 
-def add_linear(paper: Paper, mark: Linear) -> None:
-    _keep_clear(paper, *_linear_figure(mark))
-    feet = _feet(mark)
-    beyond = mark.along * math.copysign(
-        5 * (abs(feet[1] - feet[0]) < 9), dot(feet[1] - feet[0], mark.along)
-    )
-    paper.occupy(
-        line(feet[0] - beyond, feet[1] + beyond).places(0.3), 2 * pen("dimensions").clutter
-    )
-    for place, foot in zip((mark.start, mark.end), feet, strict=True):
-        paper.occupy(line(place, foot).places(0.5), 3)
-    if mark.aside:
-        middle = sum(feet) / 2
-        paper.add(
-            "dimensions",
-            line(middle, middle + mark.along * (2 * mark.aside - abs(feet[1] - middle) - 3)),
-        )
+def add_linear(paper: Paper, mark: LinearDimension) -> None:
+    """Draw the dimension of a length, and enter it in the clutter map."""
+    _keep_clear(paper, _linear_figures(mark))
+
+    start, end = _arrow_tips(mark)
+    overrun = 0j
+    if abs(end - start) < SHORTEST_WITH_ARROWS_INSIDE:
+        overrun = mark.along * math.copysign(OUTSIDE_ARROW, dot(end - start, mark.along))
+    paper.occupy(line(start - overrun, end + overrun).places(0.3), DIMENSION_LINE_CLUTTER)
+    for extension in (line(mark.start, start), line(mark.end, end)):
+        paper.occupy(extension.places(CELL), EXTENSION_LINE_CLUTTER)
+
+    if mark.text_shift:
+        # The dimension line goes on under the figures.
+        middle = (start + end) / 2
+        to_end_of_figures = 2 * mark.text_shift - abs(end - middle) - 3
+        paper.add("dimensions", line(middle, middle + mark.along * to_end_of_figures))
     paper.add("dimensions", mark, level="frame")
 
 
-def _angular_figure(mark: Angular) -> tuple[list[complex], Places]:
-    middle = turn((mark.start + mark.end) / 2)
-    return _figure_area(
-        mark.centre + middle * mark.distance, 1j * middle, figure(mark.end - mark.start) + "°"
-    )
+# Angles
 
 
-def add_angular(paper: Paper, mark: Angular) -> None:
-    _keep_clear(paper, *_angular_figure(mark))
-    paper.occupy(
-        circle(mark.centre, mark.distance, mark.start, mark.end).places(0.3),
-        2 * pen("dimensions").clutter,
-    )
-    for side in (turn(mark.start), turn(mark.end)):
-        paper.occupy(
-            line(mark.centre + side * mark.radius, mark.centre + side * mark.distance).places(0.5),
-            3,
-        )
+def _angular_figures(mark: AngularDimension) -> _FigureArea:
+    bisector = unit_vector((mark.start + mark.end) / 2)
+    text = dimension_text(mark.end - mark.start) + "°"
+    return _figure_area(mark.centre + bisector * mark.distance, 1j * bisector, text)
+
+
+def add_angular(paper: Paper, mark: AngularDimension) -> None:
+    """Draw the dimension of an angle, and enter it in the clutter map."""
+    _keep_clear(paper, _angular_figures(mark))
+
+    arc = circle(mark.centre, mark.distance, mark.start, mark.end)
+    paper.occupy(arc.places(0.3), DIMENSION_LINE_CLUTTER)
+    for side in (unit_vector(mark.start), unit_vector(mark.end)):
+        extension = line(mark.centre + side * mark.radius, mark.centre + side * mark.distance)
+        paper.occupy(extension.places(CELL), EXTENSION_LINE_CLUTTER)
     paper.add("dimensions", mark, level="frame")
 
 
-def _draw_slopes(paper: Paper, plan: PositionPlan, view: View) -> None:
-    """The angle of each fixed axis that slopes in this view, from the level or the upright."""
-    wanted = parameters(plan, DEGREES)
-    for joint in plan.bold.joints if plan.centre is None else ():
-        slope = bearing(view.direction(joint.frame.z)) % 180
-        sloping = 0.5 < slope % 90 < 89.5 and view.faces(joint.frame.z)
-        if "frame" not in joint.links or not has_axis(joint) or not sloping:
+def _draw_slopes(draft: Draft) -> None:
+    """Dimension each fixed axis that slopes in a view, from the level or the upright."""
+    plan = draft.plan
+    view = draft.view
+    if plan.centre is not None:
+        return
+
+    parameters = parameter_values(plan, DEGREES)
+    for joint in plan.bold.joints:
+        if "frame" not in joint.links or not has_axis(joint):
             continue
-        pairs = sorted(
-            [(0.0, slope), (slope, 180.0), (min(slope, 90), max(slope, 90))],
-            key=lambda pair: (
-                all(abs(pair[1] - pair[0] - value) > 1e-6 for value in wanted),
-                not 15 <= pair[1] - pair[0] <= 90,
-                90 in pair,
-                pair[1] - pair[0],
-            ),
-        )
-        start, end = pairs[0]
-        first = max(14, math.ceil(12 / math.radians(end - start)))
-        options = []
-        for reach in dict.fromkeys(plan.travel(joint)):
-            centre = view.at(joint.frame.origin + joint.frame.z * reach)
-            for half, distance in (
-                (half, first + step) for half in (0, 180) for step in range(0, 40, 3)
-            ):
-                mark = Angular(centre, 1.0, start + half, end + half, distance)
-                corners, area = _angular_figure(mark)
-                if all(map(view.room.holds, corners)):
-                    arc = circle(centre, distance, mark.start, mark.end).places(0.5)
-                    options.append(
-                        (0.5 * paper.clutter_at(area) + paper.clutter_at(arc, 200) + distance, mark)
-                    )
-        if options:
-            add_angular(paper, min(options, key=lambda each: each[0])[1])
+        slope = angle_of(view.direction(joint.frame.z)) % 180
+        if LEAST_SLOPE < slope % 90 < 90 - LEAST_SLOPE and view.shows_true_length(joint.frame.z):
+            start, end = _slope_angle(slope, parameters)
+            _draw_slope(draft, joint, start, end)
 
 
-def _draw_radius(paper: Paper, view: View, edge: Edge) -> None:
-    centre, radius = view.at(edge.ball[0]), edge.ball[1] * view.scale
-    text = "R" + figure(edge.ball[1], view.scale)
-    reach = width(text, FIGURES) / 2 + 5
+def _slope_angle(slope: float, parameters: list[float]) -> tuple[float, float]:
+    """Return the two sides of the angle that gives a slope best, all in degrees.
+
+    In order of importance, the best angle equals a parameter, is from 15° to 90°, is measured from
+    the level, and is small.
+    """
+
+    def rank(sides: tuple[float, float]) -> tuple[bool, bool, bool, float]:
+        start, end = sides
+        angle = end - start
+        is_parameter = any(abs(angle - value) <= SAME_ANGLE for value in parameters)
+        from_upright = 90 in sides
+        return not is_parameter, not 15 <= angle <= 90, from_upright, angle
+
+    to_upright = (min(slope, 90), max(slope, 90))
+    return min([(0.0, slope), (slope, 180.0), to_upright], key=rank)
+
+
+def _draw_slope(draft: Draft, joint: DrawnJoint, start: float, end: float) -> None:
+    """Dimension the angle between two directions, in degrees, at either end of a joint's travel."""
+    paper = draft.paper
+    view = draft.view
+    least_radius = max(14, math.ceil(12 / math.radians(end - start)))  # for an arc of 12 mm
+    radii = range(least_radius, least_radius + 40, 3)
+    slides = dict.fromkeys(draft.plan.travel(joint))
+
+    options = []
+    for slide, rotation, radius in product(slides, (0, 180), radii):
+        vertex = view.at(joint.frame.origin + joint.frame.z * slide)
+        mark = AngularDimension(vertex, 1.0, start + rotation, end + rotation, radius)
+        figures = _angular_figures(mark)
+        if not view.room.contains_all(figures.corners):
+            continue
+        arc = circle(vertex, radius, mark.start, mark.end)
+        cost = FIGURES_WEIGHT * paper.clutter_at(figures.places)
+        cost += paper.clutter_at(arc.places(CELL), MOST_CLUTTER_CROSSED)
+        options.append((cost + radius, mark))
+
+    if options:
+        _, mark = min(options, key=lambda option: option[0])
+        add_angular(paper, mark)
+
+
+# Radii
+
+
+def _draw_radius(draft: Draft, edge: Edge) -> None:
+    """Dimension the radius of a circle or an arc, from outside it."""
+    paper = draft.paper
+    view = draft.view
+    model_centre, model_radius = edge.ball
+    centre = view.at(model_centre)
+    radius = model_radius * view.scale
+    text = "R" + dimension_text(model_radius, view.scale)
+    to_figures = text_width(text, FIGURE_HEIGHT) / 2 + 5
+
     options = []
     for t in edge.parameters(25)[1:-1]:
         tip = view.at(edge.point(t))
-        way = (tip - centre) / radius
-        middle = tip + way * reach
-        corners, area = _figure_area(middle, way, text)
-        if all(map(view.room.holds, corners)):
-            cost = (
-                paper.clutter_at(area)
-                + paper.clutter_at(line(tip, middle).places(0.5))
-                + 5 * abs((way**2).real)
-            )
-            options.append((cost, Radial(centre, tip, middle, view.scale), corners, area))
-    if options:
-        _, mark, corners, area = min(options, key=lambda each: each[0])
-        _keep_clear(paper, corners, area)
-        # The dimension line goes on under the figures.
-        paper.add(
-            "dimensions", line(mark.tip, mark.tip + (mark.figure - mark.tip) * (2 - 4.5 / reach))
-        )
-        paper.add("dimensions", mark, level="frame")
+        outward = (tip - centre) / radius
+        text_at = tip + outward * to_figures
+        figures = _figure_area(text_at, outward, text)
+        if not view.room.contains_all(figures.corners):
+            continue
+        cost = paper.clutter_at(figures.places)
+        cost += paper.clutter_at(line(tip, text_at).places(CELL))
+        cost += 5 * abs((outward**2).real)  # least at 45°, away from the centre lines
+        options.append((cost, RadialDimension(centre, tip, text_at, view.scale), figures))
+    if not options:
+        return
+
+    _, mark, figures = min(options, key=lambda option: option[0])
+    _keep_clear(paper, figures)
+
+    # The dimension line goes on under the figures.
+    end = mark.tip + (mark.text_at - mark.tip) * (2 - 4.5 / to_figures)
+    paper.add("dimensions", line(mark.tip, end))
+    paper.add("dimensions", mark, level="frame")

@@ -1,245 +1,376 @@
-"""Choose what a sheet dimensions."""
+"""Choose what a drawing sheet dimensions: the links, the fixed pivots, and the other parameters.
+
+Nothing is dimensioned twice, or where it follows from other dimensions. Lengths are in millimetres
+of the model.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 from typing import TYPE_CHECKING
 
 from mechgeo import kernel
 from mechgeo.drawing.entities import Curve
-from mechgeo.export.sheet.plan import SAME, PositionPlan
-from mechgeo.export.sheet.scenery import Scenery
-from mechgeo.export.sheet.views import View
+from mechgeo.export.sheet.contents import ViewContents
+from mechgeo.export.sheet.plan import CONSTANT, PositionPlan
+from mechgeo.export.sheet.position import edges_of
+from mechgeo.export.sheet.views import DIRECTION_TOLERANCE, View
 from mechgeo.quantities import MILLIMETRES
 from mechgeo.vectors import ORIGIN, Frame, Vector, X, Y, Z
 
 if TYPE_CHECKING:
     from mechgeo.kernel.edge import Edge
 
-MOST_IN_A_VIEW = 6
-"""With more link dimensions than this, the links are drawn apart, as a plate among other positions always is."""
+MOST_IN_THE_VIEWS = 6
+"""With more lengths of links than this, the links are drawn separately, as details."""
+
+SHORTEST_IN_A_VIEW = 0.07
+"""A link with a shorter bar than this share of the plan's size is drawn separately."""
+
+MOST_SIDES = 6
+"""A link with more edges than this is taken to be a curve that is drawn as chords."""
+
+MOST_POINTS = 30
+"""The distances between at most this many points are compared with the parameters."""
+
+LEAST_SINE = 1e-6
+"""Two radii of a sphere are in line if the sine of the angle between them is no more than this."""
 
 
 @dataclass(frozen=True)
 class Span:
-    """A distance between two points: all of it, or its part along an axis."""
+    """A distance to dimension.
+
+    Attributes:
+        start: The first point.
+        end: The second point.
+        axis: If it is given, only the part of the distance along this unit direction is meant.
+        outside: Whether the dimension belongs outside the figure, as those of the frame do.
+    """
 
     start: Vector
     end: Vector
     axis: Vector | None = None
     outside: bool = False
-    """Whether it belongs outside the figure, as the frame's dimensions do."""
 
     @property
     def vector(self) -> Vector:
-        run = self.end - self.start
-        return run if self.axis is None else self.axis * run.dot(self.axis)
+        """The vector whose length is dimensioned."""
+        whole = self.end - self.start
+        if self.axis is None:
+            return whole
+        return self.axis * whole.dot(self.axis)
 
 
 @dataclass
 class Dimensions:
-    """What a sheet dimensions. `apart` are the bars and plates that no view shows true, or has room for."""
+    """What a sheet dimensions.
+
+    Attributes:
+        spans: The lengths that are dimensioned in the views.
+        circles: The circles whose radii are dimensioned in the views.
+        detailed: The edges of each bar, arc or plate that is drawn separately, since no view shows
+            it true or has room for its dimensions.
+    """
 
     spans: list[Span]
     circles: list[Edge]
-    apart: list[list[Edge]]
+    detailed: list[list[Edge]]
 
 
 def length(edge: Edge) -> float:
-    return (edge.last - edge.first) * (edge.ball[1] if edge.kind == "circle" else 1.0)
+    """Return the length of a straight line or of a circular arc."""
+    if edge.kind == "circle":
+        _, radius = edge.ball
+        return (edge.last - edge.first) * radius
+    return edge.last - edge.first
 
 
-def choose(scenery: Scenery, views: Sequence[View]) -> Dimensions:
-    """Each rigid length of a link, the places of the fixed pivots, and whatever else measures a parameter."""
-    plan, square = scenery.plan, [view for view in views if not view.pictorial]
-    rigid = [
-        (link, edges)
-        for link in plan.bold.links
-        if plan.centre is None and (edges := _rigid_edges(plan, link))
-    ]
-    crowded = (
-        sum(len(edges) for link, edges in rigid if not (link.closed and plan.thin)) > MOST_IN_A_VIEW
-    )
-    chosen = Dimensions([], [], [[arc] for arc in _sides(plan)])
-    for link, edges in rigid:
-        spans = [Span(*edge.ends) for edge in edges if edge.kind == "line"]
-        true = len(spans) == len(edges) and all(
-            any(view.faces(span.vector) for view in square) for span in spans
-        )
-        if (
-            true
-            and not crowded
-            and not (link.closed and plan.thin)
-            and min(map(length, edges)) > 0.07 * plan.size
-        ):
-            chosen.spans += spans
-        else:
-            chosen.apart += (
-                [edges]
-                if _is_plate(link, edges) or _is_straight(plan, edges)
-                else [[edge] for edge in edges]
-            )
-    chosen.spans = _distinct(plan, [*chosen.spans, *_frame_spans(scenery)])
-    measured = [span.vector.length for span in chosen.spans] + [
-        length(e) for edges in chosen.apart for e in edges
-    ]
-    # A distance within a link or within the frame follows from those, and to give it too would close a chain.
-    for points in (
-        scenery.pivots * (plan.centre is None),
-        *([p for e in edges for p in e.ends] for _, edges in rigid),
-    ):
-        measured += [(b - a).length for a, b in combinations(points[:30], 2)]
-    for value in parameters(plan, MILLIMETRES):
-        if any(abs(value - each) <= SAME * plan.size for each in (0, *measured)):
+def parameter_values(plan: PositionPlan, unit: str) -> list[float]:
+    """Return the magnitudes of the model's parameters that have a unit, but for its inputs."""
+    result = plan.result
+    values = dict(result.parameters)
+    for name, value in plan.bold.row.at.items():
+        if name not in result.inputs:
+            values[name] = value
+    return [abs(values[name]) for name in values if result.units.get(name, MILLIMETRES) == unit]
+
+
+def shows_true(view: View, feature: Span | Edge) -> bool:
+    """Return whether a view shows a distance in its true length, or a circle in its true shape."""
+    if isinstance(feature, Span):
+        return view.shows_true_length(feature.vector)
+    if feature.frame is None:
+        return False
+    return abs(view.direction(feature.frame.z)) < DIRECTION_TOLERANCE
+
+
+def choose_dimensions(contents: ViewContents, views: Sequence[View]) -> Dimensions:
+    """Choose the links' rigid lengths, the fixed pivots, and whatever else measures a parameter."""
+    plan = contents.plan
+    orthographic = [view for view in views if not view.pictorial]
+    rigid = _rigid_links(plan)
+
+    spans, detailed = _link_dimensions(plan, rigid, orthographic)
+    spans = _without_repeats(plan, spans + _frame_spans(contents))
+    detailed += [[arc] for arc in _spherical_sides(plan)]
+    chosen = Dimensions(spans, [], detailed)
+
+    known = _known_lengths(contents, chosen, rigid)
+    for value in parameter_values(plan, MILLIMETRES):
+        if any(plan.same_length(value, each) for each in known):
             continue
-        for candidate, size in _candidates(scenery):
-            if abs(size - value) <= SAME * plan.size and any(
-                shows(view, candidate) for view in square
-            ):
-                (chosen.spans if isinstance(candidate, Span) else chosen.circles).append(candidate)  # type: ignore[arg-type]
-                measured.append(value)
-                break
+        feature = _feature_that_measures(contents, value, orthographic)
+        if feature is None:
+            continue
+        known.append(value)
+        if isinstance(feature, Span):
+            chosen.spans.append(feature)
+        else:
+            chosen.circles.append(feature)
     return chosen
 
 
-def _distinct(plan: PositionPlan, spans: list[Span]) -> list[Span]:
-    """Each once, though two links lie on each other, or a link on the frame."""
+def _rigid_links(plan: PositionPlan) -> list[tuple[Curve, list[Edge]]]:
+    """Return each moving link that has edges of constant length, with those edges.
 
-    def twins(a: Span, b: Span) -> bool:
-        parallel = any(plan.same(a.vector, b.vector * sign) for sign in (1, -1))
-        return parallel and plan.same(a.start + a.vector / 2, b.start + b.vector / 2)
-
-    return [
-        span for k, span in enumerate(spans) if not any(twins(span, other) for other in spans[:k])
-    ]
-
-
-def parameters(plan: PositionPlan, unit: str) -> list[float]:
-    result = plan.result
-    values = {
-        **result.parameters,
-        **{name: x for name, x in plan.bold.row.at.items() if name not in result.inputs},
-    }
-    return [
-        abs(value) for name, value in values.items() if result.units.get(name, MILLIMETRES) == unit
-    ]
+    There are none for a spherical mechanism, whose links are dimensioned by angles.
+    """
+    if plan.centre is not None:
+        return []
+    rigid = []
+    for link in plan.bold.links:
+        if link.name == "frame":
+            continue
+        edges = [edge for edge in _sides(plan, link) if _keeps_its_length(plan, link, edge)]
+        if edges:
+            rigid.append((link, edges))
+    return rigid
 
 
-def shows(view: View, candidate: Span | Edge) -> bool:
-    if isinstance(candidate, Span):
-        return view.faces(candidate.vector)
-    return bool(candidate.frame and abs(view.direction(candidate.frame.z)) < 1e-7)
+def _sides(plan: PositionPlan, link: Curve) -> list[Edge]:
+    """Return a link's lines and arcs. Of the chords of a curve, only those between named points."""
+    edges = link.geometry.edges
+    sides = [edge for edge in edges if edge.kind in ("line", "circle") and not edge.closed]
+    if len(sides) <= MOST_SIDES:
+        return sides
+
+    def joins_named_points(edge: Edge) -> bool:
+        return all(plan.is_among(end, plan.bold.points.values()) for end in edge.ends)
+
+    return [edge for edge in sides if joins_named_points(edge)]
 
 
-def _rigid_edges(plan: PositionPlan, link: Curve) -> list[Edge]:
-    """The edges that keep their length as the mechanism moves."""
+def _keeps_its_length(plan: PositionPlan, link: Curve, edge: Edge) -> bool:
+    """Return whether the link has an edge of this length in every position."""
+    tolerance = CONSTANT * plan.size
+    for position in plan.compared:
+        others = position.link_edges(link.name)
+        if not any(abs(length(other) - length(edge)) <= tolerance for other in others):
+            return False
+    return True
 
-    def kept(edge: Edge) -> bool:
-        return all(
-            any(
-                abs(length(other) - length(edge)) <= 100 * SAME * plan.size
-                for twin in pose.links
-                if twin.name == link.name
-                for other in twin.geometry.edges
-            )
-            for pose in plan.moved
-        )
 
-    edges = [
-        edge for edge in link.geometry.edges if edge.kind in ("line", "circle") and not edge.closed
-    ]
-    if len(edges) > 6:  # the chords of a curve
-        named = plan.bold.points.values()
-        edges = [e for e in edges if all(any(plan.same(end, p) for p in named) for end in e.ends)]
-    return [edge for edge in edges if kept(edge) and link.name != "frame"]
+def _link_dimensions(
+    plan: PositionPlan,
+    rigid: list[tuple[Curve, list[Edge]]],
+    views: Sequence[View],
+) -> tuple[list[Span], list[list[Edge]]]:
+    """Return the lengths of links that go in the views, and the parts that are drawn separately."""
+
+    def is_plate_among_others(link: Curve) -> bool:
+        # The other positions leave no room round a plate for its dimensions.
+        return link.closed and bool(plan.thin)
+
+    count = sum(len(edges) for link, edges in rigid if not is_plate_among_others(link))
+    crowded = count > MOST_IN_THE_VIEWS
+
+    spans = []
+    detailed = []
+    for link, edges in rigid:
+        has_room = not crowded and not is_plate_among_others(link)
+        if has_room and all(_suits_a_view(plan, edge, views) for edge in edges):
+            spans += [Span(*edge.ends) for edge in edges]
+        elif _is_plate(link, edges) or _is_straight(plan, edges):
+            detailed.append(edges)
+        else:
+            detailed += [[edge] for edge in edges]
+    return spans, detailed
+
+
+def _suits_a_view(plan: PositionPlan, edge: Edge, views: Sequence[View]) -> bool:
+    """Return whether an edge is straight, not too short, and seen true in one of the views."""
+    if edge.kind != "line" or length(edge) <= SHORTEST_IN_A_VIEW * plan.size:
+        return False
+    return any(shows_true(view, Span(*edge.ends)) for view in views)
 
 
 def _is_plate(link: Curve, edges: list[Edge]) -> bool:
-    whole = len(edges) == len(link.geometry.edges) and all(edge.kind == "line" for edge in edges)
-    return whole and link.closed and link.geometry.frame is not None
+    """Return whether the edges are the whole outline of a flat polygon."""
+    if len(edges) != len(link.geometry.edges) or any(edge.kind != "line" for edge in edges):
+        return False
+    return link.closed and link.geometry.frame is not None
 
 
 def _is_straight(plan: PositionPlan, edges: list[Edge]) -> bool:
-    """Whether the edges go on from one another in one line."""
-    reach = (edges[-1].ends[1] - edges[0].ends[0]).length
-    return (
-        all(edge.kind == "line" for edge in edges)
-        and abs(sum(map(length, edges)) - reach) <= SAME * plan.size
-    )
+    """Return whether the edges go on from one another in one line."""
+    if any(edge.kind != "line" for edge in edges):
+        return False
+    start, _ = edges[0].ends
+    _, end = edges[-1].ends
+    return plan.same_length(sum(map(length, edges)), (end - start).length)
 
 
-def _sides(plan: PositionPlan) -> Iterator[Edge]:
-    """For a spherical mechanism, the great-circle arcs between the named points of each link."""
-    if (centre := plan.centre) is None:
-        return
-    bold = plan.bold
-    for name in dict.fromkeys(link for joint in bold.joints for link in joint.links):
-        corners = [joint.frame.origin for joint in bold.joints if name in joint.links]
-        tips = [
-            end
-            for link in bold.links
-            if link.name == name
-            for edge in link.geometry.edges
-            for end in edge.ends
-        ]
-        corners += [p for p in bold.points.values() if any(plan.same(p, tip) for tip in tips)]
-        corners = [
-            p
-            for k, p in enumerate(corners)
-            if not any(plan.same(p, q) for q in (centre, *corners[:k]))
-        ]
-        for a, b in (
-            pair
-            for k in range(len(corners))
-            for pair in ((q, corners[k]) for q in corners[: min(k, 2)])
-        ):
-            u, v = a - centre, b - centre
-            if u.cross(v).length > 1e-6 * u.length * v.length:
-                angle = math.degrees(math.atan2(u.cross(v).length, u.dot(v)))
-                yield kernel.curves.circle(Frame.through(centre, a, b), u.length, 0, angle).edges[0]
+def _without_repeats(plan: PositionPlan, spans: list[Span]) -> list[Span]:
+    """Return each distance once, though two links lie on each other, or a link on the frame."""
+
+    def coincide(a: Span, b: Span) -> bool:
+        same_size = plan.is_among(a.vector, (b.vector, -b.vector))
+        return same_size and plan.same(a.start + a.vector / 2, b.start + b.vector / 2)
+
+    distinct = []
+    for index, span in enumerate(spans):
+        if not any(coincide(span, earlier) for earlier in spans[:index]):
+            distinct.append(span)
+    return distinct
 
 
-def _frame_spans(scenery: Scenery) -> Iterator[Span]:
-    """The coordinates of the fixed pivots: in space from the origin, and in a plane from the first of them."""
-    plan, pivots = scenery.plan, scenery.pivots
+def _spherical_sides(plan: PositionPlan) -> list[Edge]:
+    """Return the great-circle arcs between the named points of a spherical mechanism's links."""
+    centre = plan.centre
+    if centre is None:
+        return []
+
+    arcs = []
+    for link, joints in plan.bold.joints_by_link().items():
+        ends: list[Vector] = []
+        for edge in plan.bold.link_edges(link):
+            ends += edge.ends
+        points = [joint.frame.origin for joint in joints]
+        points += [point for point in plan.bold.points.values() if plan.is_among(point, ends)]
+
+        corners = []
+        for index, point in enumerate(points):
+            if not plan.is_among(point, [centre, *points[:index]]):
+                corners.append(point)
+
+        # Each corner is fixed by its arcs from the first two.
+        for index, corner in enumerate(corners):
+            for base in corners[: min(index, 2)]:
+                arcs += _great_circle_arc(centre, base, corner)
+    return arcs
+
+
+def _great_circle_arc(centre: Vector, start: Vector, end: Vector) -> list[Edge]:
+    """Return the arc about `centre` between two points, or nothing if they are on one diameter."""
+    u = start - centre
+    v = end - centre
+    cross = u.cross(v).length
+    if cross <= LEAST_SINE * u.length * v.length:
+        return []
+    angle = math.degrees(math.atan2(cross, u.dot(v)))
+    arc = kernel.curves.circle(Frame.through(centre, start, end), u.length, 0, angle)
+    return [arc.edges[0]]
+
+
+def _frame_spans(contents: ViewContents) -> list[Span]:
+    """Return the fixed pivots' coordinates: in space from the origin, in a plane from the first.
+
+    Two pivots in a plane get the distance between them, if that is a parameter or an output.
+    """
+    plan = contents.plan
+    pivots = contents.pivots
     if plan.centre is not None or not pivots:
-        return
-    datum = ORIGIN if scenery.has_origin else pivots[0]
-    if plan.normal is not None and len(pivots) == 2:
-        known = [
-            *parameters(plan, MILLIMETRES),
-            *(x for x in plan.bold.row.values.values() if isinstance(x, float)),
-        ]
-        if any(
-            abs((pivots[1] - pivots[0]).length - value) <= SAME * plan.size
-            for value in known
-            if value
-        ):
-            yield Span(pivots[0], pivots[1], outside=True)
-            return
+        return []
+
+    if plan.is_flat and len(pivots) == 2:
+        between = Span(pivots[0], pivots[1], outside=True)
+        values = parameter_values(plan, MILLIMETRES)
+        values += [value for value in plan.bold.row.values.values() if isinstance(value, float)]
+        if any(plan.same_length(between.vector.length, value) for value in values if value):
+            return [between]
+
+    datum = ORIGIN if contents.has_origin else pivots[0]
+    spans = []
     for axis in (X, Y, Z):
-        offsets = {
-            round((pivot - datum).dot(axis) / plan.size, 6): pivot for pivot in reversed(pivots)
-        }
-        yield from (Span(datum, pivot, axis, True) for offset, pivot in offsets.items() if offset)
+        # Of pivots with the same coordinate, the first is dimensioned.
+        by_coordinate = {}
+        for pivot in reversed(pivots):
+            coordinate = round((pivot - datum).dot(axis) / plan.size, 6)
+            if coordinate:
+                by_coordinate[coordinate] = pivot
+        spans += [Span(datum, pivot, axis, outside=True) for pivot in by_coordinate.values()]
+    return spans
 
 
-def _candidates(scenery: Scenery) -> Iterator[tuple[Span | Edge, float]]:
-    """What a length parameter may be: a radius, a distance between named points, a line, or a coordinate."""
-    plan = scenery.plan
-    rims = [edge for body in scenery.skins for edge in body.geometry.edges]
-    edges = [*rims, *(edge for _, edge in scenery.loci)]
-    circles = [edge for edge in edges if edge.kind == "circle"]
-    yield from ((edge, edge.ball[1]) for edge in circles)
-    named = list(plan.bold.points.values())[:30]
+def _known_lengths(
+    contents: ViewContents,
+    chosen: Dimensions,
+    rigid: list[tuple[Curve, list[Edge]]],
+) -> list[float]:
+    """Return the lengths that need no dimension: zero, the chosen ones, and those that follow."""
+    known = [0.0]
+    known += [span.vector.length for span in chosen.spans]
+    for edges in chosen.detailed:
+        known += map(length, edges)
+
+    # A distance within a link or within the frame follows. To give it too would close a chain.
+    if contents.plan.centre is None:
+        known += _distances_among(contents.pivots)
+    for _, edges in rigid:
+        ends: list[Vector] = []
+        for edge in edges:
+            ends += edge.ends
+        known += _distances_among(ends)
+    return known
+
+
+def _distances_among(points: list[Vector]) -> list[float]:
+    return [(b - a).length for a, b in combinations(points[:MOST_POINTS], 2)]
+
+
+def _feature_that_measures(
+    contents: ViewContents,
+    value: float,
+    views: Sequence[View],
+) -> Span | Edge | None:
+    """Return the first distance or circle that has a given size and is seen true in a view."""
+    for feature, size in _measurable_features(contents):
+        if not contents.plan.same_length(size, value):
+            continue
+        if any(shows_true(view, feature) for view in views):
+            return feature
+    return None
+
+
+def _measurable_features(contents: ViewContents) -> Iterator[tuple[Span | Edge, float]]:
+    """Yield what a length parameter may be, each with its size.
+
+    It may be a radius, a distance between named points, the length of a line, or a coordinate.
+    """
+    plan = contents.plan
+    body_edges = edges_of(contents.meshes)
+    edges = body_edges + [edge for _, edge in contents.loci]
+    for edge in edges:
+        if edge.kind == "circle":
+            _, radius = edge.ball
+            yield edge, radius
+
+    named = list(plan.bold.points.values())[:MOST_POINTS]
     spans = [Span(a, b) for a, b in combinations(named, 2)]
     spans += [Span(*edge.ends) for edge in edges if edge.kind == "line"]
-    if scenery.has_origin:
+
+    if contents.has_origin:
         fixed = [point for name, point in plan.bold.points.items() if name not in plan.moving]
-        corners = [end for edge in rims if not edge.closed for end in edge.ends]
-        spots = [*fixed, *(edge.ball[0] for edge in rims if edge.kind == "circle"), *corners]
-        spans += [Span(ORIGIN, spot, axis, True) for spot in spots for axis in (X, Y, Z)]
-    yield from ((span, span.vector.length) for span in spans)
+        fixed += [edge.ball[0] for edge in body_edges if edge.kind == "circle"]
+        for edge in body_edges:
+            if not edge.closed:
+                fixed += edge.ends
+        for point, axis in product(fixed, (X, Y, Z)):
+            spans.append(Span(ORIGIN, point, axis, outside=True))
+
+    for span in spans:
+        yield span, span.vector.length

@@ -1,7 +1,7 @@
-"""A sheet as a DXF document.
+"""Turn the marks of a drawing sheet into a DXF document.
 
-Model space is at full size, so that whatever is measured there is true; the border and the lettering are
-enlarged to suit. The layout "Sheet" shows it at its scale, ready to plot.
+Model space is at full size, so that whatever is measured there is true. The border and the
+lettering are enlarged to suit. The layout "Sheet" shows it at its scale, ready to plot.
 """
 
 import math
@@ -9,32 +9,39 @@ from typing import Any
 
 from ezdxf import colors
 from ezdxf.document import Drawing as Document
+from ezdxf.entities.dimstyleoverride import DimStyleOverride
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts.layout import Modelspace
 
 from mechgeo.export import dxf
 from mechgeo.export.sheet.dimensioning import decimals
 from mechgeo.export.sheet.marks import (
-    Angular,
+    AngularDimension,
     Conic,
     Fill,
-    Linear,
+    Lettering,
+    LinearDimension,
     Mark,
     Mask,
-    Polyline,
-    Radial,
-    Text,
-    bearing,
+    PaperPolyline,
+    RadialDimension,
+    angle_of,
     dot,
-    turn,
+    unit_vector,
 )
 from mechgeo.export.sheet.paper import Paper
-from mechgeo.export.sheet.pens import BLACK, FIGURES, LINETYPES, NARROW, font, pen
+from mechgeo.export.sheet.pens import BLACK, FIGURE_HEIGHT, LINETYPES, WIDTH_FACTOR, font, pen
 
-STYLE = "lc_opengost-br"
-"""LibreCAD takes a style's name for that of one of its own fonts. This one has Greek, Cyrillic and the primes."""
+Attributes = dict[str, Any]
+"""The DXF attributes of an entity, by ezdxf's names for them."""
 
-DIMSTYLE = "ISO"
+TEXT_STYLE = "lc_opengost-br"
+"""LibreCAD takes a style's name for that of one of its own fonts.
+
+This one has Greek, Cyrillic and the primes.
+"""
+
+DIMENSION_STYLE = "ISO"
 
 ALIGNMENTS = {
     "left": TextEntityAlignment.MIDDLE_LEFT,
@@ -42,162 +49,235 @@ ALIGNMENTS = {
     "right": TextEntityAlignment.MIDDLE_RIGHT,
 }
 
+FOREGROUND = 7
+"""The indexed colour that is black on paper, and white on a dark screen."""
 
-def _colour(ink: str) -> dict[str, int]:
-    """Black is colour 7, which shows on a dark screen too."""
-    return (
-        {"color": 7}
-        if ink == BLACK
-        else {"color": 8, "true_color": colors.rgb2int(colors.RGB.from_hex(ink))}
-    )
+GREY = 8
+"""The indexed colour for programs that do not read true colours."""
+
+CONTINUOUS_PATTERN = 128
+"""The flag of a polyline whose dashes run on round its corners."""
+
+UPRIGHT_TOLERANCE = 0.005
+"""A dimension line that is within this many degrees of upright is read from the right."""
 
 
 def document_of(paper: Paper) -> Document:
-    font()
+    """Return a DXF document with every mark of a sheet."""
+    font()  # ezdxf must have found it before it measures the figures of dimensions
     document = dxf.new_document()
-    _set_up(document, paper)
+    _add_styles(document, paper.scale)
+    _set_header(document, paper.scale)
+    _set_up_page(document, paper)
+
     writer = _Writer(document.modelspace(), paper.scale)
-    for item in paper.items:
-        layer = dxf.layer_name(item.layer)
-        if layer not in document.layers:
-            chosen = pen(item.layer)
-            width = round(100 * chosen.width)
-            document.layers.add(layer, linetype=chosen.linetype, lineweight=width).dxf.update(
-                _colour(chosen.colour)
-            )
-        writer.add(item.mark, {"layer": layer, **(_colour(item.colour) if item.colour else {})})
+    for placed in paper.marks:
+        attributes: Attributes = {"layer": _ensure_layer(document, placed.layer)}
+        if placed.colour:
+            attributes.update(_colour_attributes(placed.colour))
+        writer.add(placed.mark, attributes)
     return document
 
 
-def _set_up(document: Document, paper: Paper) -> None:
-    unit, size = 1 / paper.scale, (paper.size.real, paper.size.imag)
-    whole = (size[0] * unit, size[1] * unit)
+def _colour_attributes(colour: str) -> Attributes:
+    if colour == BLACK:
+        return {"color": FOREGROUND}
+    return {"color": GREY, "true_color": colors.rgb2int(colors.RGB.from_hex(colour))}
+
+
+def _ensure_layer(document: Document, layer: str) -> str:
+    """Add a layer with its pen if the document lacks it, and return its name in the document."""
+    name = dxf.layer_name(layer)
+    if name not in document.layers:
+        layer_pen = pen(layer)
+        hundredths = round(100 * layer_pen.width)
+        added = document.layers.add(name, linetype=layer_pen.linetype, lineweight=hundredths)
+        added.dxf.update(_colour_attributes(layer_pen.colour))
+    return name
+
+
+def _add_styles(document: Document, scale: float) -> None:
+    """Add the line types, the text style and the dimension style."""
     for name, dashes in LINETYPES.items():
-        document.linetypes.add(name, [sum(map(abs, dashes)), *dashes])
-    document.styles.add(STYLE, font=dxf.FONT).dxf.width = NARROW
-    style = document.dimstyles.add(DIMSTYLE)
-    style.dxf.update(
+        period = sum(map(abs, dashes))
+        document.linetypes.add(name, [period, *dashes])
+
+    text_style = document.styles.add(TEXT_STYLE, font=dxf.FONT)
+    text_style.dxf.width = WIDTH_FACTOR
+
+    dimension_style = document.dimstyles.add(DIMENSION_STYLE)
+    dimension_style.dxf.update(
         {
-            "dimscale": unit,
-            "dimlfac": 1,
-            "dimtxsty": STYLE,
-            "dimtxt": FIGURES,
-            "dimtad": 1,
-            "dimgap": 0.9,
-        }
-        | {
-            "dimtih": 0,
-            "dimtoh": 0,
-            "dimtix": 1,
-            "dimtofl": 1,
-            "dimasz": 3,
-            "dimexe": 1.5,
-            "dimexo": 0,
-            "dimcen": 0,
-        }
-        | {
-            "dimdec": decimals(0, paper.scale),
-            "dimzin": 8,
-            "dimadec": 2,
-            "dimazin": 2,
+            "dimscale": 1 / scale,  # so the sizes below are millimetres of paper
+            "dimlfac": 1,  # lengths are written as they are measured
+            "dimtxsty": TEXT_STYLE,
+            "dimtxt": FIGURE_HEIGHT,
+            "dimtad": 1,  # the figures stand above the line,
+            "dimgap": 0.9,  # this far from it,
+            "dimtih": 0,  # and are aligned with it, inside the extension lines
+            "dimtoh": 0,  # and outside them
+            "dimtix": 1,  # the figures stay between the extension lines
+            "dimtofl": 1,  # and so does the dimension line
+            "dimasz": 3,  # the length of an arrowhead
+            "dimexe": 1.5,  # how far an extension line passes the dimension line
+            "dimexo": 0,  # an extension line starts right at its point
+            "dimcen": 0,  # no centre marks
+            "dimdec": decimals(0, scale),
+            "dimzin": 8,  # no trailing zeros in lengths
+            "dimadec": 2,  # the decimals of an angle
+            "dimazin": 2,  # no trailing zeros in angles
             "dimdsep": ord("."),
         }
     )
+
+
+def _set_header(document: Document, scale: float) -> None:
+    """Hide the frames of masks, show line widths, and give dashes their length on paper."""
     document.objects.set_wipeout_variables(frame=0)
-    for name, value in {
-        "$LTSCALE": unit,
-        "$PSLTSCALE": 0,
-        "$LWDISPLAY": 1,
-        "$DIMSTYLE": DIMSTYLE,
-    }.items():
-        document.header[name] = value
-    document.modelspace().reset_extents((0, 0, 0), (*whole, 0))
-    document.modelspace().reset_limits((0, 0), whole)
-    middle = (whole[0] / 2, whole[1] / 2)
-    document.set_modelspace_vport(1.05 * whole[1], middle)
+    document.header["$LTSCALE"] = 1 / scale
+    document.header["$PSLTSCALE"] = 0
+    document.header["$LWDISPLAY"] = 1
+    document.header["$DIMSTYLE"] = DIMENSION_STYLE
+
+
+def _set_up_page(document: Document, paper: Paper) -> None:
+    """Fit model space to the sheet, and add the layout that plots it."""
+    width = paper.size.real
+    height = paper.size.imag
+    enlargement = 1 / paper.scale
+    model_width = width * enlargement
+    model_height = height * enlargement
+    model_centre = (model_width / 2, model_height / 2)
+
+    space = document.modelspace()
+    space.reset_extents((0, 0, 0), (model_width, model_height, 0))
+    space.reset_limits((0, 0), (model_width, model_height))
+    document.set_modelspace_vport(1.05 * model_height, model_centre)
+
     document.layouts.rename("Layout1", "Sheet")
     layout = document.paperspace("Sheet")
-    layout.page_setup(size, (0, 0, 0, 0), "mm")
-    layout.add_viewport((size[0] / 2, size[1] / 2), size, middle, whole[1])
+    layout.page_setup((width, height), (0, 0, 0, 0), "mm")
+    layout.add_viewport((width / 2, height / 2), (width, height), model_centre, model_height)
 
 
 class _Writer:
+    """Adds marks to model space, enlarged from the paper's scale to full size."""
+
     def __init__(self, space: Modelspace, scale: float) -> None:
-        self.space, self.scale = space, scale
+        self.space = space
+        self.scale = scale
 
     def xy(self, place: complex) -> tuple[float, float]:
+        """Return the coordinates in model space of a place on the paper."""
         return float(place.real) / self.scale, float(place.imag) / self.scale
 
-    def add(self, mark: Mark, attributes: dict[str, Any]) -> None:
-        space, xy = self.space, self.xy
+    def add(self, mark: Mark, attributes: Attributes) -> None:
+        """Add the entity that stands for a mark."""
         match mark:
-            case Polyline() if len(mark.corners) == 2:
-                space.add_line(xy(mark.corners[0]), xy(mark.corners[1]), attributes)
-            case Polyline():
-                space.add_lwpolyline(
-                    map(xy, mark.corners),
-                    close=mark.closed,
-                    dxfattribs={**attributes, "flags": 128},
-                )
+            case PaperPolyline():
+                self._polyline(mark, attributes)
             case Conic():
                 self._conic(mark.principal(), attributes)
-            case Text():
-                lettering = {**attributes, "style": STYLE, "width": NARROW, "rotation": mark.angle}
-                text = space.add_text(
-                    dxf.literal(mark.text), height=mark.height / self.scale, dxfattribs=lettering
-                )
-                text.set_placement(xy(mark.at), align=ALIGNMENTS[mark.align])
+            case Lettering():
+                self._lettering(mark, attributes)
             case Fill():
-                hatch = space.add_hatch(colors.BYLAYER, attributes)
-                hatch.paths.add_polyline_path([xy(corner) for corner in mark.corners])
+                hatch = self.space.add_hatch(colors.BYLAYER, attributes)
+                hatch.paths.add_polyline_path([self.xy(corner) for corner in mark.corners])
             case Mask():
-                space.add_wipeout([xy(corner) for corner in mark.corners]).dxf.layer = attributes[
-                    "layer"
-                ]
-            case _:
-                self._dimension(mark, attributes)
+                wipeout = self.space.add_wipeout([self.xy(corner) for corner in mark.corners])
+                wipeout.dxf.layer = attributes["layer"]
+            case LinearDimension():
+                self._linear(mark, attributes).render()
+            case AngularDimension():
+                self._angular(mark, attributes).render()
+            case RadialDimension():
+                self._radial(mark, attributes).render()
 
-    def _conic(self, conic: Conic, attributes: dict[str, Any]) -> None:
-        centre, radius = self.xy(conic.centre), abs(conic.u) / self.scale
-        if not conic.round:
-            ends = (
-                (0.0, math.tau) if conic.closed else (conic.start % math.tau, conic.end % math.tau)
-            )
-            self.space.add_ellipse(
-                centre, self.xy(conic.u), abs(conic.v) / abs(conic.u), *ends, attributes
-            )
+    def _polyline(self, mark: PaperPolyline, attributes: Attributes) -> None:
+        corners = [self.xy(corner) for corner in mark.corners]
+        if len(corners) == 2:
+            start, end = corners
+            self.space.add_line(start, end, attributes)
+        else:
+            attributes = {**attributes, "flags": CONTINUOUS_PATTERN}
+            self.space.add_lwpolyline(corners, close=mark.closed, dxfattribs=attributes)
+
+    def _lettering(self, mark: Lettering, attributes: Attributes) -> None:
+        attributes = {
+            **attributes,
+            "style": TEXT_STYLE,
+            "width": WIDTH_FACTOR,
+            "rotation": mark.angle,
+        }
+        height = mark.height / self.scale
+        text = self.space.add_text(dxf.literal(mark.text), height=height, dxfattribs=attributes)
+        text.set_placement(self.xy(mark.at), align=ALIGNMENTS[mark.align])
+
+    def _conic(self, conic: Conic, attributes: Attributes) -> None:
+        """Add a principal conic as an ellipse, a circle or an arc."""
+        centre = self.xy(conic.centre)
+        radius = abs(conic.u) / self.scale
+        if not conic.is_circle:
+            start = 0.0 if conic.closed else conic.start % math.tau
+            end = math.tau if conic.closed else conic.end % math.tau
+            ratio = abs(conic.v) / abs(conic.u)
+            self.space.add_ellipse(centre, self.xy(conic.u), ratio, start, end, attributes)
         elif conic.closed:
             self.space.add_circle(centre, radius, attributes)
         else:
-            start, end = (
-                bearing(conic.at(t) - conic.centre) % 360 for t in (conic.start, conic.end)
-            )
+            start = angle_of(conic.at(conic.start) - conic.centre) % 360
+            end = angle_of(conic.at(conic.end) - conic.centre) % 360
             self.space.add_arc(centre, radius, start, end, dxfattribs=attributes)
 
-    def _dimension(self, mark: Linear | Angular | Radial, attributes: dict[str, Any]) -> None:
-        space, xy = self.space, self.xy
-        common: dict[str, Any] = {"dimstyle": DIMSTYLE, "dxfattribs": attributes, "override": {}}
-        if not isinstance(mark, Angular) and mark.scale != self.scale:
-            common["override"] = {"dimlfac": self.scale / mark.scale}
-        if not isinstance(mark, Angular):
-            common["override"]["dimdec"] = decimals(mark.value, mark.scale)
-        if isinstance(mark, Linear):
-            angle = (
-                90 - (90 - bearing(mark.along) + 0.005) % 180 + 0.005
-            )  # read from below or from the right
-            start, end = sorted((mark.start, mark.end), key=lambda place: dot(place, turn(angle)))
-            made = space.add_linear_dim(xy(mark.base), xy(start), xy(end), angle=angle, **common)
-            if mark.aside:
-                made.shift_text(mark.aside * dot(mark.along, turn(angle)) / self.scale, 0)
-        elif isinstance(mark, Angular):
-            radius, beyond = mark.radius / self.scale, (mark.distance - mark.radius) / self.scale
-            made = space.add_angular_dim_cra(
-                xy(mark.centre), radius, mark.start, mark.end, beyond, **common
-            )
-        else:
-            common["override"] |= {"dimtix": 0, "dimtofl": 0}
-            radius = abs(mark.tip - mark.centre) / self.scale
-            made = space.add_radius_dim(
-                xy(mark.centre), radius=radius, location=xy(mark.figure), **common
-            )
-        made.render()
+    def _length_style(self, mark: LinearDimension | RadialDimension) -> Attributes:
+        """Return the settings in which a length's dimension departs from the dimension style."""
+        override: Attributes = {}
+        if mark.scale != self.scale:
+            override["dimlfac"] = self.scale / mark.scale
+        override["dimdec"] = decimals(mark.value, mark.scale)
+        return override
+
+    def _linear(self, mark: LinearDimension, attributes: Attributes) -> DimStyleOverride:
+        # The figures are read from below or from the right, so the angle is from −90° to 90°.
+        from_upright = (90 - angle_of(mark.along) + UPRIGHT_TOLERANCE) % 180
+        angle = 90 - from_upright + UPRIGHT_TOLERANCE
+        reading = unit_vector(angle)
+        start, end = sorted((mark.start, mark.end), key=lambda place: dot(place, reading))
+
+        dimension = self.space.add_linear_dim(
+            self.xy(mark.base),
+            self.xy(start),
+            self.xy(end),
+            angle=angle,
+            dimstyle=DIMENSION_STYLE,
+            override=self._length_style(mark),
+            dxfattribs=attributes,
+        )
+        if mark.text_shift:
+            shift = mark.text_shift * dot(mark.along, reading)
+            dimension.shift_text(shift / self.scale, 0)
+        return dimension
+
+    def _angular(self, mark: AngularDimension, attributes: Attributes) -> DimStyleOverride:
+        return self.space.add_angular_dim_cra(
+            center=self.xy(mark.centre),
+            radius=mark.radius / self.scale,
+            start_angle=mark.start,
+            end_angle=mark.end,
+            distance=(mark.distance - mark.radius) / self.scale,
+            dimstyle=DIMENSION_STYLE,
+            override={},
+            dxfattribs=attributes,
+        )
+
+    def _radial(self, mark: RadialDimension, attributes: Attributes) -> DimStyleOverride:
+        # The figures and the dimension line stand outside the circle.
+        override = self._length_style(mark) | {"dimtix": 0, "dimtofl": 0}
+        return self.space.add_radius_dim(
+            self.xy(mark.centre),
+            radius=abs(mark.tip - mark.centre) / self.scale,
+            location=self.xy(mark.text_at),
+            dimstyle=DIMENSION_STYLE,
+            override=override,
+            dxfattribs=attributes,
+        )

@@ -1,81 +1,140 @@
-"""Mark each driven pair with an arrow, in the sense in which it moves as its input grows."""
+"""Mark each driven joint on a drawing sheet with an arrow.
+
+The arrow shows how the joint moves as its input grows. Lengths are in millimetres of paper.
+"""
 
 from __future__ import annotations
 
+from itertools import product
 from typing import TYPE_CHECKING
 
 from mechgeo.export.lettering import number, symbol
 from mechgeo.export.sheet.draft import Draft
-from mechgeo.export.sheet.marks import Conic, line
+from mechgeo.export.sheet.marks import Conic, centred_line
+from mechgeo.export.sheet.paper import CELL
 from mechgeo.vectors import Frame, square_to
 
 if TYPE_CHECKING:
     from mechgeo.linkage.geometry import Drive
 
+ALONG_THE_AXIS = 0.01
+"""A bar lies along a joint's axis if the sine of the angle between them is no more than this."""
+
+ARC_RADII = (11, 14)
+
+ARC_STARTS = (-0.55, 0.3, -1.4, 1.2, -2.3, 2.6)
+"""Where a curved arrow may start, in radians from the driven link. The best comes first."""
+
+ARC_ANGLE = 1.1
+"""The angle of a curved arrow, in radians."""
+
+SHORTEST_CHORD = 7
+"""A curved arrow that is seen shorter than this is hard to read."""
+
+HALF_ARROW = 6
+"""Half the length of a straight arrow."""
+
+ARROW_CLUTTER = 8
+
+MOST_CLUTTER_CROSSED = 12
+"""The most that one point of an arrow costs for what it crosses."""
+
 
 def draw(draft: Draft) -> None:
-    plan, state = draft.plan, draft.plan.state
+    """Draw the arrow of each drive in a view, and queue its caption."""
+    state = draft.plan.state
     if state is None:
         return
+
     for drive in state.linkage.drives.values():
         origin = state.point(drive.joint)
         joint_frame = state.joint_frame(drive.first, drive.joint)
         axis = -joint_frame.z if drive.ratio < 0 else joint_frame.z
         if drive.motion == "slide":
-            _slide(draft, _caption(drive), Frame.on_axis(origin, axis))
+            _straight_arrow(draft, _caption(drive), Frame.on_axis(origin, axis))
             continue
-        arms = (square_to(way, axis) for way in plan.leaving(drive.second, origin))
-        arm = next((arm for arm in arms if arm.length > 0.01), joint_frame.x)
-        _turn(draft, _caption(drive), Frame.on_axis(origin, axis, arm))
+
+        toward_link = joint_frame.x
+        for direction in draft.plan.bar_directions(drive.second, origin):
+            radial = square_to(direction, axis)
+            if radial.length > ALONG_THE_AXIS:
+                toward_link = radial
+                break
+        _curved_arrow(draft, _caption(drive), Frame.on_axis(origin, axis, toward_link))
 
 
 def _caption(drive: Drive) -> str:
-    """Such as φ, or for a drive that is geared to it, λ = 2φ + 30°."""
+    """Return a drive's name, such as φ, or if it is geared to another, such as λ = 2φ + 30°."""
     if drive.input == drive.name:
         return symbol(drive.name)
-    ratio = {1.0: "", -1.0: "−"}.get(drive.ratio, number(drive.ratio, 4))
-    offset = (
-        f" {'+−'[drive.offset < 0]} {number(abs(drive.offset), 4)}{'°' * (drive.motion == 'turn')}"
-    )
-    return f"{symbol(drive.name)} = {ratio}{symbol(drive.input)}{offset * bool(drive.offset)}"
+
+    if drive.ratio == 1:
+        ratio = ""
+    elif drive.ratio == -1:
+        ratio = "−"
+    else:
+        ratio = number(drive.ratio, 4)
+    caption = f"{symbol(drive.name)} = {ratio}{symbol(drive.input)}"
+
+    if drive.offset:
+        sign = "−" if drive.offset < 0 else "+"
+        unit = "°" if drive.motion == "turn" else ""
+        caption += f" {sign} {number(abs(drive.offset), 4)}{unit}"
+    return caption
 
 
-def _turn(draft: Draft, caption: str, frame: Frame) -> None:
-    """An arc about the Z axis of `frame`, near X."""
-    view, paper = draft.view, draft.paper
-    if abs(frame.z.dot(view.frame.z)) < (0.3 if view.pictorial else 0.95):
+def _curved_arrow(draft: Draft, caption: str, frame: Frame) -> None:
+    """Draw an arc about the Z axis of `frame`, near X, if the view looks enough along that axis."""
+    view = draft.view
+    paper = draft.paper
+    least_cosine = 0.3 if view.pictorial else 0.95
+    if abs(frame.z.dot(view.frame.z)) < least_cosine:
         return
-    at, u, v = view.at(frame.origin), view.direction(frame.x), view.direction(frame.y)
+
+    centre = view.at(frame.origin)
+    u = view.direction(frame.x)
+    v = view.direction(frame.y)
     arcs = [
-        Conic(at, r * u, r * v, t, t + 1.1)
-        for r in (11, 14)
-        for t in (-0.55, 0.3, -1.4, 1.2, -2.3, 2.6)
+        Conic(centre, radius * u, radius * v, start, start + ARC_ANGLE)
+        for radius, start in product(ARC_RADII, ARC_STARTS)
     ]
-    # Seen aslant, some are too short to read.
-    arcs = [arc for arc in arcs if abs(arc.at(arc.end) - arc.at(arc.start)) > 7] or arcs
-    arc = min(
-        arcs, key=lambda each: paper.clutter_at(each.places(0.5)[::2], 12) + 2 * arcs.index(each)
-    )
+    readable = [arc for arc in arcs if abs(arc.at(arc.end) - arc.at(arc.start)) > SHORTEST_CHORD]
+    arcs = readable or arcs
+
+    def cost(arc: Conic) -> float:
+        crossed = paper.clutter_at(arc.places(CELL)[::2], MOST_CLUTTER_CROSSED)
+        return crossed + 2 * arcs.index(arc)
+
+    arc = min(arcs, key=cost)
     paper.add("labels", arc.principal())
-    paper.occupy(arc.places(0.5), 8)
-    paper.arrowhead(
-        "labels", arc.at(arc.end + 0.05), arc.at(arc.end + 0.05) - arc.at(arc.end - 0.2)
-    )
-    draft.captions.append((caption, [arc.at(arc.start + share) for share in (0.3, 0.55, 0.8)]))
+    paper.occupy(arc.places(CELL), ARROW_CLUTTER)
+
+    # The head lies along a chord, so that the arc runs into the middle of its base.
+    tip = arc.at(arc.end + 0.05)
+    paper.arrowhead("labels", tip, tip - arc.at(arc.end - 0.2))
+    anchors = [arc.at(arc.start + angle) for angle in (0.3, 0.55, 0.8)]
+    draft.captions.append((caption, anchors))
 
 
-def _slide(draft: Draft, caption: str, frame: Frame) -> None:
-    """An arrow along the Z axis of `frame`, beside the pair."""
-    at, seen, paper = draft.view.at(frame.origin), draft.view.direction(frame.z), draft.paper
+def _straight_arrow(draft: Draft, caption: str, frame: Frame) -> None:
+    """Draw an arrow beside the joint along the Z axis of `frame`, unless it is seen too short."""
+    paper = draft.paper
+    at = draft.view.at(frame.origin)
+    seen = draft.view.direction(frame.z)
     if abs(seen) < 0.5:
         return
-    way = seen / abs(seen)
-    middles = (at + way * complex(along, aside) for along in (0, -8, 8) for aside in (5.5, -5.5))
-    middle = min(
-        middles,
-        key=lambda each: paper.clutter_at(line(each - 6 * way, each + 6 * way).places(0.5), 12),
-    )
-    paper.add("labels", shaft := line(middle - 6 * way, middle + 6 * way))
-    paper.occupy(shaft.places(0.5), 8)
-    paper.arrowhead("labels", middle + 6 * way, way)
-    draft.captions.append((caption, [middle - 3 * way, middle]))
+    direction = seen / abs(seen)
+    half = HALF_ARROW * direction
+
+    def cost(middle: complex) -> float:
+        return paper.clutter_at(centred_line(middle, half).places(CELL), MOST_CLUTTER_CROSSED)
+
+    offsets = product((0, -8, 8), (5.5, -5.5))
+    middles = [at + direction * complex(along, aside) for along, aside in offsets]
+    middle = min(middles, key=cost)
+
+    shaft = centred_line(middle, half)
+    paper.add("labels", shaft)
+    paper.occupy(shaft.places(CELL), ARROW_CLUTTER)
+    paper.arrowhead("labels", middle + half, direction)
+    draft.captions.append((caption, [middle - half / 2, middle]))

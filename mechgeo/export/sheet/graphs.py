@@ -1,92 +1,176 @@
-"""The motion diagrams on a sheet: the first output, and if there is room its speed and acceleration."""
+"""The motion diagrams on a sheet: the first output and, if there is room, its rates of change.
+
+Lengths are in millimetres of paper.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from mechgeo.export.charts import Chart, charts, steady_speed
+from mechgeo.export.charts import Chart, Series, charts, steady_speed
 from mechgeo.export.lettering import number
-from mechgeo.export.sheet.marks import Box, Polyline, Text, circle, line
+from mechgeo.export.sheet.marks import Box, Lettering, PaperPolyline, circle, line, polygon
 from mechgeo.export.sheet.paper import Paper
 from mechgeo.export.sheet.pens import shortened, wrapped
-from mechgeo.export.sheet.plan import PositionPlan
-from mechgeo.export.sheet.tables import HEADING, WIDTH, heading
+from mechgeo.export.sheet.plan import FEWEST_PATH_ROWS, PositionPlan
+from mechgeo.export.sheet.position import kept_runs
+from mechgeo.export.sheet.tables import BLOCK_WIDTH, HEADING_HEIGHT, draw_heading
 
-LEAST, MOST, FOOT, BETWEEN = 30.0, 55.0, 9.0, 4.0
-"""The heights of a graph, of the lettering under the last, and of the gap between two."""
+# The height of one graph, with the gap under it.
+LEAST_HEIGHT = 30.0
+MOST_HEIGHT = 55.0
+
+GRAPH_GAP = 4.0
+
+FOOT_HEIGHT = 9.0
+"""The room for the lettering under the last graph."""
+
+LEFT_MARGIN = 21
+"""The room for the lettering to the left of a graph."""
+
+RIGHT_MARGIN = 3
+
+GRID_COLOUR = "#cccccc"
+
+ZERO_LINE = 1e-6
+"""A grid line this near to zero is the axis, and is drawn black."""
+
+EDGE_TOLERANCE = 0.01
+"""A point of a curve that is no further than this outside its graph is drawn."""
+
+# The multiples of a power of ten that may be the step between two grid lines.
+DECIMAL_STEPS = (1, 2, 2.5, 5, 10)
+DEGREE_STEPS = (1, 1.5, 3, 6, 9, 10)
+
+
+class _GraphAxis(NamedTuple):
+    """One axis of a graph: the values at its grid lines, and the millimetres for each unit."""
+
+    ticks: list[float]
+    scale: float
 
 
 def draw(paper: Paper, plan: PositionPlan, room: Box) -> None:
+    """Draw as many diagrams as fit in a room, one under another."""
+    free_height = room.size.imag - HEADING_HEIGHT - FOOT_HEIGHT
+    chosen = _charts_that_fit(plan, free_height)
+    if not chosen:
+        return
+
+    title = "Diagram" if len(chosen) == 1 else f"Diagrams ({steady_speed(plan.scene)})"
+    draw_heading(paper, room.upper_left, title)
+
+    height = min(MOST_HEIGHT, free_height / len(chosen))
+    for index, chart in enumerate(chosen):
+        top = room.upper_left - 1j * (HEADING_HEIGHT + 2 + index * height)
+        low = top + LEFT_MARGIN - 1j * (height - GRAPH_GAP)
+        high = top + BLOCK_WIDTH - RIGHT_MARGIN
+        _draw_graph(paper, chart, Box(low, high), is_last=chart is chosen[-1])
+
+
+def _charts_that_fit(plan: PositionPlan, free_height: float) -> list[Chart]:
+    """Return the first output's chart and, for a mechanism, those of its speed and acceleration."""
     motion = plan.scene.motion
-    free = room.size.imag - HEADING - FOOT
-    if (
-        free < LEAST
-        or motion.along not in plan.result.inputs
-        or not motion.moving
-        or len(motion.dense.rows) < 24
-    ):
-        return
-    row = charts(plan.scene, plan.outputs[:1])[0][: int(free // LEAST) if plan.bold.links else 1]
-    row = [chart for chart in row if any(np.isfinite(series.y).any() for series in chart.series)]
-    if not row:
-        return
-    height, corner = min(MOST, free / len(row)), room.corners[3]
-    heading(paper, corner, "Diagram" if len(row) == 1 else f"Diagrams ({steady_speed(plan.scene)})")
-    for k, chart in enumerate(row):
-        top = corner - 1j * (HEADING + 2 + k * height)
-        _graph(
-            paper, chart, Box(top + 21 - 1j * (height - BETWEEN), top + WIDTH - 3), chart is row[-1]
-        )
+    if free_height < LEAST_HEIGHT or motion.along not in plan.result.inputs:
+        return []
+    if not motion.moving or len(motion.dense.rows) < FEWEST_PATH_ROWS:
+        return []
+
+    count = int(free_height // LEAST_HEIGHT) if plan.bold.links else 1
+    of_first_output = charts(plan.scene, plan.outputs[:1])[0]
+    return [chart for chart in of_first_output[:count] if _has_values(chart)]
 
 
-def _ticks(low: float, high: float, most: int, turning: bool = False) -> list[float]:
-    locator = MaxNLocator(most, steps=[1, 1.5, 3, 6, 9, 10] if turning else [1, 2, 2.5, 5, 10])
-    return [float(tick) for tick in locator.tick_values(low, high)]
+def _has_values(chart: Chart) -> bool:
+    return any(np.isfinite(series.y).any() for series in chart.series)
 
 
-def _graph(paper: Paper, chart: Chart, box: Box, last: bool) -> None:
-    x, y = (np.concatenate([getattr(series, axis) for series in chart.series]) for axis in "xy")
-    across = _ticks(np.nanmin(x), np.nanmax(x), 12, chart.in_turns)
+def _axis(low: float, high: float, length: float, locator: MaxNLocator) -> _GraphAxis:
+    """Return an axis of a given length, with round ticks that take in `low` and `high`."""
+    ticks = [float(tick) for tick in locator.tick_values(low, high)]
+    return _GraphAxis(ticks, length / (ticks[-1] - ticks[0]))
+
+
+def _draw_graph(paper: Paper, chart: Chart, box: Box, is_last: bool) -> None:
+    """Draw one chart in a box. Only the last of several has its X axis lettered."""
+    x = np.concatenate([series.x for series in chart.series])
+    x_steps = DEGREE_STEPS if chart.in_turns else DECIMAL_STEPS
+    x_axis = _axis(np.nanmin(x), np.nanmax(x), box.size.real, MaxNLocator(12, steps=x_steps))
+
+    y = np.concatenate([series.y for series in chart.series])
     low, high = chart.y_range or (float(np.nanmin(y)), float(np.nanmax(y)))
-    up = _ticks(low, high, 5)
-    per = complex(box.size.real / (across[-1] - across[0]), box.size.imag / (up[-1] - up[0]))
-    for tick in across:
-        at = box.low + per.real * (tick - across[0])
-        paper.add("tables", line(at, at + 1j * box.size.imag), colour="#cccccc")
-        paper.add("tables", *[Text(number(tick), at - 3.4j)] * last)
-    for tick in up:
-        at = box.low + 1j * per.imag * (tick - up[0])
-        paper.add(
-            "tables",
-            line(at, at + box.size.real),
-            colour="#cccccc" if abs(tick) * per.imag > 1e-6 else None,
-        )
-        paper.add("tables", Text(number(round(tick, 12)), at - 1.2, align="right"))
-    paper.add("title", Polyline(box.corners, closed=True))
-    for k, text in enumerate(reversed(wrapped(chart.y_label, box.size.imag + 2))):
-        paper.add(
-            "tables", Text(text, complex(box.low.real - 15.5 - 4 * k, box.centre.imag), angle=90)
-        )
-    paper.add("tables", *[Text(chart.x_label, complex(box.centre.real, box.low.imag - 7.9))] * last)
+    y_axis = _axis(low, high, box.size.imag, MaxNLocator(5, steps=DECIMAL_STEPS))
+
+    _draw_grid(paper, box, x_axis, y_axis, is_last)
+
+    y_label_lines = wrapped(chart.y_label, box.size.imag + 2)
+    for from_axis, text in enumerate(reversed(y_label_lines)):
+        at = complex(box.low.real - 15.5 - 4 * from_axis, box.centre.imag)
+        paper.add("tables", Lettering(text, at, angle=90))
+    if is_last:
+        at = complex(box.centre.real, box.low.imag - 7.9)
+        paper.add("tables", Lettering(chart.x_label, at))
+
     for series in chart.series:
-        places = box.low + per.real * (series.x - across[0]) + 1j * per.imag * (series.y - up[0])
-        shown = np.array([box.grown(0.01).holds(place) for place in places])
-        if series.dots:
-            paper.add(
-                "graphs", *(circle(place, 0.6) for place in places[shown]), colour=series.colour
-            )
-            continue
-        runs = [run[shown[run]] for run in np.split(np.arange(len(places)), np.flatnonzero(~shown))]
-        paper.add(
-            "graphs", *(Polyline(places[run]) for run in runs if len(run) > 1), colour=series.colour
+        _draw_series(paper, series, box, x_axis, y_axis)
+
+
+def _draw_grid(
+    paper: Paper,
+    box: Box,
+    x_axis: _GraphAxis,
+    y_axis: _GraphAxis,
+    number_x: bool,
+) -> None:
+    """Draw a graph's grid lines with their values, and its outline."""
+    for tick in x_axis.ticks:
+        at = box.low + x_axis.scale * (tick - x_axis.ticks[0])
+        paper.add("tables", line(at, at + 1j * box.size.imag), colour=GRID_COLOUR)
+        if number_x:
+            paper.add("tables", Lettering(number(tick), at - 3.4j))
+
+    for tick in y_axis.ticks:
+        at = box.low + 1j * y_axis.scale * (tick - y_axis.ticks[0])
+        colour = GRID_COLOUR if abs(tick) * y_axis.scale > ZERO_LINE else None
+        paper.add("tables", line(at, at + box.size.real), colour=colour)
+        paper.add("tables", Lettering(number(round(tick, 12)), at - 1.2, align="right"))
+
+    paper.add("title", polygon(box.corners))
+
+
+def _draw_series(
+    paper: Paper,
+    series: Series,
+    box: Box,
+    x_axis: _GraphAxis,
+    y_axis: _GraphAxis,
+) -> None:
+    """Draw what is inside a graph of one series: as dots, or as a curve with its label."""
+    across = x_axis.scale * (series.x - x_axis.ticks[0])
+    up = y_axis.scale * (series.y - y_axis.ticks[0])
+    places = box.low + across + 1j * up
+    with_edge = box.grown(EDGE_TOLERANCE)
+    inside = np.array([with_edge.contains(place) for place in places])
+    shown = places[inside]
+
+    if series.dots:
+        for place in shown:
+            paper.add("graphs", circle(place, 0.6), colour=series.colour)
+        return
+
+    for run in kept_runs(places, inside):
+        if len(run) > 1:
+            paper.add("graphs", PaperPolyline(run), colour=series.colour)
+
+    if series.label and len(shown):
+        step = max(1, len(shown) // 16)
+        paper.label(
+            "graphs",
+            shortened(series.label, 40),
+            shown[::step].tolist(),
+            box,
+            height=2.5,
+            gaps=(1, 2.5),
+            colour=series.colour,
         )
-        if series.label and shown.any():
-            anchors = places[shown][:: max(1, int(shown.sum()) // 16)].tolist()
-            paper.label(
-                "graphs",
-                shortened(series.label, 40),
-                anchors,
-                box,
-                height=2.5,
-                gaps=(1, 2.5),
-                colour=series.colour,
-            )

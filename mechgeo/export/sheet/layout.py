@@ -1,257 +1,310 @@
-"""Choose the sheet and the scale, and share the paper among the views and the blocks."""
+"""Choose a drawing's paper size and scale, and share the paper among the views and the tables.
+
+Each size of paper is tried with the blocks of text beside the views and below them. The layout with
+the best score is taken. Lengths are in millimetres of paper.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, product
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from mechgeo.export.sheet import (
-    annotation,
-    construction,
-    dimensioning,
-    dimensions,
-    graphs,
-    mechanism,
-    notes,
-)
+from mechgeo.export.sheet import notes
 from mechgeo.export.sheet.comparison import comparison
+from mechgeo.export.sheet.contents import ViewContents
 from mechgeo.export.sheet.details import details
-from mechgeo.export.sheet.draft import Draft
-from mechgeo.export.sheet.marks import Box, Polyline, line
-from mechgeo.export.sheet.paper import Paper
+from mechgeo.export.sheet.dimensions import Dimensions, choose_dimensions
+from mechgeo.export.sheet.marks import Box
 from mechgeo.export.sheet.plan import PositionPlan
-from mechgeo.export.sheet.scales import ratio, scales_from
-from mechgeo.export.sheet.tables import WIDTH, Block
-from mechgeo.export.sheet.title_block import TITLE_HEIGHT, title_block
-from mechgeo.export.sheet.views import Shot, choices_of, placed
+from mechgeo.export.sheet.position import TINY
+from mechgeo.export.sheet.scales import scales_from
+from mechgeo.export.sheet.tables import BLOCK_WIDTH, Block
+from mechgeo.export.sheet.title_block import TITLE_HEIGHT
+from mechgeo.export.sheet.views import ViewWithContents, view_choices
 
-SHEETS = {"A3": complex(420, 297), "A2": complex(594, 420), "A1": complex(841, 594)}
+PAPER_SIZES = {"A3": complex(420, 297), "A2": complex(594, 420), "A1": complex(841, 594)}
 
-HANDINESS = {"A3": 1.0, "A2": 0.85, "A1": 0.55}
+PAPER_PREFERENCE = {"A3": 1.0, "A2": 0.85, "A1": 0.55}
+"""The factor on a layout's score for each size of paper. A small sheet is handier."""
 
-MARGIN = complex(15, 18)
-"""Kept round each view for its dimensions, lettering and heading."""
+LATER_CHOICE_FACTOR = 0.8
+"""The factor on a layout's score for using the second choice of views."""
 
-GAP = 5.0
+OMITTED_BLOCK_FACTOR = 0.75
+"""The factor on a layout's score for each block that it has no room for."""
+
+FILL_EXPONENT = 0.35
+"""A layout's score grows as this power of the share of the sheet that its views fill."""
+
+OVERSIZE_EXPONENT = 0.7
+"""The score falls as this power of the figure's size, beyond twice the size that it needs."""
+
+VIEW_MARGIN = complex(15, 18)
+"""The room that is kept round each view for its dimensions, lettering and heading."""
+
+BLOCK_GAP = 5.0
+"""The gap between two blocks, and between a block and the border."""
+
+BLOCK_CLEARANCE = 3
+"""The gap between a column of blocks and the border or the title block under it."""
+
+LEAST_AXONOMETRIC_SCALE = 0.7
+"""The axonometric view is given room for this fraction of the other views' scale."""
+
+LEAST_VIEWS_HEIGHT = 0.4
+"""The share of the sheet's height that blocks along the bottom must leave for the views."""
+
+MOST_DETAILS_HEIGHT = 0.28
+"""The share of the sheet's height that the separately drawn links should stay within."""
+
+MOST_SCALES_TRIED = 8
 
 
 class Arrangement(NamedTuple):
-    field: Box
-    """Where the views go."""
+    """How a sheet is shared between the views and the blocks of text.
+
+    Attributes:
+        views_area: Where the views go.
+        blocks: Each block, with the place of its top left corner.
+        spare: The tallest space that the blocks leave.
+    """
+
+    views_area: Box
     blocks: list[tuple[Block, complex]]
     spare: Box
-    """The tallest space that the blocks leave."""
 
 
-class Layout(NamedTuple):
-    merit: float
-    sheet: str
+class SheetLayout(NamedTuple):
+    """One way to lay out a sheet.
+
+    Attributes:
+        score: How good it is. A good one is legible, well filled, complete and on small paper.
+        paper_size: A key of `PAPER_SIZES`.
+        scale: The scale of the views, but for the axonometric one.
+        arrangement: Where the views and the blocks go.
+        views: The views, which have no place on the paper yet.
+        dimensions: What is dimensioned.
+    """
+
+    score: float
+    paper_size: str
     scale: float
     arrangement: Arrangement
-    views: list[Shot]
-    chosen: dimensions.Dimensions
+    views: list[ViewWithContents]
+    dimensions: Dimensions
 
 
-def border(size: complex) -> Box:
-    """The drawing space of ISO 5457, with its filing margin."""
+def best_layout(plan: PositionPlan) -> SheetLayout:
+    """Return the layout with the best score, of every choice of views, paper and arrangement."""
+    layouts: list[SheetLayout] = []
+    for rank, views in enumerate(view_choices(plan)):
+        layouts += _layouts(views, preference=LATER_CHOICE_FACTOR**rank)
+    return max(layouts, key=lambda layout: layout.score)
+
+
+def drawing_space(size: complex) -> Box:
+    """Return the space inside the border of ISO 5457, which has a filing margin on the left."""
     return Box(complex(20, 10), size - complex(10, 10))
 
 
-def _cells(sizes: Sequence[complex]) -> tuple[list[float], list[float]]:
-    """The widths of the columns of views and the heights of their rows."""
+def view_sizes(views: list[ViewWithContents]) -> list[complex]:
+    """Return the width and height of the figure in each view, at full size."""
+    return [view.bounds_of(contents).size for view, contents in views]
+
+
+def scale_to_fit(size: complex, room: complex) -> float:
+    """Return the greatest scale at which one width and height fit into another."""
+    across = room.real / (size.real or TINY)
+    up = room.imag / (size.imag or TINY)
+    return min(across, up)
+
+
+def view_rooms(sizes: Sequence[complex], scale: float, area: Box) -> list[Box]:
+    """Divide an area among the views.
+
+    The front view is over the top view, with the side view beside it: first-angle projection.
+    """
+    if len(sizes) == 1:
+        return [area]
+
+    (left, right), (upper, lower) = _grid(sizes)
+    x = area.low.real + area.size.real / 2 + scale * (left - right) / 2
+    y = area.low.imag + area.size.imag / 2 + scale * (lower - upper) / 2
+    corners = (area.upper_left, area.low, area.high, area.lower_right)
+    return [Box.around([complex(x, y), corner]) for corner in corners]
+
+
+def _grid(sizes: Sequence[complex]) -> tuple[list[float], list[float]]:
+    """Return the widths of the columns of views and the heights of their rows, at full size."""
     if len(sizes) == 1:
         return [sizes[0].real], [sizes[0].imag]
-    front, top, side, pictorial = sizes
-    least = pictorial * min(
-        0.7, abs(front) / abs(pictorial)
-    )  # the axonometric view takes the scale that fills its room
-    return [front.real, max(side.real, least.real)], [front.imag, max(top.imag, least.imag)]
+
+    # The axonometric view will take whatever scale fills its room.
+    front, top, side, axonometric = sizes
+    least = axonometric * min(LEAST_AXONOMETRIC_SCALE, abs(front) / abs(axonometric))
+    widths = [front.real, max(side.real, least.real)]
+    heights = [front.imag, max(top.imag, least.imag)]
+    return widths, heights
 
 
-def _greatest_scale(sizes: Sequence[complex], field: Box) -> float:
-    widths, heights = _cells(sizes)
-    return _filling(complex(sum(widths), sum(heights)), field.size - 2 * len(widths) * MARGIN)
-
-
-def _rooms(sizes: Sequence[complex], scale: float, field: Box) -> list[Box]:
-    """The front view over the top view, with the side view beside it: first-angle projection."""
-    if len(sizes) == 1:
-        return [field]
-    widths, heights = _cells(sizes)
-    x = field.low.real + field.size.real / 2 + scale * (widths[0] - widths[1]) / 2
-    y = field.low.imag + field.size.imag / 2 + scale * (heights[1] - heights[0]) / 2
-    middle, (bottom_left, bottom_right, top_right, top_left) = complex(x, y), field.corners
-    return [
-        Box.around([middle, corner]) for corner in (top_left, bottom_left, top_right, bottom_right)
-    ]
+def _greatest_scale(sizes: Sequence[complex], area: Box) -> float:
+    """Return the scale at which the views and their margins just fit into an area."""
+    widths, heights = _grid(sizes)
+    margins = 2 * len(widths) * VIEW_MARGIN
+    return scale_to_fit(complex(sum(widths), sum(heights)), area.size - margins)
 
 
 def _stacked(blocks: Sequence[Block], room: Box) -> tuple[list[tuple[Block, complex]], Box]:
-    """The top left corner of each block, from the top of a room down, and the room that is left."""
-    tops = [
-        room.corners[3] - 1j * depth
-        for depth in accumulate((each.height + GAP for each in blocks), initial=0.0)
-    ]
-    return list(zip(blocks, tops, strict=False)), Box(room.low, tops[-1] + WIDTH)
+    """Stack blocks from the top of a room down.
+
+    Returns:
+        Each block with its top left corner, and the room that is left.
+    """
+    placed = []
+    depth = 0.0
+    for block in blocks:
+        placed.append((block, room.upper_left - 1j * depth))
+        depth += block.height + BLOCK_GAP
+
+    below_last = room.upper_left - 1j * depth
+    return placed, Box(room.low, below_last + BLOCK_WIDTH)
 
 
-def _beside(blocks: list[Block], space: Box) -> Arrangement | None:
-    """The blocks in a column over the title block."""
-    left = space.high.real - WIDTH - GAP
-    stacked, spare = _stacked(
-        blocks, Box(complex(left, space.low.imag + TITLE_HEIGHT + 3), space.high - GAP * (1 + 1j))
-    )
-    field = Box(space.low, complex(left - 2, space.high.imag))
-    return Arrangement(field, stacked, spare) if spare.size.imag >= -GAP else None
+def _blocks_beside(blocks: list[Block], space: Box) -> Arrangement | None:
+    """Arrange the blocks in a column over the title block. Return `None` if they do not fit."""
+    left = space.high.real - BLOCK_WIDTH - BLOCK_GAP
+    bottom = space.low.imag + TITLE_HEIGHT + BLOCK_CLEARANCE
+    column = Box(complex(left, bottom), space.high - complex(BLOCK_GAP, BLOCK_GAP))
+    placed, spare = _stacked(blocks, column)
+    if spare.size.imag < -BLOCK_GAP:  # the last block needs no gap under it
+        return None
+
+    views_area = Box(space.low, complex(left - 2, space.high.imag))
+    return Arrangement(views_area, placed, spare)
 
 
-def _below(blocks: list[Block], space: Box) -> Arrangement | None:
-    """The blocks in columns along the bottom, the last of which stands on the title block."""
-    count = int((space.size.real - GAP) // (WIDTH + GAP))
-    columns: list[list[Block]] = [[] for _ in range(count)]
-    floors = [0.0] * (count - 1) + [TITLE_HEIGHT]
+def _blocks_below(blocks: list[Block], space: Box) -> Arrangement | None:
+    """Arrange the blocks in columns along the bottom. Return `None` if they do not fit.
+
+    The last column stands on the title block.
+    """
+    count = int((space.size.real - BLOCK_GAP) // (BLOCK_WIDTH + BLOCK_GAP))
+    floors = [0.0] * count
+    floors[-1] = TITLE_HEIGHT
+
+    # From the tallest down, each block goes to the column that is lowest so far.
+    columns: list[list[Block]] = [[] for _ in floors]
     heights = list(floors)
     for block in sorted(blocks, key=lambda block: -block.height):
-        index = heights.index(min(heights))
-        columns[index].append(block)
-        heights[index] += block.height + GAP
-    stacks = []
+        lowest = heights.index(min(heights))
+        columns[lowest].append(block)
+        heights[lowest] += block.height + BLOCK_GAP
+
+    top = 1j * max(heights)
+    views_area = Box(space.low + top, space.high)
+    if views_area.size.imag <= LEAST_VIEWS_HEIGHT * space.size.imag:
+        return None
+
+    first_to_last = space.size.real - BLOCK_WIDTH - 2 * BLOCK_GAP
+    placed = []
+    spares = []
     for index, column in enumerate(columns):
-        left = space.low + GAP + index * (space.size.real - WIDTH - 2 * GAP) / (count - 1)
-        room = Box(left + 1j * (floors[index] + 3), left + WIDTH + 1j * max(heights))
-        stacks.append(_stacked(sorted(column, key=blocks.index), room))
-    field = Box(space.low + 1j * max(heights), space.high)
-    spare = max((spare for _, spare in stacks), key=lambda box: box.size.imag)
-    fits = field.size.imag > 0.4 * space.size.imag
-    return (
-        Arrangement(field, [each for stacked, _ in stacks for each in stacked], spare)
-        if fits
-        else None
-    )
+        left = space.low + BLOCK_GAP + index * first_to_last / (count - 1)
+        room = Box(left + 1j * (floors[index] + BLOCK_CLEARANCE), left + BLOCK_WIDTH + top)
+        stack, spare = _stacked(sorted(column, key=blocks.index), room)
+        placed += stack
+        spares.append(spare)
+    return Arrangement(views_area, placed, max(spares, key=lambda box: box.size.imag))
 
 
-def _sizes(views: list[Shot]) -> list[complex]:
-    return [view.covered(scenery).size for view, scenery in views]
+def _arranged(
+    blocks: list[Block],
+    space: Box,
+    arrange: Callable[[list[Block], Box], Arrangement | None],
+) -> Arrangement | None:
+    """Arrange the blocks, leaving out optional ones, the last first, until the rest fit."""
+    kept = list(blocks)
+    optional = [block for block in blocks if block.optional]
+    arrangement = arrange(kept, space)
+    while arrangement is None and optional:
+        kept.remove(optional.pop())
+        arrangement = arrange(kept, space)
+    return arrangement
 
 
-def _layouts(views: list[Shot], worth: float) -> Iterator[Layout]:
-    """Each sheet and arrangement at its greatest scale. A good one is legible, well filled, complete and small."""
-    scenery, sizes = views[-1][1], _sizes(views)
-    plan, chosen = scenery.plan, dimensions.choose(views[0][1], [view for view, _ in views])
-    fixed = [
+def _figure_size(contents: ViewContents, only_view: bool) -> float:
+    """Return the size of the mechanism, or of a figure with no links, in mm of the model."""
+    plan = contents.plan
+    points = plan.cloud if plan.bold.links else contents.cloud
+    _, middle, longest = np.sort(np.ptp(points, axis=0))
+    if only_view:
+        # Alone on the sheet, a long and low figure is more crowded than its length suggests.
+        return float(0.6 * longest + 0.4 * middle)
+    return float(longest)
+
+
+def _legible_size(contents: ViewContents, only_view: bool) -> float:
+    """Return the size that the figure needs on paper, which grows with what is in it."""
+    plan = contents.plan
+    bars = len(plan.positions) * len(plan.bold.bars)
+    strokes = bars + len(contents.loci) + 4 * len(contents.meshes)
+
+    size_for_50_strokes = 140 if only_view else 110
+    factor = np.clip((strokes / 50) ** 0.8, 0.6, 2.6)
+    return size_for_50_strokes * float(factor)
+
+
+def _filled_share(sizes: Sequence[complex], scale: float, space: Box) -> float:
+    """Return the share of the drawing space that the views and their margins take."""
+    widths, heights = _grid(sizes)
+    margins = 2 * len(widths) * VIEW_MARGIN.real
+    across = scale * sum(widths) + margins
+    up = scale * sum(heights) + margins
+    return across * up / (space.size.real * space.size.imag)
+
+
+def _layouts(views: list[ViewWithContents], preference: float) -> Iterator[SheetLayout]:
+    """Yield a layout for each paper size and arrangement, at the greatest scale that fits.
+
+    Args:
+        views: The views that the sheet is to have.
+        preference: The factor on the score for this choice of views.
+    """
+    _, first_contents = views[0]
+    _, last_contents = views[-1]
+    plan = last_contents.plan
+    sizes = view_sizes(views)
+    dimensions = choose_dimensions(first_contents, [view for view, _ in views])
+    text_blocks = [
         *notes.given(plan),
         *notes.steps(plan),
         *comparison(plan),
         *notes.whole_motion(plan),
-        *notes.key(scenery),
+        *notes.key(last_contents),
     ]
-    _, second, first = np.sort(np.ptp(plan.core if plan.bold.links else scenery.cloud, axis=0))
-    # Alone on the sheet, a long and low figure is more crowded than its length suggests.
-    size = float(first if len(sizes) > 1 else 0.6 * first + 0.4 * second)
-    # The size that the figure needs on paper grows with what is in it.
-    strokes = len(plan.poses) * len(plan.bold.bars) + len(scenery.loci) + 4 * len(scenery.skins)
-    legible = (110 if len(sizes) > 1 else 140) * float(np.clip((strokes / 50) ** 0.8, 0.6, 2.6))
-    for sheet, arrange in product(SHEETS, (_beside, _below)):
-        space = border(SHEETS[sheet])
-        for scale in scales_from(_greatest_scale(sizes, space))[:8]:
-            blocks = [*details(plan, chosen.apart, scale, 0.28 * space.size.imag), *fixed]
-            count = len(blocks)
-            while not (found := arrange(blocks, space)) and (
-                spare := [each for each in blocks if each.optional]
-            ):
-                blocks.remove(spare[-1])
-            if found and scale <= _greatest_scale(sizes, found.field):
-                across, up = (
-                    scale * sum(each) + 2 * len(each) * MARGIN.real for each in _cells(sizes)
-                )
-                filled = across * up / (space.size.real * space.size.imag)
-                drawn = scale * size / legible
-                merit = (
-                    worth
-                    * min(drawn, 1, (2 / drawn) ** 0.7)
-                    * filled**0.35
-                    * 0.75 ** (count - len(blocks))
-                )
-                yield Layout(merit * HANDINESS[sheet], sheet, scale, found, views, chosen)
-                break
+    only_view = len(views) == 1
+    figure_size = _figure_size(last_contents, only_view)
+    legible_size = _legible_size(last_contents, only_view)
 
+    for paper_size, arrange in product(PAPER_SIZES, (_blocks_beside, _blocks_below)):
+        space = drawing_space(PAPER_SIZES[paper_size])
+        details_height = MOST_DETAILS_HEIGHT * space.size.imag
+        scales = scales_from(_greatest_scale(sizes, space))
+        for scale in scales[:MOST_SCALES_TRIED]:
+            blocks = details(plan, dimensions.detailed, scale, details_height) + text_blocks
+            arrangement = _arranged(blocks, space, arrange)
+            if arrangement is None or scale > _greatest_scale(sizes, arrangement.views_area):
+                continue
 
-def _filling(size: complex, room: complex) -> float:
-    return min(room.real / (size.real or 1e-300), room.imag / (size.imag or 1e-300))
-
-
-def _draw(drafts: list[Draft], chosen: dimensions.Dimensions | None) -> None:
-    """Lines first, so that all lettering can keep clear of them, and then the lettering by its rank."""
-    for draft in drafts:
-        construction.draw(draft)
-        mechanism.draw(draft)
-        annotation.name_points(draft)
-    if chosen:
-        dimensioning.draw(drafts, chosen)
-    for draft in drafts:
-        annotation.number_positions(draft)
-    annotation.name_extremes(drafts)
-
-
-def compose_sheet(plan: PositionPlan) -> Paper:
-    layouts = (
-        layout for k, views in enumerate(choices_of(plan)) for layout in _layouts(views, 0.8**k)
-    )
-    _, sheet, scale, arrangement, views, chosen = max(layouts, key=lambda layout: layout.merit)
-    sizes = _sizes(views)
-    paper, drafts = Paper(SHEETS[sheet], scale, plan.result.title), []
-    for (view, scenery), size, room in zip(
-        views, sizes, _rooms(sizes, scale, arrangement.field), strict=True
-    ):
-        own = min(1.6 * scale, _filling(size, room.size - 2 * MARGIN)) if view.pictorial else scale
-        drafts.append(
-            Draft(
-                paper,
-                placed(
-                    view,
-                    scenery,
-                    own,
-                    Box(room.low, room.high - 1j * annotation.HEADROOM).grown(-1),
-                ),
-                scenery,
-            )
-        )
-    _draw(drafts, chosen)
-    remark = f" ({ratio(scale)})" if len(views) == 1 else " (not to scale)"
-    annotation.head(drafts, [draft.view.title + remark * (draft is drafts[-1]) for draft in drafts])
-    for block, corner in arrangement.blocks:
-        block.draw(paper, corner)
-    graphs.draw(paper, plan, arrangement.spare)
-    space = border(paper.size)
-    title_block(paper, space.corners[1] - WIDTH, plan, sheet)
-    paper.add("border", Polyline(space.corners, closed=True))
-    middle = paper.size / 2
-    for edge, outward in ((space.low, -1), (space.high, 1)):  # centring marks
-        for at, way in (
-            (complex(edge.real, middle.imag), 1),
-            (complex(middle.real, edge.imag), 1j),
-        ):
-            paper.add("border", line(at, at + 5 * outward * way))
-    return paper
-
-
-def compose_view(plan: PositionPlan) -> Paper:
-    """The axonometric or the only view with its key, as wide as the text of a page."""
-    view, scenery = choices_of(plan)[0][-1]
-    size, margin = view.covered(scenery).size, 13.0
-    scale = _filling(size, complex(WIDTH - 2 * margin, 125))
-    keys = list(notes.key(scenery, WIDTH - 10))
-    foot = sum(block.height + 3 for block in keys)
-    paper = Paper(
-        complex(WIDTH, round(scale * size.imag + 2 * margin + foot)), scale, plan.result.title
-    )
-    _draw(
-        [Draft(paper, placed(view, scenery, scale, Box(1j * foot, paper.size).grown(-1)), scenery)],
-        None,
-    )
-    for block in keys:
-        block.draw(paper, complex(7, foot))
-    return paper
+            relative_size = scale * figure_size / legible_size
+            legibility = min(relative_size, 1, (2 / relative_size) ** OVERSIZE_EXPONENT)
+            omitted = len(blocks) - len(arrangement.blocks)
+            score = preference * legibility
+            score *= _filled_share(sizes, scale, space) ** FILL_EXPONENT
+            score *= OMITTED_BLOCK_FACTOR**omitted
+            score *= PAPER_PREFERENCE[paper_size]
+            yield SheetLayout(score, paper_size, scale, arrangement, views, dimensions)
+            break

@@ -1,151 +1,280 @@
-"""Draw the mechanism in a view: its positions, paths, gears and pairs, and the coordinate axes."""
+"""Draw the mechanism in one view of a sheet: its positions, paths, gears and joints, and the axes.
+
+Lengths are in millimetres of paper.
+"""
 
 from __future__ import annotations
 
 import math
 from itertools import combinations
+from typing import TYPE_CHECKING
 
-from mechgeo.drawing.entities import DrawnJoint
-from mechgeo.export.sheet import drives, symbols
+from mechgeo.drawing.entities import Curve, DrawnJoint
+from mechgeo.export.sheet import drives, supports, symbols
 from mechgeo.export.sheet.draft import Draft
-from mechgeo.export.sheet.marks import Box, circle, dot, line, through
-from mechgeo.export.sheet.plan import PlanPosition
-from mechgeo.vectors import X, Y, Z
+from mechgeo.export.sheet.marks import Box, circle, curve_through, dot, line
+from mechgeo.export.sheet.position import PlanPosition
+from mechgeo.vectors import Vector, X, Y, Z
+
+if TYPE_CHECKING:
+    from mechgeo.kernel.edge import Edge
+
+LONGEST_TINTED_ARC = 1.6
+"""A spherical plate with a longer side than this, in radians, may be seen folded over."""
+
+# With more bars than these in all its positions, a plan is crowded.
+MOST_BARS_FLAT = 60
+MOST_BARS_IN_SPACE = 40
+
+DOT_RADIUS = 0.6
+"""The radius of the dot at a moving point in a thin position."""
+
+DOT_CLUTTER = 6
+
+SHORTEST_TRAVEL = 1
+"""A joint with the frame that is seen to slide further than this gets a guide."""
+
+SHARED_SUPPORT = 3
+"""Joints with the frame that are seen this close stand on one support."""
+
+HIDDEN_BY_JOINT = 2
+"""A marked point that is seen this close to a joint is not drawn."""
+
+BAR_END_ON = 0.05
+"""A bar that is foreshortened to this has no direction on the paper."""
+
+AXIS_END_ON = 0.01
+"""A coordinate axis that is foreshortened to this is not drawn."""
+
+STRAIGHT = 1e-6
+"""Two bars whose directions are opposite to within this many radians are in line."""
+
+SHORT_AXIS = 10.0
+"""The length of a coordinate axis in the corner of a view."""
 
 
 def draw(draft: Draft) -> None:
-    plan = draft.plan
-    for run in (run for runs in plan.paths.values() for run in runs):
-        # Where a path is itself the constructed curve, that shows which of it is hidden.
-        under = ("paths",) if plan.bold.links else ("paths", "loci", "hidden")
-        draft.once("paths", through(draft.view.places(run)), under)
-    for wheel in draft.scenery.gears:
-        draft.once("gears", draft.view.stroke(wheel.circle), ("gears",))
-    for _, edge in draft.scenery.regions:
-        draft.once("regions", draft.view.stroke(edge), ("regions",))
-    _bold_links(draft)
-    for layer, poses in (("extremes", plan.extremes), ("positions", plan.thin)):
-        for pose in poses:
-            _thin(draft, layer, pose)
-    _pairs(draft)
+    """Draw the whole mechanism in a view."""
+    view = draft.view
+    _draw_paths(draft)
+    for gear in draft.contents.gears:
+        draft.draw_once("gears", view.stroke(gear.circle), ("gears",))
+    for _, edge in draft.contents.regions:
+        draft.draw_once("regions", view.stroke(edge), ("regions",))
+
+    _draw_bold_links(draft)
+    for position in draft.plan.extremes:
+        _draw_thin_position(draft, "extremes", position)
+    for position in draft.plan.thin:
+        _draw_thin_position(draft, "positions", position)
+
+    _draw_joints(draft)
     drives.draw(draft)
-    _coordinates(draft)
+    _draw_coordinate_axes(draft)
 
 
-def _bold_links(draft: Draft) -> None:
+def _draw_paths(draft: Draft) -> None:
+    unless_on: tuple[str, ...] = ("paths",)
+    if not draft.plan.bold.links:
+        # Where a path is itself the constructed curve, that curve shows which of it is hidden.
+        unless_on += ("loci", "hidden")
+
+    for runs in draft.plan.paths.values():
+        for run in runs:
+            draft.draw_once("paths", curve_through(draft.view.places(run)), unless_on)
+
+
+def _draw_bold_links(draft: Draft) -> None:
+    """Draw the links of the bold position. In a flat figure the frame is shown by its supports."""
     for link in draft.plan.bold.links:
-        strokes = [draft.view.stroke(edge) for edge in link.geometry.edges]
-        if link.name == "frame":
-            if draft.plan.normal is None:
-                for stroke in strokes:
-                    draft.once("frame", stroke, ("frame",))
+        is_frame = link.name == "frame"
+        if is_frame and draft.plan.is_flat:
             continue
-        for stroke in strokes:
-            draft.once("links", stroke, ("links",))
-        edges = link.geometry.edges
-        # A spherical plate with a longer side than a quarter circle may be seen folded over.
-        if link.closed and all(
-            e.kind == "line" or (e.kind == "circle" and e.last - e.first < 1.6) for e in edges
-        ):
-            rim = [
-                e.point(t) for e in edges for t in e.parameters(1 if e.kind == "line" else 12)[:-1]
-            ]
-            draft.paper.tint("plates", list(map(draft.view.at, rim)))
-
-
-def _thin(draft: Draft, layer: str, pose: PlanPosition) -> None:
-    plan = draft.plan
-    crowded = len(plan.poses) * len(pose.bars) > (60 if plan.normal is not None else 40)
-    # In a crowded plan the traced corner of a plate is only marked on its path.
-    spared = [pose.points[name] for name in plan.traced if crowded and name in pose.points]
-    for link in (link for link in pose.links if link.name != "frame"):
+        layer = "frame" if is_frame else "links"
         for edge in link.geometry.edges:
-            if not (
-                link.closed and any(plan.same(end, point) for end in edge.ends for point in spared)
-            ):
-                draft.once(layer, draft.view.stroke(edge), (layer, "links"))
+            draft.draw_once(layer, draft.view.stroke(edge), (layer,))
+        if link.closed and not is_frame:
+            _tint_plate(draft, link)
+
+
+def _tint_plate(draft: Draft, plate: Curve) -> None:
+    """Fill a plate, if its sides are straight lines or short arcs."""
+    outline = []
+    for edge in plate.geometry.edges:
+        if edge.kind == "line":
+            steps = 1
+        elif edge.kind == "circle" and edge.last - edge.first < LONGEST_TINTED_ARC:
+            steps = 12
+        else:
+            return
+        outline += [draft.view.at(edge.point(t)) for t in edge.parameters(steps)[:-1]]
+    draft.paper.tint("plates", outline)
+
+
+def _draw_thin_position(draft: Draft, layer: str, position: PlanPosition) -> None:
+    """Draw the links of a position that is not the bold one, with a dot at each moving point."""
+    for edge in _thin_edges(draft, position):
+        draft.draw_once(layer, draft.view.stroke(edge), (layer, "links"))
+
     for name in draft.plan.moving:
-        if name in pose.points:
-            at = draft.view.at(pose.points[name])
-            draft.paper.add(layer, circle(at, 0.6), level="paths")
-            draft.paper.reserve(Box(at, at).grown(0.6), 6)
+        if name in position.points:
+            at = draft.view.at(position.points[name])
+            draft.paper.add(layer, circle(at, DOT_RADIUS), level="paths")
+            draft.paper.reserve(Box(at, at).grown(DOT_RADIUS), DOT_CLUTTER)
 
 
-def _pairs(draft: Draft) -> None:
-    plan, view, paper = draft.plan, draft.view, draft.paper
-    # Larger symbols first, so that a pin shows on its slider; otherwise from the back.
-    joints = sorted(
-        [*plan.bold.joints, *(wheel.axle for wheel in draft.scenery.gears if wheel.axle)],
-        key=lambda joint: (
-            round(joint.frame.origin.dot(view.frame.z) / plan.size, 6),
-            not symbols.slides(joint),
-        ),
-    )
-    grounds: dict[str, complex] = {}
-    held: list[complex] = []
+def _thin_edges(draft: Draft, position: PlanPosition) -> list[Edge]:
+    """Return the edges that are drawn of a thin position.
+
+    In a crowded plan the traced corner of a plate is only marked on its path, without its sides.
+    """
+    plan = draft.plan
+    most_bars = MOST_BARS_FLAT if plan.is_flat else MOST_BARS_IN_SPACE
+    if len(plan.positions) * len(position.bars) <= most_bars:
+        return position.bars
+
+    traced = [position.points[name] for name in plan.traced if name in position.points]
+    edges = []
+    for link in position.links:
+        if link.name == "frame":
+            continue
+        for edge in link.geometry.edges:
+            if link.closed and any(plan.is_among(end, traced) for end in edge.ends):
+                continue
+            edges.append(edge)
+    return edges
+
+
+def _draw_joints(draft: Draft) -> None:
+    """Draw the supports, then the symbols of the joints, and then the other marked points."""
+    plan = draft.plan
+    view = draft.view
+
+    def drawing_order(joint: DrawnJoint) -> tuple[float, bool]:
+        # From the back. At one depth the larger symbol is first, so that a pin shows on its slider.
+        toward_eye = joint.frame.origin.dot(view.frame.z) / plan.size
+        return round(toward_eye, 6), not symbols.slides(joint)
+
+    axles = [gear.axle for gear in draft.contents.gears if gear.axle]
+    joints = sorted([*plan.bold.joints, *axles], key=drawing_order)
+
+    toward_ground = _draw_supports(draft, joints)
     for joint in joints:
-        if "frame" in joint.links:
-            at = view.at(joint.frame.origin)
-            start, end = (
-                view.at(joint.frame.origin + joint.frame.z * reach) for reach in plan.travel(joint)
-            )
-            if abs(end - start) > 1:
-                symbols.draw_guide(paper, start, end)
-            elif all(abs(at - other) > 3 for other in held):
-                grounds[joint.name] = symbols.draw_support(paper, joint, view)
-                held.append(at)
-    for joint in joints:
-        symbols.draw_pair(paper, joint, view, grounds.get(joint.name) or _socket(draft, joint))
-        if joint.kind == "R" and plan.normal is not None:
-            _bridge(draft, joint)
+        socket = toward_ground.get(joint.name) or _socket_direction(draft, joint)
+        symbols.draw_pair(draft.paper, joint, view, socket)
+        if joint.kind == "R" and plan.is_flat:
+            _mark_unbroken_links(draft, joint)
+
+    joint_places = [view.at(joint.frame.origin) for joint in joints]
     for mark in plan.bold.marks:
         at = view.at(mark.geometry)
-        if all(abs(at - view.at(joint.frame.origin)) > 2 for joint in joints):
-            symbols.ring(paper, at, 0.8, "points")
+        if all(abs(at - place) > HIDDEN_BY_JOINT for place in joint_places):
+            symbols.draw_ring(draft.paper, at, symbols.POINT_RADIUS, "points")
 
 
-def _socket(draft: Draft, joint: DrawnJoint) -> complex:
-    """The direction in which a pair's second link leaves it, or failing that, away from its first."""
+def _draw_supports(draft: Draft, joints: list[DrawnJoint]) -> dict[str, complex]:
+    """Draw a guide or a support for each joint with the frame.
+
+    Returns:
+        The direction from each supported joint to its ground, by the joint's name.
+    """
+    view = draft.view
+    toward_ground = {}
+    supported: list[complex] = []
+    for joint in joints:
+        if "frame" not in joint.links:
+            continue
+        origin = joint.frame.origin
+        at = view.at(origin)
+        least, greatest = draft.plan.travel(joint)
+        start = view.at(origin + joint.frame.z * least)
+        end = view.at(origin + joint.frame.z * greatest)
+        if abs(end - start) > SHORTEST_TRAVEL:
+            supports.draw_guide(draft.paper, start, end)
+        elif all(abs(at - other) > SHARED_SUPPORT for other in supported):
+            toward_ground[joint.name] = supports.draw_support(draft.paper, joint, view)
+            supported.append(at)
+    return toward_ground
+
+
+def _seen_bars(draft: Draft, link: str, joint: DrawnJoint) -> list[complex]:
+    """Return the foreshortened directions in which a link's bars leave a joint."""
+    directions = draft.plan.bar_directions(link, joint.frame.origin)
+    return [draft.view.direction(direction) for direction in directions]
+
+
+def _socket_direction(draft: Draft, joint: DrawnJoint) -> complex:
+    """Return the direction in which a joint's second link leaves it.
+
+    Failing that, it is away from the first link, and failing that too, downward.
+    """
     for link, sign in zip(reversed(joint.links), (1, -1), strict=False):
-        for seen in map(draft.view.direction, draft.plan.leaving(link, joint.frame.origin)):
-            if abs(seen) > 0.05:
+        for seen in _seen_bars(draft, link, joint):
+            if abs(seen) > BAR_END_ON:
                 return sign * seen / abs(seen)
     return -1j
 
 
-def _bridge(draft: Draft, joint: DrawnJoint) -> None:
-    """Where a link runs straight through a pin, a half circle says that it does not bend there."""
-    ways = {
-        link: list(map(draft.view.direction, draft.plan.leaving(link, joint.frame.origin)))
-        for link in joint.links
-    }
-    for link, own in ways.items():
-        if along := next((a for a, b in combinations(own, 2) if abs(a + b) < 1e-6), None):
-            others = sum(way for other in ways.keys() - {link} for way in ways[other])
-            side = min((1j * along, -1j * along), key=lambda side: round(dot(side, others), 6))
-            symbols.draw_bridge(draft.paper, draft.view.at(joint.frame.origin), side)
+def _mark_unbroken_links(draft: Draft, joint: DrawnJoint) -> None:
+    """Where a link runs straight through a pin, draw a half circle to say that it does not bend."""
+    bars = {link: _seen_bars(draft, link, joint) for link in joint.links}
+    for link, own in bars.items():
+        along = _straight_through(own)
+        if not along:
+            continue
+
+        # The half circle goes on the side away from the other links.
+        toward_others = sum(sum(bars[other]) for other in bars if other != link)
+        side = min((1j * along, -1j * along), key=lambda side: round(dot(side, toward_others), 6))
+        symbols.draw_half_circle(draft.paper, draft.view.at(joint.frame.origin), side)
 
 
-def _coordinates(draft: Draft) -> None:
-    """The coordinate axes: from the origin in space, and otherwise small, in the view's corner."""
-    view, paper, whole = draft.view, draft.paper, draft.scenery.has_origin
-    axes = {
-        name: axis
-        for name, axis in zip("xyz", (X, Y, Z), strict=True)
-        if abs(view.direction(axis)) > 0.01
-    }
-    spread = Box.around([0j, *(10 * view.direction(axis) for axis in axes.values())])
-    corner = Box.around([draft.bounds.grown(28).low, view.room.grown(-5).low]).high
-    start = view.origin if whole else corner - spread.low
+def _straight_through(directions: list[complex]) -> complex | None:
+    """Return one of two directions that are opposite, if there are two such."""
+    for first, second in combinations(directions, 2):
+        if abs(first + second) < STRAIGHT:
+            return first
+    return None
+
+
+def _draw_coordinate_axes(draft: Draft) -> None:
+    """Draw the coordinate axes: from the origin in space, and otherwise small, in a corner."""
+    view = draft.view
+    paper = draft.paper
+    axes = {}
+    for name, axis in (("x", X), ("y", Y), ("z", Z)):
+        if abs(view.direction(axis)) > AXIS_END_ON:
+            axes[name] = axis
+
+    from_origin = draft.contents.has_origin
+    if from_origin:
+        start = view.origin
+    else:
+        # They go below and to the left of the figure, as far as its room allows.
+        corner = Box.around([draft.bounds.grown(28).low, view.room.grown(-5).low]).high
+        tips = [SHORT_AXIS * view.direction(axis) for axis in axes.values()]
+        start = corner - Box.around([0j, *tips]).low
+
     for name, axis in axes.items():
-        way, length = view.direction(axis), 10.0
-        beyond = (
-            view.scale * float((draft.scenery.cloud @ tuple(axis)).max()) + 12
-            if view.pictorial
-            else math.inf
-        )
-        while whole and length < beyond and draft.bounds.grown(7).holds(start + way * length):
-            length += 1
-        paper.add("coordinates", line(start, tip := start + way * length))
-        paper.arrowhead("coordinates", tip, way)
+        direction = view.direction(axis)
+        length = _length_past_figure(draft, axis) if from_origin else SHORT_AXIS
+        tip = start + direction * length
+        paper.add("coordinates", line(start, tip))
+        paper.arrowhead("coordinates", tip, direction)
         paper.label("coordinates", name, [tip], view.room, height=3, gaps=(1, 2.5))
+
+
+def _length_past_figure(draft: Draft, axis: Vector) -> float:
+    """Return the length, before foreshortening, that takes a coordinate axis past the figure."""
+    view = draft.view
+    longest = math.inf
+    if view.pictorial:
+        greatest_coordinate = float((draft.contents.cloud @ tuple(axis)).max())
+        longest = view.scale * greatest_coordinate + 12
+
+    around_figure = draft.bounds.grown(7)
+    direction = view.direction(axis)
+    length = SHORT_AXIS
+    while length < longest and around_figure.contains(view.origin + direction * length):
+        length += 1
+    return length

@@ -1,147 +1,224 @@
-"""The notes on a sheet: what is given, the steps, the figures of the whole motion, and the key."""
+"""The notes on a drawing sheet: what is given, the steps, the whole motion's figures, and the key.
+
+Each function returns its block in a list, which is empty if there is nothing to say. Lengths are in
+millimetres of paper.
+"""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from mechgeo.export.lettering import prose, quantity, settings, speed, symbol
-from mechgeo.export.sheet.marks import Text, line
+from mechgeo.export.sheet.contents import ViewContents
+from mechgeo.export.sheet.marks import Lettering, line
 from mechgeo.export.sheet.paper import Paper
-from mechgeo.export.sheet.pens import shortened, width, wrapped
+from mechgeo.export.sheet.pens import shortened, text_width, wrapped
 from mechgeo.export.sheet.plan import PositionPlan
-from mechgeo.export.sheet.scenery import Scenery
-from mechgeo.export.sheet.tables import HEADING, LINE, WIDTH, Block, heading, listing
+from mechgeo.export.sheet.tables import (
+    BLOCK_WIDTH,
+    HEADING_HEIGHT,
+    LINE_SPACING,
+    Block,
+    draw_heading,
+    line_depth,
+    listing,
+)
 
+MOST_GIVEN = 60
+
+MOST_GIVEN_REQUIRED = 20
+"""A longer list of given values may be left out for lack of room."""
+
+MOST_FIGURES = 20
 MOST_STEPS = 18
 
+STEP_INDENT = 7
+"""The room for a step's number, to the left of its text."""
 
-def _figure(value: Any, unit: str | None) -> str:
+SAMPLE_LENGTH = 16
+"""The length of a sample line in the key."""
+
+
+def given(plan: PositionPlan) -> list[Block]:
+    """Return the list of the parameters, with the inputs' speeds if any output is a rate."""
+    result = plan.result
+    values = dict(result.parameters)
+    if len(result.rows) == 1:
+        values.update(result.rows[0].at)
+    entries = [settings({name: value}, result.units) for name, value in values.items()]
+
+    if any("/s" in result.units.get(name, "") for name in plan.outputs):
+        for name, rate in result.speeds.items():
+            entries.append(f"d{symbol(name)}/dt = {speed(rate, result.units.get(name))}")
+    return listing("Given", entries[:MOST_GIVEN], optional=len(entries) > MOST_GIVEN_REQUIRED)
+
+
+def whole_motion(plan: PositionPlan) -> list[Block]:
+    """Return the list of the summary's figures, such as limits and extremes."""
+    entries = []
+    for name in plan.result.summary:
+        entry = _summary_entry(plan, name)
+        if entry:
+            entries.append(entry)
+    title = "The whole motion" if plan.result.inputs else "Summary"
+    return listing(title, entries[:MOST_FIGURES], optional=True)
+
+
+def _summary_entry(plan: PositionPlan, name: str) -> str | None:
+    """Return the entry for one figure of the summary, or `None` if it needs none."""
+    units = plan.result.units
+    figures = plan.result.summary
+    motion = plan.scene.motion
+    along = motion.along or ""
+    value = figures[name]
+    if name == "assembles" or value in ([], None):
+        return None
+    if name.endswith("_at") and name.removesuffix("_at") in figures:
+        return None  # it goes in the entry of its extreme
+
+    if name.endswith("_turns_fully"):
+        subject = name.removesuffix("_turns_fully")
+        if value:
+            return f"{symbol(subject)} turns fully"
+        if figures.get(f"{subject}_limits") or figures.get(f"{subject}_range"):
+            return None  # those say that it does not
+        return f"{symbol(subject)} does not turn fully"
+
+    if name == f"{along}_limits":
+        value = sorted(map(motion.as_drawn, value))
+    text = _figure_text(value, units.get(name))
+
+    input_there = figures.get(f"{name}_at")
+    if along and isinstance(input_there, float):
+        where = _figure_text(motion.as_drawn(input_there), units.get(f"{name}_at"))
+        return f"{symbol(name)} = {text} at {symbol(along)} = {where}"
+    if isinstance(value, str | bool | list):
+        return f"{symbol(name)}: {text}"
+    return f"{symbol(name)} = {text}"
+
+
+def _figure_text(value: Any, unit: str | None) -> str:
+    """Return a truth value, a point, a list, a number or a word as it is written on a sheet."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, tuple):
-        return f"({', '.join(_figure(each, None) for each in value)}) {unit or ''}".strip()
+        coordinates = ", ".join(_figure_text(each, None) for each in value)
+        return f"({coordinates}) {unit or ''}".strip()
     if isinstance(value, list):
-        return ", ".join(_figure(each, unit) for each in value)
-    return quantity(round(value, 10), unit) if isinstance(value, int | float) else str(value)
+        return ", ".join(_figure_text(each, unit) for each in value)
+    if isinstance(value, int | float):
+        return quantity(round(value, 10), unit)
+    return str(value)
 
 
-def given(plan: PositionPlan) -> Iterator[Block]:
-    result = plan.result
-    values = {**result.parameters, **(result.rows[0].at if len(result.rows) == 1 else {})}
-    entries = [settings({name: value}, result.units) for name, value in values.items()]
-    if any("/s" in result.units.get(name, "") for name in plan.outputs):
-        entries += [
-            f"d{symbol(name)}/dt = {speed(rate, result.units.get(name))}"
-            for name, rate in result.speeds.items()
-        ]
-    return listing("Given", entries[:60], optional=len(entries) > 20)
+def steps(plan: PositionPlan) -> list[Block]:
+    """Return the numbered steps of the bold position's construction."""
+    sentences = _step_sentences(plan)
+    room = BLOCK_WIDTH - STEP_INDENT
+
+    # Each line is a step's number or "", and its text.
+    lines = []
+    for number, sentence in enumerate(sentences[:MOST_STEPS], 1):
+        first, *rest = wrapped(prose(sentence).rstrip(".") + ".", room)
+        lines.append((f"{number}.", first))
+        lines += [("", text) for text in rest]
+    if len(sentences) > MOST_STEPS:
+        lines.append(("", f"And {len(sentences) - MOST_STEPS} more."))
+
+    links = _links_explained(plan, " ".join(sentences))
+    if links:
+        lines += [("", text) for text in wrapped(prose(links), room)]
+    if not lines:
+        return []
+
+    def draw(paper: Paper, corner: complex) -> None:
+        draw_heading(paper, corner, "Construction")
+        for index, (label, text) in enumerate(lines):
+            at = corner - 1j * line_depth(index)
+            paper.add("tables", Lettering(text, at + STEP_INDENT, align="left"))
+            if label:
+                paper.add("tables", Lettering(label, at + (STEP_INDENT - 2), align="right"))
+
+    return [Block(HEADING_HEIGHT + LINE_SPACING * len(lines), draw, optional=True)]
 
 
-def whole_motion(plan: PositionPlan) -> Iterator[Block]:
-    result, motion, entries = plan.result, plan.scene.motion, []
-    figures, along = result.summary, motion.along or ""
-    for name, value in figures.items():
-        unit, label = result.units.get(name), symbol(name)
-        if (
-            name == "assembles"
-            or value in ([], None)
-            or (name.endswith("_at") and name[:-3] in figures)
-        ):
-            continue
-        if name == f"{along}_limits":
-            value = sorted(map(motion.as_drawn, value))
-        if name.endswith("_turns_fully"):
-            subject = name.removesuffix("_turns_fully")
-            # Limits or a range say that it does not.
-            if value or not (figures.get(f"{subject}_limits") or figures.get(f"{subject}_range")):
-                entries.append(f"{symbol(subject)} {'turns' if value else 'does not turn'} fully")
-        elif along and isinstance(figures.get(f"{name}_at"), float):
-            where = _figure(motion.as_drawn(figures[f"{name}_at"]), result.units.get(f"{name}_at"))
-            entries.append(f"{label} = {_figure(value, unit)} at {symbol(along)} = {where}")
-        else:
-            entries.append(
-                f"{label}{':' if isinstance(value, str | bool | list) else ' ='} {_figure(value, unit)}"
-            )
-    return listing("The whole motion" if result.inputs else "Summary", entries[:20], optional=True)
+def _step_sentences(plan: PositionPlan) -> list[str]:
+    """Return the text of each step, once."""
+    sentences = []
+    for step in plan.bold.drawing.steps:
+        # A step that only points into a file explains nothing on paper.
+        names_a_file = any(source.name in step.text for source in plan.result.sources)
+        if step.text.strip() and not names_a_file:
+            sentences.append(step.text)
+    return list(dict.fromkeys(sentences))
 
 
-def _which_is_which(plan: PositionPlan, text: str) -> str:
-    """The joints of each link that `text` mentions, since a view names only points. AB needs no explaining."""
-    joints, entries = plan.bold.joints, []
-    for link in dict.fromkeys(link for joint in joints for link in joint.links):
-        names = [joint.name for joint in joints if link in joint.links]
+def _links_explained(plan: PositionPlan, text: str) -> str:
+    """Return a sentence with the joints of each link that `text` mentions, or "" if it has none.
+
+    It is needed since a view names only points. A link with a name such as AB explains itself.
+    """
+    entries = []
+    for link, joints in plan.bold.joints_by_link().items():
         mentioned = re.search(rf"\b{re.escape(link)}\b", text)
-        if mentioned and link != "frame" and not link.isupper():
-            entries.append(f"{link} {('' if max(map(len, names)) == 1 else '–').join(names)}")
+        if not mentioned or link == "frame" or link.isupper():
+            continue
+        names = [joint.name for joint in joints]
+        separator = "" if max(map(len, names)) == 1 else "–"
+        entries.append(f"{link} {separator.join(names)}")
     return f"Links: {', '.join(entries)}." if entries else ""
 
 
-def steps(plan: PositionPlan) -> Iterator[Block]:
-    sentences = list(
-        dict.fromkeys(step.text for step in plan.bold.drawing.steps if step.text.strip())
-    )
-    # A step that only points into a file explains nothing on paper.
-    sentences = [
-        text for text in sentences if not any(source.name in text for source in plan.result.sources)
-    ]
-    lines = [
-        (f"{number}." if k == 0 else "", text)
-        for number, sentence in enumerate(sentences[:MOST_STEPS], 1)
-        for k, text in enumerate(wrapped(prose(sentence).rstrip(".") + ".", WIDTH - 7))
-    ] + [("", f"And {len(sentences) - MOST_STEPS} more.")] * (len(sentences) > MOST_STEPS)
-    if links := _which_is_which(plan, " ".join(sentences)):
-        lines += [("", text) for text in wrapped(prose(links), WIDTH - 7)]
-
-    def draw(paper: Paper, corner: complex) -> None:
-        heading(paper, corner, "Construction")
-        for k, (number, text) in enumerate(lines):
-            at = corner - 1j * (HEADING + LINE * (k + 0.45))
-            paper.add(
-                "tables",
-                Text(text, at + 7, align="left"),
-                *[Text(number, at + 5, align="right")] * bool(number),
-            )
-
-    if lines:
-        yield Block(HEADING + LINE * len(lines), draw, optional=True)
-
-
-def key(scenery: Scenery, room: float = WIDTH) -> Iterator[Block]:
-    """What each kind of line stands for."""
-    plan = scenery.plan
-    bold, kind = plan.bold, "position" if plan.result.inputs else "solution"
-    position = f"{kind} {bold.label}" if len(plan.poses) > 1 else "links"
-    layers = {locus.layer for locus, _ in scenery.loci} | {body.layer for body in scenery.skins}
-    listed = [
-        (
-            "links",
-            f"{position}: {settings(bold.row.at, plan.result.units)}" if bold.row.at else position,
-            bold.links,
-        ),
-        ("positions", f"other {kind}s", plan.thin and bold.links),
-        ("extremes", "extreme positions", plan.extremes or "extremes" in layers),
-        ("paths", "paths", any(plan.paths.values()) or "paths" in layers),
-        ("loci", "loci", "loci" in layers and (bold.links or bold.bodies)),
-        ("gears", "gears", scenery.gears),
-        ("regions", f"reach of {', '.join(dict(scenery.regions))}", scenery.regions),
-        (
-            "solids",
-            "auxiliary surfaces" if bold.links else "surfaces",
-            layers & {"solids", "surfaces"},
-        ),
-    ]
-    entries = [(layer, text) for layer, text, shown in listed if shown]
+def key(contents: ViewContents, width: float = BLOCK_WIDTH) -> list[Block]:
+    """Return the key to the kinds of line in a view, if there is more than one kind."""
+    entries = list(_key_entries(contents).items())
     if len(entries) < 2:
-        return
-    across = 3 if width(entries[0][1]) < room / 3 - 20 else 2
+        return []
+
+    _, first_text = entries[0]
+    columns = 3 if text_width(first_text) < width / 3 - 20 else 2
+    column_width = width / columns
+    rows = math.ceil(len(entries) / columns)
 
     def draw(paper: Paper, corner: complex) -> None:
         for index, (layer, text) in enumerate(entries):
-            at = corner + room / across * (index % across) - 1j * LINE * (index // across + 0.6)
-            paper.add(layer, line(at, at + 16))
-            paper.add("tables", Text(shortened(text, room / across - 19), at + 18, align="left"))
+            row, column = divmod(index, columns)
+            at = corner + column_width * column - 1j * LINE_SPACING * (row + 0.6)
+            paper.add(layer, line(at, at + SAMPLE_LENGTH))
+            words = shortened(text, column_width - (SAMPLE_LENGTH + 3))
+            paper.add("tables", Lettering(words, at + (SAMPLE_LENGTH + 2), align="left"))
 
-    yield Block(LINE * math.ceil(len(entries) / across) + 0.5, draw)
+    return [Block(LINE_SPACING * rows + 0.5, draw)]
+
+
+def _key_entries(contents: ViewContents) -> dict[str, str]:
+    """Return what the lines of each layer in a view stand for."""
+    plan = contents.plan
+    bold = plan.bold
+    word = "position" if plan.result.inputs else "solution"
+    layers = {locus.layer for locus, _ in contents.loci}
+    layers |= {body.layer for body in contents.meshes}
+
+    entries = {}
+    if bold.links:
+        entries["links"] = f"{word} {bold.label}" if plan.thin else "links"
+        if bold.row.at:
+            entries["links"] += f": {settings(bold.row.at, plan.result.units)}"
+        if plan.thin:
+            entries["positions"] = f"other {word}s"
+    if plan.extremes or "extremes" in layers:
+        entries["extremes"] = "extreme positions"
+    if any(plan.paths.values()) or "paths" in layers:
+        entries["paths"] = "paths"
+    if "loci" in layers and (bold.links or bold.bodies):
+        entries["loci"] = "loci"
+    if contents.gears:
+        entries["gears"] = "gears"
+    if contents.regions:
+        joints = dict.fromkeys(name for name, _ in contents.regions)
+        entries["regions"] = f"reach of {', '.join(joints)}"
+    if layers & {"solids", "surfaces"}:
+        entries["solids"] = "auxiliary surfaces" if bold.links else "surfaces"
+    return entries

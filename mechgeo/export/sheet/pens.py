@@ -1,4 +1,4 @@
-"""The sheet's layers, their lines after ISO 128, and its lettering."""
+"""The layers of a drawing sheet, with their lines after ISO 128, and the size of its lettering."""
 
 from functools import cache
 from pathlib import Path
@@ -17,11 +17,18 @@ LINETYPES = {
     "CENTER": (9.0, -1.2, 0.6, -1.2),
     "DIVIDE": (7.0, -1.1, 0.5, -1.1, 0.5, -1.1),
 }
-"""Dashes and gaps, in millimetres of paper."""
+"""The dashes (positive) and gaps (negative) of each line type, in millimetres of paper."""
 
 
 class Pen(NamedTuple):
-    """`clutter` is how much it matters to keep lettering off the line."""
+    """How the lines of a layer are drawn.
+
+    Attributes:
+        width: The width of the line, in millimetres of paper.
+        colour: Its colour, as "#rrggbb".
+        linetype: "CONTINUOUS", or a key of `LINETYPES`.
+        clutter: How much it matters to keep lettering off the line.
+    """
 
     width: float
     colour: str = BLACK
@@ -58,50 +65,61 @@ PENS = {
     "title": Pen(0.35),
     "border": Pen(0.7),
 }
-"""From the bottom of the pile to the top."""
+"""The pen of each layer, in drawing order: a later layer is drawn over an earlier one."""
 
-OWN_LAYER = Pen(0.35, clutter=2)
-"""For a layer that the model names itself. It lies with the loci."""
+MODEL_LAYER_PEN = Pen(0.35, clutter=2)
+"""The pen for a layer that the model names itself. Such a layer is drawn with the loci."""
 
-NARROW = 0.88
+WIDTH_FACTOR = 0.88
 """The width of the letters, as a fraction of the font's own."""
 
-FIGURES = 3.0
-"""The height of a dimension's figures."""
+FIGURE_HEIGHT = 3.0
+"""The height of a dimension's figures, in millimetres of paper."""
+
+MOST_CHARACTERS = 249
+"""A longer text is cut short, however much room there is."""
 
 
 def pen(layer: str) -> Pen:
-    return PENS.get(layer, OWN_LAYER)
+    """Return the pen with which a layer is drawn."""
+    return PENS.get(layer, MODEL_LAYER_PEN)
 
 
 @cache
 def font() -> fonts.AbstractFont:
-    """Matplotlib's copy of the font, so that a sheet is the same on every system."""
-    fonts.font_manager.scan_folder(Path(matplotlib.get_data_path(), "fonts", "ttf"))
-    return fonts.make_font(FONT, 1.0, NARROW)
+    """Load Matplotlib's copy of the font, so that a sheet is the same on every system."""
+    folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
+    fonts.font_manager.scan_folder(folder)
+    return fonts.make_font(FONT, 1.0, WIDTH_FACTOR)
 
 
-def width(text: str, height: float = 2.5) -> float:
+def text_width(text: str, height: float = 2.5) -> float:
+    """Return the width of a line of text of a given height, both in millimetres of paper."""
     return font().text_width(text) * height
 
 
 def shortened(text: str, room: float, height: float = 2.5) -> str:
-    """Text cut down to fit a width."""
+    """Return text as one line, cut short with an ellipsis if it is wider than `room` mm."""
     whole = one_line(text)
-    if len(whole) < 250 and width(whole, height) <= room:
+    if len(whole) <= MOST_CHARACTERS and text_width(whole, height) <= room:
         return whole
-    kept = whole[: min(249, int(3 * room / height))]
-    while kept and width(kept + "…", height) > room:
+
+    # Start from as many letters as would fit if each were a third as wide as it is high.
+    count = min(MOST_CHARACTERS, int(3 * room / height))
+    kept = whole[:count]
+    while kept and text_width(kept + "…", height) > room:
         kept = kept[:-1]
     return kept + "…"
 
 
 def wrapped(text: str, room: float, height: float = 2.5, most: int = 3) -> list[str]:
-    """Text broken between words into at most `most` lines."""
-    lines: list[str] = []
-    for word in one_line(text).split(" "):
-        if lines and (len(lines) == most or width(f"{lines[-1]} {word}", height) <= room):
-            lines[-1] += f" {word}"
+    """Break text between words into at most `most` lines, each at most `room` mm wide."""
+    first, *words = one_line(text).split(" ")
+    lines = [first]
+    for word in words:
+        longer = f"{lines[-1]} {word}"
+        if len(lines) == most or text_width(longer, height) <= room:
+            lines[-1] = longer
         else:
             lines.append(word)
     return [shortened(each, room, height) for each in lines]

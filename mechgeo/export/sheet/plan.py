@@ -1,403 +1,405 @@
-"""The position plan in space: what every view of a sheet shows."""
+"""The position plan in space: the positions, paths and pivots that every view of a sheet shows.
+
+One position is drawn bold. The other numbered positions are thin, and the extreme positions are
+chain lines. Lengths are in millimetres of the model.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, islice, pairwise
-from typing import TYPE_CHECKING
+from itertools import islice
 
 import numpy as np
 
-from mechgeo import kernel
 from mechgeo.check.findings import FiveBarRegion, OutputRange, PathDeviation
-from mechgeo.check.rows import Row, Status
-from mechgeo.drawing import Drawing
-from mechgeo.drawing.entities import Curve, DrawnJoint, Mark, Surface, Text
+from mechgeo.check.rows import Row
+from mechgeo.drawing.entities import DrawnJoint
 from mechgeo.errors import InputError
 from mechgeo.export.lettering import symbol
 from mechgeo.export.motion import Array
 from mechgeo.export.scene import Scene
+from mechgeo.export.sheet.bold_position import choose_bold
+from mechgeo.export.sheet.position import (
+    SAME,
+    PlanPosition,
+    as_array,
+    edges_of,
+    kept_runs,
+    samples,
+    track_of,
+)
 from mechgeo.linkage.ground import MotionPlane, MotionSphere, ground_of
 from mechgeo.linkage.state import State
-from mechgeo.quantities import wrapped
 from mechgeo.vectors import Vector
 
-if TYPE_CHECKING:
-    from mechgeo.kernel.edge import Edge
-
-SAME = 1e-7
-"""Lengths and places that differ by this fraction of the plan's size are the same."""
-
-MOST_EXTREMES = 4
+CONSTANT = 100 * SAME
+"""A length that varies by no more than this fraction of the plan's size is constant."""
 
 FAR = 3.0
-"""What is this many sizes of the plan from it is not drawn."""
+"""What is this many sizes of the plan away from it is not drawn."""
 
+RUNAWAY_MARGIN = 0.15
+"""A path that runs far away is drawn up to this many sizes of the plan away from it."""
 
-def cloud(points: Iterable[Vector]) -> Array:
-    return np.array([tuple(point) for point in points], dtype=float).reshape(-1, 3)
+MOST_EXTREMES = 4
+"""The number of extreme positions that are drawn. With many links it is halved."""
 
+SAME_EXTREME = 2e-3
+"""Extremes whose inputs differ by no more than this share of the range are one position."""
 
-def samples(edge: Edge) -> Array:
-    if edge.kind == "spline":
-        return edge.samples
-    return cloud(map(edge.point, edge.parameters(1 if edge.kind == "line" else 72)))
+LIMIT_STEP = 1e-6
+"""The change in the input that is tried when rounding puts a limit just out of reach."""
 
+AT_REST = 0.08
+"""A point that moves at less than this share of its greatest speed is at rest."""
 
-@dataclass(eq=False)
-class PlanPosition:
-    """The drawing of one row, sorted into its parts."""
+SAME_PATH_POINT = 1e-3
+"""Points of a path are equally near if they differ by this share of its longest step."""
 
-    label: str
-    row: Row
-    drawing: Drawing
+FEWEST_PATH_ROWS = 24
+"""A motion with fewer rows has no paths or diagrams."""
 
-    def __post_init__(self) -> None:
-        entities = self.drawing.entities
-        curves = [each for each in entities if isinstance(each, Curve)]
-        self.links = [each for each in curves if each.layer == "links" and each.geometry.bounded]
-        self.loci = [each for each in curves if each not in self.links]
-        self.bodies = [
-            each for each in entities if isinstance(each, Surface) and each.geometry.faces
-        ]
-        self.texts = [each for each in entities if isinstance(each, Text)]
-        self.marks = [each for each in entities if isinstance(each, Mark)]
-        self.joints = self.drawing.joints
-        self.points = {mark.name: mark.geometry for mark in self.marks if mark.name}
-        for joint in self.joints:
-            if all(
-                (joint.frame.origin - point).length > SAME * self.drawing.extent[1]
-                for point in self.points.values()
-            ):
-                self.points.setdefault(joint.name, joint.frame.origin)
+PATH_STEPS = 90
+"""About how many positions are constructed for the path of a point that is no output."""
 
-    @cached_property
-    def bars(self) -> list[Edge]:
-        """The edges of the moving links."""
-        return [edge for link in self.links if link.name != "frame" for edge in link.geometry.edges]
+PATH_END_ROWS = 6
+"""So many rows at each end of such a path are all constructed, as points move fast at a limit."""
 
-    @cached_property
-    def cloud(self) -> Array:
-        """Points all over the links, and every marked point."""
-        spots = [
-            *(mark.geometry for mark in self.marks),
-            *(joint.frame.origin for joint in self.joints),
-        ]
-        return np.concatenate(
-            [cloud(spots), *(samples(edge) for link in self.links for edge in link.geometry.edges)]
-        )
-
-    @cached_property
-    def skins(self) -> dict[Surface, Array]:
-        """The triangles of each body that has bounds."""
-        return {
-            each: kernel.mesh.triangles(each.geometry)
-            for each in self.bodies
-            if each.geometry.bounded
-        }
-
-    def twin(self, joint: DrawnJoint) -> DrawnJoint:
-        """The same pair as in another pose."""
-        return next(
-            (each for each in self.joints if (each.name, each.links) == (joint.name, joint.links)),
-            joint,
-        )
+FEWEST_COMPARED = 6
+"""With fewer numbered positions than this, more are drawn to tell what is fixed and what moves."""
 
 
 @dataclass
 class PositionPlan:
+    """What a sheet shows of a result, in space, before it is projected into any view.
+
+    Attributes:
+        scene: The result and its motion.
+        positions: The numbered positions.
+    """
+
     scene: Scene
-    poses: list[PlanPosition] = field(init=False)
-    """The numbered positions."""
+    positions: list[PlanPosition] = field(init=False)
 
     def __post_init__(self) -> None:
         self.result = self.scene.result
-        self.poses = [
-            PlanPosition(str(k), each.row, each.drawing)
-            for k, each in enumerate(self.scene.positions, 1)
+        self.positions = [
+            PlanPosition(str(number), drawn.row, drawn.drawing)
+            for number, drawn in enumerate(self.scene.positions, 1)
         ]
+
+    # The positions
 
     @cached_property
     def bold(self) -> PlanPosition:
-        """The position drawn in full: one whose links lie well apart in Monge's views, and typical of the motion."""
+        """The position that is drawn in full."""
         if not self.result.inputs:
-            return self.poses[0]
-        motion = self.scene.motion
-        x = np.array([pose.row.at[motion.along or ""] for pose in self.poses])
+            return self.positions[0]
+        extreme_inputs = list(self._extreme_labels)[:MOST_EXTREMES]
+        return choose_bold(self.scene, self.positions, extreme_inputs)
 
-        def gaps(other: float) -> Array:
-            return np.array([abs(wrapped(gap) if motion.turning else gap) for gap in x - other])
-
-        planes = [np.delete(np.eye(3), axis, axis=0) for axis in range(3)]
-        scores = np.array([sum(openness(pose, plane) for plane in planes) for pose in self.poses])
-        scores += 0.01 * (
-            scores.max() or 1.0
-        )  # so that those that score nothing can be told apart below
-        near = min(0.16 * np.ptp(x), 25 if motion.turning else np.inf)
-        # It should not cover an extreme position; and a point that is meant to run straight should be doing so.
-        off = np.min(
-            [np.full(len(x), np.inf), *map(gaps, list(self._turns)[:MOST_EXTREMES])], axis=0
-        )
-        scores[off < near] *= 0.2 + 0.4 * off[off < near] / near
-        for low, high in (
-            each.stretch for each in self.result.findings(PathDeviation) if each.stretch
-        ):
-            scores[gaps((low + high) / 2) > (high - low) / 2] *= 0.4
-        scores[[pose.row.status != Status.OK for pose in self.poses]] *= (
-            0.01  # its links lie on each other
-        )
-        good = np.flatnonzero(scores >= 0.85 * scores.max())
-        cyclic = motion.turning and not motion.limits
-        return self.poses[int(good[0 if cyclic else np.abs(good - (len(x) - 1) / 2).argmin()])]
+    @property
+    def thin(self) -> list[PlanPosition]:
+        """The other numbered positions."""
+        return [position for position in self.positions if position is not self.bold]
 
     @property
     def intricate(self) -> bool:
         """Whether there are so many links that less of the rest must be drawn."""
         return len(self.bold.bars) > 6
 
-    @property
-    def thin(self) -> list[PlanPosition]:
-        return [pose for pose in self.poses if pose is not self.bold]
+    @cached_property
+    def compared(self) -> list[PlanPosition]:
+        """The bold position and others with the same dimensions, which show what stays fixed."""
+        if not self.result.inputs:
+            return [self.bold]
+        positions = [self.bold]
+        positions += [each for each in self.thin if self._has_bold_dimensions(each.row)]
+
+        distinct = {tuple(position.row.at.values()) for position in positions}
+        if len(distinct) < FEWEST_COMPARED:
+            dense = self.scene.motion.dense
+            rows = [row for row in dense.assembled if self._has_bold_dimensions(row)]
+            step = len(rows) // 7 + 1  # which gives at most seven more
+            positions += [PlanPosition("", row, dense.draw(row)) for row in rows[::step]]
+        return positions
+
+    def _has_bold_dimensions(self, row: Row) -> bool:
+        """Return whether a row differs from that of the bold position only in its inputs."""
+        for name, value in row.at.items():
+            if name not in self.result.inputs and value != self.bold.row.at[name]:
+                return False
+        return True
 
     @cached_property
-    def _turns(self) -> dict[float, str]:
-        """The limits of the input, and its values at the extremes of the outputs, each with its name."""
+    def _extreme_labels(self) -> dict[float, str]:
+        """The input's limits and its values at the outputs' extremes, each with its label."""
         motion = self.scene.motion
-        span = np.ptp(motion.dense.at[motion.along]) if motion.along else 0.0
-        found = {x: f"{symbol(motion.along or '')} limit" for x in motion.limits}
+        input_range = np.ptp(motion.dense.at[motion.along]) if motion.along else 0.0
+        tolerance = SAME_EXTREME * input_range
+
+        labels = dict.fromkeys(motion.limits, f"{symbol(motion.along or '')} limit")
         for output in self.result.findings(OutputRange):
             for name, extreme in output.extremes.items():
-                if extreme.at is not None and all(
-                    abs(extreme.at - other) > 2e-3 * span for other in found
-                ):
-                    found[extreme.at] = symbol(name)
-        return dict(list(found.items())[: 2 * MOST_EXTREMES])
+                if extreme.at is None:
+                    continue
+                if all(abs(extreme.at - other) > tolerance for other in labels):
+                    labels[extreme.at] = symbol(name)
+        return dict(islice(labels.items(), 2 * MOST_EXTREMES))
 
     @cached_property
     def extremes(self) -> list[PlanPosition]:
-        motion, along = self.scene.motion, self.scene.motion.along
-        if (
-            along is None
-            or along not in self.result.inputs
-            or not self.bold.links
-            or len(motion.branches) > 1
-        ):
+        """The drawn extreme positions: those near the rest, in which a point turns back."""
+        motion = self.scene.motion
+        along = motion.along
+        if along is None or along not in self.result.inputs:
+            return []
+        if not self.bold.links or len(motion.branches) > 1:
             return []
 
-        def poses() -> Iterator[PlanPosition]:
-            for x, label in self._turns.items():
-                # Rounding may put a limit just out of reach.
-                again = self.result.rerun(
-                    {along: [x, x - 1e-6, x + 1e-6]}, method=motion.dense.method, summary=False
-                )
-                yield from (
-                    PlanPosition(label, row, again.draw(row)) for row in again.assembled[:1]
-                )
+        moving_links = {link.name for link in self.bold.links} - {"frame"}
+        most = MOST_EXTREMES
+        if self.intricate or len(moving_links) > 4:
+            most //= 2
 
-        found = (
-            pose
-            for pose in poses()
-            if self.turning_point(pose) and self._strays(pose.cloud).max() <= FAR
-        )
-        many = self.intricate or len({link.name for link in self.bold.links} - {"frame"}) > 4
-        return list(islice(found, MOST_EXTREMES // 2 if many else MOST_EXTREMES))
+        extremes = []
+        for value, label in self._extreme_labels.items():
+            inputs = {along: [value, value - LIMIT_STEP, value + LIMIT_STEP]}
+            solved = self.result.rerun(inputs, method=motion.dense.method, summary=False)
+            if not solved.assembled:
+                continue
+            row = solved.assembled[0]
+            position = PlanPosition(label, row, solved.draw(row))
+            if self.turning_point(position) and self._is_near(position):
+                extremes.append(position)
+            if len(extremes) == most:
+                break
+        return extremes
 
-    def turning_point(self, pose: PlanPosition) -> str | None:
-        """The point that comes to rest in a pose, if one does."""
+    def turning_point(self, position: PlanPosition) -> str | None:
+        """Return the name of the point that comes to rest in a position, if one does.
 
-        def pace(name: str) -> float:
-            ratios = [1.0]
-            for run in self.paths.get(name, []):
-                strides = np.linalg.norm(np.diff(run, axis=0), axis=1)
-                gaps = np.linalg.norm(run[:-1] - tuple(pose.points[name]), axis=1)
-                ratios.append(
-                    strides[gaps <= gaps.min() + 1e-3 * strides.max()].min()
-                    / (strides.max() or 1.0)
-                )
-            return round(float(min(ratios)), 3)
+        At a limit of the input it is the slowest point, whatever its speed.
+        """
+        speeds = {}
+        for name in self.moving:
+            if name in position.points:
+                speeds[name] = self._relative_speed(name, position.points[name])
+        if not speeds:
+            return None
 
-        name = min((name for name in self.moving if name in pose.points), key=pace, default=None)
-        return name if name and (pace(name) < 0.08 or pose.label.endswith(" limit")) else None
+        slowest = min(speeds, key=lambda name: speeds[name])
+        if speeds[slowest] < AT_REST or position.label.endswith(" limit"):
+            return slowest
+        return None
+
+    def _relative_speed(self, name: str, place: Vector) -> float:
+        """Return a point's speed at a place on its path, as a share of its greatest speed."""
+        least = 1.0
+        for run in self.paths.get(name, []):
+            steps = np.linalg.norm(np.diff(run, axis=0), axis=1)
+            distances = np.linalg.norm(run[:-1] - tuple(place), axis=1)
+            nearest = distances <= distances.min() + SAME_PATH_POINT * steps.max()
+            least = min(least, steps[nearest].min() / (steps.max() or 1.0))
+        return round(float(least), 3)
+
+    # The size of the plan
 
     @cached_property
-    def moved(self) -> list[PlanPosition]:
-        """The bold position and others of the same mechanism, which show what stays fixed in it."""
+    def _numbered_cloud(self) -> Array:
+        return np.concatenate([position.cloud for position in self.positions])
 
-        def alike(row: Row) -> bool:
-            at = self.bold.row.at
-            return all(
-                value == at[name]
-                for name, value in row.at.items()
-                if name not in self.result.inputs
-            )
-
-        if not self.result.inputs:
-            return [self.bold]
-        found = [self.bold, *(pose for pose in self.thin if alike(pose.row))]
-        if len({tuple(pose.row.at.values()) for pose in found}) < 6:
-            dense = self.scene.motion.dense
-            rows = [row for row in dense.assembled if alike(row)]
-            found += [PlanPosition("", row, dense.draw(row)) for row in rows[:: len(rows) // 7 + 1]]
-        return found
+    @cached_property
+    def cloud(self) -> Array:
+        """Points all over the mechanism in all its drawn positions, and along its paths."""
+        parts = [position.cloud for position in self.positions + self.extremes]
+        for runs in self.paths.values():
+            parts += runs
+        return np.concatenate(parts)
 
     @cached_property
     def size(self) -> float:
-        points = np.concatenate([pose.cloud for pose in self.poses])
-        return (
-            float(np.ptp(points, axis=0).max()) if len(points) else 0.0
-        ) or 2 * self.bold.drawing.extent[1]
+        """The longest side of the box round the numbered positions, or the drawing's diameter."""
+        points = self._numbered_cloud
+        longest = float(np.ptp(points, axis=0).max()) if len(points) else 0.0
+        if longest:
+            return longest
+        _, radius = self.bold.drawing.extent
+        return 2 * radius
 
     def same(self, a: Vector, b: Vector) -> bool:
+        """Return whether two points, or two vectors, are the same for a plan of this size."""
         return (a - b).length <= SAME * self.size
+
+    def same_length(self, a: float, b: float) -> bool:
+        """Return whether two lengths are the same for a plan of this size."""
+        return abs(a - b) <= SAME * self.size
+
+    def is_among(self, point: Vector, others: Iterable[Vector]) -> bool:
+        """Return whether a point is the same as one of some others."""
+        return any(self.same(point, other) for other in others)
+
+    def _distances_outside(self, points: Array) -> Array:
+        """Return how far each point is outside the numbered positions' box, in plan sizes."""
+        below = self._numbered_cloud.min(axis=0) - points
+        above = points - self._numbered_cloud.max(axis=0)
+        return np.asarray(np.maximum(below, above).max(axis=1) / self.size)
+
+    def _is_near(self, position: PlanPosition) -> bool:
+        return bool(self._distances_outside(position.cloud).max() <= FAR)
+
+    # The points and their paths
 
     @cached_property
     def moving(self) -> list[str]:
-        """The named points that are not in the same place in every position, but for mere aids to construction."""
-        poses, bold = [*self.poses, *self.moved], self.bold
+        """The names of the points that move, but for those that are mere aids to construction."""
+        bold = self.bold
+        positions = self.positions + self.compared
+        on_mechanism = list(bold.joint_points)
+        for edge in bold.bars:
+            on_mechanism += edge.ends
 
-        def wanted(name: str, point: Vector) -> bool:
-            parts = chain(
-                *(edge.ends for edge in bold.bars), (joint.frame.origin for joint in bold.joints)
-            )
-            return (
-                not bold.links
-                or name in bold.row.values
-                or any(self.same(point, each) for each in parts)
-            )
+        names = []
+        for name, point in bold.points.items():
+            is_output = name in bold.row.values
+            if bold.links and not is_output and not self.is_among(point, on_mechanism):
+                continue
+            places = [position.points.get(name, point) for position in positions]
+            if not all(self.same(point, place) for place in places):
+                names.append(name)
+        return names
+
+    @cached_property
+    def traced(self) -> list[str]:
+        """The names of the tracing points, which are points of links where there is no joint.
+
+        They are all such points of a mechanism file, and of a script, the corners of its plates.
+        """
+        bold = self.bold
+        plates = [link for link in bold.links if link.closed]
+        corners = [edge.point(edge.first) for edge in edges_of(plates)]
+        if self.state and self.state.linkage.outlines is None:
+            corners += [point for name, point in bold.points.items() if name in bold.row.values]
 
         return [
             name
             for name, point in bold.points.items()
-            if wanted(name, point)
-            and not all(self.same(point, pose.points.get(name, point)) for pose in poses)
+            if self.is_among(point, corners) and not self.is_among(point, bold.joint_points)
         ]
 
     @cached_property
     def outputs(self) -> list[str]:
-        """By interest: numbers with extremes, traced or studied points, other numbers, and the joints."""
-        values = {**self.result.analytic, **self.result.graphical}
-        joints = {joint.name for joint in self.bold.joints}
-        moving = self.scene.motion.moving if self.result.inputs else list(values)
+        """The names of the outputs, the most interesting first.
 
+        Those that move come first. Among them the order is: numbers with extremes, traced or
+        studied points, other numbers, and the joints.
+        """
+        motion = self.scene.motion
+        values = {**self.result.analytic, **self.result.graphical}
+        moving = motion.moving if self.result.inputs else list(values)
         findings = [*self.result.findings(PathDeviation), *self.result.findings(FiveBarRegion)]
         studied = {finding.subject for finding in findings}
 
-        def rank(name: str) -> tuple[bool, int]:
+        def rank(name: str) -> int:
             if values[name].ndim == 1:
-                return name not in moving, 0 if self.scene.motion.has_greatest(name) else 2
-            return (
-                name not in moving,
-                1 if name in studied or not joints or name in self.traced else 3,
-            )
+                return 0 if motion.has_greatest(name) else 2
+            if name in studied or not self.bold.joints or name in self.traced:
+                return 1
+            return 3
 
-        return sorted(values, key=rank)
+        return sorted(values, key=lambda name: (name not in moving, rank(name)))
 
     @cached_property
-    def traced(self) -> list[str]:
-        """The named points that are not joints: all of a mechanism file's, and of a script's, the corners of plates."""
-        plates = [link for link in self.bold.links if link.closed]
-        corners = [edge.point(edge.first) for link in plates for edge in link.geometry.edges]
-        if self.state and self.state.linkage.outlines is None:
-            corners += [
-                point for name, point in self.bold.points.items() if name in self.bold.row.values
-            ]
-        joints = [joint.frame.origin for joint in self.bold.joints]
-        return [
-            name
-            for name, point in self.bold.points.items()
-            if any(self.same(point, each) for each in corners)
-            and not any(self.same(point, each) for each in joints)
-        ]
+    def paths(self) -> dict[str, list[Array]]:
+        """The unbroken runs of each moving point's path, by the point's name."""
+        motion = self.scene.motion
+        dense = motion.dense
+        if not self.result.inputs or len(dense.rows) < FEWEST_PATH_ROWS:
+            return {}
 
-    def leaving(self, name: str, point: Vector) -> Iterator[Vector]:
-        """The directions in which the bars of a link leave a point, in the bold position."""
-        for edge in (
-            edge for link in self.bold.links if link.name == name for edge in link.geometry.edges
-        ):
+        outputs = {name: values for name, values in motion.values.items() if values.ndim == 2}
+        names = [name for name in self.moving if name in outputs or self.bold.links]
+        constructed = [name for name in names if name not in outputs]
+        assembled = np.array([0.0 if row.values else np.nan for row in dense.rows])
+
+        paths: dict[str, list[Array]] = {name: [] for name in names}
+        for branch in motion.branches:
+            for name in paths.keys() & outputs.keys():
+                for indices in motion.stretches(outputs[name], branch):
+                    paths[name] += self._visible_pieces(outputs[name][indices])
+            if not constructed:
+                continue
+            # A point that is no output is found only by drawing the positions.
+            for indices in motion.stretches(assembled, branch):
+                positions = self._positions_along(list(indices))
+                for name in constructed:
+                    paths[name] += self._visible_pieces(track_of(name, positions))
+        return paths
+
+    def _positions_along(self, indices: list[int]) -> list[PlanPosition]:
+        """Draw enough of some successive rows of the dense motion to give smooth paths."""
+        dense = self.scene.motion.dense
+        step = max(1, len(dense.assembled) // PATH_STEPS)
+        first = indices[:PATH_END_ROWS]
+        middle = indices[PATH_END_ROWS:-PATH_END_ROWS:step]
+        last = indices[-PATH_END_ROWS:]
+        rows = [dense.rows[index] for index in dict.fromkeys(first + middle + last)]
+        return [PlanPosition("", row, dense.draw(row)) for row in rows]
+
+    def _visible_pieces(self, run: Array) -> list[Array]:
+        """Return a path whole, or if it runs far away, its pieces near the positions.
+
+        A slide can run off toward infinity at a limit.
+        """
+        outside = self._distances_outside(run)
+        runs_away = outside.max(initial=0) > FAR
+        near = outside <= (RUNAWAY_MARGIN if runs_away else FAR)
+        return [piece for piece in kept_runs(run, near) if len(piece) > 2]
+
+    # The joints
+
+    def bar_directions(self, link: str, point: Vector) -> Iterator[Vector]:
+        """Yield the unit directions in which a link's bars leave a point, in the bold position."""
+        for edge in self.bold.link_edges(link):
             for t, sign in ((edge.first, 1), (edge.last, -1)):
                 if self.same(edge.point(t), point):
                     yield edge.tangent(t).unit() * sign
 
     def travel(self, joint: DrawnJoint) -> tuple[float, float]:
-        """How far a pair gets along its axis, each way from where it is in the bold position."""
-        frame = joint.frame
-        poses = [
-            pose for pose in (*self.moved, *self.extremes) if self._strays(pose.cloud).max() <= FAR
-        ]
-        slides = [frame.from_world(pose.twin(joint).frame.origin).z for pose in poses]
+        """Return a joint's least and greatest slide along its axis, from the bold position."""
+        slides = []
+        for position in self.compared + self.extremes:
+            if self._is_near(position):
+                origin = position.matching_joint(joint).frame.origin
+                slides.append(joint.frame.from_world(origin).z)
         return min(slides), max(slides)
-
-    def stays(self, joint: DrawnJoint) -> bool:
-        return max(map(abs, self.travel(joint))) <= 100 * SAME * self.size
 
     @cached_property
     def pivots(self) -> list[tuple[DrawnJoint, Vector]]:
-        """The pairs with the frame, each with its place. A guide's is where it crosses a coordinate plane."""
-        found = []
-        for joint in (joint for joint in self.bold.joints if "frame" in joint.links):
-            origin, axis = joint.frame.origin, joint.frame.z
-            k = max(range(3), key=lambda k: round(abs(axis[k]), 9))
-            found.append(
-                (joint, origin if self.stays(joint) else origin - axis * (origin[k] / axis[k]))
-            )
-        return found
+        """The joints with the frame, each with its place.
 
-    @cached_property
-    def paths(self) -> dict[str, list[Array]]:
-        """The runs of each moving point's path. A point that is no output is constructed at each step."""
-        motion = self.scene.motion
-        dense = motion.dense
-        if not self.result.inputs or len(dense.rows) < 24:
-            return {}
-        known = {name: values for name, values in motion.values.items() if values.ndim == 2}
-        paths: dict[str, list[Array]] = {
-            name: [] for name in self.moving if name in known or self.bold.links
-        }
-        present = np.array([0.0 if row.values else np.nan for row in dense.rows])
-        stride = max(1, len(dense.assembled) // 90)
-        for branch in motion.branches:
-            for name in paths.keys() & known.keys():
-                paths[name] += [known[name][run] for run in motion.stretches(known[name], branch)]
-            for run in motion.stretches(present, branch) if paths.keys() - known.keys() else ():
-                rows = [
-                    dense.rows[index]
-                    for index in dict.fromkeys([*run[:6], *run[6:-6:stride], *run[-6:]])
-                ]
-                poses = [PlanPosition("", row, dense.draw(row)) for row in rows]
-                for name in paths.keys() - known.keys():
-                    paths[name].append(
-                        cloud(pose.points[name] for pose in poses if name in pose.points)
-                    )
-        return {
-            name: [piece for run in runs for piece in self._in_sight(run)]
-            for name, runs in paths.items()
-        }
+        The place of a joint that slides is where its guide crosses a coordinate plane.
+        """
+        pivots = []
+        for joint in self.bold.joints:
+            if "frame" not in joint.links:
+                continue
+            place = joint.frame.origin
+            if max(map(abs, self.travel(joint))) > CONSTANT * self.size:
+                axis = joint.frame.z
+                components = [round(abs(axis[k]), 9) for k in range(3)]
+                steepest = components.index(max(components))
+                place = place - axis * (place[steepest] / axis[steepest])
+            pivots.append((joint, place))
+        return pivots
 
-    def _in_sight(self, run: Array) -> list[Array]:
-        """A path, or if it runs off toward infinity, as slides can at a limit, its pieces near the positions."""
-        near = self._strays(run) <= (0.15 if self._strays(run).max(initial=0) > FAR else FAR)
-        pieces = np.split(np.arange(len(run)), np.flatnonzero(~near))
-        return [run[kept] for piece in pieces if len(kept := piece[near[piece]]) > 2]
-
-    def _strays(self, points: Array) -> Array:
-        """How far each point is outside the box of the numbered positions, in sizes of the plan."""
-        drawn = np.concatenate([pose.cloud for pose in self.poses])
-        return np.asarray(
-            np.maximum(drawn.min(axis=0) - points, points - drawn.max(axis=0)).max(axis=1)
-            / self.size
-        )
-
-    @cached_property
-    def core(self) -> Array:
-        """Points all over the mechanism, in all its positions."""
-        runs = [run for runs in self.paths.values() for run in runs]
-        return np.concatenate([*(pose.cloud for pose in (*self.poses, *self.extremes)), *runs])
+    # Planar, spherical or spatial
 
     @cached_property
     def state(self) -> State | None:
-        """The linkage in the bold position. `None` for a figure that has no rigid links and joints."""
+        """The linkage in the bold position, or `None` without rigid links and joints."""
         try:
             return self.result.state_of(self.bold.row)
         except InputError:
@@ -405,6 +407,7 @@ class PositionPlan:
 
     @cached_property
     def ground(self) -> MotionPlane | MotionSphere | None:
+        """The plane or the sphere in which the linkage moves, if there is one."""
         return ground_of(self.state) if self.state else None
 
     @property
@@ -412,9 +415,14 @@ class PositionPlan:
         """For a spherical mechanism, the point in which all its axes meet."""
         return self.ground.centre if isinstance(self.ground, MotionSphere) else None
 
+    @property
+    def is_flat(self) -> bool:
+        """Whether one view along a coordinate axis shows everything in its true shape."""
+        return self.normal_axis is not None
+
     @cached_property
-    def normal(self) -> int | None:
-        """If one view shows all, the coordinate axis along which it looks."""
+    def normal_axis(self) -> int | None:
+        """For a flat figure, the coordinate axis that is normal to it: 0, 1 or 2 for X, Y or Z."""
         if self.state is None:
             axes = [2, 1, 0]
         elif isinstance(self.ground, MotionPlane):
@@ -422,53 +430,17 @@ class PositionPlan:
         else:
             return None
 
-        points = [self.core]
-        if not self.bold.links:
-            if not all(body.kind == "region" for body in self.bold.bodies):
+        bold = self.bold
+        points = [self.cloud]
+        if not bold.links:
+            if any(body.kind != "region" for body in bold.bodies):
                 return None
-            edges = [edge for locus in self.bold.loci for edge in locus.geometry.edges]
-            edges += [edge for body in self.bold.bodies for edge in body.geometry.edges]
-            points += [samples(edge.near(*self.bold.drawing.extent)) for edge in edges]
-            points.append(cloud(text.geometry for text in self.bold.texts))
-        spans = np.ptp(np.concatenate(points), axis=0)
-        return next((axis for axis in axes if spans[axis] <= SAME * spans.max()), None)
+            for edge in edges_of([*bold.loci, *bold.bodies]):
+                points.append(samples(edge.near(*bold.drawing.extent)))
+            points.append(as_array(text.geometry for text in bold.texts))
 
-
-def openness(pose: PlanPosition, across: Array | None = None) -> float:
-    """How far the ends of bars keep from the bars of other links; with two axes `across`, in that view."""
-    bars = [
-        (link.name, cloud(edge.ends))
-        for link in pose.links
-        for edge in link.geometry.edges
-        if not edge.closed
-    ][:60]
-    pivots = [
-        joint.frame.origin for joint in pose.joints if "frame" in joint.links and joint.kind == "R"
-    ]
-    bars += [("frame", cloud(pair)) for pair in pairwise(pivots)]
-    if len(bars) < 2:
-        return 0.0
-    names, tips = (np.array(each) for each in zip(*bars, strict=True))
-    points = tips.reshape(-1, 1, 3)
-    touching = (
-        np.linalg.norm(points[:, :, None] - tips, axis=3).min(axis=2)
-        <= SAME * np.ptp(points, axis=0).max()
-    )
-    # A slider lies on its guide in every position.
-    run = tips[:, 1] - tips[:, 0]
-    slides = cloud(joint.frame.origin for joint in pose.joints if joint.kind not in ("R", "S"))
-    sliding = (np.linalg.norm(points - slides, axis=2) <= SAME * np.ptp(points, axis=0).max()).any(
-        axis=1
-    )
-    touching |= sliding[:, None] & (
-        np.linalg.norm(np.cross(points - tips[:, 0], run), axis=2) <= SAME * (run**2).sum(axis=1)
-    )
-    joined = touching @ (names[:, None] == names)
-    if across is not None:
-        tips, points = tips @ across.T, points @ across.T
-    start, run = tips[:, 0], tips[:, 1] - tips[:, 0]
-    t = np.clip(
-        ((points - start) * run).sum(axis=2) / np.maximum((run**2).sum(axis=1), 1e-300), 0, 1
-    )
-    gaps = np.linalg.norm(points - start - t[..., None] * run, axis=2)[~joined]
-    return float(1 / np.mean(1 / np.maximum(gaps, 1e-100) ** 2) ** 0.5) if len(gaps) else 0.0
+        extents = np.ptp(np.concatenate(points), axis=0)
+        for axis in axes:
+            if extents[axis] <= SAME * extents.max():
+                return axis
+        return None

@@ -1,4 +1,4 @@
-"""A sheet as a PDF or a PNG, through ezdxf's matplotlib back end."""
+"""Write a drawing sheet as a PDF or a PNG file, through ezdxf's Matplotlib back end."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,16 +13,23 @@ from matplotlib.patches import PathPatch
 
 from mechgeo.export.figures import save
 from mechgeo.export.sheet.paper import Paper
-from mechgeo.export.sheet.render import play
+from mechgeo.export.sheet.render import render
 
-INCH = 25.4
+MILLIMETRES_PER_INCH = 25.4
+POINTS_PER_INCH = 72
 
-PIXELS = 3600
-"""Across a PNG."""
+MOST_PIXELS = 3600
+"""The greatest width of a PNG."""
+
+MOST_DOTS_PER_INCH = 300
 
 
 class _Backend(MatplotlibBackend):
-    """Skips the search for the extents and for the holes in letters, which take most of the time and are known."""
+    """A faster Matplotlib back end.
+
+    It skips the searches for the extents and for the holes in letters. They take most of the time,
+    and their answers are known.
+    """
 
     def draw_path(self, path: BkPath2d, properties: BackendProperties) -> None:
         self._add([path], properties, self.get_lineweight(properties))
@@ -31,27 +38,35 @@ class _Backend(MatplotlibBackend):
         self._add([path for path in paths if len(path)], properties, 0)
 
     def _add(self, paths: list[BkPath2d], properties: BackendProperties, width: float) -> None:
-        if paths:
-            patch = PathPatch(
-                to_matplotlib_path(paths),
-                color=properties.color,
-                linewidth=width,
-                fill=not width,
-                zorder=self._get_z(),
-                capstyle="round",
-                joinstyle="round",
-                snap=False,
-            )
-            self.ax.add_artist(patch)
+        """Draw paths with a line `width` points wide, or fill them if that is zero."""
+        if not paths:
+            return
+        patch = PathPatch(
+            to_matplotlib_path(paths),
+            color=properties.color,
+            linewidth=width,
+            fill=not width,
+            zorder=self._get_z(),
+            capstyle="round",
+            joinstyle="round",
+            snap=False,
+        )
+        self.ax.add_artist(patch)
 
 
 def write(document: Document, paper: Paper, path: Path) -> None:
-    size = paper.size
-    figure = Figure(figsize=(size.real / INCH, size.imag / INCH))
+    """Write a sheet at the paper's size, in the format that the path's suffix names."""
+    width = paper.size.real
+    height = paper.size.imag
+    figure = Figure(figsize=(width / MILLIMETRES_PER_INCH, height / MILLIMETRES_PER_INCH))
     axes = figure.add_axes((0, 0, 1, 1))
-    play(document, paper, _Backend(axes, adjust_figure=False), 72 / INCH)
-    axes.set(aspect="auto", xlim=(0, size.real / paper.scale), ylim=(0, size.imag / paper.scale))
+
+    backend = _Backend(axes, adjust_figure=False)
+    render(document, paper, backend, lineweight=POINTS_PER_INCH / MILLIMETRES_PER_INCH)
+    axes.set(aspect="auto", xlim=(0, width / paper.scale), ylim=(0, height / paper.scale))
     for line in axes.lines:
         line.set_solid_capstyle("round")
         line.set_snap(False)
-    save(figure, path, min(300, PIXELS * INCH / size.real))
+
+    resolution = min(MOST_DOTS_PER_INCH, MOST_PIXELS * MILLIMETRES_PER_INCH / width)
+    save(figure, path, resolution)
