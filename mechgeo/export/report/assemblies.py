@@ -135,6 +135,7 @@ def report_data(scene: Scene) -> Json:
 
 
 def _branch_label(result: ResultData, branch: int) -> str:
+    """Return the name of a branch. A figure with no inputs has solutions, not assemblies."""
     return f"Assembly {branch}" if result.inputs else f"Solution {branch}"
 
 
@@ -405,7 +406,10 @@ def _group_label(row: list[Chart]) -> str:
     for chart in row:
         without_unit = chart.y_label.split(" [")[0]
         names.append(chart.title or without_unit)
-    return ", ".join(name for name in dict.fromkeys(names) if not name.startswith(names[0] + " "))
+
+    rate_prefix = f"{names[0]} "
+    distinct = dict.fromkeys(names)
+    return ", ".join(name for name in distinct if not name.startswith(rate_prefix))
 
 
 def _chart(chart: Chart) -> Json:

@@ -22,6 +22,7 @@ NORMAL_DECIMALS = 1
 
 
 def _packed(values: NDArray[Any], dtype: str) -> str:
+    """Return an array as text, with its numbers converted to a type in `TYPE_LETTERS`."""
     data = np.asarray(values, dtype).tobytes()
     return TYPE_LETTERS[dtype] + base64.b64encode(data).decode()
 

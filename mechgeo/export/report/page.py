@@ -73,6 +73,7 @@ def _resource(name: str) -> str:
 
 
 def _verdict(result: ResultData) -> str:
+    """Return the words that say whether the graphical and the analytic side agree."""
     if result.agrees is None:
         return f"{result.method.title()} side only"
     return "The two sides agree" if result.agrees else "The two sides disagree"

@@ -112,6 +112,7 @@ def _output_names(result: ResultData, first: Sequence[str]) -> list[str]:
 
 
 def _has_side(result: ResultData, side: str) -> bool:
+    """Return whether any row has values from a side: "graphical" or "analytic"."""
     return any(getattr(row, side) for row in result.rows)
 
 
@@ -161,13 +162,18 @@ def _remark(row: Row) -> str:
 
 
 def _heading(result: ResultData, name: str) -> str:
+    """Return the symbol of an input, an output or a figure, with its unit."""
     return headed(symbol(name), result.units.get(name))
 
 
 def _cells(values: Iterable[Any], tag: str = "td", attributes: str = "") -> str:
     """Return one HTML element for each value, with the value's text escaped."""
     opening = f"{tag} {attributes}".strip()
-    return "".join(f"<{opening}>{escape(_text(value))}</{tag}>" for value in values)
+    elements = []
+    for value in values:
+        text = escape(_text(value))
+        elements.append(f"<{opening}>{text}</{tag}>")
+    return "".join(elements)
 
 
 def _text(value: Any) -> str:

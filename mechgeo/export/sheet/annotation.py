@@ -79,7 +79,11 @@ def name_points(draft: Draft) -> None:
     _write_model_texts(draft)
 
     written = {text.name for text in bold.texts}
-    places = [(name, view.at(point)) for name, point in bold.points.items() if name not in written]
+    places = []
+    for name, point in bold.points.items():
+        if name not in written:
+            places.append((name, view.at(point)))
+
     for names, at in _grouped(places, SHARED_NAME):
         primed = [shortened(name, WIDEST_NAME, NAME_LETTERS) + view.prime for name in names]
         text = shortened("≡".join(primed), WIDEST_LABEL, NAME_LETTERS)
@@ -124,6 +128,7 @@ def number_positions(draft: Draft) -> None:
     on_links = {joint.name for joint in plan.bold.joints}.union(plan.traced)
 
     def score(name: str) -> float:
+        """Rate a path by the room between its numbers. Joints and tracing points come first."""
         total = min(spacings[name], 10)
         if name in on_links:
             total *= 3

@@ -102,8 +102,7 @@ def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Shee
         if any(isinstance(value, tuple) for value in values):
             is_point = True
 
-    error_of = dict(zip(map(id, result.rows), errors(result, name).tolist(), strict=True))
-    differences = [_difference_text(error_of[id(row)]) for row in rows]
+    differences = _difference_texts(result, name, rows)
     heading = _heading(result, name)
     compared = len(sides) == 2
 
@@ -113,7 +112,8 @@ def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Shee
         for side, axis in product(sides, axes):
             coordinates = [None if point is None else point[axis] for point in sides[side]]
             cells = _aligned_texts(coordinates, digits=6)
-            columns.append(SheetColumn("xyz"[axis], cells, f"{heading}, {side}", len(axes)))
+            group = f"{heading}, {side}"
+            columns.append(SheetColumn("xyz"[axis], cells, group, group_size=len(axes)))
         if compared:
             columns.append(SheetColumn("distance", differences))
     else:
@@ -123,6 +123,13 @@ def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Shee
         if compared:
             columns.append(SheetColumn("difference", differences, heading, group_size))
     return columns
+
+
+def _difference_texts(result: ResultData, name: str, rows: list[Row]) -> list[str]:
+    """Return how far the two sides differ in one output, for some of a result's rows."""
+    every_error = errors(result, name).tolist()
+    index_of = {id(row): index for index, row in enumerate(result.rows)}
+    return [_difference_text(every_error[index_of[id(row)]]) for row in rows]
 
 
 def _listed_axes(plan: PositionPlan, name: str) -> list[int]:
@@ -195,6 +202,7 @@ def _verdict(result: ResultData) -> str:
 
 
 def _heading(result: ResultData, name: str) -> str:
+    """Return the symbol of an input or an output, with its unit."""
     return headed(symbol(name), result.units.get(name))
 
 
@@ -205,6 +213,7 @@ def _value(row: Row, side: str, name: str) -> Any:
 
 
 def _remark(row: Row) -> str:
+    """Return what is unusual in a row, or "" if nothing is."""
     if row.disagreements:
         return "DISAGREES"
     return "" if row.status == Status.OK else row.status.value

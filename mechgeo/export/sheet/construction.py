@@ -209,4 +209,7 @@ def _joined(
         return None
     if first.real >= length + WIDEST_JOINED_GAP or last.real <= -WIDEST_JOINED_GAP:
         return None
-    return start + along * min(0, first.real), start + along * max(length, last.real)
+
+    joined_start = start + along * min(0, first.real)
+    joined_end = start + along * max(length, last.real)
+    return joined_start, joined_end

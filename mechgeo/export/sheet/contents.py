@@ -101,7 +101,9 @@ class ViewContents:
         """Return whether all the points are in the figure's box, grown by a share of its size."""
         low, high = self._bounds
         distance = margin * float((high - low).max())
-        return bool((points >= low - distance).all() and (points <= high + distance).all())
+        above_low = points >= low - distance
+        below_high = points <= high + distance
+        return bool(np.all(above_low & below_high))
 
     @cached_property
     def loci(self) -> list[tuple[Curve, Edge]]:
@@ -269,6 +271,7 @@ class ViewContents:
 
 
 def _distance(edge: Edge, point: Vector) -> float:
+    """Return the least distance between an edge and a point."""
     return kernel.measure.distance(kernel.shape.Wire([edge]), point)
 
 

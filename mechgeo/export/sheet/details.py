@@ -92,7 +92,9 @@ class LinkDetail:
             box = box.grown(DIMENSION_OFFSET + 5)
         else:
             # The names are under a bar, and its dimension is over it.
-            box = Box(box.low - complex(7, 8), box.high + complex(7, DIMENSION_OFFSET + 6))
+            low = box.low - complex(7, 8)
+            high = box.high + complex(7, DIMENSION_OFFSET + 6)
+            box = Box(low, high)
 
         notes_width = max(map(text_width, self.notes), default=0.0) + 4
         notes_height = LINE_SPACING * len(self.notes)
@@ -150,7 +152,10 @@ def _link_detail(plan: PositionPlan, edges: list[Edge]) -> LinkDetail:
     """Return the detail of a link, which stands on its longest side, or an arc on its chord."""
     corners = [edge.ends[0] for edge in edges]
     last = edges[-1].ends[1]
-    base = max(edges, key=lambda edge: round(length(edge) / length(edges[0]), 9))
+
+    # The lengths are rounded, so that noise does not choose between equal sides.
+    first_length = length(edges[0])
+    base = max(edges, key=lambda edge: round(length(edge) / first_length, 9))
     start, middle, end = map(base.point, base.parameters(2))
     if plan.same(corners[0], last):
         return _plate_detail(plan, edges, start, end)
@@ -177,8 +182,10 @@ def _plate_detail(plan: PositionPlan, edges: list[Edge], start: Vector, end: Vec
     right = (end - start).unit()
     heights = [square_to(corner - start, right) for corner in corners]
     up = max(heights, key=lambda height: height.length).unit()
-    if plan.normal_axis is not None and right.cross(up).dot(ALONG_AXIS[plan.normal_axis].z) < 0:
-        right = -right
+    if plan.normal_axis is not None:
+        toward_eye = ALONG_AXIS[plan.normal_axis].z
+        if right.cross(up).dot(toward_eye) < 0:
+            right = -right
 
     # The sides do not fix the diagonals, or the points inside.
     inner = _inner_points(plan, corners)
@@ -189,6 +196,7 @@ def _plate_detail(plan: PositionPlan, edges: list[Edge], start: Vector, end: Vec
 
 
 def _view_with_axes(right: Vector, up: Vector) -> View:
+    """Return the view in which two perpendicular unit vectors point right and up."""
     return View("", Frame(ORIGIN, right, up, right.cross(up)))
 
 

@@ -55,6 +55,12 @@ UPRIGHT_TOLERANCE = 0.01
 OFFSETS = range(9, 200, 2)
 """The distances that are tried between a length and its dimension line."""
 
+SHIFTS_BESIDE = (-5, -3, -2, -1, 1, 2, 3, 5)
+"""The distances from a dimension line at which other lines are too close beside it."""
+
+SHIFTS_BEYOND = range(4, 40, 3)
+"""The distances outward from a dimension line at which more of the figure is looked for."""
+
 FIGURE_GRID = 0.35
 """The spacing of points over a dimension's figures, which is close enough to miss no cell."""
 
@@ -68,6 +74,11 @@ EXTENSION_LINE_CLUTTER = 3
 
 # What a place for a dimension costs, in the units of clutter.
 FIGURES_WEIGHT = 0.5  # for the clutter under the figures
+BESIDE_WEIGHT = 0.25  # for the clutter close beside the dimension line
+EXTENSION_WEIGHT = 0.4  # for the clutter under the extension lines
+COST_PER_EXTENSION = 0.15  # for each millimetre of an extension line
+COST_PER_OFFSET = 2.0  # for each millimetre between a length and its dimension line
+COST_PER_OFFSET_OUTSIDE = 0.4  # the same for a dimension that belongs outside the figure
 MOST_CLUTTER_CROSSED = 200  # by one point of the dimension line
 COST_INSIDE_BODY = 150
 COST_ON_PLATE = 80
@@ -153,6 +164,7 @@ def _arrow_tips(mark: LinearDimension) -> tuple[complex, complex]:
 
 
 def _linear_figures(mark: LinearDimension) -> _FigureArea:
+    """Return the patch that the figures of a length cover."""
     start, end = _arrow_tips(mark)
     middle = (start + end) / 2 + mark.along * mark.text_shift
     return _figure_area(middle, mark.along, dimension_text(mark.value, mark.scale))
@@ -178,6 +190,8 @@ def _linear_options(draft: Draft, span: Span) -> Iterator[tuple[float, LinearDim
     start = view.at(span.start)
     end = view.at(span.end)
     room = view.room.grown(-2)
+    cost_per_offset = COST_PER_OFFSET_OUTSIDE if span.outside else COST_PER_OFFSET
+
     for side in (1j * along, -1j * along):
         outermost = max((start, end), key=lambda place: dot(place, side))
         for offset in OFFSETS:
@@ -189,7 +203,7 @@ def _linear_options(draft: Draft, span: Span) -> Iterator[tuple[float, LinearDim
 
             cost = FIGURES_WEIGHT * draft.paper.clutter_at(figures.places)
             cost += _cost_of_lines(draft, mark, side, span.outside)
-            cost += (0.4 if span.outside else 2.0) * offset
+            cost += cost_per_offset * offset
             yield cost, mark
 
 
@@ -208,17 +222,22 @@ def _cost_of_lines(draft: Draft, mark: LinearDimension, side: complex, outside: 
     cost = paper.clutter_at(on_line, MOST_CLUTTER_CROSSED)
 
     # Other lines should not run close beside it.
-    beside = [paper.clutter_at(on_line + side * shift, 8) for shift in (-5, -3, -2, -1, 1, 2, 3, 5)]
-    cost += 0.25 * sum(beside)
+    for shift in SHIFTS_BESIDE:
+        cost += BESIDE_WEIGHT * paper.clutter_at(on_line + side * shift, most=8)
 
     # The extension lines should be short, and cross little once they are clear of the joints.
     for point, tip in zip((mark.start, mark.end), tips, strict=True):
-        crossed = paper.clutter_at(line(point + 4 * side, tip).places(CELL), 20)
-        cost += 0.4 * crossed + 0.15 * abs(tip - point)
+        extension = line(point + 4 * side, tip)
+        crossed = paper.clutter_at(extension.places(CELL), most=20)
+        cost += EXTENSION_WEIGHT * crossed
+        cost += COST_PER_EXTENSION * abs(tip - point)
 
     if outside:
-        beyond = [paper.clutter_at(on_line + side * shift, 3) for shift in range(4, 40, 3)]
-        cost += min(MOST_COST_OF_BEING_INSIDE, 2 * sum(beyond))
+        # Any ink further out shows that the dimension is still inside the figure.
+        beyond = 0.0
+        for shift in SHIFTS_BEYOND:
+            beyond += paper.clutter_at(on_line + side * shift, most=3)
+        cost += min(MOST_COST_OF_BEING_INSIDE, 2 * beyond)
 
     # The inside of a body or a plate is clear of lines, but is no place for a dimension.
     middle = sum(tips) / 2
@@ -253,6 +272,7 @@ def add_linear(paper: Paper, mark: LinearDimension) -> None:
 
 
 def _angular_figures(mark: AngularDimension) -> _FigureArea:
+    """Return the patch that the figures of an angle cover, over the middle of its arc."""
     bisector = unit_vector((mark.start + mark.end) / 2)
     text = dimension_text(mark.end - mark.start) + "°"
     return _figure_area(mark.centre + bisector * mark.distance, 1j * bisector, text)
@@ -265,8 +285,9 @@ def add_angular(paper: Paper, mark: AngularDimension) -> None:
     arc = circle(mark.centre, mark.distance, mark.start, mark.end)
     paper.occupy(arc.places(0.3), DIMENSION_LINE_CLUTTER)
     for side in (unit_vector(mark.start), unit_vector(mark.end)):
-        extension = line(mark.centre + side * mark.radius, mark.centre + side * mark.distance)
-        paper.occupy(extension.places(CELL), EXTENSION_LINE_CLUTTER)
+        start = mark.centre + side * mark.radius
+        end = mark.centre + side * mark.distance
+        paper.occupy(line(start, end).places(CELL), EXTENSION_LINE_CLUTTER)
     paper.add("dimensions", mark, level="frame")
 
 

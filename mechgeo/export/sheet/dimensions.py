@@ -64,6 +64,11 @@ class Span:
             return whole
         return self.axis * whole.dot(self.axis)
 
+    @property
+    def middle(self) -> Vector:
+        """The point half way along `vector` from `start`."""
+        return self.start + self.vector / 2
+
 
 @dataclass
 class Dimensions:
@@ -166,10 +171,11 @@ def _sides(plan: PositionPlan, link: Curve) -> list[Edge]:
 
 def _keeps_its_length(plan: PositionPlan, link: Curve, edge: Edge) -> bool:
     """Return whether the link has an edge of this length in every position."""
+    own_length = length(edge)
     tolerance = CONSTANT * plan.size
     for position in plan.compared:
-        others = position.link_edges(link.name)
-        if not any(abs(length(other) - length(edge)) <= tolerance for other in others):
+        lengths = map(length, position.link_edges(link.name))
+        if not any(abs(other - own_length) <= tolerance for other in lengths):
             return False
     return True
 
@@ -210,9 +216,9 @@ def _suits_a_view(plan: PositionPlan, edge: Edge, views: Sequence[View]) -> bool
 
 def _is_plate(link: Curve, edges: list[Edge]) -> bool:
     """Return whether the edges are the whole outline of a flat polygon."""
-    if len(edges) != len(link.geometry.edges) or any(edge.kind != "line" for edge in edges):
-        return False
-    return link.closed and link.geometry.frame is not None
+    is_whole = len(edges) == len(link.geometry.edges)
+    is_flat_outline = is_whole and link.closed and link.geometry.frame is not None
+    return is_flat_outline and all(edge.kind == "line" for edge in edges)
 
 
 def _is_straight(plan: PositionPlan, edges: list[Edge]) -> bool:
@@ -229,7 +235,7 @@ def _without_repeats(plan: PositionPlan, spans: list[Span]) -> list[Span]:
 
     def coincide(a: Span, b: Span) -> bool:
         same_size = plan.is_among(a.vector, (b.vector, -b.vector))
-        return same_size and plan.same(a.start + a.vector / 2, b.start + b.vector / 2)
+        return same_size and plan.same(a.middle, b.middle)
 
     distinct = []
     for index, span in enumerate(spans):
@@ -329,6 +335,7 @@ def _known_lengths(
 
 
 def _distances_among(points: list[Vector]) -> list[float]:
+    """Return the distance between each two of the first `MOST_POINTS` points."""
     return [(b - a).length for a, b in combinations(points[:MOST_POINTS], 2)]
 
 

@@ -80,6 +80,7 @@ def document_of(paper: Paper) -> Document:
 
 
 def _colour_attributes(colour: str) -> Attributes:
+    """Return the DXF attributes for a colour that is given as "#rrggbb"."""
     if colour == BLACK:
         return {"color": FOREGROUND}
     return {"color": GREY, "true_color": colors.rgb2int(colors.RGB.from_hex(colour))}
@@ -194,6 +195,7 @@ class _Writer:
                 self._radial(mark, attributes).render()
 
     def _polyline(self, mark: PaperPolyline, attributes: Attributes) -> None:
+        """Add a polyline, or a plain line if it has only two corners."""
         corners = [self.xy(corner) for corner in mark.corners]
         if len(corners) == 2:
             start, end = corners
@@ -238,6 +240,7 @@ class _Writer:
         return override
 
     def _linear(self, mark: LinearDimension, attributes: Attributes) -> DimStyleOverride:
+        """Add the dimension of a length, and return it ready to be rendered."""
         # The figures are read from below or from the right, so the angle is from −90° to 90°.
         from_upright = (90 - angle_of(mark.along) + UPRIGHT_TOLERANCE) % 180
         angle = 90 - from_upright + UPRIGHT_TOLERANCE
@@ -259,6 +262,7 @@ class _Writer:
         return dimension
 
     def _angular(self, mark: AngularDimension, attributes: Attributes) -> DimStyleOverride:
+        """Add the dimension of an angle, and return it ready to be rendered."""
         return self.space.add_angular_dim_cra(
             center=self.xy(mark.centre),
             radius=mark.radius / self.scale,
@@ -271,6 +275,7 @@ class _Writer:
         )
 
     def _radial(self, mark: RadialDimension, attributes: Attributes) -> DimStyleOverride:
+        """Add the dimension of a radius, and return it ready to be rendered."""
         # The figures and the dimension line stand outside the circle.
         override = self._length_style(mark) | {"dimtix": 0, "dimtofl": 0}
         return self.space.add_radius_dim(

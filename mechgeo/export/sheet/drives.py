@@ -21,6 +21,7 @@ ALONG_THE_AXIS = 0.01
 """A bar lies along a joint's axis if the sine of the angle between them is no more than this."""
 
 ARC_RADII = (11, 14)
+"""The radii that a curved arrow may have."""
 
 ARC_STARTS = (-0.55, 0.3, -1.4, 1.2, -2.3, 2.6)
 """Where a curved arrow may start, in radians from the driven link. The best comes first."""
@@ -34,7 +35,17 @@ SHORTEST_CHORD = 7
 HALF_ARROW = 6
 """Half the length of a straight arrow."""
 
+LEAST_FORESHORTENING = 0.5
+"""A slide that is seen at less than this share of its length gets no arrow in that view."""
+
+ARROW_ALONG = (0, -8, 8)
+"""How far along its axis the middle of a straight arrow may be from the joint."""
+
+ARROW_ASIDE = (5.5, -5.5)
+"""How far to the side of its axis a straight arrow may be."""
+
 ARROW_CLUTTER = 8
+"""How much it matters to keep lettering off an arrow."""
 
 MOST_CLUTTER_CROSSED = 12
 """The most that one point of an arrow costs for what it crosses."""
@@ -98,7 +109,7 @@ def _curved_arrow(draft: Draft, caption: str, frame: Frame) -> None:
         Conic(centre, radius * u, radius * v, start, start + ARC_ANGLE)
         for radius, start in product(ARC_RADII, ARC_STARTS)
     ]
-    readable = [arc for arc in arcs if abs(arc.at(arc.end) - arc.at(arc.start)) > SHORTEST_CHORD]
+    readable = [arc for arc in arcs if _chord(arc) > SHORTEST_CHORD]
     arcs = readable or arcs
 
     def cost(arc: Conic) -> float:
@@ -116,12 +127,17 @@ def _curved_arrow(draft: Draft, caption: str, frame: Frame) -> None:
     draft.captions.append((caption, anchors))
 
 
+def _chord(arc: Conic) -> float:
+    """Return the distance between the ends of an arc."""
+    return abs(arc.at(arc.end) - arc.at(arc.start))
+
+
 def _straight_arrow(draft: Draft, caption: str, frame: Frame) -> None:
     """Draw an arrow beside the joint along the Z axis of `frame`, unless it is seen too short."""
     paper = draft.paper
     at = draft.view.at(frame.origin)
     seen = draft.view.direction(frame.z)
-    if abs(seen) < 0.5:
+    if abs(seen) < LEAST_FORESHORTENING:
         return
     direction = seen / abs(seen)
     half = HALF_ARROW * direction
@@ -129,7 +145,7 @@ def _straight_arrow(draft: Draft, caption: str, frame: Frame) -> None:
     def cost(middle: complex) -> float:
         return paper.clutter_at(centred_line(middle, half).places(CELL), MOST_CLUTTER_CROSSED)
 
-    offsets = product((0, -8, 8), (5.5, -5.5))
+    offsets = product(ARROW_ALONG, ARROW_ASIDE)
     middles = [at + direction * complex(along, aside) for along, aside in offsets]
     middle = min(middles, key=cost)
 

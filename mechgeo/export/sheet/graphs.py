@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mechgeo.export.charts import Chart, Series, charts, steady_speed
 from mechgeo.export.lettering import number
+from mechgeo.export.motion import Array
 from mechgeo.export.sheet.marks import Box, Lettering, PaperPolyline, circle, line, polygon
 from mechgeo.export.sheet.paper import Paper
 from mechgeo.export.sheet.pens import shortened, wrapped
@@ -38,6 +39,10 @@ ZERO_LINE = 1e-6
 
 EDGE_TOLERANCE = 0.01
 """A point of a curve that is no further than this outside its graph is drawn."""
+
+# The most spaces between grid lines.
+MOST_X_INTERVALS = 12
+MOST_Y_INTERVALS = 5
 
 # The multiples of a power of ten that may be the step between two grid lines.
 DECIMAL_STEPS = (1, 2, 2.5, 5, 10)
@@ -83,11 +88,18 @@ def _charts_that_fit(plan: PositionPlan, free_height: float) -> list[Chart]:
 
 
 def _has_values(chart: Chart) -> bool:
+    """Return whether a chart has any point that can be drawn."""
     return any(np.isfinite(series.y).any() for series in chart.series)
 
 
-def _axis(low: float, high: float, length: float, locator: MaxNLocator) -> _GraphAxis:
-    """Return an axis of a given length, with round ticks that take in `low` and `high`."""
+def _range_of(values: Array) -> tuple[float, float]:
+    """Return the least and the greatest of the values that are not NaN."""
+    return float(np.nanmin(values)), float(np.nanmax(values))
+
+
+def _axis(value_range: tuple[float, float], length: float, locator: MaxNLocator) -> _GraphAxis:
+    """Return an axis of a given length, with round ticks that take in a range of values."""
+    low, high = value_range
     ticks = [float(tick) for tick in locator.tick_values(low, high)]
     return _GraphAxis(ticks, length / (ticks[-1] - ticks[0]))
 
@@ -96,11 +108,12 @@ def _draw_graph(paper: Paper, chart: Chart, box: Box, is_last: bool) -> None:
     """Draw one chart in a box. Only the last of several has its X axis lettered."""
     x = np.concatenate([series.x for series in chart.series])
     x_steps = DEGREE_STEPS if chart.in_turns else DECIMAL_STEPS
-    x_axis = _axis(np.nanmin(x), np.nanmax(x), box.size.real, MaxNLocator(12, steps=x_steps))
+    x_locator = MaxNLocator(MOST_X_INTERVALS, steps=x_steps)
+    x_axis = _axis(_range_of(x), box.size.real, x_locator)
 
     y = np.concatenate([series.y for series in chart.series])
-    low, high = chart.y_range or (float(np.nanmin(y)), float(np.nanmax(y)))
-    y_axis = _axis(low, high, box.size.imag, MaxNLocator(5, steps=DECIMAL_STEPS))
+    y_locator = MaxNLocator(MOST_Y_INTERVALS, steps=DECIMAL_STEPS)
+    y_axis = _axis(chart.y_range or _range_of(y), box.size.imag, y_locator)
 
     _draw_grid(paper, box, x_axis, y_axis, is_last)
 

@@ -131,10 +131,11 @@ def view_rooms(sizes: Sequence[complex], scale: float, area: Box) -> list[Box]:
         return [area]
 
     (left, right), (upper, lower) = _grid(sizes)
-    x = area.low.real + area.size.real / 2 + scale * (left - right) / 2
-    y = area.low.imag + area.size.imag / 2 + scale * (lower - upper) / 2
+    middle = area.low + area.size / 2
+    shift = scale * complex(left - right, lower - upper) / 2
+    crossing = middle + shift  # where the four rooms meet
     corners = (area.upper_left, area.low, area.high, area.lower_right)
-    return [Box.around([complex(x, y), corner]) for corner in corners]
+    return [Box.around([crossing, corner]) for corner in corners]
 
 
 def _grid(sizes: Sequence[complex]) -> tuple[list[float], list[float]]:
@@ -213,7 +214,8 @@ def _blocks_below(blocks: list[Block], space: Box) -> Arrangement | None:
     spares = []
     for index, column in enumerate(columns):
         left = space.low + BLOCK_GAP + index * first_to_last / (count - 1)
-        room = Box(left + 1j * (floors[index] + BLOCK_CLEARANCE), left + BLOCK_WIDTH + top)
+        bottom = 1j * (floors[index] + BLOCK_CLEARANCE)
+        room = Box(left + bottom, left + BLOCK_WIDTH + top)
         stack, spare = _stacked(sorted(column, key=blocks.index), room)
         placed += stack
         spares.append(spare)

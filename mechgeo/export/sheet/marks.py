@@ -107,6 +107,7 @@ class Box(NamedTuple):
         )
 
     def contains_all(self, places: Iterable[complex]) -> bool:
+        """Return whether every place is in the box. Given a box, it tests two corners."""
         return all(map(self.contains, places))
 
     def overlaps(self, other: Box) -> bool:
@@ -178,6 +179,7 @@ class Conic:
 
     @property
     def closed(self) -> bool:
+        """Whether it is a whole circle or ellipse."""
         return self.end - self.start > math.tau - FULL_TURN_TOLERANCE
 
     @property
@@ -272,7 +274,8 @@ def _fitted_ellipse(places: Places, middle: complex) -> Conic | None:
     x = scaled.real
     y = scaled.imag
     terms = np.column_stack([x * x, x * y, y * y, x, y])
-    a, b, c, d, e = np.linalg.lstsq(terms, np.ones(len(x)))[0]
+    coefficients = np.linalg.lstsq(terms, np.ones(len(x)))[0]
+    a, b, c, d, e = coefficients
 
     form = np.array([[a, b / 2], [b / 2, c]])
     if np.linalg.det(form) < LEAST_DETERMINANT:

@@ -74,6 +74,7 @@ def draw(draft: Draft) -> None:
 
 
 def _draw_paths(draft: Draft) -> None:
+    """Draw the path of each moving point."""
     unless_on: tuple[str, ...] = ("paths",)
     if not draft.plan.bold.links:
         # Where a path is itself the constructed curve, that curve shows which of it is hidden.
@@ -99,7 +100,7 @@ def _draw_bold_links(draft: Draft) -> None:
 
 def _tint_plate(draft: Draft, plate: Curve) -> None:
     """Fill a plate, if its sides are straight lines or short arcs."""
-    outline = []
+    outline: list[Vector] = []
     for edge in plate.geometry.edges:
         if edge.kind == "line":
             steps = 1
@@ -107,8 +108,9 @@ def _tint_plate(draft: Draft, plate: Curve) -> None:
             steps = 12
         else:
             return
-        outline += [draft.view.at(edge.point(t)) for t in edge.parameters(steps)[:-1]]
-    draft.paper.tint("plates", outline)
+        parameters = edge.parameters(steps)[:-1]  # its end is the start of the next edge
+        outline += map(edge.point, parameters)
+    draft.paper.tint("plates", [draft.view.at(point) for point in outline])
 
 
 def _draw_thin_position(draft: Draft, layer: str, position: PlanPosition) -> None:
@@ -225,7 +227,9 @@ def _mark_unbroken_links(draft: Draft, joint: DrawnJoint) -> None:
 
         # The half circle goes on the side away from the other links.
         toward_others = sum(sum(bars[other]) for other in bars if other != link)
-        side = min((1j * along, -1j * along), key=lambda side: round(dot(side, toward_others), 6))
+        side = 1j * along
+        if round(dot(side, toward_others), 6) > 0:
+            side = -1j * along
         symbols.draw_half_circle(draft.paper, draft.view.at(joint.frame.origin), side)
 
 
@@ -251,7 +255,9 @@ def _draw_coordinate_axes(draft: Draft) -> None:
         start = view.origin
     else:
         # They go below and to the left of the figure, as far as its room allows.
-        corner = Box.around([draft.bounds.grown(28).low, view.room.grown(-5).low]).high
+        wanted = draft.bounds.grown(28).low
+        limit = view.room.grown(-5).low
+        corner = Box.around([wanted, limit]).high
         tips = [SHORT_AXIS * view.direction(axis) for axis in axes.values()]
         start = corner - Box.around([0j, *tips]).low
 

@@ -51,7 +51,9 @@ def given(plan: PositionPlan) -> list[Block]:
 
     if any("/s" in result.units.get(name, "") for name in plan.outputs):
         for name, rate in result.speeds.items():
-            entries.append(f"d{symbol(name)}/dt = {speed(rate, result.units.get(name))}")
+            text = speed(rate, result.units.get(name))
+            entries.append(f"d{symbol(name)}/dt = {text}")
+
     return listing("Given", entries[:MOST_GIVEN], optional=len(entries) > MOST_GIVEN_REQUIRED)
 
 

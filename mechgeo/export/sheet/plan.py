@@ -209,6 +209,7 @@ class PositionPlan:
 
     @cached_property
     def _numbered_cloud(self) -> Array:
+        """Points all over the mechanism in its numbered positions."""
         return np.concatenate([position.cloud for position in self.positions])
 
     @cached_property
@@ -248,6 +249,7 @@ class PositionPlan:
         return np.asarray(np.maximum(below, above).max(axis=1) / self.size)
 
     def _is_near(self, position: PlanPosition) -> bool:
+        """Return whether all of a position is near enough to the others to be drawn."""
         return bool(self._distances_outside(position.cloud).max() <= FAR)
 
     # The points and their paths

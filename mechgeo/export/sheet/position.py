@@ -110,6 +110,7 @@ class PlanPosition:
                 self.points.setdefault(joint.name, joint.frame.origin)
 
     def _has_point_at(self, place: Vector) -> bool:
+        """Return whether one of the points that are named so far is at a place."""
         for point in self.points.values():
             _, radius = self.drawing.extent
             if (place - point).length <= SAME * radius:
@@ -236,4 +237,5 @@ def _distances_to_bars(points: Array, ends: Array) -> Array:
     offsets = points - starts
     squared_lengths = np.maximum((spans**2).sum(axis=1), TINY)
     along = np.clip((offsets * spans).sum(axis=2) / squared_lengths, 0, 1)
-    return np.asarray(np.linalg.norm(offsets - along[..., None] * spans, axis=2))
+    from_nearest = offsets - along[..., None] * spans
+    return np.asarray(np.linalg.norm(from_nearest, axis=2))

@@ -24,8 +24,11 @@ HATCH_DEPTH = 1.8
 STEM_LENGTH = 5.5
 """The distance from the axis of a sleeve to the ground that it stands on."""
 
-STAND = complex(6.5, 3.3)
-"""The height of the triangle under a pivot, and half its base."""
+STAND_HEIGHT = 6.5
+"""The height of the triangle under a pivot."""
+
+STAND_HALF_BASE = 3.3
+"""Half the base of that triangle."""
 
 GUIDE_OVERRUN = 14
 """How far a guide goes on beyond each end of the travel."""
@@ -74,13 +77,18 @@ def draw_guide(paper: Paper, start: complex, end: complex) -> None:
 def _stem(at: complex, down: complex) -> list[Stroke]:
     """Return a line from the side of a sleeve to the ground, and then that ground."""
     foot = at + STEM_LENGTH * down
-    return [line(at + SLEEVE.imag * down, foot), *_ground(foot, down, half_length=4)]
+    stem = line(at + SLEEVE.imag * down, foot)
+    ground = _ground(foot, down, half_length=4)
+    return [stem, *ground]
 
 
 def _stand(at: complex, down: complex) -> list[Stroke]:
     """Return the two legs under a pivot, and then the ground that they stand on."""
-    legs = PaperPolyline([at + down * STAND.conjugate(), at, at + down * STAND])
-    return [legs, *_ground(at + STAND.real * down, down, half_length=5.5)]
+    first_foot = at + down * complex(STAND_HEIGHT, -STAND_HALF_BASE)
+    second_foot = at + down * complex(STAND_HEIGHT, STAND_HALF_BASE)
+    legs = PaperPolyline([first_foot, at, second_foot])
+    ground = _ground(at + STAND_HEIGHT * down, down, half_length=5.5)
+    return [legs, *ground]
 
 
 def _ground(middle: complex, down: complex, half_length: float) -> list[Stroke]:

@@ -185,10 +185,18 @@ def _sleeve_on_shaft(paper: Paper, place: SymbolPlace) -> None:
         for offset in (axis * to_collar, -axis * to_collar):
             paper.add("pairs", centred_line(at + offset, 1.5j * place.along))
     elif kind == "screw":
-        middle = at - toward_eye * 0.5
-        crest = 1.1j * place.along
-        zigzag = [middle + axis * 0.8 * k + crest * (-1) ** k for k in range(-2, 3)]
-        paper.add("pairs", PaperPolyline(zigzag))
+        _draw_thread(paper, at - toward_eye * 0.5, place)
+
+
+def _draw_thread(paper: Paper, middle: complex, place: SymbolPlace) -> None:
+    """Draw the zigzag of five corners that stands for a screw's thread."""
+    step = place.axis * 0.8
+    crest = 1.1j * place.along
+    corners = []
+    for index in range(-2, 3):
+        side = crest if index % 2 == 0 else -crest
+        corners.append(middle + step * index + side)
+    paper.add("pairs", PaperPolyline(corners))
 
 
 def _sleeve_end_on(paper: Paper, place: SymbolPlace) -> None:
@@ -234,6 +242,7 @@ def _draw_pin(paper: Paper, at: complex, direction: complex) -> None:
 
 
 def _pinned_ball(paper: Paper, place: SymbolPlace) -> None:
+    """Draw a ball in its socket, with a pin through the side of the socket."""
     _ball(paper, place)
     _draw_pin(paper, place.at, 1j * place.socket)
 
@@ -247,6 +256,7 @@ def _universal(paper: Paper, place: SymbolPlace) -> None:
 
 
 def _pin_in_slot(paper: Paper, place: SymbolPlace) -> None:
+    """Draw a pin within the outline of a slot."""
     _draw_block(paper, place.at, place.along, SLOT)
     paper.add("pairs", circle(place.at, BALL_RADIUS))
 
@@ -258,11 +268,14 @@ def _ball_in_tube(paper: Paper, place: SymbolPlace) -> None:
     else:
         corners = _rectangle(place.at, place.along, SLOT)
         _mask(paper, corners)
-        paper.add("pairs", line(*corners[:2]), line(*corners[2:]))
+        first_wall = line(corners[0], corners[1])
+        second_wall = line(corners[2], corners[3])
+        paper.add("pairs", first_wall, second_wall)
     paper.add("pairs", circle(place.at, BALL_RADIUS))
 
 
 def _pinned_ball_in_tube(paper: Paper, place: SymbolPlace) -> None:
+    """Draw a ball in a tube, with a pin through the wall of the tube."""
     _ball_in_tube(paper, place)
     _draw_pin(paper, place.at, 1j * place.along)
 

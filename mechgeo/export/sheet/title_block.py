@@ -42,6 +42,7 @@ def draw_title_block(paper: Paper, corner: complex, plan: PositionPlan, paper_si
         y: float = 0,
         height: float = FIELD_HEIGHT,
     ) -> None:
+        """Draw a field whose lower left corner is at `x` and `y` in the block."""
         _draw_field(paper, corner + complex(x, y), complex(width, height), name, value)
 
     field("Drawn by", x=0, width=50, y=21, height=11)
@@ -108,4 +109,7 @@ def _draw_first_angle_symbol(paper: Paper, corner: complex) -> None:
 
     centre = small_end + 12.6
     paper.add("title", circle(centre, 3.2), circle(centre, 1.6))
-    paper.add("tables", line(small_end - 1.2, small_end + 17), line(centre - 4.2j, centre + 4.2j))
+
+    axis = line(small_end - 1.2, small_end + 17)
+    upright = line(centre - 4.2j, centre + 4.2j)
+    paper.add("tables", axis, upright)

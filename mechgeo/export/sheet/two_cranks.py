@@ -100,10 +100,15 @@ class PlaneOrSphere:
         if self.centre is None:
             return sum_of_radii * ratio / (1 + ratio)
         angle = math.radians(sum_of_radii)
-        return math.degrees(math.atan2(ratio * math.sin(angle), 1 + ratio * math.cos(angle)))
+
+        # The pitch cones of bevel gears have sines in the ratio of the gears.
+        opposite = ratio * math.sin(angle)
+        adjacent = 1 + ratio * math.cos(angle)
+        return math.degrees(math.atan2(opposite, adjacent))
 
 
 def _surface(plan: PositionPlan) -> PlaneOrSphere:
+    """Return the plane or the sphere on which a planar or a spherical mechanism moves."""
     normal = plan.ground.normal if isinstance(plan.ground, MotionPlane) else ORIGIN
     return PlaneOrSphere(normal, plan.centre)
 

@@ -160,6 +160,7 @@ def _axonometric_view(contents: ViewContents) -> View:
     tracks = [track_of(name, positions) for name in plan.moving[:MOST_TRACKS]]
 
     def score(frame: Frame) -> float:
+        """Rate a direction of view. Each term is at most about 1."""
         view_axes = as_array([frame.x, frame.y])
         total = 0.0
         if clearance_in_space:
