@@ -33,7 +33,7 @@ IN_LINE = 0.1  # centre lines are joined if they are this nearly in line,
 WIDEST_JOINED_GAP = 2  # and leave a smaller gap than this
 
 
-class _CentreLine(NamedTuple):
+class _ChainLine(NamedTuple):
     """A chain line between two points, which passes each by `overshoot` millimetres of paper."""
 
     start: Vector
@@ -122,7 +122,7 @@ def _silhouette(triangles: Array, view: View) -> list[complex]:
     return []
 
 
-def _centre_lines(draft: Draft) -> Iterator[_CentreLine]:
+def _centre_lines(draft: Draft) -> Iterator[_ChainLine]:
     """Yield the axes of the joints, of the guides and of the bodies."""
     plan = draft.plan
     contents = draft.contents
@@ -130,20 +130,20 @@ def _centre_lines(draft: Draft) -> Iterator[_CentreLine]:
         if symbols.has_axis(joint) and not plan.is_flat:
             origin = joint.frame.origin
             reach = joint.frame.z * (JOINT_AXIS_REACH / draft.view.scale)
-            yield _CentreLine(origin - reach, origin + reach)
+            yield _ChainLine(origin - reach, origin + reach)
             if plan.centre is not None:
-                yield _CentreLine(plan.centre, origin)
+                yield _ChainLine(plan.centre, origin)
 
     for joint, place in plan.pivots:
         if place in contents.pivots:
-            yield _CentreLine(place, joint.frame.origin, OVERSHOOT)
+            yield _ChainLine(place, joint.frame.origin, OVERSHOOT)
     for edge in contents.axes:
-        yield _CentreLine(edge.point(edge.first), edge.point(edge.last))
+        yield _ChainLine(edge.point(edge.first), edge.point(edge.last))
     for body in contents.meshes:
         yield from _body_centre_lines(body, draft.view)
 
 
-def _body_centre_lines(body: Surface, view: View) -> Iterator[_CentreLine]:
+def _body_centre_lines(body: Surface, view: View) -> Iterator[_ChainLine]:
     """Yield the axis of each face of revolution, and a cross where a body is seen as a circle."""
     if body.kind == "sphere" and not view.pictorial:
         centre, half_diagonal = body.geometry.ball  # of the cube round the sphere
@@ -157,15 +157,15 @@ def _body_centre_lines(body: Surface, view: View) -> Iterator[_CentreLine]:
         heights = [point.z for point in profile]
         bottom = frame.origin + frame.z * min(heights)
         top = frame.origin + frame.z * max(heights)
-        yield _CentreLine(bottom, top, OVERSHOOT)
+        yield _ChainLine(bottom, top, OVERSHOOT)
         if abs(view.direction(frame.z)) < AXIS_END_ON:
             yield from _centre_cross(view, frame.origin, max(point.x for point in profile))
 
 
-def _centre_cross(view: View, centre: Vector, radius: float) -> Iterator[_CentreLine]:
+def _centre_cross(view: View, centre: Vector, radius: float) -> Iterator[_ChainLine]:
     """Yield the level and the upright centre line of a circle."""
     for direction in (view.frame.x, view.frame.y):
-        yield _CentreLine(centre - direction * radius, centre + direction * radius, OVERSHOOT)
+        yield _ChainLine(centre - direction * radius, centre + direction * radius, OVERSHOOT)
 
 
 def _draw_centre_lines(draft: Draft) -> None:
