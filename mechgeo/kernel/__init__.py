@@ -1,7 +1,7 @@
 """Geometry in OpenCascade, in world coordinates. Nothing else in mechgeo imports OCP or cadquery.
 
-The modules load on first use (`kernel.curves.circle(...)`), so that importing this package, and with it
-the drawing API, does not load OpenCascade.
+The modules load on first use (`kernel.curves.circle(...)`), so that importing this package, and
+with it the drawing API, does not load OpenCascade.
 """
 
 import importlib
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> ModuleType:
+    """Load a module of this package, or say what to do if OpenCascade cannot be loaded."""
     if name.startswith("_"):
         raise AttributeError(name)
     try:
@@ -34,11 +35,10 @@ def __getattr__(name: str) -> ModuleType:
     except ImportError as error:
         if error.name == f"{__name__}.{name}":
             raise AttributeError(name) from None
-        remedy = (
-            "install it with `apt-get install libgl1`"
-            if "libGL" in str(error)
-            else "reinstall mechgeo"
-        )
+        if "libGL" in str(error):
+            remedy = "install it with `apt-get install libgl1`"
+        else:
+            remedy = "reinstall mechgeo"
         raise MechgeoError(
             f"OpenCascade cannot be loaded ({error}); {remedy}, or run with --method analytic"
         ) from error

@@ -1,4 +1,4 @@
-"""Make curves."""
+"""Make lines, conics and splines. Lengths are in mm, and angles in degrees."""
 
 import math
 from collections import Counter
@@ -29,48 +29,66 @@ from mechgeo.kernel.transform import Bench
 from mechgeo.tolerance import LENGTH, ROUNDING
 from mechgeo.vectors import Frame, Vector
 
+LEAST_SPACING = 1e-13
+"""The kernel refuses to interpolate points that are closer than this, in working coordinates."""
+
 
 def same_place(a: Vector, b: Vector) -> bool:
+    """Return whether two points differ by no more than rounding."""
     return (b - a).length <= ROUNDING * a.length
 
 
 @guarded
 def line(origin: Vector, along: Vector, first: float = -math.inf, last: float = math.inf) -> Wire:
-    """The line through `origin`, between two distances from it."""
-    return Wire([Edge(Geom_Line(ax1(origin, along.unit())), first, last)])
+    """Return the line through `origin`, between two signed distances from it."""
+    curve = Geom_Line(ax1(origin, along.unit()))
+    return Wire([Edge(curve, first, last)])
 
 
 @guarded
 def polyline(points: Sequence[Vector]) -> Wire:
-    """Straight pieces through the points. A point that repeats the one before is passed over."""
+    """Return straight pieces through the points, passing over any that repeats the one before."""
     edges = []
-    for a, b in pairwise(points):
-        along = b - a
-        if (length := along.length) > ROUNDING * a.length:
-            edges.append(edge := Edge(Geom_Line(pnt(a), direction(along / length)), 0.0, length))
-            edge.ends, edge.ball = (
-                (a, b),
-                (a + along * 0.5, length / 2),
-            )  # known, so they need not be read back
+    for start, end in pairwise(points):
+        along = end - start
+        length = along.length
+        if length > ROUNDING * start.length:
+            curve = Geom_Line(pnt(start), direction(along / length))
+            edge = Edge(curve, 0.0, length)
+            # These are known, so they need not be read back from the kernel.
+            edge.ends = (start, end)
+            edge.ball = (start + along * 0.5, length / 2)
+            edges.append(edge)
     if not edges:
         raise InputError("a line needs two different points")
     return Wire(edges)
 
 
 def joined(wires: Sequence[Wire]) -> Wire:
-    return Wire(edge for wire in wires for edge in wire.edges)
+    """Return one curve with the edges of several, in the order given."""
+    edges = []
+    for wire in wires:
+        edges += wire.edges
+    return Wire(edges)
 
 
-def _turn(start: float, end: float) -> tuple[float, float]:
-    """Radians from `start` anticlockwise to `end`, given in degrees. Equal ends mean a whole turn."""
+def _parameter_range(start: float, end: float) -> tuple[float, float]:
+    """Return the radians from `start` anticlockwise to `end`. Equal angles mean a whole turn."""
     first = math.radians(start % 360)
-    return first, first + math.radians((end - start) % 360 or 360)
+    sweep = (end - start) % 360
+    if sweep == 0:
+        sweep = 360
+    return first, first + math.radians(sweep)
 
 
 @guarded
 def circle(frame: Frame, radius: float, start: float = 0, end: float = 360) -> Wire:
-    edge = Edge(Geom_Circle(ax2(frame), radius), *_turn(start, end))
-    edge.frame, edge.ball = frame, (frame.origin, radius)  # known, so they need not be read back
+    """Return the circle about a frame's Z axis, or its arc between two angles from X."""
+    first, last = _parameter_range(start, end)
+    edge = Edge(Geom_Circle(ax2(frame), radius), first, last)
+    # These are known, so they need not be read back from the kernel.
+    edge.frame = frame
+    edge.ball = (frame.origin, radius)
     if end - start == 360:
         edge.closed = True
     return Wire([edge])
@@ -78,78 +96,118 @@ def circle(frame: Frame, radius: float, start: float = 0, end: float = 360) -> W
 
 @guarded
 def arc_through(start: Vector, middle: Vector, end: Vector, closed: bool = False) -> Wire:
-    """The arc from `start` by way of `middle` to `end`, or with `closed` its whole circle."""
-    normal = Frame.through(start, middle, end).z
-    bench = Bench([(point, 0.0) for point in (start, middle, end)])
-    made = GC_MakeCircle(*(pnt(bench.take(point)) for point in (start, middle, end))).Value()
-    centre = bench.give_back(to_vector(made.Location()))
-    whole = circle(Frame.on_axis(centre, normal, start - centre), made.Radius() / bench.factor)
-    edge = whole.edges[0]
-    return whole if closed else Wire([edge.between(0.0, edge.nearest(pnt(end)))])
+    """Return the arc from `start` through `middle` to `end`, or with `closed` its whole circle."""
+    points = (start, middle, end)
+    normal = Frame.through(*points).z
+    bench = Bench([(point, 0.0) for point in points])
+    scaled_points = [pnt(bench.take(point)) for point in points]
+    scaled_circle = GC_MakeCircle(*scaled_points).Value()
+
+    centre = bench.give_back(to_vector(scaled_circle.Location()))
+    radius = scaled_circle.Radius() / bench.factor
+    whole = circle(Frame.on_axis(centre, normal, start - centre), radius)
+    if closed:
+        return whole
+    return Wire([_arc_to(whole, end)])
 
 
 def great_arc(centre: Vector, start: Vector, end: Vector) -> Wire:
-    """The shorter arc about `centre` from `start` toward `end`, and then straight out or in to reach it."""
-    first, second = start - centre, end - centre
-    normal = first.cross(second)
-    if normal.length <= LENGTH * first.length * second.length:
-        if first.dot(second) >= 0:
+    """Return the shorter arc about `centre` from `start` toward `end`.
+
+    If `end` is at another distance from the centre, a radial line follows to reach it.
+    """
+    to_start = start - centre
+    to_end = end - centre
+    radius = to_start.length
+    normal = to_start.cross(to_end)
+    if normal.length <= LENGTH * radius * to_end.length:
+        if to_start.dot(to_end) >= 0:
             return polyline([start, end])
-        normal = Frame.on_axis(centre, first).x  # between opposite points any half circle will do
-    edge = circle(Frame.on_axis(centre, normal, first), first.length).edges[0]
-    arc = edge.between(0.0, edge.nearest(pnt(end)))
-    level = abs(first.length - second.length) <= LENGTH * first.length
-    return Wire([arc] if level else [arc, *polyline([arc.point(arc.last), end]).edges])
+        # Between opposite points any half circle will do.
+        normal = Frame.on_axis(centre, to_start).x
+
+    whole = circle(Frame.on_axis(centre, normal, to_start), radius)
+    arc = _arc_to(whole, end)
+    if abs(radius - to_end.length) <= LENGTH * radius:
+        return Wire([arc])
+    radial = polyline([arc.point(arc.last), end])
+    return Wire([arc, *radial.edges])
+
+
+def _arc_to(whole_circle: Wire, end: Vector) -> Edge:
+    """Return the arc from a circle's start to its point that is nearest to `end`."""
+    edge = whole_circle.edges[0]
+    return edge.between(0.0, edge.nearest(pnt(end)))
 
 
 @guarded
 def ellipse(
     frame: Frame, along_x: float, along_y: float, start: float = 0, end: float = 360
 ) -> Wire:
-    """The ellipse with these half-axes, between two values of its parameter."""
-    if along_x < along_y:  # the kernel wants the major axis on X
-        return ellipse(
-            Frame(frame.origin, frame.y, -frame.x, frame.z), along_y, along_x, start - 90, end - 90
-        )
-    return Wire([Edge(Geom_Ellipse(ax2(frame), along_x, along_y), *_turn(start, end))])
+    """Return the ellipse with these half-axes, between two eccentric angles from X."""
+    if along_x < along_y:
+        # The kernel wants the major axis on X.
+        turned = Frame(frame.origin, frame.y, -frame.x, frame.z)
+        return ellipse(turned, along_y, along_x, start - 90, end - 90)
+    first, last = _parameter_range(start, end)
+    return Wire([Edge(Geom_Ellipse(ax2(frame), along_x, along_y), first, last)])
 
 
 @guarded
 def parabola(vertex: Vector, axis: Vector, through: Vector, half: bool = False) -> Wire:
-    """The parabola that opens along `axis` and ends at `through` and its mirror image, or at the vertex."""
-    frame = Frame.through(vertex, vertex + axis.unit() * (through - vertex).length, through)
+    """Return the parabola that opens along `axis` and ends at `through`.
+
+    It starts at that point's mirror image, or with `half` at the vertex.
+    """
+    on_axis = vertex + axis.unit() * (through - vertex).length
+    frame = Frame.through(vertex, on_axis, through)
     depth, width, _ = frame.from_world(through)
     if depth <= 0:
         raise InputError(
             "a parabola's point must lie beyond its vertex, in the direction of its axis"
         )
-    return Wire(
-        [Edge(Geom_Parabola(ax2(frame), width**2 / (4 * depth)), 0.0 if half else -width, width)]
-    )
+
+    focal_length = width**2 / (4 * depth)
+    first = 0.0 if half else -width
+    return Wire([Edge(Geom_Parabola(ax2(frame), focal_length), first, width)])
 
 
 @guarded
 def spline(
     points: Sequence[Vector], closed: bool = False, tangents: tuple[Vector, Vector] | None = None
 ) -> Wire:
-    """The cubic spline through the points, with chord lengths for its parameter."""
+    """Return the cubic spline through the points, with chord lengths for its parameter.
+
+    `tangents` are its directions at the start and at the end.
+    """
     if closed and len(points) > 1 and same_place(points[0], points[-1]):
         points = points[:-1]
-    if len(points) < 2 + closed or any(same_place(a, b) for a, b in pairwise(points)):
+    needed = 3 if closed else 2
+    if len(points) < needed or any(same_place(a, b) for a, b in pairwise(points)):
         raise InputError(
-            f"a spline needs {2 + closed} or more points, each different from the one before"
+            f"a spline needs {needed} or more points, each different from the one before"
         )
+
     bench = Bench([enclosing([(point, 0.0) for point in points])])
-    nodes = _array(TColgp_HArray1OfPnt, [pnt(bench.take(point)) for point in points])
-    fit = GeomAPI_Interpolate(nodes, closed, 1e-13)
+    scaled_points = [pnt(bench.take(point)) for point in points]
+    fit = GeomAPI_Interpolate(_array(TColgp_HArray1OfPnt, scaled_points), closed, LEAST_SPACING)
     if tangents:
-        fit.Load(gp_Vec(*tangents[0].unit()), gp_Vec(*tangents[1].unit()), False)
+        at_start, at_end = tangents
+        fit.Load(gp_Vec(*at_start.unit()), gp_Vec(*at_end.unit()), False)
     fit.Perform()
-    curve = fit.Curve()
-    return bench.give_back(Wire([Edge(curve, curve.FirstParameter(), curve.LastParameter())]))
+    return bench.give_back(_whole(fit.Curve()))
 
 
 class Nurbs(NamedTuple):
+    """A rational B-spline, as DXF stores it.
+
+    Attributes:
+        degree: The degree of its polynomials.
+        poles: Its control points.
+        weights: A weight for each control point.
+        knots: Each knot, repeated as often as its multiplicity.
+    """
+
     degree: int
     poles: list[Vector]
     weights: list[float]
@@ -158,35 +216,43 @@ class Nurbs(NamedTuple):
 
 @guarded
 def nurbs(edge: Edge) -> Nurbs:
-    """A bounded edge as a clamped B-spline, which is exact for conics too."""
-    curve = GeomConvert.CurveToBSplineCurve_s(Geom_TrimmedCurve(edge.curve, edge.first, edge.last))
+    """Return a bounded edge as a clamped B-spline, which is exact for conics too."""
+    trimmed = Geom_TrimmedCurve(edge.curve, edge.first, edge.last)
+    curve = GeomConvert.CurveToBSplineCurve_s(trimmed)
     if curve.IsPeriodic():
         curve.SetNotPeriodic()
         curve.Segment(curve.FirstParameter(), curve.LastParameter())
-    poles, knots = range(1, curve.NbPoles() + 1), range(1, curve.NbKnots() + 1)
-    return Nurbs(
-        curve.Degree(),
-        [to_vector(curve.Pole(index)) for index in poles],
-        [curve.Weight(index) for index in poles],
-        [curve.Knot(index) for index in knots for _ in range(curve.Multiplicity(index))],
-    )
+
+    pole_numbers = range(1, curve.NbPoles() + 1)
+    poles = [to_vector(curve.Pole(number)) for number in pole_numbers]
+    weights = [curve.Weight(number) for number in pole_numbers]
+    knots = []
+    for number in range(1, curve.NbKnots() + 1):
+        knots += [curve.Knot(number)] * curve.Multiplicity(number)
+    return Nurbs(curve.Degree(), poles, weights, knots)
 
 
 @guarded
 def from_nurbs(spline: Nurbs) -> Wire:
-    """The B-spline with these poles, weights and knots."""
-    knots = Counter(spline.knots)
+    """Return the B-spline with these control points, weights and knots."""
+    multiplicities = Counter(spline.knots)
     curve = Geom_BSplineCurve(
         _array(TColgp_Array1OfPnt, [pnt(pole) for pole in spline.poles]),
         _array(TColStd_Array1OfReal, spline.weights),
-        _array(TColStd_Array1OfReal, list(knots)),
-        _array(TColStd_Array1OfInteger, list(knots.values())),
+        _array(TColStd_Array1OfReal, list(multiplicities)),
+        _array(TColStd_Array1OfInteger, list(multiplicities.values())),
         spline.degree,
     )
+    return _whole(curve)
+
+
+def _whole(curve: Native) -> Wire:
+    """Return all of a bounded kernel curve."""
     return Wire([Edge(curve, curve.FirstParameter(), curve.LastParameter())])
 
 
 def _array(kind: Native, values: Sequence[Any]) -> Native:
+    """Return values in a kernel array of this class, which counts from 1."""
     array = kind(1, len(values))
     for index, value in enumerate(values, 1):
         array.SetValue(index, value)

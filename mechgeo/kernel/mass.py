@@ -1,7 +1,7 @@
 """Areas and volumes.
 
-Where a Boolean operation cut a face, its rim is a spline that is only near the true curve. So the kernel's
-integral over each face is corrected by the thin strip between the two.
+Where a Boolean operation cut a face, its edge is a spline that is only near the true curve. So the
+kernel's integral over each face is corrected by the thin strip between the two.
 """
 
 from collections.abc import Iterator
@@ -21,16 +21,19 @@ from OCP.TopoDS import TopoDS
 
 from mechgeo.kernel.edge import Edge
 from mechgeo.kernel.face import Face
-from mechgeo.kernel.occ import Native, parts, pnt, to_vector
+from mechgeo.kernel.occ import Native, native_edges, pnt, to_vector
 from mechgeo.kernel.shape import Body
 from mechgeo.vectors import Vector
 
 PRECISION = 1e-12
-GAUSS = list(zip(*(column.tolist() for column in np.polynomial.legendre.leggauss(10)), strict=True))
+"""The relative error that is asked of the kernel's integrals."""
+
+GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(10)
+"""Ten-point Gauss-Legendre quadrature, from -1 to 1."""
 
 
-class Patch(NamedTuple):
-    """A speck of surface. Its area is negative where a face reaches too far."""
+class AreaElement(NamedTuple):
+    """A very small piece of surface. Its area is negative where a face reaches too far."""
 
     at: Vector
     normal: Vector
@@ -38,91 +41,127 @@ class Patch(NamedTuple):
 
 
 def area(body: Body) -> float:
-    return _integral(BRepGProp_Sinert, body) + sum(patch.area for patch in _lacking(body))
+    """Return the area of a bounded body's faces, in mm²."""
+    integral = _integral(BRepGProp_Sinert, body)
+    return integral + sum(element.area for element in _corrections(body))
 
 
 def volume(body: Body) -> float:
-    centre = body.ball[0]
-    pyramids = ((patch.at - centre).dot(patch.normal) * patch.area / 3 for patch in _lacking(body))
-    return _integral(BRepGProp_Vinert, body) + sum(pyramids)
+    """Return the volume of a solid, in mm³."""
+    centre, _ = body.ball
+    integral = _integral(BRepGProp_Vinert, body)
+    # Each element is the base of a pyramid with its apex at the centre.
+    pyramids = []
+    for element in _corrections(body):
+        height = (element.at - centre).dot(element.normal)
+        pyramids.append(height * element.area / 3)
+    return integral + sum(pyramids)
 
 
 def _integral(integrator: Native, body: Body) -> float:
+    """Add up one of the kernel's integrals over the faces."""
     centre = pnt(body.ball[0])
-    faces = (face.topods for face in body.faces)
-    return sum(
-        integrator(BRepGProp_Face(face), BRepGProp_Domain(face), centre, PRECISION).Mass()
-        for face in faces
-    )
-
-
-def _lacking(body: Body) -> Iterator[Patch]:
-    """What the kernel's integrals over the faces leave out."""
-    sides: dict[int, list[tuple[Face, Native]]] = {}
+    shares: list[float] = []
     for face in body.faces:
-        for rim in filter(_bounds, map(TopoDS.Edge, parts(face.topods, TopAbs_EDGE))):
-            if not BRep_Tool.Degenerated_s(rim) and Edge.of(rim).kind == "spline":
-                sides.setdefault(hash(rim), []).append((face, rim))
-    for pair in sides.values():
-        if len(pair) == 2:
-            true = Edge.of(pair[0][1], (pair[0][0], pair[1][0]))
-            for face, rim in pair:
-                yield from _strip(face, rim, true)
-    for face in dict.fromkeys(face for pair in sides.values() for face, _ in pair):
-        yield from _slits(face)
+        surface = BRepGProp_Face(face.topods)
+        domain = BRepGProp_Domain(face.topods)
+        shares.append(integrator(surface, domain, centre, PRECISION).Mass())
+    return sum(shares)
 
 
-def _bounds(edge: Native) -> bool:
-    """Whether its face ends at an edge. Where solids only touched, the kernel leaves one in the face's middle."""
+def _corrections(body: Body) -> Iterator[AreaElement]:
+    """Yield what the kernel's integrals over the faces leave out."""
+    # For each spline edge, the faces that end at it, each with the edge as that face has it.
+    uses: dict[int, list[tuple[Face, Native]]] = {}
+    for face in body.faces:
+        for edge in native_edges(face.topods):
+            has_length = not BRep_Tool.Degenerated_s(edge)
+            if _is_boundary(edge) and has_length and Edge.of(edge).kind == "spline":
+                uses.setdefault(hash(edge), []).append((face, edge))
+
+    faces = []
+    for sides in uses.values():
+        faces += [face for face, _ in sides]
+        if len(sides) == 2:
+            (first, shared), (second, _) = sides
+            true_curve = Edge.of(shared, carriers=(first, second))
+            for face, edge in sides:
+                yield from _strip(face, edge, true_curve)
+
+    for face in dict.fromkeys(faces):
+        yield from _missed_rows(face)
+
+
+def _is_boundary(edge: Native) -> bool:
+    """Return whether its face ends at an edge. Where solids touched, one is left inside a face."""
     return edge.Orientation() in (TopAbs_FORWARD, TopAbs_REVERSED)
 
 
-def _strip(face: Face, rim: Native, true: Edge) -> Iterator[Patch]:
-    """What lies between a rim, as the face has it, and the true curve."""
-    on_face = BRepAdaptor_Curve(rim, face.topods)
-    knots = TColStd_Array1OfReal(1, on_face.NbIntervals(GeomAbs_CN) + 1)
-    on_face.Intervals(knots, GeomAbs_CN)
-    sense = -1 if rim.Orientation() == TopAbs_REVERSED else 1
-    for t, step in _nodes([knots.Value(index + 1) for index in range(knots.Length())]):
-        point, velocity = gp_Pnt(), gp_Vec()
+def _strip(face: Face, edge: Native, true_curve: Edge) -> Iterator[AreaElement]:
+    """Yield what lies between an edge, as the face has it, and the true curve."""
+    on_face = BRepAdaptor_Curve(edge, face.topods)
+    knot_array = TColStd_Array1OfReal(1, on_face.NbIntervals(GeomAbs_CN) + 1)
+    on_face.Intervals(knot_array, GeomAbs_CN)
+    knots = [knot_array.Value(index + 1) for index in range(knot_array.Length())]
+    sense = -1 if edge.Orientation() == TopAbs_REVERSED else 1
+
+    for t, weight in _quadrature(knots):
+        point = gp_Pnt()
+        velocity = gp_Vec()
         on_face.D1(t, point, velocity)
-        at, normal = to_vector(point), _normal(face, point)
-        short = to_vector(true.settled(point, velocity)[0]) - at
-        yield Patch(at, normal, short.dot(to_vector(velocity).cross(normal)) * sense * step)
+        at = to_vector(point)
+        normal = face.outward_normal(point)
+
+        true_point, _ = true_curve.refined(point, velocity)
+        shortfall = to_vector(true_point) - at
+        outward = to_vector(velocity).cross(normal)
+        yield AreaElement(at, normal, shortfall.dot(outward) * sense * weight)
 
 
-def _slits(face: Face) -> Iterator[Patch]:
-    """The kernel integrates in rows, from the least U to the rim. It misses those where two rims do not quite join."""
-    forward = TopoDS.Face(face.topods.Oriented(TopAbs_FORWARD))
-    starts, ends, explorer = [], [], TopExp_Explorer(forward, TopAbs_EDGE)
-    while explorer.More():
-        rim = BRepAdaptor_Curve2d(TopoDS.Edge(explorer.Current()), forward)
-        first, last = (rim.Value(t) for t in (rim.FirstParameter(), rim.LastParameter()))
-        backward = explorer.Current().Orientation() == TopAbs_REVERSED
-        if _bounds(explorer.Current()):
-            starts.append(last if backward else first)
-            ends.append(first if backward else last)
-        explorer.Next()
+def _missed_rows(face: Face) -> Iterator[AreaElement]:
+    """Yield the rows that the kernel misses where two edges of a face do not quite join.
+
+    It integrates in rows of constant V, from the least U to the boundary.
+    """
+    starts, ends = _edge_ends(face)
     for end in ends:
-        starts.remove(start := min(starts, key=end.Distance))
-        for u, step in _nodes(
-            [face.adaptor.FirstUParameter(), end.X()] if start.Y() != end.Y() else []
-        ):
-            point, du, dv = gp_Pnt(), gp_Vec(), gp_Vec()
+        start = min(starts, key=end.Distance)
+        starts.remove(start)
+        width = start.Y() - end.Y()
+        if width == 0:
+            continue
+
+        for u, weight in _quadrature([face.adaptor.FirstUParameter(), end.X()]):
+            point = gp_Pnt()
+            du, dv = gp_Vec(), gp_Vec()
             face.adaptor.D1(u, end.Y(), point, du, dv)
-            yield Patch(
-                to_vector(point),
-                _normal(face, point),
-                du.CrossMagnitude(dv) * step * (start.Y() - end.Y()),
-            )
+            missed = du.CrossMagnitude(dv) * weight * width
+            yield AreaElement(to_vector(point), face.outward_normal(point), missed)
 
 
-def _normal(face: Face, point: Native) -> Vector:
-    return to_vector(face.wall.gap(point)[1]) * face.outward
+def _edge_ends(face: Face) -> tuple[list[Native], list[Native]]:
+    """Return where each edge of a face's boundary starts, and where each ends, in U and V."""
+    forward = TopoDS.Face(face.topods.Oriented(TopAbs_FORWARD))
+    starts = []
+    ends = []
+    explorer = TopExp_Explorer(forward, TopAbs_EDGE)
+    while explorer.More():
+        edge = TopoDS.Edge(explorer.Current())
+        if _is_boundary(edge):
+            curve = BRepAdaptor_Curve2d(edge, forward)
+            start = curve.Value(curve.FirstParameter())
+            end = curve.Value(curve.LastParameter())
+            if edge.Orientation() == TopAbs_REVERSED:
+                start, end = end, start
+            starts.append(start)
+            ends.append(end)
+        explorer.Next()
+    return starts, ends
 
 
-def _nodes(stops: list[float]) -> Iterator[tuple[float, float]]:
-    """Gauss's nodes and weights between each stop and the next."""
+def _quadrature(stops: list[float]) -> Iterator[tuple[float, float]]:
+    """Yield Gauss's nodes, with their weights, between each stop and the next."""
     for first, last in pairwise(stops):
         half = (last - first) / 2
-        yield from ((first + half * (1 + node), half * weight) for node, weight in GAUSS)
+        for node, weight in zip(GAUSS_NODES.tolist(), GAUSS_WEIGHTS.tolist(), strict=True):
+            yield first + half * (1 + node), half * weight

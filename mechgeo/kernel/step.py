@@ -1,4 +1,4 @@
-"""Write named shapes to a STEP file."""
+"""Write a tree of named shapes to a STEP file, or give it as a CadQuery assembly."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -33,6 +33,8 @@ class StepPart:
 
 @dataclass(frozen=True)
 class StepGroup:
+    """A named assembly of parts and further groups."""
+
     name: str
     members: Sequence["StepPart | StepGroup"]
 
@@ -44,27 +46,22 @@ def write(root: StepGroup, path: Path) -> None:
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
     colours = XCAFDoc_DocumentTool.ColorTool_s(document.Main())
 
-    def named(label: Native, name: str) -> Native:
-        printable = "".join(
-            each if each.isprintable() else " " for each in name
-        )  # STEP has no control characters
-        TDataStd_Name.Set_s(label, TCollection_ExtendedString(printable, True))
-        return label
-
     def add(node: StepPart | StepGroup) -> Native:
         label = shapes.NewShape()
         if isinstance(node, StepPart):
             shapes.SetShape(label, to_topods(node.shape))
-            colours.SetColor(
-                label, Quantity_Color(*node.colour, Quantity_TOC_sRGB), XCAFDoc_ColorGen
-            )
+            colour = Quantity_Color(*node.colour, Quantity_TOC_sRGB)
+            colours.SetColor(label, colour, XCAFDoc_ColorGen)
         else:
             for member in node.members:
-                named(shapes.AddComponent(label, add(member), TopLoc_Location()), member.name)
-        return named(label, node.name)
+                component = shapes.AddComponent(label, add(member), TopLoc_Location())
+                _set_name(component, member.name)
+        _set_name(label, node.name)
+        return label
 
     add(root)
     shapes.UpdateAssemblies()
+
     for printer in Message.DefaultMessenger_s().Printers():
         printer.SetTraceLevel(Message_Gravity.Message_Fail)  # its statistics would go to stdout
     writer = STEPCAFControl_Writer()
@@ -75,17 +72,24 @@ def write(root: StepGroup, path: Path) -> None:
         raise OSError("the STEP file could not be written")
 
 
+def _set_name(label: Native, name: str) -> None:
+    # STEP has no control characters.
+    printable = "".join(each if each.isprintable() else " " for each in name)
+    TDataStd_Name.Set_s(label, TCollection_ExtendedString(printable, True))
+
+
 def to_cadquery(node: StepPart | StepGroup) -> Native:
-    """The tree as a `cadquery.Assembly`."""
+    """Return the tree as a `cadquery.Assembly`."""
     import cadquery  # slow to import
 
     if isinstance(node, StepPart):
-        return cadquery.Assembly(
-            shape.to_cadquery(node.shape), name=node.name, color=cadquery.Color(*node.colour)
-        )
-    assembly = cadquery.Assembly(
-        name=node.name if all(each.name != node.name for each in node.members) else "assembly"
-    )
+        part = shape.to_cadquery(node.shape)
+        return cadquery.Assembly(part, name=node.name, color=cadquery.Color(*node.colour))
+
+    name = node.name
+    if any(member.name == name for member in node.members):
+        name = "assembly"  # CadQuery refuses a member with its parent's name
+    assembly = cadquery.Assembly(name=name)
     for member in node.members:
         assembly.add(to_cadquery(member))
     return assembly

@@ -1,4 +1,4 @@
-"""Placements from the textbooks, which hit seams, poles and tangents exactly, against closed forms."""
+"""Textbook placements, which hit seams, poles and tangents exactly, against closed forms."""
 
 import math
 
