@@ -71,7 +71,11 @@ def coaxial_section(a: Face, b: Face, tolerances: Tolerances) -> Meeting | None:
 
 
 def lengthwise_section(a: Face, b: Face, tolerances: Tolerances) -> Meeting | None:
-    """Return what two faces share, if they can meet only in curves that sweep one of them."""
+    """Return what two faces share, if they can meet only in curves that sweep one of them.
+
+    That holds for a plane through the axis of a surface of revolution, a plane along an extrusion,
+    and a plane or a cone through a cone's apex. For any other faces the result is `None`.
+    """
     swept, other = (b, a) if a.quadric else (a, b)
     if swept.quadric:
         return None
@@ -151,6 +155,7 @@ def _cone_lines_on(other: Face, cone: Face, tolerances: Tolerances) -> list[Gene
 
 
 def _line(start: Vector, end: Vector, sense: int) -> Generator:
+    """Return a straight generator through a root with this sense."""
     (edge,) = curves.polyline([start, end]).edges
     return Generator(edge, crosses=sense != 0)
 
@@ -180,6 +185,7 @@ def _clipped(edges: list[Edge], face: Face, hits: list[Hit], tolerances: Toleran
 
 
 def _on_both(hits: list[Hit], a: Face, b: Face, tolerances: Tolerances) -> list[Hit]:
+    """Return the hits that lie on both faces."""
     kept = []
     for hit in hits:
         point = pnt(hit.point)
@@ -201,6 +207,7 @@ def _own_half_plane(face: Face) -> Frame | None:
 
 
 def _meridians_meet(a: Face, b: Face, frame: Frame) -> Meeting:
+    """Intersect two faces' meridians in the XZ plane of `frame`."""
     for face, other in ((a, b), (b, a)):
         if other.endless and _has_own_meridian(face):
             # A plane cuts a meridian where its own meridian does, and more quickly.

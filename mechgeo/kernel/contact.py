@@ -72,8 +72,14 @@ def contact_near(
 ) -> Vector | None:
     """Refine a point by Newton's method, to where it is on both faces and they share a normal.
 
+    Args:
+        rough: The point to start from.
+        faces: The two faces.
+        tolerances: Those for the two together.
+        reach: How far the point may move, as a fraction of the faces' size.
+
     Returns:
-        The point, or `None` if there is none within the fraction `reach` of the faces' size.
+        The point of contact, or `None` if there is none within reach.
     """
     first, second = faces
     size = _size(faces)
@@ -144,7 +150,16 @@ def cut_at_double_points(
 def _double_points(
     points: list[Vector], sines: list[float], faces: tuple[Face, Face], tolerances: Tolerances
 ) -> list[Vector]:
-    """Return the points of contact near a curve's samples, and each face's poles on the other."""
+    """Return the points at which two faces' common curve may cross itself or have a corner.
+
+    They are the points of contact near the curve, and each face's poles that lie on the other.
+
+    Args:
+        points: Samples along the curve.
+        sines: At each, the sine of the angle between the faces.
+        faces: The two faces.
+        tolerances: Those for the two together.
+    """
     doubles = []
     for index, point in enumerate(points):
         if is_local_minimum(sines, index):

@@ -40,7 +40,14 @@ def same_place(a: Vector, b: Vector) -> bool:
 
 @guarded
 def line(origin: Vector, along: Vector, first: float = -math.inf, last: float = math.inf) -> Wire:
-    """Return the line through `origin`, between two signed distances from it."""
+    """Return a straight line, which is endless unless it is given ends.
+
+    Args:
+        origin: A point on it.
+        along: Its direction, of any length.
+        first: The signed distance from `origin` at which it starts. 0 gives a ray.
+        last: The signed distance at which it ends.
+    """
     curve = Geom_Line(ax1(origin, along.unit()))
     return Wire([Edge(curve, first, last)])
 
@@ -83,7 +90,14 @@ def _parameter_range(start: float, end: float) -> tuple[float, float]:
 
 @guarded
 def circle(frame: Frame, radius: float, start: float = 0, end: float = 360) -> Wire:
-    """Return the circle about a frame's Z axis, or its arc between two angles from X."""
+    """Return a circle or an arc, which runs anticlockwise.
+
+    Args:
+        frame: Has its origin at the centre, and Z on the axis.
+        radius: The radius.
+        start: The angle from the frame's X at which it starts.
+        end: The angle at which it ends. Equal angles give the whole circle.
+    """
     first, last = _parameter_range(start, end)
     edge = Edge(Geom_Circle(ax2(frame), radius), first, last)
     # These are known, so they need not be read back from the kernel.
@@ -178,7 +192,13 @@ def spline(
 ) -> Wire:
     """Return the cubic spline through the points, with chord lengths for its parameter.
 
-    `tangents` are its directions at the start and at the end.
+    Args:
+        points: The points in order.
+        closed: Whether it runs smoothly back to the first point, which may then be repeated.
+        tangents: Its directions at the start and at the end. By default they are free.
+
+    Raises:
+        InputError: If there are too few points, or one repeats the one before.
     """
     if closed and len(points) > 1 and same_place(points[0], points[-1]):
         points = points[:-1]

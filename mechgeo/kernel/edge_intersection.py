@@ -47,7 +47,18 @@ INNER_FRACTIONS = (0.3, 0.7)
 
 
 def with_edge(edge: Edge, other: Edge, plane: Frame | None, tolerances: Tolerances) -> EdgeMeeting:
-    """Find where `edge` meets `other`. `plane` is one that may hold them both."""
+    """Find where one edge meets another.
+
+    Args:
+        edge: The edge whose parameters are reported.
+        other: The other edge.
+        plane: A frame whose XY plane may hold them both, which makes the search quicker.
+        tolerances: Those for the two curves together.
+
+    Returns:
+        The single points, and the stretches of `edge` that lie along `other`. Within the plane a
+        root's sense is 1 where `edge` crosses from the left of `other` to its right.
+    """
     if other.bounded and misses_ball(edge, *other.ball):
         return [], []
     swapped = _complexity(edge) < _complexity(other)
@@ -123,6 +134,7 @@ def _complexity(edge: Edge) -> tuple[bool, int, bool]:
 
 
 def _in_plane(edge: Edge, plane: Frame, tolerances: Tolerances) -> bool:
+    """Return whether an edge lies in the XY plane of a frame."""
     if edge.frame is plane:
         return True
     if edge.kind == "line":
@@ -205,7 +217,17 @@ def _shared_with_edge(edge: Edge, other: Edge, tolerances: Tolerances) -> EdgeMe
 def shared_parts(
     edge: Edge, cuts: list[float], is_on_other: Callable[[Native], bool], tolerances: Tolerances
 ) -> EdgeMeeting:
-    """Cut an edge at some parameters, and return the cuts and stretches on the other shape."""
+    """Find what an edge shares with a shape whose curve or surface it lies on.
+
+    Args:
+        edge: The edge.
+        cuts: Its parameters at which it may enter or leave the other shape.
+        is_on_other: Tells whether a `gp_Pnt` lies on the other shape.
+        tolerances: Those for the two together.
+
+    Returns:
+        The cuts and ends that lie on the other shape, and the stretches between them that do.
+    """
     stops = sorted({edge.first, edge.last, *cuts})
     stretches: list[Edge] = []
     for first, last in pairwise(stops):

@@ -202,6 +202,7 @@ class Face:
         return self._contains_parameters(u, v)
 
     def _contains_parameters(self, u: float, v: float) -> bool:
+        """Return whether the surface's point at U and V is inside the boundary."""
         u0, v0 = self._uv(-RANGE_MARGIN, -RANGE_MARGIN)
         u1, v1 = self._uv(1 + RANGE_MARGIN, 1 + RANGE_MARGIN)
         if self.adaptor.IsUPeriodic():

@@ -118,6 +118,7 @@ def _check_points(face: Face, other: Face, tolerances: Tolerances) -> list[Nativ
 
 
 def _passes_through(edges: list[Edge], point: Native, tolerances: Tolerances) -> bool:
+    """Return whether one of the edges passes through a `gp_Pnt`."""
     return any(edge.distance(point) <= EXACT_SLACK * tolerances.on for edge in edges)
 
 
@@ -212,6 +213,7 @@ def _tangent_along(edge: Edge, faces: tuple[Face, Face]) -> bool:
 
 
 def _along_boundary(edge: Edge, faces: tuple[Face, Face], tolerances: Tolerances) -> bool:
+    """Return whether an edge lies along the boundary of either face."""
     boundary = faces[0].boundary + faces[1].boundary
     return any(covers(each, edge, tolerances) for each in boundary)
 

@@ -74,7 +74,12 @@ def _boundary_edges(body: Body) -> list[Edge]:
 
 
 def stretches(edge: Edge, test: Callable[[Vector], bool], samples: int) -> list[tuple[Edge, bool]]:
-    """Cut an edge wherever the answer of `test` changes between `samples` points along it.
+    """Cut an edge wherever the answer of a test changes along it.
+
+    Args:
+        edge: A bounded edge.
+        test: Takes a point of the edge.
+        samples: At how many points to test. A change and its return between two are missed.
 
     Returns:
         Each piece, with its answer.

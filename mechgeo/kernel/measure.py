@@ -76,6 +76,7 @@ def direction_at(point: Vector, shape: Shape) -> Vector:
 
 
 def _feet_on_edges(point: Vector, edges: list[Edge]) -> list[Vector]:
+    """Return the point of each edge that is nearest to `point`."""
     at = pnt(point)
     return [to_vector(edge.nearest_point(at)) for edge in edges]
 
@@ -134,6 +135,7 @@ def distance(a: Shape | Vector, b: Shape | Vector) -> float:
 
 
 def _between_bodies(a: Body, b: Body) -> float:
+    """Return the least distance between two bodies' skins."""
     if a.plane and b.plane:
         parallel = a.plane.z.cross(b.plane.z).length <= LENGTH
         return distance(a.plane.origin, b) if parallel else 0.0
@@ -201,6 +203,8 @@ def _distances_along(wire: Wire, other: Shape | Vector) -> list[float]:
 
 
 def _distances_along_edge(edge: Edge, other: Shape | Vector) -> list[float]:
+    """Return the distances at equal steps along an edge, and at the extremes between them."""
+
     def away(t: float) -> Vector:
         point = edge.point(t)
         return point - foot(point, other)
@@ -255,6 +259,7 @@ def length(wire: Wire) -> float:
 
 
 def _edge_length(edge: Edge, precision: float) -> float:
+    """Return the length of an edge, to within about `precision` mm."""
     if not edge.carriers:
         curve = GeomAdaptor_Curve(edge.curve, edge.first, edge.last)
         return float(GCPnts_AbscissaPoint.Length_s(curve, precision))

@@ -29,7 +29,14 @@ VOLUME_MARGIN = 1e-4
 
 
 def stadium(frame: Frame, length: float, radius: float, height: float) -> Body:
-    """Return a slab with round ends, whose centres are the origin and `length` along X."""
+    """Return a slab with round ends.
+
+    Args:
+        frame: Has its origin at the centre of one end. The slab stands on its XY plane.
+        length: The distance along X to the centre of the other end, in mm.
+        radius: The radius of the ends, in mm.
+        height: The thickness along Z, in mm.
+    """
 
     def side(start: float, end: float, y: float) -> Wire:
         return curves.polyline([frame.to_world(Vector(x, y)) for x in (start, end)])
@@ -45,7 +52,14 @@ def stadium(frame: Frame, length: float, radius: float, height: float) -> Body:
 
 
 def horseshoe(frame: Frame, inner: float, outer: float, opening: float) -> Wire:
-    """Return the outline of a ring about the origin, open for `opening` degrees each side of X."""
+    """Return the outline of a ring with an opening.
+
+    Args:
+        frame: Has its origin at the ring's centre, and X through the middle of the opening.
+        inner: The inner radius, in mm.
+        outer: The outer radius, in mm.
+        opening: Half the angle of the opening, in degrees.
+    """
     pieces = [curves.circle(frame, radius, opening, 360 - opening) for radius in (outer, inner)]
     for angle in (opening, -opening):
         ends = [frame.to_world(polar(radius, angle)) for radius in (inner, outer)]
@@ -94,9 +108,16 @@ def machined(blanks: Sequence[Body], cavities: Sequence[Body] = ()) -> Body:
 def _with_all(
     operation: Operation, body: Body, tools: Sequence[Body], least: float, most: float
 ) -> Body:
-    """Unite or subtract many solids, for a result whose volume is from `least` to `most`.
+    """Unite or subtract many solids.
 
     One operation with all the tools is quickest. If that goes wrong, they are taken in turn.
+
+    Args:
+        operation: "union" or "subtract".
+        body: The solid to add to or cut from.
+        tools: The solids to add or cut away.
+        least: The least volume that a true result can have, in mm³.
+        most: The greatest.
     """
     algorithm, _ = OPERATIONS[operation]
     for fuzz in FUZZY_TOLERANCES:

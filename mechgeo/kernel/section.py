@@ -66,6 +66,7 @@ def section(a: Body, b: Body) -> Meeting:
 
 
 def _of_planes(a: Frame, b: Frame) -> Meeting:
+    """Return the line in which two endless planes meet, or whether parallel ones coincide."""
     on = Tolerances.around((a.origin, 0.0), (b.origin, 0.0)).on
     if a.z.cross(b.z).length <= LENGTH:
         apart = abs((b.origin - a.origin).dot(a.z))

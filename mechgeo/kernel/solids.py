@@ -106,7 +106,16 @@ def region(outline: Wire) -> Body:
 
 @guarded
 def extrude(profile: Shape, by: Vector, solid: bool | None = None) -> Body:
-    """Sweep along a vector. Unless `solid` says otherwise, a closed flat curve gives a solid."""
+    """Sweep a profile along a straight line.
+
+    Args:
+        profile: A bounded curve, or a flat region.
+        by: The vector along which it is swept.
+        solid: Whether a curve gives a solid. By default a closed, flat one does.
+
+    Raises:
+        InputError: If the profile cannot give such a body.
+    """
     _require_bounded(profile)
     if solid is None:
         solid = isinstance(profile, Body) or (profile.closed and profile.frame is not None)
@@ -127,10 +136,18 @@ def extrude(profile: Shape, by: Vector, solid: bool | None = None) -> Body:
 def revolve(
     profile: Shape, origin: Vector, axis: Vector, angle: float = 360, solid: bool | None = None
 ) -> Body:
-    """Sweep by `angle` degrees about an axis through `origin`.
+    """Sweep a profile about an axis.
 
-    Unless `solid` says otherwise, a closed curve in a plane with the axis gives a solid. With
-    `solid`, an open curve is closed by dropping its ends to the axis.
+    Args:
+        profile: A bounded curve, or a flat region.
+        origin: A point on the axis.
+        axis: The axis's direction.
+        angle: The degrees to sweep, anticlockwise. More than a whole turn counts as one.
+        solid: Whether a curve gives a solid. If so, an open one is closed by dropping its ends to
+            the axis. By default a closed curve in a half-plane from the axis gives one.
+
+    Raises:
+        InputError: If the profile cannot give such a body.
     """
     _require_bounded(profile)
     axis = axis.unit() * math.copysign(1, angle)

@@ -80,6 +80,7 @@ def meridian_of(adaptor: Native) -> Meridian | None:
 
 
 def _axis_of_revolution(adaptor: Native) -> Native | None:
+    """Return the `gp_Ax1` about which a surface is swept, if it has just one."""
     kind = adaptor.GetType()
     if kind == GeomAbs_SurfaceType.GeomAbs_Cylinder:
         return adaptor.Cylinder().Axis()

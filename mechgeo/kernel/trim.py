@@ -14,7 +14,12 @@ Station = tuple[int, float]
 
 @guarded
 def trim(wire: Wire, cuts: Sequence[Station], pick: Vector) -> Wire | None:
-    """Remove the stretch between cuts that is nearest to `pick`.
+    """Remove the stretch of a curve between two cuts.
+
+    Args:
+        wire: The curve.
+        cuts: The places at which other shapes meet it, in any order.
+        pick: A point near the stretch that is to go.
 
     Returns:
         What is left, or `None` if no cut bounds that stretch. A closed curve with one cut loses
@@ -50,6 +55,7 @@ def _chain_with(wire: Wire, edge: Edge) -> list[Edge]:
 
 
 def _trim_open(chain: list[Edge], stops: list[Station], here: Station) -> list[Edge] | None:
+    """Return an open chain without the stretch round `here`, or `None` if nothing cuts it."""
     start, end = _ends(chain)
     # A cut at an end of the curve cuts nothing off.
     stops = [stop for stop in stops if _stretch(chain, start, stop) and _stretch(chain, stop, end)]
@@ -67,6 +73,7 @@ def _trim_open(chain: list[Edge], stops: list[Station], here: Station) -> list[E
 
 
 def _trim_closed(chain: list[Edge], stops: list[Station], here: Station) -> list[Edge] | None:
+    """Return a loop without the stretch round `here`, or `None` if nothing cuts it."""
     if not stops:
         return None
 
