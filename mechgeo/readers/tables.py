@@ -1,10 +1,10 @@
-"""The one reader of tables of numbers: CSV in its dialects, a paste from a spreadsheet, or an .xlsx workbook.
+"""Read a table of numbers: CSV in its dialects, a paste from a spreadsheet, or an .xlsx workbook.
 
-The caller says which names it knows, and gets their columns in mechgeo's units, with the digits that were written.
+This is the one reader of tables. The caller says which names it knows, and gets their columns in
+mechgeo's units, with the precision to which they were written.
 """
 
 import logging
-import math
 import re
 import sys
 from collections.abc import Sequence
@@ -17,49 +17,64 @@ from numpy.typing import NDArray
 
 from mechgeo.errors import InputError, unknown
 from mechgeo.limits import FILE_BYTES
-from mechgeo.readers.grids import Grid, sheet_grids, text_grids
+from mechgeo.readers.columns import BLANKS, QUOTED_IN_ERROR, Column, read_columns
+from mechgeo.readers.grids import Grid, GridRow, sheet_grids, text_grids
 from mechgeo.readers.headers import Header, Heading, Names, cells_under, find_header, is_unit
-from mechgeo.readers.notation import Numeral, read_numeral, read_unit
-from mechgeo.readers.text import decode, read_bytes
+from mechgeo.readers.notation import read_numeral
+from mechgeo.readers.text import check_size, decode, read_bytes
+
+__all__ = ["Column", "Table", "parse_table", "read_table"]
 
 log = logging.getLogger(__name__)
 
 Orders = Sequence[Sequence[str]]
 """What the columns of a table with no header are, for each number of them that is allowed."""
 
-Row = tuple[int, list[str]]
-"""Its number in the file, and its cells."""
+XLSX_SIGNATURE = b"PK\x03\x04"
+"""The first bytes of a zip archive, which an .xlsx workbook is."""
 
-BLANKS = {"", "-", "–", "—", "−", "n/a", "na", "#n/a", "nan", "null", "none"}
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+"""The first bytes of an old .xls workbook, and of one that is locked with a password."""
+
+WORKBOOK_AND_SHEET = re.compile(r"(?i)(.+\.xls[xm])#(.+)")
+
 COMMENT = re.compile(r"(#|//)(?![A-Z/0]+[!?A]$)")
-"""But not a spreadsheet's #DIV/0! or #N/A."""
+"""The start of a comment, but not of a spreadsheet's error such as #DIV/0! or #N/A."""
+
 TOTAL = re.compile(r"(?i)(total|sum|mean|average|min|max|source|note|итого|всего|cəmi)")
-UNREMARKABLE = re.compile(
+"""The first word of a row at the foot of a table that has numbers but is no data."""
+
+WORD = re.compile(r"\W*[^\W\d]{2}")
+"""Text that begins with two letters, after any punctuation."""
+
+IGNORED_HEADING = re.compile(
     r"|#|№|n|no\.?|nr\.?|i|index|unnamed: 0|branch|.* (graphical|analytic|difference)( \[.*)?"
 )
-"""Headings of columns that are passed over without a warning: row numbers, and the rest of mechgeo's own CSV."""
+"""Columns that are left out without a warning: row numbers, and the rest of mechgeo's own CSV."""
 
+WIDTH_REMEDIES = {
+    ",": "with decimal commas, part the cells by semicolons",
+    " ": "part the cells by tabs or commas",
+}
+"""What to do about a row with the wrong number of cells, by the table's separator."""
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    heading: str
-    side: str
-    """"graphical" or "analytic" if the heading says so, as mechgeo's own do."""
-    values: NDArray[np.float64]
-    """In mechgeo's units, with NaN where a cell is empty."""
-    steps: NDArray[np.float64]
-    """What the last digit of each value counts, in the same unit."""
-    factor: float
-    """What the numbers were multiplied by, for the unit in the heading."""
+QUOTED_IN_WARNING = 60
+"""The most characters of a cell or a row that a warning quotes."""
 
 
 @dataclass(frozen=True)
 class Table:
+    """The columns that were read from a table. Its length is its number of rows.
+
+    Attributes:
+        source: The file's name, for messages.
+        columns: The columns that have a wanted name, in the file's order.
+        places: Where each row is in the file, such as "line 3".
+    """
+
     source: str
     columns: list[Column]
     places: list[str]
-    """Where each row is in the file."""
 
     def __len__(self) -> int:
         return len(self.places)
@@ -68,228 +83,256 @@ class Table:
         return any(column.name == name for column in self.columns)
 
     def numbers(self, name: str) -> NDArray[np.float64]:
-        """A column that must be there, with no empty cell. Of two sides, it is the first."""
-        column = next((each for each in self.columns if each.name == name), None)
-        if column is None:
-            found = ", ".join(dict.fromkeys(each.name for each in self.columns))
+        """Return a column's values. If the table gives it for both sides, return the first.
+
+        Raises:
+            InputError: There is no such column, or it has an empty cell.
+        """
+        names = [column.name for column in self.columns]
+        if name not in names:
+            found = ", ".join(dict.fromkeys(names))
             raise InputError(f"{self.source} needs a column headed {name}; it has {found}")
-        if (empty := np.isnan(column.values)).any():
-            raise InputError(
-                f"{self.source}, {self.places[empty.argmax()]}: {name} is empty; fill it or drop the row"
-            )
-        return column.values
+
+        values = self.columns[names.index(name)].values
+        empty = np.isnan(values)
+        if empty.any():
+            place = self.places[empty.argmax()]
+            raise InputError(f"{self.source}, {place}: {name} is empty; fill it or drop the row")
+        return values
 
 
 def read_table(file: str | PathLike[str], names: Names, orders: Orders = ()) -> Table:
-    """The columns that have these names. `-` is standard input, and `book.xlsx#Name` one sheet of a workbook.
+    """Read the columns that have the wanted names from a file.
 
-    A table with no header is refused, unless it has as many columns as one of `orders`.
+    Args:
+        file: A path. `-` is standard input, and `book.xlsx#Name` is one sheet of a workbook.
+        names: The names that are wanted, each with its unit.
+        orders: The names of the columns of a table with no header. Such a table is refused,
+            unless it has as many columns as one of these.
+
+    Raises:
+        InputError: The file cannot be read, or something in it is wrong or ambiguous.
     """
-    source, sheet = str(file), ""
-    if not Path(source).is_file() and (named := re.fullmatch(r"(?i)(.+\.xls[xm])#(.+)", source)):
-        source, sheet = named.groups()
-    source, data = (
-        ("standard input", _piped()) if source == "-" else (source, read_bytes(Path(source)))
-    )
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    source, sheet = _file_and_sheet(str(file))
+    if source == "-":
+        source = "standard input"
+        data = _read_standard_input()
+    else:
+        data = read_bytes(Path(source))
+
+    if data.startswith(XLS_SIGNATURE):
         raise InputError(f"{source} is an old or a locked workbook: save it as .xlsx or CSV")
-    if not data.startswith(b"PK\x03\x04"):
-        return parse_table(decode(data, source), source, names, orders)
-    grids = sheet_grids(data, source)
-    if sheet and sheet not in (titles := [grid.sheet for grid in grids]):
-        raise unknown("sheet", sheet, titles)
-    grids = [grid for grid in grids if grid.sheet == sheet or not sheet]
-    headed = [grid for grid in grids if find_header([grid], names)]
-    if len(rivals := headed or [grid for grid in grids if grid.rows and orders]) > 1:
-        listed = " and ".join(repr(grid.sheet) for grid in rivals)
-        raise InputError(
-            f"{source}: the sheets {listed} each have a table; choose one, as {source}#{rivals[0].sheet}"
-        )
-    return _table(headed or [grid for grid in grids if grid.rows], source, names, orders)
+    if data.startswith(XLSX_SIGNATURE):
+        return _workbook_table(data, source, sheet, names, orders)
+    return parse_table(decode(data, source), source, names, orders)
 
 
 def parse_table(text: str, source: str, names: Names, orders: Orders = ()) -> Table:
-    return _table(list(text_grids(text, source)), source, names, orders)
+    """Read a table from text, as `read_table` does from a file. `source` names it in messages."""
+    grids = list(text_grids(text, source))
+    return _table(grids, source, names, orders)
 
 
-def _piped() -> bytes:
+def _file_and_sheet(source: str) -> tuple[str, str]:
+    """Split `book.xlsx#Name`, unless a file has that very name. The sheet is "" if not given."""
+    if not Path(source).is_file():
+        named = WORKBOOK_AND_SHEET.fullmatch(source)
+        if named:
+            return named[1], named[2]
+    return source, ""
+
+
+def _read_standard_input() -> bytes:
     if sys.stdin.isatty():
         log.warning("paste the table, then press Ctrl-D (on Windows, Ctrl-Z and Enter)")
     data = sys.stdin.buffer.read(FILE_BYTES + 1)
-    if len(data) > FILE_BYTES:
-        raise InputError(
-            f"standard input is larger than the {FILE_BYTES // 10**6} MB that mechgeo reads"
-        )
+    check_size(data, "standard input")
     return data
 
 
+def _workbook_table(data: bytes, source: str, sheet: str, names: Names, orders: Orders) -> Table:
+    """Read the sheet that is named, or else the only one that has a table."""
+    grids = sheet_grids(data, source)
+    if sheet:
+        titles = [grid.sheet for grid in grids]
+        if sheet not in titles:
+            raise unknown("sheet", sheet, titles)
+        grids = [grid for grid in grids if grid.sheet == sheet]
+
+    headed = [grid for grid in grids if find_header([grid], names)]
+    candidates = headed or [grid for grid in grids if grid.rows]
+    if len(candidates) > 1 and (headed or orders):
+        listed = " and ".join(repr(grid.sheet) for grid in candidates)
+        raise InputError(
+            f"{source}: the sheets {listed} each have a table; "
+            f"choose one, as {source}#{candidates[0].sheet}"
+        )
+    return _table(candidates, source, names, orders)
+
+
 def _table(grids: list[Grid], source: str, names: Names, orders: Orders) -> Table:
-    header = find_header(grids, names) or _headless(grids, source, names, orders)
-    grid, headings = header.grid, header.headings
-    rows = grid.rows[header.row + 1 :]
-    if all(is_unit(cell) or not cell for cell in rows[0][1]):
-        units = [cell.strip("[]()") for cell in rows.pop(0)[1]] + [""] * len(headings)
-        headings = [
-            each._replace(unit=each.unit or unit)
-            for each, unit in zip(headings, units, strict=False)
-        ]
-    used = _chosen(header, headings, names)
-    rows = _body(header, rows, used)
-    numerals = {index: [_numeral(grid, *row, index, used[index]) for row in rows] for index in used}
-    _settle_marks(grid, rows, numerals)
-    columns = [_column(header, index, used[index], numerals[index], rows, names) for index in used]
-    return Table(source, columns, [grid.place(number) for number, _ in rows])
+    """Read the table from whichever of the grids has the best header."""
+    header = find_header(grids, names) or _implied_header(grids, source, names, orders)
+    headings = header.headings
+    rows = header.grid.rows[header.row + 1 :]
+
+    _, first_cells = rows[0]
+    if all(is_unit(cell) or not cell for cell in first_cells):
+        headings = _with_units(headings, first_cells)
+        rows = rows[1:]
+
+    used = _used_headings(header, headings, names)
+    rows = _data_rows(header, rows, used)
+    columns = read_columns(header, rows, used, names)
+    places = [header.grid.place(number) for number, _ in rows]
+    return Table(source, columns, places)
 
 
-def _headless(grids: list[Grid], source: str, names: Names, orders: Orders) -> Header:
-    if not any(read_numeral(cell) for grid in grids for _, cells in grid.rows for cell in cells):
+def _with_units(headings: list[Heading], unit_cells: list[str]) -> list[Heading]:
+    """Give each heading that has no unit the one in the row of units below it."""
+    completed = []
+    for index, heading in enumerate(headings):
+        if not heading.unit and index < len(unit_cells):
+            unit = unit_cells[index].strip("[]()")
+            heading = heading._replace(unit=unit)
+        completed.append(heading)
+    return completed
+
+
+def _implied_header(grids: list[Grid], source: str, names: Names, orders: Orders) -> Header:
+    """Name the columns of a table with no header by one of `orders`, or else refuse it."""
+    if not any(map(_has_numbers, grids)):
         raise InputError(f"{source} has no rows of numbers")
+
+    first_rows = []
     for grid in grids:
         cells = grid.rows[0][1] if grid.rows else []
+        first_rows.append(cells)
         for order in orders:
             if len(cells) == len(order) and all(map(read_numeral, cells)):
-                return Header(grid, -1, [Heading(name, [name]) for name in order])
-    firsts = (cells for grid in grids for _, cells in grid.rows[:1])
-    word = next((cell for cell in max(firsts, key=len) if cell and not read_numeral(cell)), None)
-    cause = (
-        unknown("heading", word[:40], names)
-        if word
-        else f"add a first row of names, from {', '.join(names)}"
-    )
+                headings = [Heading(name, [name]) for name in order]
+                return Header(grid, -1, headings)
+
+    widest = max(first_rows, key=len)
+    words = [cell for cell in widest if cell and not read_numeral(cell)]
+    if words:
+        cause = str(unknown("heading", words[0][:QUOTED_IN_ERROR], names))
+    else:
+        cause = f"add a first row of names, from {', '.join(names)}"
     raise InputError(f"{source} has no header that names its columns: {cause}")
 
 
-def _chosen(header: Header, headings: list[Heading], names: Names) -> dict[int, Heading]:
-    """The headings that are used, by their index."""
-    grid, number = header.grid, header.grid.rows[max(header.row, 0)][0]
-    plain = {name for each in headings if not each.described for name in each.names}
+def _has_numbers(grid: Grid) -> bool:
+    return any(any(map(read_numeral, cells)) for _, cells in grid.rows)
+
+
+def _is_number_at(cells: list[str], index: int) -> bool:
+    return index < len(cells) and read_numeral(cells[index]) is not None
+
+
+def _used_headings(header: Header, headings: list[Heading], names: Names) -> dict[int, Heading]:
+    """Return the headings of the columns to read, by index, and warn of those left out."""
+    bare_names: set[str] = set()
+    for heading in headings:
+        if not heading.described:
+            bare_names.update(heading.names)
+
     used: dict[int, Heading] = {}
-    for index, each in enumerate(headings):
-        where = f"{grid.source}, {grid.place(number, index)}"
-        if not each.names or (each.described and plain >= set(each.names)):
-            numeric = any(
-                index < len(cells) and read_numeral(cells[index])
-                for cells in cells_under(grid, header.row)
-            )
-            if numeric and not (UNREMARKABLE.fullmatch(each.text.lower()) or each.side):
-                log.warning(f"{where} is left out: {unknown('heading', each.text[:60], names)}")
+    for index, heading in enumerate(headings):
+        where = header.grid.where(header.number, index)
+
+        # "crank angle φ" gives way to a column that is headed just "φ".
+        superseded = heading.described and bare_names.issuperset(heading.names)
+        if not heading.names or superseded:
+            if _deserves_warning(header, heading, index):
+                cause = unknown("heading", heading.text[:QUOTED_IN_WARNING], names)
+                log.warning(f"{where} is left out: {cause}")
             continue
-        if len(each.names) > 1:
-            raise InputError(
-                f"{where}: {each.text!r} may mean {' or '.join(each.names)}; write one of those"
-            )
-        if twin := next(
-            (h for h in used.values() if (h.names, h.side) == (each.names, each.side)), None
-        ):
-            raise InputError(
-                f"{where}: {twin.text!r} and {each.text!r} both mean {each.names[0]}; rename one"
-            )
-        if each.described:
-            log.warning(f"{where}: reading {each.text!r} as {each.names[0]}")
-        used[index] = each
+
+        _check_unambiguous(heading, used, where)
+        if heading.described:
+            log.warning(f"{where}: reading {heading.text!r} as {heading.names[0]}")
+        used[index] = heading
     return used
 
 
-def _body(header: Header, rows: list[Row], used: dict[int, Heading]) -> list[Row]:
-    """The rows of numbers, without comments, repeats of the header, and notes at the foot."""
-    grid, width = (
-        header.grid,
-        max(index for index, each in enumerate(header.headings, 1) if each.text),
-    )
-    head = grid.rows[header.row][1] if header.row >= 0 else None
-    rows = [(n, cells) for n, cells in rows if cells != head and not COMMENT.match(cells[0])]
+def _deserves_warning(header: Header, heading: Heading, index: int) -> bool:
+    """Return whether a column that is left out has numbers that the user may have meant."""
+    if heading.side or IGNORED_HEADING.fullmatch(heading.text.lower()):
+        return False
+    below = cells_under(header.grid, header.row)
+    return any(_is_number_at(cells, index) for cells in below)
 
-    def is_note(cells: list[str]) -> bool:
-        first = next(filter(None, cells), "")
-        if any(index < len(cells) and read_numeral(cells[index]) for index in used):
-            return bool(TOTAL.match(first))
-        return bool(re.match(r"\W*[^\W\d]{2}", first)) and first.lower() not in BLANKS
 
-    while len(rows) > 1 and is_note(rows[-1][1]):
-        number, cells = rows.pop()
-        log.warning(
-            f"{grid.source}, {grid.place(number)} is left out as a note: {' '.join(cells).strip()[:60]!r}"
-        )
-    for number, cells in rows:
-        if any(map(read_numeral, cells[width:])) or (grid.separator == " " and len(cells) != width):
-            remedy = {
-                ",": "with decimal commas, part the cells by semicolons",
-                " ": "part the cells by tabs or commas",
-            }
+def _check_unambiguous(heading: Heading, used: dict[int, Heading], where: str) -> None:
+    """Refuse a heading that may mean several names, or that means the same as an earlier one."""
+    if len(heading.names) > 1:
+        meanings = " or ".join(heading.names)
+        raise InputError(f"{where}: {heading.text!r} may mean {meanings}; write one of those")
+
+    for earlier in used.values():
+        if earlier.names == heading.names and earlier.side == heading.side:
             raise InputError(
-                f"{grid.source}, {grid.place(number)} has {len(cells)} cells under {width} headings; "
-                + remedy.get(grid.separator, "give each column a heading")
+                f"{where}: {earlier.text!r} and {heading.text!r} both mean {heading.names[0]}; "
+                "rename one"
             )
-    padded = [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
-    if not (filled := [row for row in padded if any(row[1][index] for index in used)]):
+
+
+def _data_rows(header: Header, rows: list[GridRow], used: dict[int, Heading]) -> list[GridRow]:
+    """Return the rows of numbers, each with a cell for every heading.
+
+    Comments, repeats of the header, notes at the foot and rows with nothing in the used columns
+    are left out.
+    """
+    grid = header.grid
+    width = max(count for count, heading in enumerate(header.headings, 1) if heading.text)
+    rows = _without_comments(header, rows)
+
+    while len(rows) > 1 and _is_note(rows[-1][1], used):
+        number, cells = rows.pop()
+        note = " ".join(cells).strip()[:QUOTED_IN_WARNING]
+        log.warning(f"{grid.where(number)} is left out as a note: {note!r}")
+
+    filled = []
+    for number, cells in rows:
+        _check_width(grid, number, cells, width)
+        padded = cells + [""] * (width - len(cells))
+        if any(padded[index] for index in used):
+            filled.append((number, padded))
+    if not filled:
         raise InputError(f"{grid.source} has no rows of numbers under its header")
     return filled
 
 
-def _numeral(
-    grid: Grid, number: int, cells: list[str], index: int, heading: Heading
-) -> Numeral | None:
-    text = cells[index]
-    if (numeral := read_numeral(text)) or text.lower() in BLANKS:
-        return numeral
-    remedy = (
-        "; open the workbook in a spreadsheet and save it, so that it has values"
-        if text.startswith("=")
-        else ""
-    )
-    where = f"{grid.source}, {grid.place(number, index)}"
-    raise InputError(f"{where}: {heading.names[0]} must be a number, not {text[:40]!r}{remedy}")
+def _without_comments(header: Header, rows: list[GridRow]) -> list[GridRow]:
+    """Return the rows that are neither comments nor repeats of the header."""
+    header_cells = None
+    if header.row >= 0:
+        _, header_cells = header.grid.rows[header.row]
+
+    kept = []
+    for number, cells in rows:
+        if cells != header_cells and not COMMENT.match(cells[0]):
+            kept.append((number, cells))
+    return kept
 
 
-def _settle_marks(grid: Grid, rows: list[Row], numerals: dict[int, list[Numeral | None]]) -> None:
-    """Decide by the table's other numbers whether 1,234 is a little over one or over a thousand."""
-    every = [each for column in numerals.values() for each in column if each]
-    decimal = {each.mark for each in every if not each.doubtful} - {""}
-    grouping = {each.grouped for each in every}
-    usual = {".", ","} if grid.separator == ";" else {"."}
-    marks = {each.mark for each in every} - {""}
-    for index, column in numerals.items():
-        for row, each in enumerate(column):
-            if not (each and each.doubtful):
-                continue
-            is_decimal = decimal == {each.mark} or marks == {each.mark} <= usual
-            if each.mark in grouping and each.mark not in decimal:
-                column[row] = each._replace(value=float(round(each.value * 1000)), step=1.0)
-            elif each.mark in grouping or not is_decimal:
-                number, cells = rows[row]
-                raise InputError(
-                    f"{grid.source}, {grid.place(number, index)}: {cells[index]!r} may be {each.value:.3f} or "
-                    f"{each.value * 1000:.0f}; write decimal points throughout, and nothing between the thousands"
-                )
+def _is_note(cells: list[str], used: dict[int, Heading]) -> bool:
+    """Return whether a row at the foot of a table is a total or a remark."""
+    filled = [cell for cell in cells if cell]
+    first = filled[0] if filled else ""
+    if any(_is_number_at(cells, index) for index in used):
+        return bool(TOTAL.match(first))
+    return bool(WORD.match(first)) and first.lower() not in BLANKS
 
 
-def _column(
-    header: Header,
-    index: int,
-    heading: Heading,
-    numerals: list[Numeral | None],
-    rows: list[Row],
-    names: Names,
-) -> Column:
-    grid, name = header.grid, heading.names[0]
-
-    def factor(written: str, number: int) -> float:
-        wanted, unit = names[name], read_unit(written)
-        if not written or written == wanted or (unit and wanted is None):
-            return 1.0
-        if unit and unit[0] == wanted:
-            return unit[1]
-        remedy = f"it is in {wanted}" if wanted else "leave the unit out"
+def _check_width(grid: Grid, number: int, cells: list[str], width: int) -> None:
+    """Refuse a row whose cells cannot be matched with the `width` headings."""
+    numbers_beyond = any(map(read_numeral, cells[width:]))
+    # With spaces as separators, nothing shows which cell of a short row is missing.
+    misaligned = grid.separator == " " and len(cells) != width
+    if numbers_beyond or misaligned:
+        remedy = WIDTH_REMEDIES.get(grid.separator, "give each column a heading")
         raise InputError(
-            f"{grid.source}, {grid.place(number, index)}: {name} cannot be in {written!r}; {remedy}"
+            f"{grid.where(number)} has {len(cells)} cells under {width} headings; {remedy}"
         )
-
-    common = factor(heading.unit, grid.rows[max(header.row, 0)][0])
-    factors = [
-        factor(n.unit, row[0]) if n and n.unit else common
-        for n, row in zip(numerals, rows, strict=True)
-    ]
-    values, steps = np.array(
-        [(each.value, each.step) if each else (math.nan, math.nan) for each in numerals]
-    ).T
-    return Column(name, heading.text, heading.side, values * factors, steps * factors, common)

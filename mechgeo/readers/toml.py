@@ -22,33 +22,49 @@ REMEDIES = (
     (r"\d\s*(mm|deg|°)", "a number has no unit: lengths are millimetres, and angles degrees"),
     (r"=[^{]*[A-Za-z*/]", 'a word or an expression goes in quotation marks, as in "2*r"'),
 )
-"""The usual slips: what each looks like outside text and comments, and how it is mended."""
+"""The usual mistakes: the pattern of each, outside strings and comments, and how to mend it."""
+
+TYPOGRAPHIC_SPACE = re.compile("[\u00a0\u2009\u202f]")
+"""The no-break and thin spaces in text that is copied from a web page."""
+
+STRING_OR_COMMENT = re.compile(r'"[^"]*"|#.*')
+
+QUOTED_CHARACTERS = 200
+"""The most characters of a line that a message quotes."""
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = re.sub(
-        "[\u00a0\u2009\u202f]", " ", read_text(path)
-    )  # the spaces of text copied from a page
+    """Return the contents of a TOML file in any encoding.
+
+    Raises:
+        InputError: The file cannot be read, or is not valid TOML.
+    """
+    text = TYPOGRAPHIC_SPACE.sub(" ", read_text(path))
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path}: this is not valid TOML: {error}{_remedy(str(error), text)}"
-        ) from error
+        explanation = _explanation(str(error), text)
+        raise InputError(f"{path}: this is not valid TOML: {error}{explanation}") from error
     except (RecursionError, ValueError) as error:
         raise InputError(
             f"{path}: this is not valid TOML: a value is too long, or nested too deeply"
         ) from error
 
 
-def _remedy(complaint: str, text: str) -> str:
-    """The line that the parser complains of, and how to mend it if that is plain."""
-    if not (number := re.search(r"at line (\d+)", complaint)):
+def _explanation(message: str, text: str) -> str:
+    """Quote the line that the parser's message names, and say how to mend it if that is plain."""
+    located = re.search(r"at line (\d+)", message)
+    if not located:
         return ""
-    line = text.split("\n")[int(number[1]) - 1].strip()[:200]
-    bare = re.sub(r'"[^"]*"|#.*', "", line)
-    if complaint.startswith("Cannot"):  # overwrite a value, or declare a table twice
+    line_number = int(located[1])
+    line = text.split("\n")[line_number - 1]
+    line = line.strip()[:QUOTED_CHARACTERS]
+
+    if message.startswith("Cannot"):  # overwrite a value, or declare a table twice
         return f" in `{line}`; each name stands once in its table"
-    return f" in `{line}`" + next(
-        (f"; {remedy}" for slip, remedy in REMEDIES if re.search(slip, bare)), ""
-    )
+
+    syntax = STRING_OR_COMMENT.sub("", line)
+    for mistake, remedy in REMEDIES:
+        if re.search(mistake, syntax):
+            return f" in `{line}`; {remedy}"
+    return f" in `{line}`"
