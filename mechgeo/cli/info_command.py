@@ -1,4 +1,4 @@
-"""`mechgeo info`"""
+"""`mechgeo info`: show a model's parameters, outputs and structure."""
 
 import sys
 import textwrap
@@ -11,63 +11,98 @@ from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED
 from mechgeo.cli.target import load_target
 from mechgeo.cli.text import cell, print_json, printable, table, titled
+from mechgeo.models.model import Model
+
+Parameters = Mapping[str, float | None]
+"""The value of each parameter that is no input, or `None` if it has none."""
 
 
 def main(arguments: Namespace) -> int:
+    """Print what is known of the model, and return the exit code."""
     with redirect_stdout(sys.stderr):
         model = load_target(arguments)
         dimensions = model.dimensions(assignments(arguments.values))
         sections = model.describe(dimensions)
-    units = {name: p.unit.symbol if p.unit else "" for name, p in model.parameters.items()}
-    parameters = {
-        name: dimensions.get(name) for name in model.parameters if name not in model.inputs
-    }
+
+    names = [name for name in model.parameters if name not in model.inputs]
+    parameters = {name: dimensions.get(name) for name in names}
     if arguments.json:
-        facts = {
-            "name": model.name,
-            "title": model.title,
-            "checked": model.checked,
-            "inputs": model.inputs,
-        }
-        units |= {name: unit or "" for name, unit in model.outputs.items()}
-        print_json(
-            facts
-            | {"parameters": parameters, "outputs": list(model.outputs), "units": units}
-            | sections
-        )
-        return AGREED
-    print(
-        printable(
-            titled(model.name, model.title)
-            + (f"\n\n{model.description}" if model.description else "")
-        )
-    )
-    listed = {
-        "inputs": {name: units[name] for name in model.inputs},
-        "parameters": {
-            n: "not given" if v is None else f"{v:.12g} {units[n]}" for n, v in parameters.items()
-        },
-        "outputs": {
-            n: f"point, {u}" if n in model.points else u or "" for n, u in model.outputs.items()
-        },
-        **sections,
-        "check": "against an analytic solution"
-        if model.checked
-        else "none: there is no analytic side",
-    }
-    for heading, content in listed.items():
-        if content:
-            print(
-                f"\n{heading.replace('_', ' ').capitalize()}\n{textwrap.indent(_section(content), '  ')}"
-            )
+        print_json(_as_json(model, parameters, sections))
+    else:
+        _print_text(model, parameters, sections)
     return AGREED
 
 
-def _section(content: Any) -> str:
+def _parameter_units(model: Model) -> dict[str, str]:
+    units = {}
+    for name, parameter in model.parameters.items():
+        units[name] = parameter.unit.symbol if parameter.unit else ""
+    return units
+
+
+def _as_json(model: Model, parameters: Parameters, sections: Mapping[str, Any]) -> dict[str, Any]:
+    units = _parameter_units(model)
+    for name, unit in model.outputs.items():
+        units[name] = unit or ""
+
+    return {
+        "name": model.name,
+        "title": model.title,
+        "checked": model.checked,
+        "inputs": model.inputs,
+        "parameters": parameters,
+        "outputs": list(model.outputs),
+        "units": units,
+        **sections,
+    }
+
+
+def _print_text(model: Model, parameters: Parameters, sections: Mapping[str, Any]) -> None:
+    """Print the model's title and description, and then each section that is not empty."""
+    print(printable(titled(model.name, model.title)))
+    if model.description:
+        print(printable(f"\n{model.description}"))
+
+    all_sections = {**_quantity_sections(model, parameters), **sections}
+    if model.checked:
+        all_sections["check"] = "against an analytic solution"
+    else:
+        all_sections["check"] = "none: there is no analytic side"
+
+    for name, content in all_sections.items():
+        if content:
+            heading = name.replace("_", " ").capitalize()
+            body = textwrap.indent(_section_text(content), "  ")
+            print(f"\n{heading}\n{body}")
+
+
+def _quantity_sections(model: Model, parameters: Parameters) -> dict[str, Any]:
+    """Return the sections that list the inputs, the parameters and the outputs, with units."""
+    units = _parameter_units(model)
+    inputs = {name: units[name] for name in model.inputs}
+
+    values = {}
+    for name, value in parameters.items():
+        if value is None:
+            values[name] = "not given"
+        else:
+            values[name] = f"{value:.12g} {units[name]}"
+
+    outputs = {}
+    for name, unit in model.outputs.items():
+        if name in model.points:
+            outputs[name] = f"point, {unit}"
+        else:
+            outputs[name] = unit or ""
+    return {"inputs": inputs, "parameters": values, "outputs": outputs}
+
+
+def _section_text(content: Any) -> str:
+    """Lay out a mapping as two columns, a list as numbered lines, and anything else as it is."""
     if isinstance(content, Mapping):
-        return table([(name, cell(value)) for name, value in content.items()], "ll", headings=0)
+        lines = [(name, cell(value)) for name, value in content.items()]
+        return table(lines, "ll", headings=0)
     if isinstance(content, list):
-        return table(
-            [(f"{number}.", cell(line)) for number, line in enumerate(content, 1)], "rl", headings=0
-        )
+        lines = [(f"{number}.", cell(line)) for number, line in enumerate(content, 1)]
+        return table(lines, "rl", headings=0)
     return printable(cell(content))

@@ -1,4 +1,4 @@
-"""`mechgeo list`"""
+"""`mechgeo list`: show the name and the title of each model in the catalogue."""
 
 from argparse import Namespace
 
@@ -8,11 +8,11 @@ from mechgeo.models.loading import catalogue, load
 
 
 def main(arguments: Namespace) -> int:
-    titles = {name: load(name).title for name in catalogue()}
+    """Print the catalogue, and return the exit code."""
+    titles = [(name, load(name).title) for name in catalogue()]
     if arguments.json:
-        print_json(
-            {"catalogue": [{"name": name, "title": title} for name, title in titles.items()]}
-        )
+        entries = [{"name": name, "title": title} for name, title in titles]
+        print_json({"catalogue": entries})
     else:
-        print(table(list(titles.items()), "ll", headings=0))
+        print(table(titles, "ll", headings=0))
     return AGREED

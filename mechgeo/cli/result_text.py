@@ -1,197 +1,294 @@
-"""A result as tables for a terminal."""
+"""Lay out the result of `mechgeo run` as tables for a terminal."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from mechgeo.check.compare import difference, place
 from mechgeo.check.rows import NO_ASSEMBLY, Method, Row, Status, Summary
-from mechgeo.cli.text import cell, printable, table, titled
+from mechgeo.cli.text import (
+    COLUMN_GAP,
+    PLACES,
+    cell,
+    columns_text,
+    printable,
+    table,
+    titled,
+    with_unit,
+)
 from mechgeo.models.result import Result
 from mechgeo.quantities import MILLIMETRES
 
 WIDTH = 120
+"""Outputs that would make a table wider than this many characters go into another table."""
 
-Column = list[str]
-"""Two lines of heading, and a cell for each row."""
+SMALL_LENGTH = 0.1
+"""An output whose lengths are all under this many millimetres is shown to more decimals."""
+
+NEGLIGIBLE_LENGTH = 1e-7
+"""But lengths of no more than this many millimetres are taken for rounding noise."""
+
+TextColumn = list[str]
+"""Two lines of heading, and then a cell for each row."""
 
 
 def result_text(result: Result, relative: bool = False) -> str:
-    """Tables of the outputs that move and one for those that do not, then the summary and the verdict."""
-    blocks = [printable(f"{titled(result.name, result.title)}\n{place(result.parameters)}".strip())]
-    names = list(dict.fromkeys(name for row in result.rows for name in row.values))
-    still = [name for name in names if _is_still(result, name)]
-    moving = [name for name in names if name not in still]
-    if moving or len(result.rows) > 1 or _remark(result.rows[0]):
-        blocks += _output_tables(result, moving)
-    if still:
-        blocks.append(_still_table(result, still))
+    """Return the report of a run.
+
+    It has tables of the outputs that vary and one of those that do not, then the summary, and
+    then the verdict.
+
+    Args:
+        result: The result of the run.
+        relative: Whether to add a table of the relative errors.
+    """
+    heading = f"{titled(result.name, result.title)}\n{place(result.parameters)}"
+    blocks = [printable(heading.strip())]
+
+    names = _all_keys(row.values for row in result.rows)
+    constant = [name for name in names if _is_constant(result, name)]
+    varying = [name for name in names if name not in constant]
+    if varying or len(result.rows) > 1 or _remark(result.rows[0]):
+        blocks += _output_tables(result, varying)
+    if constant:
+        blocks.append(_constant_table(result, constant))
     if relative and result.relative_errors:
         blocks.append(_relative_table(result))
+
     if len(result.summaries) == 1 and result.summary:
         blocks.append(_summary_table(result, result.summaries[0]))
     elif any(summary.figures for summary in result.summaries):
         blocks.append(_study_table(result))
+
     if result.agrees is not None and result.assembled:
         blocks.append("The two sides agree." if result.agrees else "The two sides DISAGREE.")
     return "\n\n".join(blocks)
 
 
-def _with_unit(result: Result, name: str) -> str:
-    unit = result.units.get(name)
-    return f"{name} [{unit}]" if unit else name
+def _all_keys(mappings: Iterable[Mapping[str, Any]]) -> list[str]:
+    """Return the keys of all the mappings, each once, in the order in which they first appear."""
+    return list(dict.fromkeys(chain.from_iterable(mappings)))
+
+
+def _heading(result: Result, name: str) -> str:
+    return with_unit(name, result.units.get(name))
 
 
 def _sides(result: Result) -> list[str]:
-    return [
-        side.value
-        for side in (Method.GRAPHICAL, Method.ANALYTIC)
-        if result.method in (side, Method.BOTH)
-    ]
+    """Return the names of the sides that were run."""
+    sides = (Method.GRAPHICAL, Method.ANALYTIC)
+    return [side.value for side in sides if result.method in (side, Method.BOTH)]
+
+
+def _side_value(row: Row, side: str, name: str) -> Any:
+    """Return one side's value of an output, or `None` if that side gave none."""
+    values = getattr(row, side) or {}
+    return values.get(name)
 
 
 def _places(result: Result, name: str, values: list[Any]) -> int:
-    """Six decimals, or more for a model so small that they would show little."""
-    parts = [part for value in values for part in (value if isinstance(value, tuple) else [value])]
-    largest = max((abs(part) for part in parts if isinstance(part, float)), default=0.0)
-    small = result.units.get(name) == MILLIMETRES and 1e-7 < largest < 0.1
-    return 6 - math.floor(math.log10(largest)) if small else 6
+    """Return the usual number of decimals, or more for lengths so small that they need more."""
+    if result.units.get(name) != MILLIMETRES:
+        return PLACES
+
+    numbers: list[Any] = []
+    for value in values:
+        if isinstance(value, tuple):
+            numbers.extend(value)
+        else:
+            numbers.append(value)
+    sizes = [abs(number) for number in numbers if isinstance(number, float)]
+    largest = max(sizes, default=0.0)
+
+    if NEGLIGIBLE_LENGTH < largest < SMALL_LENGTH:
+        return PLACES - math.floor(math.log10(largest))
+    return PLACES
+
+
+def _output_places(result: Result, name: str, rows: Sequence[Row]) -> int:
+    """Return the number of decimals for an output in these rows."""
+    values = [row.values.get(name) for row in rows]
+    return _places(result, name, values)
 
 
 def _output_tables(result: Result, names: list[str]) -> list[str]:
-    """As many outputs side by side as fit. Only the first table has every row, and says what is special about it."""
-    tables: list[str] = []
-    while names or not tables:
-        rows = result.assembled if tables else result.rows
-        columns = _key_columns(result, rows)
-        remarks = (
-            [["", "status", *map(_remark, rows)]] if not tables and any(map(_remark, rows)) else []
-        )
-        taken = 0
-        for name in names:
-            more = _output_columns(result, name, rows)
-            if (
-                taken
-                and sum(max(map(len, column)) + 2 for column in (*columns, *more, *remarks)) > WIDTH
-            ):
-                break
-            columns, taken = columns + more, taken + 1
-        lines = list(zip(*columns, *remarks, strict=True))[0 if taken else 1 :]
-        tables.append(table(lines, "r" * len(columns) + "l" * len(remarks), 2 if taken else 1))
-        names = names[taken:]
+    """Lay out the outputs in as many tables as they need.
+
+    Only the first table has the rows that do not assemble, and the column of remarks.
+    """
+    remarks = [_remark(row) for row in result.rows]
+    status_columns = []
+    if any(remarks):
+        status_columns.append(["", "status", *remarks])
+
+    text, remaining = _output_table(result, result.rows, names, status_columns)
+    tables = [text]
+    while remaining:
+        text, remaining = _output_table(result, result.assembled, remaining, [])
+        tables.append(text)
     return tables
 
 
-def _key_columns(result: Result, rows: Sequence[Row]) -> list[Column]:
-    columns = [
-        ["", _with_unit(result, key), *(f"{row.at[key]:.12g}" for row in rows)]
-        for key in rows[0].at
-    ]
-    if len({row.branch for row in result.rows}) > 1:
-        columns.append(["", "branch", *(str(row.branch) for row in rows)])
-    return columns
-
-
-def _output_columns(result: Result, name: str, rows: Sequence[Row]) -> list[Column]:
-    """Each side that gives an output, and their difference if both do."""
-    places, heading = (
-        _places(result, name, [row.values.get(name) for row in rows]),
-        _with_unit(result, name),
-    )
-    readings = {
-        side: [(getattr(row, side) or {}).get(name) for row in rows] for side in _sides(result)
-    }
-    readings = {
-        side: values
-        for side, values in readings.items()
-        if any(value is not None for value in values)
-    }
-    axes = _axes([value for values in readings.values() for value in values], places)
-    columns = [
-        [
-            "" if index else side,
-            heading.replace(name, f"{name}.{axis}".rstrip("."), 1),
-            *(
-                cell(value[index] if isinstance(value, tuple) else value, places)
-                for value in values
-            ),
-        ]
-        for side, values in readings.items()
-        for index, axis in enumerate(axes)
-    ]
-    if len(readings) == 2:
-        differences = (_difference(row, name, result.units.get(name)) for row in rows)
-        columns.append(["difference", heading.removeprefix(name).strip(), *differences])
-    return columns
-
-
-def _axes(values: list[Any], places: int) -> Sequence[str]:
-    """The columns of an output: one for a number, and for a point that stays in the XY plane, two."""
-    heights = [value[2] for value in values if isinstance(value, tuple)]
-    return [""] if not heights else "xyz" if any(round(z, places) for z in heights) else "xy"
-
-
-def _is_still(result: Result, name: str) -> bool:
-    """Whether an output reads the same in every row, on each side."""
-    rows = result.assembled
-    places = _places(result, name, [row.values.get(name) for row in rows])
-    readings = (
-        {cell((getattr(row, side) or {}).get(name), places) for row in rows}
-        for side in _sides(result)
-    )
-    return all(len(each) == 1 for each in readings)
-
-
-def _still_table(result: Result, names: list[str]) -> str:
-    """A line for each output, with the greatest difference of any row."""
-    rows, sides = result.assembled, _sides(result)
-    header = [place(rows[0].at) if len(rows) == 1 else "in every row", *sides]
-    lines = []
+def _output_table(
+    result: Result, rows: Sequence[Row], names: list[str], status_columns: list[TextColumn]
+) -> tuple[str, list[str]]:
+    """Return a table of as many outputs as fit (at least one), and the names that are left."""
+    columns = _key_columns(result, rows)
+    taken = 0
     for name in names:
-        places = _places(result, name, [rows[0].values.get(name)])
-        lines.append(
-            [
-                _with_unit(result, name),
-                *(cell((getattr(rows[0], s) or {}).get(name), places) for s in sides),
-            ]
-        )
-        if result.method == Method.BOTH:
-            differences = (_difference(row, name, result.units.get(name)) for row in rows)
-            lines[-1].append(max(differences, key=lambda text: abs(float(text or 0))))
-    header += ["difference"] * (result.method == Method.BOTH)
-    return table([header, *lines], "l" + "r" * (len(header) - 1))
+        wider = columns + _output_columns(result, name, rows)
+        if taken and _width(wider + status_columns) > WIDTH:
+            break
+        columns = wider
+        taken += 1
+
+    lines = list(zip(*columns, *status_columns, strict=True))
+    align = "r" * len(columns) + "l" * len(status_columns)
+    if taken:
+        text = table(lines, align, headings=2)
+    else:  # with no outputs, the upper line of the heading is empty
+        text = table(lines[1:], align)
+    return text, names[taken:]
+
+
+def _width(columns: list[TextColumn]) -> int:
+    widths = [max(map(len, column)) for column in columns]
+    return sum(widths) + len(COLUMN_GAP) * len(columns)
+
+
+def _key_columns(result: Result, rows: Sequence[Row]) -> list[TextColumn]:
+    """Return the columns that tell the rows apart: what was varied, and the branch."""
+    columns = []
+    for name in rows[0].at:
+        cells = [f"{row.at[name]:.12g}" for row in rows]
+        columns.append(["", _heading(result, name), *cells])
+
+    branches = {row.branch for row in result.rows}
+    if len(branches) > 1:
+        cells = [str(row.branch) for row in rows]
+        columns.append(["", "branch", *cells])
+    return columns
+
+
+def _output_columns(result: Result, name: str, rows: Sequence[Row]) -> list[TextColumn]:
+    """Return the columns of each side that gives an output, and their difference if both do."""
+    places = _output_places(result, name, rows)
+    unit = result.units.get(name)
+
+    by_side = {}
+    for side in _sides(result):
+        values = [_side_value(row, side, name) for row in rows]
+        if any(value is not None for value in values):
+            by_side[side] = values
+    labels = _coordinate_labels(name, chain.from_iterable(by_side.values()), places)
+
+    columns = []
+    for side, values in by_side.items():
+        for index, label in enumerate(labels):
+            side_heading = side if index == 0 else ""
+            cells = [cell(_coordinate(value, index), places) for value in values]
+            columns.append([side_heading, with_unit(label, unit), *cells])
+
+    if len(by_side) == 2:
+        unit_heading = f"[{unit}]" if unit else ""
+        cells = [_difference(row, name, unit) for row in rows]
+        columns.append(["difference", unit_heading, *cells])
+    return columns
+
+
+def _coordinate_labels(name: str, values: Iterable[Any], places: int) -> list[str]:
+    """Label an output's columns: one for a number, two for a point in the XY plane, else three."""
+    heights = [value[2] for value in values if isinstance(value, tuple)]
+    if not heights:
+        return [name]
+    leaves_plane = any(round(height, places) for height in heights)
+    axes = "xyz" if leaves_plane else "xy"
+    return [f"{name}.{axis}" for axis in axes]
+
+
+def _coordinate(value: Any, index: int) -> Any:
+    """Return one coordinate of a point. Any other value is returned as it is."""
+    return value[index] if isinstance(value, tuple) else value
+
+
+def _is_constant(result: Result, name: str) -> bool:
+    """Return whether an output prints the same in every row, on each side."""
+    rows = result.assembled
+    places = _output_places(result, name, rows)
+    for side in _sides(result):
+        texts = {cell(_side_value(row, side, name), places) for row in rows}
+        if len(texts) != 1:
+            return False
+    return True
+
+
+def _constant_table(result: Result, names: list[str]) -> str:
+    """Return a line for each constant output, with the greatest difference in any row."""
+    rows = result.assembled
+    first = rows[0]
+    sides = _sides(result)
+    compared = result.method == Method.BOTH
+
+    scope = place(first.at) if len(rows) == 1 else "in every row"
+    header = [scope, *sides]
+    if compared:
+        header.append("difference")
+
+    lines = [header]
+    for name in names:
+        places = _output_places(result, name, [first])
+        line = [_heading(result, name)]
+        for side in sides:
+            line.append(cell(_side_value(first, side, name), places))
+        if compared:
+            line.append(_greatest_difference(rows, name, result.units.get(name)))
+        lines.append(line)
+    return table(lines, "l" + "r" * (len(header) - 1))
 
 
 def _relative_table(result: Result) -> str:
-    columns = {
-        _with_unit(result, name): [f"{x:.12g}" for x in values]
-        for name, values in result.at.items()
-    }
+    """Return the table of the relative errors, in per cent."""
+    columns = {}
+    for name, values in result.at.items():
+        columns[_heading(result, name)] = [f"{value:.12g}" for value in values]
     if len(set(result.branch)) > 1:
         columns["branch"] = [str(branch) for branch in result.branch]
+
     for name, errors in result.relative_errors.items():
-        parts = (
-            zip((f"{name}.{axis}" for axis in "xyz"), errors.T, strict=True)
-            if errors.ndim == 2
-            else [(name, errors)]
-        )
-        columns |= {
-            f"{label} [%]": ["" if math.isnan(x) else f"{x:.1e}" for x in part]
-            for label, part in parts
-        }
-    return "relative errors\n" + table(
-        [list(columns), *zip(*columns.values(), strict=True)], "r" * len(columns)
-    )
+        if errors.ndim == 2:  # a point
+            for axis, along_axis in zip("xyz", errors.T, strict=True):
+                columns[f"{name}.{axis} [%]"] = _error_cells(along_axis)
+        else:
+            columns[f"{name} [%]"] = _error_cells(errors)
+    return "relative errors\n" + columns_text(columns)
+
+
+def _error_cells(errors: Iterable[float]) -> list[str]:
+    return ["" if math.isnan(error) else f"{error:.1e}" for error in errors]
 
 
 def _difference(row: Row, name: str, unit: str | None) -> str:
-    if not (row.graphical and row.analytic and name in row.graphical and name in row.analytic):
+    """Return the difference between the two sides' values, or "" if one has none."""
+    graphical = row.graphical or {}
+    analytic = row.analytic or {}
+    if name not in graphical or name not in analytic:
         return ""
-    return f"{difference(row.graphical[name], row.analytic[name], unit):.1e}"
+    return f"{difference(graphical[name], analytic[name], unit):.1e}"
+
+
+def _greatest_difference(rows: Sequence[Row], name: str, unit: str | None) -> str:
+    differences = [_difference(row, name, unit) for row in rows]
+    return max(differences, key=lambda text: abs(float(text or 0)))
 
 
 def _remark(row: Row) -> str:
-    words = ["DISAGREES"] * bool(row.disagreements) + [row.method] * (row.method != "constructed")
+    """Say what is special about a row, or return "" if nothing is."""
+    words = []
+    if row.disagreements:
+        words.append("DISAGREES")
+    if row.method != "constructed":
+        words.append(row.method)
     if row.status != Status.OK:
         reason = row.reason.removeprefix(NO_ASSEMBLY)
         words.append(f"{row.status}: {reason}" if reason else row.status)
@@ -199,29 +296,30 @@ def _remark(row: Row) -> str:
 
 
 def _summary_table(result: Result, summary: Summary) -> str:
-    sides = {side: figures for side in _sides(result) if (figures := getattr(summary, side))}
-    lines = [
-        [
-            _with_unit(result, name),
-            *(cell(each.get(name), _places(result, name, [value])) for each in sides.values()),
-        ]
-        for name, value in summary.figures.items()
-    ]
-    return table(
-        [["whole motion" if result.inputs else "summary", *sides], *lines], "l" + "r" * len(sides)
-    )
+    """Return the figures of the whole motion, with a column for each side that has any."""
+    sides = [side for side in _sides(result) if getattr(summary, side)]
+    title = "whole motion" if result.inputs else "summary"
+
+    lines = [[title, *sides]]
+    for name, value in summary.figures.items():
+        places = _places(result, name, [value])
+        line = [_heading(result, name)]
+        for side in sides:
+            figures = getattr(summary, side)
+            line.append(cell(figures.get(name), places))
+        lines.append(line)
+    return table(lines, "l" + "r" * len(sides))
 
 
 def _study_table(result: Result) -> str:
-    keys = list(result.summaries[0].at)
-    names = list(dict.fromkeys(name for summary in result.summaries for name in summary.figures))
-    lines = [
-        [
-            *(f"{summary.at[key]:.12g}" for key in keys),
-            *(cell(summary.figures.get(name)) for name in names),
-        ]
-        for summary in result.summaries
-    ]
-    return table(
-        [[_with_unit(result, name) for name in keys + names], *lines], "r" * len(keys + names)
-    )
+    """Return the figures of the whole motion, with a line for each set of dimensions."""
+    dimensions = list(result.summaries[0].at)
+    names = _all_keys(summary.figures for summary in result.summaries)
+    header = [_heading(result, name) for name in dimensions + names]
+
+    lines = [header]
+    for summary in result.summaries:
+        given = [f"{summary.at[name]:.12g}" for name in dimensions]
+        found = [cell(summary.figures.get(name)) for name in names]
+        lines.append(given + found)
+    return table(lines, "r" * len(header))

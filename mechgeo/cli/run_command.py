@@ -1,4 +1,4 @@
-"""`mechgeo run`"""
+"""`mechgeo run`: find positions by construction and by formula, compare them, and write files."""
 
 import sys
 from argparse import Namespace
@@ -10,15 +10,16 @@ from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED, BAD_INPUT, DISAGREED
 from mechgeo.cli.result_text import result_text
 from mechgeo.cli.target import load_target
-from mechgeo.cli.text import print_json, printable, warn
+from mechgeo.cli.text import SHOWN_DISAGREEMENTS, print_json, report_written, warn
 from mechgeo.export import writers
 from mechgeo.models.result import Result
 
-SHOWN_DISAGREEMENTS = 10
-
 
 def main(arguments: Namespace) -> int:
-    with redirect_stdout(sys.stderr if arguments.json else sys.stdout):
+    """Run the model, print its result, write the files, and return the exit code."""
+    # What a user's script prints must not get into the JSON.
+    script_output = sys.stderr if arguments.json else sys.stdout
+    with redirect_stdout(script_output):
         model = load_target(arguments)
         outputs = writers.plan(arguments.outputs, model.name, model.sources)
         result = model.run(
@@ -33,44 +34,53 @@ def main(arguments: Namespace) -> int:
             timeout=arguments.timeout,
             progress=sys.stderr.isatty(),
         )
+
     with suppress(BrokenPipeError):  # `| head` must cost neither the files nor the exit code
         if arguments.json:
             print_json(result.as_json())
         else:
             print(result_text(result, arguments.relative), flush=True)
-    code = _verdict(result)
+
+    code = _report_problems(result)
     if result.assembled:
-        for path in writers.write(result, outputs):
-            print(printable(f"wrote {path}"), file=sys.stderr)
+        report_written(writers.write(result, outputs))
     return code
 
 
-def _verdict(result: Result) -> int:
+def _report_problems(result: Result) -> int:
+    """Print the result's notes and anything that is wrong with it, and return the exit code."""
     for note in result.notes:
         warn(note)
-    if faults := result.disagreements:
-        for fault in faults[:SHOWN_DISAGREEMENTS]:
-            warn(fault)
-        if len(faults) > SHOWN_DISAGREEMENTS:
-            warn(f"and {len(faults) - SHOWN_DISAGREEMENTS} more; --json lists them all")
+
+    disagreements = result.disagreements
+    if disagreements:
+        for disagreement in disagreements[:SHOWN_DISAGREEMENTS]:
+            warn(disagreement)
+        not_shown = len(disagreements) - SHOWN_DISAGREEMENTS
+        if not_shown > 0:
+            warn(f"and {not_shown} more; --json lists them all")
         return DISAGREED
+
     if not result.assembled:
-        warn(_why_none(result))
+        warn(_why_nothing_assembles(result))
         return BAD_INPUT
     return AGREED
 
 
-def _why_none(result: Result) -> str:
+def _why_nothing_assembles(result: Result) -> str:
+    """Explain a result in which no row has an assembly."""
     for row in result.rows:
-        if not row.reason.startswith(NO_ASSEMBLY):
-            return f"{f'at {place(row.at)}, ' if row.at else ''}{row.reason}; --all-branches lists them"
+        if not row.reason.startswith(NO_ASSEMBLY):  # it assembles, but not on this branch
+            where = f"at {place(row.at)}, " if row.at else ""
+            return f"{where}{row.reason}; --all-branches lists them"
+
     first = result.rows[0]
-    scope = (
-        "at any input" if result.summary.get("assembles") is False else "at the positions asked for"
-    )
     cause = first.reason.removeprefix(NO_ASSEMBLY)
-    return (
-        f"nothing assembles {scope}: at {place(first.at)}, {cause}"
-        if first.at
-        else f"no solution: {cause}"
-    )
+    if not first.at:
+        return f"no solution: {cause}"
+
+    if result.summary.get("assembles") is False:
+        scope = "at any input"
+    else:
+        scope = "at the positions asked for"
+    return f"nothing assembles {scope}: at {place(first.at)}, {cause}"

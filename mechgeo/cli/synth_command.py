@@ -1,95 +1,146 @@
-"""`mechgeo synth`"""
+"""`mechgeo synth`: find a mechanism for a path, a function or a motion."""
 
-import sys
 from argparse import Namespace
-from collections.abc import Callable
 
 from mechgeo.cli.exit_codes import AGREED, BAD_INPUT
-from mechgeo.cli.text import cell, print_json, printable, table, warn
+from mechgeo.cli.text import (
+    cell,
+    columns_text,
+    print_json,
+    printable,
+    report_written,
+    table,
+    warn,
+    with_unit,
+)
 from mechgeo.errors import InputError
 from mechgeo.synthesis.design import ENDINGS, Synthesis, source_paths, synthesise
 from mechgeo.synthesis.files import output_paths
 from mechgeo.synthesis.offer import Design
 
-OPTIONS = "template crank transmission time_ratio size tolerance angle_tolerance search effort seed"
-
 MOST_ROWS = 40
-"""Of a longer target, only --json lists the rows."""
+"""The rows of a longer target are listed only by `--json`."""
+
+ROW_NOUNS = {"path": "points", "function": "pairs", "motion": "poses"}
+"""What the rows of each kind of target are called."""
+
+VERDICT = "Each was run through both sides, which agree. None has a branch or an order defect."
 
 
 def main(arguments: Namespace) -> int:
-    output_paths(arguments.outputs, ENDINGS, source_paths(arguments.file, arguments.template))
+    """Print the mechanisms that are found, write the chosen one, and return the exit code."""
+    # A bad file name or choice is refused before the search, which can be long.
+    sources = source_paths(arguments.file, arguments.template)
+    output_paths(arguments.outputs, ENDINGS, sources)
     if not 1 <= arguments.pick <= max(arguments.best, 1):
         raise InputError(f"--pick counts from 1 up to --best, which is {arguments.best}")
-    options = {name: getattr(arguments, name) for name in OPTIONS.split()}
-    found = synthesise(
+
+    synthesis = synthesise(
         arguments.kind,
         arguments.file,
+        template=arguments.template,
         template_output=arguments.output,
+        crank=arguments.crank,
+        transmission=arguments.transmission,
+        time_ratio=arguments.time_ratio,
+        size=arguments.size,
+        tolerance=arguments.tolerance,
+        angle_tolerance=arguments.angle_tolerance,
+        search=arguments.search,
+        effort=arguments.effort,
+        seed=arguments.seed,
         best=arguments.best,
-        **options,
     )
+
     if arguments.json:
-        print_json(found.as_json())
-    elif found.designs:
-        print(_text(found, min(arguments.pick, len(found.designs))))
-    if not found.designs:
-        for line in (*found.notes, found.reason):
-            warn(line)
+        print_json(synthesis.as_json())
+    elif synthesis.designs:
+        pick = min(arguments.pick, len(synthesis.designs))
+        print(_text(synthesis, pick))
+
+    if not synthesis.designs:
+        for note in synthesis.notes:
+            warn(note)
+        warn(synthesis.reason)
         return BAD_INPUT
-    for path in found.export(*arguments.outputs, pick=arguments.pick):
-        print(printable(f"wrote {path}"), file=sys.stderr)
+    report_written(synthesis.export(*arguments.outputs, pick=arguments.pick))
     return AGREED
 
 
-def _small(error: float | None) -> str:
-    return "" if error is None else f"{error:.3g}"
+def _text(synthesis: Synthesis, pick: int) -> str:
+    """Return the report: all the mechanisms, and then the errors of number `pick`, from 1."""
+    blocks = [_heading(synthesis), _comparison_table(synthesis)]
+    if len(synthesis.request.target) <= MOST_ROWS:
+        errors = _error_table(synthesis.designs[pick - 1])
+        blocks.append(f"Mechanism {pick} at the target:\n{errors}")
+    blocks.append(printable("\n".join([*synthesis.notes, VERDICT])))
+    return "\n\n".join(blocks)
 
 
-def _text(found: Synthesis, pick: int) -> str:
-    target, designs = found.request.target, found.designs
-    rows = {"path": "points", "function": "pairs", "motion": "poses"}[target.kind]
-    heading = f"{target.kind}: {len(target)} {rows}"
+def _heading(synthesis: Synthesis) -> str:
+    target = synthesis.request.target
+    heading = f"{target.kind}: {len(target)} {ROW_NOUNS[target.kind]}"
     if target.size:
         heading += f", {target.size:.6g} mm across"
-    heading += f"; by {designs[0].method}, seed {found.seed}"
-    whole = " over the turn" if found.request.constraints.crank else ""
-    figures: dict[str, Callable[[Design], str]] = {
-        "greatest error [mm]": lambda each: _small(each.error),
-        "of the target's size [%]": lambda each: (
-            "" if each.error is None else _small(100 * each.error / target.size)
-        ),
-        "greatest error [deg]": lambda each: _small(each.angle_error),
-        "turns fully": lambda each: cell(each.turns_fully),
-        f"least transmission angle{whole} [deg]": lambda each: cell(each.transmission, 1),
-        "time ratio": lambda each: cell(each.time_ratio, 3),
-        "longest link [mm]": lambda each: f"{each.size:.6g}",
-    }
-    lines = [[name, *map(read, designs)] for name, read in figures.items()]
-    units = {name: each.model.file.units[name] for each in designs for name in each.parameters}
+    return f"{heading}; by {synthesis.designs[0].method}, seed {synthesis.seed}"
+
+
+def _comparison_table(synthesis: Synthesis) -> str:
+    """Return a column for each mechanism, with its figures of merit and then its dimensions."""
+    designs = synthesis.designs
+    numbers = range(1, len(designs) + 1)
+    lines = [["mechanism", *map(str, numbers)]]
+
+    figures = [_figures(synthesis, design) for design in designs]
+    for name in figures[0]:
+        cells = [of_design[name] for of_design in figures]
+        if any(cells):
+            lines.append([name, *cells])
+
+    units = {}
+    for design in designs:
+        for name in design.parameters:
+            units[name] = design.model.file.units[name]
     for name, unit in units.items():
-        values = (f"{each.parameters.get(name, 0.0):.6g}" for each in designs)
-        lines.append([f"{name} [{unit}]" if unit else name, *values])
-    header = ["mechanism", *(str(number) for number in range(1, len(designs) + 1))]
-    parts = [
-        heading,
-        table([header, *(line for line in lines if any(line[1:]))], "l" + "r" * len(designs)),
-    ]
-    if len(target) <= MOST_ROWS:
-        parts.append(f"Mechanism {pick} at the target:\n{_rows(designs[pick - 1])}")
-    verdict = "Each was run through both sides, which agree. None has a branch or an order defect."
-    return "\n\n".join([*parts, printable("\n".join([*found.notes, verdict]))])
+        cells = [f"{design.parameters.get(name, 0.0):.6g}" for design in designs]
+        lines.append([with_unit(name, unit), *cells])
+    return table(lines, "l" + "r" * len(designs))
 
 
-def _rows(design: Design) -> str:
-    units = {name: design.model.parameters[name].unit for name in design.inputs}
-    columns = {
-        f"{name} [{unit and unit.symbol}]": list(map(cell, design.inputs[name].tolist()))
-        for name, unit in units.items()
+def _figures(synthesis: Synthesis, design: Design) -> dict[str, str]:
+    """Return one mechanism's figures of merit, by heading. One that does not apply is ""."""
+    request = synthesis.request
+    percent = None
+    if design.error is not None:
+        percent = 100 * design.error / request.target.size
+    scope = " over the turn" if request.constraints.crank else ""
+
+    return {
+        "greatest error [mm]": _error_cell(design.error),
+        "of the target's size [%]": _error_cell(percent),
+        "greatest error [deg]": _error_cell(design.angle_error),
+        "turns fully": cell(design.turns_fully),
+        f"least transmission angle{scope} [deg]": cell(design.transmission, places=1),
+        "time ratio": cell(design.time_ratio, places=3),
+        "longest link [mm]": f"{design.size:.6g}",
     }
-    for name, errors in (("error [mm]", design.errors), ("error [deg]", design.angle_errors)):
-        columns |= {} if errors is None else {name: list(map(_small, errors))}
-    lines = [
-        [str(number), *line] for number, line in enumerate(zip(*columns.values(), strict=True), 1)
-    ]
-    return table([["row", *columns], *lines], "r" * (len(columns) + 1))
+
+
+def _error_table(design: Design) -> str:
+    """Return a mechanism's inputs and errors at each row of the target."""
+    columns = {}
+    for name, values in design.inputs.items():
+        unit = design.model.parameters[name].unit
+        symbol = unit.symbol if unit else None
+        columns[f"{name} [{symbol}]"] = [cell(value) for value in values.tolist()]
+    if design.errors is not None:
+        columns["error [mm]"] = [_error_cell(error) for error in design.errors]
+    if design.angle_errors is not None:
+        columns["error [deg]"] = [_error_cell(error) for error in design.angle_errors]
+
+    count = max(map(len, columns.values()), default=0)
+    return columns_text({"row": range(1, count + 1), **columns})
+
+
+def _error_cell(error: float | None) -> str:
+    return "" if error is None else f"{error:.3g}"

@@ -1,16 +1,30 @@
-"""Lay out tables and values for a terminal."""
+"""Lay out tables, values and warnings for a terminal."""
 
 import json
+import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
+
+PLACES = 6
+"""The usual number of decimals."""
+
+COLUMN_GAP = "  "
+
+SHOWN_DISAGREEMENTS = 10
+"""The most disagreements between the two sides that are printed for one result."""
 
 
 def printable(text: str) -> str:
-    """Text from a user's file, with nothing in it that a terminal would obey."""
-    return "".join(
-        c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text
-    )
+    """Escape the characters in a user's text that a terminal would obey. Line ends are kept."""
+    return "".join(map(_escaped, text))
+
+
+def _escaped(character: str) -> str:
+    if character.isprintable() or character == "\n":
+        return character
+    return character.encode("unicode_escape").decode()
 
 
 def _one_line(text: str) -> str:
@@ -18,48 +32,100 @@ def _one_line(text: str) -> str:
 
 
 def warn(message: str) -> None:
+    """Print a warning or an error on stderr, as one line."""
     print(_one_line(f"mechgeo: {message}"), file=sys.stderr)
 
 
-def titled(name: str, title: str) -> str:
-    return name if title in (name, "") else f"{name}: {title}"
+def report_written(paths: Iterable[Path]) -> None:
+    """Say on stderr which files have been written."""
+    for path in paths:
+        print(printable(f"wrote {path}"), file=sys.stderr)
 
 
 def print_json(value: Any) -> None:
+    """Print a value as one line of strict JSON."""
     print(json.dumps(value, allow_nan=False))
 
 
-def cell(value: Any, places: int = 6) -> str:
+def titled(name: str, title: str) -> str:
+    """Return a model's name, and its title if that says more."""
+    if title in (name, ""):
+        return name
+    return f"{name}: {title}"
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    """Return a heading such as `psi [deg]`, or the name alone if there is no unit."""
+    return f"{name} [{unit}]" if unit else name
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 value" or "2 values"."""
+    if count == 1:
+        return f"{count} {noun}"
+    return f"{count} {noun}s"
+
+
+def cell(value: Any, places: int = PLACES) -> str:
+    """Return the text of a number, a truth value, a point or a list. `None` is left empty."""
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{round(value, places) + 0.0:.{places}f}"
+        rounded = round(value, places) + 0.0  # adding zero turns -0.0 into 0.0
+        return f"{rounded:.{places}f}"
+    if not isinstance(value, tuple | list):
+        return str(value)
+
+    parts = ", ".join(cell(part, places) for part in value)
     if isinstance(value, tuple):
-        return "(" + ", ".join(cell(each, places) for each in value) + ")"
-    if isinstance(value, list):
-        return ", ".join(cell(each, places) for each in value) or "none"
-    return "" if value is None else str(value)
+        return f"({parts})"
+    return parts or "none"
 
 
 def table(rows: Sequence[Sequence[str]], align: str, headings: int = 1) -> str:
-    """Columns aligned left (l) or right (r), with a rule under the heading rows."""
-    rows = [[_one_line(text) for text in row] for row in rows]
-    widths = [max(len(row[index]) for row in rows) for index in range(len(align))]
+    """Lay out rows of text in aligned columns.
+
+    Args:
+        rows: The cells of each row, with the heading rows first.
+        align: A letter for each column: "l" for left, or "r" for right.
+        headings: How many rows are headings. A rule is drawn under them.
+    """
+    escaped = [list(map(_one_line, row)) for row in rows]
+    widths = []
+    for index in range(len(align)):
+        widths.append(max(len(row[index]) for row in escaped))
+
     if headings:
-        rows = [*rows[:headings], ["-" * width for width in widths], *rows[headings:]]
-    lines = (
-        "  ".join(
-            text.ljust(w) if side == "l" else text.rjust(w)
-            for text, w, side in zip(row, widths, align, strict=True)
-        )
-        for row in rows
-    )
-    return "\n".join(line.rstrip() for line in lines)
+        rule = ["-" * width for width in widths]
+        escaped.insert(headings, rule)
+    return "\n".join(_aligned_line(row, widths, align) for row in escaped)
 
 
-def columns_text(columns: Mapping[str, Sequence[Any]]) -> str:
-    """A table of columns under their headings. NaN is left empty."""
-    cells = [
-        ["" if value != value else cell(value) for value in values] for values in columns.values()
-    ]
-    return table([list(columns), *zip(*cells, strict=True)], "r" * len(columns))
+def _aligned_line(row: list[str], widths: list[int], align: str) -> str:
+    padded = []
+    for text, width, side in zip(row, widths, align, strict=True):
+        if side == "l":
+            padded.append(text.ljust(width))
+        else:
+            padded.append(text.rjust(width))
+    return COLUMN_GAP.join(padded).rstrip()
+
+
+def columns_text(columns: Mapping[str, Sequence[Any]], align: str = "") -> str:
+    """Lay out columns of values under their headings. NaN is left empty.
+
+    Args:
+        columns: The values of each column, by its heading.
+        align: As for `table`. By default every column is aligned to the right.
+    """
+    cells = [map(_cell_unless_nan, values) for values in columns.values()]
+    rows = zip(*cells, strict=True)
+    return table([list(columns), *rows], align or "r" * len(columns))
+
+
+def _cell_unless_nan(value: Any) -> str:
+    if isinstance(value, float) and math.isnan(value):
+        return ""
+    return cell(value)

@@ -1,4 +1,4 @@
-"""`mechgeo tolerance`"""
+"""`mechgeo tolerance`: find the band of an output under tolerances on the dimensions."""
 
 import math
 import sys
@@ -9,51 +9,69 @@ from mechgeo.check.compare import place
 from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
-from mechgeo.cli.text import columns_text, print_json, printable, warn
+from mechgeo.cli.text import columns_text, print_json, printable, report_written, warn
 from mechgeo.synthesis.files import output_paths
 from mechgeo.synthesis.tolerances import ENDINGS, Band, tolerance_band
 
 
 def main(arguments: Namespace) -> int:
+    """Print the band, write the files, and return the exit code."""
     with redirect_stdout(sys.stderr):
         model = load_target(arguments)
-        output_paths(arguments.outputs, ENDINGS, model.sources)
-        options = {"branch": arguments.branch, "samples": arguments.samples, "seed": arguments.seed}
-        tolerances, values = assignments(arguments.tolerances), assignments(arguments.values)
-        band = tolerance_band(model, arguments.output, tolerances, values, **options)
+        output_paths(arguments.outputs, ENDINGS, model.sources)  # refuses a bad name early
+        band = tolerance_band(
+            model,
+            arguments.output,
+            assignments(arguments.tolerances),
+            assignments(arguments.values),
+            branch=arguments.branch,
+            samples=arguments.samples,
+            seed=arguments.seed,
+        )
+
     if arguments.json:
         print_json(band.as_json())
     else:
-        verdict = "agree" if band.result.agrees else "DISAGREE"
-        heading = f"{model.name}: deviations of {band.output}"
-        worst = f"The worst case is {place(band.worst_at)}; there the two sides {verdict}."
-        print(
-            printable(heading),
-            columns_text(band.columns()),
-            _shares(band),
-            printable(worst),
-            sep="\n\n",
-        )
-    for path in band.export(*arguments.outputs):
-        print(printable(f"wrote {path}"), file=sys.stderr)
-    for fault in band.result.disagreements:
-        warn(fault)
+        print(_text(model.name, band))
+    report_written(band.export(*arguments.outputs))
+
+    for disagreement in band.result.disagreements:
+        warn(disagreement)
     return DISAGREED if band.result.disagreements else AGREED
 
 
-def _shares(band: Band) -> str:
-    shares = band.shares
-    largest = [
-        max((abs(x) for x in band.effects[name].tolist() if not math.isnan(x)), default=math.nan)
-        for name in shares
+def _text(model_name: str, band: Band) -> str:
+    """Return the report: the deviations, each dimension's share in them, and the worst case."""
+    heading = f"{model_name}: deviations of {band.output}"
+    verdict = "agree" if band.result.agrees else "DISAGREE"
+    worst_case = f"The worst case is {place(band.worst_at)}; there the two sides {verdict}."
+    blocks = [
+        printable(heading),
+        columns_text(band.columns()),
+        _shares_table(band),
+        printable(worst_case),
     ]
+    return "\n\n".join(blocks)
+
+
+def _shares_table(band: Band) -> str:
+    """Return a line for each dimension, with how much it adds to the band."""
+    shares = band.shares
+    tolerances = []
+    greatest_effects = []
+    for name in shares:
+        unit = band.nominal.units.get(name, "")
+        tolerances.append(f"±{band.tolerances[name]:g} {unit}")
+
+        effects = band.effects[name].tolist()
+        sizes = [abs(effect) for effect in effects if not math.isnan(effect)]
+        greatest_effects.append(max(sizes, default=math.nan))
+
     return columns_text(
         {
             "dimension": list(shares),
-            "tolerance": [
-                f"±{band.tolerances[name]:g} {band.nominal.units.get(name, '')}" for name in shares
-            ],
-            f"greatest effect [{band.unit}]": largest,
+            "tolerance": tolerances,
+            f"greatest effect [{band.unit}]": greatest_effects,
             "share of variance [%]": [f"{100 * share:.1f}" for share in shares.values()],
         }
     )

@@ -1,4 +1,4 @@
-"""`mechgeo track`"""
+"""`mechgeo track`: find the inputs that lead a point of a mechanism along a path."""
 
 import sys
 from argparse import Namespace
@@ -10,70 +10,90 @@ import numpy as np
 from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
-from mechgeo.cli.text import columns_text, print_json, printable, warn
+from mechgeo.cli.text import (
+    SHOWN_DISAGREEMENTS,
+    columns_text,
+    print_json,
+    printable,
+    report_written,
+    warn,
+)
 from mechgeo.synthesis.files import output_paths
 from mechgeo.synthesis.tracking import ENDINGS, Tracking, track
 from mechgeo.synthesis.tracking_search import Flags
 
 
 def main(arguments: Namespace) -> int:
+    """Print the inputs or write them to a file, and return the exit code."""
+    files = [arguments.output] if arguments.output else []
     with redirect_stdout(sys.stderr):
         model = load_target(arguments)
-        files = [arguments.output] if arguments.output else []
-        output_paths(files, ENDINGS, [Path(arguments.file), *model.sources])
-        options = {
-            "branch": arguments.branch,
-            "tolerance": arguments.tolerance,
-            "progress": sys.stderr.isatty(),
-        }
-        found = track(
-            model, arguments.point, arguments.file, assignments(arguments.values), **options
+        sources = [Path(arguments.file), *model.sources]
+        output_paths(files, ENDINGS, sources)  # refuses a bad name early
+        tracking = track(
+            model,
+            arguments.point,
+            arguments.file,
+            assignments(arguments.values),
+            branch=arguments.branch,
+            tolerance=arguments.tolerance,
+            progress=sys.stderr.isatty(),
         )
+
     if arguments.json:
-        print_json(found.as_json())
+        print_json(tracking.as_json())
     else:
         if not files:
-            print(columns_text(found.columns()) + "\n")
-        print(printable("\n".join(_findings(found))))
-    for path in found.export(*files):
-        print(printable(f"wrote {path}"), file=sys.stderr)
-    for fault in found.result.disagreements[:10]:
-        warn(fault)
-    return DISAGREED if found.result.disagreements else AGREED
+            print(columns_text(tracking.columns()) + "\n")
+        print(printable("\n".join(_findings(tracking))))
+    report_written(tracking.export(*files))
+
+    disagreements = tracking.result.disagreements
+    for disagreement in disagreements[:SHOWN_DISAGREEMENTS]:
+        warn(disagreement)
+    return DISAGREED if disagreements else AGREED
 
 
-def _findings(found: Tracking) -> list[str]:
-    def when(flags: Flags) -> str:
-        return (
-            "t = "
-            + ", ".join(
-                f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in found.stretches(flags)
-            )
-            + " s"
-        )
-
+def _findings(tracking: Tracking) -> list[str]:
+    """Say how closely the path is followed, and where it cannot be."""
+    point = tracking.point
+    out_of_reach = tracking.off
     lines = []
-    if found.error is not None:
-        which = "the points that it reaches" if found.off.any() else "the path"
+
+    if tracking.error is not None:
+        followed = "the points that it reaches" if out_of_reach.any() else "the path"
         lines.append(
-            f"Replayed through the construction, {found.point} is within {found.error:.2g} mm of {which}."
+            "Replayed through the construction, "
+            f"{point} is within {tracking.error:.2g} mm of {followed}."
         )
-    if found.off.any():
-        worst = np.nanmax(found.distance, initial=0)
+    if out_of_reach.any():
+        worst = np.nanmax(tracking.distance, initial=0)
+        count = f"{out_of_reach.sum()} of {len(tracking.t)} points"
+        times = _times(tracking, out_of_reach)
         lines.append(
-            f"Out of reach, by up to {worst:.6g} mm: {found.off.sum()} of {len(found.t)} points, at {when(found.off)}. "
+            f"Out of reach, by up to {worst:.6g} mm: {count}, at {times}. "
             "Their rows have the nearest position."
         )
-    if found.other_branch:
+    if tracking.other_branch:
         lines.append(
-            f"Assembled another way, the mechanism gets there: try --branch {found.other_branch}."
+            "Assembled another way, the mechanism gets there: "
+            f"try --branch {tracking.other_branch}."
         )
-    if found.singular.any():
-        lines.append(
-            f"Singular, so that the inputs lose their hold on {found.point}: {when(found.singular)}."
-        )
-    if found.jump.any():
-        lines.append(
-            f"The inputs jump, and {found.point} leaves the path to get there: {when(found.jump)}."
-        )
+    if tracking.singular.any():
+        times = _times(tracking, tracking.singular)
+        lines.append(f"Singular, so that the inputs lose their hold on {point}: {times}.")
+    if tracking.jump.any():
+        times = _times(tracking, tracking.jump)
+        lines.append(f"The inputs jump, and {point} leaves the path to get there: {times}.")
     return lines
+
+
+def _times(tracking: Tracking, flags: Flags) -> str:
+    """Say when the flagged points are, as in "t = 1, 3 to 5 s"."""
+    spans = []
+    for start, end in tracking.stretches(flags):
+        if start == end:
+            spans.append(f"{start:g}")
+        else:
+            spans.append(f"{start:g} to {end:g}")
+    return f"t = {', '.join(spans)} s"

@@ -1,4 +1,4 @@
-"""`mechgeo verify`"""
+"""`mechgeo verify`: test published values, or a user's formula or table, against the geometry."""
 
 import sys
 from argparse import Namespace
@@ -15,47 +15,72 @@ from mechgeo.verify.formulas import FormulaReport
 from mechgeo.verify.published import PublishedReport
 from mechgeo.verify.tables import TableReport
 
+Verified = tuple[FormulaReport | TableReport | PublishedReport, str, list[str]]
+"""A report, its text for a terminal, and the warnings that go with it."""
+
+SHOWN_PER_MODEL = 3
+"""The most disagreements between the two sides that are printed for each published model."""
+
 
 def main(arguments: Namespace) -> int:
+    """Print the report, and return the exit code."""
     with redirect_stdout(sys.stderr):
-        report, text, notes = _verified(arguments)
+        report, text, warnings = _verify(arguments)
+
     if arguments.json:
         print_json(report.as_json())
     else:
         print(printable(text), flush=True)
-    for note in notes:
-        warn(note)
+    for warning in warnings:
+        warn(warning)
     return AGREED if report.agrees else DISAGREED
 
 
-def _verified(
-    arguments: Namespace,
-) -> tuple[FormulaReport | TableReport | PublishedReport, str, list[str]]:
-    formula, table, branch = arguments.formula, arguments.table, arguments.branch
+def _verify(arguments: Namespace) -> Verified:
+    """Test the formula or the table that is given, or with neither, the published values."""
+    formula = arguments.formula
+    table = arguments.table
     if formula is not None and table is not None:
         raise InputError("test a formula or a table, not both at once")
-    values, speed = assignments(arguments.values), assignments(arguments.speed)
+    values = assignments(arguments.values)
+    speed = assignments(arguments.speed)
+
     if formula is None and table is None:
         if speed:
             raise InputError(
                 "--speed applies to a formula or a table; a published table has its own"
             )
-        target = None if arguments.target is None else load_target(arguments)
-        published = verify_published(target, values, branch=branch, progress=sys.stderr.isatty())
-        faults = [
-            f"{model.name}: {fault}"
-            for model in published.models
-            for fault in model.disagreements[:3]
-        ]
-        return published, published_text(published), faults
+        return _verify_published(arguments, values)
+
     if arguments.target is None:
         raise InputError(
             "name the mechanism to test against, as in `mechgeo verify rscr --table angles.csv`"
         )
+    model = load_target(arguments)
     if formula is not None:
-        tested = verify_formula(
-            load_target(arguments), formula, values, branch=branch, speed=speed, seed=arguments.seed
+        formula_report = verify_formula(
+            model,
+            formula,
+            values,
+            branch=arguments.branch,
+            speed=speed,
+            seed=arguments.seed,
         )
-        return tested, formula_text(tested), tested.notes
-    compared = verify_table(load_target(arguments), table, values, branch=branch, speed=speed)
-    return compared, table_text(compared), compared.notes
+        return formula_report, formula_text(formula_report), formula_report.notes
+
+    table_report = verify_table(model, table, values, branch=arguments.branch, speed=speed)
+    return table_report, table_text(table_report), table_report.notes
+
+
+def _verify_published(arguments: Namespace, values: dict[str, str]) -> Verified:
+    """Test the published values of the target, or of the whole catalogue if there is none."""
+    target = None
+    if arguments.target is not None:
+        target = load_target(arguments)
+    report = verify_published(target, values, branch=arguments.branch, progress=sys.stderr.isatty())
+
+    warnings = []
+    for model in report.models:
+        for disagreement in model.disagreements[:SHOWN_PER_MODEL]:
+            warnings.append(f"{model.name}: {disagreement}")
+    return report, published_text(report), warnings

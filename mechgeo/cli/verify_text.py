@@ -1,11 +1,11 @@
-"""The reports of `verify`, for a terminal."""
+"""Lay out the reports of `mechgeo verify` for a terminal: on a formula, a table or a paper."""
 
 import math
 import textwrap
 from collections import Counter
 
 from mechgeo.check.compare import place
-from mechgeo.cli.text import cell, table
+from mechgeo.cli.text import PLACES, cell, columns_text, counted, table, with_unit
 from mechgeo.verify.formulas import FormulaReport
 from mechgeo.verify.published import Checked, PublishedReport, Remark
 from mechgeo.verify.tables import Entry, TableReport, Verdict
@@ -13,174 +13,242 @@ from mechgeo.verify.tables import Entry, TableReport, Verdict
 LONG_TABLE = 100
 """Of a table with more values, only those that differ are shown, and no more than this."""
 
+PARAGRAPH_WIDTH = 110
+"""Sentences are wrapped at this many characters."""
 
-def _wrapped(text: str, indent: str = "") -> str:
-    return textwrap.fill(text, 110, subsequent_indent=indent, break_on_hyphens=False)
+MOST_PLACES = 12
+"""No value is shown to more decimals."""
 
+LOGARITHM_ROUNDING = 1e-9
+"""Keeps the rounding of a logarithm that should be a whole number from adding a decimal."""
 
-def _sentences(findings: list[str]) -> str:
-    return "\n".join(_wrapped(each.rstrip(".") + ".") for each in findings)
-
-
-def _blocks(*blocks: str) -> str:
-    return "\n\n".join(filter(None, blocks))
-
-
-def _branches(numbers: list[int]) -> str:
-    return f"{'branches' if len(numbers) > 1 else 'branch'} {', '.join(map(str, numbers))}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+VERDICT_WORDS = {Verdict.AGREES: "agree", Verdict.ERRATUM: "misprinted", Verdict.DIFFERS: "DIFFER"}
+"""How the overview counts the published values with each verdict."""
 
 
 def formula_text(report: FormulaReport) -> str:
-    given, others, names = report.trials[0], report.trials[1:], ", ".join(report.outputs)
-    heading = f"{report.name}: the formula for {names} against the geometry\n{place(given.dimensions)}".strip()
+    """Return the report on a formula: its trials, the worst error, the findings and the verdict."""
+    outputs = ", ".join(report.outputs)
+    dimensions = place(report.trials[0].dimensions)
+    heading = f"{report.name}: the formula for {outputs} against the geometry\n{dimensions}"
+
+    varied = ""
+    if len(report.trials) > 1:
+        varied = _wrapped(f"Varied, with seed {report.seed}: {', '.join(report.varied)}.")
+
+    return _paragraphs(
+        heading.strip(),
+        _trials_table(report),
+        f"{varied}\n{_worst_of_formula(report)}".strip(),
+        _sentences(report.findings),
+        _formula_verdict(report),
+    )
+
+
+def _trials_table(report: FormulaReport) -> str:
+    """Return a line for the given dimensions, and one for each varied set."""
     lines = [["dimensions", "branch", "positions", "failures", "worst error", "at"]]
     for number, trial in enumerate(report.trials):
-        error = "no value" if trial.worst.error is None else f"{abs(trial.worst.error):.3g}"
-        counts = ",".join(map(str, trial.branches)), str(trial.positions), str(trial.failures)
+        label = f"varied {number}" if number else "given"
+        branches = ",".join(map(str, trial.branches))
+        worst = trial.worst
+        error = "no value" if worst.error is None else f"{abs(worst.error):.3g}"
         lines.append(
-            [f"varied {number}" if number else "given", *counts, error, place(trial.worst.at)]
+            [label, branches, str(trial.positions), str(trial.failures), error, place(worst.at)]
         )
-    varied = (
-        _wrapped(f"Varied, with seed {report.seed}: {', '.join(report.varied)}.") if others else ""
-    )
-    failing = sum(trial.failures > 0 for trial in others)
+    return table(lines, "lrrrrl")
+
+
+def _formula_verdict(report: FormulaReport) -> str:
+    given, *varied = report.trials
+    branches = _branches(given.branches)
+
     if report.agrees:
-        scope = f", and at {_counted(len(others), 'other set')} of dimensions" if others else ""
-        verdict = f"The formula agrees with the geometry, on {_branches(given.branches)}{scope}."
-    elif given.failures:
-        verdict = "The formula DISAGREES with the geometry."
-    elif failing:
-        verdict = (
-            f"The formula DISAGREES with the geometry at {failing} of {len(others)} other sets of dimensions.\n"
-            f"At the given ones it matches {_branches(given.branches)}."
+        verdict = f"The formula agrees with the geometry, on {branches}"
+        if varied:
+            verdict += f", and at {counted(len(varied), 'other set')} of dimensions"
+        return verdict + "."
+    if given.failures:
+        return "The formula DISAGREES with the geometry."
+
+    failing = [trial for trial in varied if trial.failures]
+    if failing:
+        return (
+            "The formula DISAGREES with the geometry "
+            f"at {len(failing)} of {len(varied)} other sets of dimensions.\n"
+            f"At the given ones it matches {branches}."
         )
-    else:
-        verdict = "The formula is NOT CONFIRMED: the kernel failed at some positions."
-    worst = _worst(report)
-    return _blocks(
-        heading,
-        table(lines, "lrrrrl"),
-        f"{varied}\n{worst}".strip(),
-        _sentences(report.findings),
-        verdict,
-    )
+    return "The formula is NOT CONFIRMED: the kernel failed at some positions."
 
 
-def _worst(report: FormulaReport) -> str:
+def _worst_of_formula(report: FormulaReport) -> str:
+    """Say where the formula is furthest from the geometry, and by how much."""
     worst = report.worst
-    unit = f" {report.outputs[worst.name] or ''}".rstrip()
-    changed = {
-        name: value
-        for name, value in worst.dimensions.items()
-        if value != report.trials[0].dimensions[name]
-    }
-    where = f"at {place(worst.at | changed | {'branch': worst.branch})}"
+    given = report.trials[0].dimensions
+    changed = {name: value for name, value in worst.dimensions.items() if value != given[name]}
+    where = place(worst.at | changed | {"branch": worst.branch})
+
     if worst.error is None:
         return _wrapped(
-            f"Worst: {where}, the formula has no real value and the geometry has {worst.graphical:.9g}."
+            f"Worst: at {where}, the formula has no real value "
+            f"and the geometry has {worst.graphical:.9g}."
         )
-    values = (
-        f"the formula has {worst.name} = {worst.formula:.9g} and the geometry {worst.graphical:.9g}"
-    )
+
+    unit = report.outputs[worst.name] or ""
+    error = f"{abs(worst.error):.3g} {unit}".rstrip()
     return _wrapped(
-        f"Worst error: {abs(worst.error):.3g}{unit} ({worst.allowed:.2g} is allowed), {where}: {values}."
+        f"Worst error: {error} ({worst.allowed:.2g} is allowed), at {where}: "
+        f"the formula has {worst.name} = {worst.formula:.9g} "
+        f"and the geometry {worst.graphical:.9g}."
     )
-
-
-def _places(entry: Entry) -> int:
-    return (
-        min(12, max(0, math.ceil(-math.log10(2 * entry.tolerance) - 1e-9)))
-        if entry.tolerance
-        else 6
-    )
-
-
-def _entries(report: TableReport, entries: list[Entry], whose: str) -> str:
-    """Each value with the two sides, to its own digits."""
-
-    def titled(name: str) -> str:
-        return f"{name} [{report.units[name]}]" if report.units.get(name) else name
-
-    def verdict(entry: Entry) -> str:
-        if entry.verdict == Verdict.ERRATUM:
-            return f"erratum: {cell(entry.right, _places(entry))} is right"
-        if entry.verdict == Verdict.AGREES:
-            return ", ".join(filter(None, ["ok", entry.remark]))
-        off = "" if entry.error is None else f" by {entry.error:+.3g}"
-        return "; ".join(filter(None, [f"DIFFERS{off} ({entry.place})", entry.remark]))
-
-    columns = {
-        titled(name): [f"{entry.at[name]:.12g}" for entry in entries] for name in entries[0].at
-    }
-    if len(report.branches) > 1:
-        columns["branch"] = [cell(entry.branch) for entry in entries]
-    align = "r" * len(columns) + "l"
-    columns["output"] = [titled(entry.name) for entry in entries]
-    for heading, field in ((whose, "value"), ("graphical", "graphical"), ("analytic", "analytic")):
-        if any(getattr(entry, field) is not None for entry in entries):
-            columns[heading] = [cell(getattr(entry, field), _places(entry)) for entry in entries]
-            align += "r"
-    columns[""] = [verdict(entry) for entry in entries]
-    return table([list(columns), *zip(*columns.values(), strict=True)], align + "l")
 
 
 def table_text(report: TableReport) -> str:
-    heading = (
-        f"{report.name}: {report.source} against the geometry\n{place(report.dimensions)}".strip()
-    )
+    """Return the report on a table: its values, the worst error, the findings and the verdict."""
+    heading = f"{report.name}: {report.source} against the geometry\n{place(report.dimensions)}"
+
     differing = [entry for entry in report.entries if entry.verdict == Verdict.DIFFERS]
-    shown = report.entries if len(report.entries) <= LONG_TABLE else differing[:LONG_TABLE]
-    worst, count = report.worst, _counted(len(report.entries), "value")
-    where = ", ".join(filter(None, [worst.place, place(worst.at)]))
-    error = (
-        []
-        if worst.error is None
-        else [f"Worst error: {abs(worst.error):.3g} in {worst.name}, at {where}"]
-    )
-    on = f", on {_branches(report.branches)}" if report.branches else ""
-    verdict = (
-        f"The table DISAGREES with the geometry in {len(differing)} of {count}{on}."
-        if differing
-        else f"The table agrees with the geometry in {count}, to the digits given{on}."
-    )
-    body = _entries(report, shown, "table") if shown else ""
-    return _blocks(heading, body, _sentences(error + report.findings), verdict)
+    shown = report.entries
+    if len(shown) > LONG_TABLE:
+        shown = differing[:LONG_TABLE]
+    values = _entries_table(report, shown, "table") if shown else ""
+
+    findings = list(report.findings)
+    worst = report.worst
+    if worst.error is not None:
+        where = _joined(", ", worst.place, place(worst.at))
+        findings.insert(0, f"Worst error: {abs(worst.error):.3g} in {worst.name}, at {where}")
+
+    verdict = _table_verdict(report, len(differing))
+    return _paragraphs(heading.strip(), values, _sentences(findings), verdict)
 
 
-def _remarks(title: str, remarks: list[Remark]) -> str:
-    items = [_wrapped(f"- {each.source}: {each.text}", "  ") for each in remarks]
-    return "\n".join([title, *items]) if items else ""
+def _table_verdict(report: TableReport, differing: int) -> str:
+    count = counted(len(report.entries), "value")
+    if differing:
+        verdict = f"The table DISAGREES with the geometry in {differing} of {count}"
+    else:
+        verdict = f"The table agrees with the geometry in {count}, to the digits given"
+    if report.branches:
+        verdict += f", on {_branches(report.branches)}"
+    return verdict + "."
 
 
-def _overview(model: Checked) -> list[str]:
-    counts = Counter(entry.verdict for each in model.tables for entry in each.entries)
-    words = {Verdict.AGREES: "agree", Verdict.ERRATUM: "misprinted", Verdict.DIFFERS: "DIFFER"}
-    published = ", ".join(
-        f"{counts[verdict]} {word}" for verdict, word in words.items() if counts[verdict]
-    )
-    return [model.name, str(model.rows), "DISAGREE" if model.disagreements else "agree", published]
+def _entries_table(report: TableReport, entries: list[Entry], value_heading: str) -> str:
+    """Return a line for each value, beside those of the two sides, all to its own decimals."""
+    units = report.units
+    columns = {}
+    for name in entries[0].at:
+        heading = with_unit(name, units.get(name))
+        columns[heading] = [f"{entry.at[name]:.12g}" for entry in entries]
+    if len(report.branches) > 1:
+        columns["branch"] = [cell(entry.branch) for entry in entries]
+    align = "r" * len(columns)
+
+    columns["output"] = [with_unit(entry.name, units.get(entry.name)) for entry in entries]
+    align += "l"
+
+    places = [_places(entry) for entry in entries]
+    compared: dict[str, list[float | None]] = {
+        value_heading: [entry.value for entry in entries],
+        "graphical": [entry.graphical for entry in entries],
+        "analytic": [entry.analytic for entry in entries],
+    }
+    for heading, values in compared.items():
+        if any(value is not None for value in values):
+            columns[heading] = list(map(cell, values, places))
+            align += "r"
+
+    columns[""] = [_entry_verdict(entry) for entry in entries]
+    align += "l"
+    return columns_text(columns, align)
+
+
+def _places(entry: Entry) -> int:
+    """Return the decimals to which a value was given. Its tolerance is half of its last digit."""
+    if not entry.tolerance:
+        return PLACES
+    last_digit = 2 * entry.tolerance
+    places = math.ceil(-math.log10(last_digit) - LOGARITHM_ROUNDING)
+    return min(MOST_PLACES, max(0, places))
+
+
+def _entry_verdict(entry: Entry) -> str:
+    if entry.verdict == Verdict.ERRATUM:
+        return f"erratum: {cell(entry.right, _places(entry))} is right"
+    if entry.verdict == Verdict.AGREES:
+        return _joined(", ", "ok", entry.remark)
+
+    verdict = "DIFFERS"
+    if entry.error is not None:
+        verdict += f" by {entry.error:+.3g}"
+    return _joined("; ", f"{verdict} ({entry.place})", entry.remark)
 
 
 def published_text(report: PublishedReport) -> str:
+    """Return the report on published values: each table and erratum, an overview, the verdict."""
     blocks = []
     for model in report.models:
-        for each in model.tables:
-            blocks.append(f"{model.name}: {each.source}\n{place(each.dimensions)}")
-            blocks += [_entries(each, each.entries, "published"), _sentences(each.findings)]
+        for published in model.tables:
+            blocks.append(f"{model.name}: {published.source}\n{place(published.dimensions)}")
+            blocks.append(_entries_table(published, published.entries, "published"))
+            blocks.append(_sentences(published.findings))
         blocks.append(_remarks(f"{model.name}: errata in the formulas", model.misprints))
-    overview = table(
-        [["model", "rows", "the two sides", "published values"], *map(_overview, report.models)],
-        "lrll",
-    )
+    blocks.append(_remarks("Tables that cannot be reproduced", report.unreproducible))
+
+    overview = [["model", "rows", "the two sides", "published values"]]
+    for model in report.models:
+        overview.append(_overview_line(model))
+    blocks.append(table(overview, "lrll"))
+
     failed = ", ".join(model.name for model in report.models if not model.agrees)
     verdict = f"DISAGREEMENT in {failed}." if failed else "Everything agrees."
-    return _blocks(
-        *blocks,
-        _remarks("Tables that cannot be reproduced", report.unreproducible),
-        overview,
-        verdict,
-    )
+    return _paragraphs(*blocks, verdict)
+
+
+def _overview_line(model: Checked) -> list[str]:
+    counts: Counter[Verdict] = Counter()
+    for published in model.tables:
+        counts.update(entry.verdict for entry in published.entries)
+
+    tally = []
+    for verdict, word in VERDICT_WORDS.items():
+        if counts[verdict]:
+            tally.append(f"{counts[verdict]} {word}")
+
+    sides = "DISAGREE" if model.disagreements else "agree"
+    return [model.name, str(model.rows), sides, ", ".join(tally)]
+
+
+def _remarks(title: str, remarks: list[Remark]) -> str:
+    """Return a list of remarks under a title, or "" if there are none."""
+    if not remarks:
+        return ""
+    lines = [title]
+    for remark in remarks:
+        lines.append(_wrapped(f"- {remark.source}: {remark.text}", indent="  "))
+    return "\n".join(lines)
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, PARAGRAPH_WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _sentences(findings: list[str]) -> str:
+    """Start each finding on a new line, and end it with one full stop."""
+    sentences = [finding.rstrip(".") + "." for finding in findings]
+    return "\n".join(map(_wrapped, sentences))
+
+
+def _joined(separator: str, *parts: str) -> str:
+    """Join those of the parts that are not empty."""
+    return separator.join(part for part in parts if part)
+
+
+def _paragraphs(*blocks: str) -> str:
+    return _joined("\n\n", *blocks)
+
+
+def _branches(numbers: list[int]) -> str:
+    noun = "branches" if len(numbers) > 1 else "branch"
+    return f"{noun} {', '.join(map(str, numbers))}"

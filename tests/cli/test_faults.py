@@ -1,4 +1,7 @@
-"""What goes wrong around a run: a fault of ours, a missing library, a full disk, Ctrl-C and a closed pipe."""
+"""What goes wrong around a run.
+
+That is a fault of ours, a missing library, a full disk, Ctrl-C and a closed pipe.
+"""
 
 import errno
 import os
