@@ -83,7 +83,8 @@ CUBE = '"box" "0,0,0" "4,4,4"'
         ('"line" "0,0" "9,0" "" "break" "1,0" "f" "20,0" "2,0"', {10: (0, 0, 0), 11: (2, 0, 0)}),
         ('"circle" "0,0" 1 "break" "0,-1" "0,1"', {50: pi / 2, 51: 3 * pi / 2}),
         (
-            '"zoom" "w" "0,0" "1,1" "vpoint" "1,1,1" "undo" "be" "osmode" 0 "view" "se" "point" "1,1"',
+            '"zoom" "w" "0,0" "1,1" "vpoint" "1,1,1" "undo" "be" "osmode" 0 "view" "se" '
+            '"point" "1,1"',
             {10: (1, 1, 0)},
         ),
     ],
@@ -165,7 +166,8 @@ def test_volume(lisp, commands, volumes):
 
 def test_a_profile_is_extruded_along_lines_and_arcs(lisp):
     lisp(
-        '(command "ucs" "x" 90 "pline" "0,0" "0,5" "a" "6,5" "l" "6,3" "" "ucs" "w") (setq path (entlast))'
+        '(command "ucs" "x" 90 "pline" "0,0" "0,5" "a" "6,5" "l" "6,3" "" "ucs" "w") '
+        "(setq path (entlast))"
     )
     lisp('(command "circle" "0,0" 1 "extrude" "l" "" "p" path "erase" path "")')
     assert [entity.volume for entity in lisp.drawn] == pytest.approx([pi * (7 + 3 * pi)], rel=1e-9)
@@ -179,7 +181,8 @@ def test_an_axis_runs_from_the_end_that_is_picked(lisp, pick, side):
 
 def test_a_fillet_trims_a_line_and_an_arc_to_where_it_touches_them(lisp):
     lisp(
-        '(command "line" "-9,0" "9,0" "" "arc" "c" "0,0" "4,0" "a" 90 "filletrad" 1 "fillet" "8,0" "2.83,2.83")'
+        '(command "line" "-9,0" "9,0" "" "arc" "c" "0,0" "4,0" '
+        '"a" 90 "filletrad" 1 "fillet" "8,0" "2.83,2.83")'
     )
     line, arc, fillet = (item.figure for item in lisp.session.db.entities)
     assert [*line.start, *line.end, *fillet.center] == pytest.approx(
@@ -208,10 +211,12 @@ def test_a_circle_that_is_crossed_once_is_not_trimmed(lisp):
 
 def test_picks_pass_over_a_layer_that_is_off(lisp):
     lisp(
-        '(command "circle" "0,0" 3 "layer" "m" "a" "" "circle" "0,0" 3 "layer" "s" "0" "off" "a" "")'
+        '(command "circle" "0,0" 3 "layer" "m" "a" "" "circle" "0,0" 3 "layer" "s" "0" '
+        '"off" "a" "")'
     )
     assert lisp(
-        '(setq p (polar \'(0 0) 1 3) found (ssget "c" p p)) (list (sslength found) (dxf 8 (ssname found 0)))'
+        '(setq p (polar \'(0 0) 1 3) found (ssget "c" p p)) (list (sslength found) '
+        "(dxf 8 (ssname found 0)))"
     ) == (1, "0")
 
 
@@ -227,7 +232,8 @@ def test_a_profile_is_extruded_along_its_own_normal(lisp):
 
 def test_a_trimmed_circle_keeps_its_name_and_a_line_is_split(lisp):
     lisp(
-        '(command "circle" "0,0" 5) (setq c (entlast)) (command "line" "3,-9" "3,9" "" "trim" "" "5,0" "3,0" "")'
+        '(command "circle" "0,0" 5) (setq c (entlast)) '
+        '(command "line" "3,-9" "3,9" "" "trim" "" "5,0" "3,0" "")'
     )
     assert lisp.shown("(list (dxf 0 c) (cos (dxf 50 c)) (sin (dxf 51 c)))") == '("ARC" 0.6 -0.8)'
     assert lisp.types == ["ARC", "LINE", "LINE"]
@@ -292,7 +298,8 @@ def test_refusal(lisp, commands, message):
 
 def test_a_circle_trimmed_by_a_curved_section_ends_on_the_solid(lisp):
     lisp(
-        '(command "torus" "0,0" 50 20 "ucs" "za" "0,40,0" "@0,1,0.2" "section" "l" "" "xy" "") (setq cut (entlast))'
+        '(command "torus" "0,0" 50 20 "ucs" "za" "0,40,0" "@0,1,0.2" "section" "l" "" "xy" "") '
+        "(setq cut (entlast))"
     )
     lisp('(command "circle" "0,0" 30 "trim" cut "" (list (entlast) \'(30 0)) "")')
     for end in ("start", "end"):

@@ -1,7 +1,11 @@
-"""AutoCAD's commands, each a dialogue of prompts. Importing a module enters its commands in the table."""
+"""AutoCAD's commands, each written as a dialogue of prompts.
+
+Importing a module enters its commands in the table `machine.COMMANDS`.
+"""
 
 from mechgeo.autolisp.commands import (  # noqa: F401
     arcs,
+    arrays,
     corners,
     drawing,
     editing,
@@ -9,8 +13,13 @@ from mechgeo.autolisp.commands import (  # noqa: F401
     modelling,
     moving,
     offset,
+    polygons,
     primitives,
+    regions,
     settings,
     sweeping,
+    text,
+    trimming,
+    ucs,
     views,
 )

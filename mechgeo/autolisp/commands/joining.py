@@ -1,4 +1,4 @@
-"""PEDIT, which joins lines and arcs into polylines."""
+"""The command PEDIT, which joins lines and arcs into polylines, and opens or closes them."""
 
 from __future__ import annotations
 
@@ -7,8 +7,10 @@ from itertools import combinations, product
 from typing import TYPE_CHECKING
 
 from mechgeo import kernel
+from mechgeo.autolisp.commands.costs import ADJOINING_STEPS
 from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
+from mechgeo.autolisp.commands.selecting import ask_entity, ask_objects, ask_selection
 from mechgeo.autolisp.database import Item
 from mechgeo.autolisp.figures import Arc, Line, Polyline, of_chain, outline
 from mechgeo.autolisp.tangency import lie_flat
@@ -19,90 +21,140 @@ from mechgeo.vectors import Vector
 if TYPE_CHECKING:
     from mechgeo.kernel.shape import Wire
 
-
-def _as_polyline(ask: Ask, item: Item) -> Item:
-    if isinstance(item.figure, Polyline):
-        return item
-    if not isinstance(item.figure, Line | Arc) or not item.figure.geometry.edges:
-        raise InputError(f"a {item.figure.type} cannot become a polyline")
-    normal = getattr(item.figure, "normal", ask.db.ucs.z)
-    if not lie_flat(item.figure.geometry.edges, normal):
-        raise InputError(
-            "a line that is not parallel to the XY plane of the UCS cannot become a polyline"
-        )
-    ask.db.delete(item)
-    return ask.db.add(of_chain(item.figure.geometry.edges, normal), item.properties)
-
-
-def _join(ask: Ask, item: Item, others: list[Item], fuzz: float) -> None:
-    """Lengthen a polyline by those of `others` that adjoin it, in its plane."""
-    if item.figure.normal is None or not outline(item.figure).edges:
-        raise Unsupported("joining to a 3D polyline, or to one of no length,")
-    joinable = (
-        each
-        for each in others
-        if isinstance(each.figure, Line | Arc | Polyline) and not each.deleted
-    )
-    left = [each for each in joinable if each is not item and outline(each.figure).edges]
-    wire = outline(item.figure)
-    left = [
-        each
-        for each in left
-        if lie_flat([wire.edges[0], *outline(each.figure).edges], item.figure.normal)
-    ]
-    while not wire.closed:
-        ask.session.spend(20 * len(left))
-        longer = (
-            (each, joined) for each in left if (joined := _adjoined(wire, outline(each.figure)))
-        )
-        if (found := next(longer, None)) is None:
-            break
-        left.remove(found[0])
-        ask.db.delete(found[0])
-        wire = found[1]
-    loose = [end for each in left for end in _loose_ends(outline(each.figure))]
-    own = _loose_ends(wire)
-    if (
-        any((a - b).length <= fuzz for a, b in [*product(own, loose), *combinations(own, 2)])
-        and fuzz
-    ):
-        raise Unsupported("closing a gap by the fuzz distance")
-    ask.db.change(item, of_chain(wire.edges, item.figure.normal, item.figure.heavy))
-
-
-def _loose_ends(wire: Wire) -> list[Vector]:
-    return [] if wire.closed else [wire.edges[0].ends[0], wire.edges[-1].ends[1]]
-
-
-def _adjoined(wire: Wire, other: Wire) -> Wire | None:
-    for edges in (other.edges, [edge.reversed() for edge in reversed(other.edges)]):
-        for first, second in ((wire.edges, edges), (edges, wire.edges)):
-            if wire.joins(first[-1], second[0]):
-                return kernel.shape.Wire(first + second)
-    return None
+OPTIONS = "Close Open Join Width eXit !Edit !Fit !Spline !Decurve !Ltype !Reverse !Undo"
 
 
 @command("PEDIT")
 def _pedit(ask: Ask) -> Dialogue[None]:
-    found = yield from ask.entity("Select polyline", "Multiple")
-    items = (yield from ask.objects()) if found == "multiple" else [found[0]]
+    entry = yield from ask_entity(ask, "Select polyline", "Multiple")
+    multiple = entry == "multiple"
+    if multiple:
+        items = yield from ask_objects(ask)
+    else:
+        item, _ = entry
+        items = [item]
+
     if not all(isinstance(item.figure, Polyline) for item in items):
-        if not (
-            ask.variables["PEDITACCEPT"] or (yield from ask.yes("Convert to polylines?", True))
-        ):
-            return
+        if not ask.variables["PEDITACCEPT"]:
+            convert = yield from ask.yes("Convert to polylines?", True)
+            if not convert:
+                return
         items = [_as_polyline(ask, item) for item in items]
-    options = "Close Open Join Width eXit !Edit !Fit !Spline !Decurve !Ltype !Reverse !Undo"
-    while (action := (yield from ask.keyword("Enter an option", options, "exit"))) != "exit":
-        others, fuzz = items, 0.0
-        if action == "width":
+
+    while True:
+        action = yield from ask.keyword("Enter an option", OPTIONS, "exit")
+        if action == "exit":
+            return
+        if action == "width":  # widths are not drawn
             yield from ask.distance("Specify new width")
-        elif action == "join" and found == "multiple":
-            fuzz = yield from ask.distance("Enter fuzz distance", options="!Jointype", default=0.0)
         elif action == "join":
-            others = yield from ask.selection()
-        for item in items:
-            if action == "join" and not item.deleted:
-                _join(ask, item, others, fuzz)
-            elif action in ("close", "open") and not item.deleted:
-                ask.db.change(item, replace(item.figure, closed=action == "close"))
+            yield from _ask_and_join(ask, items, multiple)
+        else:
+            _set_closed(ask, items, closed=action == "close")
+
+
+def _as_polyline(ask: Ask, item: Item) -> Item:
+    """Return the entity if it is a polyline. A line or an arc is replaced by a new polyline."""
+    figure = item.figure
+    if isinstance(figure, Polyline):
+        return item
+    if not isinstance(figure, Line | Arc) or not figure.geometry.edges:
+        raise InputError(f"a {figure.type} cannot become a polyline")
+
+    edges = figure.geometry.edges
+    normal = getattr(figure, "normal", ask.db.ucs.z)
+    if not lie_flat(edges, normal):
+        raise InputError(
+            "a line that is not parallel to the XY plane of the UCS cannot become a polyline"
+        )
+    ask.db.delete(item)
+    return ask.db.add(of_chain(edges, normal), item.properties)
+
+
+def _set_closed(ask: Ask, polylines: list[Item], closed: bool) -> None:
+    for item in polylines:
+        if not item.deleted:
+            ask.db.change(item, replace(item.figure, closed=closed))
+
+
+def _ask_and_join(ask: Ask, polylines: list[Item], multiple: bool) -> Dialogue[None]:
+    """Join several polylines to each other, or one to the entities that are then selected."""
+    if multiple:
+        others = polylines
+        fuzz = yield from ask.distance("Enter fuzz distance", options="!Jointype", default=0.0)
+    else:
+        others = yield from ask_selection(ask)
+        fuzz = 0.0
+
+    for item in polylines:
+        if not item.deleted:  # it may have been joined to an earlier one
+            _join(ask, item, others, fuzz)
+
+
+def _join(ask: Ask, item: Item, others: list[Item], fuzz: float) -> None:
+    """Lengthen a polyline by those of `others` that adjoin it in its plane, and delete them.
+
+    Raises:
+        Unsupported: A gap is left that is within `fuzz`, and that AutoCAD would close.
+    """
+    polyline = item.figure
+    if polyline.normal is None or not outline(polyline).edges:
+        raise Unsupported("joining to a 3D polyline, or to one of no length,")
+
+    wire = outline(polyline)
+    candidates = [other for other in others if _can_join(item, other)]
+    while not wire.closed:
+        ask.session.spend(ADJOINING_STEPS * len(candidates))
+        for candidate in candidates:
+            longer = _adjoined(wire, outline(candidate.figure))
+            if longer:
+                break
+        else:  # none of them adjoins it
+            break
+        candidates.remove(candidate)
+        ask.db.delete(candidate)
+        wire = longer
+
+    if fuzz and _has_gap_within(fuzz, wire, candidates):
+        raise Unsupported("closing a gap by the fuzz distance")
+    ask.db.change(item, of_chain(wire.edges, polyline.normal, polyline.heavy))
+
+
+def _can_join(item: Item, other: Item) -> bool:
+    """Return whether `other` is another line, arc or polyline in this polyline's plane."""
+    if other is item or other.deleted or not isinstance(other.figure, Line | Arc | Polyline):
+        return False
+    edges = outline(other.figure).edges
+    if not edges:
+        return False
+    first_edge = outline(item.figure).edges[0]
+    return lie_flat([first_edge, *edges], item.figure.normal)
+
+
+def _adjoined(wire: Wire, other: Wire) -> Wire | None:
+    """Return the two wires as one, if they meet end to end. The first keeps its direction."""
+    backward = [edge.reversed() for edge in reversed(other.edges)]
+    for edges in (other.edges, backward):
+        if wire.joins(wire.edges[-1], edges[0]):
+            return kernel.shape.Wire(wire.edges + edges)
+        if wire.joins(edges[-1], wire.edges[0]):
+            return kernel.shape.Wire(edges + wire.edges)
+    return None
+
+
+def _has_gap_within(fuzz: float, wire: Wire, others: list[Item]) -> bool:
+    """Return whether an end of the wire is within `fuzz` of its other end, or of another's."""
+    own_ends = free_ends(wire)
+    other_ends = []
+    for other in others:
+        other_ends += free_ends(outline(other.figure))
+
+    pairs = [*product(own_ends, other_ends), *combinations(own_ends, 2)]
+    return any((first - second).length <= fuzz for first, second in pairs)
+
+
+def free_ends(wire: Wire) -> list[Vector]:
+    """Return the start and the end of a wire, or nothing if it is closed."""
+    if wire.closed:
+        return []
+    return [wire.edges[0].ends[0], wire.edges[-1].ends[1]]

@@ -1,16 +1,17 @@
-"""Boolean operations, slices, sections and areas."""
+"""The commands that combine, slice, section and measure solids and regions."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from mechgeo import kernel
+from mechgeo.autolisp.commands.axes import PLANE_OPTIONS, ask_plane, axis_from, plane_from
+from mechgeo.autolisp.commands.costs import BOOLEAN_STEPS, SOLID_STEPS
 from mechgeo.autolisp.commands.machine import command
-from mechgeo.autolisp.commands.moving import PLANES, plane, two_point_axis
-from mechgeo.autolisp.commands.primitives import BOOLEAN_STEPS, SOLID_STEPS
-from mechgeo.autolisp.commands.prompts import Ask, Dialogue
+from mechgeo.autolisp.commands.prompts import ENTER, Ask, Dialogue
+from mechgeo.autolisp.commands.selecting import ask_entity, ask_objects
 from mechgeo.autolisp.database import Item
 from mechgeo.autolisp.figures import Modelled, enclosed_area, of_edge
 from mechgeo.autolisp.values import Unsupported
@@ -18,10 +19,65 @@ from mechgeo.drawing.entities import Contact, Curve, Solid, Surface
 from mechgeo.errors import InputError
 from mechgeo.vectors import Frame, Vector
 
+ON_PLANE = 1e-12
+"""A point is on a slicing plane if it is within this fraction of the solid's radius from it."""
 
-def _become(ask: Ask, item: Item, result: Surface) -> None:
-    """The first operand takes the result, and keeps its name."""
-    ask.db.drawing.erase(result)
+
+@command("UNION")
+def _union(ask: Ask) -> Dialogue[None]:
+    items = yield from ask_objects(ask)
+    _combine(ask, ask.db.drawing.union, items)
+
+
+@command("INTERSECT")
+def _intersect(ask: Ask) -> Dialogue[None]:
+    items = yield from ask_objects(ask)
+    _combine(ask, ask.db.drawing.common, items)
+
+
+@command("SUBTRACT")
+def _subtract(ask: Ask) -> Dialogue[None]:
+    items = yield from ask_objects(ask, "Select solids and regions to subtract from")
+    subtracted = yield from ask_objects(ask, "Select solids and regions to subtract")
+    _combine(ask, ask.db.drawing.union, items, subtracted)
+
+
+def _combine(
+    ask: Ask, operation: Callable[..., Surface], items: list[Item], subtracted: Sequence[Item] = ()
+) -> None:
+    """Apply a Boolean operation to `items`, and then remove `subtracted` from the result.
+
+    Solids are combined with solids, and regions with regions. Curves are ignored, as in AutoCAD.
+    """
+    for item in [*items, *subtracted]:
+        if item.figure.type.endswith("SURFACE"):
+            raise Unsupported(f"a Boolean operation on a {item.figure.type}")
+
+    combined = False
+    for kind in ("3DSOLID", "REGION"):
+        operands = [item for item in items if item.figure.type == kind]
+        tools = [item for item in subtracted if item.figure.type == kind and item not in operands]
+        count = len(operands) + len(tools)
+        if not operands or count < 2:
+            continue
+
+        ask.session.spend(BOOLEAN_STEPS * count)
+        result = operation(*(item.entity for item in operands))
+        if tools:
+            result = ask.db.drawing.subtract(result, *(item.entity for item in tools))
+        for item in operands[1:] + tools:
+            ask.db.delete(item)
+        _take_result(ask, operands[0], result)
+        combined = True
+
+    if not combined:
+        name = ask.session.command_line.name
+        ask.session.note(f"{name} did nothing: it needs two solids or two regions")
+
+
+def _take_result(ask: Ask, item: Item, result: Surface) -> None:
+    """Give an entity the shape of a result under its own name, or delete it if that is empty."""
+    ask.db.drawing.erase(result)  # the database draws it again
     if result:
         ask.db.change(item, Modelled(item.figure.type, result.geometry, item.figure.normal))
     else:
@@ -29,166 +85,151 @@ def _become(ask: Ask, item: Item, result: Surface) -> None:
         ask.session.miss(f"{ask.session.command_line.name} left nothing")
 
 
-def _combine(
-    ask: Ask,
-    operation: Callable[..., Surface],
-    items: list[Item],
-    removed: list[Item] | None = None,
-) -> None:
-    """Solids are combined with solids and regions with regions. Curves are passed over, as in AutoCAD."""
-    if surface := next(
-        (i for i in items + (removed or []) if i.figure.type.endswith("SURFACE")), None
-    ):
-        raise Unsupported(f"a Boolean operation on a {surface.figure.type}")
-    done = False
-    for kind in ("3DSOLID", "REGION"):
-        group, tools = (
-            [item for item in each if item.figure.type == kind] for each in (items, removed or [])
-        )
-        tools = [item for item in tools if item not in group]
-        if not group or len(group + tools) < 2:
-            continue
-        ask.session.spend(BOOLEAN_STEPS * len(group + tools))
-        result, done = operation(*(item.entity for item in group)), True
-        if tools:
-            result = ask.db.drawing.subtract(result, *(item.entity for item in tools))
-        for item in group[1:] + tools:
-            ask.db.delete(item)
-        _become(ask, group[0], result)
-    if not done:
-        ask.session.note(
-            f"{ask.session.command_line.name} did nothing: it needs two solids or two regions"
-        )
-
-
-@command("UNION")
-def _union(ask: Ask) -> Dialogue[None]:
-    _combine(ask, ask.db.drawing.union, (yield from ask.objects()))
-
-
-@command("INTERSECT")
-def _intersect(ask: Ask) -> Dialogue[None]:
-    _combine(ask, ask.db.drawing.common, (yield from ask.objects()))
-
-
-@command("SUBTRACT")
-def _subtract(ask: Ask) -> Dialogue[None]:
-    items = yield from ask.objects("Select solids and regions to subtract from")
-    _combine(
-        ask,
-        ask.db.drawing.union,
-        items,
-        (yield from ask.objects("Select solids and regions to subtract")),
-    )
-
-
-def _slicing_plane(ask: Ask) -> Dialogue[tuple[Frame, Any]]:
-    """The plane and the side. Older releases want three points and later ones two, so the count decides."""
-    text = "Specify a point on desired side"
-    first = yield from ask.point(
-        "Specify start point of slicing plane", f"{PLANES} !Surface", "3points"
-    )
-    if isinstance(first, str):
-        return (yield from plane(ask, first)), (yield from ask.point(text, "Both", "both"))
-    origin, along = yield from two_point_axis(ask, first)
-    third = yield from ask.point(text, "Both", "both")
-    if isinstance(third, Vector) and (side := (yield from ask.optional(text, "Both"))) is not None:
-        if side == "":
-            raise InputError(
-                "three points and Enter mean another plane in each release; put the option 3points first"
-            )
-        return Frame.through(origin, origin + along, ask.world(third)), side
-    return Frame.on_axis(origin, ask.db.ucs.z.cross(along)), third
-
-
 @command("SLICE")
 def _slice(ask: Ask) -> Dialogue[None]:
-    d, items = ask.db.drawing, (yield from ask.objects())
-    frame, side = yield from _slicing_plane(ask)
+    items = yield from ask_objects(ask)
+    plane, side = yield from _ask_slicing_plane(ask)
     for item in items:
         if item.figure.type.endswith("SURFACE"):
             raise Unsupported(f"slicing a {item.figure.type}")
-        if item.figure.type != "3DSOLID":
-            continue
-        ask.session.spend(2 * BOOLEAN_STEPS)
-        reach = item.entity.geometry.ball[1]
-        sign = (
-            1 if side == "both" else math.copysign(1, height := frame.from_world(ask.world(side)).z)
+        if item.figure.type == "3DSOLID":
+            _slice_solid(ask, item, plane, side)
+
+
+def _ask_slicing_plane(ask: Ask) -> Dialogue[tuple[Frame, Any]]:
+    """Ask for the plane, and for the side to keep: a point of the UCS, or "both".
+
+    Older releases want three points for the plane and later ones two, so the count decides.
+    """
+    side_text = "Specify a point on desired side"
+    options = f"{PLANE_OPTIONS} !Surface"
+    first = yield from ask.point("Specify start point of slicing plane", options, "3points")
+    if isinstance(first, str):
+        plane = yield from plane_from(ask, first)
+        side = yield from ask.point(side_text, "Both", "both")
+        return plane, side
+
+    origin, along = yield from axis_from(ask, first)
+    third = yield from ask.point(side_text, "Both", "both")
+    fourth = None
+    if isinstance(third, Vector):
+        fourth = yield from ask.optional(side_text, "Both")
+
+    if fourth is None:  # two points give a plane that stands upright on the UCS
+        normal = ask.db.ucs.z.cross(along)
+        return Frame.on_axis(origin, normal), third
+    if fourth == ENTER:
+        raise InputError(
+            "three points and Enter mean another plane in each release; "
+            "put the option 3points first"
         )
-        if side != "both" and abs(height) <= 1e-12 * reach:
+    return Frame.through(origin, origin + along, ask.world(third)), fourth
+
+
+def _slice_solid(ask: Ask, item: Item, plane: Frame, side: Any) -> None:
+    """Cut a solid by a plane, and keep the part on the side of a point, or "both" parts."""
+    ask.session.spend(2 * BOOLEAN_STEPS)
+    _, radius = item.entity.geometry.ball
+    kept_height = radius
+    if side != "both":
+        height = plane.from_world(ask.world(side)).z
+        if abs(height) <= ON_PLANE * radius:
             raise InputError("the point that picks a side lies on the slicing plane")
-        with d.ucs(frame):
-            kept, other = (
-                d.slice(item.entity, None, (0, 0, way * reach), keep=True) for way in (sign, -sign)
-            )
-        d.erase(kept, other)
-        if not (kept and other):
-            ask.session.miss("the slicing plane misses the solid")
-            continue
-        _become(ask, item, kept)
-        if side == "both":
-            ask.db.add(Modelled("3DSOLID", other.geometry), item.properties)
+        kept_height = math.copysign(radius, height)
+
+    drawing = ask.db.drawing
+    with drawing.ucs(plane):
+        kept = drawing.slice(item.entity, None, (0, 0, kept_height), keep=True)
+        other = drawing.slice(item.entity, None, (0, 0, -kept_height), keep=True)
+    drawing.erase(kept, other)
+    if not kept or not other:
+        ask.session.miss("the slicing plane misses the solid")
+        return
+
+    _take_result(ask, item, kept)
+    if side == "both":
+        ask.db.add(Modelled("3DSOLID", other.geometry), item.properties)
 
 
 @command("SECTION")
 def _section(ask: Ask) -> Dialogue[None]:
-    d, items = ask.db.drawing, (yield from ask.objects(locked=True))
-    frame = yield from plane(
-        ask, (yield from ask.point("Specify first point on section plane", PLANES, "3points"))
-    )
+    items = yield from ask_objects(ask, locked=True)
+    plane = yield from ask_plane(ask, "Specify first point on section plane")
     for item in items:
-        if not isinstance(item.entity, Surface):
-            continue
-        ask.session.spend(SOLID_STEPS)
-        d.contacts.clear()
-        with d.ucs(frame):
-            d.erase(curve := d.section(item.entity))
-        if not curve:
-            why = (
-                "the plane only touches the solid"
-                if Contact.TOUCHING in d.contacts
-                else d.why_missed()
-            )
-            ask.session.miss(f"SECTION cut nothing: {why}")
-        elif isinstance(item.entity, Solid) and all(piece.closed for piece in curve.pieces):
-            ask.db.add(Modelled("REGION", _filled(curve), frame.z, curve.geometry))
+        if isinstance(item.entity, Surface):
+            _add_section(ask, item.entity, plane)
+
+
+def _add_section(ask: Ask, body: Surface, plane: Frame) -> None:
+    """Draw where a plane cuts a body: as a region for a solid, and otherwise as curves."""
+    ask.session.spend(SOLID_STEPS)
+    drawing = ask.db.drawing
+    drawing.contacts.clear()
+    with drawing.ucs(plane):
+        section = drawing.section(body)
+        drawing.erase(section)  # the database draws it again
+
+    if not section:
+        if Contact.TOUCHING in drawing.contacts:
+            cause = "the plane only touches the solid"
         else:
-            for edge in curve.geometry.edges:
-                ask.db.add(of_edge(edge, frame.z))
+            cause = drawing.why_missed()
+        ask.session.miss(f"SECTION cut nothing: {cause}")
+    elif isinstance(body, Solid) and all(piece.closed for piece in section.pieces):
+        ask.db.add(Modelled("REGION", _filled(section), plane.z, section.geometry))
+    else:
+        for edge in section.geometry.edges:
+            ask.db.add(of_edge(edge, plane.z))
 
 
 def _filled(section: Curve) -> Any:
-    """The region within the loops of a section. A loop inside another is a hole, or an island in a hole."""
-    faces = sorted(
-        (kernel.solids.region(piece.geometry) for piece in section.pieces), key=kernel.measure.area
-    )
-    region = faces.pop()
+    """Return the region within a section's loops.
+
+    A loop inside another is a hole, or an island in a hole.
+    """
+    faces = [kernel.solids.region(piece.geometry) for piece in section.pieces]
+    faces.sort(key=kernel.measure.area)
+
+    region = faces.pop()  # the largest
     for face in reversed(faces):
-        inside = kernel.booleans.boolean("common", region, face).faces
-        region = kernel.booleans.boolean("subtract" if inside else "union", region, face)
+        overlap = kernel.booleans.boolean("common", region, face)
+        if overlap.faces:
+            region = kernel.booleans.boolean("subtract", region, face)
+        else:
+            region = kernel.booleans.boolean("union", region, face)
     return region
 
 
 @command("AREA")
 def _area(ask: Ask) -> Dialogue[None]:
-    first = yield from ask.point(
-        "Specify first corner point", "Object Entity !Add !Subtract", "object"
-    )
+    """Set the variables AREA and PERIMETER, for an entity or for a polygon of points."""
+    options = "Object Entity !Add !Subtract"
+    first = yield from ask.point("Specify first corner point", options, "object")
+    shape: Any
     if isinstance(first, Vector):
-        corners = [first, *(yield from ask.points("Specify next point")), first]
-        shape: Any = kernel.curves.polyline([Vector(corner.x, corner.y) for corner in corners])
+        others = yield from ask.points("Specify next point")
+        corners = [Vector(point.x, point.y) for point in (first, *others, first)]
+        shape = kernel.curves.polyline(corners)
     else:
-        shape = (yield from ask.entity("Select objects"))[0].figure.geometry
+        item, _ = yield from ask_entity(ask, "Select objects")
+        shape = item.figure.geometry
     if isinstance(shape, Vector):
         raise InputError("a point has no area")
+
     ask.session.spend(SOLID_STEPS)
-    curve = isinstance(shape, kernel.shape.Wire)
-    ask.variables["AREA"] = enclosed_area(shape) if curve else kernel.measure.area(shape)
-    ask.variables["PERIMETER"] = (
-        0.0 if not curve and shape.solid else kernel.measure.length(kernel.shape.Wire(shape.edges))
-    )
+    is_curve = isinstance(shape, kernel.shape.Wire)
+    if is_curve:
+        ask.variables["AREA"] = enclosed_area(shape)
+    else:
+        ask.variables["AREA"] = kernel.measure.area(shape)
+
+    if is_curve or not shape.solid:
+        ask.variables["PERIMETER"] = kernel.measure.length(kernel.shape.Wire(shape.edges))
+    else:
+        ask.variables["PERIMETER"] = 0.0
 
 
 @command("DIST")
 def _dist(ask: Ask) -> Dialogue[None]:
+    """Set the variable DISTANCE to that between two points."""
     ask.variables["DISTANCE"] = yield from ask.distance("Specify first point")

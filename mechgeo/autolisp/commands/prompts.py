@@ -1,4 +1,11 @@
-"""The kinds of prompt. A command is a generator that yields prompts and is sent what the script enters."""
+"""The prompts with which a command asks for a point, a number, an angle, text or an option.
+
+A command is a generator. It yields each prompt, and is sent what the script enters. So
+`center = yield from ask.point("Specify center point")` waits for a point, and then goes on.
+
+A prompt's options are one string, such as "Close Undo !Fit". The capitals of each are its
+abbreviation, and `!` marks one that AutoCAD has and mechgeo does not support.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +14,7 @@ from collections.abc import Callable, Generator
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from mechgeo.autolisp import picking
-from mechgeo.autolisp.database import FROZEN, LOCKED, Item, Selection
+from mechgeo.autolisp.commands.costs import SEARCH_STEPS
 from mechgeo.autolisp.figures import bearing
 from mechgeo.autolisp.keywords import keyword
 from mechgeo.autolisp.typed import Typed
@@ -20,55 +27,108 @@ if TYPE_CHECKING:
 
 
 class Prompt(NamedTuple):
-    """One with `fits` is optional: it is passed over, and sent None, unless the next entry fits it or is Enter."""
+    """A question at which a command waits.
+
+    Attributes:
+        text: What it asks.
+        fits: For an optional prompt, the test of whether an entry is meant for it. If the next
+            entry neither fits nor is Enter, the prompt is skipped, and is sent `None`.
+    """
 
     text: str
     fits: Callable[[Any], bool] | None = None
 
 
 class Cancelled(Exception):
-    """The script has pressed Escape."""
+    """Ends the command at once. It is raised when the script presses Escape."""
 
 
 T = TypeVar("T")
 Dialogue: TypeAlias = Generator[Prompt, Any, T]
+"""A command or a part of one: it yields prompts, is sent entries, and returns a `T`."""
+
+ENTER = ""
+"""The entry that stands for the Enter key."""
 
 REQUIRED: Any = object()
-MODIFIERS = f"NONe FROm M2P MTP {picking.SNAPS} !TANgent !APParent !EXTension !PARallel"
-SELECTING = "Last Previous ALL Window Crossing BOX Fence WPolygon CPolygon Add Remove SIngle Multiple AUto !Group !Undo"
+"""The default of a prompt that Enter does not answer."""
+
+POINT_MODIFIERS = f"NONe FROm M2P MTP {picking.SNAPS} !TANgent !APParent !EXTension !PARallel"
+"""The object snaps and other words that may come before a point."""
 
 
 def looks_like_point(token: Any) -> bool:
-    return is_point(token) or (
-        isinstance(token, str) and (token == "@" or bool(set(token) & set(",<")))
-    )
+    """Return whether an entry is a point, or text such as "1,2", "@5<30" or "@"."""
+    if is_point(token):
+        return True
+    if not isinstance(token, str):
+        return False
+    return token == "@" or "," in token or "<" in token
 
 
 def option(token: Any, options: str) -> str | None:
-    """The option that an entry names, in small letters. Those marked with ! are not supported."""
-    word = keyword(str(token), options) if isinstance(token, str | int) else None
-    if word and word.startswith("!"):
+    """Return the option that an entry names, in small letters, or `None` if it names none.
+
+    Raises:
+        Unsupported: The option is marked with `!`.
+    """
+    if not isinstance(token, str | int):
+        return None
+    word = keyword(str(token), options)
+    if not word:
+        return None
+    if word.startswith("!"):
         raise Unsupported(f"the option {word[1:]}")
-    return word and word.lower()
+    return word.lower()
+
+
+def _no_value(token: Any) -> None:
+    """Read nothing, for a prompt that takes only options or points."""
+
+
+def _read_text(token: Any) -> str | None:
+    if is_number(token) or (isinstance(token, str) and token):
+        return show(token, quoted=False)
+    return None
+
+
+def _wrong_answer(token: Any, text: str, options: str) -> InputError:
+    """Return the error for an entry that a prompt does not take."""
+    supported = [word for word in options.split() if not word.startswith("!")]
+    names = [word.partition(",")[0] for word in supported]
+    if names:
+        text += f" or [{'/'.join(names)}]"
+    entry = "Enter" if token == ENTER else brief(token)
+    return InputError(f"{entry} does not answer '{text}'")
 
 
 class Ask:
-    """Each prompt gives an option's name, the default for Enter, or a value. Points are in the UCS."""
+    """The prompts of one session, and the state that its commands work on.
+
+    Each method takes the prompt's `text`, and most take its `options` and the `default` for Enter.
+    It returns the value that is entered, or an option's name in small letters, or the default.
+    Points are in the user coordinate system (UCS).
+
+    Attributes:
+        session: The session in which the script runs.
+        db: Its drawing database.
+        variables: Its system variables.
+        typed: The reader of numbers, angles and points that are entered as text.
+        memory: What commands remember from their last use.
+    """
 
     def __init__(self, session: Session) -> None:
-        self.session, self.db, self.variables, self.typed = (
-            session,
-            session.db,
-            session.variables,
-            Typed(session),
-        )
+        self.session = session
+        self.db = session.db
+        self.variables = session.variables
+        self.typed = Typed(session)
         self.memory: dict[str, Any] = {}
-        """What commands remember from their last use."""
 
     def world(self, point: Vector) -> Vector:
+        """Return the world coordinates of a point of the UCS."""
         return self.db.ucs.to_world(point)
 
-    def _get(
+    def answer(
         self,
         prompt: Prompt,
         options: str,
@@ -76,111 +136,154 @@ class Ask:
         read: Callable[[Any], Any],
         points: bool = False,
     ) -> Dialogue[Any]:
-        token = yield prompt
-        if token is None:
-            return None
-        if token == "" and default is not REQUIRED:
-            return default
-        if word := option(token, options):
-            return word
-        if (value := read(token)) is not None:
-            return value
-        if points and isinstance(token, str) and (modifier := option(token, MODIFIERS)):
-            if modifier == "none":
-                return (yield from self._get(Prompt(prompt.text), options, default, read, points))
-            return (yield from self._modified(modifier, prompt.text))
-        if points and (point := self.typed.point(token)):
-            return point
-        words = [word.partition(",")[0] for word in options.split() if not word.startswith("!")]
-        choices = f" or [{'/'.join(words)}]" if words else ""
-        raise InputError(
-            f"{'Enter' if token == '' else brief(token)} does not answer '{prompt.text}{choices}'"
-        )
+        """Show a prompt, and interpret the entry. The other prompts are built on this.
 
-    def _modified(self, modifier: str, text: str) -> Dialogue[Vector]:
-        if (
-            modifier == "perpendicular"
-            and self.session.command_line.name in ("LINE", "PLINE")
-            and "next" not in text
-        ):
+        Args:
+            prompt: The prompt.
+            options: Its options.
+            default: What Enter gives, or `REQUIRED`.
+            read: Returns the value of an entry, or `None` if it is not of the kind wanted.
+            points: Whether a point is taken too.
+
+        Raises:
+            InputError: The entry is none of these.
+        """
+        token = yield prompt
+        if token is None:  # an optional prompt has been skipped
+            return None
+        if token == ENTER and default is not REQUIRED:
+            return default
+
+        word = option(token, options)
+        if word:
+            return word
+        value = read(token)
+        if value is not None:
+            return value
+
+        if points:
+            modifier = option(token, POINT_MODIFIERS) if isinstance(token, str) else None
+            if modifier == "none":
+                again = Prompt(prompt.text)
+                return (yield from self.answer(again, options, default, read, points))
+            if modifier:
+                return (yield from self._modified_point(modifier, prompt.text))
+            point = self.typed.point(token)
+            if point:
+                return point
+        raise _wrong_answer(token, prompt.text, options)
+
+    def _modified_point(self, modifier: str, text: str) -> Dialogue[Vector]:
+        """Ask for the points that follow FROM, M2P or an object snap, and return the result."""
+        draws_lines = self.session.command_line.name in ("LINE", "PLINE")
+        if modifier == "perpendicular" and draws_lines and "next" not in text:
             raise Unsupported("a perpendicular snap at the first point")
-        before = self.db.last_point
-        point: Vector | None = yield from self.point(text)
+
+        previous_point = self.db.last_point
+        point: Vector = yield from self.point(text)
         assert point
-        if modifier == "from":
-            return (yield from self.point("Offset"))  # type: ignore[no-any-return]
+
+        if modifier == "from":  # the point just entered is now the one that "@" refers to
+            offset_point: Vector = yield from self.point("Offset")
+            return offset_point
+
         if modifier in ("m2p", "mtp"):
-            point = (point + (yield from self.point("Second point of mid"))) / 2
+            second = yield from self.point("Second point of mid")
+            point = (point + second) / 2
         else:
-            self.db.last_point = before
-            self.session.spend(1000)
-            point = picking.snap(self.db, picked := point, [modifier])
-            if point is None:
-                raise InputError(f"no {modifier} snap is found at {show(tuple(picked))}")
+            self.db.last_point = previous_point  # a perpendicular is dropped from there
+            point = self._snapped(point, modifier)
         self.db.last_point = self.world(point)
         return point
 
+    def _snapped(self, picked: Vector, snap: str) -> Vector:
+        self.session.spend(SEARCH_STEPS)
+        point = picking.snap(self.db, picked, [snap])
+        if point is None:
+            raise InputError(f"no {snap} snap is found at {show(tuple(picked))}")
+        return point
+
     def keyword(self, text: str, options: str, default: Any = REQUIRED) -> Dialogue[Any]:
-        return self._get(Prompt(text), options, default, lambda token: None)
+        """Ask for one of the options."""
+        return self.answer(Prompt(text), options, default, _no_value)
 
     def yes(self, text: str, default: bool) -> Dialogue[bool]:
-        return bool((yield from self.keyword(text, "Yes No", "yes" if default else "no")) == "yes")
+        """Ask for Yes or No, and return whether it is Yes."""
+        word: str = yield from self.keyword(text, "Yes No", "yes" if default else "no")
+        return word == "yes"
 
     def text(self, text: str, default: Any = REQUIRED) -> Dialogue[Any]:
-        def read(token: Any) -> str | None:
-            return (
-                show(token, quoted=False)
-                if is_number(token) or (isinstance(token, str) and token)
-                else None
-            )
-
-        return self._get(Prompt(text), "", default, read)
+        """Ask for text. A number is taken as its text."""
+        return self.answer(Prompt(text), "", default, _read_text)
 
     def anything(self, text: str) -> Dialogue[Any]:
+        """Ask for any entry, and return it as it is."""
         return (yield Prompt(text))
 
     def integer(self, text: str, options: str = "", default: Any = REQUIRED) -> Dialogue[Any]:
-        def read(token: Any) -> int | None:
-            number = self.typed.number(token)
-            return int(number) if number is not None and number.is_integer() else None
+        """Ask for a whole number."""
+        return self.answer(Prompt(text), options, default, self._read_integer)
 
-        return self._get(Prompt(text), options, default, read)
+    def _read_integer(self, token: Any) -> int | None:
+        number = self.typed.number(token)
+        if number is None or not number.is_integer():
+            return None
+        return int(number)
 
     def point(self, text: str, options: str = "", default: Any = REQUIRED) -> Dialogue[Any]:
-        return self._get(Prompt(text), options, default, lambda token: None, points=True)
+        """Ask for a point."""
+        return self.answer(Prompt(text), options, default, _no_value, points=True)
+
+    def world_point(self, text: str, options: str = "") -> Dialogue[Vector]:
+        """Ask for a point, and return it in world coordinates. Any options are unsupported ones."""
+        point = yield from self.point(text, options)
+        return self.world(point)
+
+    def points(self, text: str) -> Dialogue[list[Vector]]:
+        """Ask for points until Enter."""
+        points = []
+        while point := (yield from self.point(text, default=None)):
+            points.append(point)
+        return points
 
     def optional(self, text: str, options: str = "", *, number: bool = False) -> Dialogue[Any]:
-        """A point, or a number, that one release of AutoCAD asks for and another does not.
+        """Ask for a point, or with `number` a number, that only some releases of AutoCAD ask for.
 
-        Enter gives "", and a prompt that is passed over gives None.
+        Enter gives "", and a prompt that is skipped gives `None`.
         """
+        words = options if number else f"{options} NONe"
 
         def fits(token: Any) -> bool:
-            if isinstance(token, str) and keyword(token, options + " NONe" * (not number)):
+            if isinstance(token, str) and keyword(token, words):
                 return True
-            return self.typed.number(token) is not None if number else looks_like_point(token)
+            if number:
+                return self.typed.number(token) is not None
+            return looks_like_point(token)
 
-        return self._get(Prompt(text, fits), options, "", self.typed.number, points=not number)
+        prompt = Prompt(text, fits)
+        return self.answer(prompt, options, ENTER, self.typed.number, points=not number)
 
     def number_or_point(
         self, text: str, options: str = "", default: Any = REQUIRED
     ) -> Dialogue[Any]:
-        return self._get(Prompt(text), options, default, self.typed.number, points=True)
+        """Ask for a number or a point, and return whichever is entered."""
+        return self.answer(Prompt(text), options, default, self.typed.number, points=True)
 
     def angle_or_point(
         self, text: str, options: str = "", default: Any = REQUIRED
     ) -> Dialogue[Any]:
-        return self._get(Prompt(text), options, default, self.typed.direction, points=True)
-
-    def _offset(self, point: Vector, base: Vector | None) -> Dialogue[Vector]:
-        return point - base if base else (yield from self.point("Specify second point")) - point
+        """Ask for a direction in degrees or a point, and return whichever is entered."""
+        return self.answer(Prompt(text), options, default, self.typed.direction, points=True)
 
     def distance(
         self, text: str, base: Vector | None = None, options: str = "", default: Any = REQUIRED
     ) -> Dialogue[Any]:
-        """A number, or a point at that distance from `base`, or with no base two points."""
+        """Ask for a length: a number, a point that far from `base`, or with no base two points."""
         value = yield from self.number_or_point(text, options, default)
-        return (yield from self._offset(value, base)).length if isinstance(value, Vector) else value
+        if not isinstance(value, Vector):
+            return value
+        displacement = yield from self._displacement(value, base)
+        return displacement.length
 
     def angle(
         self,
@@ -191,110 +294,21 @@ class Ask:
         *,
         turn: bool = False,
     ) -> Dialogue[Any]:
-        """Degrees anticlockwise: a direction from X, or with `turn` an amount. Points as for `distance`."""
+        """Ask for an angle, and return it in degrees anticlockwise.
+
+        It is a direction from the X axis, or with `turn` an amount of rotation. It may be shown
+        by a point in that direction from `base`, or with no base by two points.
+        """
         read = self.typed.turn if turn else self.typed.direction
-        value = yield from self._get(Prompt(text), options, default, read, points=True)
-        return (
-            math.degrees(bearing((yield from self._offset(value, base))))
-            if isinstance(value, Vector)
-            else value
-        )
+        value = yield from self.answer(Prompt(text), options, default, read, points=True)
+        if not isinstance(value, Vector):
+            return value
+        displacement = yield from self._displacement(value, base)
+        return math.degrees(bearing(displacement))
 
-    def picked(self, token: Any) -> tuple[Item, Vector | None] | None:
-        """The entity that an entry names or points at, and the world point at which it is picked."""
-        if isinstance(token, Item):
-            return token.owner or token, None
-        if isinstance(token, Selection) and token.items:
-            return token.items[0], None
-        if option(token, "Last") and self.db.last:
-            return self.db.last, None
-        if (point := self.typed.point(token)) is None:
-            return None
-        if isinstance(token, tuple) and isinstance(token[0], Item):
-            return token[0], self.world(point)
-        self.session.spend(500)
-        if (found := picking.pick(self.db, point)) is None:
-            raise InputError(f"there is nothing to select at {show(tuple(point))}")
-        return found
-
-    def entity(self, text: str, options: str = "", default: Any = REQUIRED) -> Dialogue[Any]:
-        """One entity with its pick point, as `picked` gives them."""
-        while (
-            found := (yield from self._get(Prompt(text), options + " NONe", default, self.picked))
-        ) == "none":
-            pass
-        if isinstance(found, tuple) and (found[0].deleted or not found[0].figure):
-            raise InputError(f"{found[0]} has been erased")
-        return found
-
-    def points(self, text: str) -> Dialogue[list[Vector]]:
-        """Points until Enter."""
-        points = []
-        while point := (yield from self.point(text, default=None)):
-            points.append(point)
-        return points
-
-    def selection(
-        self,
-        text: str = "Select objects",
-        options: str = "",
-        *,
-        single: bool = False,
-        locked: bool = False,
-    ) -> Dialogue[Any]:
-        """Entities until Enter; those on locked layers only if `locked`. A first entry may be one of `options`."""
-        db, chosen, adding = self.db, dict[Item, None](), True
-
-        def read(token: Any) -> list[Item] | None:
-            if isinstance(token, Selection):
-                return token.items
-            return [found[0]] if (found := self.picked(token)) else None
-
-        while (
-            entry := (yield from self._get(Prompt(text), f"{options} {SELECTING} NONe", "", read))
-        ) != "":
-            if entry in options.lower().split():
-                return entry
-            if entry in ("add", "remove", "single", "multiple", "auto", "none"):
-                adding, single = (
-                    {"add": True, "remove": False}.get(entry, adding),
-                    single or entry == "single",
-                )
-                continue
-            found = (yield from self._found(entry)) if isinstance(entry, str) else entry
-            self.session.spend(len(found))
-            for item in found:
-                if not adding:
-                    chosen.pop(item, None)
-                elif item.figure and not item.deleted and (locked or not db.layer_is(item, LOCKED)):
-                    chosen[item] = None
-            if single:
-                break
-        db.previous = list(chosen) or db.previous
-        return list(chosen)
-
-    def _found(self, mode: str) -> Dialogue[list[Item]]:
-        db = self.db
-        if mode in ("last", "previous"):
-            return db.previous if mode == "previous" else [db.last] if db.last else []
-        if mode == "all":
-            return [item for item in reversed(db.entities) if not db.layer_is(item, FROZEN)]
-        self.session.spend(1000)
-        if mode in ("fence", "wpolygon", "cpolygon"):
-            points = yield from self.points("Specify next point")
-            return picking.in_area(db, "F" if mode == "fence" else mode[:2].upper(), points)
-        corners = [
-            (yield from self.point("Specify first corner")),
-            (yield from self.point("Specify opposite corner")),
-        ]
-        crossing = corners[1].x < corners[0].x if mode == "box" else mode == "crossing"
-        return picking.in_area(db, "C" if crossing else "W", corners)
-
-    def objects(
-        self, text: str = "Select objects", *, locked: bool = False
-    ) -> Dialogue[list[Item]]:
-        """As `selection`. With nothing selected the command ends, as it does in AutoCAD."""
-        items: list[Item] = yield from self.selection(text, locked=locked)
-        if not items:
-            raise Cancelled
-        return items
+    def _displacement(self, point: Vector, base: Vector | None) -> Dialogue[Vector]:
+        """Return the vector from `base` to the point, or with no base from it to a second one."""
+        if base:
+            return point - base
+        second: Vector = yield from self.point("Specify second point")
+        return second - point

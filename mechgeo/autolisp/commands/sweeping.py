@@ -1,18 +1,17 @@
-"""REGION, and the commands that sweep a profile into a solid or a surface."""
+"""The commands EXTRUDE and REVOLVE, which sweep a profile into a solid or a surface."""
 
 from __future__ import annotations
 
 import math
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from mechgeo import kernel
+from mechgeo.autolisp.commands.axes import AXES, Axis, ask_axis, axis_from, axis_of
+from mechgeo.autolisp.commands.costs import BOOLEAN_STEPS, SOLID_STEPS
 from mechgeo.autolisp.commands.machine import command
-from mechgeo.autolisp.commands.moving import AXES, axis_of, two_point_axis
-from mechgeo.autolisp.commands.primitives import BOOLEAN_STEPS, SOLID_STEPS
 from mechgeo.autolisp.commands.prompts import Ask, Cancelled, Dialogue
+from mechgeo.autolisp.commands.regions import consume, profile_normal
+from mechgeo.autolisp.commands.selecting import ask_entity, ask_selection
 from mechgeo.autolisp.database import Item
 from mechgeo.autolisp.figures import Motion, outline
 from mechgeo.autolisp.tangency import SMOOTH
@@ -27,242 +26,224 @@ if TYPE_CHECKING:
     from mechgeo.kernel.shape import Wire
 
 
-def _consume(ask: Ask, item: Item) -> None:
-    if ask.variables["DELOBJ"] > 0:
-        ask.db.delete(item)
-
-
-def _facing(ask: Ask, figure: Any, wire: Wire) -> Vector:
-    """The normal of a flat figure. One that has none of its own faces as the UCS does."""
-    normal: Vector | None = getattr(figure, "normal", None)
-    if normal:
-        return normal
-    normal = wire.frame.z if wire.frame else ask.db.ucs.z
-    return -normal if normal.dot(ask.db.ucs.z) < -1e-9 else normal
-
-
-def _on_loops(pieces: list[Item]) -> list[Item]:
-    """Those of some open curves that are left when all with a loose end have been taken away."""
-    while pieces:
-        wires = [item.entity.geometry for item in pieces]
-        ends = np.array(
-            [
-                tuple(end)
-                for wire in wires
-                for end in (wire.edges[0].ends[0], wire.edges[-1].ends[1])
-            ]
-        )
-        near = 10 * kernel.shape.Tolerances.around(*(wire.ball for wire in wires)).on
-        meeting = np.array(
-            [(np.linalg.norm(ends - end, axis=1) <= near).sum() for end in ends]
-        ).reshape(-1, 2)
-        if meeting.min() > 1:
-            if meeting.max() > 2:
-                raise Unsupported("a region from loops that share a point")
-            break
-        pieces = [item for item, counts in zip(pieces, meeting, strict=True) if counts.min() > 1]
-    return pieces
-
-
-@command("REGION")
-def _region(ask: Ask) -> Dialogue[None]:
-    d, items = ask.db.drawing, (yield from ask.objects())
-    curves = [
-        item
-        for item in items
-        if isinstance(item.entity, Curve) and item.entity and item.entity.geometry.bounded
-    ]
-    loops = [(item.entity.geometry, [item]) for item in curves if item.entity.closed]
-    ask.session.spend((len(curves) - len(loops)) ** 2)
-    pieces = _on_loops([item for item in curves if not item.entity.closed])
-    for chain in kernel.curves.joined([item.entity.geometry for item in pieces]).chained().chains:
-        if (loop := kernel.shape.Wire(chain)).closed:
-            near = kernel.shape.Tolerances.around(loop.ball).on * 10
-            loops.append(
-                (
-                    loop,
-                    [
-                        i
-                        for i in pieces
-                        if kernel.measure.distance(i.entity.at(0.3).world, loop) <= near
-                    ],
-                )
-            )
-    if not loops:
-        ask.session.miss("REGION found no closed loop")
-    for loop, used in loops:
-        ask.session.spend(SOLID_STEPS)
-        ask.db.adopt(
-            "REGION", d.region(Curve(d, loop, "", "", "")), _facing(ask, used[0].figure, loop)
-        )
-        for item in used:
-            _consume(ask, item)
-
-
-def _profiles(ask: Ask) -> Dialogue[tuple[list[Item], bool]]:
-    """What is to be swept, and whether a closed one gives a solid."""
+def _ask_profiles(ask: Ask) -> Dialogue[tuple[list[Item], bool]]:
+    """Ask what is to be swept. Return the profiles, and whether a closed one gives a solid."""
     solid = True
-    while (items := (yield from ask.selection("Select objects", "MOde"))) == "mode":
-        solid = (
-            yield from ask.keyword("Closed profiles creation mode", "SOlid SUrface", "solid")
-        ) == "solid"
+    while True:
+        items = yield from ask_selection(ask, "Select objects", "MOde")
+        if items != "mode":
+            break
+        mode = yield from ask.keyword("Closed profiles creation mode", "SOlid SUrface", "solid")
+        solid = mode == "solid"
     if not items:
         raise Cancelled
-    profiles = [
-        item
-        for item in items
-        if item.entity and (isinstance(item.entity, Curve) or item.figure.type == "REGION")
-    ]
+
+    profiles = [item for item in items if _is_profile(item)]
     if not profiles:
         raise InputError(f"this {items[0].figure.type} cannot be swept")
     return profiles, solid
+
+
+def _is_profile(item: Item) -> bool:
+    if not item.entity:
+        return False
+    return isinstance(item.entity, Curve) or item.figure.type == "REGION"
 
 
 def _is_closed(profile: Item) -> bool:
     return bool(profile.figure.type == "REGION" or profile.entity.closed)
 
 
-def _swept(ask: Ask, item: Item, made: Surface, surface: str) -> Item:
+def _add_swept(ask: Ask, profile: Item, swept: Surface, surface_type: str) -> Item:
+    """Enter what a profile has swept in the database: as a 3DSOLID, or else as `surface_type`."""
     ask.session.spend(SOLID_STEPS)
-    _consume(ask, item)
-    return ask.db.adopt("3DSOLID" if isinstance(made, Solid) else surface, made)
-
-
-def _tapered(ask: Ask, item: Item, shift: Vector, degrees: float) -> Surface:
-    """A circle that narrows as it is extruded, or for a negative angle widens."""
-    if item.figure.type != "CIRCLE":
-        raise Unsupported(f"a taper angle for a {item.figure.type}")
-    top = item.figure.radius - shift.length * math.tan(math.radians(degrees))
-    if top < -LENGTH * item.figure.radius:
-        raise InputError("the circle tapers to a point before it reaches the height")
-    top = top if top > LENGTH * item.figure.radius else 0.0
-    return ask.db.drawing.cone(
-        item.figure.center, item.figure.radius, shift.length, top_radius=top, axis=shift
-    )
-
-
-def _route(profile: Item, path: Item) -> list[Edge]:
-    """The pieces of a path, from the end that is nearer to the profile."""
-    wire = outline(path.figure)
-    if not isinstance(path.entity, Curve) or not wire.edges or not wire.bounded:
-        raise InputError(f"this {path.figure.type} cannot be a path")
-    edges, centre = wire.edges, profile.entity.geometry.ball[0]
-    if (edges[-1].ends[1] - centre).length < (edges[0].ends[0] - centre).length and not wire.closed:
-        edges = [edge.reversed() for edge in reversed(edges)]
-    if any(edge.kind not in ("line", "circle") for edge in edges):
-        raise Unsupported(f"a {path.figure.type} as a path")
-    bends = (a.tangent(a.last) - b.tangent(b.first) for a, b in pairwise(edges))
-    if any(bend.length > SMOOTH for bend in bends):
-        raise Unsupported("a path with a sharp corner")
-    return edges
-
-
-def _starts_square(edge: Edge, profile: Wire) -> bool:
-    if (plane := profile.frame) is None:
-        return False
-    height, tilt = plane.from_world(edge.ends[0]).z, plane.z.cross(edge.tangent(edge.first)).length
-    return max(abs(height) / edge.ball[1], tilt) <= SMOOTH
-
-
-def _along(ask: Ask, item: Item, route: list[Edge], solid: bool) -> Surface:
-    """The profile extruded along each line of a path, and revolved along each arc."""
-    d, profile, parts = ask.db.drawing, item.entity, list[Surface]()
-    if len(route) > 1 and not solid:
-        raise Unsupported("a surface along a path of several pieces")
-    if (
-        any(edge.frame for edge in route)
-        and not route[0].closed
-        and not _starts_square(route[0], outline(item.figure))
-    ):
-        raise Unsupported(
-            "a curved path that does not start in the profile's plane, and square to it,"
-        )
-    for edge in route:
-        ask.session.spend(2 * BOOLEAN_STEPS * bool(parts))
-        if edge.frame:
-            axis, angle = (edge.frame.origin, edge.frame.z), math.degrees(edge.last - edge.first)
-            parts.append(d.revolve(profile, axis, angle=angle, solid=solid, keep=True))
-            profile = d.rotate(profile, angle, axis, keep=True)
-        else:
-            parts.append(
-                d.extrude(profile, by := edge.ends[1] - edge.ends[0], solid=solid, keep=True)
-            )
-            profile = d.move(profile, by, keep=True)
-        d.erase(profile)
-    return d.union(*parts) if len(parts) > 1 else parts[0]
-
-
-def _height(ask: Ask, profile: Item, point: Vector) -> Dialogue[float]:
-    """Older releases want two points for a height, and later ones the top alone."""
-    if second := (yield from ask.optional("Specify second point")):
-        return float((second - point).length)
-    wire = outline(profile.figure)
-    return (ask.world(point) - wire.edges[0].point(wire.edges[0].first)).dot(
-        _facing(ask, profile.figure, wire)
-    )
+    consume(ask, profile)
+    entity_type = "3DSOLID" if isinstance(swept, Solid) else surface_type
+    return ask.db.adopt(entity_type, swept)
 
 
 @command("EXTRUDE")
 def _extrude(ask: Ask) -> Dialogue[None]:
-    items, solid = yield from _profiles(ask)
-    taper, by, path = 0.0, None, None
-    while (
-        way := (
-            yield from ask.number_or_point("Specify height of extrusion", "Direction Path Taper")
-        )
-    ) == "taper":
+    profiles, solid = yield from _ask_profiles(ask)
+    taper = 0.0
+    while True:
+        text = "Specify height of extrusion"
+        entry = yield from ask.number_or_point(text, "Direction Path Taper")
+        if entry != "taper":
+            break
         taper = yield from ask.angle("Specify angle of taper", default=0.0, turn=True)
-    if way == "direction":
-        _, by = yield from two_point_axis(
-            ask, (yield from ask.point("Specify start point of direction"))
-        )
-    elif way == "path":
-        path, _ = yield from ask.entity("Select extrusion path")
+
+    # The extrusion is given by one of these three.
+    displacement = None
+    path = None
+    height = 0.0
+    if entry == "direction":
+        _, displacement = yield from ask_axis(ask, "Specify start point of direction")
+    elif entry == "path":
+        path, _ = yield from ask_entity(ask, "Select extrusion path")
     else:
-        way = (yield from _height(ask, items[0], way)) if isinstance(way, Vector) else way
-        taper = (
-            ask.typed.turn((yield from ask.optional("Specify angle of taper", number=True)))
-            or taper
-        )
-    if taper and (by or path or not solid):
+        height = entry
+        if isinstance(entry, Vector):
+            height = yield from _height_from_point(ask, profiles[0], entry)
+        late_taper = yield from ask.optional("Specify angle of taper", number=True)
+        taper = ask.typed.turn(late_taper) or taper
+    if taper and (displacement or path or not solid):
         raise Unsupported("a taper angle for a surface, a direction or a path")
-    for item in items:
+
+    for profile in profiles:
         if path:
-            made = _along(ask, item, _route(item, path), solid and _is_closed(item))
+            edges = _path_edges(profile, path)
+            swept = _sweep_along(ask, profile, edges, solid and _is_closed(profile))
+        elif displacement:
+            swept = _extruded(ask, profile, displacement, taper, solid)
         else:
-            shift = by or _facing(ask, item.figure, outline(item.figure)) * way
-            if taper:
-                made = _tapered(ask, item, shift, taper)
-            else:
-                made = ask.db.drawing.extrude(
-                    item.entity, shift, solid=None if solid else False, keep=True
-                )
-        _swept(ask, item, made, "EXTRUDEDSURFACE")
+            normal = profile_normal(ask, profile.figure, outline(profile.figure))
+            swept = _extruded(ask, profile, normal * height, taper, solid)
+        _add_swept(ask, profile, swept, "EXTRUDEDSURFACE")
+
+
+def _height_from_point(ask: Ask, profile: Item, point: Vector) -> Dialogue[float]:
+    """Return the height that a point gives: older releases want two, and later ones the top."""
+    second = yield from ask.optional("Specify second point")
+    if second:
+        return float((second - point).length)
+
+    wire = outline(profile.figure)
+    edge = wire.edges[0]
+    from_profile = ask.world(point) - edge.point(edge.first)
+    return from_profile.dot(profile_normal(ask, profile.figure, wire))
+
+
+def _extruded(ask: Ask, profile: Item, displacement: Vector, taper: float, solid: bool) -> Surface:
+    """Extrude a profile in a straight line, with a taper angle in degrees that may be 0."""
+    if taper:
+        return _tapered(ask, profile, displacement, taper)
+    as_solid = None if solid else False  # None makes a solid only of a closed profile
+    return ask.db.drawing.extrude(profile.entity, displacement, solid=as_solid, keep=True)
+
+
+def _tapered(ask: Ask, profile: Item, displacement: Vector, taper: float) -> Surface:
+    """Extrude a circle so that it narrows by `taper` degrees, or widens if that is negative."""
+    circle = profile.figure
+    if circle.type != "CIRCLE":
+        raise Unsupported(f"a taper angle for a {circle.type}")
+
+    height = displacement.length
+    top_radius = circle.radius - height * math.tan(math.radians(taper))
+    tolerance = LENGTH * circle.radius
+    if top_radius < -tolerance:
+        raise InputError("the circle tapers to a point before it reaches the height")
+    if top_radius <= tolerance:
+        top_radius = 0.0
+    return ask.db.drawing.cone(
+        circle.center, circle.radius, height, top_radius=top_radius, axis=displacement
+    )
+
+
+def _path_edges(profile: Item, path: Item) -> list[Edge]:
+    """Return the lines and arcs of a smooth path, from the end that is nearer to the profile."""
+    wire = outline(path.figure)
+    if not isinstance(path.entity, Curve) or not wire.edges or not wire.bounded:
+        raise InputError(f"this {path.figure.type} cannot be a path")
+
+    edges = wire.edges
+    center, _ = profile.entity.geometry.ball
+    to_start = (edges[0].ends[0] - center).length
+    to_end = (edges[-1].ends[1] - center).length
+    if to_end < to_start and not wire.closed:
+        edges = [edge.reversed() for edge in reversed(edges)]
+
+    if any(edge.kind not in ("line", "circle") for edge in edges):
+        raise Unsupported(f"a {path.figure.type} as a path")
+    for before, after in pairwise(edges):
+        kink = before.tangent(before.last) - after.tangent(after.first)
+        if kink.length > SMOOTH:
+            raise Unsupported("a path with a sharp corner")
+    return edges
+
+
+def _starts_perpendicular(edge: Edge, profile: Wire) -> bool:
+    """Return whether an edge starts in a profile's plane, and at a right angle to it."""
+    plane = profile.frame
+    if plane is None:
+        return False
+    height = plane.from_world(edge.ends[0]).z
+    relative_height = abs(height) / edge.ball[1]
+    tilt = plane.z.cross(edge.tangent(edge.first)).length
+    return max(relative_height, tilt) <= SMOOTH
+
+
+def _sweep_along(ask: Ask, profile: Item, edges: list[Edge], solid: bool) -> Surface:
+    """Extrude a profile along each line of a path, and revolve it along each arc."""
+    if len(edges) > 1 and not solid:
+        raise Unsupported("a surface along a path of several pieces")
+    first = edges[0]
+    curved = any(edge.frame for edge in edges)
+    if curved and not first.closed and not _starts_perpendicular(first, outline(profile.figure)):
+        raise Unsupported(
+            "a curved path that does not start in the profile's plane, and square to it,"
+        )
+
+    drawing = ask.db.drawing
+    section = profile.entity  # the profile, moved to the start of each edge in turn
+    parts: list[Surface] = []
+    for edge in edges:
+        if parts:  # each further part must be united with the rest
+            ask.session.spend(2 * BOOLEAN_STEPS)
+        if edge.frame:
+            axis = (edge.frame.origin, edge.frame.z)
+            angle = math.degrees(edge.last - edge.first)
+            parts.append(drawing.revolve(section, axis, angle=angle, solid=solid, keep=True))
+            section = drawing.rotate(section, angle, axis, keep=True)
+        else:
+            start, end = edge.ends
+            parts.append(drawing.extrude(section, end - start, solid=solid, keep=True))
+            section = drawing.move(section, end - start, keep=True)
+        drawing.erase(section)
+
+    if len(parts) == 1:
+        return parts[0]
+    return drawing.union(*parts)
 
 
 @command("REVOLVE")
 def _revolve(ask: Ask) -> Dialogue[None]:
-    items, solid = yield from _profiles(ask)
-    first = yield from ask.point("Specify axis start point", "Object X Y Z", "object")
-    if isinstance(first, Vector):
-        origin, axis = yield from two_point_axis(ask, first)
-    elif first == "object":
-        origin, axis = axis_of(*(yield from ask.entity("Select an object")))
-    else:
-        origin, axis = ask.db.ucs.origin, ask.db.ucs.direction_to_world(AXES[first])
-    start, text = 0.0, "Specify angle of revolution"
-    while isinstance(
-        angle := (yield from ask.angle(text, None, "STart Reverse", 360.0, turn=True)), str
-    ):
-        if angle == "start":
-            start = yield from ask.angle("Specify start angle", default=0.0, turn=True)
+    profiles, solid = yield from _ask_profiles(ask)
+    origin, direction = yield from _ask_revolution_axis(ask)
+
+    start_angle = 0.0
+    while True:
+        text = "Specify angle of revolution"
+        entry = yield from ask.angle(text, options="STart Reverse", default=360.0, turn=True)
+        if entry == "start":
+            start_angle = yield from ask.angle("Specify start angle", default=0.0, turn=True)
+        elif entry == "reverse":
+            direction = -direction
         else:
-            axis = -axis
-    for item in items:
-        closed = solid and _is_closed(item)
-        made = ask.db.drawing.revolve(
-            item.entity, (origin, axis), angle=angle or 360, solid=closed, keep=True
+            break
+    angle = entry or 360
+
+    for profile in profiles:
+        swept = ask.db.drawing.revolve(
+            profile.entity,
+            (origin, direction),
+            angle=angle,
+            solid=solid and _is_closed(profile),
+            keep=True,
         )
-        result = _swept(ask, item, made, "REVOLVEDSURFACE")
-        if start:
-            ask.db.change(result, result.figure.moved(Motion.turn(origin, axis, start)))
+        item = _add_swept(ask, profile, swept, "REVOLVEDSURFACE")
+        if start_angle:
+            rotation = Motion.turn(origin, direction, start_angle)
+            ask.db.change(item, item.figure.moved(rotation))
+
+
+def _ask_revolution_axis(ask: Ask) -> Dialogue[Axis]:
+    """Ask for an axis: by two points, by an entity, or as an axis of the UCS."""
+    entry = yield from ask.point("Specify axis start point", "Object X Y Z", "object")
+    if isinstance(entry, Vector):
+        return (yield from axis_from(ask, entry))
+    if entry == "object":
+        item, pick = yield from ask_entity(ask, "Select an object")
+        return axis_of(item, pick)
+    ucs = ask.db.ucs
+    return ucs.origin, ucs.direction_to_world(AXES[entry])
