@@ -78,9 +78,10 @@ def course(mechanism: MovingLinks) -> tuple[list[int], bool]:
         runs.append(list(range(start, start + len(run))))
         start += len(run)
 
-    if len(runs) > 1 and _same_position(mechanism, runs[-1][-1], runs[0][0]):
-        last = runs.pop()
-        runs[0] = last + runs[0][1:]
+    first = runs[0]
+    last = runs[-1]
+    if len(runs) > 1 and _same_position(mechanism, last[-1], first[0]):
+        runs = [last + first[1:], *runs[1:-1]]
 
     longest = max(runs, key=len)
     is_closed = len(longest) > 2 and _same_position(mechanism, longest[0], longest[-1])

@@ -194,7 +194,8 @@ class RasterImage:
         """Draw a polyline that is `thickness` pixels wide, and is broken at each NaN."""
         # It is brought forward, so that a surface that it lies on does not hide it.
         seen = self.camera.pixels(points) + np.array([0, 0, thickness])
-        along = unit((seen[1:] - seen[:-1]) * (1, 1, 0)) * thickness / 2
+        in_picture = np.diff(seen, axis=0) * (1, 1, 0)
+        along = unit(in_picture) * thickness / 2
         side = along[:, [1, 0, 2]] * (1, -1, 0)
         start = seen[:-1] - along / 2
         end = seen[1:] + along / 2

@@ -73,14 +73,25 @@ def _hubs(
     offset: float,
     long_pin: bool,
 ) -> dict[str, PairHalf]:
-    """Return hubs side by side, `offset` mm along the axis. The first carries the pin."""
+    """Return hubs side by side on one pin.
+
+    Args:
+        pair: The revolute pair.
+        sizes: The width of a bar, and the fit.
+        links: Its links, in the order of their hubs. The first carries the pin.
+        axis: The direction in which the hubs follow each other.
+        offset: How far they are shifted along it, in mm.
+        long_pin: Whether the pin is made long enough to pass through the joint's point.
+    """
 
     def cylinder(low: float, high: float, radius: float, mates: bool = False) -> Piece:
         rod = pieces.rod(pair.at + low * axis, pair.at + high * axis, radius)
         return rod.between(pair, low, high).of(pair, mates)
 
     # At the joint's point is the hub next to the frame's, or else the middle of the row.
-    middle = abs(links.index(FRAME) - 1) if FRAME in links else (len(links) - 1) / 2
+    middle = (len(links) - 1) / 2
+    if FRAME in links:
+        middle = abs(links.index(FRAME) - 1)
     length = HUB_LENGTH * sizes.width
     pitch = length + sizes.gap
     centres = [(index - middle) * pitch + offset for index in range(len(links))]

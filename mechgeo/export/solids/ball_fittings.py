@@ -36,6 +36,8 @@ SHANK_FROM_LIP = 38  # the least angle between the lip and the shank
 # Costs of a fitting.
 PERPENDICULAR_STUD_COST = 0.3  # of a stud that is square to its link's bar, and not in line
 NO_SLOT_COST = 20  # of a pinned ball that has a round mouth
+LOOSE_DEGREES = 30  # each so many degrees beyond a snug opening cost 1
+UNRETAINED_DEGREES = 3  # and each so many beyond a retaining one cost 1 more
 
 NEGLIGIBLE_BAR = 1e-3
 """A bar that is shorter than this fraction of the mechanism's size has no direction."""
@@ -104,7 +106,7 @@ def mouth_cost(opening: float) -> float:
     """Return the cost of an opening. A narrow one holds its ball best, and 90° not at all."""
     loose = max(0.0, opening - SNUG_OPENING)
     unretained = max(0.0, opening - RETAINING_OPENING)
-    return loose / 30 + unretained / 3
+    return loose / LOOSE_DEGREES + unretained / UNRETAINED_DEGREES
 
 
 def _stud_cost(pair: PlacedPair, stud: Array, bar_ends: list[Array]) -> float:
@@ -124,7 +126,16 @@ def _ball_in_sockets(
     stud: Array,
     bar_ends: BarEnds,
 ) -> Fitting:
-    """Return a ball on one link, and a socket on each other link, each round the one before."""
+    """Return a ball on one link, and a socket on each other link, each round the one before.
+
+    Args:
+        mechanism: The linkage and its motion.
+        pair: The pair to build.
+        sizes: The width of a bar, and the fit.
+        link: The link that has the ball.
+        stud: The direction in which the stud leaves the ball.
+        bar_ends: For each link, the points that its bars lead to from this pair.
+    """
     fitting = Fitting({link: ball_on_stud(pair, sizes, stud)})
     fitting.cost = _stud_cost(pair, stud, bar_ends[link])
     inner = BALL_RADIUS * sizes.width + sizes.fit

@@ -14,7 +14,7 @@ from mechgeo.export.solids.ball_fittings import BALL_RADIUS, ball_on_stud, middl
 from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pair_halves import BAR_RADIUS, KNUCKLE_RADIUS, BarEnds, Fitting, PairHalf
 from mechgeo.export.solids.pieces import Sizes
-from mechgeo.export.solids.space import across, angles, longest, norm, unit
+from mechgeo.export.solids.space import across, angles, longest, norm, travel_ends, unit
 from mechgeo.linkage.moves import array, moved, turned
 
 # Lengths in bar widths.
@@ -51,8 +51,9 @@ def crossed_bars(
     for link, axis in zip(pair.links, (pair.axis, pair.second_axis), strict=True):
         moves = mechanism.moves[link]
         origin = array(mechanism.state.joint_frame(link, pair.name).origin)
-        slides = np.einsum("ti,ti->t", contacts - moved(moves, origin), turned(moves, axis))
-        ends = origin + np.outer([slides.min() - overrun, slides.max() + overrun], axis)
+        offsets = contacts - moved(moves, origin)
+        slides = np.einsum("ti,ti->t", offsets, turned(moves, axis))
+        ends = travel_ends(origin, axis, slides, overrun)
         bar = pieces.rod(ends[0], ends[1], radius).of(pair)
         choices.append([PairHalf(end, [bar, pieces.ball(end, end_radius)]) for end in ends])
 
@@ -69,9 +70,7 @@ def pins_in_slots(
     offsets = mechanism.track(pair.at, link, guide) - pair.at
     farthest = longest(offsets)
     along = unit(farthest) if norm(farthest) > sizes.fit else pair.axis
-    slides = offsets @ along
-    overrun = SLOT_OVERRUN * width
-    start, end = pair.at + np.outer([slides.min() - overrun, slides.max() + overrun], along)
+    start, end = travel_ends(pair.at, along, offsets @ along, SLOT_OVERRUN * width)
     anchor = start - along * RAIL_ANCHOR * sizes.boss
 
     for sense in (1, -1):

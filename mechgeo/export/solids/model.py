@@ -41,6 +41,17 @@ COLOURS = (
     "#5a63b8",
 )
 
+# The usual width of a bar goes so many times into the mechanism.
+WIDTHS_IN_SPHERE_RADIUS = 10
+WIDTHS_IN_PLANAR_SIZE = 16
+WIDTHS_IN_SPATIAL_SIZE = 22
+MOST_WIDTHS_IN_SPATIAL_SIZE = 60  # however short a span is
+
+# It is no more than this fraction of the shortest span.
+SPHERICAL_SPAN_SHARE = 0.5
+PLANAR_SPAN_SHARE = 0.55
+SPATIAL_SPAN_SHARE = 0.25
+
 WIDTH_FRACTIONS = (1.0, 0.7, 0.45)
 """These fractions of the usual width are tried in turn, while the model collides."""
 
@@ -226,15 +237,16 @@ class SolidModel:
     def _usual_width(self) -> float:
         """Return a width in proportion to the mechanism, and slim enough for its shortest span."""
         size = self.rig.size
+        span = self._shortest_span()
         if isinstance(self.ground, SphereGround):
-            in_proportion = self.ground.radius / 10
-            slim_enough = 0.5 * self._shortest_span()
+            in_proportion = self.ground.radius / WIDTHS_IN_SPHERE_RADIUS
+            slim_enough = SPHERICAL_SPAN_SHARE * span
         elif self.ground:
-            in_proportion = size / 16
-            slim_enough = 0.55 * self._shortest_span()
+            in_proportion = size / WIDTHS_IN_PLANAR_SIZE
+            slim_enough = PLANAR_SPAN_SHARE * span
         else:
-            in_proportion = size / 22
-            slim_enough = max(0.25 * self._shortest_span(), size / 60)
+            in_proportion = size / WIDTHS_IN_SPATIAL_SIZE
+            slim_enough = max(SPATIAL_SPAN_SHARE * span, size / MOST_WIDTHS_IN_SPATIAL_SIZE)
         return min(in_proportion, slim_enough)
 
     def _shortest_span(self) -> float:

@@ -46,6 +46,9 @@ ARC_STEP = 10
 ARC_SAG = 0.004
 """How far an arc can be from its chords of `ARC_STEP` degrees, as a fraction of its radius."""
 
+RECTANGLE = ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))
+"""The signs of a rectangle's corners, round to the first again."""
+
 
 def _candidate_seams() -> Array:
     """Return half circles on the unit sphere, lying every way: (seams, points pole to pole, 3)."""
@@ -242,7 +245,8 @@ def arc_points(centre: Array, start: Array, axis: Array, angle: float) -> Array:
     count = 2 + int(angle / ARC_STEP)
     turns = np.radians(np.linspace(0, angle, count))[:, None]
     radial = start - centre
-    return np.asarray(centre + radial * np.cos(turns) + np.cross(axis, radial) * np.sin(turns))
+    tangent = np.cross(axis, radial)
+    return np.asarray(centre + radial * np.cos(turns) + tangent * np.sin(turns))
 
 
 def curved_beam(centre: Array, start: Array, end: Array, width: float, height: float) -> Piece:
@@ -253,7 +257,7 @@ def curved_beam(centre: Array, start: Array, end: Array, width: float, height: f
 
     def make() -> Body:
         corners = []
-        for out, aside in ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)):
+        for out, aside in RECTANGLE:
             diagonal = outward * height * out + axis * width * aside
             corners.append(as_vector(start + diagonal / 2))
         section = kernel.curves.polyline(corners)

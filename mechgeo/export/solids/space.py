@@ -32,7 +32,9 @@ def unit(vectors: Array) -> Array:
     return np.asarray(vectors / np.maximum(lengths, LEAST_DIVISOR))
 
 
-COMPASS = unit(np.array([each for each in product((0.0, 1.0, -1.0), repeat=3) if any(each)]))
+_CUBE_POINTS = np.array(list(product((0.0, 1.0, -1.0), repeat=3)))
+
+COMPASS = unit(_CUBE_POINTS[1:])  # the first is the centre
 """The 26 directions from a cube's centre to its faces, edges and corners."""
 
 
@@ -63,6 +65,20 @@ def longest(vectors: Array) -> Array:
     return np.asarray(vectors[lengths.argmax()])
 
 
+def travel_ends(origin: Array, along: Array, slides: Array, overrun: float) -> Array:
+    """Return the ends of a straight guide that is long enough for some slides.
+
+    Args:
+        origin: The point from which the slides are measured.
+        along: The guide's direction, as a unit vector.
+        slides: Distances along it, in mm.
+        overrun: The length to spare at each end, in mm.
+    """
+    low = slides.min() - overrun
+    high = slides.max() + overrun
+    return np.asarray(origin + np.outer([low, high], along))
+
+
 @njit
 def _segment_distance(a: Array, b: Array) -> float:
     """Return the least distance between two segments, each given by its two ends."""
@@ -88,7 +104,8 @@ def _segment_distance(a: Array, b: Array) -> float:
     square = 0.0
     for k in range(3):
         on_a = a[0, k] + s * (a[1, k] - a[0, k])
-        square += (on_a - b[0, k] - t * (b[1, k] - b[0, k])) ** 2
+        along_b = t * (b[1, k] - b[0, k])
+        square += (on_a - b[0, k] - along_b) ** 2
     return math.sqrt(square)
 
 

@@ -245,7 +245,12 @@ class SpatialDesign:
 
         bends = len(lengths) - len(routes)
         cost = LENGTH_COST * sum(lengths) / width + BEND_COST * bends
-        return cost, Hull(np.array(spines).reshape(-1, 2, 3), np.array(radii), np.array(pairs))
+        hull = Hull(
+            spines=np.array(spines).reshape(-1, 2, 3),
+            radii=np.array(radii),
+            pairs=np.array(pairs),
+        )
+        return cost, hull
 
     def _find_overlap(self, first: LinkChoice, second: LinkChoice) -> float:
         """Return how deep two links get into each other, in widths, summed over their capsules."""

@@ -8,7 +8,7 @@ takes one option for each of these, and so fixes the shape of every link.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -50,8 +50,14 @@ LEAVES_SQUARE = 0.3
 MOST_CRANKED = 3
 """Only so many of a link's bars, the longest, can be cranked."""
 
-CRANKS = ((0.0, 0), *((offset, angle) for offset in (1.5, 3, 6) for angle in range(0, 360, 45)))
-"""How far the middle of a bar can be set aside, in widths, and at what angle about it."""
+CRANK_OFFSETS = (1.5, 3.0, 6.0)
+"""How far the middle of a bar can be set aside, in bar widths."""
+
+CRANK_ANGLES = range(0, 360, 45)
+"""The degrees about the bar at which it can be set aside."""
+
+CRANKS = ((0.0, 0), *product(CRANK_OFFSETS, CRANK_ANGLES))
+"""The offset and the angle of each option for a bar. The first is straight."""
 
 CRANK_CORNERS = (0.2, 0.8)
 """The fractions of a cranked bar's length between which it is set aside."""
@@ -216,7 +222,8 @@ class LinkShapes:
         x = across(along, hub_axes[0] if hub_axes else None)
         y = np.cross(along, x)
         angle = np.radians(degrees)
-        aside = (x * np.cos(angle) + y * np.sin(angle)) * offset * self.sizes.width
+        direction = x * np.cos(angle) + y * np.sin(angle)
+        aside = direction * offset * self.sizes.width
         return [start + (end - start) * fraction + aside for fraction in CRANK_CORNERS]
 
     def _stub(self, half: PairHalf | None, start: Array, toward: Array) -> Route:

@@ -19,7 +19,15 @@ from mechgeo.export.solids.ground import Ground, SphereGround
 from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pieces import Sizes
 from mechgeo.export.solids.skeleton import Skeleton
-from mechgeo.export.solids.space import across, distance, distances, longest, norm, unit
+from mechgeo.export.solids.space import (
+    across,
+    distance,
+    distances,
+    longest,
+    norm,
+    travel_ends,
+    unit,
+)
 from mechgeo.linkage.geometry import FRAME
 
 # Lengths in bar widths.
@@ -113,9 +121,7 @@ class TopView:
         overrun = SLOT_OVERRUN
         if pair.kind == "P":
             overrun += KEY_HALF_LENGTH
-        overrun *= self.sizes.width
-        ends = [slides.min() - overrun, slides.max() + overrun]
-        return np.asarray(pair.at + np.outer(ends, along))
+        return travel_ends(pair.at, along, slides, overrun * self.sizes.width)
 
     def _key_placements(self, pair: PlacedPair) -> Iterator[PlacedPair]:
         """Yield a prismatic pair with its key in various places.

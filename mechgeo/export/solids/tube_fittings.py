@@ -25,7 +25,7 @@ from mechgeo.export.solids.ball_fittings import (
 from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pair_halves import BarEnds, Fitting, PairHalf
 from mechgeo.export.solids.pieces import ARC_SAG, Piece, Sizes, axes
-from mechgeo.export.solids.space import across, longest, norm, segments, unit
+from mechgeo.export.solids.space import across, longest, norm, segments, travel_ends, unit
 from mechgeo.linkage.moves import as_vector
 
 if TYPE_CHECKING:
@@ -107,11 +107,9 @@ def _centre_line(mechanism: MovingLinks, pair: PlacedPair, sizes: Sizes) -> _Cen
     if deviation >= sizes.form_tolerance:
         return _arc(pair, track, sizes)
 
-    slides = offsets @ along
     overrun = TUBE_OVERRUN * sizes.width
-    ends = [slides.min() - overrun, slides.max() + overrun]
     return _CentreLine(
-        points=pair.at + np.outer(ends, along),
+        points=travel_ends(pair.at, along, offsets @ along, overrun),
         normal=across(along),
         start_tangent=along,
         end_tangent=along,
@@ -195,6 +193,16 @@ def _ball_in_tube(
     stud: Array,
     held_at_start: bool,
 ) -> Fitting:
+    """Return a ball on the pair's second link, in a tube on its first.
+
+    Args:
+        mechanism: The linkage and its motion.
+        pair: The pair to build.
+        sizes: The width of a bar, and the fit.
+        line: The tube's centre line.
+        stud: The direction in which the stud leaves the ball.
+        held_at_start: Whether the cap that holds the tube is at the line's start, or at its end.
+    """
     guide, link = pair.links
     width = sizes.width
     inner = BALL_RADIUS * width + sizes.fit
