@@ -1,4 +1,11 @@
-"""Hooke's joint, as the spherical four-bar with three right angles (Chitaishvili's thesis, section 2.4)."""
+"""Hooke's joint, from Chitaishvili's thesis, section 2.4.
+
+It is the spherical four-bar whose crank, coupler and rocker are right angles. `hooke_joint`
+constructs a position and its velocity plan, and `position` finds the same by formula. The joint's
+centre O is the origin. Lengths are in mm, and angles in degrees.
+"""
+
+from typing import Any
 
 from mechgeo import (
     ORIGIN,
@@ -9,34 +16,77 @@ from mechgeo import (
     Length,
     Ratio,
     Solutions,
+    Undetermined,
     Vector,
+    X,
     Y,
     Z,
     construction,
+    polar,
 )
 from mechgeo.analytic import atan2, cos, sin, wrapped
-from mechgeo.graphical import cones
-from mechgeo.graphical.velocity_plan import guided_tip
 
 
 def require_obtuse(alpha4: float) -> None:
+    """Refuse an angle between the shafts at which the joint cannot turn."""
     if not 90 < alpha4 <= 180:
         raise InputError(
-            f"alpha4 must be above 90 and at most 180, not {alpha4:g}: shafts that are in line have 180"
+            f"alpha4 must be above 90 and at most 180, not {alpha4:g}: "
+            "shafts that are in line have 180"
         )
 
 
 def position(phi: float, alpha4: float, radius: float) -> Solutions:
-    """With the shafts β out of line, the output turns by ψ where tan ψ cos β = tan φ."""
+    """Return both assemblies by formula. They have C at the two ends of one arm of the cross.
+
+    With the shafts β out of line, the output turns by ψ, where tan ψ cos β = tan φ.
+    """
     require_obtuse(alpha4)
     beta = 180 - alpha4
     psi = atan2(sin(phi), cos(phi) * cos(beta))
-    shared = {"ratio": cos(beta) / (1 - (sin(beta) * cos(phi)) ** 2), "lead": wrapped(psi - phi)}
-    B, C = Vector(cos(phi), sin(phi)), cos(psi) * Y - sin(psi) * Vector(cos(beta), 0, sin(beta))
-    return [
-        {"phi3": wrapped(sign * 90 - psi), **shared, "C": sign * radius * C, "B": radius * B}
-        for sign in (1, -1)
-    ]
+    ratio = cos(beta) / (1 - (sin(beta) * cos(phi)) ** 2)
+
+    toward_B = Vector(cos(phi), sin(phi))
+    toward_C = cos(psi) * Y - sin(psi) * Vector(cos(beta), 0, sin(beta))
+
+    solutions = []
+    for sign in (1, -1):
+        solution = {
+            "phi3": wrapped(sign * 90 - psi),
+            "ratio": ratio,
+            "lead": wrapped(psi - phi),
+            "C": sign * radius * toward_C,
+            "B": radius * toward_B,
+        }
+        solutions.append(solution)
+    return solutions
+
+
+def cone_rim(d: Drawing, apex: Vector, radius: float, name: str) -> Any:
+    """Revolve the chord of a right angle about the radius to `apex`, and return the cone's rim.
+
+    The rim is a great circle.
+    """
+    with d.ucs(z=apex):
+        chord = d.line(apex, radius * X)
+        d.revolve(chord, Z, f"cone of {name}")
+        return d.circle(ORIGIN, radius, f"rim of {name}")
+
+
+def speed_ratio(B: Vector, C: Vector, D: Vector, radius: float) -> float:
+    """Return the output's speed over the input's, from the velocity plan.
+
+    C moves along the tangent of its circle about OD. Its velocity against B is square to BC, so its
+    tip is also in the plane through the tip of B's that is square to BC.
+    """
+    velocity_B = Z.cross(B)  # at one radian a second
+    tangent = C.cross(D).unit()
+
+    plan = Drawing()
+    line = plan.xline(ORIGIN, tangent)
+    plane = plan.plane(velocity_B, C - B)
+    (velocity_C,) = plan.intersect(line, plane)
+    return velocity_C.dot(tangent) / radius
 
 
 @construction(
@@ -45,17 +95,54 @@ def position(phi: float, alpha4: float, radius: float) -> Solutions:
     outputs={"phi3": Angle, "ratio": Ratio, "lead": Angle, "C": Coordinate, "B": Coordinate},
     extremes=("ratio", "lead"),
 )
-def hooke_joint(d: Drawing, phi: Angle = 0, alpha4: Angle = 165, radius: Length = 100) -> Solutions:
+def hooke_joint(
+    d: Drawing,
+    phi: Angle = 0,
+    alpha4: Angle = 165,
+    radius: Length = 100,
+) -> Solutions:
     """Hooke's joint, by two cones and a velocity plan.
 
-    The shafts OA and OD meet at alpha4, and phi and phi3 count as in spherical-four-bar. ratio is the output
-    shaft's speed over the input's, and lead is the angle by which the output is ahead.
+    The shafts OA and OD meet at alpha4, and phi and phi3 count as in spherical-four-bar. ratio is
+    the output shaft's speed over the input's, and lead is the angle by which the output is ahead.
     """
     require_obtuse(alpha4)
+    O = d.point(ORIGIN, "O")
+    A = d.point(radius * Z, "A")
+    with d.ucs(z=Y, x=Z):  # in this UCS, angles count from OA toward the world's X
+        D = d.point(polar(radius, alpha4), "D")
+
+    with d.step("Turn the crank by φ about OA to find B"):
+        B = d.point(polar(radius, phi), "B")
+        d.circle(O, radius, "crank circle")
+        d.link("crank", A, B, about=O)
+        d.joint("A", "R", A, ["frame", "crank"], A - O)
+
+    with d.step(
+        "Revolve the chords BC and DC about BO and DO: the rims of the two cones meet at C"
+    ):
+        rim_of_B = cone_rim(d, B, radius, "B")
+        rim_of_D = cone_rim(d, D, radius, "D")
+        meeting = d.intersect(rim_of_B, rim_of_D)
+    if meeting.curve:
+        raise Undetermined("the two cones have one rim")
+
+    # Seen from outside, the first assembly has C on the left of the arc from B to D.
+    left = B.cross(D)
+    ends = sorted(meeting, key=lambda end: -end.dot(left))
+
     solutions = []
-    for B, C, D, phi3 in cones.four_bars(d, phi, (90, 90, 90, alpha4), radius):
-        onward = C.cross(D).unit()
-        ratio = guided_tip(ORIGIN, onward, C - B, Z.cross(B)).dot(onward) / radius
+    for end in d.assemblies(ends):
+        with d.step("Join B, C and D by arcs of great circles"):
+            C = d.point(end, "C")
+            d.link("coupler", B, C, about=O)
+            d.link("rocker", D, C, about=O)
+            d.joint("B", "R", B, ["crank", "coupler"], B - O)
+            d.joint("C", "R", C, ["coupler", "rocker"], C - O)
+            d.joint("D", "R", D, ["frame", "rocker"], D - O)
+
+        phi3 = d.angle(Y.cross(D), C, about=D)
+        ratio = speed_ratio(B, C, D, radius)
         lead = (180 - phi - phi3) % 180 - 90
         solutions.append({"phi3": phi3, "ratio": ratio, "lead": lead, "C": C, "B": B})
     return solutions

@@ -1,6 +1,10 @@
-"""The spatial RSCR four-link of Mustafayev, Rahimova and Yahyayeva."""
+"""The spatial RSCR four-link of Mustafayev, Rahimova and Yahyayeva.
 
-from collections.abc import Mapping
+`rscr` constructs a position, and `position` finds the same one by formula. `reach` and
+`reach_by_formula` do likewise for the figures of the whole motion. Lengths are in mm, and angles
+in degrees.
+"""
+
 from typing import Any
 
 from mechgeo import (
@@ -24,23 +28,37 @@ from mechgeo.tolerance import LENGTH
 
 
 def crank_tip(phi: float, AB: float, alpha: float, xA: float, yA: float, zA: float) -> Vector:
-    return Vector(xA, yA, zA) + AB * Vector(sin(phi) * sin(alpha), -sin(phi) * cos(alpha), cos(phi))
+    """Return the point B by formula."""
+    direction = Vector(sin(phi) * sin(alpha), -sin(phi) * cos(alpha), cos(phi))
+    return Vector(xA, yA, zA) + AB * direction
 
 
 def position(phi: float, r: float, DC: float, xD: float, **crank: float) -> Solutions:
-    """ψ from the triangle with sides l, r and DC, seen along the rocker's axis."""
+    """Return both assemblies by formula.
+
+    Seen along the rocker's axis, B, C and D make a triangle with the sides l, r and DC. Its angle
+    at D is the `spread` by which ψ lies to either side of DB.
+    """
     B = crank_tip(phi, **crank)
     l = hypot(B.y, B.z)
     if l + abs(DC - r) <= LENGTH * DC:
         raise Undetermined("B is on the rocker's axis and r equals DC")
-    spread = acos((DC**2 + l**2 - r**2) / (2 * DC * l)) if l else float("nan")
-    if not spread >= 0:
+
+    spread = float("nan")
+    if l:
+        spread = acos((DC**2 + l**2 - r**2) / (2 * DC * l))
+    if not spread >= 0:  # NaN: there is no such triangle
         raise Unreachable(
             f"B is {l:.6g} from the rocker's axis, outside {abs(DC - r):g} to {DC + r:g}"
         )
-    angles = [wrapped(atan2(B.y, B.z) + sign * spread) for sign in (-1, 1)]
-    tips = [(psi, DC * sin(psi), DC * cos(psi)) for psi in angles]
-    return [{"psi": psi, "C": (xD, y, z), "B": B, "K": (B.x, y, z)} for psi, y, z in tips]
+
+    solutions = []
+    for sign in (-1, 1):
+        psi = wrapped(atan2(B.y, B.z) + sign * spread)
+        y = DC * sin(psi)
+        z = DC * cos(psi)
+        solutions.append({"psi": psi, "C": (xD, y, z), "B": B, "K": (B.x, y, z)})
+    return solutions
 
 
 @construction(analytic=position, sweep="phi", outputs={"psi": Angle}, extremes="psi")
@@ -59,81 +77,111 @@ def rscr(
     """Spatial RSCR four-link, by a cylinder, its section and a trimmed circle.
 
     The crank AB turns by phi about a level axis through A, at alpha to X. B is a ball joint. C is a
-    cylindrical pair, parallel to X at r from B. The rocker DC turns by psi about X. Both angles count from +Z.
+    cylindrical pair, parallel to X at r from B. The rocker DC turns by psi about X. Both angles
+    count from +Z.
     """
-    A, D = d.point((xA, yA, zA), "A"), d.point((xD, 0, 0), "D")
-    with d.ucs(A, z=polar(1, alpha)), d.step("Turn the crank by φ to find B"):
+    A = d.point((xA, yA, zA), "A")
+    D = d.point((xD, 0, 0), "D")
+
+    with d.step("Turn the crank by φ to find B"), d.ucs(A, z=polar(1, alpha)):
         d.circle(ORIGIN, AB, "crank circle")
         B = d.point(polar(AB, 90 + phi), "B")
         d.link("crank", A, B)
         d.joint("A", "R", A, ["frame", "crank"])
+
     with (
-        d.ucs(B),
         d.step("C lies on the cylinder of radius r about the line through B parallel to X"),
+        d.ucs(B),
     ):
-        generator = d.line((min(0, D.x) - r / 4, r), (max(0, D.x) + r / 4, r))
+        # In this UCS B is the origin. The cylinder reaches a little beyond both B and D.
+        start = min(0, D.x) - r / 4
+        stop = max(0, D.x) + r / 4
+        generator = d.line((start, r), (stop, r))
         cylinder = d.revolve(generator, X, "cylinder", solid=True)
-    with d.ucs(D, z=-X), d.step("Section the cylinder with the rocker's plane"):
-        section = d.section(cylinder, name="section")
-    with (
-        d.ucs(D, z=-X),
-        d.step("Trim the rocker's circle by the section: the ends of the arc are C"),
-    ):
-        arc = d.trim(d.circle(ORIGIN, DC, "rocker circle"), section, pick=B)
+
+    with d.ucs(D, z=-X):
+        with d.step("Section the cylinder with the rocker's plane"):
+            section = d.section(cylinder, name="section")
+
+        with d.step("Trim the rocker's circle by the section: the ends of the arc are C"):
+            rocker_circle = d.circle(ORIGIN, DC, "rocker circle")
+            arc = d.trim(rocker_circle, section, pick=B)
+
     solutions = []
     for end in d.assemblies([arc.end, arc.start]):
         with d.step("Carry C along X to K, level with B, and join A, B, K, C and D"):
             C = d.point(end, "C")
-            K = d.project(B, d.xline(C, X, "axis of C"), "K")
+            axis_of_C = d.xline(C, X, "axis of C")
+            K = d.project(B, axis_of_C, "K")
             if d.shown:
                 d.link("coupler", B, K, C)
                 d.link("rocker", D, C)
                 d.joint("B", "S", B, ["crank", "coupler"])
                 d.joint("C", "C", C, ["coupler", "rocker"], X)
                 d.joint("D", "R", D, ["frame", "rocker"], -X)
-        solutions.append({"psi": d.angle(Z, C - D, about=-X), "C": C, "B": B, "K": K})
+
+        psi = d.angle(Z, C - D, about=-X)
+        solutions.append({"psi": psi, "C": C, "B": B, "K": K})
     return solutions
 
 
 def reach_by_formula(
     r: float, DC: float, AB: float, alpha: float, yA: float, zA: float
-) -> Mapping[str, Any]:
-    """l² is a sum of harmonics of φ up to the second, so its extremes and its levels are their roots."""
+) -> dict[str, Any]:
+    """Return the range of l, which is B's distance from the rocker's axis, and the limits of φ.
+
+    l² is a sum of harmonics of φ up to the second. So the angles at which it is extreme, or has a
+    given value, are the roots of such sums.
+    """
 
     def l(phi: float) -> float:
-        return hypot(*list(crank_tip(phi, AB, alpha, 0, yA, zA))[1:])
+        B = crank_tip(phi, AB, alpha, 0, yA, zA)
+        return hypot(B.y, B.z)
 
     def slope(phi: float) -> float:
+        """Return a multiple of the derivative of l² by φ."""
         B = crank_tip(phi, AB, alpha, 0, yA, zA)
         return B.y * cos(phi) * cos(alpha) + B.z * sin(phi)
 
-    def levels(radius: float) -> list[float]:
-        return harmonic_roots(lambda phi: l(phi) ** 2 - radius**2, 2) if radius else []
+    def where_l_is(radius: float) -> list[float]:
+        if not radius:
+            return []
+        return harmonic_roots(lambda phi: l(phi) ** 2 - radius**2, 2)
 
-    distances = [l(phi) for phi in [0, *harmonic_roots(slope, 2)]]
+    # The angle 0 stands in where l is constant, and so has no extreme.
+    extremes = [0, *harmonic_roots(slope, 2)]
+    distances = [l(phi) for phi in extremes]
     return {
         "l_min": min(distances),
         "l_max": max(distances),
-        "phi_limits": levels(abs(DC - r)) + levels(DC + r),
+        "phi_limits": where_l_is(abs(DC - r)) + where_l_is(DC + r),
     }
 
 
 @rscr.summary(analytic=reach_by_formula)
 def reach(
     d: Drawing, r: float, DC: float, AB: float, alpha: float, yA: float, zA: float
-) -> Mapping[str, Any]:
-    """The loci touch when B is on a cylinder of radius |DC − r| or DC + r about the rocker's axis."""
-    A, crank_axis, rocker_axis = Vector(0, yA, zA), polar(1, alpha), d.xline(ORIGIN, X)
-    circle = d.circle(A, AB, axis=crank_axis)
-    tubes = [
-        d.revolve(d.line(radius * Y - 2 * AB * X, radius * Y + 2 * AB * X), X)
-        for radius in (abs(DC - r), DC + r)
-        if radius
-    ]
+) -> dict[str, Any]:
+    """Measure the range of B's distance from the rocker's axis, and construct the limits of φ.
+
+    The loci of C touch when B is on a cylinder of radius |DC − r| or DC + r about that axis.
+    """
+    A = Vector(0, yA, zA)
+    crank_axis = polar(1, alpha)
+    rocker_axis = d.xline(ORIGIN, X)
+    crank_circle = d.circle(A, AB, axis=crank_axis)
+
+    limits = []
+    for radius in (abs(DC - r), DC + r):
+        if not radius:
+            continue
+        side = d.line((-2 * AB, radius), (2 * AB, radius))
+        cylinder = d.revolve(side, X)
+        for B in d.intersect(crank_circle, cylinder):
+            limits.append(d.angle(Z, B - A, about=crank_axis))
+
     return {
-        "l_min": d.distance(circle, rocker_axis),
-        "l_max": d.greatest_distance(circle, rocker_axis),
-        "phi_limits": [
-            d.angle(Z, B - A, about=crank_axis) for tube in tubes for B in d.intersect(circle, tube)
-        ],
+        "l_min": d.distance(crank_circle, rocker_axis),
+        "l_max": d.greatest_distance(crank_circle, rocker_axis),
+        "phi_limits": limits,
     }

@@ -1,6 +1,10 @@
-"""The cylinder, ball, cylinder three-link of Chitaishvili's thesis, section 2.1."""
+"""The cylinder, ball, cylinder three-link of Chitaishvili's thesis, section 2.1.
 
-from collections.abc import Mapping
+`three_link_csc` constructs a position, and `position` finds the same one by formula. `strokes` and
+`strokes_by_formula` do likewise for the figures of the whole motion. Lengths are in mm, and angles
+in degrees.
+"""
+
 from typing import Any
 
 import numpy as np
@@ -14,6 +18,7 @@ from mechgeo import (
     Length,
     Solutions,
     Unreachable,
+    Vector,
     Y,
     Z,
     construction,
@@ -21,31 +26,40 @@ from mechgeo import (
 )
 from mechgeo.analytic import asin, cos, harmonic_roots, sin, tan
 
+CYLINDER_MARGIN = 1.1
+"""A cylinder is made this many times as long as the furthest that B can slide."""
+
 
 def require_crossed(gamma: float) -> None:
+    """Refuse axes that are parallel, or whose angle is not given as the acute one."""
     if not 0 < gamma <= 90:
         raise InputError(
-            f"gamma must be above 0 and at most 90, not {gamma:g}: it is the acute angle of the two axes"
+            f"gamma must be above 0 and at most 90, not {gamma:g}: "
+            "it is the acute angle of the two axes"
         )
 
 
 def position(phi: float, r: float, L: float, h: float, gamma: float) -> Solutions:
-    """The thesis's equations (41) to (43)."""
+    """Return both assemblies by the thesis's equations (41) to (43)."""
     require_crossed(gamma)
     z = h + r * sin(phi)
     beta = asin(z / L)
-    if not abs(beta) <= 90:
+    if not abs(beta) <= 90:  # NaN: the follower is too short
         raise Unreachable(
             f"the ball is {abs(z):.6g} from the level of the follower's axis, and L is {L:g}"
         )
+
     solutions = []
-    for q in (L * cos(beta), -L * cos(beta)):
-        S1, S2 = (
-            r * cos(phi) / tan(gamma) - q / sin(gamma),
-            r * cos(phi) / sin(gamma) - q / tan(gamma),
-        )
-        solutions.append({"S1": S1, "S2": S2, "beta": beta, "B": (q, S2, z)})
+    for x in (L * cos(beta), -L * cos(beta)):
+        S1 = r * cos(phi) / tan(gamma) - x / sin(gamma)
+        S2 = r * cos(phi) / sin(gamma) - x / tan(gamma)
+        solutions.append({"S1": S1, "S2": S2, "beta": beta, "B": (x, S2, z)})
     return solutions
+
+
+def half_length(r: float, L: float, u: Vector) -> float:
+    """Return half the length of a cylinder that holds B's path. `u` is the driver's direction."""
+    return CYLINDER_MARGIN * (L + r) / -u.x
 
 
 @construction(
@@ -64,79 +78,135 @@ def three_link_csc(
 ) -> Solutions:
     """Spatial three-link (cylinder, ball, cylinder), by a line and a cylinder.
 
-    The driver turns by phi and slides by S1 on a level axis at the height h and at gamma to Y. Its ball B, at r
-    from that axis, is held at L from Y by the follower, which slides by S2 and rises by beta above the level.
+    The driver turns by phi and slides by S1 on a level axis at the height h and at gamma to Y. Its
+    ball B, at r from that axis, is held at L from Y by the follower, which slides by S2 and rises
+    by beta above the level.
     """
     require_crossed(gamma)
-    u = polar(1, 90 + gamma)
+    u = polar(1, 90 + gamma)  # along the driver's axis
+
     with d.step("Draw the two axes"):
-        driver_axis, follower_axis = (
-            d.xline(h * Z, u, "driver's axis"),
-            d.xline(ORIGIN, Y, "follower's axis"),
-        )
+        driver_axis = d.xline(h * Z, u, "driver's axis")
+        follower_axis = d.xline(ORIGIN, Y, "follower's axis")
+
     with (
-        d.ucs(h * Z, z=-u, x=polar(1, gamma)),
         d.step("Turn the driver by φ: as it slides, B runs along a line"),
+        d.ucs(h * Z, z=-u, x=polar(1, gamma)),
     ):
-        slide = d.xline(polar(r, phi), -Z, "line of B")
+        line_of_B = d.xline(polar(r, phi), -Z, "line of B")
+
     with d.step("B is also on the cylinder of radius L about the follower's axis"):
-        half = 1.1 * (L + r) / -u.x
-        ends = d.intersect(
-            slide, cylinder := d.revolve(d.line((L, -half), (L, half)), Y, "cylinder")
-        )
+        half = half_length(r, L, u)
+        generator = d.line((L, -half), (L, half))
+        cylinder = d.revolve(generator, Y, "cylinder")
+        ends = d.intersect(line_of_B, cylinder)
+
     solutions = []
     for end in d.assemblies(ends):
         with d.step("Drop perpendiculars from B to the two axes"):
             B = d.point(end, "B")
-            A, C = d.project(B, driver_axis, "A"), d.project(B, follower_axis, "C")
-            if d.shown:  # the whole length would dwarf the mechanism
+            A = d.project(B, driver_axis, "A")
+            C = d.project(B, follower_axis, "C")
+
+            if d.shown:  # the cylinder's whole length would dwarf the mechanism
                 d.erase(cylinder)
-                d.revolve(d.line((L, C.y - L / 2), (L, C.y + L / 2)), Y, "cylinder")
+                shorter = d.line((L, C.y - L / 2), (L, C.y + L / 2))
+                d.revolve(shorter, Y, "cylinder")
+
             d.link("driver", A, B)
             d.link("follower", C, B)
             d.joint("A", "C", A, ["frame", "driver"], u)
             d.joint("B", "S", B, ["driver", "follower"])
             d.joint("C", "C", C, ["frame", "follower"], Y)
-        solutions.append({"S1": A.dot(u), "S2": C.y, "beta": 90 - d.angle(Z, B - C), "B": B})
+
+        beta = 90 - d.angle(Z, B - C)
+        solutions.append({"S1": A.dot(u), "S2": C.y, "beta": beta, "B": B})
     return solutions
 
 
-def strokes_by_formula(r: float, L: float, h: float, gamma: float) -> Mapping[str, Any]:
-    """S1 is stationary at roots of the quartic (48) in sin φ; so is S2, with 1 / cos γ for cos γ."""
-    limits = [phi for z in (-L, L) for phi in harmonic_roots(lambda phi: h + r * sin(phi) - z, 1)]  # noqa: B023
-    if not r < L - abs(h):
-        return {"crank": False, "phi_limits": limits}
-    figures: dict[str, Any] = {"crank": True, "phi_limits": limits}
-    for number, (p, q) in enumerate([(cos(gamma) ** 2, 1.0), (1.0, cos(gamma) ** 2)], 1):
-        quartic = [
-            r**2 * (q - p),
-            2 * r * h * (q - p),
-            L**2 * p + h**2 * (q - p) - r**2 * q,
-            -2 * r * h * q,
-            -q * h**2,
-        ]
-        angles = [90.0, -90.0, *(asin(root) for root in np.clip(np.roots(quartic).real, -1, 1))]
-        positions = [
-            position(phi, r, L, h, gamma)[0] for angle in angles for phi in (angle, 180 - angle)
-        ]
-        figures[f"stroke{number}"] = np.ptp([each[f"S{number}"] for each in positions if each])
+def stationary_angles(r: float, L: float, h: float, p: float, q: float) -> list[float]:
+    """Return crank angles among which are all those at which a slide is extreme.
+
+    They come from the thesis's quartic (48) in sin φ. For S1, p is cos² γ and q is 1. For S2 it is
+    the other way round.
+    """
+    quartic = [
+        r**2 * (q - p),
+        2 * r * h * (q - p),
+        L**2 * p + h**2 * (q - p) - r**2 * q,
+        -2 * r * h * q,
+        -q * h**2,
+    ]
+    roots = np.clip(np.roots(quartic).real, -1, 1)
+
+    angles = []
+    for sine in (1, -1, *roots):
+        angle = asin(sine)
+        angles += [angle, 180 - angle]
+    return angles
+
+
+def strokes_by_formula(r: float, L: float, h: float, gamma: float) -> dict[str, Any]:
+    """Return the limits of φ by formula, and the two strokes if the driver is a crank."""
+
+    def where_height_is(z: float) -> list[float]:
+        return harmonic_roots(lambda phi: h + r * sin(phi) - z, 1)
+
+    def stroke(slide: str, p: float, q: float) -> float:
+        values = []
+        for phi in stationary_angles(r, L, h, p, q):
+            solution = position(phi, r, L, h, gamma)[0]
+            if solution:
+                values.append(solution[slide])
+        return float(np.ptp(values))
+
+    crank = r < L - abs(h)
+    figures: dict[str, Any] = {
+        "crank": crank,
+        "phi_limits": where_height_is(-L) + where_height_is(L),
+    }
+    if crank:
+        figures["stroke1"] = stroke("S1", p=cos(gamma) ** 2, q=1.0)
+        figures["stroke2"] = stroke("S2", p=1.0, q=cos(gamma) ** 2)
     return figures
 
 
 @three_link_csc.summary(analytic=strokes_by_formula)
-def strokes(d: Drawing, r: float, L: float, h: float, gamma: float) -> Mapping[str, Any]:
-    """B's path is where the cylinders about the two axes meet. Its depth along each axis is that link's stroke."""
+def strokes(d: Drawing, r: float, L: float, h: float, gamma: float) -> dict[str, Any]:
+    """Construct the limits of φ, and the two strokes if the driver is a crank.
+
+    B's path is where the cylinders about the two axes meet. Its depth along each axis is that
+    link's stroke.
+    """
     require_crossed(gamma)
-    u, level = polar(1, 90 + gamma), polar(1, gamma)
-    circle, half = d.circle(h * Z, r, axis=u), 1.1 * (L + r) / -u.x
-    touches = [B for z in (-L, L) for B in d.intersect(circle, d.plane(z * Z))]
-    crank = not touches and abs(h) < L
-    figures = {"crank": crank, "phi_limits": [d.angle(level, B - h * Z, about=-u) for B in touches]}
-    if crank:
-        driver = d.revolve(d.line((h + r) * Z - half * u, (h + r) * Z + half * u), (h * Z, u))
-        path = d.intersect(driver, d.revolve(d.line(L * Z - half * Y, L * Z + half * Y), Y)).curve
-        loop = d.join(piece for piece in (path.pieces if path else []) if piece.start.x > 0)
-        for name, axis in (("stroke1", u), ("stroke2", Y)):
-            beyond = d.plane(half * axis, axis)
-            figures[name] = d.greatest_distance(loop, beyond) - d.distance(loop, beyond)
+    u = polar(1, 90 + gamma)
+    centre = h * Z
+
+    # The line of B touches the follower's cylinder when B is L above or below Y.
+    crank_circle = d.circle(centre, r, axis=u)
+    limits = []
+    for z in (-L, L):
+        for B in d.intersect(crank_circle, d.plane(z * Z)):
+            limits.append(d.angle(polar(1, gamma), B - centre, about=-u))
+
+    crank = not limits and abs(h) < L
+    figures: dict[str, Any] = {"crank": crank, "phi_limits": limits}
+    if not crank:
+        return figures
+
+    half = half_length(r, L, u)
+    top = (h + r) * Z
+    driver_side = d.line(top - half * u, top + half * u)
+    driver_cylinder = d.revolve(driver_side, (centre, u))
+    follower_side = d.line((0, -half, L), (0, half, L))
+    follower_cylinder = d.revolve(follower_side, Y)
+
+    # The cylinders meet in one loop for each assembly.
+    loops = d.intersect(driver_cylinder, follower_cylinder).curve
+    pieces = loops.pieces if loops else []
+    path = d.join(piece for piece in pieces if piece.start.x > 0)
+
+    for name, axis in (("stroke1", u), ("stroke2", Y)):
+        beyond = d.plane(half * axis, axis)
+        figures[name] = d.greatest_distance(path, beyond) - d.distance(path, beyond)
     return figures

@@ -1,4 +1,7 @@
-"""A construction script of one's own. Run it with `mechgeo run samples/spatial_slider.py -o out/`."""
+"""A construction script of one's own.
+
+Run it with `mechgeo run samples/spatial_slider.py -o out/`.
+"""
 
 from mechgeo import (
     ORIGIN,
@@ -15,9 +18,13 @@ from mechgeo.analytic import cos, sin, sqrt
 
 
 def formula(phi: float, crank: float, rod: float, height: float, tilt: float) -> Solutions:
-    along = crank * cos(phi) * cos(tilt) - height * sin(tilt)
-    reach = sqrt(along**2 + rod**2 - crank**2 - height**2)
-    return [{"s": along + reach}, {"s": along - reach}]
+    """Return the slider's two places by formula. They lie evenly about the foot of B on the guide.
+
+    Where the rod is too short the root is NaN, which stands for no solution.
+    """
+    foot = crank * cos(phi) * cos(tilt) - height * sin(tilt)
+    reach = sqrt(foot**2 + rod**2 - crank**2 - height**2)
+    return [{"s": foot + reach}, {"s": foot - reach}]
 
 
 @construction(analytic=formula, sweep="phi", outputs={"s": Coordinate}, extremes="s")
@@ -30,14 +37,22 @@ def spatial_slider(
     tilt: Angle = 15,
 ) -> Solutions:
     """Spatial slider-crank (RSSP), by a sphere and a line."""
+    A = d.point(ORIGIN, "A")
+
+    # The guide passes through G, and rises by `tilt` from X.
+    G = Vector(0, 0, height)
     along = Vector(cos(tilt), 0, sin(tilt))
-    A, G = d.point(ORIGIN, "A"), Vector(0, 0, height)
+
     with d.step("Turn the crank to find B"):
         B = d.point(polar(crank, phi), "B")
         d.link("crank", A, B)
         d.joint("A", "R", A, ["frame", "crank"])
+
     with d.step("C is where the guide passes through the sphere about B"):
-        ends = d.intersect(d.xline(G, along, "guide"), d.sphere(B, rod, "sphere"))
+        guide = d.xline(G, along, "guide")
+        sphere = d.sphere(B, rod, "sphere")
+        ends = d.intersect(guide, sphere)
+
     solutions = []
     for end in d.assemblies(reversed(ends)):
         C = d.point(end, "C")

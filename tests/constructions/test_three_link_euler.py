@@ -59,3 +59,30 @@ def test_at_a_limit_there_is_a_position_but_no_rate(model, summaries):
     )
     assert (near.status[0], near.disagreements) == ("limit", [])
     assert [np.isnan(near.graphical["S_speed"][row]) for row in (0, -1)] == [True, False]
+
+
+def test_info_lists_the_groups(cli):
+    run = cli("info", "three-link-euler")
+    assert run.code == 0
+    assert "not found" not in run.out
+    assert "driver, follower: spatial dyad, with O1 (C), A (pinned-ball), O (S)" in run.out
+
+
+@pytest.mark.parametrize("branch", [1, 2])
+@pytest.mark.parametrize("dimensions", [{}, {"R": 130, "r": 70, "e": -40}])
+def test_the_recorded_joints_give_the_speed_of_the_plan(model, sides, dimensions, branch):
+    result = model.run(dimensions, speed={"phi": "10rpm"}, branch=branch, summary=False)
+    found, _ = sides(result)
+    assert np.ptp(found["S_speed"]) > 10
+    assert result["S_velocity"] == pytest.approx(found["S_speed"], abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "dimensions", [{"R": 150, "r": 70, "e": 80, "phi": 0}, {"R": 30, "r": 70, "e": 100, "phi": 180}]
+)
+def test_the_pin_has_a_direction_where_o_a_and_o1_are_in_line(model, dimensions):
+    result = model.run(dimensions, summary=False)
+    assert (list(result.status), result.disagreements) == (["limit"], [])
+    (ball,) = (joint for joint in result.drawing().joints if joint.name == "A")
+    assert ball.second_frame.z.dot(ball.frame.z) == pytest.approx(0, abs=1e-9)
+    assert ball.second_frame.z.dot(ball.frame.origin) == pytest.approx(0, abs=1e-9)
