@@ -18,7 +18,6 @@ from mechgeo import (
     Unreachable,
     Vector,
     X,
-    Y,
     Z,
     construction,
     polar,

@@ -1,4 +1,4 @@
-"""What the graphical side finds at one position."""
+"""What the graphical side finds at one position: each assembly, or the reason for none."""
 
 from __future__ import annotations
 
@@ -8,15 +8,22 @@ from functools import cached_property
 
 from mechgeo.drawing.entities import Contact
 from mechgeo.graphical.pairs import LOCI
-from mechgeo.graphical.rigid_group import Poses, carried
+from mechgeo.graphical.rigid_group import Poses, composed
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.vectors import Frame, Vector
 
 
 class ConstructedAssembly:
-    """Every link's pose. `contact` is how the loci met on the way to it, and `sides` which point each dyad took.
+    """One way in which a linkage assembles at one position.
 
-    `twins` have the same named points but other poses, such as a slotted link turned end for end.
+    Attributes:
+        linkage: The mechanism.
+        poses: The pose of every link.
+        contact: How the loci met on the way to it.
+        sides: For each dyad, 1 or -1 for which of two points it took, or 0 if there were not two.
+        points: Each named point, in the world.
+        twins: The assemblies that have the same named points but other poses, such as one with a
+            slotted link turned end for end.
     """
 
     def __init__(
@@ -26,23 +33,34 @@ class ConstructedAssembly:
         contact: Contact = Contact.CROSSING,
         sides: tuple[int, ...] = (),
     ) -> None:
-        self.linkage, self.poses, self.contact, self.sides = linkage, poses, contact, sides
+        self.linkage = linkage
+        self.poses = poses
+        self.contact = contact
+        self.sides = sides
         self.points = {name: self._point(name) for name in linkage.points}
         self.twins: list[ConstructedAssembly] = []
 
     def joint_frame(self, link: str, name: str) -> Frame:
-        return carried(self.poses[link], self.linkage.links[link][name])
+        """Return in the world the frame that a link has at a joint or a named point."""
+        return composed(self.poses[link], self.linkage.links[link][name])
 
     def _point(self, name: str) -> Vector:
         joint = self.linkage.joints.get(name)
         if joint is None or joint.record.follows_second:
             link = self.linkage.points[name]
-            return self.poses[link].to_world(self.linkage.links[link][name].origin)
-        return LOCI[joint.kind].point(*(self.joint_frame(link, name) for link in joint.links))
+            local = self.linkage.links[link][name].origin
+            return self.poses[link].to_world(local)
+
+        # The point is fixed on neither link, as where two bars touch.
+        first, second = joint.links
+        return LOCI[joint.kind].point(self.joint_frame(first, name), self.joint_frame(second, name))
 
     @cached_property
     def joint_values(self) -> dict[str, tuple[float, float]]:
-        """The angle and the slide of each joint that has either; 0 for the one that it lacks."""
+        """The angle in degrees and the slide in mm of each joint that has either.
+
+        The one that a joint lacks is 0.
+        """
         values = {}
         for name, joint in self.linkage.joints.items():
             outputs = joint.record.outputs
@@ -50,38 +68,48 @@ class ConstructedAssembly:
                 continue
             first = self.joint_frame(joint.links[0], name)
             second = self.joint_frame(joint.links[1], name)
-            angle = LOCI[joint.kind].angle(first, second) if "angle" in outputs else 0.0
-            slide = LOCI[joint.kind].slide(first, second) if "slide" in outputs else 0.0
-            values[name] = angle, slide
+            loci = LOCI[joint.kind]
+            angle = loci.angle(first, second) if "angle" in outputs else 0.0
+            slide = loci.slide(first, second) if "slide" in outputs else 0.0
+            values[name] = (angle, slide)
         return values
 
     def apart(self, points: Mapping[str, Vector]) -> float:
-        """The furthest that one of these points is from the assembly's own."""
-        return max(
-            [(self.points[name] - point).length for name, point in points.items()], default=0.0
-        )
+        """Return the furthest, in mm, that one of these points is from the assembly's own."""
+        distances = [(self.points[name] - point).length for name, point in points.items()]
+        return max(distances, default=0.0)
 
 
 @dataclass
 class Constructed:
-    """The assemblies, in the stated order. `contact` is coincident if any loci were, even where others cross."""
+    """All that a construction finds at one position.
+
+    Attributes:
+        assemblies: The assemblies, in the order by which branches are numbered.
+        contact: How the loci met. It is coincident if any loci were, even where others cross.
+        misses: Functions that say why some loci did not meet, in the order of the groups.
+    """
 
     assemblies: list[ConstructedAssembly]
     contact: Contact
     misses: list[Callable[[], str]] = field(default_factory=list)
 
     def nearest(self, points: Mapping[str, Vector]) -> ConstructedAssembly:
-        """The assembly with the least sum of squared distances from these points."""
-        return min(
-            self.assemblies,
-            key=lambda a: sum((a.points[name] - at).length ** 2 for name, at in points.items()),
-        )
+        """Return the assembly with the least sum of squared distances from these points."""
+
+        def sum_of_squares(assembly: ConstructedAssembly) -> float:
+            offsets = [assembly.points[name] - point for name, point in points.items()]
+            return sum(offset.length**2 for offset in offsets)
+
+        return min(self.assemblies, key=sum_of_squares)
 
     @cached_property
     def reason(self) -> str:
-        """Why there is no assembly, or nothing if there is one."""
+        """Why there is no assembly. It is empty if there is one."""
         if self.assemblies:
             return ""
         if self.contact == Contact.COINCIDENT:
             return "the loci coincide, so only continuity can place the joint"
-        return self.misses[-1]() if self.misses else "the construction has no solution"
+        if self.misses:
+            return self.misses[-1]()
+        return "the construction has no solution"

@@ -1,4 +1,8 @@
-"""The construction that a linkage's structure calls for: its drivers and groups, one after another."""
+"""The graphical construction of a whole linkage: its drivers and Assur groups, one after another.
+
+`Construction` is the way in to the graphical side. It finds every assembly at a position, follows
+one branch, and draws the steps.
+"""
 
 from __future__ import annotations
 
@@ -17,109 +21,154 @@ from mechgeo.graphical.planning import plan
 from mechgeo.graphical.position_plan import draw_links
 from mechgeo.graphical.rigid_group import (
     GROUND,
+    Inputs,
     Option,
-    Outcome,
     Poses,
     RigidGroup,
     Stage,
-    carried,
+    StageResult,
+    composed,
     driven_pose,
-    make_rig,
+    make_rigid_group,
 )
-from mechgeo.linkage.geometry import FRAME, Joint, Linkage, Space, in_stated_order
+from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space, in_stated_order
 from mechgeo.linkage.local import idle_twists
 from mechgeo.linkage.structure import Group
 from mechgeo.quantities import MILLIMETRES
 from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
 from mechgeo.vectors import WORLD, Vector
 
-Inputs = Mapping[str, float]
+SAME_POINTS = 100 * LENGTH
+"""Two assemblies whose named points agree to this fraction of the size are one."""
 
-SAME, SLACK = 100, 10
-"""Within how many tolerances two assemblies are one, and a redundant joint closes."""
+REDUNDANT_GAP = 10 * LENGTH
+"""The fraction of the size within which a redundant joint must close."""
+
+REDUNDANT_ANGLE = 10 * ANGLE
+"""The degrees within which its axes must agree."""
+
+PLANNING_INPUT = 37.0
+"""The value, of no special meaning, that each input has while the construction is planned."""
 
 
 class Construction:
-    """Every assembly of a linkage, from the kernel's geometry alone."""
+    """Finds every assembly of a linkage from the kernel's geometry alone.
+
+    Attributes:
+        linkage: The mechanism, with its dimensions.
+        groups: Its drivers and Assur groups, in the order in which they are placed.
+        constructible: Whether every group has a construction. If not, a position can only be
+            measured.
+    """
 
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
-        self.linkage, self.groups = linkage, list(groups)
-        spatial = linkage.space == Space.SPATIAL
-        self._idle = frozenset(
-            link for link in linkage.links if spatial and idle_twists(linkage, link)
-        )
-        # A plan depends on the kinds of the joints and on the links' own shapes, so any position will do.
-        anywhere, inputs = dict.fromkeys(linkage.links, WORLD), dict.fromkeys(linkage.inputs, 37.0)
-        self._plans = [
-            [] if group.is_driver else plan(self._rig(group, anywhere, inputs)) for group in groups
-        ]
-        self.constructible = None not in self._plans
-        """Whether every group has a construction. If not, a position can only be measured."""
+        self.linkage = linkage
+        self.groups = list(groups)
         self._branches: dict[tuple[Any, ...], FollowedBranch] = {}
+
+        self._idle: frozenset[str] = frozenset()
+        if linkage.space == Space.SPATIAL:
+            self._idle = frozenset(link for link in linkage.links if idle_twists(linkage, link))
+
+        # A plan depends on the kinds of the joints and on the links' own shapes, so any position
+        # will do.
+        poses = dict.fromkeys(linkage.links, WORLD)
+        inputs = dict.fromkeys(linkage.inputs, PLANNING_INPUT)
+        self._plans: list[list[Stage] | None] = []
+        for group in groups:
+            if group.is_driver:
+                self._plans.append([])
+            else:
+                self._plans.append(plan(self._rigid_group(group, poses, inputs)))
+        self.constructible = None not in self._plans
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Construction, (self.linkage, self.groups)  # without the kernel's shapes
 
-    def _rig(self, group: Group, placed: Poses, inputs: Inputs) -> RigidGroup:
-        return make_rig(self.linkage, group, self._idle, placed, inputs)
+    def _rigid_group(self, group: Group, placed: Poses, inputs: Inputs) -> RigidGroup:
+        return make_rigid_group(self.linkage, group, self._idle, placed, inputs)
 
     def assemblies(self, inputs: Inputs) -> Constructed:
-        options, coincident = [Option({FRAME: WORLD})], False
+        """Construct every assembly at one position."""
+        options = [Option({FRAME: WORLD})]
+        coincident = False
         misses: list[Callable[[], str]] = []
+
         for group, stages in zip(self.groups, self._plans, strict=True):
             assert stages is not None, "a linkage with no construction can only be measured"
-            outcomes = [self._place(group, stages, option, inputs) for option in options]
-            options = [option for outcome in outcomes for option in outcome.options]
-            coincident |= any(outcome.coincident for outcome in outcomes)
-            misses += [outcome.miss for outcome in outcomes if outcome.miss][:1]
-        found = self._distinct(options)
-        if coincident or not found:
-            return Constructed(found, Contact.COINCIDENT if coincident else Contact.MISSING, misses)
-        touching = any(assembly.contact == Contact.TOUCHING for assembly in found)
-        return Constructed(found, Contact.TOUCHING if touching else Contact.CROSSING)
+            extended = []
+            first_miss = None
+            for option in options:
+                result = self._place(group, stages, option, inputs)
+                extended += result.options
+                coincident |= result.coincident
+                first_miss = first_miss or result.miss
+            options = extended
+            if first_miss:
+                misses.append(first_miss)
 
-    def _place(self, group: Group, stages: list[Stage], before: Option, inputs: Inputs) -> Outcome:
-        """Every way to add a group's links to those placed before."""
+        found = self._distinct(options)
+        if coincident:
+            return Constructed(found, Contact.COINCIDENT, misses)
+        if not found:
+            return Constructed(found, Contact.MISSING, misses)
+        if any(assembly.contact == Contact.TOUCHING for assembly in found):
+            return Constructed(found, Contact.TOUCHING)
+        return Constructed(found, Contact.CROSSING)
+
+    def _place(
+        self, group: Group, stages: list[Stage], before: Option, inputs: Inputs
+    ) -> StageResult:
+        """Return every way to add a group's links to those placed before."""
         if group.is_driver:
-            (link,), (pair,) = group.links, group.outer
+            (link,) = group.links
+            (pair,) = group.outer
             pose = driven_pose(self.linkage, pair, link, before.poses, inputs)
-            return Outcome([before.with_poses({**before.poses, link: pose})])
-        rig, whole = self._rig(group, before.poses, inputs), Outcome()
+            return StageResult([before.with_poses({**before.poses, link: pose})])
+
+        rigid = self._rigid_group(group, before.poses, inputs)
+        whole = StageResult()
         options = [before.with_poses({GROUND: WORLD})]
         for stage in stages:
-            reached = []
+            extended = []
             for earlier in options:
-                outcome = stage.place(rig, earlier.poses)
-                reached += [option.after(earlier) for option in outcome.options]
-                whole.coincident |= outcome.coincident
-                whole.miss = whole.miss or outcome.miss
-            options = reached
-        # The loci do not see to redundant constraints, which a planar or spherical group has in space.
-        doubtful = group.redundant or group.space != self.linkage.space
+                result = stage.place(rigid, earlier.poses)
+                for option in result.options:
+                    extended.append(option.after(earlier))
+                whole.coincident |= result.coincident
+                whole.miss = whole.miss or result.miss
+            options = extended
+
+        # The loci do not see to redundant constraints, which a planar or spherical group has in
+        # space. So then every joint is measured.
+        overconstrained = group.redundant or group.space != self.linkage.space
         for option in options:
-            if doubtful and (fault := _open_joint(rig, option)):
+            fault = _open_joint(rigid, option) if overconstrained else ""
+            if fault:
                 whole.miss = fault.__str__
                 continue
-            links = {
-                link: carried(option.poses[body], within)
-                for link, (body, within) in rig.links.items()
-            }
-            whole.options.append(option.with_poses({**before.poses, **links}))
+
+            poses = dict(before.poses)
+            for link, (body, within) in rigid.links.items():
+                poses[link] = composed(option.poses[body], within)
+            whole.options.append(option.with_poses(poses))
         return whole
 
     def _distinct(self, options: list[Option]) -> list[ConstructedAssembly]:
-        size, found = self.linkage.size, list[ConstructedAssembly]()
-        every = [
-            ConstructedAssembly(
-                self.linkage, poses, Contact.TOUCHING if touching else Contact.CROSSING, sides
-            )
-            for poses, touching, sides in options
-        ]
+        """Return the options as assemblies, in order. Those with the same points become twins."""
+        every = []
+        for poses, touching, sides in options:
+            contact = Contact.TOUCHING if touching else Contact.CROSSING
+            every.append(ConstructedAssembly(self.linkage, poses, contact, sides))
+
+        size = self.linkage.size
+        found: list[ConstructedAssembly] = []
         for index in in_stated_order([assembly.points for assembly in every], size):
-            if found and found[-1].apart(every[index].points) <= SAME * LENGTH * size:
-                found[-1].twins.append(every[index])
+            assembly = every[index]
+            if found and found[-1].apart(assembly.points) <= SAME_POINTS * size:
+                found[-1].twins.append(assembly)
             else:
-                found.append(every[index])
+                found.append(assembly)
         return found
 
     def follow(
@@ -129,141 +178,215 @@ class Construction:
         branch: int,
         inputs: Inputs,
     ) -> Constructed:
-        """The one assembly that continuity leads to, if any.
+        """Return the one assembly that continuity leads to, if any.
 
-        It starts from the assembly nearest to `start_points`, or without them from number `branch`, counting from 1.
+        Args:
+            start_inputs: The position at which the branch starts.
+            start_points: Rough places of some named points. The nearest assembly is the start.
+            branch: Without those, the number of the assembly that is the start, counting from 1.
+            inputs: The position that is wanted.
+
+        Raises:
+            InputError: If the start has no assembly of that number.
         """
         key = (*start_inputs.items(), *(start_points or {}).items(), branch)
         if key not in self._branches:
             found = self.assemblies(start_inputs)
-            if not found.assemblies:
+            count = len(found.assemblies)
+            if not count:
                 return Constructed([], Contact.MISSING, [lambda: f"at the start, {found.reason}"])
+
             if start_points:
                 start = found.nearest(start_points)
-            elif 1 <= branch <= len(found.assemblies):
+            elif 1 <= branch <= count:
                 start = found.assemblies[branch - 1]
             else:
-                raise InputError(
-                    f"there is no branch {branch}: the start has {len(found.assemblies)} assemblies"
-                )
+                raise InputError(f"there is no branch {branch}: the start has {count} assemblies")
             self._branches[key] = FollowedBranch(self.assemblies, start_inputs, start)
         return self._branches[key].at(inputs)
 
     def draw(self, inputs: Inputs, points: Mapping[str, Vector]) -> Drawing:
-        """The construction of the assembly that is nearest to these points."""
+        """Draw the construction of the assembly that is nearest to these points.
+
+        Raises:
+            Undetermined: If there is no assembly because the loci coincide.
+            Unreachable: If there is none because they do not meet.
+        """
         found = self.assemblies(inputs)
-        if not found.assemblies:
-            raise (Undetermined if found.contact == Contact.COINCIDENT else Unreachable)(
-                found.reason
-            )
-        return self.draw_assembly(inputs, found.nearest(points))
+        if found.assemblies:
+            return self.draw_assembly(inputs, found.nearest(points))
+        if found.contact == Contact.COINCIDENT:
+            raise Undetermined(found.reason)
+        raise Unreachable(found.reason)
 
     def draw_assembly(self, inputs: Inputs, assembly: ConstructedAssembly) -> Drawing:
-        """The construction that leads to an assembly which this has found."""
-        d, before = _begun(assembly), [FRAME]
+        """Draw the construction that leads to an assembly which has been found."""
+        d = _drawing_with_frame(assembly)
+        before = [FRAME]
         for group, stages in zip(self.groups, self._plans, strict=True):
             if group.is_driver:
-                with d.step(self._setting(group, inputs)):
-                    self._draw_paths(d, group, assembly)
+                with d.step(_drives_text(group, inputs)):
+                    _draw_driver_paths(d, group, assembly)
                     draw_links(d, assembly, group.links, before)
             else:
-                rig = self._rig(group, assembly.poses, inputs)
-                if group.welds or any(pair.drives for pair in group.outer + group.inner):
-                    with d.step(self._setting(group, inputs)):
-                        pass
-                poses = _body_poses(rig, assembly.poses)
-                for number, stage in enumerate(stages or ()):
-                    later = {body for each in (stages or [])[number + 1 :] for body in each.bodies}
-                    stage.draw(
-                        d, rig, {body: pose for body, pose in poses.items() if body not in later}
-                    )
+                self._draw_stages(d, group, stages or [], inputs, assembly)
                 with d.step(f"Draw {_listed(group.links)}"):
                     draw_links(d, assembly, group.links, before)
             before += group.links
         return d
 
-    def _setting(self, group: Group, inputs: Inputs) -> str:
-        settings = []
-        for pair in (*group.outer, *group.inner, *group.welds):
-            for drive in pair.drives:
-                turns, value = drive.motion == "turn", drive.value(inputs)
-                how = f"turn {drive.second} about" if turns else f"slide {drive.second} along"
-                against = "" if drive.first == FRAME else f" against {drive.first}"
-                unit = "°" if turns else f" {MILLIMETRES}"
-                settings.append(f"{how} {drive.joint} by {drive.name} = {value:.6g}{unit}{against}")
-        text = _listed(settings) + (", and treat the links so joined as one" if group.welds else "")
-        return text[0].upper() + text[1:]
+    def _draw_stages(
+        self,
+        d: Drawing,
+        group: Group,
+        stages: list[Stage],
+        inputs: Inputs,
+        assembly: ConstructedAssembly,
+    ) -> None:
+        """Draw the loci of an Assur group, after a step that sets any drives within it."""
+        if group.welds or any(pair.drives for pair in group.outer + group.inner):
+            with d.step(_drives_text(group, inputs)):
+                pass
 
-    def _draw_paths(self, d: Drawing, group: Group, assembly: ConstructedAssembly) -> None:
-        """The circle or the line along which a driver carries each of its other joints."""
-        (link,), (pair,), linkage = group.links, group.outer, self.linkage
-        own = linkage.links[link][pair.joint]
-        for name, seat in linkage.links[link].items():
-            if pair.kind in ("R", "P") and name in linkage.joints and name != pair.joint:
-                fixed = assembly.joint_frame(link, pair.joint)
-                arm = Arm(pair.kind, fixed, own, seat.origin, link, pair.joint, name, linkage.size)
-                if not arm.pointless:
-                    arm.locus().draw(d)
+        rigid = self._rigid_group(group, assembly.poses, inputs)
+        poses = _body_poses(rigid, assembly.poses)
+        for number, stage in enumerate(stages, 1):
+            # A stage must not see the bodies that only later stages place.
+            later: set[str] = set()
+            for later_stage in stages[number:]:
+                later.update(later_stage.bodies)
+            so_far = {body: pose for body, pose in poses.items() if body not in later}
+            stage.draw(d, rigid, so_far)
 
     @cached_property
-    def _gauge(self) -> ClosureCheck:
+    def _closure_check(self) -> ClosureCheck:
         return ClosureCheck(self.linkage)
 
     def measure(self, inputs: Inputs, poses: Poses) -> tuple[ConstructedAssembly, float, float]:
-        """Given poses as an assembly, with the worst gap (mm) and the worst angle (degrees) of its joints."""
+        """Place the links at given poses, and measure how well the joints close.
+
+        Returns:
+            The poses as an assembly, the worst gap in mm, and the worst angle in degrees.
+        """
         poses = {FRAME: WORLD, **poses}
-        return ConstructedAssembly(self.linkage, poses), *self._gauge.measure(inputs, poses)
+        assembly = ConstructedAssembly(self.linkage, poses)
+        gap, angle = self._closure_check.measure(inputs, poses)
+        return assembly, gap, angle
 
     def draw_measured(self, inputs: Inputs, poses: Poses) -> Drawing:
+        """Draw the links at given poses, with a step that says how well the joints close."""
         assembly, gap, angle = self.measure(inputs, poses)
-        d = _begun(assembly)
+        moving = [link for link in self.linkage.links if link != FRAME]
+
+        d = _drawing_with_frame(assembly)
         with d.step(
-            "There is no construction: place the links where the calculation puts them, and measure the joints. "
-            f"They close within {gap:.1g} mm and {angle:.1g}°"
+            "There is no construction: place the links where the calculation puts them, "
+            f"and measure the joints. They close within {gap:.1g} mm and {angle:.1g}°"
         ):
-            draw_links(d, assembly, [link for link in self.linkage.links if link != FRAME], [FRAME])
+            draw_links(d, assembly, moving, before=[FRAME])
         return d
 
 
-def _begun(assembly: ConstructedAssembly) -> Drawing:
+def _drawing_with_frame(assembly: ConstructedAssembly) -> Drawing:
+    """Return a new drawing that has the first step, which marks the fixed points."""
     d = Drawing()
     with d.step("Mark the fixed points"):
-        draw_links(d, assembly, [FRAME], [])
+        draw_links(d, assembly, [FRAME], before=[])
     return d
 
 
+def _draw_driver_paths(d: Drawing, driver: Group, assembly: ConstructedAssembly) -> None:
+    """Draw the circle or the line along which a driver carries each of its other joints."""
+    (link,) = driver.links
+    (pair,) = driver.outer
+    if pair.kind not in ("R", "P"):
+        return
+
+    linkage = assembly.linkage
+    frames = linkage.links[link]
+    for name, frame in frames.items():
+        if name not in linkage.joints or name == pair.joint:
+            continue
+        arm = Arm(
+            kind=pair.kind,
+            fixed=assembly.joint_frame(link, pair.joint),
+            own=frames[pair.joint],
+            point=frame.origin,
+            link=link,
+            pivot=pair.joint,
+            tip=name,
+            size=linkage.size,
+        )
+        if not arm.has_no_radius:
+            arm.locus().draw(d)
+
+
+def _drives_text(group: Group, inputs: Inputs) -> str:
+    """Return the text of the step that sets a group's drives."""
+    settings = []
+    for pair in (*group.outer, *group.inner, *group.welds):
+        for drive in pair.drives:
+            settings.append(_setting_text(drive, drive.value(inputs)))
+
+    text = _listed(settings)
+    if group.welds:
+        text += ", and treat the links so joined as one"
+    return text[0].upper() + text[1:]
+
+
+def _setting_text(drive: Drive, value: float) -> str:
+    """Return the words for setting one drive, such as "turn crank about A by phi = 30°"."""
+    setting = f"{drive.joint} by {drive.name} = {value:.6g}"
+    if drive.motion == "turn":
+        text = f"turn {drive.second} about {setting}°"
+    else:
+        text = f"slide {drive.second} along {setting} {MILLIMETRES}"
+
+    if drive.first != FRAME:
+        text += f" against {drive.first}"
+    return text
+
+
 def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+    """Return the words as "a, b and c"."""
+    *leading, last = words
+    if not leading:
+        return last
+    return f"{', '.join(leading)} and {last}"
 
 
-def _body_poses(rig: RigidGroup, links: Poses) -> Poses:
-    """The poses of a rig's bodies, from those of its links. A guided pair's block is where its follower is."""
-    poses = {GROUND: WORLD, **{body: links[body] for body, _ in rig.links.values()}}
-    for block in rig.bodies:
-        if block not in poses:
-            guide, follower = (
-                next(
-                    carried(poses[body], end.seat)
-                    for body, end in rig.ties[tie].ends.items()
-                    if body != block
-                )
-                for tie in rig.ties_of(block)
-            )
-            poses[block] = guide.at(follower.origin)
+def _body_poses(group: RigidGroup, link_poses: Poses) -> Poses:
+    """Return the poses of a group's bodies, from those of its links."""
+    poses = {GROUND: WORLD}
+    for body, _ in group.links.values():
+        poses[body] = link_poses[body]
+
+    # What is left are the blocks of guided pairs. Each has the axes of its guide, and is where its
+    # follower is.
+    blocks = [body for body in group.bodies if body not in poses]
+    for block in blocks:
+        frames = []
+        for index in group.joints_of(block):
+            for body, end in group.joints[index].ends.items():
+                if body != block:
+                    frames.append(composed(poses[body], end.frame))
+        guide, follower = frames
+        poses[block] = guide.at(follower.origin)
     return poses
 
 
-def _open_joint(rig: RigidGroup, option: Option) -> str:
-    """Which joint does not close, and by how much; or nothing."""
-    most_gap, most_angle = (
-        (LIMIT_LENGTH, LIMIT_ANGLE) if option.touching else (SLACK * LENGTH, SLACK * ANGLE)
-    )
-    for tie in rig.ties:
-        first, *others = (carried(option.poses[body], end.seat) for body, end in tie.ends.items())
+def _open_joint(group: RigidGroup, option: Option) -> str:
+    """Return which joint does not close, and by how much. It is empty if all of them close."""
+    allowed_gap = LIMIT_LENGTH if option.touching else REDUNDANT_GAP
+    allowed_angle = LIMIT_ANGLE if option.touching else REDUNDANT_ANGLE
+
+    for name, kind, ends, dimension in group.joints:
+        joint = Joint(name, kind, (), dimension)
+        first, *others = [composed(option.poses[body], end.frame) for body, end in ends.items()]
         for other in others:
-            gap, angle = misclosure(Joint(tie.name, tie.kind, (), tie.dimension), first, other)
-            if gap > most_gap * rig.size:
-                return f"the joint {tie.name} stays open by {gap:.6g} mm"
-            if angle > most_angle:
-                return f"the axes of the joint {tie.name} are out by {angle:.6g}°"
+            gap, angle = misclosure(joint, first, other)
+            if gap > allowed_gap * group.size:
+                return f"the joint {name} stays open by {gap:.6g} mm"
+            if angle > allowed_angle:
+                return f"the axes of the joint {name} are out by {angle:.6g}°"
     return ""

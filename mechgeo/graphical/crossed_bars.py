@@ -1,30 +1,29 @@
 """Place a link whose bar rests against the bar of a placed link, by the method of loci.
 
 The link turns or slides by trial steps. At each, the point of its bar that is nearest to the other
-bar is marked. The bars touch where the locus of those marks meets a cylinder about the other bar,
-whose radius is the gap between their axes.
+bar is marked. The bars touch where the locus of those marks meets its target: a cylinder about the
+other bar, whose radius is the gap between their axes.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cache
-from itertools import groupby
+from functools import cache, partial
 from typing import NamedTuple
 
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.dyads import PLACED, DyadSide, end_on
-from mechgeo.graphical.loci import Cylinder, Line, meet
-from mechgeo.graphical.ranges import reading, trial_pose
-from mechgeo.graphical.rigid_group import Option, Outcome, Poses, RigidGroup
-from mechgeo.graphical.tracing import spaced
-from mechgeo.graphical.zeros import find_zeros, narrowed
+from mechgeo.graphical.loci import CylinderLocus, LineLocus, meet
+from mechgeo.graphical.ranges import sampler, trial_pose
+from mechgeo.graphical.rigid_group import Option, Poses, RigidGroup, StageResult
+from mechgeo.graphical.tracing import mark_crossing, pieces_near
+from mechgeo.graphical.zeros import find_zeros, refine_zero
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH, ROUNDING
-from mechgeo.vectors import Frame
+from mechgeo.vectors import Frame, Vector
 
-CROSSING = 1e-6
+PARALLEL_SINE = 1e-6
 """Bars at a smaller sine are parallel, and have no one point of contact."""
 
 DRAWN_STEPS = 180
@@ -34,21 +33,27 @@ DRAWN_REACH = 0.6
 """How many sizes from the point of contact the locus is drawn. It may be endless."""
 
 
-class _Trial(NamedTuple):
-    """One trial position.
+class BarClearance(NamedTuple):
+    """How the link's bar lies against the other bar, at one trial position.
 
     Attributes:
         sine: That of the angle between the bars.
-        overshoots: How far the axis of the link's bar passes beyond the cylinder, on one side and on the other.
+        distances: The signed distance of its axis from each side of the cylinder, in mm along the
+            common perpendicular. With no gap between the bars there is only one.
     """
 
     sine: float
-    overshoots: tuple[float, ...]
+    distances: tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class RestingBar:
-    """The body of `side` hangs on a placed link, and the joint `contact` rests it against one."""
+    """The stage that places one body by the contact of two crossed bars.
+
+    Attributes:
+        side: The body, and its revolute or prismatic joint with a placed link.
+        contact: The index of the joint at which the bars touch.
+    """
 
     side: DyadSide
     contact: int
@@ -57,113 +62,130 @@ class RestingBar:
     def bodies(self) -> tuple[str, ...]:
         return (self.side.body,)
 
-    def place(self, group: RigidGroup, poses: Poses) -> Outcome:
+    def place(self, group: RigidGroup, poses: Poses) -> StageResult:
+        """Return every pose at which the bars touch, on either side of each other."""
         body = self.side.body
-        bar = end_on(group, self.contact, PLACED, poses).seat
-        target = self._target(group, bar, group.size)
-        trial = cache(lambda pose: self._trial(group, bar, target, pose))
+        other_bar = end_on(group, self.contact, PLACED, poses).frame
+        target = self._target(group, other_bar, half_length=group.size)
 
         def course(fraction: float) -> Poses:
             return {body: self._pose(group, poses, fraction)}
 
-        outcome, least = Outcome(), math.inf
-        senses = (1, -1) if isinstance(target, Cylinder) else (0,)
-        for index, sense in enumerate(senses):
+        @cache
+        def clearance(pose: Frame) -> BarClearance:
+            return self._clearance(group, other_bar, target, pose)
 
-            def gap(tried: Poses, index: int = index) -> float:
-                # The sine keeps this from jumping where the bars pass through parallel.
-                found = trial(tried[body])
-                return found.overshoots[index] * found.sine
+        def gap(index: int, trial: Poses) -> float:
+            # The sine keeps this from jumping where the bars pass through parallel.
+            sine, distances = clearance(trial[body])
+            return distances[index] * sine
 
-            read = reading(course, gap, group.size)
-            zeros = find_zeros(read, 2)
-            outcome.coincident |= zeros.everywhere
-            least = min(
-                least, *(abs(trial(course(each)[body]).overshoots[index]) for each in zeros.gaps)
-            )
-            crossings = [narrowed(read, *between) for between in zeros.crossings]
+        result = StageResult()
+        least = math.inf
+        sides = (1, -1) if isinstance(target, CylinderLocus) else (0,)
+        for index, side in enumerate(sides):
+            sample = sampler(course, partial(gap, index), group.size)
+            zeros = find_zeros(sample, runs=2)
+            result.coincident |= zeros.everywhere
+            for fraction in zeros.gaps:
+                _, distances = clearance(course(fraction)[body])
+                least = min(least, abs(distances[index]))
+
+            crossings = [refine_zero(sample, low, high) for low, high in zeros.crossings]
             for fraction in (*crossings, *zeros.ends, *zeros.touches):
-                found = trial(course(fraction)[body])
-                if (
-                    found.sine > CROSSING
-                    and abs(found.overshoots[index]) <= LIMIT_LENGTH * group.size
-                ):
-                    outcome.options.append(
-                        Option(poses | course(fraction), fraction in zeros.touches, (sense,))
-                    )
+                trial = course(fraction)
+                sine, distances = clearance(trial[body])
+                if sine > PARALLEL_SINE and abs(distances[index]) <= LIMIT_LENGTH * group.size:
+                    touching = fraction in zeros.touches
+                    result.options.append(Option(poses | trial, touching, (side,)))
 
-        name = group.ties[self.contact].name
-        outcome.miss = lambda: (
-            f"the locus of {name} misses the {target.name} by about {least:.3g} mm"
-        )
-        return outcome
+        name = group.joints[self.contact].name
+        reason = f"the locus of {name} misses the {target.name} by about {least:.3g} mm"
+        result.miss = lambda: reason
+        return result
 
     def _pose(self, group: RigidGroup, poses: Poses, fraction: float) -> Frame:
-        """The body's pose at a fraction of a whole turn, or of an endless slide."""
-        pivot = group.ties[self.side.tie]
-        fixed = end_on(group, self.side.tie, PLACED, poses).seat
-        return trial_pose(pivot.kind, fixed, pivot.ends[self.side.body].seat, fraction, group.size)
+        """Return the body's pose at a fraction of a whole turn, or of an endless slide."""
+        pivot = group.joints[self.side.joint]
+        fixed = end_on(group, self.side.joint, PLACED, poses).frame
+        own = pivot.ends[self.side.body].frame
+        return trial_pose(pivot.kind, fixed, own, fraction, group.size)
 
-    def _target(self, group: RigidGroup, bar: Frame, half_length: float) -> Cylinder | Line:
-        """What the axis of the body's bar must touch. With no gap, that is the other axis."""
-        joint = group.ties[self.contact]
+    def _bar(self, group: RigidGroup, pose: Frame) -> Frame:
+        """Return the frame of the body's bar in the world, with the body at `pose`."""
+        return pose.compose(group.joints[self.contact].ends[self.side.body].frame)
+
+    def _target(
+        self, group: RigidGroup, other_bar: Frame, half_length: float
+    ) -> CylinderLocus | LineLocus:
+        """Return what the axis of the body's bar must touch. With no gap, it is the other axis."""
+        joint = group.joints[self.contact]
         if joint.dimension <= LENGTH * group.size:
-            return Line(f"axis of the other bar at {joint.name}", bar.origin, bar.z)
-        return Cylinder(
-            f"cylinder about the other bar at {joint.name}", bar, joint.dimension, half_length
-        )
+            name = f"axis of the other bar at {joint.name}"
+            return LineLocus(name, other_bar.origin, other_bar.z)
+        name = f"cylinder about the other bar at {joint.name}"
+        return CylinderLocus(name, other_bar, joint.dimension, half_length)
 
-    def _trial(self, group: RigidGroup, bar: Frame, target: Cylinder | Line, pose: Frame) -> _Trial:
-        own = pose.compose(group.ties[self.contact].ends[self.side.body].seat)
-        normal = bar.z.cross(own.z)
+    def _clearance(
+        self, group: RigidGroup, other_bar: Frame, target: CylinderLocus | LineLocus, pose: Frame
+    ) -> BarClearance:
+        """Measure the body's bar against its target, with the body at `pose`."""
+        bar = self._bar(group, pose)
+        normal = other_bar.z.cross(bar.z)
         if normal.length <= ROUNDING:
-            return _Trial(0.0, (group.size, group.size))
+            return BarClearance(0.0, (group.size, group.size))
         across = normal.unit()
-        # The cylinder is the same all along, so it is pierced level with its middle.
-        if isinstance(target, Cylinder):
-            pierced = meet(
-                Line("common perpendicular", bar.origin, across), target, group.size
-            ).points
-            walls = sorted((point for point, _ in pierced), key=across.dot, reverse=True)
-        else:
-            walls = [bar.origin]
-        return _Trial(normal.length, tuple((own.origin - wall).dot(across) for wall in walls))
+
+        on_target = [other_bar.origin]
+        if isinstance(target, CylinderLocus):
+            # The cylinder is the same all along, so it is pierced level with its middle.
+            line = LineLocus("common perpendicular", other_bar.origin, across)
+            pierced = [point for point, _ in meet(line, target, group.size).points]
+            on_target = sorted(pierced, key=across.dot, reverse=True)
+
+        distances = tuple((bar.origin - point).dot(across) for point in on_target)
+        return BarClearance(normal.length, distances)
 
     def draw(self, d: Drawing, group: RigidGroup, poses: Poses) -> None:
-        body, joint, pivot = self.side.body, group.ties[self.contact], group.ties[self.side.tie]
+        """Draw the target, the locus of the bar's nearest point, and where the two meet."""
+        body = self.side.body
+        joint = group.joints[self.contact]
+        link = joint.ends[body].link
         placed = {name: pose for name, pose in poses.items() if name != body}
         other = end_on(group, self.contact, PLACED, placed)
-        own = joint.ends[body]
-        foot, where = kernel.measure.common_perpendicular(other.seat, poses[body].compose(own.seat))
-        target = self._target(group, other.seat.at(foot), group.size / 4)
-        # The joint's own point is on its second link.
-        tip = joint.name if list(joint.ends)[1] == body else f"{joint.name}′"
 
-        if isinstance(target, Cylinder):
-            text = (
-                f"touches a cylinder of radius {joint.dimension:.6g} about the bar of {other.link}"
-            )
+        bar = self._bar(group, poses[body])
+        foot, contact = kernel.measure.common_perpendicular(other.frame, bar)
+        target = self._target(group, other.frame.at(foot), half_length=group.size / 4)
+
+        # The joint's own point is on its second link.
+        _, second_body = joint.ends
+        tip = joint.name if body == second_body else f"{joint.name}′"
+
+        if isinstance(target, CylinderLocus):
+            condition = f"touches a cylinder of radius {joint.dimension:.6g} about"
         else:
-            text = f"meets that of the bar of {other.link}"
-        with d.step(f"The axis of the bar of {own.link} {text}"):
+            condition = "meets that of"
+        with d.step(f"The axis of the bar of {link} {condition} the bar of {other.link}"):
             target.draw(d)
 
-        how = f"Turn {own.link} about" if pivot.kind == "R" else f"Slide {own.link} along"
+        pivot = group.joints[self.side.joint]
+        how = f"Turn {link} about" if pivot.kind == "R" else f"Slide {link} along"
         with d.step(
             f"{how} {pivot.name} by trial steps. In each, mark the point {tip} of its bar "
             "that is nearest to the other bar, and join the marks"
         ):
-            bars = (
-                self._pose(group, placed, k / DRAWN_STEPS).compose(own.seat)
-                for k in range(DRAWN_STEPS + 1)
-            )
-            marks = [kernel.measure.common_perpendicular(other.seat, bar)[1] for bar in bars]
-            for near, run in groupby(
-                marks, lambda mark: (mark - where).length <= DRAWN_REACH * group.size
-            ):
-                if near and len(points := spaced(list(run), group.size)) > 1:
-                    d.spline(points, f"locus of {tip}")
-        with d.step(
-            f"{tip} is where its locus meets that. Construct again on either side of it, to narrow in"
-        ):
-            d.point(where, tip)
+            marks = self._marks(group, placed, other.frame)
+            for points in pieces_near(marks, contact, DRAWN_REACH * group.size, group.size):
+                d.spline(points, f"locus of {tip}")
+
+        mark_crossing(d, contact, tip, label=tip)
+
+    def _marks(self, group: RigidGroup, placed: Poses, other_bar: Frame) -> list[Vector]:
+        """Return for each trial step the point of the body's bar that is nearest to the other."""
+        marks = []
+        for step in range(DRAWN_STEPS + 1):
+            pose = self._pose(group, placed, step / DRAWN_STEPS)
+            _, mark = kernel.measure.common_perpendicular(other_bar, self._bar(group, pose))
+            marks.append(mark)
+        return marks

@@ -1,7 +1,10 @@
-"""Two bodies between placed links, or one: open a joint, and intersect the loci that its point has from each side.
+"""Construct a dyad, which is two bodies between placed links, or a single body between them.
 
-Planar, spherical and spatial dyads are all this one construction. Where the middle joint has no point to open, an
-outer one is opened and the mechanism is inverted: the body opposite to it is held still, and the rest is moved.
+One joint is opened. Its point has a locus from each side, and the two loci are intersected.
+Planar, spherical and spatial dyads are all this one construction.
+
+Where the middle joint has no point to open, an outer one is opened and the mechanism is inverted:
+the body opposite to that joint is held still, and the rest is moved.
 """
 
 from __future__ import annotations
@@ -12,145 +15,111 @@ from typing import NamedTuple
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.loci import Circle, Cylinder, Line, Locus, Plane, Spot, meet, missed
+from mechgeo.graphical.loci import (
+    CircleLocus,
+    CommonPoints,
+    CylinderLocus,
+    LineLocus,
+    Locus,
+    PointLocus,
+    meet,
+    missed,
+)
 from mechgeo.graphical.rigid_group import (
-    End,
+    JointEnd,
     Option,
-    Outcome,
     Poses,
     RigidGroup,
-    carried,
+    StageResult,
+    composed,
     seen_from,
 )
+from mechgeo.graphical.spins import CROSSES, SpinLoci, poses_with_spin, spin_loci
 from mechgeo.linkage.geometry import Space
-from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import WORLD, Frame, Vector
 
 PLACED = "\0"
-"""Stands for all the bodies that are placed before a stage, as one."""
+"""The name that stands for all the bodies that are placed before a stage, as one."""
 
-CROSSES = tuple(name for name, kind in KINDS.items() if kind.crossed)
+LAST_HEIGHT = -0.7
+"""The last point that is tried on a revolute joint's axis, as a fraction of the size."""
 
 
 class DyadSide(NamedTuple):
-    """A body, and the number of the tie on which it hangs."""
+    """A body, and the index of the joint that holds it."""
 
     body: str
-    tie: int
+    joint: int
 
 
-def end_on(rig: RigidGroup, tie: int, body: str, placed: Poses) -> End:
-    ends = rig.ties[tie].ends
+def end_on(group: RigidGroup, joint: int, body: str, placed: Poses) -> JointEnd:
+    """Return a joint's end on a body. On `PLACED`, its frame is given in the world."""
+    ends = group.joints[joint].ends
     if body != PLACED:
         return ends[body]
-    holder = next(name for name in ends if name in placed)
-    return End(carried(placed[holder], ends[holder].seat), ends[holder].link)
+
+    for holder, end in ends.items():
+        if holder in placed:
+            return JointEnd(composed(placed[holder], end.frame), end.link)
+    raise AssertionError("the joint is on no placed body")
 
 
-def hung(
-    rig: RigidGroup, side: DyadSide, fixed: Frame, opened: int, placed: Poses, height: float = 0.0
+def make_arm(
+    group: RigidGroup, side: DyadSide, fixed: Frame, opened: int, placed: Poses, height: float = 0.0
 ) -> Arm:
-    """A side as an arm, whose point is `height` along the axis of the opened joint."""
-    tie, own = rig.ties[side.tie], end_on(rig, side.tie, side.body, placed)
-    seat = end_on(rig, opened, side.body, placed).seat
-    point = seat.origin + seat.z * height if height else seat.origin
-    names = own.link, tie.name, rig.ties[opened].name
-    return Arm(tie.kind, fixed, own.seat, point, *names, rig.size, rig.space == Space.SPHERICAL)
+    """Return one side of a dyad as an arm.
+
+    Args:
+        group: The group.
+        side: The body, and the joint that is its pivot.
+        fixed: The pivot's frame on the link that holds the body, in the world.
+        opened: The index of the opened joint, which has the arm's point.
+        placed: The poses of the bodies that are placed.
+        height: How far along the opened joint's axis the point is taken, in mm.
+    """
+    pivot = group.joints[side.joint]
+    at_pivot = end_on(group, side.joint, side.body, placed)
+    at_tip = end_on(group, opened, side.body, placed).frame
+
+    point = at_tip.origin
+    if height:
+        point = point + at_tip.z * height
+
+    tip = group.joints[opened].name
+    on_sphere = group.space == Space.SPHERICAL
+    return Arm(
+        pivot.kind,
+        fixed,
+        at_pivot.frame,
+        point,
+        at_pivot.link,
+        pivot.name,
+        tip,
+        group.size,
+        on_sphere,
+    )
 
 
-def heights(rig: RigidGroup, opened: int) -> tuple[float, ...]:
-    """The points of a joint that may be used. Any on a pin's axis will do, where its own is on another axis."""
-    free = rig.ties[opened].kind == "R" and rig.space != Space.PLANAR
-    return (0.0, rig.size, -0.7 * rig.size) if free else (0.0,)
+def heights(group: RigidGroup, opened: int) -> tuple[float, ...]:
+    """Return the points of an opened joint that may be used, as heights along its axis in mm.
 
-
-class Spin(NamedTuple):
-    """A body's last turn about a line, which the two square axes of a universal or pinned ball joint settle."""
-
-    arm: Arm
-    plane: Plane
-
-    @staticmethod
-    def of(
-        rig: RigidGroup,
-        name: str,
-        link: str,
-        centre: Vector,
-        axis: Vector,
-        own: Vector,
-        other: Vector,
-    ) -> Spin:
-        about = Frame.on_axis(centre, axis)
-        arm = Arm(
-            "R",
-            about,
-            about,
-            centre + own * (rig.size / 4),
-            link,
-            "the spin axis",
-            f"{name}′",
-            rig.size,
-        )
-        return Spin(arm, Plane(f"plane of {name}′", Frame.on_axis(centre, other)))
-
-    def draw(self, d: Drawing) -> None:
-        arm, name = self.arm, self.arm.tip[:-1]
-        with d.step(
-            f"Spin {arm.link} until its axis at {name} is square to the other one: "
-            f"the circle of the axis's tip {arm.tip} meets the plane square to that"
-        ):
-            arm.locus().draw(d)
-            self.plane.draw(d)
-            d.line(arm.fixed.origin, d.point(arm.point, arm.tip))
-
-
-def spin_of(
-    rig: RigidGroup, arm: Arm, pose: Frame, opened: int, seat: Frame, other: Frame
-) -> Spin | None:
-    """How to settle an arm's spin. `seat` is its own at the opened joint, and `other` the placed one there."""
-    target = pose.to_world(arm.point)
-    if (axis := arm.spin_axis(target)) is None:
-        return None
-    if rig.ties[opened].kind in CROSSES:
-        return Spin.of(
-            rig, arm.tip, arm.link, target, axis, pose.direction_to_world(seat.z), other.z
-        )
-    if arm.kind in CROSSES:
-        return Spin.of(
-            rig,
-            arm.pivot,
-            arm.link,
-            arm.fixed.origin,
-            axis,
-            pose.direction_to_world(arm.own.z),
-            arm.fixed.z,
-        )
-    return None
-
-
-def spun(
-    rig: RigidGroup, body: str, arm: Arm, pose: Frame, spin: Spin | None, outcome: Outcome
-) -> list[tuple[Frame, bool]]:
-    """The poses of a settled arm with its spin settled too, each with whether loci only touched."""
-    if spin is None:
-        if arm.pointless and body not in rig.idle:
-            outcome.coincident = True
-            return []
-        return [(pose, False)]
-    circle = spin.arm.locus()
-    cut = meet(circle, spin.plane, rig.size)
-    if cut.coincident or (cut.points and isinstance(circle, Spot)):
-        outcome.coincident |= body not in rig.idle
-        return [(pose, False)] if body in rig.idle else []
-    if not cut.points:
-        outcome.miss = missed(circle, spin.plane)
-    return [(spin.arm.settled(point).compose(pose), touching) for point, touching in cut.points]
+    Any point on a revolute joint's axis will do. That helps where its own lies on another axis.
+    """
+    if group.joints[opened].kind == "R" and group.space != Space.PLANAR:
+        return (0.0, group.size, LAST_HEIGHT * group.size)
+    return (0.0,)
 
 
 @dataclass(frozen=True)
 class Dyad:
-    """`base` is held still, and the two `sides` hang on it and share the tie `opened`. The first gives a curve."""
+    """The stage that places two bodies by intersecting two loci.
+
+    Attributes:
+        base: The body that is held still. It is `PLACED` unless the mechanism is inverted.
+        sides: The two bodies that are jointed to the base. The first gives a curve.
+        opened: The index of the joint between these two.
+    """
 
     base: str
     sides: tuple[DyadSide, DyadSide]
@@ -158,145 +127,232 @@ class Dyad:
 
     @property
     def bodies(self) -> tuple[str, ...]:
-        return tuple(
-            body for body in (self.base, *(side.body for side in self.sides)) if body != PLACED
-        )
+        first, second = self.sides
+        return tuple(body for body in (self.base, first.body, second.body) if body != PLACED)
 
-    def _arms(self, rig: RigidGroup, placed: Poses, base: Frame = WORLD) -> list[Arm]:
-        seats = [
-            carried(base, end_on(rig, side.tie, self.base, placed).seat) for side in self.sides
-        ]
-        for height in heights(rig, self.opened):
-            arms = [
-                hung(rig, s, seat, self.opened, placed, height)
-                for s, seat in zip(self.sides, seats, strict=True)
-            ]
-            if rig.space == Space.PLANAR or all(
-                arm.kind == "P" or arm.radius > rig.size / 1000 for arm in arms
-            ):
-                break
-        if arms[1].kind == "C" and rig.ties[self.opened].kind == "R":
-            # A pin that keeps its direction settles the C pair's turn. The cylinder might only graze the curve.
-            first, second = (
-                end_on(rig, self.opened, side.body, placed).seat.z for side in self.sides
-            )
-            if arms[0].kind == "P" or first.cross(arms[0].own.z).length <= LENGTH:
-                arms = [
-                    hung(rig, s, seat, self.opened, placed)
-                    for s, seat in zip(self.sides, seats, strict=True)
-                ]
-                arms[1] = arms[1].turned(second, arms[0].carry(first))
-        return arms
+    def is_two_lines(self, group: RigidGroup) -> bool:
+        """Return whether both sides slide, so that their common point can run off to infinity."""
+        return all(group.joints[side.joint].kind == "P" for side in self.sides)
 
-    @staticmethod
-    def _loci(arms: list[Arm]) -> tuple[Locus, Locus]:
-        curve, other = arms[0].locus(), arms[1].locus()
-        return curve, other.around(curve) if isinstance(other, Cylinder) else other
+    def place(self, group: RigidGroup, poses: Poses) -> StageResult:
+        """Return every way to place the bodies.
 
-    def _spin(
-        self, rig: RigidGroup, placed: Poses, arms: list[Arm], poses: list[Frame], index: int
-    ) -> Spin | None:
-        if rig.ties[self.opened].kind not in CROSSES and arms[index].kind not in CROSSES:
-            return None
-        own, other = (
-            end_on(rig, self.opened, self.sides[k].body, placed).seat for k in (index, 1 - index)
-        )
-        return spin_of(
-            rig, arms[index], poses[index], self.opened, own, poses[1 - index].compose(other)
-        )
-
-    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
-        """In a plane or on a sphere, each of two options keeps its place in the list as the bodies move."""
-        arms = self._arms(rig, poses)
-        loci = self._loci(arms)
-        points, coincident = meet(*loci, rig.size)
-        outcome = Outcome(
-            coincident=coincident, miss=None if points or coincident else missed(*loci)
-        )
-        if len(points) == 2 and rig.space != Space.SPATIAL:
-            circle, _, toward = _facing(loci)
-            if (points[0][0] - points[1][0]).dot(circle.frame.z.cross(toward)) < 0:
-                points.reverse()
-        first, second = (side.body for side in self.sides)
-        for index, (point, touching) in enumerate(points):
-            side = 1 - 2 * index if len(points) == 2 else 0
-            settled = [arm.settled(point) for arm in arms]
-            spin = (
-                self._spin(rig, poses, arms, settled, 0)
-                if rig.ties[self.opened].kind in CROSSES
-                else None
-            )
-            for one, touched in spun(rig, first, arms[0], settled[0], spin, outcome):
-                spin = self._spin(rig, poses, arms, [one, settled[1]], 1)
-                for two, grazed in spun(rig, second, arms[1], settled[1], spin, outcome):
-                    found = seen_from(PLACED, {self.base: WORLD, first: one, second: two})
-                    del found[PLACED]
-                    outcome.options.append(
-                        Option({**poses, **found}, touching or touched or grazed, (side,))
-                    )
-        return outcome
-
-    def overlap(self, rig: RigidGroup, poses: Poses) -> float:
-        """For a planar or spherical dyad: a length that changes smoothly, and is zero where it comes apart.
-
-        A circle meets the other locus while its nearest and furthest points lie on opposite sides of that.
+        In a plane or on a sphere, each of two options keeps its place in the list as they move.
         """
-        arms = self._arms(rig, poses)
-        loci = self._loci(arms)
-        if isinstance(loci[0], Line) and isinstance(loci[1], Line):
-            normal = arms[0].carry(end_on(rig, self.opened, self.sides[0].body, poses).seat.z)
-            return loci[0].direction.cross(loci[1].direction).dot(normal) * rig.size
-        if any(isinstance(locus, Spot) for locus in loci):
-            return -(kernel.measure.distance(loci[0].shape, loci[1].shape) ** 2) / rig.size
-        circle, other, toward = _facing(loci)
-        centre, axis = circle.frame.origin, circle.frame.z
-        spoke = axis.cross(toward).cross(axis)
-        spoke = (spoke.unit() if spoke.length else circle.frame.x) * circle.radius
-        return -other.gap(centre + spoke, axis) * other.gap(centre - spoke, axis) / rig.size
+        arms = self._arms(group, poses)
+        loci = _loci(arms)
+        points, coincident = meet(*loci, group.size)
 
-    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
+        result = StageResult(coincident=coincident)
+        if not points and not coincident:
+            result.miss = missed(*loci)
+
+        if len(points) != 2:
+            for point, touching in points:
+                self._add_options(result, group, poses, arms, point, touching, side=0)
+            return result
+
+        if group.space != Space.SPATIAL and _in_wrong_order(loci, points[0][0], points[1][0]):
+            points.reverse()
+        for (point, touching), side in zip(points, (1, -1), strict=True):
+            self._add_options(result, group, poses, arms, point, touching, side)
+        return result
+
+    def overlap(self, group: RigidGroup, poses: Poses) -> float:
+        """Return a length that changes smoothly, and is zero where the dyad comes apart.
+
+        It is for a planar or spherical dyad. A circle meets the other locus while its nearest and
+        furthest points lie on opposite sides of that, and the length is then positive.
+        """
+        arms = self._arms(group, poses)
+        first, second = _loci(arms)
+
+        if isinstance(first, LineLocus) and isinstance(second, LineLocus):
+            # Two lines meet unless they are parallel, so the measure is the sine between them.
+            normal = arms[0].direction_to_world(self._opened_frame(group, poses, 0).z)
+            return first.direction.cross(second.direction).dot(normal) * group.size
+
+        if isinstance(first, PointLocus) or isinstance(second, PointLocus):
+            distance = kernel.measure.distance(first.shape, second.shape)
+            return -(distance**2) / group.size
+
+        circle, other, toward = _circle_and_other((first, second))
+        centre = circle.frame.origin
+        axis = circle.frame.z
+        radial = axis.cross(toward).cross(axis)
+        radial = radial.unit() if radial.length else circle.frame.x
+        radial = radial * circle.radius
+
+        one_end = other.signed_distance(centre + radial, axis)
+        other_end = other.signed_distance(centre - radial, axis)
+        return -one_end * other_end / group.size
+
+    def draw(self, d: Drawing, group: RigidGroup, poses: Poses) -> None:
+        """Draw the two loci, their common point, and the loci of any spins."""
         placed = {body: pose for body, pose in poses.items() if body not in self.bodies}
         final = {**poses, PLACED: WORLD}
-        arms = self._arms(rig, placed, final[self.base])
-        settled, loci = [final[side.body] for side in self.sides], self._loci(arms)
-        lead = ""
+        arms = self._arms(group, placed, final[self.base])
+        arm_poses = [final[side.body] for side in self.sides]
+        loci = _loci(arms)
+
+        inversion = ""
         if self.base != PLACED:
-            held = rig.ties[self.sides[0].tie].ends[self.base].link
-            lead = f"Invert the mechanism: hold {held} still (it is drawn where it ends up). "
-        for arm, locus in zip(arms, loci, strict=True):
-            with d.step(lead + arm.sentence(locus)):
-                locus.draw(d)
-            lead = ""
-        points, coincident = meet(*loci, rig.size)
-        tip, where = arms[0].tip, settled[0].to_world(arms[0].point)
-        text = f"{tip} is where the two loci {'touch' if any(touching for _, touching in points) else 'cross'}"
-        if coincident:
-            text = f"The two loci coincide, so {tip} is placed by continuity"
-        elif len(points) > 1:
-            text += f"; this assembly takes one of the {len(points)} points"
-        if self.base != PLACED:
-            text += ". Carry the links back, as one, until the fixed ones are in their place"
-        with d.step(text):
-            on_seat = (
-                arms[0].point == end_on(rig, self.opened, self.sides[0].body, placed).seat.origin
-            )
-            d.point(where, tip if on_seat else f"{tip}′")
-        for index in range(2):
-            if spin := self._spin(rig, placed, arms, settled, index):
+            held = group.joints[self.sides[0].joint].ends[self.base].link
+            inversion = f"Invert the mechanism: hold {held} still (it is drawn where it ends up). "
+        with d.step(inversion + arms[0].step_text(loci[0])):
+            loci[0].draw(d)
+        with d.step(arms[1].step_text(loci[1])):
+            loci[1].draw(d)
+
+        arm = arms[0]
+        with d.step(self._meeting_text(arm.tip, meet(*loci, group.size))):
+            # A prime marks a point that is further along the joint's axis than the joint's own.
+            is_own_point = arm.point == self._opened_frame(group, placed, 0).origin
+            name = arm.tip if is_own_point else f"{arm.tip}′"
+            d.point(arm_poses[0].to_world(arm.point), name)
+
+        for index in (0, 1):
+            spin = self._spin(group, placed, arms, arm_poses, index)
+            if spin:
                 spin.draw(d)
 
+    def _meeting_text(self, tip: str, meeting: CommonPoints) -> str:
+        """Return the text of the step that marks the opened joint's point."""
+        points, coincident = meeting
+        if coincident:
+            text = f"The two loci coincide, so {tip} is placed by continuity"
+        else:
+            touch = any(touching for _, touching in points)
+            text = f"{tip} is where the two loci {'touch' if touch else 'cross'}"
+            if len(points) > 1:
+                text += f"; this assembly takes one of the {len(points)} points"
 
-def _facing(loci: tuple[Locus, Locus]) -> tuple[Circle, Circle | Line, Vector]:
-    """A circle among two loci, the other one, and the direction about which their common points lie evenly."""
-    circle, other = loci if isinstance(loci[0], Circle) else loci[::-1]
-    assert isinstance(circle, Circle)
-    assert isinstance(other, Circle | Line)
-    return circle, other, other.across(circle.frame.origin, circle.frame.z)
+        if self.base != PLACED:
+            text += ". Carry the links back, as one, until the fixed ones are in their place"
+        return text
+
+    def _opened_frame(self, group: RigidGroup, placed: Poses, index: int) -> Frame:
+        """Return the opened joint's frame on side 0 or 1, in that body's coordinates."""
+        return end_on(group, self.opened, self.sides[index].body, placed).frame
+
+    def _arms(self, group: RigidGroup, placed: Poses, base: Frame = WORLD) -> tuple[Arm, Arm]:
+        """Return the two sides as arms, with the base at the pose `base`."""
+        side_1, side_2 = self.sides
+        fixed_1 = composed(base, end_on(group, side_1.joint, self.base, placed).frame)
+        fixed_2 = composed(base, end_on(group, side_2.joint, self.base, placed).frame)
+
+        for height in heights(group, self.opened):
+            first = make_arm(group, side_1, fixed_1, self.opened, placed, height)
+            second = make_arm(group, side_2, fixed_2, self.opened, placed, height)
+            if group.space == Space.PLANAR:
+                break
+            if first.is_well_conditioned and second.is_well_conditioned:
+                break
+
+        # A revolute joint that keeps its direction fixes the turn of a cylindrical pair. That is
+        # safer than the cylinder, which might only graze the curve.
+        if second.kind == "C" and group.joints[self.opened].kind == "R":
+            axis_1 = self._opened_frame(group, placed, 0).z
+            axis_2 = self._opened_frame(group, placed, 1).z
+            if first.kind == "P" or axis_1.cross(first.own.z).length <= LENGTH:
+                first = make_arm(group, side_1, fixed_1, self.opened, placed)
+                second = make_arm(group, side_2, fixed_2, self.opened, placed)
+                second = second.with_turn_set(axis_2, first.direction_to_world(axis_1))
+        return first, second
+
+    def _spin(
+        self,
+        group: RigidGroup,
+        placed: Poses,
+        arms: tuple[Arm, Arm],
+        arm_poses: list[Frame],
+        index: int,
+    ) -> SpinLoci | None:
+        """Return the loci that fix the spin of side 0 or 1, if a joint of it has square axes."""
+        arm = arms[index]
+        if group.joints[self.opened].kind not in CROSSES and arm.kind not in CROSSES:
+            return None
+
+        opposite = 1 - index
+        own = self._opened_frame(group, placed, index)
+        other = arm_poses[opposite].compose(self._opened_frame(group, placed, opposite))
+        return spin_loci(group, arm, arm_poses[index], self.opened, own, other)
+
+    def _add_options(
+        self,
+        result: StageResult,
+        group: RigidGroup,
+        placed: Poses,
+        arms: tuple[Arm, Arm],
+        point: Vector,
+        touching: bool,
+        side: int,
+    ) -> None:
+        """Add to `result` an option for each pair of poses that has the opened joint at `point`.
+
+        `touching` tells whether the loci only touch there, and `side` which of two points it is.
+        """
+        arm_1, arm_2 = arms
+        body_1 = self.sides[0].body
+        body_2 = self.sides[1].body
+        unspun_1 = arm_1.pose_at(point)
+        unspun_2 = arm_2.pose_at(point)
+
+        spin_1 = None
+        if group.joints[self.opened].kind in CROSSES:
+            spin_1 = self._spin(group, placed, arms, [unspun_1, unspun_2], 0)
+
+        for pose_1, touch_1 in poses_with_spin(group, body_1, arm_1, unspun_1, spin_1, result):
+            spin_2 = self._spin(group, placed, arms, [pose_1, unspun_2], 1)
+            for pose_2, touch_2 in poses_with_spin(group, body_2, arm_2, unspun_2, spin_2, result):
+                # Undo any inversion.
+                found = seen_from(PLACED, {self.base: WORLD, body_1: pose_1, body_2: pose_2})
+                del found[PLACED]
+                option = Option(placed | found, touching or touch_1 or touch_2, (side,))
+                result.options.append(option)
+
+
+def _loci(arms: tuple[Arm, Arm]) -> tuple[Locus, Locus]:
+    """Return the loci of two arms. A cylinder is made long enough to meet the first."""
+    curve = arms[0].locus()
+    other = arms[1].locus()
+    if isinstance(other, CylinderLocus):
+        other = other.part_near(curve)
+    return curve, other
+
+
+def _circle_and_other(
+    loci: tuple[Locus, Locus],
+) -> tuple[CircleLocus, CircleLocus | LineLocus, Vector]:
+    """Return a circle among two loci, the other one, and their direction of symmetry.
+
+    Their two common points lie evenly about the line through the circle's centre in that direction.
+    """
+    circle, other = loci
+    if not isinstance(circle, CircleLocus):
+        circle, other = other, circle
+    assert isinstance(circle, CircleLocus)
+    assert isinstance(other, CircleLocus | LineLocus)
+    return circle, other, other.gradient(circle.frame.origin, circle.frame.z)
+
+
+def _in_wrong_order(loci: tuple[Locus, Locus], first: Vector, second: Vector) -> bool:
+    """Return whether the first of two common points is to the right of the line of symmetry."""
+    circle, _, toward = _circle_and_other(loci)
+    left = circle.frame.z.cross(toward)
+    return (first - second).dot(left) < 0
 
 
 @dataclass(frozen=True)
-class Brace:
-    """One body that hangs on a placed link, and has a point at another joint with one. It need not reach."""
+class SingleBody:
+    """The stage that places one body which has two joints with placed links.
+
+    It aims the body at the second joint, and does not check that the body reaches it.
+
+    Attributes:
+        side: The body, and the joint that is its pivot.
+        opened: The index of its other joint.
+    """
 
     side: DyadSide
     opened: int
@@ -305,36 +361,45 @@ class Brace:
     def bodies(self) -> tuple[str, ...]:
         return (self.side.body,)
 
-    def _arm(self, rig: RigidGroup, placed: Poses) -> tuple[Arm, Frame, Vector]:
-        """The arm, the placed seat of the opened joint, and the place that the arm's point must reach."""
-        fixed, other = (
-            end_on(rig, tie, PLACED, placed).seat for tie in (self.side.tie, self.opened)
-        )
-        for height in heights(rig, self.opened):
-            if not (arm := hung(rig, self.side, fixed, self.opened, placed, height)).pointless:
+    def place(self, group: RigidGroup, poses: Poses) -> StageResult:
+        """Return every way to place the body."""
+        body = self.side.body
+        arm, other, target = self._arm(group, poses)
+        unspun = arm.pose_at(target)
+        spin = self._spin(group, arm, unspun, other)
+
+        result = StageResult()
+        for pose, touching in poses_with_spin(group, body, arm, unspun, spin, result):
+            result.options.append(Option({**poses, body: pose}, touching))
+        return result
+
+    def draw(self, d: Drawing, group: RigidGroup, poses: Poses) -> None:
+        """Draw the locus on which the placed point lies, and the loci of any spin."""
+        body = self.side.body
+        placed = {name: pose for name, pose in poses.items() if name != body}
+        arm, other, target = self._arm(group, placed)
+
+        locus = arm.locus()
+        if isinstance(locus, CylinderLocus):
+            locus = locus.part_near(PointLocus("", target))
+        with d.step(f"{arm.step_text(locus)}. {arm.tip} is placed already, and lies there"):
+            locus.draw(d)
+
+        spin = self._spin(group, arm, poses[body], other)
+        if spin:
+            spin.draw(d)
+
+    def _arm(self, group: RigidGroup, placed: Poses) -> tuple[Arm, Frame, Vector]:
+        """Return the arm, the opened joint's placed frame, and where the arm's point must go."""
+        fixed = end_on(group, self.side.joint, PLACED, placed).frame
+        other = end_on(group, self.opened, PLACED, placed).frame
+
+        for height in heights(group, self.opened):
+            arm = make_arm(group, self.side, fixed, self.opened, placed, height)
+            if not arm.has_no_radius:
                 break
         return arm, other, other.origin + other.z * height
 
-    def _spin(self, rig: RigidGroup, arm: Arm, pose: Frame, other: Frame) -> Spin | None:
-        return spin_of(
-            rig, arm, pose, self.opened, rig.ties[self.opened].ends[self.side.body].seat, other
-        )
-
-    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
-        arm, other, target = self._arm(rig, poses)
-        outcome, pose = Outcome(), arm.settled(target)
-        for each, touching in spun(
-            rig, self.side.body, arm, pose, self._spin(rig, arm, pose, other), outcome
-        ):
-            outcome.options.append(Option({**poses, self.side.body: each}, touching))
-        return outcome
-
-    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
-        arm, other, target = self._arm(
-            rig, {name: pose for name, pose in poses.items() if name != self.side.body}
-        )
-        locus = arm.locus()
-        with d.step(f"{arm.sentence(locus)}. {arm.tip} is placed already, and lies there"):
-            (locus.around(Spot("", target)) if isinstance(locus, Cylinder) else locus).draw(d)
-        if spin := self._spin(rig, arm, poses[self.side.body], other):
-            spin.draw(d)
+    def _spin(self, group: RigidGroup, arm: Arm, pose: Frame, other: Frame) -> SpinLoci | None:
+        own = group.joints[self.opened].ends[self.side.body].frame
+        return spin_loci(group, arm, pose, self.opened, own, other)

@@ -1,4 +1,8 @@
-"""The curves and surfaces on which a joint can lie: each as a kernel shape, and as it is drawn."""
+"""The curves and surfaces on which a joint's point can lie, and where two of them meet.
+
+Each locus has a `name` for steps and messages, a `shape` for the kernel to intersect, and a `draw`
+method. Lengths are in mm, and in the world's coordinates.
+"""
 
 from __future__ import annotations
 
@@ -15,10 +19,13 @@ from mechgeo.vectors import ORIGIN, Frame, Vector, square_to
 if TYPE_CHECKING:
     from mechgeo.kernel.shape import Body, Wire
 
+CYLINDER_MARGIN = 1.2
+"""A cylinder is made this many times as long as it needs to be, to keep its rims out of the way."""
+
 
 @dataclass
-class Spot:
-    """What is left of a circle or a sphere that has no radius."""
+class PointLocus:
+    """A single point: what is left of a circle or a sphere that has no radius."""
 
     name: str
     shape: Vector
@@ -28,7 +35,9 @@ class Spot:
 
 
 @dataclass
-class Line:
+class LineLocus:
+    """An endless line through `origin`, along the unit vector `direction`."""
+
     name: str
     origin: Vector
     direction: Vector
@@ -40,17 +49,25 @@ class Line:
     def draw(self, d: Drawing) -> None:
         d.xline(self.origin, self.direction, self.name)
 
-    def across(self, point: Vector, normal: Vector) -> Vector:
-        """The way in which the gap grows at a point, in the plane square to `normal`."""
+    def gradient(self, point: Vector, normal: Vector) -> Vector:
+        """Return the direction in which the signed distance grows.
+
+        Args:
+            point: Where it is wanted.
+            normal: The normal of the plane of motion.
+        """
         return normal.cross(self.direction)
 
-    def gap(self, point: Vector, normal: Vector) -> float:
-        """The signed distance of a point in the same plane."""
-        return (point - kernel.measure.foot(point, self.shape)).dot(self.across(point, normal))
+    def signed_distance(self, point: Vector, normal: Vector) -> float:
+        """Return the distance of a point in the plane of motion, which is positive on the left."""
+        foot = kernel.measure.foot(point, self.shape)
+        return (point - foot).dot(self.gradient(point, normal))
 
 
 @dataclass
-class Circle:
+class CircleLocus:
+    """A circle about the origin of `frame`, in its XY plane."""
+
     name: str
     frame: Frame
     radius: float
@@ -63,35 +80,47 @@ class Circle:
         with d.ucs(self.frame):
             d.circle(ORIGIN, self.radius, self.name)
 
-    def across(self, point: Vector, normal: Vector) -> Vector:
+    def gradient(self, point: Vector, normal: Vector) -> Vector:
+        """Return the direction in which the signed distance grows at a point."""
         return point - self.frame.origin
 
-    def gap(self, point: Vector, normal: Vector) -> float:
+    def signed_distance(self, point: Vector, normal: Vector) -> float:
+        """Return the distance of a point in the circle's plane, which is positive outside."""
         foot = kernel.measure.foot(point, self.shape)
-        return (point - foot).dot(foot - self.frame.origin) / self.radius
+        radial = foot - self.frame.origin
+        return (point - foot).dot(radial) / self.radius
 
 
 @dataclass
-class Rim(Circle):
-    """A circle on a sphere: the base of the cone that a chord sweeps about the radius through its `apex`."""
+class RimLocus(CircleLocus):
+    """A circle on a sphere.
+
+    It is the base rim of the cone that a chord sweeps about the sphere's radius to `apex`.
+    """
 
     apex: Vector
 
     def draw(self, d: Drawing) -> None:
-        chord = d.line(self.apex, self.frame.origin + self.frame.x * self.radius)
-        d.revolve(chord, (self.apex, self.frame.z), self.name.replace("rim", "cone", 1))
+        on_rim = self.frame.origin + self.frame.x * self.radius
+        chord = d.line(self.apex, on_rim)
+        cone_name = self.name.replace("rim", "cone", 1)
+        d.revolve(chord, (self.apex, self.frame.z), cone_name)
         super().draw(d)
 
-    def across(self, point: Vector, normal: Vector) -> Vector:
+    def gradient(self, point: Vector, normal: Vector) -> Vector:
+        """Return the direction in which the signed distance grows, which is the cone's axis."""
         return self.frame.z
 
-    def gap(self, point: Vector, normal: Vector) -> float:
-        """The height of a point of the sphere above the rim."""
-        return (point - kernel.measure.foot(point, self.shape)).dot(self.frame.z)
+    def signed_distance(self, point: Vector, normal: Vector) -> float:
+        """Return the height of a point of the sphere above the rim."""
+        foot = kernel.measure.foot(point, self.shape)
+        return (point - foot).dot(self.frame.z)
 
 
 @dataclass
-class Plane:
+class PlaneLocus:
+    """The endless XY plane of `frame`."""
+
     name: str
     frame: Frame
 
@@ -104,7 +133,9 @@ class Plane:
 
 
 @dataclass
-class Sphere:
+class SphereLocus:
+    """A sphere about the origin of `frame`."""
+
     name: str
     frame: Frame
     radius: float
@@ -118,70 +149,94 @@ class Sphere:
 
 
 @dataclass
-class Cylinder:
-    """An endless cylinder, of which the part within `half` of the frame's origin is made."""
+class CylinderLocus:
+    """An endless cylinder about the Z axis of `frame`.
+
+    Only the part within `half_length` of the frame's origin is made.
+    """
 
     name: str
     frame: Frame
     radius: float
-    half: float
+    half_length: float
 
     @cached_property
     def shape(self) -> Body:
-        return kernel.solids.tube(self.frame, self.radius, self.half)
+        return kernel.solids.tube(self.frame, self.radius, self.half_length)
 
     def draw(self, d: Drawing) -> None:
+        bottom = (self.radius, 0, -self.half_length)
+        top = (self.radius, 0, self.half_length)
         with d.ucs(self.frame):
-            d.revolve(
-                d.line((self.radius, 0, -self.half), (self.radius, 0, self.half)), name=self.name
-            )
+            d.revolve(d.line(bottom, top), name=self.name)
 
-    def around(self, curve: Locus) -> Cylinder:
-        """The part that is long enough to hold all that it shares with a curve."""
-        origin, axis = self.frame.origin, self.frame.z
-        if isinstance(curve, Line):
-            flat, middle, half = square_to(curve.direction, axis), curve.origin, self.radius
-            if flat.length > LENGTH:
-                middle += curve.direction * ((origin - middle).dot(flat) / flat.dot(flat))
-                half /= flat.length
-        elif isinstance(curve, Circle):
-            middle, half = curve.frame.origin, curve.radius
+    def part_near(self, curve: Locus) -> CylinderLocus:
+        """Return a part that is long enough to hold all that the cylinder shares with a curve."""
+        origin = self.frame.origin
+        axis = self.frame.z
+
+        half_length = self.radius
+        if isinstance(curve, LineLocus):
+            middle = curve.origin
+            across = square_to(curve.direction, axis)
+            if across.length > LENGTH:
+                # Go to the line's nearest point to the axis. A slanting line stays inside longer.
+                to_nearest = (origin - middle).dot(across) / across.dot(across)
+                middle += curve.direction * to_nearest
+                half_length /= across.length
+        elif isinstance(curve, CircleLocus):
+            middle = curve.frame.origin
+            half_length = curve.radius
         else:
-            assert isinstance(curve, Spot)
-            middle, half = curve.shape, self.radius
-        return Cylinder(
-            self.name,
-            self.frame.at(origin + axis * (middle - origin).dot(axis)),
-            self.radius,
-            1.2 * half,
-        )
+            assert isinstance(curve, PointLocus)
+            middle = curve.shape
+
+        on_axis = origin + axis * (middle - origin).dot(axis)
+        frame = self.frame.at(on_axis)
+        return CylinderLocus(self.name, frame, self.radius, CYLINDER_MARGIN * half_length)
 
 
-Locus = Spot | Line | Circle | Plane | Sphere | Cylinder
+Locus = PointLocus | LineLocus | CircleLocus | PlaneLocus | SphereLocus | CylinderLocus
 
 
-class Cut(NamedTuple):
-    """Where two loci meet. Each point comes with whether they only touch there."""
+class CommonPoints(NamedTuple):
+    """Where two loci meet.
+
+    Attributes:
+        points: Each point, with whether the loci only touch there.
+        coincident: Whether they share a whole curve.
+    """
 
     points: list[tuple[Vector, bool]]
     coincident: bool = False
 
 
-def meet(curve: Locus, other: Locus, size: float) -> Cut:
-    """The points that a curve shares with a curve or a surface."""
-    if isinstance(other, Spot):
+def meet(curve: Locus, other: Locus, size: float) -> CommonPoints:
+    """Return the points that a curve shares with a curve or a surface.
+
+    Either locus may be a single point, which then has to lie on the other to within the tolerance
+    for a mechanism of this `size`.
+    """
+    if isinstance(other, PointLocus):
         curve, other = other, curve
-    if isinstance(curve, Spot):
-        on = kernel.measure.distance(curve.shape, other.shape) <= LENGTH * size
-        return Cut([(curve.shape, False)] if on else [])
-    assert isinstance(curve, Line | Circle)
-    assert not isinstance(other, Spot)
+    if isinstance(curve, PointLocus):
+        distance = kernel.measure.distance(curve.shape, other.shape)
+        if distance <= LENGTH * size:
+            return CommonPoints([(curve.shape, False)])
+        return CommonPoints([])
+
+    assert isinstance(curve, LineLocus | CircleLocus)
+    assert not isinstance(other, PointLocus)
     meeting = kernel.intersect.intersect(curve.shape, other.shape)
-    return Cut([(hit.point, not hit.sense) for hit in meeting.hits], meeting.coincident)
+    points = [(hit.point, not hit.sense) for hit in meeting.hits]
+    return CommonPoints(points, meeting.coincident)
 
 
 def missed(first: Locus, second: Locus) -> Callable[[], str]:
-    """The reason for two loci that do not meet. Measuring it is slow, so that waits until it is read."""
+    """Return a function that says by how much two loci miss each other.
+
+    Measuring that is slow, so it waits until the reason is read.
+    """
 
     def reason() -> str:
         distance = kernel.measure.distance(first.shape, second.shape)

@@ -1,177 +1,276 @@
-"""Derive the stages of a group's construction from its joints."""
+"""Choose the stages of an Assur group's construction, from the kinds of its joints.
+
+Bodies are placed one or two at a time for as long as that is possible. A group that cannot be
+started in this way is constructed whole: as a loop with slides, or by the method of loci.
+"""
 
 from collections.abc import Iterator
 from itertools import permutations
 
 from mechgeo.graphical.crossed_bars import RestingBar
-from mechgeo.graphical.dyads import CROSSES, PLACED, Brace, Dyad, DyadSide
+from mechgeo.graphical.dyads import PLACED, Dyad, DyadSide, SingleBody
 from mechgeo.graphical.pairs import BALLS, CURVES, SURFACES
-from mechgeo.graphical.rigid_group import GROUND, GroupJoint, RigidGroup, Stage
+from mechgeo.graphical.rigid_group import GROUND, RigidGroup, Stage
 from mechgeo.graphical.slides import sliding_loop
+from mechgeo.graphical.spins import CROSSES
 from mechgeo.graphical.tracing import Release, Tracing
 from mechgeo.linkage.geometry import FRAME, Space
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH
 
-RELEASES = 5
+KEPT_RELEASES = 5
 """How many ways to release a group are kept, for positions at which the first leaves a doubt."""
 
+COMPARED_RELEASES = 3 * KEPT_RELEASES
+"""Among how many ways those are chosen."""
 
-def plan(rig: RigidGroup) -> list[Stage] | None:
-    """The stages that place every body, or None if the group has no construction."""
-    if any(tie.kind == "C" for tie in rig.ties) and (loop := sliding_loop(rig)):
-        return [loop]
-    placed, stages = {GROUND}, list[Stage]()
-    while left := [body for body in rig.bodies if body not in placed]:
-        methods = (_braces, _resting_bars, _dyads)
-        stage: Stage | None = next(
-            (each for method in methods for each in method(rig, placed, left)), None
-        )
+
+def plan(group: RigidGroup) -> list[Stage] | None:
+    """Return the stages that place every body, or None if the group has no construction."""
+    if any(joint.kind == "C" for joint in group.joints):
+        loop = sliding_loop(group)
+        if loop:
+            return [loop]
+
+    stages: list[Stage] = []
+    placed = {GROUND}
+    while left := [body for body in group.bodies if body not in placed]:
+        stage = next(_possible_stages(group, placed, left), None)
         if stage is None:
-            whole = None if stages else sliding_loop(rig) or _tracing(rig)
-            return [whole] if whole else None
+            return None if stages else _whole_group(group)
         stages.append(stage)
         placed.update(stage.bodies)
     return stages
 
 
-def _outer(rig: RigidGroup, body: str, placed: set[str]) -> list[int]:
-    """A body's ties to what is placed, the tightest first."""
-    ties = (tie for tie in rig.ties_of(body) if placed.intersection(rig.ties[tie].ends))
-    return sorted(
-        ties,
-        key=lambda tie: KINDS[rig.ties[tie].kind].freedoms if rig.ties[tie].kind in KINDS else 0,
-    )
+def _whole_group(group: RigidGroup) -> list[Stage] | None:
+    """Return the one stage that places all of a group at once, if there is such a stage."""
+    stage = sliding_loop(group) or _tracing(group)
+    return [stage] if stage else None
 
 
-def _hangs(rig: RigidGroup, side: DyadSide, opened: int, base: str = PLACED) -> bool:
-    """Whether the point of the opened joint places a side, but for a spin that is idle or that a cross settles."""
-    kind, opened_kind = rig.ties[side.tie].kind, rig.ties[opened].kind
-    if kind in (*CURVES, "C"):
-        return opened_kind in ("R", *BALLS)
-    if kind not in SURFACES or opened_kind not in BALLS:
+def _possible_stages(group: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Stage]:
+    """Yield the stages that could place some of the bodies that are `left`, the simplest first."""
+    yield from _single_bodies(group, placed, left)
+    yield from _resting_bars(group, placed, left)
+    yield from _dyads(group, placed, left)
+
+
+def _outer_joints(group: RigidGroup, body: str, placed: set[str]) -> list[int]:
+    """Return a body's joints with placed bodies, those with the fewest freedoms first."""
+
+    def freedoms(index: int) -> int:
+        kind = group.joints[index].kind
+        return KINDS[kind].freedoms if kind in KINDS else 0  # a fully driven pair has none
+
+    outer = []
+    for index in group.joints_of(body):
+        if placed.intersection(group.joints[index].ends):
+            outer.append(index)
+    return sorted(outer, key=freedoms)
+
+
+def _point_places_side(group: RigidGroup, side: DyadSide, opened: int, base: str = PLACED) -> bool:
+    """Return whether the point of the opened joint is enough to place a side.
+
+    A spin may be left, if it is idle or if a universal joint or a pinned ball fixes it.
+    """
+    pivot_kind = group.joints[side.joint].kind
+    opened_kind = group.joints[opened].kind
+    if pivot_kind in CURVES or pivot_kind == "C":
+        return opened_kind == "R" or opened_kind in BALLS
+    if pivot_kind not in SURFACES or opened_kind not in BALLS:
         return False
-    if kind in CROSSES or opened_kind in CROSSES:
+
+    if pivot_kind in CROSSES or opened_kind in CROSSES:
         return True
-    return base in rig.idle if side.body == PLACED else len(rig.ties_of(side.body)) == 2
+    if side.body == PLACED:  # in an inversion, it is the base that spins
+        return base in group.idle
+    return len(group.joints_of(side.body)) == 2
 
 
-def _braces(rig: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Brace]:
+def _single_bodies(group: RigidGroup, placed: set[str], left: list[str]) -> Iterator[SingleBody]:
+    """Yield the ways to place one body by two joints that it has with placed bodies."""
     for body in left:
-        for tie, opened in permutations(_outer(rig, body, placed), 2):
-            if _hangs(rig, DyadSide(body, tie), opened):
-                yield Brace(DyadSide(body, tie), opened)
+        for pivot, opened in permutations(_outer_joints(group, body, placed), 2):
+            side = DyadSide(body, pivot)
+            if _point_places_side(group, side, opened):
+                yield SingleBody(side, opened)
 
 
-def _resting_bars(rig: RigidGroup, placed: set[str], left: list[str]) -> Iterator[RestingBar]:
+def _resting_bars(group: RigidGroup, placed: set[str], left: list[str]) -> Iterator[RestingBar]:
+    """Yield the ways to place one body that turns or slides until its bar meets a placed bar."""
     for body in left:
-        for pivot, contact in permutations(_outer(rig, body, placed), 2):
-            if rig.ties[pivot].kind in CURVES and rig.ties[contact].kind == "crossed-bars":
+        for pivot, contact in permutations(_outer_joints(group, body, placed), 2):
+            if group.joints[pivot].kind in CURVES and group.joints[contact].kind == "crossed-bars":
                 yield RestingBar(DyadSide(body, pivot), contact)
 
 
-def _dyads(rig: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Dyad]:
-    """For each triangle of two bodies with what is placed, the ways to open it, the most natural first."""
-    for inner, tie in enumerate(rig.ties):
-        if placed.intersection(tie.ends):
+def _dyads(group: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Dyad]:
+    """Yield the ways to place two bodies that are jointed to each other and to placed ones."""
+    for inner, joint in enumerate(group.joints):
+        if placed.intersection(joint.ends):
             continue
-        sides = [
-            DyadSide(body, outer)
-            for body in tie.ends
-            if body in left
-            for outer in _outer(rig, body, placed)
-        ]
-        triangles = [(a, b) for a, b in permutations(sides, 2) if a.body != b.body]
-        dyads = [Dyad(PLACED, triangle, inner) for triangle in triangles]
-        # To invert, hold a real link rather than a block, and one on the frame rather than a floating one.
-        triangles.sort(
-            key=lambda t: (t[0].body not in rig.links, not _on_frame(rig.ties[t[0].tie]))
-        )
-        for a, b in triangles:
-            one, two = DyadSide(b.body, inner), DyadSide(PLACED, a.tie)
-            dyads += [Dyad(a.body, (one, two), b.tie), Dyad(a.body, (two, one), b.tie)]
-        yield from (dyad for dyad in dyads if _sound(rig, dyad))
+
+        sides = []
+        for body in joint.ends:
+            if body in left:
+                sides += [DyadSide(body, outer) for outer in _outer_joints(group, body, placed)]
+
+        for dyad in _openings(group, inner, sides):
+            if _can_construct(group, dyad):
+                yield dyad
 
 
-def _on_frame(tie: GroupJoint) -> bool:
-    return any(end.link == FRAME for end in tie.ends.values())
+def _openings(group: RigidGroup, inner: int, sides: list[DyadSide]) -> Iterator[Dyad]:
+    """Yield the ways to open each dyad that has the joint `inner`, the most natural first."""
+    pairs = [(one, other) for one, other in permutations(sides, 2) if one.body != other.body]
+    for pair in pairs:
+        yield Dyad(PLACED, pair, inner)
+
+    def reluctance_to_hold(pair: tuple[DyadSide, DyadSide]) -> tuple[bool, bool]:
+        """Prefer to hold a real link, not a block, and one on the frame, not a floating one."""
+        held, _ = pair
+        ends = group.joints[held.joint].ends.values()
+        is_block = held.body not in group.links
+        is_floating = all(end.link != FRAME for end in ends)
+        return is_block, is_floating
+
+    # The inversions hold one of the two bodies still, and open the other's outer joint.
+    for held, other in sorted(pairs, key=reluctance_to_hold):
+        moving = DyadSide(other.body, inner)
+        rest = DyadSide(PLACED, held.joint)
+        yield Dyad(held.body, (moving, rest), other.joint)
+        yield Dyad(held.body, (rest, moving), other.joint)
 
 
-def _sound(rig: RigidGroup, dyad: Dyad) -> bool:
-    first = dyad.sides[0]
-    kind = rig.ties[first.tie].kind
-    if kind == "C" and first.body != PLACED:  # a ball on the axis of a C pair runs along a line
-        axis, ball = (rig.ties[tie].ends[first.body].seat for tie in (first.tie, dyad.opened))
-        on_axis = (ball.origin - axis.origin).cross(axis.z).length <= LENGTH * rig.size
-        kind = "P" if on_axis and rig.ties[dyad.opened].kind in BALLS else kind
-    return kind in CURVES and all(_hangs(rig, side, dyad.opened, dyad.base) for side in dyad.sides)
+def _can_construct(group: RigidGroup, dyad: Dyad) -> bool:
+    """Return whether a dyad's first locus is a curve, and the point found places both sides."""
+    if not _gives_curve(group, dyad.sides[0], dyad.opened):
+        return False
+    return all(_point_places_side(group, side, dyad.opened, dyad.base) for side in dyad.sides)
 
 
-def _tracing(rig: RigidGroup) -> Tracing | None:
-    """The method of loci, if taking off one link of two joints leaves a mechanism of dyads."""
-    if rig.space == Space.SPATIAL:
+def _gives_curve(group: RigidGroup, side: DyadSide, opened: int) -> bool:
+    """Return whether a side keeps the opened joint's point on a circle or a line."""
+    pivot = group.joints[side.joint]
+    if pivot.kind != "C" or side.body == PLACED:
+        return pivot.kind in CURVES
+
+    # A ball on the axis of a cylindrical pair runs along a line.
+    ball = group.joints[opened]
+    axis = pivot.ends[side.body].frame
+    offset = ball.ends[side.body].frame.origin - axis.origin
+    on_axis = offset.cross(axis.z).length <= LENGTH * group.size
+    return on_axis and ball.kind in BALLS
+
+
+def _tracing(group: RigidGroup) -> Tracing | None:
+    """Return the method of loci, if taking off one link of two joints leaves only dyads."""
+    if group.space == Space.SPATIAL:
         return None
-    # The ground is a body like any other here, so it too may be moved or taken off; but that is harder to read.
-    trials = [
-        (link, DyadSide(body, tie), base)
-        for link in rig.bodies
-        if len(rig.ties_of(link)) == 2
-        for tie, joint in enumerate(rig.ties)
-        for base, body in permutations(joint.ends, 2)
-        if link not in (base, body)
-    ]
-    trials.sort(
-        key=lambda each: (rig.ties[each[1].tie].kind != "R", each[2] != GROUND, each[0] == GROUND)
-    )
+
     found: dict[tuple[str, frozenset[str]], Release] = {}
-    for link, trial, base in trials:
+    for link, trial, base in _release_candidates(group):
         key = (link, frozenset((base, trial.body)))
-        if key not in found and (release := _release(rig, link, trial, base)):
+        if key in found:
+            continue
+        release = _release(group, link, trial, base)
+        if release:
             found[key] = release
-        if len(found) == 3 * RELEASES:
+        if len(found) == COMPARED_RELEASES:
             break
-    releases = sorted(found.values(), key=lambda release: _awkwardness(rig, release))
-    # A different trial link has its dead points elsewhere, so those come first among the spares.
-    first = {release.trial.tie: release for release in reversed(releases)}
-    releases.sort(key=lambda release: first[release.trial.tie] is not release)
-    return (
-        Tracing(tuple(releases[:RELEASES]), tuple(body for body in rig.bodies if body != GROUND))
-        if found
-        else None
-    )
-
-
-def _release(rig: RigidGroup, link: str, trial: DyadSide, base: str) -> Release | None:
-    pins = [ties for ties in permutations(rig.ties_of(link)) if rig.ties[ties[0]].kind == "R"]
-    if not pins:
+    if not found:
         return None
-    placed, chain = {base, trial.body}, []
-    while left := [body for body in rig.bodies if body not in placed and body != link]:
-        if not (dyad := next(_dyads(rig, placed, left), None)):
+
+    # A different trial joint has its dead points elsewhere. So the best release of each comes
+    # before the second best of any.
+    best: dict[int, Release] = {}
+    spares = []
+    for release in sorted(found.values(), key=lambda each: _awkwardness(group, each)):
+        if release.trial.joint in best:
+            spares.append(release)
+        else:
+            best[release.trial.joint] = release
+    releases = (*best.values(), *spares)
+
+    bodies = tuple(body for body in group.bodies if body != GROUND)
+    return Tracing(releases[:KEPT_RELEASES], bodies)
+
+
+def _release_candidates(group: RigidGroup) -> list[tuple[str, DyadSide, str]]:
+    """Return each choice of a body to take off, one to move by trial, and the base for that.
+
+    The plainest come first. The ground is a body like any other here, so it too may be moved or
+    taken off, but that is harder to read.
+    """
+    candidates = []
+    for link in group.bodies:
+        if len(group.joints_of(link)) != 2:
+            continue
+        for index, joint in enumerate(group.joints):
+            for base, body in permutations(joint.ends, 2):
+                if link not in (base, body):
+                    candidates.append((link, DyadSide(body, index), base))
+
+    def obscurity(candidate: tuple[str, DyadSide, str]) -> tuple[bool, bool, bool]:
+        link, trial, base = candidate
+        trial_slides = group.joints[trial.joint].kind != "R"
+        return trial_slides, base != GROUND, link == GROUND
+
+    return sorted(candidates, key=obscurity)
+
+
+def _release(group: RigidGroup, link: str, trial: DyadSide, base: str) -> Release | None:
+    """Return the release that takes `link` off and moves `trial` on `base`, if that can be done.
+
+    The link needs a revolute joint to free, and all the other bodies must follow as dyads.
+    """
+    choices = []
+    for freed, pivot in permutations(group.joints_of(link)):
+        if group.joints[freed].kind == "R":
+            choices.append((freed, pivot))
+    if not choices:
+        return None
+
+    chain = []
+    placed = {base, trial.body}
+    while left := [body for body in group.bodies if body not in placed and body != link]:
+        dyad = next(_dyads(group, placed, left), None)
+        if dyad is None:
             return None
         chain.append(dyad)
         placed.update(dyad.bodies)
 
-    def other(tie: int) -> str:
-        return min(
-            (body for body in rig.ties[tie].ends if body != link), key=lambda body: body != base
-        )
+    def neighbour(joint: int) -> str:
+        """Return the body at the far end of a joint: the base, if that is among several."""
+        bodies = [body for body in group.joints[joint].ends if body != link]
+        return base if base in bodies else bodies[0]
 
-    freed, pivot = min(
-        pins, key=lambda ties: (other(ties[1]) != base, other(ties[1]) != trial.body)
-    )
+    def remoteness(choice: tuple[int, int]) -> tuple[bool, bool]:
+        """Prefer to leave the link on the base, or else on the trial body."""
+        _, pivot = choice
+        holder = neighbour(pivot)
+        return holder != base, holder != trial.body
+
+    freed, pivot = min(choices, key=remoteness)
     return Release(
-        DyadSide(link, pivot), other(pivot), freed, other(freed), base, trial, tuple(chain)
+        link=DyadSide(link, pivot),
+        holder=neighbour(pivot),
+        freed=freed,
+        carrier=neighbour(freed),
+        base=base,
+        trial=trial,
+        chain=tuple(chain),
     )
 
 
-def _awkwardness(rig: RigidGroup, release: Release) -> tuple[int, ...]:
-    """Endless loci are the worst, and then inversions."""
-    endless = sum(
-        all(rig.ties[side.tie].kind == "P" for side in dyad.sides) for dyad in release.chain
-    )
-    return (
-        endless + (rig.ties[release.trial.tie].kind == "P"),
-        release.base != GROUND,
-        release.holder != GROUND,
-    )
+def _awkwardness(group: RigidGroup, release: Release) -> tuple[int, bool, bool]:
+    """Return a key that sorts the best release first. Endless loci are worst, then inversions."""
+    endless = 0
+    if group.joints[release.trial.joint].kind == "P":
+        endless += 1
+    for dyad in release.chain:
+        if dyad.is_two_lines(group):
+            endless += 1
+    return endless, release.base != GROUND, release.holder != GROUND

@@ -1,4 +1,4 @@
-"""Draw an assembly's links, joints and named points."""
+"""Draw the position plan of an assembly: its links, joints and named points."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Mark
 from mechgeo.graphical.assembly import ConstructedAssembly
-from mechgeo.linkage.geometry import FRAME, Space
+from mechgeo.linkage.geometry import FRAME, Joint, Space
 from mechgeo.linkage.outline import outline
 from mechgeo.tolerance import LIMIT_LENGTH
 from mechgeo.vectors import ORIGIN
@@ -16,46 +16,71 @@ from mechgeo.vectors import ORIGIN
 def draw_links(
     d: Drawing, assembly: ConstructedAssembly, links: Iterable[str], before: Iterable[str]
 ) -> None:
-    """Draw some links, with the points and the joints that they complete after the links `before`."""
-    linkage, new = assembly.linkage, list(links)
+    """Draw some links, with the points and the joints that they complete.
+
+    Args:
+        d: The drawing.
+        assembly: The assembly that they belong to.
+        links: The names of the links to draw now.
+        before: The names of those that are drawn already.
+    """
+    linkage = assembly.linkage
+    new = list(links)
     done = {*new, *before}
-    marked = {entity.name: entity.geometry for entity in d.entities if isinstance(entity, Mark)}
-    for name, link in linkage.points.items():
-        point = assembly.points[name]
-        holders = linkage.joints[name].links if name in linkage.joints else (link,)
-        there = any(
-            holder in new
-            and (assembly.joint_frame(holder, name).origin - point).length
-            <= LIMIT_LENGTH * linkage.size
-            for holder in holders
-        )
-        if name in linkage.joints and not linkage.joints[name].record.follows_second:
-            there = done.issuperset(holders)
-        if there and name not in marked:
-            d.point(point, name)
+
+    marked = {entity.name for entity in d.entities if isinstance(entity, Mark)}
+    for name in linkage.points:
+        if name not in marked and _is_located(assembly, name, new, done):
+            d.point(assembly.points[name], name)
+
     for link in new:
         if link != FRAME:
             _draw_link(d, assembly, link)
-    for name, joint in linkage.joints.items():
+
+    for joint in linkage.joints.values():
         if done.issuperset(joint.links) and any(link in new for link in joint.links):
-            first, second = (assembly.joint_frame(link, name) for link in joint.links[:2])
-            with d.ucs(first.at(assembly.points[name])):
-                d.joint(
-                    name,
-                    joint.kind,
-                    ORIGIN,
-                    joint.links,
-                    second_axis=first.direction_from_world(second.z),
-                )
+            _draw_joint(d, assembly, joint)
+
+
+def _is_located(assembly: ConstructedAssembly, name: str, new: list[str], done: set[str]) -> bool:
+    """Return whether a named point can be marked with the `new` links, which are among `done`."""
+    linkage = assembly.linkage
+    joint = linkage.joints.get(name)
+    if joint and not joint.record.follows_second:  # it is fixed on neither link, so it takes both
+        return done.issuperset(joint.links)
+
+    # A guide has the name too, but at a place of its own.
+    holders = joint.links if joint else (linkage.points[name],)
+    for holder in holders:
+        if holder in new:
+            offset = assembly.joint_frame(holder, name).origin - assembly.points[name]
+            if offset.length <= LIMIT_LENGTH * linkage.size:
+                return True
+    return False
 
 
 def _draw_link(d: Drawing, assembly: ConstructedAssembly, link: str) -> None:
+    """Draw a link's outline, and each of its guides as far as what slides on it."""
     linkage = assembly.linkage
-    corners = map(assembly.poses[link].to_world, outline(linkage, link))
-    d.link(link, *corners, about=ORIGIN if linkage.space == Space.SPHERICAL else None)
+    pose = assembly.poses[link]
+    corners = [pose.to_world(corner) for corner in outline(linkage, link)]
+    centre = ORIGIN if linkage.space == Space.SPHERICAL else None
+    d.link(link, *corners, about=centre)
+
     for name in linkage.links[link]:
-        own, reach = assembly.joint_frame(link, name), assembly.points[name]
-        if name in linkage.joints and not linkage.joints[name].record.follows_second:
-            reach = own.origin + own.z * own.from_world(reach).z
-        if (reach - own.origin).length > LIMIT_LENGTH * linkage.size:
-            d.link(link, own.origin, reach)  # a guide reaches as far as what slides on it
+        frame = assembly.joint_frame(link, name)
+        end = assembly.points[name]
+        joint = linkage.joints.get(name)
+        if joint and not joint.record.follows_second:  # a bar goes as far as the contact
+            end = frame.origin + frame.z * frame.from_world(end).z
+        if (end - frame.origin).length > LIMIT_LENGTH * linkage.size:
+            d.link(link, frame.origin, end)
+
+
+def _draw_joint(d: Drawing, assembly: ConstructedAssembly, joint: Joint) -> None:
+    """Record a joint at its named point, with the axes that its first two links have there."""
+    first = assembly.joint_frame(joint.links[0], joint.name)
+    second = assembly.joint_frame(joint.links[1], joint.name)
+    second_axis = first.direction_from_world(second.z)
+    with d.ucs(first.at(assembly.points[joint.name])):
+        d.joint(joint.name, joint.kind, ORIGIN, joint.links, second_axis=second_axis)

@@ -1,4 +1,8 @@
-"""A group at one position, as a construction sees it: rigid bodies, and the joints that tie them."""
+"""An Assur group at one position, as a construction sees it: rigid bodies and their joints.
+
+Links that drives hold together count as one body, and so do all the links that were placed before
+the group. A body's pose is the frame that its own coordinates have in the world.
+"""
 
 from __future__ import annotations
 
@@ -14,32 +18,51 @@ from mechgeo.linkage.structure import Group, Pair
 from mechgeo.vectors import WORLD, Frame
 
 Poses = dict[str, Frame]
+"""The pose of each body or link, by its name."""
+
+Inputs = Mapping[str, float]
+"""The value of each input, in degrees or mm, by its name."""
 
 GROUND = ""
-"""The body made of all the links that are placed before the group. Its coordinates are the world's."""
+"""The body made of all the links placed before the group. Its coordinates are the world's."""
 
 
-class End(NamedTuple):
-    """A joint's seat in a body's coordinates, and the link that has it."""
+class JointEnd(NamedTuple):
+    """A joint frame in a body's coordinates, and the link of that body which has it."""
 
-    seat: Frame
+    frame: Frame
     link: str
 
 
 class GroupJoint(NamedTuple):
-    """A joint, with its end on each body that it joins. Every kind here is the same seen from either end."""
+    """A joint of a group. Every kind of pair here is the same seen from either end.
+
+    Attributes:
+        name: The joint's name in the mechanism.
+        kind: The kind of pair that it acts as, once its drives are set.
+        ends: Its end on each body that it joins.
+        dimension: The length in mm that some kinds take.
+    """
 
     name: str
     kind: str
-    ends: dict[str, End]
+    ends: dict[str, JointEnd]
     dimension: float = 0.0
 
 
 @dataclass(slots=True)
 class RigidGroup:
-    """`links` gives each link's body and its pose there. An `idle` body may spin without moving a named point."""
+    """The bodies and joints of a group, with its drives set.
 
-    ties: list[GroupJoint]
+    Attributes:
+        joints: The joints. A construction refers to each by its index here.
+        links: For each link, its body and its pose in that body's coordinates.
+        idle: The bodies that may spin without moving a named point.
+        space: Whether the group is planar, spherical or spatial.
+        size: The size of the whole mechanism, in mm.
+    """
+
+    joints: list[GroupJoint]
     links: dict[str, tuple[str, Frame]]
     idle: frozenset[str]
     space: Space
@@ -47,16 +70,24 @@ class RigidGroup:
 
     @property
     def bodies(self) -> list[str]:
-        return list(dict.fromkeys(body for tie in self.ties for body in tie.ends))
+        """The names of the bodies, with the ground among them."""
+        ends: dict[str, JointEnd] = {}
+        for joint in self.joints:
+            ends.update(joint.ends)
+        return list(ends)
 
-    def ties_of(self, body: str) -> list[int]:
-        return [index for index, tie in enumerate(self.ties) if body in tie.ends]
+    def joints_of(self, body: str) -> list[int]:
+        """Return the indices of a body's joints."""
+        return [index for index, joint in enumerate(self.joints) if body in joint.ends]
 
 
 class Option(NamedTuple):
-    """One way to place some bodies, and whether loci only touched on the way to it.
+    """One way to place some bodies.
 
-    `sides` has, for each dyad, 1 or -1 for which of two points it took, and 0 where there were not two.
+    Attributes:
+        poses: Those of the bodies placed so far.
+        touching: Whether some loci only touched on the way to it.
+        sides: For each dyad, 1 or -1 for which of two points it took, or 0 if there were not two.
     """
 
     poses: Poses
@@ -64,15 +95,23 @@ class Option(NamedTuple):
     sides: tuple[int, ...] = ()
 
     def with_poses(self, poses: Poses) -> Option:
-        return Option(poses, self.touching, self.sides)  # `_replace` is too slow for every position
+        """Return a copy with other poses. `_replace` would be too slow for every position."""
+        return Option(poses, self.touching, self.sides)
 
     def after(self, before: Option) -> Option:
+        """Return a copy that also records how the earlier stages were placed."""
         return Option(self.poses, before.touching or self.touching, before.sides + self.sides)
 
 
 @dataclass
-class Outcome:
-    """What a stage finds. `miss` tells, when asked, why something that it tried did not meet."""
+class StageResult:
+    """What a stage of a construction finds.
+
+    Attributes:
+        options: Every way to place its bodies.
+        coincident: Whether some loci coincided, and so could not place a joint.
+        miss: Returns, when it is called, why some loci did not meet.
+    """
 
     options: list[Option] = field(default_factory=list)
     coincident: bool = False
@@ -83,91 +122,131 @@ class Stage(Protocol):
     """A part of a construction, which places some more bodies."""
 
     @property
-    def bodies(self) -> tuple[str, ...]: ...
+    def bodies(self) -> tuple[str, ...]:
+        """The bodies that it places."""
 
-    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
-        """Every way to place them. Each option has the given poses too."""
+    def place(self, group: RigidGroup, poses: Poses) -> StageResult:
+        """Return every way to place them. Each option has the given poses too."""
 
-    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
+    def draw(self, d: Drawing, group: RigidGroup, poses: Poses) -> None:
         """Draw the steps that lead to these poses, which are one of the options."""
 
 
-def moved(seat: Frame, turn: float = 0.0, slide: float = 0.0) -> Frame:
-    """A seat turned about its axis and slid along it."""
+def moved(frame: Frame, turn: float = 0.0, slide: float = 0.0) -> Frame:
+    """Return a joint frame turned about its axis, in degrees, and slid along it, in mm."""
+    if slide:
+        frame = frame.at(frame.origin + frame.z * slide)
     angle = math.radians(turn % 360)
-    return (seat.at(seat.origin + seat.z * slide) if slide else seat).spun(
-        math.cos(angle), math.sin(angle)
-    )
+    return frame.spun(math.cos(angle), math.sin(angle))
 
 
 def aligned(own: Frame, onto: Frame) -> Frame:
-    """The pose that brings a frame of a body onto another frame."""
-    return onto if own is WORLD else onto.compose(own.inverse())
+    """Return the pose that brings a body's own frame onto another frame."""
+    if own is WORLD:
+        return onto
+    return onto.compose(own.inverse())
 
 
-def carried(pose: Frame, local: Frame) -> Frame:
-    return local if pose is WORLD else pose if local is WORLD else pose.compose(local)
+def composed(pose: Frame, local: Frame) -> Frame:
+    """Return `pose.compose(local)`, without the arithmetic where either is the world's frame."""
+    if pose is WORLD:
+        return local
+    if local is WORLD:
+        return pose
+    return pose.compose(local)
 
 
 def seen_from(body: str, poses: Poses) -> Poses:
-    """The poses in the coordinates of one of the bodies."""
+    """Return the poses in the coordinates of one of the bodies."""
     if poses[body] is WORLD:
         return poses
-    back = poses[body].inverse()
-    return {name: WORLD if name == body else carried(back, pose) for name, pose in poses.items()}
+
+    inverse = poses[body].inverse()
+    relative = {}
+    for name, pose in poses.items():
+        relative[name] = WORLD if name == body else composed(inverse, pose)
+    return relative
 
 
-def driven_seat(linkage: Linkage, pair: Pair, inputs: Mapping[str, float]) -> Frame:
-    """The first link's seat, moved as far as the pair's drives take the second's."""
-    seat, pitch = linkage.links[pair.first][pair.joint], linkage.joints[pair.joint].pitch
+def driven_frame(linkage: Linkage, pair: Pair, inputs: Inputs) -> Frame:
+    """Return the first link's joint frame, moved as far as the drives take the second's."""
+    frame = linkage.links[pair.first][pair.joint]
+    pitch = linkage.joints[pair.joint].pitch
     for drive in pair.drives:
         value = drive.value(inputs)
         if drive.motion == "turn":
-            seat = moved(seat, value, pitch * value / 360)
+            frame = moved(frame, turn=value, slide=pitch * value / 360)
+        elif pitch:
+            frame = moved(frame, turn=360 * value / pitch, slide=value)
         else:
-            seat = moved(seat, 360 * value / pitch if pitch else 0.0, value)
-    return seat
+            frame = moved(frame, slide=value)
+    return frame
 
 
-def driven_pose(
-    linkage: Linkage, pair: Pair, link: str, poses: Poses, inputs: Mapping[str, float]
-) -> Frame:
-    """The pose of one link of a fully driven pair, from that of the other."""
-    first, second = driven_seat(linkage, pair, inputs), linkage.links[pair.second][pair.joint]
+def driven_pose(linkage: Linkage, pair: Pair, link: str, poses: Poses, inputs: Inputs) -> Frame:
+    """Return the pose of one link of a fully driven pair, from that of the other."""
+    first = driven_frame(linkage, pair, inputs)
+    second = linkage.links[pair.second][pair.joint]
     if link == pair.second:
-        return aligned(second, carried(poses[pair.first], first))
-    return aligned(first, carried(poses[pair.second], second))
+        return aligned(second, composed(poses[pair.first], first))
+    return aligned(first, composed(poses[pair.second], second))
 
 
-def make_rig(
-    linkage: Linkage, group: Group, idle: frozenset[str], placed: Poses, inputs: Mapping[str, float]
+def make_rigid_group(
+    linkage: Linkage, group: Group, idle: frozenset[str], placed: Poses, inputs: Inputs
 ) -> RigidGroup:
-    within: Poses = {}
-    welds = iter(group.welds)
-    for first, *others in group.bodies:
-        within[first] = WORLD
-        for link in others:
-            within[link] = driven_pose(linkage, next(welds), link, within, inputs)
-    links = {link: (body[0], within[link]) for body in group.bodies for link in body}
+    """Return a group's bodies and joints at one position.
 
-    def end(link: str, seat: Frame) -> dict[str, End]:
+    Args:
+        linkage: The mechanism.
+        group: One of its Assur groups.
+        idle: The links that have an idle spin.
+        placed: The poses of the links before the group.
+        inputs: The position.
+    """
+    links = _links_in_bodies(linkage, group, inputs)
+
+    def end(link: str, frame: Frame) -> dict[str, JointEnd]:
         body, pose = links.get(link) or (GROUND, placed[link])
-        return {body: End(carried(pose, seat), link)}
+        return {body: JointEnd(composed(pose, frame), link)}
 
-    ties: dict[tuple[str, str], GroupJoint] = {}
+    joints: dict[tuple[str, str], GroupJoint] = {}
     for pair in (*group.outer, *group.inner):
         name = pair.joint
-        first_end = end(pair.first, driven_seat(linkage, pair, inputs))
-        second_end = end(pair.second, linkage.links[pair.second][name])
-        if sliding_block := LOCI[pair.kind].block:
-            guide, follower, seat, called = sliding_block
-            block = f"\0{name}"  # no link can have this name
-            ties[name, "guide"] = GroupJoint(name, guide, {**first_end, block: End(WORLD, called)})
-            ties[name, ""] = GroupJoint(name, follower, {block: End(seat, called), **second_end})
-        else:
-            key = (name, pair.drives[0].name if pair.drives else "")
-            ties.setdefault(
-                key, GroupJoint(name, pair.acts_as, {}, linkage.joints[name].dimension)
-            ).ends.update({**first_end, **second_end})
-    spinning = frozenset(body for link, (body, _) in links.items() if link in idle)
-    return RigidGroup(list(ties.values()), links, spinning, group.space, linkage.size)
+        first = end(pair.first, driven_frame(linkage, pair, inputs))
+        second = end(pair.second, linkage.links[pair.second][name])
+
+        block = LOCI[pair.kind].block
+        if block:
+            body = f"\0{name}"  # no link can have this name
+            in_guide = {body: JointEnd(WORLD, block.title)}
+            on_follower = {body: JointEnd(block.joint_frame, block.title)}
+            joints[name, "guide"] = GroupJoint(name, block.guide, first | in_guide)
+            joints[name, ""] = GroupJoint(name, block.follower, on_follower | second)
+            continue
+
+        # The undriven pairs of a joint that several links share make one joint with several ends.
+        drive = pair.drives[0].name if pair.drives else ""
+        if (name, drive) not in joints:
+            dimension = linkage.joints[name].dimension
+            joints[name, drive] = GroupJoint(name, pair.acts_as, {}, dimension)
+        joints[name, drive].ends.update(first | second)
+
+    idle_bodies = frozenset(links[link][0] for link in links if link in idle)
+    return RigidGroup(list(joints.values()), links, idle_bodies, group.space, linkage.size)
+
+
+def _links_in_bodies(
+    linkage: Linkage, group: Group, inputs: Inputs
+) -> dict[str, tuple[str, Frame]]:
+    """Return each link's body and its pose there. A body has its first link's name and axes."""
+    links = {}
+    poses: Poses = {}
+    welds = iter(group.welds)
+    for body, *others in group.bodies:
+        poses[body] = WORLD
+        links[body] = (body, WORLD)
+        for link in others:
+            poses[link] = driven_pose(linkage, next(welds), link, poses, inputs)
+            links[link] = (body, poses[link])
+    return links

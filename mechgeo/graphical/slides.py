@@ -1,7 +1,10 @@
-"""A single loop with three turns at most and three slides at most, such as RCCC: the turns first, then the slides.
+"""Construct a single loop with at most three turns and three slides, such as RCCC.
 
-Sliding turns no axis. So the axes' directions, drawn from one point, form a spherical dyad, which two cones solve.
-The gap that is left in the loop is then the sum of three slides of known directions: a line meets a plane.
+The turns come first. Sliding turns no axis, so the axes' directions, drawn from one point, form a
+spherical dyad, which two cones solve.
+
+The slides come next. The gap that is left in the loop is the sum of three slides of known
+directions, and a line and a plane find them.
 """
 
 from __future__ import annotations
@@ -11,229 +14,343 @@ from typing import NamedTuple
 
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.loci import Line, Locus, Plane, Spot, meet, missed
+from mechgeo.graphical.loci import LineLocus, Locus, PlaneLocus, PointLocus, meet, missed
 from mechgeo.graphical.rigid_group import (
     GROUND,
+    GroupJoint,
     Option,
-    Outcome,
     Poses,
     RigidGroup,
+    StageResult,
     aligned,
-    carried,
+    composed,
 )
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector
 
-SLIDES = {kind: KINDS[kind].first_alone.slides for kind in ("R", "P", "C", "planar")}
-"""The pairs that such a loop can have, each with the axes along which it slides."""
+SLIDE_AXES = {kind: KINDS[kind].first_alone.slides for kind in ("R", "P", "C", "planar")}
+"""The kinds of pair that such a loop can have, each with the axes along which it slides."""
 
-TURNING = [kind for kind in SLIDES if KINDS[kind].first_alone.spins]
+TURNING = [kind for kind in SLIDE_AXES if KINDS[kind].first_alone.spins]
+"""Those of them that turn."""
 
 
-class Slide(NamedTuple):
-    """A direction in which the joint at `place` in the loop can slide."""
+class LoopSlide(NamedTuple):
+    """A direction in which the joint `name`, at `place` in the loop, can slide."""
 
     place: int
     name: str
     direction: Vector
 
 
+class ChainStep(NamedTuple):
+    """A step from the ground toward the opened joint: at `place`, `holder` holds `body`."""
+
+    place: int
+    holder: str
+    body: str
+
+
+class AxisDirection(NamedTuple):
+    """The direction of the opened joint's axis, as one half of the loop gives it.
+
+    Attributes:
+        tip: The end of that direction, drawn from the point from which all of them are.
+        arm: What swings the tip round a cone, if this half has a joint that turns.
+        bodies: The bodies that turn with that arm.
+    """
+
+    tip: Vector
+    arm: Arm | None
+    bodies: list[str]
+
+
 @dataclass(frozen=True)
 class SlidingLoop:
-    """`ties` lead from the ground through `bodies` and back. The loop is opened at the place `opened` among them."""
+    """The stage that places a whole group which is such a loop.
 
-    ties: tuple[int, ...]
+    Attributes:
+        joints: The indices of the joints, in order from the ground through `bodies` and back. A
+            joint's place in the loop is its position here.
+        bodies: The moving bodies, in the same order.
+        opened: The place at which the loop is opened.
+    """
+
+    joints: tuple[int, ...]
     bodies: tuple[str, ...]
     opened: int
 
-    def _seats(self, rig: RigidGroup, poses: Poses, index: int) -> tuple[Frame, Frame]:
-        """A joint's seats on the body before it and on the body after it."""
-        ends, around = rig.ties[self.ties[index]].ends, (GROUND, *self.bodies, GROUND)
-        before, after = (
-            carried(poses[body], ends[body].seat) for body in around[index : index + 2]
-        )
-        return before, after
+    def _joint(self, group: RigidGroup, place: int) -> GroupJoint:
+        return group.joints[self.joints[place]]
 
-    def _halves(self) -> tuple[list[tuple[int, str, str]], list[tuple[int, str, str]]]:
-        """From the ground to the opened joint both ways round: each joint, the body it is on and the one it holds."""
+    def _neighbours(self, place: int) -> tuple[str, str]:
+        """Return the body before the joint at a place, and the body after it."""
         around = (GROUND, *self.bodies, GROUND)
-        forward = [(index, around[index], around[index + 1]) for index in range(self.opened)]
-        return forward, [
-            (index, around[index + 1], around[index])
-            for index in range(len(self.bodies), self.opened, -1)
-        ]
+        return around[place], around[place + 1]
 
-    def strung(self, rig: RigidGroup, turned: Poses | None = None) -> Poses:
-        """The bodies hung one on another with no slide, and with no turn or else in the directions given."""
+    def _frames(self, group: RigidGroup, poses: Poses, place: int) -> tuple[Frame, Frame]:
+        """Return in the world a joint's frames on the body before it and on the body after it."""
+        ends = self._joint(group, place).ends
+        before, after = self._neighbours(place)
+        return (
+            composed(poses[before], ends[before].frame),
+            composed(poses[after], ends[after].frame),
+        )
+
+    def _halves(self) -> tuple[list[ChainStep], list[ChainStep]]:
+        """Return the two chains from the ground to the opened joint: forward, and backward."""
+        forward = []
+        for place in range(self.opened):
+            before, after = self._neighbours(place)
+            forward.append(ChainStep(place, holder=before, body=after))
+
+        backward = []
+        for place in range(len(self.bodies), self.opened, -1):
+            before, after = self._neighbours(place)
+            backward.append(ChainStep(place, holder=after, body=before))
+        return forward, backward
+
+    def unslid_poses(self, group: RigidGroup, turned: Poses | None = None) -> Poses:
+        """Return the poses of the bodies when each is joined to the one before with no slide.
+
+        They have the directions of the poses `turned`. Without those, no joint is turned either.
+        """
         poses = {GROUND: WORLD}
         for half in self._halves():
-            for index, on, body in half:
-                ends = rig.ties[self.ties[index]].ends
-                seat = carried(poses[on], ends[on].seat)
+            for place, holder, body in half:
+                ends = self._joint(group, place).ends
+                own = ends[body].frame
+                frame = composed(poses[holder], ends[holder].frame)
                 if turned:
-                    seat = carried(turned[body], ends[body].seat).at(seat.origin)
-                poses[body] = aligned(ends[body].seat, seat)
+                    frame = composed(turned[body], own).at(frame.origin)
+                poses[body] = aligned(own, frame)
         return poses
 
-    def pointers(self, rig: RigidGroup, poses: Poses) -> list[tuple[Arm | None, Vector, list[str]]]:
-        """For each half: the arm that turns the opened joint's direction, if any; its tip; and the bodies turned."""
-        centre, name = self._seats(rig, poses, 0)[0].origin, rig.ties[self.ties[self.opened]].name
-        found = []
-        for half, seat in zip(self._halves(), self._seats(rig, poses, self.opened), strict=True):
-            arm, tip, bodies = None, centre + seat.z * (rig.size / 2), list[str]()
-            for index, _, body in half:
-                if (tie := rig.ties[self.ties[index]]).kind in TURNING:
-                    about = self._seats(rig, poses, index)[0].at(centre)
+    def axis_directions(self, group: RigidGroup, poses: Poses) -> list[AxisDirection]:
+        """Return the direction of the opened joint's axis from each half of the loop."""
+        first_frame, _ = self._frames(group, poses, 0)
+        centre = first_frame.origin
+        name = self._joint(group, self.opened).name
+        opened_frames = self._frames(group, poses, self.opened)
+
+        directions = []
+        for half, opened_frame in zip(self._halves(), opened_frames, strict=True):
+            tip = centre + opened_frame.z * (group.size / 2)
+            arm = None
+            bodies = []
+            for place, _, body in half:
+                joint = self._joint(group, place)
+                if joint.kind in TURNING:
+                    frame, _ = self._frames(group, poses, place)
+                    axis = frame.at(centre)
                     arm = Arm(
-                        "R",
-                        about,
-                        about,
-                        tip,
-                        tie.ends[body].link,
-                        tie.name,
-                        f"{name}′",
-                        rig.size,
-                        True,
+                        kind="R",
+                        fixed=axis,
+                        own=axis,
+                        point=tip,
+                        link=joint.ends[body].link,
+                        pivot=joint.name,
+                        tip=f"{name}′",
+                        size=group.size,
+                        on_sphere=True,
                     )
-                bodies += [body] if arm else []
-            found.append((arm, tip, bodies))
-        return found
+                if arm:
+                    bodies.append(body)
+            directions.append(AxisDirection(tip, arm, bodies))
+        return directions
 
-    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
-        loose = self.strung(rig)
-        pointers = self.pointers(rig, loose)
-        name = rig.ties[self.ties[self.opened]].name
-        first, second = (
-            arm.locus() if arm else Spot(f"direction of {name}", tip) for arm, tip, _ in pointers
-        )
-        tips, coincident = meet(first, second, rig.size)
-        outcome = Outcome(coincident=coincident, miss=None if tips else missed(first, second))
+    def place(self, group: RigidGroup, poses: Poses) -> StageResult:
+        """Return every way to place the bodies."""
+        unturned = self.unslid_poses(group)
+        directions = self.axis_directions(group, unturned)
+        name = self._joint(group, self.opened).name
+
+        loci = []
+        for tip, arm, _ in directions:
+            loci.append(arm.locus() if arm else PointLocus(f"direction of {name}", tip))
+        first, second = loci
+        tips, coincident = meet(first, second, group.size)
+
+        result = StageResult(coincident=coincident)
+        if not tips:
+            result.miss = missed(first, second)
+
         for tip, touching in tips:
-            turned = dict(loose)
-            for arm, _, bodies in pointers:
-                turned.update(
-                    {body: arm.settled(tip).compose(loose[body]) for body in bodies if arm}
-                )
-            if closed := self._slid(rig, self.strung(rig, turned), outcome):
-                outcome.options.append(Option(closed, touching))
-        return outcome
+            turned = dict(unturned)
+            for _, arm, bodies in directions:
+                if arm:
+                    turn = arm.pose_at(tip)
+                    for body in bodies:
+                        turned[body] = turn.compose(unturned[body])
 
-    def _slides(self, rig: RigidGroup, poses: Poses) -> list[Slide]:
-        return [
-            Slide(index, rig.ties[tie].name, getattr(self._seats(rig, poses, index)[0], axis))
-            for index, tie in enumerate(self.ties)
-            for axis in SLIDES[rig.ties[tie].kind]
-        ]
+            closed = self._closed(group, self.unslid_poses(group, turned), result)
+            if closed:
+                result.options.append(Option(closed, touching))
+        return result
 
-    def _slid(self, rig: RigidGroup, poses: Poses, outcome: Outcome) -> Poses | None:
-        """Close the gap at the opened joint by a polygon whose sides run along the slides."""
-        before, after = self._seats(rig, poses, self.opened)
-        if (
-            rig.ties[self.ties[self.opened]].kind == "P"
-            and (before.x - after.x).length > LIMIT_LENGTH
-        ):
-            outcome.miss = lambda: "the slides' directions do not fit together"
+    def _slides(self, group: RigidGroup, poses: Poses) -> list[LoopSlide]:
+        """Return every direction in which a joint can slide, in order round the loop."""
+        slides = []
+        for place in range(len(self.joints)):
+            joint = self._joint(group, place)
+            for axis in SLIDE_AXES[joint.kind]:
+                frame, _ = self._frames(group, poses, place)
+                slides.append(LoopSlide(place, joint.name, frame.axis(axis)))
+        return slides
+
+    def _closed(self, group: RigidGroup, poses: Poses, result: StageResult) -> Poses | None:
+        """Return the poses with the opened joint closed by sliding, or None if that fails.
+
+        The gap is spanned by a polygon whose sides run along the slides. Why that fails is noted
+        in `result`.
+        """
+        before, after = self._frames(group, poses, self.opened)
+        is_prismatic = self._joint(group, self.opened).kind == "P"
+        if is_prismatic and (before.x - after.x).length > LIMIT_LENGTH:
+            result.miss = lambda: "the slides' directions do not fit together"
             return None
-        corner, slides = before.origin, self._slides(rig, poses)
-        shifts = dict.fromkeys(range(len(self.ties)), ORIGIN)
+
+        slides = self._slides(group, poses)
+        shifts = [ORIGIN] * len(self.joints)
+        corner = before.origin
         for number, slide in enumerate(slides):
-            line, rest, spare = _polygon_loci(corner, after.origin, slides[number:])
-            points, coincident = meet(line, rest, rig.size)
-            if coincident or (points and spare):
-                outcome.coincident = True
+            line, rest, has_spare = _polygon_loci(corner, after.origin, slides[number:])
+            points, coincident = meet(line, rest, group.size)
+            if coincident or (points and has_spare):
+                result.coincident = True
                 return None
             if not points:
-                outcome.miss = missed(line, rest)
+                result.miss = missed(line, rest)
                 return None
-            shifts[slide.place] += points[0][0] - corner
-            corner = points[0][0]
+            next_corner, _ = points[0]
+            shifts[slide.place] += next_corner - corner
+            corner = next_corner
+
+        # Each body moves by all the slides between it and the ground.
         closed = dict(poses)
         for half, sense in zip(self._halves(), (1, -1), strict=True):
             shift = ORIGIN
-            for index, _, body in half:
-                shift += shifts[index] * sense
+            for place, _, body in half:
+                shift += shifts[place] * sense
                 closed[body] = poses[body].at(poses[body].origin + shift)
         return closed
 
-    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
-        loose, name = self.strung(rig, poses), rig.ties[self.ties[self.opened]].name
-        pointers = self.pointers(rig, loose)
-        if arms := [arm for arm, _, _ in pointers if arm]:
-            cones = " and ".join(f"about that of {arm.pivot}" for arm in arms)
-            with d.step(
-                "Sliding turns no axis, so draw the axes' directions from one point. "
-                f"That of {name} sweeps a cone {cones}"
-            ):
-                for arm in arms:
-                    arm.locus().draw(d)
-            with d.step(
-                f"The direction of {name} is where the rims meet, which gives every link its direction"
-            ):
-                d.line(
-                    arms[0].fixed.origin,
-                    d.point(pointers[0][1], arms[0].tip),
-                    f"direction of {name}",
-                )
-        corner, end = (seat.origin for seat in self._seats(rig, loose, self.opened))
+    def draw(self, d: Drawing, group: RigidGroup, poses: Poses) -> None:
+        """Draw the cones that give the turns, and then the polygon of the slides."""
+        name = self._joint(group, self.opened).name
+        unslid = self.unslid_poses(group, poses)
+        _draw_cones(d, name, self.axis_directions(group, unslid))
+
+        before, after = self._frames(group, unslid, self.opened)
+        corner = before.origin
+        end = after.origin
         with d.step(
-            f"Join the links in these directions with no slide. That leaves {name} open, from {name}₁ to {name}₂"
+            "Join the links in these directions with no slide. "
+            f"That leaves {name} open, from {name}₁ to {name}₂"
         ):
             d.point(corner, f"{name}₁")
             d.point(end, f"{name}₂")
-        slides = self._slides(rig, poses)
+
+        slides = self._slides(group, poses)
         for number, slide in enumerate(slides):
             line, rest, _ = _polygon_loci(corner, end, slides[number:])
-            before, after = self._seats(rig, poses, slide.place)
+            before, after = self._frames(group, poses, slide.place)
             length = (after.origin - before.origin).dot(slide.direction)
-            goal = f"{name}₂" if isinstance(rest, Spot) else f"the {rest.name} through {name}₂"
+            corner += slide.direction * length
+
+            goal = f"{name}₂"
+            if not isinstance(rest, PointLocus):
+                goal = f"the {rest.name} through {goal}"
             with d.step(
                 f"Go on along the {line.name} as far as {goal}: that slide is {abs(length):.6g}"
             ):
                 line.draw(d)
-                if isinstance(rest, Plane):
+                if isinstance(rest, PlaneLocus):
                     rest.draw(d)
-                corner += slide.direction * length
                 d.point(corner)
 
 
-def _polygon_loci(start: Vector, end: Vector, slides: list[Slide]) -> tuple[Line, Locus, bool]:
-    """The first slide's line, all that the others reach back from the end, and whether they have one to spare."""
+def _draw_cones(d: Drawing, name: str, directions: list[AxisDirection]) -> None:
+    """Draw the cones that the axis of the opened joint `name` sweeps, if any joint turns it."""
+    arms = [direction.arm for direction in directions if direction.arm]
+    if not arms:
+        return
+
+    cones = " and ".join(f"about that of {arm.pivot}" for arm in arms)
+    with d.step(
+        "Sliding turns no axis, so draw the axes' directions from one point. "
+        f"That of {name} sweeps a cone {cones}"
+    ):
+        for arm in arms:
+            arm.locus().draw(d)
+
+    with d.step(
+        f"The direction of {name} is where the rims meet, which gives every link its direction"
+    ):
+        tip = d.point(directions[0].tip, arms[0].tip)
+        d.line(arms[0].fixed.origin, tip, f"direction of {name}")
+
+
+def _polygon_loci(
+    start: Vector, end: Vector, slides: list[LoopSlide]
+) -> tuple[LineLocus, Locus, bool]:
+    """Return the two loci of the next corner of the polygon that leads from `start` to `end`.
+
+    Returns:
+        The line of the first slide, all that the other slides reach back from the end, and whether
+        those have one to spare because they are parallel.
+    """
     first, *others = slides
-    line = Line(f"line of the slide at {first.name}", start, first.direction)
+    line = LineLocus(f"line of the slide at {first.name}", start, first.direction)
     if not others:
-        return line, Spot("other end of the loop", end), False
+        return line, PointLocus("other end of the loop", end), False
+
     names = " and ".join(dict.fromkeys(slide.name for slide in others))
-    normal = others[0].direction.cross(others[-1].direction)
+    direction = others[0].direction
+    normal = direction.cross(others[-1].direction)
     if normal.length <= LENGTH:
-        return (
-            line,
-            Line(f"line of the slide at {names}", end, others[0].direction),
-            len(others) > 1,
-        )
-    return line, Plane(f"plane of the slides at {names}", Frame.on_axis(end, normal)), False
+        other_line = LineLocus(f"line of the slide at {names}", end, direction)
+        return line, other_line, len(others) > 1
+
+    plane = PlaneLocus(f"plane of the slides at {names}", Frame.on_axis(end, normal))
+    return line, plane, False
 
 
-def sliding_loop(rig: RigidGroup) -> SlidingLoop | None:
-    """The whole group as such a loop, if it is one."""
-    if any(tie.kind not in SLIDES or len(tie.ends) != 2 for tie in rig.ties):
+def sliding_loop(group: RigidGroup) -> SlidingLoop | None:
+    """Return the stage for a group that is such a loop, or None for any other group."""
+    if any(joint.kind not in SLIDE_AXES or len(joint.ends) != 2 for joint in group.joints):
         return None
-    if any(len(rig.ties_of(body)) != 2 for body in rig.bodies):
+    if any(len(group.joints_of(body)) != 2 for body in group.bodies):
         return None
-    ties, bodies = [rig.ties_of(GROUND)[0]], [GROUND]
-    while (body := next(end for end in rig.ties[ties[-1]].ends if end != bodies[-1])) != GROUND:
-        bodies.append(body)
-        ties.append(next(tie for tie in rig.ties_of(body) if tie != ties[-1]))
-    kinds = [rig.ties[tie].kind for tie in ties]
-    turning = [index for index, kind in enumerate(kinds) if kind in TURNING]
-    if len(turning) > 3 or sum(len(SLIDES[kind]) for kind in kinds) > 3:
+
+    joints, bodies = _walk_round(group)
+    kinds = [group.joints[index].kind for index in joints]
+    turning = [place for place, kind in enumerate(kinds) if kind in TURNING]
+    slide_count = sum(len(SLIDE_AXES[kind]) for kind in kinds)
+    if len(turning) > 3 or slide_count > 3:
         return None
-    loop = SlidingLoop(
-        tuple(ties), tuple(bodies[1:]), turning[len(turning) // 2] if turning else len(ties) - 1
-    )
+
+    # Open the middle one of the joints that turn, which leaves at most one in each half.
+    opened = turning[len(turning) // 2] if turning else len(joints) - 1
+    loop = SlidingLoop(tuple(joints), tuple(bodies), opened)
+
     # Parallel axes leave a turn that directions cannot tell.
-    return (
-        None
-        if any(arm and arm.pointless for arm, _, _ in loop.pointers(rig, loop.strung(rig)))
-        else loop
-    )
+    for direction in loop.axis_directions(group, loop.unslid_poses(group)):
+        if direction.arm and direction.arm.has_no_radius:
+            return None
+    return loop
+
+
+def _walk_round(group: RigidGroup) -> tuple[list[int], list[str]]:
+    """Return the joints and the moving bodies of a single loop, in order from the ground."""
+    joints = [group.joints_of(GROUND)[0]]
+    bodies: list[str] = []
+    body = GROUND
+    while True:
+        (body,) = group.joints[joints[-1]].ends.keys() - {body}
+        if body == GROUND:
+            return joints, bodies
+        (onward,) = set(group.joints_of(body)) - {joints[-1]}
+        bodies.append(body)
+        joints.append(onward)

@@ -1,47 +1,66 @@
 """The method of loci, for planar and spherical groups of class III and above.
 
-One link is taken off, which leaves a mechanism of dyads with one freedom. The point that the link held is traced
-as that mechanism moves, and must also lie on the circle or the line that the link allows it.
+One link is taken off, which leaves a mechanism of dyads with one freedom. The point that the link
+held is traced as that mechanism moves. It must also lie on its target, which is the circle or the
+line that the link allows it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.dyads import Dyad, DyadSide, heights, hung
-from mechgeo.graphical.loci import Circle, Line
-from mechgeo.graphical.ranges import Course, OutOfRange, TrialMotion, reading, trial_course
+from mechgeo.graphical.dyads import Dyad, DyadSide, heights, make_arm
+from mechgeo.graphical.loci import CircleLocus, LineLocus
+from mechgeo.graphical.ranges import Course, OutOfRange, TrialMotion, sampler, trial_course
 from mechgeo.graphical.rigid_group import (
     GROUND,
     Option,
-    Outcome,
     Poses,
     RigidGroup,
-    carried,
+    StageResult,
+    composed,
     seen_from,
 )
-from mechgeo.graphical.zeros import Reading, Zeros, find_zeros, narrowed
+from mechgeo.graphical.zeros import Sampler, Zeros, find_zeros, refine_zero
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH, TOUCH
 from mechgeo.vectors import WORLD, Frame, Vector
 
 DRAWN_POINTS = 48
-"""Constructed points on each drawn piece of a locus, beside those that the search itself needed."""
+"""Constructed points on each drawn course of a locus, beside those that the search needed."""
 
 DRAWN_REACH = 5
 """How many sizes from the assembly a locus is drawn. With slides it may be endless."""
 
+SIZE_PER_SPACING = 2000
+"""The mechanism's size over the least distance between the points of a spline."""
+
+CERTAIN_GAP = 2 * TOUCH
+"""A zero that leaves a greater gap, as a fraction of the size, casts doubt on its release."""
+
+PRECISE_GAP = LENGTH / 10
+"""A zero that leaves a greater gap is only as precise as one at which the loci touch."""
+
+SAME_POSE = 1000 * LENGTH
+"""Two assemblies are one if their poses agree to this, in radians and fractions of the size."""
+
 
 @dataclass(frozen=True)
 class Release:
-    """The body of `link` is taken off. It hangs on `holder`, and its tie `freed` has a point on `carrier`.
+    """One way to take a link off a group, so that the rest can move.
 
-    Then the body of `trial` moves on `base`, which is held still, and the dyads of `chain` follow.
+    Attributes:
+        link: The body that is taken off, and the joint by which it stays on `holder`.
+        holder: The body that it stays on.
+        freed: The index of its other joint, whose point is traced.
+        carrier: The body that carries that point.
+        base: The body that is held still.
+        trial: The body that is moved by trial steps, and its joint with the base.
+        chain: The dyads that place the other bodies, in order.
     """
 
     link: DyadSide
@@ -54,203 +73,309 @@ class Release:
 
 
 class Trace:
-    """A release at one position. The freed point's locus, and its target, are in the holder's coordinates."""
+    """The locus that one release gives at one position, in the coordinates of its holder.
 
-    def __init__(self, rig: RigidGroup, release: Release) -> None:
-        self.rig, self.release = rig, release
-        for self.height in heights(rig, release.freed):
+    Attributes:
+        group: The group.
+        release: The release.
+        height: How far along the freed joint's axis the traced point is, in mm.
+        arm: The link that was taken off, as an arm on its holder.
+        point: The traced point, in the carrier's coordinates.
+        target: The locus that the link allows the point.
+        normal: The direction of the freed joint's axis.
+        motion: The courses of the bodies that are left.
+        doubtful: Whether an assembly could have been missed.
+        least_gap: The nearest that the point comes to its target, as a fraction of the size.
+    """
+
+    def __init__(self, group: RigidGroup, release: Release) -> None:
+        self.group = group
+        self.release = release
+
+        for height in heights(group, release.freed):
+            self.height = height
             self.arm = self.arm_on(WORLD)
-            if self.arm.kind == "P" or self.arm.radius > rig.size / 1000:
+            if self.arm.is_well_conditioned:
                 break
-        ends = rig.ties[release.freed].ends
-        self.point = ends[release.carrier].seat.to_world(Vector(0.0, 0.0, self.height))
-        self.normal, self.target = self.arm.carry(ends[release.link.body].seat.z), self.arm.locus()
-        trial = trial_course(rig, release.trial.tie, release.base, release.trial.body)
-        self.motion = TrialMotion(rig, trial, release.chain)
-        self.doubtful, self.least = self.motion.doubtful, float("inf")
+
+        ends = group.joints[release.freed].ends
+        self.point = ends[release.carrier].frame.to_world(Vector(0.0, 0.0, self.height))
+        self.target = self.arm.locus()
+        self.normal = self.arm.direction_to_world(ends[release.link.body].frame.z)
+
+        trial = trial_course(group, release.trial.joint, release.base, release.trial.body)
+        self.motion = TrialMotion(group, trial, release.chain)
+        self.doubtful = self.motion.doubtful
+        self.least_gap = float("inf")
 
     def arm_on(self, holder: Frame) -> Arm:
-        link = self.release.link
-        fixed = carried(holder, self.rig.ties[link.tie].ends[self.release.holder].seat)
-        return hung(self.rig, link, fixed, self.release.freed, {}, self.height)
+        """Return the link that was taken off as an arm, with its holder at this pose."""
+        release = self.release
+        pivot = self.group.joints[release.link.joint]
+        fixed = composed(holder, pivot.ends[release.holder].frame)
+        return make_arm(self.group, release.link, fixed, release.freed, {}, self.height)
 
-    def freed_point(self, poses: Poses) -> Vector:
-        return poses[self.release.holder].from_world(
-            poses[self.release.carrier].to_world(self.point)
-        )
+    def traced_point(self, poses: Poses) -> Vector:
+        """Return the traced point in the holder's coordinates."""
+        in_world = poses[self.release.carrier].to_world(self.point)
+        return poses[self.release.holder].from_world(in_world)
 
     def gap(self, poses: Poses) -> float:
-        point = self.freed_point(poses)
-        if isinstance(self.target, Circle | Line):
-            return self.target.gap(point, self.normal)
+        """Return the traced point's distance from its target, in mm. From a curve it is signed."""
+        point = self.traced_point(poses)
+        if isinstance(self.target, CircleLocus | LineLocus):
+            return self.target.signed_distance(point, self.normal)
         return kernel.measure.distance(point, self.target.shape)
 
-    def outcome(self) -> Outcome:
-        outcome, joining = Outcome(miss=self._reason), list[Option]()
+    def solve(self) -> StageResult:
+        """Return every assembly of the group, which is wherever the locus meets its target."""
+        result = StageResult(miss=self._reason)
+        at_ends: list[Option] = []
         for course in self.motion.courses:
             try:
-                read = reading(course, self.gap, self.rig.size)
-                zeros = find_zeros(read, 2)
-                self.least = min(self.least, zeros.least)
-                self.doubtful |= zeros.doubtful or bool(zeros.ends)
-                outcome.coincident |= zeros.everywhere
-                crossings = [
-                    self._crossing(course, read, zeros, *between) for between in zeros.crossings
-                ]
-                for place in (*crossings, *zeros.ends, *zeros.touches):
-                    self.doubtful |= (gap := abs(read(place)[0])) > 2 * TOUCH
-                    if gap <= LIMIT_LENGTH:
-                        blunt = place in zeros.touches or gap > LENGTH / 10
-                        option = Option(self._closed(course(place)), blunt)
-                        (joining if place in zeros.ends else outcome.options).append(option)
+                self._search(course, result, at_ends)
             except OutOfRange:
                 self.doubtful = True
-        if not outcome.coincident:  # else they are where other courses join the continuum
-            outcome.options += joining
-        return outcome
+
+        # If the locus runs along its target, these are only where other courses join that stretch.
+        if not result.coincident:
+            result.options += at_ends
+        return result
+
+    def _search(self, course: Course, result: StageResult, at_ends: list[Option]) -> None:
+        """Add the assemblies within one course to `result`, and those at its ends to `at_ends`."""
+        sample = sampler(course, self.gap, self.group.size)
+        zeros = find_zeros(sample, runs=2)
+        self.least_gap = min(self.least_gap, zeros.least)
+        result.coincident |= zeros.everywhere
+        if zeros.doubtful or zeros.ends:
+            self.doubtful = True
+
+        crossings = []
+        for low, high in zeros.crossings:
+            crossings.append(self._crossing(course, sample, zeros, low, high))
+
+        for place in (*crossings, *zeros.ends, *zeros.touches):
+            gap = abs(sample(place)[0])
+            if gap > CERTAIN_GAP:
+                self.doubtful = True
+            if gap <= LIMIT_LENGTH:
+                touching = place in zeros.touches or gap > PRECISE_GAP
+                option = Option(self._reassembled(course(place)), touching)
+                if place in zeros.ends:
+                    at_ends.append(option)
+                else:
+                    result.options.append(option)
 
     def _crossing(
-        self, course: Course, read: Reading, zeros: Zeros, low: float, high: float
+        self, course: Course, sample: Sampler, zeros: Zeros, low: float, high: float
     ) -> float:
-        """Cut the curve through the nearest constructed points with the target, construct there, and narrow in."""
-        places = sorted(zeros.gaps)
-        near = [*places[: places.index(low)][-1:], low, high, *places[places.index(high) + 1 :][:1]]
-        points = [self.freed_point(course(place)) for place in near]
-        start, end = (points[near.index(place)] for place in (low, high))
-        if isinstance(self.target, Circle | Line) and len(spaced(points, self.rig.size)) == len(
-            points
-        ):
-            for hit in kernel.intersect.intersect(
-                kernel.curves.spline(points), self.target.shape
-            ).hits:
-                share = (hit.point - start).dot(end - start) / (end - start).dot(end - start)
-                if 0 < share < 1:
-                    cut = low + share * (high - low)
-                    return narrowed(
-                        read, *((low, cut) if read(low)[0] * read(cut)[0] <= 0 else (cut, high))
-                    )
-        return narrowed(read, low, high)
+        """Return the place between `low` and `high` at which the locus crosses its target.
 
-    def _closed(self, poses: Poses) -> Poses:
-        """With the link put back, and with the fixed links in their place."""
-        link = carried(poses[self.release.holder], self.arm.settled(self.freed_point(poses)))
-        return seen_from(GROUND, {**poses, self.release.link.body: link})
+        A spline through the nearest constructed points is cut with the target. The position is
+        constructed there, and then refined.
+        """
+        places = sorted(zeros.gaps)
+        earlier = places[: places.index(low)]
+        later = places[places.index(high) + 1 :]
+        nearest = [*earlier[-1:], low, high, *later[:1]]
+        points = [self.traced_point(course(place)) for place in nearest]
+
+        crowded = len(_spaced(points, self.group.size)) < len(points)
+        if crowded or not isinstance(self.target, CircleLocus | LineLocus):
+            return refine_zero(sample, low, high)
+
+        start = points[nearest.index(low)]
+        chord = points[nearest.index(high)] - start
+        spline = kernel.curves.spline(points)
+        for hit in kernel.intersect.intersect(spline, self.target.shape).hits:
+            share = (hit.point - start).dot(chord) / chord.dot(chord)
+            if 0 < share < 1:
+                cut = low + share * (high - low)
+                if sample(low)[0] * sample(cut)[0] <= 0:
+                    return refine_zero(sample, low, cut)
+                return refine_zero(sample, cut, high)
+        return refine_zero(sample, low, high)
+
+    def _reassembled(self, poses: Poses) -> Poses:
+        """Return the poses with the link put back, and with the fixed links in their place."""
+        on_holder = self.arm.pose_at(self.traced_point(poses))
+        link_pose = composed(poses[self.release.holder], on_holder)
+        return seen_from(GROUND, {**poses, self.release.link.body: link_pose})
 
     def _reason(self) -> str:
-        if dyad := self.motion.stuck:
-            return f"even without {self.arm.link}, the joint {self.rig.ties[dyad.opened].name} cannot be made"
-        return f"the locus of {self.arm.tip} misses the {self.target.name} by {self.least * self.rig.size:.3g} mm"
+        """Return why there is no assembly."""
+        dyad = self.motion.failed_dyad
+        if dyad:
+            joint = self.group.joints[dyad.opened].name
+            return f"even without {self.arm.link}, the joint {joint} cannot be made"
+        distance = self.least_gap * self.group.size
+        return f"the locus of {self.arm.tip} misses the {self.target.name} by {distance:.3g} mm"
 
-    def loci(self, around: Vector) -> Iterator[list[Vector]]:
-        """Constructed points along each piece of the locus that is near a point."""
-        size = self.rig.size
+    def pieces(self, around: Vector) -> Iterator[list[Vector]]:
+        """Yield constructed points along each piece of the locus that is near a point."""
+        size = self.group.size
         for course in self.motion.courses:
-            with suppress(OutOfRange):
-                places = {k / DRAWN_POINTS for k in range(DRAWN_POINTS + 1)}
-                places.update(find_zeros(reading(course, self.gap, size), 2).gaps)
-                points = [self.freed_point(course(place)) for place in sorted(places)]
-                for near, run in groupby(
-                    points, lambda point: (point - around).length <= DRAWN_REACH * size
-                ):
-                    if near and len(piece := spaced(list(run), size)) > 1:
-                        yield piece
+            places = {step / DRAWN_POINTS for step in range(DRAWN_POINTS + 1)}
+            try:
+                zeros = find_zeros(sampler(course, self.gap, size), runs=2)
+                places.update(zeros.gaps)
+                points = [self.traced_point(course(place)) for place in sorted(places)]
+            except OutOfRange:
+                continue
+            yield from pieces_near(points, around, DRAWN_REACH * size, size)
 
 
-def spaced(points: list[Vector], size: float) -> list[Vector]:
-    """Without those that crowd the one before, which would make a spline ripple."""
+def pieces_near(
+    points: list[Vector], centre: Vector, reach: float, size: float
+) -> Iterator[list[Vector]]:
+    """Yield each run of a locus's points that stays within `reach` of `centre`, fit for a spline.
+
+    `size` is that of the mechanism. Both lengths are in mm.
+    """
+
+    def is_near(point: Vector) -> bool:
+        return (point - centre).length <= reach
+
+    for near, run in groupby(points, is_near):
+        if near:
+            piece = _spaced(list(run), size)
+            if len(piece) > 1:
+                yield piece
+
+
+def _spaced(points: list[Vector], size: float) -> list[Vector]:
+    """Return the points without those that crowd the one before, and would make a spline ripple."""
     kept = points[:1]
     for point in points[1:]:
-        if (point - kept[-1]).length > size / 2000:
+        if (point - kept[-1]).length > size / SIZE_PER_SPACING:
             kept.append(point)
     return kept
 
 
 @dataclass(frozen=True)
 class Tracing:
-    """A whole group. Where one release leaves a doubt, as at a change point of its own dyads, the next is tried."""
+    """The stage that places a whole group by the method of loci.
+
+    Attributes:
+        releases: The ways to release it, the best first. Where one leaves a doubt, as at a change
+            point of its own dyads, the next is tried.
+        bodies: All the bodies of the group but the ground.
+    """
 
     releases: tuple[Release, ...]
     bodies: tuple[str, ...]
 
-    def place(self, rig: RigidGroup, poses: Poses) -> Outcome:
-        gathered = Outcome()
+    def place(self, group: RigidGroup, poses: Poses) -> StageResult:
+        """Return what the first certain release finds, or else all that the doubtful ones do."""
+        gathered = StageResult()
         for release in self.releases:
-            trace = Trace(rig, release)
-            outcome = trace.outcome()
-            if outcome.coincident or not trace.doubtful:
-                gathered = outcome
+            trace = Trace(group, release)
+            result = trace.solve()
+            if result.coincident or not trace.doubtful:
+                gathered = result
                 break
-            gathered.options += outcome.options
-            gathered.miss = gathered.miss or outcome.miss
-        gathered.options = _distinct(
-            sorted(gathered.options, key=lambda o: _worst_pin(rig, o.poses)), rig.size
-        )
+            gathered.options += result.options
+            gathered.miss = gathered.miss or result.miss
+
+        best_first = sorted(gathered.options, key=lambda option: _widest_gap(group, option.poses))
+        gathered.options = _distinct(best_first, group.size)
         return gathered
 
-    def draw(self, d: Drawing, rig: RigidGroup, poses: Poses) -> None:
+    def draw(self, d: Drawing, group: RigidGroup, poses: Poses) -> None:
+        """Draw the first release: its trial link and dyads, the locus, and the target."""
         release = self.releases[0]
-        trace, holder, pivot = (
-            Trace(rig, release),
-            poses[release.holder],
-            rig.ties[release.trial.tie],
-        )
+        trace = Trace(group, release)
+        holder = poses[release.holder]
         arm = trace.arm_on(holder)
-        tip, where = arm.tip, poses[release.carrier].to_world(trace.point)
-        trial, base = pivot.ends[release.trial.body], pivot.ends[release.base]
-        text = f"No two links can be placed alone. Release {tip} and take {arm.link} off, so that the rest can move. "
-        if release.base != GROUND:
-            text += f"Invert the mechanism: hold {base.link} still (it is drawn where it ends up). "
-        how = f"turn {trial.link} about" if pivot.kind == "R" else f"slide {trial.link} along"
-        with d.step(
-            text + f"Then {how} {pivot.name} by trial steps, and construct each as follows"
-        ):
-            for tie in rig.ties_of(release.trial.body):
-                if tie != release.trial.tie and rig.ties[tie].kind == "R":
-                    hung(
-                        rig, release.trial, carried(poses[release.base], base.seat), tie, {}
-                    ).locus().draw(d)
+        tip = arm.tip
+        solution = poses[release.carrier].to_world(trace.point)
+
+        with d.step(_release_text(group, release, arm)):
+            _draw_trial_paths(d, group, release, poses[release.base])
+
         placed = [release.base, release.trial.body]
         for dyad in release.chain:
             placed += dyad.bodies
-            dyad.draw(d, rig, {body: poses[body] for body in placed})
-        seen = rig.ties[release.link.tie].ends[release.holder].link
-        seen = "" if release.holder == GROUND else f", as seen from {seen}"
-        with d.step(
-            f"Mark {tip} in every trial, for each way that the links close, and join the marks{seen}"
-        ):
-            for points in trace.loci(holder.from_world(where)):
+            dyad.draw(d, group, {body: poses[body] for body in placed})
+
+        text = f"Mark {tip} in every trial, for each way that the links close, and join the marks"
+        if release.holder != GROUND:
+            holding_link = group.joints[release.link.joint].ends[release.holder].link
+            text += f", as seen from {holding_link}"
+        with d.step(text):
+            for points in trace.pieces(holder.from_world(solution)):
                 d.spline(map(holder.to_world, points), f"locus of {tip}")
-        with d.step(arm.sentence(target := arm.locus())):
+
+        target = arm.locus()
+        with d.step(arm.step_text(target)):
             target.draw(d)
-        with d.step(
-            f"{tip} is where its locus meets that. Construct again on either side of it, to narrow in"
-        ):
-            d.point(where, f"{tip}′" if trace.height else tip)
+
+        mark_crossing(d, solution, tip, label=f"{tip}′" if trace.height else tip)
 
 
-def _worst_pin(rig: RigidGroup, poses: Poses) -> float:
-    """The widest gap at a pin."""
-    pins = (
-        [poses[body].to_world(end.seat.origin) for body, end in t.ends.items()]
-        for t in rig.ties
-        if t.kind == "R"
+def mark_crossing(d: Drawing, point: Vector, tip: str, label: str) -> None:
+    """Draw the last step of the method of loci, which marks the point `tip` with a `label`."""
+    with d.step(
+        f"{tip} is where its locus meets that. Construct again on either side of it, to narrow in"
+    ):
+        d.point(point, label)
+
+
+def _release_text(group: RigidGroup, release: Release, arm: Arm) -> str:
+    """Return the text of the step that takes the link off."""
+    pivot = group.joints[release.trial.joint]
+    trial_link = pivot.ends[release.trial.body].link
+
+    text = (
+        "No two links can be placed alone. "
+        f"Release {arm.tip} and take {arm.link} off, so that the rest can move. "
     )
-    return max(kernel.measure.distance(first, other) for first, *others in pins for other in others)
+    if release.base != GROUND:
+        held = pivot.ends[release.base].link
+        text += f"Invert the mechanism: hold {held} still (it is drawn where it ends up). "
+
+    how = f"turn {trial_link} about" if pivot.kind == "R" else f"slide {trial_link} along"
+    return text + f"Then {how} {pivot.name} by trial steps, and construct each as follows"
+
+
+def _draw_trial_paths(d: Drawing, group: RigidGroup, release: Release, base: Frame) -> None:
+    """Draw the path of each other revolute joint of the trial body, with its base at `base`."""
+    trial = release.trial
+    fixed = composed(base, group.joints[trial.joint].ends[release.base].frame)
+    for index in group.joints_of(trial.body):
+        if index != trial.joint and group.joints[index].kind == "R":
+            arm = make_arm(group, trial, fixed, index, {})
+            arm.locus().draw(d)
+
+
+def _widest_gap(group: RigidGroup, poses: Poses) -> float:
+    """Return the widest gap at a revolute joint, in mm."""
+    gaps = []
+    for joint in group.joints:
+        if joint.kind != "R":
+            continue
+        centres = [poses[body].to_world(end.frame.origin) for body, end in joint.ends.items()]
+        for centre in centres[1:]:
+            gaps.append(kernel.measure.distance(centres[0], centre))
+    return max(gaps)
 
 
 def _distinct(options: list[Option], size: float) -> list[Option]:
-    """The first of each set that differ only by how exactly they were found."""
-
-    def same(a: Option, b: Option) -> bool:
-        near = LIMIT_LENGTH if a.touching or b.touching else 1000 * LENGTH
-        pairs = ((pose, b.poses[body]) for body, pose in a.poses.items())
-        return all(
-            max((p.x - q.x).length, (p.z - q.z).length, (p.origin - q.origin).length / size) <= near
-            for p, q in pairs
-        )
-
+    """Return the first of each set of options that differ only by how exactly they were found."""
     kept: list[Option] = []
     for option in options:
-        if not any(same(option, other) for other in kept):
+        if not any(_same_assembly(option, other, size) for other in kept):
             kept.append(option)
     return kept
+
+
+def _same_assembly(first: Option, second: Option, size: float) -> bool:
+    allowed = LIMIT_LENGTH if first.touching or second.touching else SAME_POSE
+    for body, pose in first.poses.items():
+        other = second.poses[body]
+        turn = max((pose.x - other.x).length, (pose.z - other.z).length)
+        shift = (pose.origin - other.origin).length / size
+        if max(turn, shift) > allowed:
+            return False
+    return True

@@ -10,7 +10,7 @@ SOURCE = mechgeo.load("rscr").sources[0].read_text(encoding="utf-8")
 @pytest.mark.parametrize(
     ("right", "wrong", "complaint"),
     [
-        ("d.revolve(generator,", "d.revolve(d.move(generator, 0.001 * Y),", "psi is -9.893"),
+        ("d.revolve(generator,", "d.revolve(d.move(generator, (0, 0.001, 0)),", "psi is -9.893"),
         ("l**2 - r**2", "l**2 - 1.0001 * r**2", "psi is -9.892"),
         (
             "[arc.end, arc.start]",

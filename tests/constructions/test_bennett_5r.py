@@ -1,4 +1,4 @@
-"""Expected values are recomputed separately, the paper's one-input law, and differences of positions."""
+"""Expected values are recomputed, the paper's one-input law, and differences of positions."""
 
 import re
 import subprocess
@@ -117,7 +117,10 @@ def test_twists_that_make_no_bennett_loop_are_refused(model, given):
 
 
 def test_solve_never_loads_the_kernel():
-    code = "import mechgeo, sys; print(mechgeo.load('bennett-5r').solve(phi=50, lam=20)['O'].shape, 'OCP' in sys.modules)"
+    code = (
+        "import mechgeo, sys; "
+        "print(mechgeo.load('bennett-5r').solve(phi=50, lam=20)['O'].shape, 'OCP' in sys.modules)"
+    )
     assert (
         subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "(1, 3) False"
     )

@@ -1,4 +1,4 @@
-"""Expected values are the thesis's table, recomputed separately, and the equations of the two surfaces."""
+"""Expected values are the thesis's table, recomputed, and the equations of the two surfaces."""
 
 from pathlib import Path
 

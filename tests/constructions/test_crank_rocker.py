@@ -1,4 +1,4 @@
-"""Expected values are recomputed separately, or come from turning the crank of the linkage that is offered."""
+"""Expected values are recomputed, or come from turning the crank of the offered linkage."""
 
 import numpy as np
 import pytest

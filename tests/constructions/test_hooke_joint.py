@@ -1,4 +1,4 @@
-"""Expected values are the known speed ratio, cos β / (1 − sin² β cos² φ), and what follows from it."""
+"""Expected values follow from the known speed ratio, cos β / (1 − sin² β cos² φ)."""
 
 import numpy as np
 import pytest

@@ -129,7 +129,10 @@ def test_coinciding_loci_take_their_value_from_continuity(rscr):
 
 
 def test_solve_never_loads_the_kernel():
-    code = "import mechgeo, sys; print(mechgeo.load('rscr').solve(phi=[0, 120])['C'].shape, 'OCP' in sys.modules)"
+    code = (
+        "import mechgeo, sys; "
+        "print(mechgeo.load('rscr').solve(phi=[0, 120])['C'].shape, 'OCP' in sys.modules)"
+    )
     assert (
         subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "(2, 3) False"
     )

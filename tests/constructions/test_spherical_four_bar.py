@@ -1,4 +1,4 @@
-"""Expected values are the links' own arcs, and the planar four-bar that a small spherical one becomes."""
+"""Expected values are the links' own arcs, and the planar four-bar that a small one becomes."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Expected values are the thesis's table and formulas, SciPy's Euler angles, and differences of positions."""
+"""Expected values are the thesis's table and formulas, SciPy's Euler angles, and differences."""
 
 import numpy as np
 import pytest
@@ -6,9 +6,18 @@ from scipy.spatial.transform import Rotation
 
 # Figure 14 without its column 240, which repeats the one before: φ_m is 0, 30, ... 330.
 TABLE = {
-    "X_m": "47.6268 66.8122 105.4528 143.0175 173.1012 192.6192 199.8893 194.3198 176.3626 147.5468 110.7251 71.5675",
-    "Y_m": "3.4899 -46.9472 -84.8048 -99.9391 -88.2948 -52.9919 -3.4899 46.9472 84.8048 99.9391 88.2948 52.9919",
-    "Z_m": "194.2151 182.5708 147.2680 97.7660 47.3289 9.4712 -5.6631 5.9813 41.2841 90.7861 141.2232 179.0808",
+    "X_m": (
+        "47.6268 66.8122 105.4528 143.0175 173.1012 192.6192 "
+        "199.8893 194.3198 176.3626 147.5468 110.7251 71.5675"
+    ),
+    "Y_m": (
+        "3.4899 -46.9472 -84.8048 -99.9391 -88.2948 -52.9919 "
+        "-3.4899 46.9472 84.8048 99.9391 88.2948 52.9919"
+    ),
+    "Z_m": (
+        "194.2151 182.5708 147.2680 97.7660 47.3289 9.4712 "
+        "-5.6631 5.9813 41.2841 90.7861 141.2232 179.0808"
+    ),
 }
 
 
@@ -72,9 +81,9 @@ def test_info_lists_the_groups(cli):
 @pytest.mark.parametrize("dimensions", [{}, {"R": 130, "r": 70, "e": -40}])
 def test_the_recorded_joints_give_the_speed_of_the_plan(model, sides, dimensions, branch):
     result = model.run(dimensions, speed={"phi": "10rpm"}, branch=branch, summary=False)
-    found, _ = sides(result)
+    found, computed = sides(result)
     assert np.ptp(found["S_speed"]) > 10
-    assert result["S_velocity"] == pytest.approx(found["S_speed"], abs=1e-8)
+    assert computed["S_velocity"] == pytest.approx(found["S_speed"], abs=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The thesis gives no dimensions, so the expectations are that the ball is in the tube and M on the follower."""
+"""The thesis gives no dimensions. So the ball must be in the tube, and M on the follower."""
 
 import numpy as np
 import pytest

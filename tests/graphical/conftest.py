@@ -44,7 +44,8 @@ def construction_of(**tables):
 def planted(rng, text, space="planar", kinds=None, drives=None, at=None, size=50.0, written=None):
     """A mechanism from the points of each link, as in "AD AB BC CD". The first link is the frame.
 
-    `at` fixes some of the points. With `written`, a planar or spherical one is tilted and written as spatial.
+    `at` fixes some of the points. With `written`, a planar or spherical one is tilted and
+    written as spatial.
     """
     kinds, drives, at = kinds or {}, drives or {"phi": {"joint": "A"}}, at or {}
     names = ["frame", *text.split()[1:]]
@@ -61,8 +62,8 @@ def planted(rng, text, space="planar", kinds=None, drives=None, at=None, size=50
             return Frame.on_axis(ORIGIN, direction(), direction())
         return Frame.on_axis(direction() * size * rng.uniform(0.3, 1), direction(), direction())
 
-    def seats(name):
-        """The seats of a joint in the world: that of its first link, and then one for each of the others."""
+    def joint_frames(name):
+        """A joint's frames in the world: that of its first link, then one for each other link."""
         kind, first = kinds.get(name, "R"), anywhere(space)
         if name in at:
             first = first.at(Vector(*at[name]))
@@ -90,7 +91,7 @@ def planted(rng, text, space="planar", kinds=None, drives=None, at=None, size=50
             x = first.x if kind == "P" else direction()
             yield Frame.on_axis(first.origin + shift.get(kind, ORIGIN), axis.get(kind, first.z), x)
 
-    sources = {name: seats(name) for name in dict.fromkeys(text.replace(" ", ""))}
+    sources = {name: joint_frames(name) for name in dict.fromkeys(text.replace(" ", ""))}
     tilt = anywhere("spatial") if written else WORLD
     world = {
         link: {name: tilt.compose(next(sources[name])) for name in points}
@@ -99,7 +100,7 @@ def planted(rng, text, space="planar", kinds=None, drives=None, at=None, size=50
     links = {}
     for link, own in world.items():
         back = WORLD if link == "frame" else anywhere(written or space).inverse()
-        local = {name: back.compose(seat) for name, seat in own.items()}
+        local = {name: back.compose(frame) for name, frame in own.items()}
         links[link] = {
             name: {"at": [*s.origin], "axis": [*s.z], "x": [*s.x]} for name, s in local.items()
         }

@@ -87,7 +87,7 @@ def test_a_close_pair_is_told_apart(plant, somewhere):
 @pytest.mark.parametrize("off", [0, 1e-7, 1e-4])
 @pytest.mark.parametrize("way", [1, -1])
 def test_an_assembly_at_the_end_of_a_trial_range(plant, somewhere, way, off):
-    """Each leg is in line with a side of the plate, which is a dead point of the four-bar that they form."""
+    """Each leg is in line with a side of the plate, a dead point of the four-bar that they form."""
     corners = [somewhere() for _ in range(3)]
     ends = [
         corner + (corner - corners[(k + way) % 3]) * 0.7 + somewhere() * off
