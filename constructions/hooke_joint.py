@@ -18,7 +18,6 @@ from mechgeo import (
     Solutions,
     Undetermined,
     Vector,
-    X,
     Y,
     Z,
     construction,
@@ -62,15 +61,22 @@ def position(phi: float, alpha4: float, radius: float) -> Solutions:
     return solutions
 
 
-def cone_rim(d: Drawing, apex: Vector, radius: float, name: str) -> Any:
+def on_sphere(radius: float, colatitude: float, longitude: float = 0) -> Vector:
+    """Return the point that is `colatitude` from Z, on the meridian at `longitude` from X."""
+    height, from_axis, _ = polar(radius, colatitude)
+    return polar(from_axis, longitude, height)
+
+
+def cone_rim(d: Drawing, apex: Vector, name: str) -> Any:
     """Revolve the chord of a right angle about the radius to `apex`, and return the cone's rim.
 
     The rim is a great circle.
     """
+    end = on_sphere(apex.length, 90)
     with d.ucs(z=apex):
-        chord = d.line(apex, radius * X)
+        chord = d.line(apex, end)
         d.revolve(chord, Z, f"cone of {name}")
-        return d.circle(ORIGIN, radius, f"rim of {name}")
+        return d.circle(end.z * Z, end.x, f"rim of {name}")
 
 
 def speed_ratio(B: Vector, C: Vector, D: Vector, radius: float) -> float:
@@ -109,20 +115,20 @@ def hooke_joint(
     require_obtuse(alpha4)
     O = d.point(ORIGIN, "O")
     A = d.point(radius * Z, "A")
-    with d.ucs(z=Y, x=Z):  # in this UCS, angles count from OA toward the world's X
-        D = d.point(polar(radius, alpha4), "D")
+    D = d.point(on_sphere(radius, alpha4), "D")
 
     with d.step("Turn the crank by φ about OA to find B"):
-        B = d.point(polar(radius, phi), "B")
-        d.circle(O, radius, "crank circle")
+        B = d.point(on_sphere(radius, 90, phi), "B")
+        centre = B.z * Z
+        d.circle(centre, d.distance(B, centre), "crank circle")
         d.link("crank", A, B, about=O)
         d.joint("A", "R", A, ["frame", "crank"], A - O)
 
     with d.step(
         "Revolve the chords BC and DC about BO and DO: the rims of the two cones meet at C"
     ):
-        rim_of_B = cone_rim(d, B, radius, "B")
-        rim_of_D = cone_rim(d, D, radius, "D")
+        rim_of_B = cone_rim(d, B, "B")
+        rim_of_D = cone_rim(d, D, "D")
         meeting = d.intersect(rim_of_B, rim_of_D)
     if meeting.curve:
         raise Undetermined("the two cones have one rim")
