@@ -1,4 +1,7 @@
-"""Every assembly of a linkage at one position: closed forms for its dyads, and the complete solver for the rest."""
+"""Every assembly of a linkage at one position.
+
+Drivers and dyads are placed by their closed forms, and other groups by homotopy continuation.
+"""
 
 from __future__ import annotations
 
@@ -8,29 +11,43 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mechgeo.analytic.chain import POSES, Key, frames
+from mechgeo.analytic.chain import CLOSURE, POSES, frames_from, vectors_from
 from mechgeo.analytic.dyads import ClosedFormDyad, Coupling
 from mechgeo.analytic.outputs import position
 from mechgeo.analytic.placing import Poses, Setting
-from mechgeo.analytic.plan import MOST, SolutionPlan
+from mechgeo.analytic.plan import MOST_ASSEMBLIES, SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import FRAME, Linkage, Space, in_stated_order
 from mechgeo.linkage.structure import Group
 from mechgeo.tolerance import LENGTH, TOUCH
 from mechgeo.vectors import WORLD, Vector
 
-KEPT = 16
+KEPT_WHEN_CROWDED = 16
 """Where there are too many assemblies, so many are kept from one group to the next."""
 
-LOOSE = "can move while the inputs are held, so no one position follows"
+UNDETERMINED = "can move while the inputs are held, so no one position follows"
+"""What is said of links that have a continuum of positions."""
+
+UNDETERMINED_MISS = -1.0
+"""Stands for the miss of such links. Being less than any real miss, it is the one reported."""
 
 SINGULAR = 2 * TOUCH**0.5
-"""The least singular value of the loop equations below which a position counts as a limit."""
+"""A singular value of the loops' Jacobian that is no more than this counts as zero."""
+
+SAME_ASSEMBLY = 100 * LENGTH
+"""Two assemblies are one if their points are within this part of the linkage's size."""
 
 
 @dataclass(frozen=True)
 class SolvedAssembly:
-    """`signs` are those of its dyads."""
+    """One way in which the links, or those placed so far, fit together.
+
+    Attributes:
+        poses: The pose of each link.
+        signs: The sign of the square root in each dyad's closed form.
+        touching: Whether two assemblies meet here, as at a dead point or a change point.
+        points: Where the named points are.
+    """
 
     poses: Poses
     signs: tuple[float, ...] = ()
@@ -40,22 +57,28 @@ class SolvedAssembly:
 
 @dataclass
 class Found:
-    """The assemblies, in the stated order. If there are none, `reason` says why."""
+    """The result of a search for the assemblies at one position.
+
+    Attributes:
+        assemblies: The assemblies, in the stated order.
+        complete: Whether it is guaranteed that there are no others.
+        undetermined: Whether some group has a continuum of positions besides.
+        reason: Why there are no assemblies, if there are none.
+        failed: If the reason does not say by how much a group fails to close: the number of that
+            group, and each assembly of the links before it.
+    """
 
     assemblies: list[SolvedAssembly] = field(default_factory=list)
     complete: bool = True
-    """Whether it is guaranteed that there are no others."""
     undetermined: bool = False
-    """Whether some group has a continuum of positions besides."""
     reason: str = ""
     failed: tuple[int, list[Poses]] | None = None
-    """If the reason does not say by how much: the number of the group, and the poses of the links before it."""
 
 
 def distance(points: Mapping[str, Vector], rough: Mapping[str, Vector]) -> float:
-    return math.hypot(
-        *((points[name] - point).length for name, point in rough.items() if name in points)
-    )
+    """Return the root of the sum of the squared distances between points of one name, in mm."""
+    distances = [(points[name] - point).length for name, point in rough.items() if name in points]
+    return math.hypot(*distances)
 
 
 def assemblies(
@@ -65,186 +88,237 @@ def assemblies(
     inputs: Mapping[str, float],
     near: Mapping[str, Vector] | None = None,
 ) -> Found:
-    """Of too many to list, those are kept that are nearest to the points `near`, or else to the start's."""
-    search = _Search(linkage, plan, numbers, inputs)
-    return search.all_at_once() or search.group_by_group(
-        near or (linkage.start.points if linkage.start else {})
-    )
+    """Find every assembly of a linkage at one position.
+
+    Args:
+        linkage: The linkage.
+        plan: The plan for its structure.
+        numbers: Its dimensions.
+        inputs: The value of each input, in degrees or mm.
+        near: If there are too many assemblies to list, those nearest to these points are kept. By
+            default they are the points of the linkage's start.
+    """
+    search = _AssemblySearch(linkage, plan, numbers, inputs)
+    found = search.all_at_once()
+    if found is not None:
+        return found
+
+    if not near and linkage.start:
+        near = linkage.start.points
+    return search.group_by_group(near or {})
 
 
 def is_singular(plan: SolutionPlan, numbers: Array, setting: Setting, poses: Poses) -> bool:
-    """Whether the loop equations lose rank at these poses, as at a dead point or a change point."""
+    """Whether the loops' Jacobian loses rank at these poses, as at a dead or a change point."""
     chain = plan.loop_chain
-    coordinates = dict(zip(chain.unknowns, chain.coordinates(setting, poses).tolist(), strict=True))
-    _, jacobian = chain.linearised(numbers, {**setting.inputs, **coordinates})
-    strengths = np.linalg.svd(jacobian[:, : len(coordinates)], compute_uv=False)
-    return bool((strengths > SINGULAR).sum() < chain.rank)
+    coordinates = chain.coordinates(setting, poses).tolist()
+    _, jacobian = chain.linearised(numbers, chain.variables(setting.inputs, coordinates))
+
+    by_unknowns = jacobian[:, : len(coordinates)]
+    singular_values = np.linalg.svd(by_unknowns, compute_uv=False)
+    rank = (singular_values > SINGULAR).sum()
+    return bool(rank < chain.rank)
 
 
-class _Search:
+def _alignment(assembly: SolvedAssembly) -> float:
+    """Return a number that is the greater, the less the links are turned from their drawing."""
+    return sum(pose.x.x + pose.y.y + pose.z.z for pose in assembly.poses.values())
+
+
+class _AssemblySearch:
+    """The search for the assemblies at one position.
+
+    Attributes:
+        found: What has been found so far.
+        misses: For each failure to close the current group, by how much, and the words for it.
+    """
+
     def __init__(
         self, linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Mapping[str, float]
     ) -> None:
-        self.linkage, self.plan, self.numbers, self.setting = (
-            linkage,
-            plan,
-            numbers,
-            Setting.of(linkage, inputs),
-        )
+        self.linkage = linkage
+        self.plan = plan
+        self.numbers = numbers
+        self.setting = Setting.of(linkage, inputs)
         self.found = Found()
         self.misses: list[tuple[float, str]] = []
 
     def all_at_once(self) -> Found | None:
-        """Replay the closed forms with every choice of signs. This leaves misses and touches to be explained."""
-        if (choices := self.plan.choices) is None:
+        """Run the recorded closed forms with every choice of signs, which is the quick way.
+
+        Returns:
+            `None` if that is not enough: if some group has no closed form, if nothing closes and
+            the reason is needed, or if two solutions of a dyad meet.
+        """
+        choices = self.plan.sign_choices
+        if choices is None:
             return None
-        chain, count = self.plan.dyad_chain, len(choices)
-        keys: tuple[Key, ...] = (
-            *(("margin", k) for k in range(count)),
-            ("closure", 0),
-            *self.plan.points,
-            POSES,
-        )
+
+        chain = self.plan.dyad_chain
+        dyad_keys = [("discriminant", k) for k in range(len(choices))]
+        keys = (*dyad_keys, CLOSURE, *self.plan.points, POSES)
         signs = {("sign", k): row for k, row in enumerate(choices)}
         rows = chain.run(keys, self.numbers, {**self.setting.inputs, **signs})
-        closing = np.isfinite(rows[3 * count])
-        if not closing.any() or (np.abs(rows[: 3 * count : 3]) <= rows[1 : 3 * count : 3]).any():
+
+        closure_row = 3 * len(choices)  # each dyad has three rows
+        discriminants = rows[0:closure_row:3]
+        slacks = rows[1:closure_row:3]
+        closes = np.isfinite(rows[closure_row])
+        if not closes.any() or (np.abs(discriminants) <= slacks).any():
             return None
-        found, names = [], self.linkage.points
-        columns = zip(
-            choices.T[closing].tolist(), rows[3 * count + 1 :].T[closing].tolist(), strict=True
-        )
-        for chosen, column in columns:
-            points = dict(
-                zip(names, map(Vector, column[0::3], column[1::3], column[2::3]), strict=False)
-            )
-            poses = dict(zip(chain.links, frames(column[3 * len(names) :]), strict=True))
+
+        names = self.linkage.points
+        first_pose = 3 * len(names)
+        closing_signs = choices.T[closes].tolist()
+        closing_columns = rows[closure_row + 1 :].T[closes].tolist()
+        found = []
+        for chosen, column in zip(closing_signs, closing_columns, strict=True):
+            points = dict(zip(names, vectors_from(column[:first_pose]), strict=True))
+            poses = dict(zip(chain.links, frames_from(column[first_pose:]), strict=True))
             found.append(SolvedAssembly(poses, tuple(chosen), False, points))
         return Found(self._distinct(found))
 
     def group_by_group(self, near: Mapping[str, Vector]) -> Found:
+        """Add each group, in every way that it closes, to each assembly of the groups before."""
+        most = KEPT_WHEN_CROWDED if self.plan.crowded else MOST_ASSEMBLIES
         partial = [SolvedAssembly({FRAME: WORLD})]
         for group, dyad in zip(self.plan.groups, self.plan.dyads, strict=True):
             self.misses.clear()
             before = partial
-            if group.is_driver:
-                partial = [
-                    replace(each, poses=each.poses | self.setting.driver(each.poses, group))
-                    for each in partial
-                ]
-            elif dyad:
-                partial = [grown for each in partial for grown in self._with_dyad(each, dyad)]
-            else:
-                partial = [grown for each in partial for grown in self._with_group(each, group)]
+            partial = []
+            for assembly in before:
+                partial += self._with_group(assembly, group, dyad)
+
             if not partial:
-                self.found.reason = f"{', '.join(group.links)} {min(self.misses)[1]}"
-                if not dyad and min(self.misses)[0] >= 0:
-                    self.found.failed = (
-                        self.plan.groups.index(group),
-                        [each.poses for each in before],
-                    )
+                least_miss, words = min(self.misses)
+                self.found.reason = f"{', '.join(group.links)} {words}"
+                if not dyad and least_miss >= 0:
+                    poses_before = [assembly.poses for assembly in before]
+                    self.found.failed = (self.plan.groups.index(group), poses_before)
                 return self.found
-            if len(partial) > (KEPT if self.plan.crowded else MOST):
-                partial, self.found.complete = self._likeliest(partial, near), False
-        self.found.assemblies = self._distinct([self._finished(each) for each in partial])
+
+            if len(partial) > most:
+                partial = self._nearest(partial, near)
+                self.found.complete = False
+
+        finished = [self._finished(assembly) for assembly in partial]
+        self.found.assemblies = self._distinct(finished)
         return self.found
 
-    def _with_dyad(self, before: SolvedAssembly, dyad: ClosedFormDyad) -> list[SolvedAssembly]:
-        grown = []
+    def _with_group(
+        self, before: SolvedAssembly, group: Group, dyad: ClosedFormDyad | None
+    ) -> list[SolvedAssembly]:
+        """Return each way in which a group can be added to an assembly of the links before it."""
+        if group.is_driver:
+            driver = self.setting.driver_pose(before.poses, group)
+            return [replace(before, poses=before.poses | driver)]
+        if dyad:
+            return self._by_closed_form(before, dyad)
+        return self._by_continuation(before, group)
+
+    def _by_closed_form(self, before: SolvedAssembly, dyad: ClosedFormDyad) -> list[SolvedAssembly]:
+        """Return each way in which a dyad can be added."""
+        extended = []
         for choice in dyad.signs:
-            poses, root = dyad.place(self.setting, before.poses, choice)
-            if root.coincident:
-                self._undetermined()
+            poses, solution = dyad.place(self.setting, before.poses, choice)
+            if solution.coincident:
+                self._note_undetermined()
                 return []
-            if not root.discriminant >= -root.slack or (root.touching and len(dyad.signs) == 1):
-                unit = "degrees" if dyad.tie == Coupling.ANGLE else "mm"
-                miss = abs(root.miss)
-                self.misses.append(
-                    (miss, f"cannot close at {dyad.middle.joint}, by {miss:.4g} {unit}")
-                )
+
+            is_real = solution.discriminant >= -solution.slack
+            guides_are_parallel = solution.touching and len(dyad.signs) == 1
+            if not is_real or guides_are_parallel:
+                unit = "degrees" if dyad.coupling == Coupling.ANGLE else "mm"
+                miss = abs(solution.miss)
+                words = f"cannot close at {dyad.middle.joint}, by {miss:.4g} {unit}"
+                self.misses.append((miss, words))
                 return []
+
             poses = before.poses | poses
-            if self.linkage.space != Space.SPATIAL or self._closes(poses, dyad.group):
-                grown.append(
-                    SolvedAssembly(poses, (*before.signs, choice), before.touching or root.touching)
-                )
-            if root.touching:
-                break
-        return grown
+            if self.linkage.space != Space.SPATIAL or self._closes_in_space(poses, dyad.group):
+                touching = before.touching or solution.touching
+                extended.append(SolvedAssembly(poses, (*before.signs, choice), touching))
+            if solution.touching:
+                break  # the other sign gives the same solution
+        return extended
 
-    def _closes(self, poses: Poses, group: Group) -> bool:
-        """In space, a planar or spherical dyad closes only if the links that it hangs on keep its plane or centre."""
-        for pair in group.outer + group.inner:
-            first, second = (
-                self.setting.joint_frame(poses, link, pair.joint)
-                for link in (pair.first, pair.second)
-            )
-            if (
-                not self.linkage.joints[pair.joint].misfit(first, second, self.linkage.size)
-                <= 10 * LENGTH
-            ):
-                gap, bend = (
-                    (first.origin - second.origin).length,
-                    min((first.z - second.z).length / 2, 1.0),
-                )
-                by = f"{gap:.4g} mm and {2 * math.degrees(math.asin(bend)):.4g} degrees"
-                self.misses.append(
-                    (gap, f"are a {group.space} group, and cannot close at {pair.joint}, by {by}")
-                )
-                return False
-        return True
+    def _closes_in_space(self, poses: Poses, group: Group) -> bool:
+        """Whether all the joints of a dyad hold. If one does not, the miss is noted.
 
-    def _with_group(self, before: SolvedAssembly, group: Group) -> list[SolvedAssembly]:
-        from mechgeo.analytic.complete.solver import group_assemblies
+        In space, a planar or spherical dyad closes only if the links that carry it keep its plane
+        or centre.
+        """
+        pair = self.setting.open_pair(poses, group)
+        if pair is None:
+            return True
+
+        first, second = self.setting.pair_frames(poses, pair)
+        offset = (first.origin - second.origin).length
+        half_chord = min((first.z - second.z).length / 2, 1.0)
+        tilt = 2 * math.degrees(math.asin(half_chord))
+        words = (
+            f"are a {group.space} group, and cannot close at {pair.joint}, "
+            f"by {offset:.4g} mm and {tilt:.4g} degrees"
+        )
+        self.misses.append((offset, words))
+        return False
+
+    def _by_continuation(self, before: SolvedAssembly, group: Group) -> list[SolvedAssembly]:
+        """Return each way in which a group that has no closed form can be added."""
+        from mechgeo.analytic.complete.solver import group_assemblies  # dyads never need it
 
         solved = group_assemblies(self.linkage, group, before.poses, self.setting.inputs)
         self.found.complete &= solved.complete
         if solved.undetermined:
-            self._undetermined()
+            self._note_undetermined()
         elif not solved.poses:
-            why = f", with {group.redundant} constraint(s) too many: too many drives, or a locked part"
-            self.misses.append((0.0, "cannot close" + why * bool(group.redundant)))
+            words = "cannot close"
+            if group.redundant:
+                words += (
+                    f", with {group.redundant} constraint(s) too many: "
+                    "too many drives, or a locked part"
+                )
+            self.misses.append((0.0, words))
         return [replace(before, poses=before.poses | poses) for poses in solved.poses]
 
-    def _undetermined(self) -> None:
+    def _note_undetermined(self) -> None:
         self.found.undetermined = True
-        self.misses.append((-1.0, LOOSE))
+        self.misses.append((UNDETERMINED_MISS, UNDETERMINED))
 
     def _points(self, poses: Poses) -> dict[str, Vector]:
-        placed = (
-            output for output in self.plan.points if self.linkage.has_placed(output.subject, poses)
-        )
-        return {
-            each.subject: Vector(*position(self.setting, self.plan.groups, poses, each))
-            for each in placed
-        }
+        """Return the named points that these poses place."""
+        points = {}
+        for output in self.plan.points:
+            if self.linkage.has_placed(output.subject, poses):
+                coordinates = position(self.setting, self.plan.groups, poses, output)
+                points[output.subject] = Vector(*coordinates)
+        return points
 
-    def _likeliest(
+    def _nearest(
         self, partial: list[SolvedAssembly], near: Mapping[str, Vector]
     ) -> list[SolvedAssembly]:
-        points = [self._points(each.poses) for each in partial]
-        order = sorted(
-            in_stated_order(points, self.linkage.size), key=lambda i: distance(points[i], near)
-        )
-        return [partial[i] for i in order[:KEPT]]
+        """Return the few assemblies whose points are nearest to `near`."""
+        points = [self._points(assembly.poses) for assembly in partial]
+        stated_order = in_stated_order(points, self.linkage.size)
+        order = sorted(stated_order, key=lambda index: distance(points[index], near))
+        return [partial[index] for index in order[:KEPT_WHEN_CROWDED]]
 
     def _finished(self, assembly: SolvedAssembly) -> SolvedAssembly:
-        touching = assembly.touching or (
-            not self.plan.closed
-            and is_singular(self.plan, self.numbers, self.setting, assembly.poses)
-        )
+        """Return a whole assembly with its points, and with whether it is singular."""
+        touching = assembly.touching
+        if not touching and not self.plan.closed:
+            touching = is_singular(self.plan, self.numbers, self.setting, assembly.poses)
         return replace(assembly, points=self._points(assembly.poses), touching=touching)
 
     def _distinct(self, found: list[SolvedAssembly]) -> list[SolvedAssembly]:
+        """Return the assemblies in the stated order, with one for any that have the same points."""
+        size = self.linkage.size
+        points = [assembly.points for assembly in found]
         kept: list[SolvedAssembly] = []
-        for index in in_stated_order([each.points for each in found], self.linkage.size):
-            each = found[index]
-            if kept and distance(each.points, kept[-1].points) <= 100 * LENGTH * self.linkage.size:
-                # As when a slotted lever is turned end for end. Keep the one that is more like the drawing.
-                each = max(
-                    kept.pop(),
-                    each,
-                    key=lambda a: sum(p.x.x + p.y.y + p.z.z for p in a.poses.values()),
-                )
-            kept.append(each)
+        for index in in_stated_order(points, size):
+            assembly = found[index]
+            if kept and distance(assembly.points, kept[-1].points) <= SAME_ASSEMBLY * size:
+                # As when a slotted lever is turned end for end. Keep the one more like the drawing.
+                assembly = max(kept.pop(), assembly, key=_alignment)
+            kept.append(assembly)
         return kept

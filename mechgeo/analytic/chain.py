@@ -1,15 +1,20 @@
-"""A linkage's formulas, recorded once for its structure and run with any dimensions."""
+"""A linkage's formulas, recorded once for its structure and run with any dimensions.
+
+`DyadChain` records the closed forms of a linkage of drivers and dyads. `LoopChain` records the
+loop-closure equations of any linkage. Both give every output, with its velocity and acceleration.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from mechgeo.analytic.dyads import ClosedFormDyad, DyadSolution, closed_form
 from mechgeo.analytic.loops import LeastSquares, Loops
-from mechgeo.analytic.outputs import Output, position, spin
+from mechgeo.analytic.outputs import Output, angular_velocity, position
 from mechgeo.analytic.placing import Poses, Setting
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.program import Program, Variables
@@ -20,212 +25,328 @@ from mechgeo.linkage.structure import Group
 from mechgeo.vectors import WORLD, Frame, Vector
 
 Key = Output | tuple[str, int]
-"""What a chain can compute: an output, or a quantity of its own by name and number."""
+"""What a chain can compute: an output, or a quantity of its own, by name and number."""
 
 POSES = ("poses", 0)
-"""The twelve numbers of each link's pose."""
+"""The key for the twelve numbers of each link's pose."""
 
-EXACT = (0.0, 1.0, -1.0)
-"""Dimensions with these values are folded into the recording."""
+CLOSURE = ("closure", 0)
+"""The key, in a `DyadChain`, for one number that is NaN where some dyad does not close."""
+
+RESIDUALS = ("residuals", 0)
+"""The key, in a `LoopChain`, for numbers that are all zero where the loops close."""
+
+NEWTON_STEP = ("newton step", 0)
+"""The key, in a `LoopChain`, for the correction that Newton's method makes to the unknowns."""
+
+FOLDED = (0.0, 1.0, -1.0)
+"""Dimensions with these values are folded into the recording. All others are its variables."""
+
+LEAST_SPIN = 1e-6
+"""A singular value of a link's idle angular velocities that is no more than this counts as zero."""
 
 
-def dimensions(linkage: Linkage) -> Array:
-    """Every seat's twelve numbers, then the size."""
-    vectors = (
-        v
-        for seats in linkage.links.values()
-        for s in seats.values()
-        for v in (s.origin, s.x, s.y, s.z)
-    )
-    return np.array([*(each for v in vectors for each in (v.x, v.y, v.z)), linkage.size])
+def frame_numbers(frames: Iterable[Frame]) -> list[float]:
+    """Return twelve numbers for each frame: its origin, then its X, Y and Z axes."""
+    numbers: list[float] = []
+    for frame in frames:
+        for vector in (frame.origin, frame.x, frame.y, frame.z):
+            numbers += (vector.x, vector.y, vector.z)
+    return numbers
 
 
-def frames(numbers: list[float]) -> Iterator[Frame]:
-    """A frame of each twelve numbers."""
-    vectors = map(Vector, numbers[0::3], numbers[1::3], numbers[2::3])
+def vectors_from(numbers: list[float]) -> Iterator[Vector]:
+    """Make a vector of each three numbers."""
+    return map(Vector, numbers[0::3], numbers[1::3], numbers[2::3])
+
+
+def frames_from(numbers: list[float]) -> Iterator[Frame]:
+    """Make a frame of each twelve numbers. This is the inverse of `frame_numbers`."""
+    vectors = vectors_from(numbers)
     return map(Frame, vectors, vectors, vectors, vectors)
 
 
+def dimensions(linkage: Linkage) -> Array:
+    """Return a linkage's dimensions: the twelve numbers of each joint frame, then its size.
+
+    Throughout this package, this array is called `numbers`.
+    """
+    numbers = []
+    for joint_frames in linkage.links.values():
+        numbers += frame_numbers(joint_frames.values())
+    numbers.append(linkage.size)
+    return np.array(numbers)
+
+
 def idle_axes(linkage: Linkage) -> dict[str, tuple[tuple[float, ...], ...]]:
-    """For each link that can move alone, an item for each such freedom: its axis of spin, or zeros for a slide."""
+    """Return the idle freedoms of each link that can move alone.
+
+    Each freedom is given as its axis of spin in the link's coordinates, or as zeros for a slide.
+    """
     found = {}
     for link in list(linkage.links)[1:]:
-        if twists := idle_twists(linkage, link):
-            _, strengths, axes = np.linalg.svd(
-                np.array([list(turn) for turn, _ in twists]), full_matrices=False
-            )
-            found[link] = (
-                *map(tuple, axes[strengths > 1e-6].tolist()),
-                *[(0.0, 0.0, 0.0)] * len(twists),
-            )[: len(twists)]
+        twists = idle_twists(linkage, link)
+        if not twists:
+            continue
+
+        spins = np.array([list(spin) for spin, _ in twists])
+        _, singular_values, directions = np.linalg.svd(spins, full_matrices=False)
+        axes = [tuple(axis) for axis in directions[singular_values > LEAST_SPIN].tolist()]
+        while len(axes) < len(twists):
+            axes.append((0.0, 0.0, 0.0))
+        found[link] = tuple(axes)
     return found
 
 
 class RecordedChain:
-    """The variables are the inputs by name, ("speed", input), and those that a subclass adds."""
+    """A recording of how a linkage's outputs follow from its poses. A subclass records the poses.
+
+    The variables are each input by its name, its speed as `("speed", name)`, and those that the
+    subclass adds.
+
+    Args:
+        linkage: Any linkage of this structure that has the same `FOLDED` dimensions.
+        groups: Its groups, in the order in which they are placed.
+    """
 
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
-        self.tape = tape = Tape()
+        self.tape = Tape()
         self.groups = groups
         self.links = tuple(linkage.links)
-        numbers = [
-            each if each in EXACT else tape.variable(i)
-            for i, each in enumerate(dimensions(linkage).tolist())
-        ]
-        seats = frames(numbers[:-1])
-        links = {
-            link: {name: next(seats) for name in names} for link, names in linkage.links.items()
-        }
-        self.inputs = {name: tape.variable(name) for name in linkage.inputs}
-        self.setting = Setting(links, linkage.joints, numbers[-1], self.inputs)
+
+        numbers = []
+        for index, value in enumerate(dimensions(linkage).tolist()):
+            numbers.append(value if value in FOLDED else self.tape.variable(index))
+        size = numbers.pop()
+        joint_frames = frames_from(numbers)
+        links = {}
+        for link, names in linkage.links.items():
+            links[link] = {name: next(joint_frames) for name in names}
+
+        self.inputs = {name: self.tape.variable(name) for name in linkage.inputs}
+        self.setting = Setting(links, linkage.joints, size, self.inputs)
         self.idle = idle_axes(linkage)
-        self._turns_as = {link: turns_as(linkage, link) for link in linkage.links}
         self.poses: Poses = {FRAME: WORLD}
+        self._turns_as = {link: turns_as(linkage, link) for link in linkage.links}
         self._programs: dict[Hashable, Program] = {}
 
     def run(self, keys: tuple[Key, ...], numbers: Array, variables: Variables) -> Array:
-        """The rows of each key in turn, with a column for each position, or just one if none of them varies."""
+        """Compute some quantities at any number of positions.
+
+        Args:
+            keys: What to compute.
+            numbers: The linkage's `dimensions`.
+            variables: For each variable a number, or an array with a number for each position.
+
+        Returns:
+            The rows of each key in turn, with a column for each position. If none of them varies,
+            there is just one column.
+        """
         varying = tuple(name for name, value in variables.items() if type(value) is np.ndarray)
         program = self._programs.get((keys, varying))
         if program is None:
-            results = [each for key in keys for each in self._terms(key)]
-            program = self._programs[keys, varying] = Program(self.tape, results, varying)
+            results = []
+            for key in keys:
+                results += self._terms(key)
+            program = Program(self.tape, results, varying)
+            self._programs[keys, varying] = program
         return program.run(numbers, variables)
 
     @cached_property
-    def _rate(self) -> Derivative:
+    def _time_derivative(self) -> Derivative:
         return Derivative(self._rates())
 
     def _rates(self) -> list[tuple[Term, float]]:
-        return [
-            (variable, self.tape.variable(("speed", name)))
-            for name, variable in self.inputs.items()
-        ]
+        """Return each variable that changes with time, and its rate."""
+        rates: list[tuple[Term, float]] = []
+        for name, variable in self.inputs.items():
+            rates.append((variable, self.tape.variable(("speed", name))))
+        return rates
 
     def _terms(self, key: Key) -> list[float]:
+        """Record the numbers that a key stands for."""
         if key == POSES:
-            return [
-                each
-                for p in map(self.poses.__getitem__, self.links)
-                for vector in (p.origin, p.x, p.y, p.z)
-                for each in vector
-            ]
+            return frame_numbers(self.poses[link] for link in self.links)
         if not isinstance(key, Output):
-            return self._own_terms(*key)
+            return self._own_terms(key)
+
         if key.kind == "spin":
-            link = self._turns_as[key.subject]
-            axes = [Vector(*axis) for axis in self.idle.get(link, ())]
-            terms = list(spin(self.poses[link], self._rate, axes))[0 if key.is_vector else 2 :]
+            terms = self._angular_velocity(key)
+            derivatives = key.order - 1
         else:
             terms = position(self.setting, self.groups, self.poses, key)
-        for _ in range(key.order - (key.kind == "spin")):
-            terms = [self._rate(each) for each in terms]
+            derivatives = key.order
+        for _ in range(derivatives):
+            terms = [self._time_derivative(term) for term in terms]
         return terms
 
-    def _own_terms(self, name: str, number: int) -> list[float]:
+    def _angular_velocity(self, output: Output) -> list[float]:
+        """Record a link's angular velocity. In the plane it is one number, about Z."""
+        link = self._turns_as[output.subject]
+        axes = [Vector(*axis) for axis in self.idle.get(link, ())]
+        velocity = angular_velocity(self.poses[link], self._time_derivative, axes)
+        return list(velocity) if output.is_vector else [velocity.z]
+
+    def _own_terms(self, key: tuple[str, int]) -> list[float]:
+        """Record the numbers of a key that the subclass defines."""
         raise NotImplementedError
 
 
 class DyadChain(RecordedChain):
-    """Drivers and closed forms alone. The variable ("sign", k) chooses the solution of dyad k.
+    """The recording of a linkage that has only drivers and dyads with closed forms.
 
-    ("margin", k) is that dyad's discriminant, its slack, and its slope by the first input. ("closure", 0) is NaN
-    where some dyad does not close.
+    The variable `("sign", k)` chooses the solution of dyad k.
+
+    Its own keys are `CLOSURE` and `("discriminant", k)`. The latter gives three rows: the
+    discriminant of dyad k, its slack, and its derivative by the first input.
     """
 
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         super().__init__(linkage, groups)
         self.dyads: list[ClosedFormDyad] = []
-        self._roots: list[DyadSolution] = []
+        self._solutions: list[DyadSolution] = []
         for group in groups:
-            if dyad := closed_form(group):
-                poses, found = dyad.place(
-                    self.setting, self.poses, self.tape.variable(("sign", len(self.dyads)))
-                )
+            dyad = closed_form(group)
+            if dyad:
+                sign = self.tape.variable(("sign", len(self.dyads)))
+                poses, solution = dyad.place(self.setting, self.poses, sign)
                 self.dyads.append(dyad)
-                self._roots.append(found)
+                self._solutions.append(solution)
             else:
-                poses = self.setting.driver(self.poses, group)
+                poses = self.setting.driver_pose(self.poses, group)
             self.poses |= poses
-        self._slope = Derivative([(variable, 1.0) for variable in list(self.inputs.values())[:1]])
 
-    def _own_terms(self, name: str, number: int) -> list[float]:
-        if name == "margin":
-            found = self._roots[number]
-            return [found.discriminant, found.slack, self._slope(found.discriminant)]
-        total = 0.0
-        for found in self._roots:
-            total = total + found.motion.x.x + found.motion.x.y + found.motion.origin.z
-        return [total]
+        first_input = list(self.inputs.values())[:1]
+        self._by_first_input = Derivative([(variable, 1.0) for variable in first_input])
+
+    def _own_terms(self, key: tuple[str, int]) -> list[float]:
+        if key == CLOSURE:
+            total = 0.0
+            for solution in self._solutions:
+                motion = solution.motion
+                total = total + motion.x.x + motion.x.y + motion.origin.z
+            return [total]
+
+        _, number = key
+        solution = self._solutions[number]
+        slope = self._by_first_input(solution.discriminant)
+        return [solution.discriminant, solution.slack, slope]
 
 
 class LoopChain(RecordedChain):
-    """Every group by its loops. The variables in `unknowns` are their coordinates.
+    """The recording of any linkage, by the loop-closure equations of its groups.
 
-    ("gaps", 0) is zero where they close; ("slopes", k) is its derivative by unknown k, and after those by each
-    input. ("step", 0) is Newton's correction of the unknowns. ("group", k) is the gaps of one group, then their
-    derivatives by each of its own unknowns.
+    Its own keys are `RESIDUALS`, `NEWTON_STEP` and two more. `("jacobian", k)` is column k of the
+    residuals' Jacobian, which has a column for each unknown and then for each input. `("group", k)`
+    is the residuals of group k alone, then their derivatives by each of that group's unknowns.
+
+    Attributes:
+        loops: The loops of each group.
+        unknowns: The names of the variables that are the coordinates of those loops.
+        sliding: For each unknown, whether it is a slide.
+        rank: The rank of the Jacobian by the unknowns, at a regular position.
     """
 
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         super().__init__(linkage, groups)
         self.loops = [Loops.of(group, linkage) for group in groups]
-        self.sliding = np.array(
-            [each for loops in self.loops for each in loops.sliding], dtype=bool
-        )
-        self.unknowns = [("coordinate", k) for k in range(len(self.sliding))]
-        self.rank = len(self.unknowns) - sum(map(len, self.idle.values()))
-        """That of the slopes by the unknowns, at a regular position."""
-        variables = (self.tape.variable(name) for name in self.unknowns)
-        self._blocks: list[tuple[list[Term], list[float]]] = []
+        sliding = []
         for loops in self.loops:
-            own = [next(variables) for _ in loops.sliding]
-            self.poses, gaps = loops.place(self.setting, self.poses, own)
-            self._blocks.append((own, gaps))
-        self._by = [
-            Derivative([(self.tape.variable(name), 1.0)]) for name in (*self.unknowns, *self.inputs)
-        ]
+            sliding += loops.sliding
+        self.sliding = np.array(sliding, dtype=bool)
+        self.unknowns = [("coordinate", k) for k in range(len(sliding))]
+        idle_count = sum(len(axes) for axes in self.idle.values())
+        self.rank = len(self.unknowns) - idle_count
+
+        # The unknowns and the residuals of each group.
+        self._blocks: list[tuple[list[Term], list[float]]] = []
+        names = iter(self.unknowns)
+        for loops in self.loops:
+            unknowns = [self.tape.variable(next(names)) for _ in loops.sliding]
+            self.poses, residuals = loops.place(self.setting, self.poses, unknowns)
+            self._blocks.append((unknowns, residuals))
+
+        # The partial derivative for each column of the Jacobian.
+        self._partials = []
+        for name in (*self.unknowns, *self.inputs):
+            self._partials.append(Derivative([(self.tape.variable(name), 1.0)]))
 
     def coordinates(self, setting: Setting, poses: Poses) -> Array:
-        return np.array(
-            [each for loops in self.loops for each in loops.coordinates(setting, poses)]
-        )
+        """Return the values of the unknowns when the links are at these poses."""
+        coordinates = []
+        for loops in self.loops:
+            coordinates += loops.coordinates(setting, poses)
+        return np.array(coordinates)
+
+    def variables(self, inputs: Variables, coordinates: Iterable[Any]) -> dict[Any, Any]:
+        """Return the variables for `run`, from the inputs and a value or row for each unknown."""
+        variables = dict(inputs)
+        variables.update(zip(self.unknowns, coordinates, strict=True))
+        return variables
+
+    def linearised(self, numbers: Array, variables: Variables) -> tuple[Array, Array]:
+        """Return the residuals at one position, and their Jacobian by the unknowns and inputs."""
+        values = self.run(self._linearised_keys, numbers, variables)
+        by_key = values.reshape(len(self._linearised_keys), -1)
+        return by_key[0], by_key[1:].T
+
+    @cached_property
+    def _linearised_keys(self) -> tuple[Key, ...]:
+        columns = [("jacobian", k) for k in range(len(self._partials))]
+        return (RESIDUALS, *columns)
 
     @cached_property
     def _solvers(self) -> list[LeastSquares]:
-        by = iter(self._by)
-        return [
-            LeastSquares([list(map(next(by), gaps)) for _ in own]) for own, gaps in self._blocks
-        ]
+        """For each group, a solver for the Jacobian of its residuals by its own unknowns."""
+        partials = iter(self._partials)
+        solvers = []
+        for unknowns, residuals in self._blocks:
+            columns = []
+            for _ in unknowns:
+                partial = next(partials)
+                columns.append([partial(residual) for residual in residuals])
+            solvers.append(LeastSquares(columns))
+        return solvers
 
     def _rates(self) -> list[tuple[Term, float]]:
-        """The unknowns move so that the gaps stay shut, group after group."""
+        """Add the rates of the unknowns that keep the residuals at zero, group after group."""
         rates = super()._rates()
-        for (own, gaps), solver in zip(self._blocks, self._solvers, strict=True):
-            opening = Derivative(rates)
-            rates += zip(own, solver.solve([-opening(gap) for gap in gaps]), strict=True)
+        for (unknowns, residuals), solver in zip(self._blocks, self._solvers, strict=True):
+            change_so_far = Derivative(rates)
+            right_side = [-change_so_far(residual) for residual in residuals]
+            rates += zip(unknowns, solver.solve(right_side), strict=True)
         return rates
 
-    def _own_terms(self, name: str, number: int) -> list[float]:
-        every = [gap for _, gaps in self._blocks for gap in gaps]
-        if name == "group":
-            own, gaps = self._blocks[number]
-            return gaps + [
-                each for variable in own for each in map(Derivative([(variable, 1.0)]), gaps)
-            ]
-        if name != "step":
-            return every if name == "gaps" else list(map(self._by[number], every))
+    def _newton_step(self) -> list[float]:
+        """Record the correction of the unknowns. Each group allows for those of the ones before."""
         steps: list[tuple[Term, float]] = []
-        for (own, gaps), solver in zip(self._blocks, self._solvers, strict=True):
-            opening = Derivative(steps)
-            steps += zip(own, solver.solve([-gap - opening(gap) for gap in gaps]), strict=True)
+        for (unknowns, residuals), solver in zip(self._blocks, self._solvers, strict=True):
+            change_so_far = Derivative(steps)
+            right_side = [-residual - change_so_far(residual) for residual in residuals]
+            steps += zip(unknowns, solver.solve(right_side), strict=True)
         return [step for _, step in steps]
 
-    def linearised(self, numbers: Array, variables: Variables) -> tuple[Array, Array]:
-        """At one position: the gaps, and their derivatives by the unknowns and the inputs."""
-        found = self.run(self._linear_keys, numbers, variables).reshape(len(self._by) + 1, -1)
-        return found[0], found[1:].T
+    def _linearised_group(self, number: int) -> list[float]:
+        """Record one group's residuals, then their derivatives by each of its unknowns."""
+        unknowns, residuals = self._blocks[number]
+        terms = list(residuals)
+        for unknown in unknowns:
+            partial = Derivative([(unknown, 1.0)])
+            terms += [partial(residual) for residual in residuals]
+        return terms
 
-    @cached_property
-    def _linear_keys(self) -> tuple[Key, ...]:
-        return (("gaps", 0), *(("slopes", k) for k in range(len(self._by))))
+    def _own_terms(self, key: tuple[str, int]) -> list[float]:
+        name, number = key
+        if key == NEWTON_STEP:
+            return self._newton_step()
+        if name == "group":
+            return self._linearised_group(number)
+
+        every_residual = []
+        for _, residuals in self._blocks:
+            every_residual += residuals
+        if key == RESIDUALS:
+            return every_residual
+
+        partial = self._partials[number]
+        return [partial(residual) for residual in every_residual]

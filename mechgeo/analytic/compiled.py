@@ -1,4 +1,7 @@
-"""The one way in which loops are compiled. Importing this loads numba, so only modules of kernels do."""
+"""The decorator that compiles an inner loop with numba.
+
+Importing this module loads numba, which is slow, so only modules with such loops import it.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -9,10 +12,13 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
 def njit(function: Kernel) -> Kernel:
-    """Compile on first call, with numpy's division by zero, and keep the machine code for later runs.
+    """Compile a function on its first call, and keep the machine code for later runs.
 
-    numba keeps it beside the source, or if that is read-only in the user's cache folder. It notices changes to
-    the function's own file alone, so kernels that call each other belong in one file.
+    A division by zero gives infinity or NaN, as it does in numpy.
+
+    numba keeps the code beside the source, or in the user's cache folder if the source is
+    read-only. It notices changes to the function's own file alone, so compiled functions that call
+    each other belong in one file.
     """
     try:
         return cast(Kernel, numba.njit(function, cache=True, error_model="numpy"))

@@ -1,4 +1,4 @@
-"""How far a point strays from the line or the circle that it is meant to follow."""
+"""How far a point deviates from the line or the circle that it is meant to follow."""
 
 from __future__ import annotations
 
@@ -17,35 +17,70 @@ if TYPE_CHECKING:
     from mechgeo.analytic.motion.branch import BranchPath
 
 SAMPLES = 3600
-"""Of a stretch, or ten to each step of the input if that is more. A peak between two is missed by about a millionth."""
+"""The fewest samples of a stretch. A peak between two is missed by about a millionth."""
+
+SAMPLES_PER_STEP = 10
+"""A long stretch has so many samples to each step of the input."""
 
 MOST_SAMPLES = 100_000
 
+END_TOLERANCE = LOCATED / 1e4
+"""To how many steps of the input the end of a stretch is located."""
+
+MINIMAX_TOLERANCE = 1e-10
+"""The fit of a line ends when its deviation changes by less than this part of the path's width."""
+
+MINIMAX_DIFFERENCE_STEP = 1e-6
+"""The step of that fit's finite differences, in the same measure."""
+
+CIRCLE_TOLERANCE = 1e-15
+"""The fit of a circle ends when its sum of squares changes by less than this part."""
+
 FIGURES = {"line": ("stray", "stroke", "from", "to"), "circle": ("stray", "radius", "centre")}
-"""What is reported for each shape, in millimetres. `stray` is the greatest deviation."""
+"""The names of what is reported for each shape, in mm. `stray` is the greatest deviation."""
 
 Array = NDArray[np.float64]
+
 Fit = dict[str, Any]
+"""The `FIGURES` of a line or a circle, by name."""
 
 
 def deviation(path: BranchPath, aim: Aim) -> tuple[list[float], Fit]:
-    """The stretch of the input that is measured, and the figures. Both are empty if the branch never gets there."""
+    """Fit a line or a circle to the path of a point.
 
-    def trace(x: Array) -> Array:
-        return path.at({path.name: x}).read((path.plan.outputs[aim.point],)).T
+    Args:
+        path: The branch along which the point moves.
+        aim: The point, the shape that it is meant to follow, and where.
 
-    stretch = _stretch(path, aim, trace)
+    Returns:
+        The two inputs between which it is measured, and the figures. Both are empty if the branch
+        never gets there.
+    """
+    stretch = _stretch(path, aim)
     if not stretch:
         return [], {}
+
     low, high = stretch
-    count = min(max(SAMPLES, 10 * math.ceil((high - low) / path.step)), MOST_SAMPLES)
-    # Toward a dead point a point moves as the root of the input, so these crowd at the ends.
-    close = _finite(trace(low + (high - low) * np.sin(np.linspace(0, math.pi / 2, count + 1)) ** 2))
+    width = high - low
+    steps = math.ceil(width / path.step)
+    count = min(max(SAMPLES, SAMPLES_PER_STEP * steps), MOST_SAMPLES)
     noise = LENGTH * path.linkage.size
+
+    # Toward a dead point a point moves as the root of the input, so these crowd at the ends.
+    fractions = np.sin(np.linspace(0, math.pi / 2, count + 1)) ** 2
+    dense_at_ends = _finite(_points_at(path, aim, low + width * fractions))
     if aim.shape == "line":
-        return [low, high], _line(close, noise)
-    even = _finite(trace(low + (high - low) * (np.arange(count) + 0.5) / count))
-    return [low, high], _circle(even, close, noise)
+        return [low, high], _fit_line(dense_at_ends, noise)
+
+    even_inputs = low + width * (np.arange(count) + 0.5) / count
+    even = _finite(_points_at(path, aim, even_inputs))
+    return [low, high], _fit_circle(even, dense_at_ends, noise)
+
+
+def _points_at(path: BranchPath, aim: Aim, inputs: Array) -> Array:
+    """Return a row for each input, with the point there. It is NaN where the branch is not."""
+    output = path.plan.outputs[aim.point]
+    return path.at({path.name: inputs}).read((output,)).T
 
 
 def _finite(points: Array) -> Array:
@@ -53,141 +88,190 @@ def _finite(points: Array) -> Array:
 
 
 def _reached(path: BranchPath, wanted: Range | None) -> Range | None:
-    """The part of a range of the input that the branch covers."""
+    """Return the part of a range of the input that the branch covers, or `None` if it has none."""
     if wanted is None:
         return path.window
     low, high = wanted
     if path.period:
         return low, min(high, low + path.period)
-    bounded = path.turn and math.isfinite(path.high - path.low)
-    shift = (
-        path.turn * round((low + high - path.low - path.high) / 2 / path.turn)
-        if path.turn and bounded
-        else 0.0
-    )
-    low, high = max(low, path.low + shift), min(high, path.high + shift)
+
+    # The branch's own range is moved by whole turns, to lie nearest to the wanted one.
+    shift = 0.0
+    if path.turn and math.isfinite(path.high - path.low):
+        between_middles = (low + high - path.low - path.high) / 2
+        shift = path.turn * round(between_middles / path.turn)
+
+    low = max(low, path.low + shift)
+    high = min(high, path.high + shift)
     return (low, high) if low < high else None
 
 
-def _stretch(path: BranchPath, aim: Aim, trace: Callable[[Array], Array]) -> Range | None:
-    """Of the stretches that keep the point in its box, the one nearest to the start."""
+def _stretch(path: BranchPath, aim: Aim) -> Range | None:
+    """Return the range of the input to measure over.
+
+    Of several that keep the point in the aim's box, it is the one nearest to the start.
+    """
     reached = _reached(path, aim.inputs)
     if reached is None or not aim.box:
         return reached
 
-    def margin(x: Array) -> Array:
-        points = trace(x).T
-        sides = [
-            np.minimum(points[axis] - low, high - points[axis])
-            for axis, (low, high) in aim.box.items()
-        ]
-        return np.asarray(np.min(sides, axis=0))
+    def distance_from_start(stretch: Range) -> float:
+        low, high = stretch
+        to_middle = (low + high) / 2 - path.start
+        cycle = path.period or path.turn
+        if cycle:
+            to_middle = math.remainder(to_middle, cycle)
+        return abs(to_middle) - (high - low) / 2
 
-    x = np.linspace(*reached, SAMPLES + 1)
-    margins = margin(x)
-    inside = margins >= 0
-
-    def end(last: int, beyond: int) -> float:
-        if not 0 <= beyond < len(x) or math.isnan(margins[beyond]):
-            return float(x[last])
-        ends = (x[last], margins[last], x[beyond], margins[beyond])
-        return float(
-            bracketed_root(lambda at: margin(np.array([at]))[0], *ends, LOCATED / 1e4 * path.step)
-        )
-
-    runs = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).tolist()
-    stretches = [(end(first, first - 1), end(after - 1, after)) for first, after in runs]
-    if (
-        path.period
-        and x[-1] >= x[0] + path.period
-        and len(stretches) > 1
-        and inside[0]
-        and inside[-1]
-    ):
-        stretches[0] = stretches.pop()[0] - path.period, stretches[0][1]
-
-    def distance(stretch: Range) -> float:
-        (low, high), whole = stretch, path.period or path.turn
-        apart = (low + high) / 2 - path.start
-        return abs(math.remainder(apart, whole) if whole else apart) - (high - low) / 2
-
-    return min(stretches, key=distance, default=None)
+    return min(_stretches_in_box(path, aim, reached), key=distance_from_start, default=None)
 
 
-def _principal(points: Array) -> tuple[Array, Array]:
-    """The centroid, and as rows the axes from the longest spread to the shortest."""
-    centre = points.mean(axis=0)
-    return centre, np.linalg.svd(points - centre, full_matrices=False)[2]
+def _depth_in_box(path: BranchPath, aim: Aim, inputs: Array) -> Array:
+    """Return how far the point is inside the aim's box at each input. Outside, that is negative."""
+    coordinates = _points_at(path, aim, inputs).T
+    depths = []
+    for axis, (low, high) in aim.box.items():
+        depths.append(np.minimum(coordinates[axis] - low, high - coordinates[axis]))
+    return np.asarray(np.min(depths, axis=0))
 
 
-def _line(points: Array, noise: float) -> Fit:
-    """The line whose greatest distance from the points is least."""
-    centre, axes = _principal(points)
-    reach, *spreads = np.abs((points - centre) @ axes.T).max(axis=0)
-    across = axes[1:][np.array(spreads) > noise] * max(spreads)
+def _stretches_in_box(path: BranchPath, aim: Aim, reached: Range) -> list[Range]:
+    """Return each part of a range of the input over which the point is in the aim's box."""
+    inputs = np.linspace(*reached, SAMPLES + 1)
+    depths = _depth_in_box(path, aim, inputs)
+    inside = depths >= 0
+
+    def depth_at(x: float) -> float:
+        return float(_depth_in_box(path, aim, np.array([x]))[0])
+
+    def crossing(last: int, beyond: int) -> float:
+        """Return the input at which the point leaves the box, between two samples."""
+        if not 0 <= beyond < len(inputs) or math.isnan(depths[beyond]):
+            return float(inputs[last])
+        bracket = (inputs[last], depths[last], inputs[beyond], depths[beyond])
+        return float(bracketed_root(depth_at, *bracket, END_TOLERANCE * path.step))
+
+    edges = np.flatnonzero(np.diff(inside, prepend=False, append=False))
+    stretches = []
+    for first, after in edges.reshape(-1, 2).tolist():
+        stretches.append((crossing(first, first - 1), crossing(after - 1, after)))
+
+    # Over a whole period, the last stretch may run on into the first.
+    runs_on = len(stretches) > 1 and inside[0] and inside[-1]
+    if runs_on and path.period and inputs[-1] >= inputs[0] + path.period:
+        low, _ = stretches.pop()
+        _, high = stretches[0]
+        stretches[0] = (low - path.period, high)
+    return stretches
+
+
+def _principal_axes(points: Array) -> tuple[Array, Array]:
+    """Return the centroid, and as rows the axes from the longest spread to the shortest."""
+    centroid = points.mean(axis=0)
+    _, _, axes = np.linalg.svd(points - centroid, full_matrices=False)
+    return centroid, axes
+
+
+def _fit_line(points: Array, noise: float) -> Fit:
+    """Return the figures of the line whose greatest distance from the points is least.
+
+    A spread of no more than `noise` mm counts as none.
+    """
+    centroid, axes = _principal_axes(points)
+    half_length, *spreads = np.abs((points - centroid) @ axes.T).max(axis=0)
+    width = max(spreads)
+    across = axes[1:][np.array(spreads) > noise] * width
 
     def line(moves: Array) -> tuple[Array, Array]:
+        """Return a point and the direction of the longest axis, shifted and tilted by `moves`."""
         shift, tilt = moves.reshape(2, len(across)) @ across
-        direction = axes[0] + tilt / max(reach, noise)
-        return centre + shift, direction / np.linalg.norm(direction)
+        direction = axes[0] + tilt / max(half_length, noise)
+        return centroid + shift, direction / np.linalg.norm(direction)
 
     def distances(moves: Array) -> Array:
         origin, direction = line(moves)
         return np.asarray(np.linalg.norm(np.cross(points - origin, direction), axis=1))
 
-    moves = np.zeros(2 * len(across))
+    best = np.zeros(2 * len(across))
     if len(across):
-        moves = _minimax(lambda moves: distances(moves) / max(spreads), moves)
-    origin, direction = line(moves)
-    way = (points - origin) @ direction
-    ends = sorted((way.argmin(), way.argmax()))
-    first, last = (_point(origin + way[index] * direction) for index in ends)
+        best = _minimax(lambda moves: distances(moves) / width, best)
+
+    origin, direction = line(best)
+    along = (points - origin) @ direction
+    first, last = sorted((along.argmin(), along.argmax()))
     return {
-        "stray": float(distances(moves).max()),
-        "stroke": float(np.ptp(way)),
-        "from": first,
-        "to": last,
+        "stray": float(distances(best).max()),
+        "stroke": float(np.ptp(along)),
+        "from": _as_tuple(origin + along[first] * direction),
+        "to": _as_tuple(origin + along[last] * direction),
     }
 
 
 def _minimax(errors: Callable[[Array], Array], start: Array) -> Array:
+    """Return the parameters that make the greatest of the errors least, or `start` if it is better.
+
+    A bound on the errors is added as a last unknown, and that is minimised.
+    """
     from scipy.optimize import minimize
 
-    found = minimize(
-        lambda v: v[-1],
+    def bound(unknowns: Array) -> Any:
+        return unknowns[-1]
+
+    def room_below_bound(unknowns: Array) -> Any:
+        return bound(unknowns) - errors(unknowns[:-1])
+
+    result = minimize(
+        bound,
         np.append(start, errors(start).max()),
         method="SLSQP",
-        constraints={"type": "ineq", "fun": lambda v: v[-1] - errors(v[:-1])},
-        options={"ftol": 1e-10, "eps": 1e-6},
+        constraints={"type": "ineq", "fun": room_below_bound},
+        options={"ftol": MINIMAX_TOLERANCE, "eps": MINIMAX_DIFFERENCE_STEP},
     )
-    return min(start, np.asarray(found.x[:-1]), key=lambda each: errors(each).max())
+    found = np.asarray(result.x[:-1])
+    return min(start, found, key=lambda parameters: errors(parameters).max())
 
 
-def _circle(even: Array, close: Array, noise: float) -> Fit:
-    """The circle of least squares of radial distance from the `even` points; none if they lie on a line."""
+def _fit_circle(even: Array, dense_at_ends: Array, noise: float) -> Fit:
+    """Return the figures of the circle with the least squares of radial distance from a path.
+
+    Args:
+        even: The points at evenly spaced inputs, to which the circle is fitted.
+        dense_at_ends: The points over which the greatest deviation is taken.
+        noise: If the points are within so many mm of a line, there is only an empty radius.
+    """
     from scipy.optimize import least_squares
 
-    origin, axes = _principal(even)
-    flat = (even - origin) @ axes[:2].T
-    if np.abs(flat[:, 1]).max() <= noise:
+    centroid, axes = _principal_axes(even)
+    in_plane = (even - centroid) @ axes[:2].T
+    if np.abs(in_plane[:, 1]).max() <= noise:
         return {"radius": []}
 
     def radii(centre: Array) -> Array:
-        return np.asarray(np.linalg.norm(flat - centre, axis=1))
+        return np.asarray(np.linalg.norm(in_plane - centre, axis=1))
 
-    def slopes(centre: Array) -> Array:
-        inward = (centre - flat) / np.maximum(radii(centre), noise)[:, None]
+    def residuals(centre: Array) -> Array:
+        distances = radii(centre)
+        return np.asarray(distances - distances.mean())
+
+    def jacobian(centre: Array) -> Array:
+        inward = (centre - in_plane) / np.maximum(radii(centre), noise)[:, None]
         return np.asarray(inward - inward.mean(axis=0))
 
-    algebraic = np.linalg.lstsq(2 * flat, (flat**2).sum(axis=1))[0]
-    centre = least_squares(
-        lambda c: radii(c) - radii(c).mean(), algebraic, slopes, method="lm", ftol=1e-15
-    ).x
+    # The algebraic fit is linear, and gives the start.
+    squares = (in_plane**2).sum(axis=1)
+    start = np.linalg.lstsq(2 * in_plane, squares)[0]
+    centre = least_squares(residuals, start, jacobian, method="lm", ftol=CIRCLE_TOLERANCE).x
     radius = float(radii(centre).mean())
-    x, y, z = ((close - origin) @ axes.T - [*centre, 0]).T
-    stray = float(np.hypot(np.hypot(x, y) - radius, z).max())
-    return {"stray": stray, "radius": radius, "centre": _point(origin + centre @ axes[:2])}
+
+    from_centre = (dense_at_ends - centroid) @ axes.T - [*centre, 0]
+    x, y, z = from_centre.T
+    deviations = np.hypot(np.hypot(x, y) - radius, z)
+    return {
+        "stray": float(deviations.max()),
+        "radius": radius,
+        "centre": _as_tuple(centroid + centre @ axes[:2]),
+    }
 
 
-def _point(point: Array) -> tuple[float, ...]:
-    return tuple((point + 0.0).tolist())
+def _as_tuple(point: Array) -> tuple[float, ...]:
+    return tuple((point + 0.0).tolist())  # adding zero turns -0.0 into 0.0

@@ -1,8 +1,10 @@
-"""Closed forms for dyads, on floats and on recorded terms alike.
+"""Closed forms for the position of a dyad, on floats and on recorded terms alike.
 
-One link, the arm, turns or slides on a link that is placed already. The other link only ties the arm to a second
-placed link: it keeps a distance, an angle, or a point in a plane. So there is one equation in the arm's one
-coordinate, and it is harmonic, quadratic or linear.
+One link, the arm, turns or slides on a link that is placed already. The other, the connector, only
+joins the arm to a second placed link: it keeps a distance, an angle, or a point in a plane. So
+there is one equation in the arm's one coordinate, and it is harmonic, quadratic or linear.
+
+That equation is solved in the joint frame of the arm's pivot, so the arm moves about or along Z.
 """
 
 from dataclasses import dataclass, replace
@@ -12,10 +14,10 @@ from mechgeo.analytic.placing import (
     Poses,
     Setting,
     about_z,
-    carried,
+    aligning_pose,
     length,
+    place_body,
     relative,
-    seated,
     unit,
 )
 from mechgeo.analytic.tape.terms import atan2, inverse, root, sign
@@ -24,20 +26,30 @@ from mechgeo.linkage.structure import Body, Group, Pair
 from mechgeo.tolerance import ROUNDING, TOUCH
 from mechgeo.vectors import Frame, Vector, Z
 
-FLOOR = ROUNDING / 4
+DISCRIMINANT_NOISE = ROUNDING / 4
 """The noise in a discriminant that is zero because the loci coincide."""
+
+COINCIDENT_SLACK = 1.001 * DISCRIMINANT_NOISE
+"""Where the loci coincide, the slack of the discriminant is hardly more than that noise."""
+
+COINCIDENT_MISS = 1e-6
+"""The most by which loci that coincide may miss each other, in mm or degrees."""
 
 
 class Coupling(Enum):
+    """What the connector keeps between the arm and the second placed link."""
+
     DISTANCE = auto()
+    """The distance between a point of each."""
     ANGLE = auto()
+    """The angle between an axis of each."""
     FIXED_PLANE = auto()
     """A point of the arm stays in a plane of the placed link."""
     MOVING_PLANE = auto()
     """A point of the placed link stays in a plane of the arm."""
 
 
-TIES = {
+COUPLINGS = {
     (Space.PLANAR, "R", "R"): Coupling.DISTANCE,
     (Space.PLANAR, "R", "P"): Coupling.FIXED_PLANE,
     (Space.PLANAR, "P", "R"): Coupling.MOVING_PLANE,
@@ -46,17 +58,21 @@ TIES = {
     (Space.SPATIAL, "S", "planar"): Coupling.FIXED_PLANE,
     (Space.SPATIAL, "planar", "S"): Coupling.MOVING_PLANE,
 }
-"""What the second link keeps, by its pair with the arm and its outer pair."""
+"""What a connector keeps, by its pair with the arm and its outer pair."""
 
 HIGHER_PAIRS = ((Space.PLANAR, "pin-in-slot"), (Space.SPATIAL, "point-on-plane"))
-"""The pairs that tie an arm with no link between."""
+"""The pairs that couple an arm with no connector between."""
 
 
 @dataclass(frozen=True)
 class DyadSolution:
-    """One solution for the arm. Two of them meet where `discriminant` is within `slack` of zero.
+    """One solution for the arm.
 
-    Below that there is none, `motion` is NaN, and the loci miss by `miss` millimetres, or degrees for an angle.
+    Attributes:
+        motion: The arm's turn or slide at its pivot. It is NaN where there is no solution.
+        discriminant: A pure number. There is no solution where it is below `-slack`.
+        slack: Two solutions meet where the discriminant is within this of zero.
+        miss: Where there is no solution, by how much the loci miss: in mm, or degrees for an angle.
     """
 
     motion: Frame
@@ -66,187 +82,270 @@ class DyadSolution:
 
     @property
     def touching(self) -> bool:
+        """Whether two solutions meet here."""
         return abs(self.discriminant) <= self.slack
 
     @property
     def coincident(self) -> bool:
-        return self.touching and self.slack <= 1.001 * FLOOR and abs(self.miss) <= 1e-6
+        """Whether the loci coincide, so that the arm can be anywhere."""
+        return (
+            self.touching and self.slack <= COINCIDENT_SLACK and abs(self.miss) <= COINCIDENT_MISS
+        )
 
 
 @dataclass(frozen=True)
 class ClosedFormDyad:
-    """`pivot` carries the arm, `middle` joins it to the other link, and `far` is that link's outer pair.
+    """A group that has a closed form, with the part that each of its pairs plays.
 
     Where the group is the arm alone, `middle` and `far` are both its higher pair.
+
+    Attributes:
+        group: The group.
+        pivot: The revolute or prismatic pair that carries the arm.
+        middle: The pair between the arm and the connector.
+        far: The connector's outer pair.
+        coupling: What the connector keeps.
     """
 
     group: Group
     pivot: Pair
     middle: Pair
     far: Pair
-    tie: Coupling
+    coupling: Coupling
 
     @property
     def signs(self) -> tuple[float, ...]:
-        """One for each solution."""
-        return (1.0,) if self.pivot.kind == "P" and self.tie != Coupling.DISTANCE else (1.0, -1.0)
+        """The sign of the square root in each solution. A linear equation has just one."""
+        if self.pivot.kind == "P" and self.coupling != Coupling.DISTANCE:
+            return (1.0,)
+        return (1.0, -1.0)
 
     def body_at(self, pair: Pair) -> Body:
-        return next(body for body in self.group.bodies if pair.first in body or pair.second in body)
+        """Return the body of the group that has this outer pair."""
+        bodies = [body for body in self.group.bodies if pair.first in body or pair.second in body]
+        return bodies[0]
 
     def place(self, setting: Setting, placed: Poses, choice: float) -> tuple[Poses, DyadSolution]:
-        """The poses of the group's links for one of `signs`."""
-        arm = setting.body(self.group, self.body_at(self.pivot))
-        base, own = setting.end(placed, self.pivot), setting.end(arm, self.pivot)
-        anchor, moving = setting.end(placed, self.far), relative(own, setting.end(arm, self.middle))
+        """Return the poses of the group's links, and the solution that gives them.
+
+        Args:
+            setting: The dimensions and the inputs.
+            placed: The poses of the links before the group.
+            choice: One of `signs`.
+        """
+        arm = setting.body_poses(self.group, self.body_at(self.pivot))
+        base = setting.placed_frame(placed, self.pivot)
+        arm_pivot = setting.placed_frame(arm, self.pivot)
+        anchor = setting.placed_frame(placed, self.far)
+
+        # The two joint frames that are to be coupled, as seen from the pivot.
+        moving = relative(arm_pivot, setting.placed_frame(arm, self.middle))
+        fixed = relative(base, anchor)
+
         if self.middle is self.far:
-            fixed = relative(base, anchor)
-            guide = fixed if self.tie == Coupling.FIXED_PLANE else moving
-            normal = guide.y if self.far.kind == "pin-in-slot" else guide.z
-            found = self._in_plane(moving.origin, fixed.origin, normal, setting.size, choice)
-            return carried(seated(base.compose(found.motion), own), arm), found
-        other = setting.body(self.group, self.body_at(self.far))
-        near, tail = setting.end(other, self.middle), setting.end(other, self.far)
-        found = self._solve(moving, relative(base, anchor), near, tail, setting.size, choice)
-        swung = base.compose(found.motion)
-        poses = carried(seated(swung, own), arm)
-        return poses | carried(
-            self._tie_pose(swung.compose(moving), anchor, near, tail), other
-        ), found
+            solution = self._solve_higher_pair(moving, fixed, setting.size, choice)
+            arm_pose = aligning_pose(base.compose(solution.motion), arm_pivot)
+            return place_body(arm_pose, arm), solution
+
+        connector = setting.body_poses(self.group, self.body_at(self.far))
+        near = setting.placed_frame(connector, self.middle)
+        far = setting.placed_frame(connector, self.far)
+        solution = self._solve(moving, fixed, near, far, setting.size, choice)
+
+        moved_pivot = base.compose(solution.motion)
+        arm_pose = aligning_pose(moved_pivot, arm_pivot)
+        connector_pose = self._connector_pose(moved_pivot.compose(moving), anchor, near, far)
+        return place_body(arm_pose, arm) | place_body(connector_pose, connector), solution
+
+    def _solve_higher_pair(
+        self, moving: Frame, fixed: Frame, size: float, choice: float
+    ) -> DyadSolution:
+        """Solve for an arm whose joint frame `moving` makes a higher pair with `fixed`."""
+        guide = fixed if self.coupling == Coupling.FIXED_PLANE else moving
+        normal = guide.y if self.far.kind == "pin-in-slot" else guide.z
+        return self._solve_in_plane(moving.origin, fixed.origin, normal, size, choice)
 
     def _solve(
-        self, moving: Frame, fixed: Frame, near: Frame, tail: Frame, size: float, choice: float
+        self, moving: Frame, fixed: Frame, near: Frame, far: Frame, size: float, choice: float
     ) -> DyadSolution:
-        """`moving` and `fixed` are the seats to be tied, seen from the pivot; `near` and `tail` are the tie's own."""
-        if self.tie == Coupling.DISTANCE:
-            meet = _line_and_sphere if self.pivot.kind == "P" else _circle_and_sphere
-            return meet(
-                moving.origin, fixed.origin, length(near.origin - tail.origin), size, choice
-            )
-        if self.tie == Coupling.ANGLE:
-            return _cones(moving.z, fixed.z, near.z.dot(tail.z), choice)
-        is_fixed = self.tie == Coupling.FIXED_PLANE
-        pair, guide, pin = (
-            (self.far, fixed, relative(tail, near))
-            if is_fixed
-            else (self.middle, moving, relative(near, tail))
-        )
-        normal = guide.direction_to_world(Z.cross(pin.z) if pair.kind == "P" else Z)
-        in_plane = guide.to_world(pin.origin)
-        points = (moving.origin, in_plane) if is_fixed else (in_plane, fixed.origin)
-        return self._in_plane(*points, normal, size, choice)
+        """Solve for an arm that has a connector.
 
-    def _in_plane(
+        Args:
+            moving: The arm's joint frame at the middle pair, as seen from the pivot.
+            fixed: The placed link's joint frame at the far pair, as seen from the pivot.
+            near: The connector's joint frame at the middle pair, in its own coordinates.
+            far: The same at the far pair.
+            size: The linkage's size, in mm.
+            choice: One of `signs`.
+        """
+        if self.coupling == Coupling.DISTANCE:
+            radius = length(near.origin - far.origin)
+            if self.pivot.kind == "P":
+                return _line_and_sphere(moving.origin, fixed.origin, radius, size, choice)
+            return _circle_and_sphere(moving.origin, fixed.origin, radius, size, choice)
+
+        if self.coupling == Coupling.ANGLE:
+            return _cones(moving.z, fixed.z, near.z.dot(far.z), choice)
+
+        if self.coupling == Coupling.FIXED_PLANE:
+            point, normal = _plane_of_pin(self.far, fixed, relative(far, near))
+            return self._solve_in_plane(moving.origin, point, normal, size, choice)
+
+        point, normal = _plane_of_pin(self.middle, moving, relative(near, far))
+        return self._solve_in_plane(point, fixed.origin, normal, size, choice)
+
+    def _solve_in_plane(
         self, moving: Vector, fixed: Vector, normal: Vector, size: float, choice: float
     ) -> DyadSolution:
-        """Bring two points into one plane. Its normal goes with the arm if the plane does."""
+        """Bring a point of the arm and a fixed point into one plane.
+
+        The `normal` moves with the arm if the plane does.
+        """
         if self.pivot.kind == "P":
             apart = (fixed - moving).dot(normal)
-            return DyadSolution(
-                about_z(slide=apart * inverse(normal.z)), normal.z * normal.z, FLOOR, apart
-            )
-        if self.tie == Coupling.FIXED_PLANE:
-            return _harmonic(moving, normal, fixed.dot(normal), size, choice)
-        return _harmonic(normal, fixed, moving.dot(normal), size, choice)
+            motion = about_z(slide=apart * inverse(normal.z))
+            return DyadSolution(motion, normal.z * normal.z, DISCRIMINANT_NOISE, apart)
+        if self.coupling == Coupling.FIXED_PLANE:
+            return _solve_harmonic(moving, normal, fixed.dot(normal), size, choice)
+        return _solve_harmonic(normal, fixed, moving.dot(normal), size, choice)
 
-    def _tie_pose(self, joint: Frame, anchor: Frame, near: Frame, tail: Frame) -> Frame:
-        """The second link's pose, with `near` at the arm's seat `joint` and `tail` at `anchor`."""
-        if self.tie == Coupling.FIXED_PLANE:
-            return seated(anchor.at(joint.origin), tail.at(near.origin))
-        if self.tie == Coupling.MOVING_PLANE:
-            return seated(joint.at(anchor.origin), near.at(tail.origin))
+    def _connector_pose(self, middle: Frame, anchor: Frame, near: Frame, far: Frame) -> Frame:
+        """Return the connector's pose.
+
+        Its own joint frames `near` and `far` meet `middle` on the arm and `anchor` on the placed
+        link, which are given in the world.
+        """
+        if self.coupling == Coupling.FIXED_PLANE:
+            return aligning_pose(anchor.at(middle.origin), far.at(near.origin))
+        if self.coupling == Coupling.MOVING_PLANE:
+            return aligning_pose(middle.at(anchor.origin), near.at(far.origin))
         if self.far.kind == "S":
-            return seated(_along(anchor.origin, joint.origin), _along(tail.origin, near.origin))
-        if self.tie == Coupling.ANGLE:
-            own, wanted = tail.direction_from_world(near.z), anchor.direction_from_world(joint.z)
+            in_world = _frame_along(anchor.origin, middle.origin)
+            return aligning_pose(in_world, _frame_along(far.origin, near.origin))
+
+        # The far pair is revolute. Turn the connector about it, from `own` to `wanted`.
+        if self.coupling == Coupling.ANGLE:
+            own = far.direction_from_world(near.z)
+            wanted = anchor.direction_from_world(middle.z)
         else:
-            own, wanted = tail.from_world(near.origin), anchor.from_world(joint.origin)
+            own = far.from_world(near.origin)
+            wanted = anchor.from_world(middle.origin)
         own = own * inverse(own.x * own.x + own.y * own.y)
-        turn = about_z(own.x * wanted.x + own.y * wanted.y, own.x * wanted.y - own.y * wanted.x)
-        return seated(anchor.compose(turn), tail)
+        cosine = own.x * wanted.x + own.y * wanted.y
+        sine = own.x * wanted.y - own.y * wanted.x
+        return aligning_pose(anchor.compose(about_z(cosine, sine)), far)
 
 
 def closed_form(group: Group) -> ClosedFormDyad | None:
-    """The group as a dyad, if it has a closed form."""
+    """Return the group as a dyad, or `None` if it has no closed form."""
     pairs = group.outer + group.inner
-    if (
-        len(group.outer) != 2
-        or len(pairs) != len(group.bodies) + 1
-        or group.redundant
-        or any(p.drives for p in pairs)
-    ):
+    is_one_loop = len(group.outer) == 2 and len(pairs) == len(group.bodies) + 1
+    if not is_one_loop or group.redundant or any(pair.drives for pair in pairs):
         return None
-    for pivot, far in sorted(
-        (group.outer, group.outer[::-1]), key=lambda ends: ends[0].kind != "P"
-    ):
+
+    # Either outer pair may serve as the pivot. A prismatic one is tried first.
+    orders = sorted((group.outer, group.outer[::-1]), key=lambda ends: ends[0].kind != "P")
+    for pivot, far in orders:
         if pivot.kind not in ("R", "P"):
             continue
+
         if not group.inner and (group.space, far.kind) in HIGHER_PAIRS:
-            return ClosedFormDyad(
-                group,
-                pivot,
-                far,
-                far,
-                Coupling.MOVING_PLANE if far.first in group.links else Coupling.FIXED_PLANE,
-            )
-        if len(group.inner) == 1 and (
-            tie := TIES.get((group.space, group.inner[0].kind, far.kind))
-        ):
-            dyad = ClosedFormDyad(group, pivot, group.inner[0], far, tie)
+            if far.first in group.links:
+                return ClosedFormDyad(group, pivot, far, far, Coupling.MOVING_PLANE)
+            return ClosedFormDyad(group, pivot, far, far, Coupling.FIXED_PLANE)
+
+        if len(group.inner) != 1:
+            continue
+        middle = group.inner[0]
+        coupling = COUPLINGS.get((group.space, middle.kind, far.kind))
+        if coupling:
+            dyad = ClosedFormDyad(group, pivot, middle, far, coupling)
             return dyad if dyad.body_at(pivot) != dyad.body_at(far) else None
     return None
 
 
-def _harmonic(
+def _plane_of_pin(pair: Pair, guide: Frame, pin: Frame) -> tuple[Vector, Vector]:
+    """Return a point and the normal of the plane in which a sliding connector keeps its other pair.
+
+    Args:
+        pair: The connector's prismatic or planar pair.
+        guide: That pair's joint frame on the link along which the connector slides.
+        pin: The connector's other joint frame, in its joint frame at `pair`.
+    """
+    normal = Z.cross(pin.z) if pair.kind == "P" else Z
+    return guide.to_world(pin.origin), guide.direction_to_world(normal)
+
+
+def _solve_harmonic(
     turned: Vector, fixed: Vector, product: float, scale: float, choice: float
 ) -> DyadSolution:
-    """The turn about Z after which one vector has this product with another. `scale` makes that a pure number."""
-    u = turned * inverse(scale)
-    a, b = u.x * fixed.x + u.y * fixed.y, u.x * fixed.y - u.y * fixed.x
-    c = product * inverse(scale) - u.z * fixed.z
-    square = a * a + b * b
-    discriminant, slack = square - c * c, 2 * TOUCH * abs(c) + FLOOR
-    side, over = choice * root(discriminant, slack), inverse(square)
-    motion = about_z((a * c - b * side) * over, (b * c + a * side) * over)
-    return DyadSolution(motion, discriminant, slack, (c - sign(c) * root(square)) * scale)
+    """Find the turn about Z after which `turned` has a given dot product with `fixed`.
+
+    The equation is a cos(turn) + b sin(turn) = c. Dividing by `scale` makes those pure numbers.
+    """
+    scaled = turned * inverse(scale)
+    a = scaled.x * fixed.x + scaled.y * fixed.y
+    b = scaled.x * fixed.y - scaled.y * fixed.x
+    c = product * inverse(scale) - scaled.z * fixed.z
+
+    amplitude_squared = a * a + b * b
+    discriminant = amplitude_squared - c * c
+    slack = 2 * TOUCH * abs(c) + DISCRIMINANT_NOISE
+    signed_root = choice * root(discriminant, slack)
+
+    reciprocal = inverse(amplitude_squared)
+    cosine = (a * c - b * signed_root) * reciprocal
+    sine = (b * c + a * signed_root) * reciprocal
+    miss = (c - sign(c) * root(amplitude_squared)) * scale
+    return DyadSolution(about_z(cosine, sine), discriminant, slack, miss)
 
 
 def _circle_and_sphere(
     point: Vector, centre: Vector, radius: float, size: float, choice: float
 ) -> DyadSolution:
+    """Find the turn about Z that brings a point onto a sphere."""
     product = (centre.dot(centre) + (point.dot(point) - radius * radius)) * 0.5
-    found = _harmonic(point, centre, product, radius * size, choice)
-    return replace(found, miss=root(radius * radius + 2 * found.miss) - radius)
+    solution = _solve_harmonic(point, centre, product, radius * size, choice)
+    nearest_radius = root(radius * radius + 2 * solution.miss)
+    return replace(solution, miss=nearest_radius - radius)
 
 
 def _cones(axis: Vector, fixed: Vector, cosine: float, choice: float) -> DyadSolution:
-    found = _harmonic(axis, fixed, cosine, 1.0, choice)
-    wanted, nearest = (atan2(root(1 - each * each), each) for each in (cosine, cosine - found.miss))
-    return replace(found, miss=nearest - wanted)
+    """Find the turn about Z that brings an axis to an angle, given by its cosine, with another."""
+    solution = _solve_harmonic(axis, fixed, cosine, 1.0, choice)
+    wanted = _arccosine(cosine)
+    nearest = _arccosine(cosine - solution.miss)
+    return replace(solution, miss=nearest - wanted)
+
+
+def _arccosine(cosine: float) -> float:
+    return atan2(root(1 - cosine * cosine), cosine)
 
 
 def _line_and_sphere(
     point: Vector, centre: Vector, radius: float, size: float, choice: float
 ) -> DyadSolution:
-    apart, over = centre - point, inverse(size)
-    across = apart.x * apart.x + apart.y * apart.y
-    discriminant, slack = (
-        (radius * radius - across) * (over * over),
-        2 * TOUCH * radius * over + FLOOR,
-    )
-    slide = apart.z + (choice * size) * root(discriminant, slack)
-    return DyadSolution(about_z(slide=slide), discriminant, slack, root(across) - radius)
+    """Find the slide along Z that brings a point onto a sphere."""
+    offset = centre - point
+    per_size = inverse(size)
+    across_squared = offset.x * offset.x + offset.y * offset.y
+    discriminant = (radius * radius - across_squared) * (per_size * per_size)
+    slack = 2 * TOUCH * radius * per_size + DISCRIMINANT_NOISE
+
+    slide = offset.z + (choice * size) * root(discriminant, slack)
+    miss = root(across_squared) - radius
+    return DyadSolution(about_z(slide=slide), discriminant, slack, miss)
 
 
-def _along(start: Vector, end: Vector) -> Frame:
-    """Some frame whose Z runs from one point to another. It serves for a rod whose spin is idle."""
+def _frame_along(start: Vector, end: Vector) -> Frame:
+    """Return some frame whose Z runs from one point to another, for a rod whose spin is idle.
+
+    The formula has no `if`, so it can be recorded.
+    """
     z = unit(end - start)
     up = sign(z.z)
-    a = -inverse(up + z.z)
-    b = z.x * z.y * a
-    return Frame(
-        start,
-        Vector(1 + up * z.x * z.x * a, up * b, -up * z.x),
-        Vector(b, up + z.y * z.y * a, -z.y),
-        z,
-    )
+    factor = -inverse(up + z.z)
+    mixed = z.x * z.y * factor
+    x = Vector(1 + up * z.x * z.x * factor, up * mixed, -up * z.x)
+    y = Vector(mixed, up + z.y * z.y * factor, -z.y)
+    return Frame(start, x, y, z)

@@ -1,4 +1,4 @@
-"""The five-bars of a planar or spherical linkage: where the middle joint can go, and whether both cranks turn."""
+"""Where the middle joint of a planar or spherical five-bar can go, and whether both cranks turn."""
 
 import math
 from dataclasses import dataclass
@@ -11,64 +11,101 @@ from mechgeo.tolerance import LENGTH
 
 
 @dataclass(frozen=True)
-class _Surface:
-    """The plane, or the unit sphere, on which distances are arcs in radians."""
+class _PlaneOrSphere:
+    """The geometry of the plane, or of the unit sphere, on which distances are arcs in radians."""
 
     spherical: bool
 
     def distance(self, linkage: Linkage, link: str, first: str, second: str) -> float:
-        a, b = (linkage.links[link][name].origin for name in (first, second))
-        return math.atan2(a.cross(b).length, a.dot(b)) if self.spherical else (b - a).length
+        """Return the distance between two joints of a link."""
+        a = linkage.links[link][first].origin
+        b = linkage.links[link][second].origin
+        if self.spherical:
+            return math.atan2(a.cross(b).length, a.dot(b))
+        return (b - a).length
 
     def span(self, first: float, *others: float) -> Range:
-        """The least and the greatest distance between the ends of a chain of pinned links."""
-        low = high = first
+        """Return the least and the greatest distance between the ends of a chain of pinned links.
+
+        The arguments are the lengths of the links.
+        """
+        least = first
+        greatest = first
         for side in others:
-            opposite = math.pi - side
-            furthest = (
-                math.pi - max(low - opposite, opposite - high, 0.0)
-                if self.spherical
-                else high + side
-            )
-            low, high = max(low - side, side - high, 0.0), furthest
-        return low, high
+            if self.spherical:
+                # The end is furthest from the start when it is nearest to the opposite pole.
+                supplement = math.pi - side
+                furthest = math.pi - max(least - supplement, supplement - greatest, 0.0)
+            else:
+                furthest = greatest + side
+            least = max(least - side, side - greatest, 0.0)
+            greatest = furthest
+        return least, greatest
 
-    def disc(self, radius: float) -> float:
-        return 4 * math.pi * math.sin(radius / 2) ** 2 if self.spherical else math.pi * radius**2
+    def disc_area(self, radius: float) -> float:
+        """Return the area of a disc, which on the sphere is a cap."""
+        if self.spherical:
+            return 4 * math.pi * math.sin(radius / 2) ** 2
+        return math.pi * radius**2
 
-    def lens(self, p: float, q: float, apart: float) -> float:
-        """The area common to two discs."""
+    def lens_area(self, p: float, q: float, apart: float) -> float:
+        """Return the area common to two discs of radii p and q, whose centres are `apart`."""
         if apart >= p + q:
             return 0.0
         if apart <= abs(p - q):
-            return self.disc(min(p, q))
+            return self.disc_area(min(p, q))
         if self.spherical and p + q + apart >= 2 * math.pi:
-            return self.disc(p) + self.disc(q) - 4 * math.pi
-        half = (p + q + apart) / 2
-        s, u, v, w = (
-            max(math.sin(x) if self.spherical else x, 0.0)
-            for x in (half, half - p, half - q, half - apart)
-        )
-        at_p, at_q, at_rim = (
-            2 * math.atan2(math.sqrt(b * c), math.sqrt(s * a))
-            for a, b, c in ((v, u, w), (u, v, w), (w, u, v))
-        )
-        if self.spherical:
-            return 2 * (math.pi - at_rim - at_p * math.cos(p) - at_q * math.cos(q))
-        return p * p * at_p + q * q * at_q - 2 * math.sqrt(s * u * v * w)
+            return self.disc_area(p) + self.disc_area(q) - 4 * math.pi  # they cover the sphere
 
-    def overlap(self, first: Range, second: Range, apart: float) -> float:
-        """The area common to two rings."""
+        # The half-angle formulas, in the triangle of the centres and a point where the rims cross.
+        half_perimeter = (p + q + apart) / 2
+        whole = self._half_angle_factor(half_perimeter)
+        less_p = self._half_angle_factor(half_perimeter - p)
+        less_q = self._half_angle_factor(half_perimeter - q)
+        less_apart = self._half_angle_factor(half_perimeter - apart)
+        angle_at_p = 2 * math.atan2(math.sqrt(less_p * less_apart), math.sqrt(whole * less_q))
+        angle_at_q = 2 * math.atan2(math.sqrt(less_q * less_apart), math.sqrt(whole * less_p))
+
+        if self.spherical:
+            at_rim = 2 * math.atan2(math.sqrt(less_p * less_q), math.sqrt(whole * less_apart))
+            return 2 * (math.pi - at_rim - angle_at_p * math.cos(p) - angle_at_q * math.cos(q))
+        triangle_area = math.sqrt(whole * less_p * less_q * less_apart)
+        return p * p * angle_at_p + q * q * angle_at_q - 2 * triangle_area
+
+    def _half_angle_factor(self, length: float) -> float:
+        """Return a length as the half-angle formulas take it, which on the sphere is its sine."""
+        return max(math.sin(length) if self.spherical else length, 0.0)
+
+    def overlap_area(self, first: Range, second: Range, apart: float) -> float:
+        """Return the area common to two rings, each given by its inner and its outer radius."""
+        first_inner, first_outer = first
+        second_inner, second_outer = second
         parts = (
-            (-1) ** (i + j) * self.lens(p, q, apart)
-            for i, p in enumerate(first)
-            for j, q in enumerate(second)
+            self.lens_area(first_inner, second_inner, apart),
+            -self.lens_area(first_inner, second_outer, apart),
+            -self.lens_area(first_outer, second_inner, apart),
+            self.lens_area(first_outer, second_outer, apart),
         )
         return max(math.fsum(parts), 0.0)
 
+    def reported(self, distances: Range) -> list[float]:
+        """Return distances as they are reported: in mm, or on the sphere in degrees."""
+        if self.spherical:
+            return [math.degrees(arc) for arc in distances]
+        return list(distances)
+
 
 class Reach(NamedTuple):
-    """The figures of a five-bar. On a sphere its distances are arcs, in degrees."""
+    """The figures of a five-bar. Its distances are in mm, or on a sphere are arcs in degrees.
+
+    Attributes:
+        rings: For each crank, the least and the greatest distance of the middle joint from its
+            pivot.
+        area: The area in which the two rings overlap, in mm².
+        span: The least and the greatest distance that the two couplers can span.
+        span_needed: The least and the greatest distance between the crank pins.
+        two_cranks: Whether both cranks turn fully in any relation.
+    """
 
     rings: dict[str, list[float]]
     area: float
@@ -78,27 +115,35 @@ class Reach(NamedTuple):
 
 
 def reach(linkage: Linkage, five_bar: FiveBar) -> Reach:
-    surface = _Surface(linkage.space == Space.SPHERICAL)
+    """Return the figures of one of a linkage's five-bars."""
+    surface = _PlaneOrSphere(linkage.space == Space.SPHERICAL)
     first, second = five_bar.legs
     frame = surface.distance(linkage, FRAME, first.pivot, second.pivot)
-    a, d = (surface.distance(linkage, leg.crank, leg.pivot, leg.pin) for leg in five_bar.legs)
-    b, c = (
-        surface.distance(linkage, leg.coupler, leg.pin, five_bar.middle) for leg in five_bar.legs
-    )
-    needed = surface.span(a, frame, d)
-    span = surface.span(b, c)
-    rings = surface.span(a, b), surface.span(d, c)
-    slack, radius = LENGTH * linkage.size, 1.0
-    if surface.spherical:
-        slack, radius = LENGTH, linkage.links[first.coupler][five_bar.middle].origin.length
+    first_crank = surface.distance(linkage, first.crank, first.pivot, first.pin)
+    second_crank = surface.distance(linkage, second.crank, second.pivot, second.pin)
+    first_coupler = surface.distance(linkage, first.coupler, first.pin, five_bar.middle)
+    second_coupler = surface.distance(linkage, second.coupler, second.pin, five_bar.middle)
 
-    def shown(ends: Range) -> list[float]:
-        return [math.degrees(end) for end in ends] if surface.spherical else list(ends)
+    needed = surface.span(first_crank, frame, second_crank)
+    span = surface.span(first_coupler, second_coupler)
+    first_ring = surface.span(first_crank, first_coupler)
+    second_ring = surface.span(second_crank, second_coupler)
+
+    area = surface.overlap_area(first_ring, second_ring, frame)
+    if surface.spherical:
+        radius = linkage.links[first.coupler][five_bar.middle].origin.length
+        area *= radius**2
+        tolerance = LENGTH
+    else:
+        tolerance = LENGTH * linkage.size
 
     return Reach(
-        rings={first.crank: shown(rings[0]), second.crank: shown(rings[1])},
-        area=surface.overlap(*rings, frame) * radius**2,
-        span=shown(span),
-        span_needed=shown(needed),
-        two_cranks=span[0] <= needed[0] + slack and needed[1] <= span[1] + slack,
+        rings={
+            first.crank: surface.reported(first_ring),
+            second.crank: surface.reported(second_ring),
+        },
+        area=area,
+        span=surface.reported(span),
+        span_needed=surface.reported(needed),
+        two_cranks=span[0] <= needed[0] + tolerance and needed[1] <= span[1] + tolerance,
     )

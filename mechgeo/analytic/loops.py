@@ -1,13 +1,17 @@
-"""Any group as equations: its pairs' coordinates along a tree, and what is left open where its loops close.
+"""The loop-closure equations of any group.
 
-A coordinate is in radians, in sizes of the linkage, or part of a unit quaternion. So all are of one scale.
+The group's links are placed along a tree of its pairs, from the coordinates of those pairs. Each
+pair that is left over closes a loop, and gives residuals: numbers that are zero when it is closed.
+
+A coordinate is in radians, in sizes of the linkage, or part of a unit quaternion. So all are of one
+scale. All of this works on floats, and on the terms that a tape records.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from mechgeo.analytic.pairs import EQUATIONS, Chain, Freedom
-from mechgeo.analytic.placing import Poses, Setting, about_z, relative, screwed
+from mechgeo.analytic.pairs import EQUATIONS, Freedom, free_chain
+from mechgeo.analytic.placing import Poses, Setting, about_z, relative, screw_motion
 from mechgeo.analytic.tape.terms import RADIAN, inverse
 from mechgeo.linkage.geometry import Joint, Linkage, Space
 from mechgeo.linkage.structure import Group, Pair
@@ -17,29 +21,27 @@ DAMPING = 1e-14
 """Keeps a least-squares step finite where a link is idle, or the position singular."""
 
 
-def _chain(joint: Joint, pair: Pair) -> Chain:
-    """The motions that the drives leave free."""
-    return EQUATIONS[pair.acts_as].chain(joint) if pair.freedoms else ()
-
-
 def _coordinate_kinds(joint: Joint, pair: Pair) -> str:
-    return "".join(step.coordinates for step in _chain(joint, pair) if isinstance(step, Freedom))
+    """Return a letter for each of a pair's coordinates, as `Freedom.coordinates` gives them."""
+    freedoms = [step for step in free_chain(joint, pair) if isinstance(step, Freedom)]
+    return "".join(freedom.coordinates for freedom in freedoms)
 
 
-def _motion(
+def _pair_motion(
     setting: Setting, pair: Pair, coordinates: Iterator[float], residuals: list[float]
 ) -> Frame:
-    """The pair's second joint frame in its first, at the next few coordinates.
+    """Return the pair's second joint frame in its first, at the next few `coordinates`.
 
-    A quaternion adds to `residuals` how far its length is from 1.
+    A quaternion adds to `residuals` how far the square of its length is from 1.
     """
     joint = setting.joints[pair.joint]
     scales = {"s": setting.size, "t": RADIAN, "q": 1.0}
-    motion = setting.turn_and_slide(pair)
-    for step in _chain(joint, pair):
+    motion = setting.driven_motion(pair)
+    for step in free_chain(joint, pair):
         if isinstance(step, Frame):
             motion = motion.compose(step)
             continue
+
         values = [next(coordinates) * scales[kind] for kind in step.coordinates]
         if step is Freedom.BALL:
             residuals.append(_dot(values, values) - 1)
@@ -48,48 +50,67 @@ def _motion(
 
 
 def _displacement(freedom: Freedom, values: list[float], pitch: float) -> Frame:
-    """`values` are the freedom's coordinates, in millimetres and degrees."""
+    """Return the motion of one freedom, whose coordinates are `values` in mm and degrees."""
     match freedom:
         case Freedom.TURN | Freedom.SCREW:
-            return screwed(values[0], values[0] * (pitch / 360))
+            (turn,) = values
+            return screw_motion(turn, turn * (pitch / 360))
         case Freedom.SLIDE:
             return about_z(slide=values[0])
         case Freedom.GLIDE:
-            return WORLD.at(Vector(values[0], values[1]))
+            x, y = values
+            return WORLD.at(Vector(x, y))
         case Freedom.PLANE:
-            return screwed(values[2]).at(Vector(values[0], values[1]))
+            x, y, turn = values
+            return screw_motion(turn).at(Vector(x, y))
         case Freedom.BALL:
-            w, v = values[0], Vector(*values[1:])
-            return Frame(
-                ORIGIN, *(axis + v.cross(v.cross(axis) + axis * w) * 2.0 for axis in (X, Y, Z))
-            )
+            return _rotation(values[0], Vector(*values[1:]))
 
 
-def _coordinates(setting: Setting, pair: Pair, motion: Frame) -> list[float]:
-    """The inverse of `_motion`."""
+def _rotation(scalar: float, vector: Vector) -> Frame:
+    """Return the rotation by the unit quaternion that has these two parts."""
+    axes = []
+    for axis in (X, Y, Z):
+        half_change = vector.cross(vector.cross(axis) + axis * scalar)
+        axes.append(axis + half_change * 2.0)
+    return Frame(ORIGIN, *axes)
+
+
+def _pair_coordinates(setting: Setting, pair: Pair, motion: Frame) -> list[float]:
+    """Return the coordinates of a pair whose second joint frame is at `motion` in its first."""
     if not pair.freedoms:
         return []
+
     joint = setting.joints[pair.joint]
     values = EQUATIONS[pair.acts_as].coordinates(joint, motion)
-    kinds = _coordinate_kinds(joint, pair)
-    return [
-        value / setting.size if kind == "s" else value
-        for value, kind in zip(values, kinds, strict=True)
-    ]
+    coordinates = []
+    for value, kind in zip(values, _coordinate_kinds(joint, pair), strict=True):
+        coordinates.append(value / setting.size if kind == "s" else value)
+    return coordinates
 
 
 def _residuals(kind: str, first: Frame, second: Frame, size: float, space: Space) -> list[float]:
+    """Return numbers that are zero when two joint frames make a pair of this kind."""
     equations = EQUATIONS[kind]
     assert equations.offsets
     tilts = equations.tilts(first, second)
     if space == Space.SPHERICAL:
         return tilts
-    return equations.offsets(first, (second.origin - first.origin) * inverse(size)) + tilts
+
+    offset = (second.origin - first.origin) * inverse(size)
+    return equations.offsets(first, offset) + tilts
 
 
 @dataclass(frozen=True)
 class Loops:
-    """The pairs of `tree` place the group's links in turn. Those of `cuts` must then close."""
+    """The loops of one group.
+
+    Attributes:
+        tree: The pairs that place the group's links, one after another.
+        cuts: The other pairs, at which the loops are cut and must close.
+        space: Whether the linkage is planar, spherical or spatial.
+        joints: The linkage's joints, by name.
+    """
 
     tree: tuple[Pair, ...]
     cuts: tuple[Pair, ...]
@@ -98,87 +119,109 @@ class Loops:
 
     @staticmethod
     def of(group: Group, linkage: Linkage) -> "Loops":
-        left, waiting, tree = [*group.welds, *group.outer, *group.inner], set(group.links), []
-        while waiting:
-            reaching = (
-                pair for pair in left if (pair.first in waiting) != (pair.second in waiting)
-            )
-            tree.append(pair := min(reaching, key=lambda pair: pair.freedoms))
-            left.remove(pair)
-            waiting -= {pair.first, pair.second}
-        return Loops(tuple(tree), tuple(left), linkage.space, linkage.joints)
+        """Return a group's loops. The tree takes the pairs with the fewest freedoms first."""
+        unused = [*group.welds, *group.outer, *group.inner]
+        unplaced = set(group.links)
+        tree = []
+        while unplaced:
+            reaching = [
+                pair for pair in unused if (pair.first in unplaced) != (pair.second in unplaced)
+            ]
+            chosen = min(reaching, key=lambda pair: pair.freedoms)
+            tree.append(chosen)
+            unused.remove(chosen)
+            unplaced -= {chosen.first, chosen.second}
+        return Loops(tuple(tree), tuple(unused), linkage.space, linkage.joints)
 
     @property
-    def _pairs(self) -> list[Pair]:
-        """Those with coordinates. A cut has some only where its constraints alone do not say enough."""
-        return [
-            *self.tree,
-            *(pair for pair in self.cuts if pair.drives or not EQUATIONS[pair.kind].offsets),
-        ]
+    def _pairs_with_coordinates(self) -> list[Pair]:
+        """The tree, and each cut whose own residuals would not say enough."""
+        cuts = [pair for pair in self.cuts if pair.drives or not EQUATIONS[pair.kind].offsets]
+        return [*self.tree, *cuts]
 
     @property
     def sliding(self) -> list[bool]:
         """For each coordinate, whether it is a slide."""
-        kinds = "".join(_coordinate_kinds(self.joints[pair.joint], pair) for pair in self._pairs)
+        kinds = ""
+        for pair in self._pairs_with_coordinates:
+            kinds += _coordinate_kinds(self.joints[pair.joint], pair)
         return [kind == "s" for kind in kinds]
 
     def place(
         self, setting: Setting, placed: Poses, coordinates: Sequence[float]
     ) -> tuple[Poses, list[float]]:
-        """All poses so far, and the numbers that are zero when the group closes."""
-        poses, gaps, left = dict(placed), list[float](), iter(coordinates)
+        """Place the group's links at these coordinates.
+
+        Returns:
+            The poses of the `placed` links and of the group's, and the residuals. Those that are
+            plainly zero, as in a planar linkage half of them are, are left out.
+        """
+        poses = dict(placed)
+        residuals: list[float] = []
+        remaining = iter(coordinates)
         for pair in self.tree:
-            poses |= setting.across(poses, pair, _motion(setting, pair, left, gaps))
+            motion = _pair_motion(setting, pair, remaining, residuals)
+            poses |= setting.pose_across(poses, pair, motion)
+
         for pair in self.cuts:
-            first, second = (
-                setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second)
-            )
-            if pair in self._pairs:
-                first = first.compose(_motion(setting, pair, left, gaps))
-                gaps.extend(first.x - second.x)
-            gaps += _residuals(
-                "R" if pair in self._pairs else pair.kind, first, second, setting.size, self.space
-            )
-        return poses, [gap for gap in gaps if gap != 0]
+            first, second = setting.pair_frames(poses, pair)
+            kind = pair.kind
+            if pair in self._pairs_with_coordinates:
+                # After the pair's motion the frames must coincide: a revolute pair, not turned.
+                first = first.compose(_pair_motion(setting, pair, remaining, residuals))
+                residuals.extend(first.x - second.x)
+                kind = "R"
+            residuals += _residuals(kind, first, second, setting.size, self.space)
+        return poses, [residual for residual in residuals if residual != 0]
 
     def coordinates(self, setting: Setting, poses: Poses) -> list[float]:
-        found = []
-        for pair in self._pairs:
-            first, second = (
-                setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second)
-            )
-            found += _coordinates(setting, pair, relative(first, second))
-        return found
+        """Return the group's coordinates when its links are at these poses."""
+        coordinates = []
+        for pair in self._pairs_with_coordinates:
+            first, second = setting.pair_frames(poses, pair)
+            coordinates += _pair_coordinates(setting, pair, relative(first, second))
+        return coordinates
 
 
 class LeastSquares:
-    """Solves a linear system, given by its columns, through Cholesky's factors of the normal equations."""
+    """Solves a linear system in the sense of least squares, in a way that can be recorded.
+
+    It factors the normal equations as L D Lᵀ, which is Cholesky's method without square roots.
+
+    Args:
+        columns: The columns of the system's matrix.
+    """
 
     def __init__(self, columns: list[list[float]]) -> None:
         self._columns = columns
         self._lower: list[list[float]] = []
-        self._over: list[float] = []
-        for column in columns:
-            scaled = self._forward([_dot(column, other) for other in columns[: len(self._lower)]])
-            row = [each * over for each, over in zip(scaled, self._over, strict=True)]
-            self._over.append(inverse(_dot(column, column) - _dot(row, scaled) + DAMPING))
+        self._inverse_diagonal: list[float] = []
+        for number, column in enumerate(columns):
+            products = [_dot(column, earlier) for earlier in columns[:number]]
+            unscaled = self._forward_substitution(products)
+            row = self._divided_by_diagonal(unscaled)
+            diagonal = _dot(column, column) - _dot(row, unscaled) + DAMPING
+            self._inverse_diagonal.append(inverse(diagonal))
             self._lower.append(row)
 
-    def _forward(self, values: list[float]) -> list[float]:
-        found: list[float] = []
+    def _forward_substitution(self, values: list[float]) -> list[float]:
+        solved: list[float] = []
         for value, row in zip(values, self._lower, strict=True):
-            found.append(value - _dot(row, found))
-        return found
+            solved.append(value - _dot(row, solved))
+        return solved
 
-    def solve(self, right: list[float]) -> list[float]:
-        scaled = self._forward([_dot(column, right) for column in self._columns])
-        found = [each * over for each, over in zip(scaled, self._over, strict=True)]
-        for i in reversed(range(len(found))):
-            found[:i] = [
-                each - factor * found[i]
-                for each, factor in zip(found[:i], self._lower[i], strict=True)
-            ]
-        return found
+    def _divided_by_diagonal(self, values: list[float]) -> list[float]:
+        factors = self._inverse_diagonal
+        return [value * factor for value, factor in zip(values, factors, strict=True)]
+
+    def solve(self, right_side: list[float]) -> list[float]:
+        """Return the multiples of the columns whose sum is nearest to `right_side`."""
+        products = [_dot(column, right_side) for column in self._columns]
+        solution = self._divided_by_diagonal(self._forward_substitution(products))
+        for row in reversed(range(len(solution))):
+            for column, factor in enumerate(self._lower[row]):
+                solution[column] -= factor * solution[row]
+        return solution
 
 
 def _dot(first: list[float], second: list[float]) -> float:

@@ -1,4 +1,7 @@
-"""What is reported of a linkage, and how each output follows from the poses."""
+"""What is reported of a linkage, and how each output follows from the poses of its links.
+
+The formulas work on floats, and on the terms that a tape records.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,8 +16,12 @@ from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.vectors import Frame, Vector, square_to
 
 RATES = ("", "_velocity", "_acceleration")
+"""The ending of an output's name, by the order of its derivative."""
 
-PUSHERS = {
+PER_TIME = ("", "/s", "/s²")
+"""The ending of its unit."""
+
+TWO_FORCE_MEMBERS = {
     ("R", "R"),
     ("S", "S"),
     ("R", "P"),
@@ -24,14 +31,20 @@ PUSHERS = {
     ("S", "planar"),
     ("planar", "S"),
 }
-"""The pairs of a link that can pass on a force along one line only."""
+"""The two pairs of a link that can pass on a force along one line only."""
 
 
 @dataclass(frozen=True)
 class Output:
-    """`subject` is a point, a joint or a link; `order` counts the derivatives by time.
+    """One quantity that can be computed at a position.
 
-    A link's `spin` is its angular velocity, at order 1. Its `anchor` is the first point that it has.
+    Attributes:
+        kind: `point` is a named point. `angle` and `slide` are the values of a joint, and
+            `pressure` is the pressure angle at one. `spin` is the rotation of a link, so at order 1
+            its angular velocity. `anchor` is the first point that a link has.
+        subject: The name of the point, the joint or the link.
+        order: How many times it is differentiated by time.
+        is_vector: Whether it is three numbers, and not one.
     """
 
     kind: Literal["point", "angle", "slide", "spin", "anchor", "pressure"]
@@ -41,122 +54,184 @@ class Output:
 
     @property
     def unit(self) -> str:
-        return (MILLIMETRES if self.kind in ("point", "slide", "anchor") else DEGREES) + (
-            "",
-            "/s",
-            "/s²",
-        )[self.order]
+        """Its unit, as it is printed."""
+        is_length = self.kind in ("point", "slide", "anchor")
+        base = MILLIMETRES if is_length else DEGREES
+        return base + PER_TIME[self.order]
 
     @property
     def is_position(self) -> bool:
-        """Whether both sides give it. The others are reported when a speed is given."""
+        """Whether both sides give it. The other outputs are reported when a speed is given."""
         return not self.order and self.kind != "pressure"
 
 
 def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> dict[str, Output]:
-    """Every output by name. `idle` are the links that can move alone, so their joints have no set value."""
+    """Return every output of a linkage, by name. Of two with one name, the first is kept.
+
+    Args:
+        linkage: The linkage.
+        groups: Its groups, in the order in which they are placed.
+        idle: The links that can move alone, so that their joints have no set value.
+    """
     found = {name: Output("point", name, is_vector=True) for name in linkage.points}
     for name, joint in linkage.joints.items():
-        if not set(joint.links[:2]) & set(idle):
-            for kind in joint.record.outputs:
-                found.setdefault(f"{name}_{kind}", Output(kind, name))
-    spins = [
-        (link, Output("spin", link, 0, linkage.space != Space.PLANAR))
-        for link in linkage.links
-        if link != FRAME
-    ]
-    for name, output in [*found.items(), *spins]:
+        if any(link in idle for link in joint.links[:2]):
+            continue
+        for kind in joint.record.outputs:
+            found.setdefault(f"{name}_{kind}", Output(kind, name))
+
+    with_rates = list(found.items())
+    spin_is_vector = linkage.space != Space.PLANAR
+    for link in linkage.links:
+        if link != FRAME:
+            with_rates.append((link, Output("spin", link, is_vector=spin_is_vector)))
+    for name, output in with_rates:
         for order in (1, 2):
             found.setdefault(name + RATES[order], replace(output, order=order))
+
     for _, _, middle, _ in _transmissions(groups):
         found.setdefault(f"{middle.joint}_pressure_angle", Output("pressure", middle.joint))
     return found
 
 
 def _transmissions(groups: Sequence[Group]) -> Iterator[tuple[Group, Pair, Pair, Pair]]:
-    """Each dyad that has a pressure angle, with its pairs: the pushed link's pivot, the middle one, and the last.
+    """Yield each dyad that has a pressure angle, with its three pairs.
 
-    The pushed link is the one that hangs on the link placed earlier, which is usually the frame.
+    They are the output link's pivot, the middle pair, and the outer pair of the link that pushes.
+    The output link is the one that is joined to the link placed earlier, usually the frame.
     """
-    rank = {link: number for number, group in enumerate(groups, 1) for link in group.links}
+    group_number = {}
+    for number, group in enumerate(groups, 1):
+        for link in group.links:
+            group_number[link] = number
+
+    def when_placed(pair: Pair) -> int:
+        return min(group_number.get(pair.first, 0), group_number.get(pair.second, 0))
+
     for group in groups:
-        if (len(group.bodies), len(group.outer), len(group.inner)) == (
-            2,
-            2,
-            1,
-        ) and not group.redundant:
-            middle = group.inner[0]
-            ends = sorted(
-                group.outer, key=lambda pair: min(rank.get(pair.first, 0), rank.get(pair.second, 0))
-            )
-            if (
-                ends[0].kind in ("R", "P")
-                and (middle.kind, ends[1].kind) in PUSHERS
-                and not group.welds
-            ):
-                yield group, ends[0], middle, ends[1]
+        is_dyad = len(group.bodies) == 2 and len(group.outer) == 2 and len(group.inner) == 1
+        if not is_dyad or group.redundant or group.welds:
+            continue
+
+        middle = group.inner[0]
+        pivot, far = sorted(group.outer, key=when_placed)
+        if pivot.kind in ("R", "P") and (middle.kind, far.kind) in TWO_FORCE_MEMBERS:
+            yield group, pivot, middle, far
 
 
 def position(
     setting: Setting, groups: Sequence[Group], poses: Poses, output: Output
 ) -> list[float]:
-    """The one or three numbers of a point, a joint's value or a pressure angle."""
+    """Return the one or three numbers of a point, a joint's value or a pressure angle.
+
+    They are in mm and degrees. The output's order is not looked at.
+    """
     name = output.subject
-    joint = setting.joints.get(name)
-    if output.kind == "pressure":
-        return [
-            _pressure_angle(
-                setting, poses, *next(t for t in _transmissions(groups) if t[2].joint == name)
-            )
-        ]
-    if output.kind == "anchor":
-        return list(poses[name].to_world(next(iter(setting.links[name].values())).origin))
-    if joint is None or (output.kind == "point" and joint.record.centred):
-        # A pin is where it is on the link placed first, which is cheapest and leaves a fixed point exact.
-        link = next(link for link in poses if name in setting.links[link])
-        return list(poses[link].to_world(setting.links[link][name].origin))
-    if output.kind == "point" and joint.record.follows_second:
-        link = joint.links[1]
-        return list(poses[link].to_world(setting.links[link][name].origin))
-
-    equations = EQUATIONS[joint.kind]
-    first, second = (setting.joint_frame(poses, link, name) for link in joint.links[:2])
     if output.kind == "point":
-        return list(equations.point(first, second))
-    return [
-        equations.angle(first, second) if output.kind == "angle" else equations.slide(first, second)
-    ]
+        return list(_named_point(setting, poses, name))
+
+    if output.kind == "anchor":
+        first_frame = next(iter(setting.links[name].values()))
+        return list(poses[name].to_world(first_frame.origin))
+
+    if output.kind == "pressure":
+        for group, pivot, middle, far in _transmissions(groups):
+            if middle.joint == name:
+                return [_pressure_angle(setting, poses, group, pivot, middle, far)]
+
+    equations = EQUATIONS[setting.joints[name].kind]
+    first, second = _joint_frames(setting, poses, name)
+    if output.kind == "angle":
+        return [equations.angle(first, second)]
+    return [equations.slide(first, second)]
 
 
-def spin(pose: Frame, rate: Callable[[float], float], idle_axes: Sequence[Vector]) -> Vector:
-    """A link's angular velocity in degrees a second, less its parts about these axes of its own."""
-    x, y, z = (axis.cross(Vector(*map(rate, axis))) for axis in (pose.x, pose.y, pose.z))
-    found = (x + y + z) * (RADIAN / 2)
+def _joint_frames(setting: Setting, poses: Poses, name: str) -> tuple[Frame, Frame]:
+    """Return the frames of a joint on its first two links."""
+    first, second = setting.joints[name].links[:2]
+    return setting.joint_frame(poses, first, name), setting.joint_frame(poses, second, name)
+
+
+def _named_point(setting: Setting, poses: Poses, name: str) -> Vector:
+    """Return where a point of a link is, or the point of a joint."""
+    joint = setting.joints.get(name)
+    if joint is None or joint.record.centred:
+        # A pin is taken on the link placed first, which is cheapest and leaves a fixed point exact.
+        link = next(link for link in poses if name in setting.links[link])
+    elif joint.record.follows_second:
+        link = joint.links[1]
+    else:
+        first, second = _joint_frames(setting, poses, name)
+        return EQUATIONS[joint.kind].point(first, second)
+    return poses[link].to_world(setting.links[link][name].origin)
+
+
+def angular_velocity(
+    pose: Frame, rate: Callable[[float], float], idle_axes: Sequence[Vector]
+) -> Vector:
+    """Return a link's angular velocity, in degrees a second.
+
+    Args:
+        pose: The link's pose.
+        rate: Differentiates a number of the pose by time.
+        idle_axes: Axes in the link's coordinates. Its spin about them is left out.
+    """
+
+    def swept(axis: Vector) -> Vector:
+        return axis.cross(Vector(rate(axis.x), rate(axis.y), rate(axis.z)))
+
+    velocity = (swept(pose.x) + swept(pose.y) + swept(pose.z)) * (RADIAN / 2)
     for axis in idle_axes:
-        found = square_to(found, pose.direction_to_world(axis))
-    return found
+        velocity = square_to(velocity, pose.direction_to_world(axis))
+    return velocity
 
 
 def _pressure_angle(
     setting: Setting, poses: Poses, group: Group, pivot: Pair, middle: Pair, far: Pair
 ) -> float:
-    """Between the force that the dyad's other link passes on, and the way that the pushed link gives there."""
-    pusher = next(link for link in (far.first, far.second) if link in group.links)
-    near, tail = (setting.joint_frame(poses, pusher, pair.joint) for pair in (middle, far))
-    base = setting.end(poses, pivot)
+    """Return the angle between the force on a dyad's output link and that point's velocity.
+
+    It is in degrees, from 0 to 90.
+    """
+    pusher = far.first if far.first in group.links else far.second
+    at_middle = setting.joint_frame(poses, pusher, middle.joint)
+    at_far = setting.joint_frame(poses, pusher, far.joint)
+    base = setting.placed_frame(poses, pivot)
+
     if group.space == Space.SPHERICAL:
-        force, way = square_to(tail.z, near.z), base.z.cross(near.z)
+        force = square_to(at_far.z, at_middle.z)
+        velocity = base.z.cross(at_middle.z)
     else:
-        kind, guide, pin = (
-            (far.kind, tail, near) if middle.kind in ("R", "S") else (middle.kind, near, tail)
-        )
-        along = guide.origin - pin.origin
-        forces = {
-            "R": square_to(along, guide.z),
-            "S": along,
-            "P": guide.z.cross(pin.z),
-            "planar": guide.z,
-        }
-        force = forces["R" if kind == "C" else kind]
-        way = base.z if pivot.kind == "P" else base.z.cross(pin.origin - base.origin)
-    return atan2(length(unit(force).cross(way)), abs(unit(force).dot(way)))
+        if middle.kind in ("R", "S"):
+            pin = at_middle
+            force = _line_of_action(far.kind, at_far, pin)
+        else:
+            pin = at_far
+            force = _line_of_action(middle.kind, at_middle, pin)
+
+        if pivot.kind == "P":
+            velocity = base.z
+        else:
+            velocity = base.z.cross(pin.origin - base.origin)
+
+    direction = unit(force)
+    return atan2(length(direction.cross(velocity)), abs(direction.dot(velocity)))
+
+
+def _line_of_action(kind: str, guide: Frame, pin: Frame) -> Vector:
+    """Return the direction of the force in a two-force member.
+
+    Args:
+        kind: The kind of the pair at `guide`.
+        guide: The member's joint frame at that pair.
+        pin: Its joint frame at the other pair, which is revolute or spherical.
+    """
+    if kind == "P":
+        return guide.z.cross(pin.z)
+    if kind == "planar":
+        return guide.z
+
+    along = guide.origin - pin.origin
+    if kind == "S":
+        return along
+    return square_to(along, guide.z)  # revolute or cylindrical

@@ -1,4 +1,10 @@
-"""Place one link from another. This works on floats and on recorded terms alike."""
+"""Find the pose of one link from that of its neighbour.
+
+A pose is a link's coordinate system, given in the world. A joint frame is the coordinate system
+that a joint has on one of its links, with Z along the joint's axis.
+
+All of this works on floats, and on the terms that a tape records.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,45 +12,76 @@ from dataclasses import dataclass
 from mechgeo.analytic.tape.terms import cos, inverse, root, sin
 from mechgeo.linkage.geometry import Joint, Linkage
 from mechgeo.linkage.structure import Body, Group, Pair
+from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import WORLD, Frame, Vector, Z
 
 Poses = dict[str, Frame]
+"""The poses of some links, by their names."""
+
+CLOSED = 10 * LENGTH
+"""The misfit within which a joint, or a loop, is closed."""
 
 
 def length(vector: Vector) -> float:
+    """Return a vector's length. Unlike `Vector.length`, this can be recorded."""
     return root(vector.dot(vector))
 
 
 def unit(vector: Vector) -> Vector:
+    """Return a vector at length 1. Unlike `Vector.unit`, this can be recorded."""
     return vector * inverse(length(vector))
 
 
 def about_z(cosine: float = 1.0, sine: float = 0.0, slide: float = 0.0) -> Frame:
-    return Frame(Vector(0.0, 0.0, slide), Vector(cosine, sine, 0.0), Vector(-sine, cosine, 0.0), Z)
+    """Return a turn about Z, given by its cosine and sine, with a slide along Z in mm."""
+    origin = Vector(0.0, 0.0, slide)
+    x = Vector(cosine, sine, 0.0)
+    y = Vector(-sine, cosine, 0.0)
+    return Frame(origin, x, y, Z)
 
 
-def screwed(turn: float, slide: float = 0.0) -> Frame:
+def screw_motion(turn: float, slide: float = 0.0) -> Frame:
+    """Return a turn about Z in degrees, with a slide along Z in mm."""
     return about_z(cos(turn), sin(turn), slide)
 
 
-def seated(world: Frame, own: Frame) -> Frame:
-    """The pose at which a link's own seat is this frame of the world."""
-    x, y, z = (world.direction_to_world(Vector(own.x[k], own.y[k], own.z[k])) for k in range(3))
+def aligning_pose(world: Frame, own: Frame) -> Frame:
+    """Return the pose of a link at which a frame of its `own` lies on a frame of the `world`."""
+    x = world.direction_to_world(Vector(own.x.x, own.y.x, own.z.x))
+    y = world.direction_to_world(Vector(own.x.y, own.y.y, own.z.y))
+    z = world.direction_to_world(Vector(own.x.z, own.y.z, own.z.z))
     turned = Frame(world.origin, x, y, z)
     return turned.at(world.origin - turned.direction_to_world(own.origin))
 
 
 def relative(first: Frame, second: Frame) -> Frame:
-    """The second frame, given in the first."""
+    """Return the second frame in the coordinates of the first."""
     return Frame(
         first.from_world(second.origin),
-        *map(first.direction_from_world, (second.x, second.y, second.z)),
+        first.direction_from_world(second.x),
+        first.direction_from_world(second.y),
+        first.direction_from_world(second.z),
     )
+
+
+def place_body(pose: Frame, body: Poses) -> Poses:
+    """Return the poses of a body's links in the world, given the body's pose and theirs in it."""
+    poses = {}
+    for link, within in body.items():
+        poses[link] = pose if within is WORLD else pose.compose(within)
+    return poses
 
 
 @dataclass(frozen=True)
 class Setting:
-    """A linkage's dimensions, and its inputs."""
+    """A linkage's dimensions together with the values of its inputs.
+
+    Attributes:
+        links: For each link, the frames of its joints and points, in its own coordinates.
+        joints: The joints, by name.
+        size: The linkage's size, in mm.
+        inputs: The value of each input, in degrees or mm.
+    """
 
     links: Mapping[str, Mapping[str, Frame]]
     joints: Mapping[str, Joint]
@@ -53,48 +90,75 @@ class Setting:
 
     @staticmethod
     def of(linkage: Linkage, inputs: Mapping[str, float]) -> "Setting":
+        """Return the setting of a linkage at these inputs."""
         return Setting(linkage.links, linkage.joints, linkage.size, inputs)
 
     def joint_frame(self, poses: Poses, link: str, name: str) -> Frame:
+        """Return the frame that a joint or a point has on a link, when that is at its pose."""
         return poses[link].compose(self.links[link][name])
 
-    def end(self, poses: Poses, pair: Pair) -> Frame:
-        """The seat of a pair on whichever of its links has a pose here."""
-        return self.joint_frame(
-            poses, pair.first if pair.first in poses else pair.second, pair.joint
-        )
+    def pair_frames(self, poses: Poses, pair: Pair) -> tuple[Frame, Frame]:
+        """Return a pair's joint frames on its first link and on its second."""
+        first = self.joint_frame(poses, pair.first, pair.joint)
+        second = self.joint_frame(poses, pair.second, pair.joint)
+        return first, second
 
-    def turn_and_slide(self, pair: Pair, turn: float = 0.0, slide: float = 0.0) -> Frame:
-        """A pair's second seat in its first: its drives set what they drive, and a screw's slide follows its turn."""
+    def placed_frame(self, poses: Poses, pair: Pair) -> Frame:
+        """Return a pair's joint frame on whichever of its links has a pose here."""
+        link = pair.first if pair.first in poses else pair.second
+        return self.joint_frame(poses, link, pair.joint)
+
+    def open_pair(self, poses: Poses, group: Group) -> Pair | None:
+        """Return the first of a group's pairs that does not hold at these poses, if any."""
+        for pair in group.outer + group.inner:
+            first, second = self.pair_frames(poses, pair)
+            misfit = self.joints[pair.joint].misfit(first, second, self.size)
+            if not misfit <= CLOSED:
+                return pair
+        return None
+
+    def driven_motion(self, pair: Pair) -> Frame:
+        """Return a pair's second joint frame in its first, as far as its drives set it.
+
+        What no drive sets is zero, except that a screw's turn and slide follow each other.
+        """
         pitch = self.joints[pair.joint].pitch
+        turn = 0.0
+        slide = 0.0
         for drive in pair.drives:
             if drive.motion == "turn":
                 turn = drive.value(self.inputs)
             else:
                 slide = drive.value(self.inputs)
-                turn = slide * (360 / pitch) if pitch else turn
-        return screwed(turn, turn * (pitch / 360) if pitch else slide)
+                if pitch:
+                    turn = slide * (360 / pitch)
 
-    def across(self, poses: Poses, pair: Pair, motion: Frame) -> Poses:
-        """The pose of the pair's link that has none yet, when its second seat is at `motion` in its first."""
-        link, motion = (
-            (pair.second, motion) if pair.first in poses else (pair.first, motion.inverse())
-        )
-        return {link: seated(self.end(poses, pair).compose(motion), self.links[link][pair.joint])}
+        if pitch:
+            slide = turn * (pitch / 360)
+        return screw_motion(turn, slide)
 
-    def body(self, group: Group, body: Body) -> Poses:
-        """The poses of links that drives hold together, in the coordinates of the first."""
+    def pose_across(self, poses: Poses, pair: Pair, motion: Frame) -> Poses:
+        """Return the pose of the pair's link that has none yet.
+
+        `motion` is the pair's second joint frame in its first.
+        """
+        if pair.first in poses:
+            link = pair.second
+        else:
+            link = pair.first
+            motion = motion.inverse()
+        in_world = self.placed_frame(poses, pair).compose(motion)
+        return {link: aligning_pose(in_world, self.links[link][pair.joint])}
+
+    def body_poses(self, group: Group, body: Body) -> Poses:
+        """Return the poses of links that drives hold together, in the coordinates of the first."""
         poses = {body[0]: WORLD}
         for weld in group.welds:
             if weld.first in body:
-                poses |= self.across(poses, weld, self.turn_and_slide(weld))
+                poses |= self.pose_across(poses, weld, self.driven_motion(weld))
         return poses
 
-    def driver(self, poses: Poses, group: Group) -> Poses:
-        return self.across(poses, group.outer[0], self.turn_and_slide(group.outer[0]))
-
-
-def carried(pose: Frame, body: Poses) -> Poses:
-    return {
-        link: pose if within is WORLD else pose.compose(within) for link, within in body.items()
-    }
+    def driver_pose(self, poses: Poses, group: Group) -> Poses:
+        """Return the pose of a driver: a group of one link, whose one pair is fully driven."""
+        pair = group.outer[0]
+        return self.pose_across(poses, pair, self.driven_motion(pair))

@@ -1,4 +1,7 @@
-"""All that follows from a linkage's structure alone. Linkages that differ only in their dimensions share it."""
+"""The plan for solving a linkage: all that follows from its structure alone.
+
+Linkages that differ only in their dimensions share one plan, and so its recorded formulas.
+"""
 
 import math
 from collections.abc import Hashable
@@ -8,98 +11,135 @@ from itertools import product
 
 import numpy as np
 
-from mechgeo.analytic.chain import EXACT, DyadChain, LoopChain, dimensions, idle_axes
+from mechgeo.analytic.chain import FOLDED, DyadChain, LoopChain, dimensions, idle_axes
 from mechgeo.analytic.dyads import closed_form
 from mechgeo.analytic.outputs import Output, outputs
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.linkage.structure import Group, groups
 
-MOST = 1024
+MOST_ASSEMBLIES = 1024
 """The most assemblies that are listed. Their number can double with each dyad."""
 
-KEPT = 32
+MOST_PLANS = 32
 """How many plans are remembered."""
+
+GREATEST_DENOMINATOR = 100
+"""A gear ratio repeats only if it is a fraction whose denominator is no greater than this."""
+
+RATIO_TOLERANCE = 1e-14
+"""How closely the ratio must be that fraction."""
 
 _plans: dict[Hashable, "SolutionPlan"] = {}
 
 
 class SolutionPlan:
-    def __init__(self, linkage: Linkage, found: list[Group]) -> None:
-        self._example, self.groups = linkage, found
+    """How the linkages of one structure are solved, and what is reported of them.
+
+    Attributes:
+        groups: The groups, in the order in which they are placed.
+        dyads: For each group its closed form, or `None` if it has none or is a driver.
+        closed: Whether every group is a driver or has a closed form.
+        has_flat_dyads: Whether a spatial linkage has planar or spherical dyads. Those close only
+            if the links that carry them keep their plane or centre.
+        crowded: Whether there may be too many assemblies to list.
+        outputs: Every output, by name.
+        points: The outputs that are the named points.
+        fixed: The names of the points that never move.
+        turns: For each input, the change after which its drives are as they were, or `None`.
+    """
+
+    def __init__(self, linkage: Linkage, linkage_groups: list[Group]) -> None:
+        self._example = linkage
         numbers = dimensions(linkage)
-        self._folded = np.flatnonzero(np.isin(numbers, EXACT))
-        self._exact = numbers[self._folded]
+        self._folded_indices = np.flatnonzero(np.isin(numbers, FOLDED))
+        self._folded_values = numbers[self._folded_indices]
+
+        self.groups = linkage_groups
         self.dyads = [closed_form(group) for group in self.groups]
         self.closed = all(
             dyad or group.is_driver for dyad, group in zip(self.dyads, self.groups, strict=True)
         )
-        """Whether every group has a closed form."""
-        self.flat = any(dyad.group.space != linkage.space for dyad in self.dyads if dyad)
-        """Whether a spatial linkage has planar or spherical dyads, which need more than their closed form to close."""
-        self.crowded = math.prod(len(dyad.signs) for dyad in self.dyads if dyad) > MOST
-        """Whether there may be too many assemblies to list."""
+        dyads = [dyad for dyad in self.dyads if dyad]
+        self.has_flat_dyads = any(dyad.group.space != linkage.space for dyad in dyads)
+        self.crowded = math.prod(len(dyad.signs) for dyad in dyads) > MOST_ASSEMBLIES
+
         self.outputs = outputs(linkage, self.groups, list(idle_axes(linkage)))
         self.points = tuple(Output("point", name, is_vector=True) for name in linkage.points)
-        joints = linkage.joints
-        self.fixed = {
-            name
-            for name in linkage.links[FRAME]
-            if name not in joints or joints[name].record.centred
-        }
-        """The points that never move."""
-        self.turns = {name: _turn(linkage, name) for name in linkage.inputs}
-        """The change in each input after which its drives are as they were, if there is one."""
+        self.fixed = _fixed_points(linkage)
+        self.turns = {name: _full_turn(linkage, name) for name in linkage.inputs}
 
     def fits(self, numbers: Array) -> bool:
         """Whether these dimensions have the zeros and ones that are folded into the formulas."""
-        return bool((numbers[self._folded] == self._exact).all())
+        return bool((numbers[self._folded_indices] == self._folded_values).all())
 
     @cached_property
     def dyad_chain(self) -> DyadChain:
+        """The recorded closed forms. Only a `closed` plan has them."""
         return DyadChain(self._example, self.groups)
 
     @cached_property
-    def choices(self) -> Array | None:
-        """Every combination of the dyads' signs, a column each, if those alone decide and are not too many."""
-        signs = [dyad.signs for dyad in self.dyads if dyad]
-        usable = signs and self.closed and not self.flat and not self.crowded
-        return np.array(list(product(*signs))).T.copy() if usable else None
+    def loop_chain(self) -> LoopChain:
+        """The recorded loop-closure equations."""
+        return LoopChain(self._example, self.groups)
 
     @cached_property
-    def loop_chain(self) -> LoopChain:
-        return LoopChain(self._example, self.groups)
+    def sign_choices(self) -> Array | None:
+        """Every combination of the dyads' signs, with a row for each dyad.
+
+        It is `None` if the signs alone do not decide the assemblies, or if they are too many.
+        """
+        signs = [dyad.signs for dyad in self.dyads if dyad]
+        if not signs or not self.closed or self.has_flat_dyads or self.crowded:
+            return None
+        combinations = list(product(*signs))
+        return np.array(combinations).T.copy()
 
 
 def plan_for(linkage: Linkage, numbers: Array) -> SolutionPlan:
+    """Return the plan for a linkage with the dimensions `numbers`: a remembered one, if it fits."""
     key: Hashable = (
         linkage.space,
-        tuple((link, *seats) for link, seats in linkage.links.items()),
+        tuple((link, *names) for link, names in linkage.links.items()),
         *linkage.joints.values(),
         *linkage.drives.values(),
-        tuple(each if each in EXACT else None for each in numbers.tolist()),
+        tuple(value if value in FOLDED else None for value in numbers.tolist()),
     )
+
     # In space the dimensions decide which groups are planar, and what is idle.
-    found = groups(linkage) if linkage.space == Space.SPATIAL else []
-    if found:
-        key = (key, *found, *idle_axes(linkage).items())
+    spatial_groups = groups(linkage) if linkage.space == Space.SPATIAL else []
+    if spatial_groups:
+        key = (key, *spatial_groups, *idle_axes(linkage).items())
+
     if key not in _plans:
-        if len(_plans) >= KEPT:
-            del _plans[next(iter(_plans))]
-        _plans[key] = SolutionPlan(linkage, found or groups(linkage))
+        if len(_plans) >= MOST_PLANS:
+            oldest = next(iter(_plans))
+            del _plans[oldest]
+        _plans[key] = SolutionPlan(linkage, spatial_groups or groups(linkage))
     return _plans[key]
 
 
-def _turn(linkage: Linkage, name: str) -> float | None:
+def _fixed_points(linkage: Linkage) -> set[str]:
+    """Return the names of the points that never move."""
+    fixed = set()
+    for name in linkage.links[FRAME]:
+        joint = linkage.joints.get(name)
+        if joint is None or joint.record.centred:
+            fixed.add(name)
+    return fixed
+
+
+def _full_turn(linkage: Linkage, name: str) -> float | None:
+    """Return the degrees after which an input's drives are as they were, if they ever are."""
     turns = 1
     for drive in linkage.drives.values():
-        if drive.input == name and drive.ratio:
-            ratio = Fraction(drive.ratio).limit_denominator(100)
-            if (
-                drive.motion == "slide"
-                or linkage.joints[drive.joint].pitch
-                or abs(ratio - drive.ratio) > 1e-14
-            ):
-                return None
-            turns = math.lcm(turns, ratio.denominator)
+        if drive.input != name or not drive.ratio:
+            continue
+        if drive.motion == "slide" or linkage.joints[drive.joint].pitch:
+            return None
+
+        fraction = Fraction(drive.ratio).limit_denominator(GREATEST_DENOMINATOR)
+        if abs(fraction - drive.ratio) > RATIO_TOLERANCE:
+            return None
+        turns = math.lcm(turns, fraction.denominator)
     return 360.0 * turns

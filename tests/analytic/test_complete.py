@@ -1,4 +1,7 @@
-"""Every assembly of a group: planted poses, published counts, independent scans, and singular positions."""
+"""Every assembly of a group.
+
+The tests use planted poses, published counts, independent scans, and singular positions.
+"""
 
 import math
 from itertools import combinations
@@ -31,7 +34,10 @@ def loop(count):
 
 
 def planted(seed, space, shape, kinds=(), scale=100.0, adjust=None):
-    """A random structure, with its points in a pose at which it is assembled. Each link has axes of its own."""
+    """A random structure, with its points in a pose at which it is assembled.
+
+    Each link has axes of its own.
+    """
     random = np.random.default_rng(seed)
 
     def direction():
@@ -228,7 +234,10 @@ def test_a_screw_finds_its_thread_but_is_not_guaranteed():
 
 
 def test_a_fine_screw_has_an_assembly_at_each_thread():
-    """The nut's pin keeps its distance from a fixed ball: a closed form gives the slide at each turn."""
+    """The nut's pin keeps its distance from a fixed ball.
+
+    A closed form gives the slide at each turn.
+    """
     links = {"frame": {"A": [0, 0, 0], "C": [50, 0, 0]}, "nut": {"A": [0, 0, 0], "B": [30, 0, 0]}}
     links["rod"] = {"bar": ["B", "C"], "length": 70}
     joints = {"A": {"kind": "screw", "pitch": 2}, "B": "S", "C": "S"}
@@ -306,7 +315,10 @@ def test_a_planar_group_in_space_has_the_same_assemblies():
 
 
 def scanned_triad(linkage):
-    """The places of D: turn the leg AD, close the four-bar ADEB both ways, and see where CF has its length."""
+    """The places of D.
+
+    Turn the leg AD, close the four-bar ADEB both ways, and see where CF has its length.
+    """
     legs = [linkage.links[f"link{k}"] for k in (1, 2, 3)]
     ad, be, cf = (
         (one.origin - other.origin).length for one, other in (leg.values() for leg in legs)
@@ -334,7 +346,10 @@ def test_a_scan_finds_the_same_triads():
 
 
 def test_at_a_dead_point_two_assemblies_meet_in_one():
-    """The legs of a triad point at one centre. A longer leg then gives two assemblies close by, or none."""
+    """The legs of a triad point at one centre.
+
+    A longer leg then gives two assemblies close by, or none.
+    """
 
     def concurrent(frames):
         frames.update(
@@ -393,7 +408,8 @@ def test_sarrus_linkage_folds_each_way():
         )
         frames.update({name: Frame.on_axis(ORIGIN + at, axis) for name, at, axis in places})
 
-    # With the first hinge held, the plate stands at two heights, and at each the other knee bends either way.
+    # With the first hinge held, the plate stands at two heights, and at each the other knee bends
+    # either way.
     assert len(assert_found(*planted(0, "spatial", loop(5), adjust=sarrus))) == 4
 
 

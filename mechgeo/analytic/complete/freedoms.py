@@ -1,4 +1,8 @@
-"""Each pair as a few blocks of motion, less those that only let a link move idly."""
+"""The freedoms of each pair as blocks of motion, for the loop equations of a group.
+
+A freedom that only lets a link move idly, as a rod can spin between two balls, is taken away.
+Otherwise no assembly would be isolated.
+"""
 
 from __future__ import annotations
 
@@ -7,30 +11,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mechgeo.analytic.complete.quaternions import Array
 from mechgeo.analytic.complete.system import BALL, GLIDE, PLANE, SLIDE, SWING, TURN, Span
-from mechgeo.analytic.pairs import EQUATIONS, Freedom
+from mechgeo.analytic.pairs import Freedom, free_chain
 from mechgeo.analytic.placing import Setting
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.local import idle_twists
 from mechgeo.linkage.structure import Pair
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, square_to
 
-ASKEW = WORLD.turned(Vector(0.5377, 0.8339, -0.2588), 71.3)
-"""A ball at rest. A swing is singular half a turn from rest, which is then no position that anyone would draw."""
+BALL_AT_REST = WORLD.turned(Vector(0.5377, 0.8339, -0.2588), 71.3)
+"""An arbitrary rotation.
 
+A swing is singular half a turn from rest. With this rest, that is no position anyone would draw.
+"""
 
-class MotionBlock(NamedTuple):
-    span: Span
-    frame: Frame = WORLD
+SAME_AXIS = 1e-6
+"""A pin within this part of the linkage's size from another's axis may be on that axis."""
 
+RANK_TOLERANCE = 1e-7
+"""A singular value of some twists that is no more than this counts as zero."""
 
-@dataclass
-class Freedoms:
-    """A pair's second seat is at `rest` in its first, moved by the blocks, whose frames are in the first seat."""
-
-    blocks: list[MotionBlock]
-    rest: Frame = WORLD
-
+TWIST_COMPONENT = {1: 0, 2: 1, 3: 2, 5: 3, 6: 4, 7: 5}
+"""For each of the units i, j, k, εi, εj and εk, the component of a twist that it gives."""
 
 SPANS = {
     Freedom.TURN: (TURN,),
@@ -42,67 +45,130 @@ SPANS = {
 }
 """The blocks that stand for each freedom. A screw is a cylindrical pair here."""
 
+Twist = tuple[Vector, Vector]
+"""A link's angular velocity and the velocity of its origin, in its own coordinates."""
+
+
+class MotionBlock(NamedTuple):
+    """A space of motions, such as the turns about Z, and the frame whose axes it refers to."""
+
+    span: Span
+    frame: Frame = WORLD
+
+
+@dataclass
+class Freedoms:
+    """The relative motion of a pair.
+
+    Attributes:
+        blocks: The motions away from rest. Their frames are given in the pair's first joint frame.
+        rest: The second joint frame in the first, when no block moves.
+    """
+
+    blocks: list[MotionBlock]
+    rest: Frame = WORLD
+
 
 def freedoms_of(setting: Setting, pair: Pair) -> Freedoms:
-    chain = EQUATIONS[pair.acts_as].chain(setting.joints[pair.joint]) if pair.freedoms else ()
-    blocks, frame = [], WORLD
-    for step in chain:
+    """Return the relative motion that a pair's drives leave free."""
+    blocks = []
+    frame = WORLD
+    for step in free_chain(setting.joints[pair.joint], pair):
         if isinstance(step, Freedom):
             blocks += [MotionBlock(span, frame) for span in SPANS[step]]
         else:
             frame = frame.compose(step)
+
     if pair.drives:
-        return Freedoms(blocks, setting.turn_and_slide(pair))
-    return Freedoms(blocks, ASKEW if blocks[-1].span == BALL else frame)
-
-
-def _nearest_blocks(blocks: list[MotionBlock], from_second: bool) -> list[MotionBlock]:
-    """The blocks that move one of the links alone: that at its end, and one on the same axis."""
-    ends = blocks[-2:] if from_second else blocks[:2]
-    if {block.span for block in ends} == {TURN, SLIDE} and ends[0].frame == ends[1].frame:
-        return ends
-    return ends[-1:] if from_second else ends[:1]
+        return Freedoms(blocks, setting.driven_motion(pair))
+    if blocks[-1].span == BALL:
+        return Freedoms(blocks, BALL_AT_REST)
+    return Freedoms(blocks, frame)
 
 
 def hold_idle(linkage: Linkage, link: str, pairs: dict[Pair, Freedoms]) -> None:
-    """Take one freedom from the link's pairs for each way in which it can move alone."""
-    pins = [
-        linkage.links[link][pair.joint]
-        for pair in pairs
-        if pair.kind == "R" and link in (pair.first, pair.second)
-    ]
-    if any(
-        square_to(pin.origin - pins[0].origin, pins[0].z).length > 1e-6 * linkage.size
-        for pin in pins[1:]
-    ):
-        return  # two pins hold it, which is the usual case and quick to see
+    """Take one freedom from a link's pairs, in place, for each way in which it can move alone."""
+    own_pairs = [pair for pair in pairs if link in (pair.first, pair.second)]
+    if _has_two_pins(linkage, link, own_pairs):
+        return  # the usual case, which is quick to see
+
     idle = idle_twists(linkage, link)
-    for pair, freedoms in pairs.items():
-        if not idle or link not in (pair.first, pair.second) or pair.kind == "screw":
+    for pair in own_pairs:
+        if not idle or pair.kind == "screw":
             continue
-        seat = linkage.links[link][pair.joint]
-        into = (freedoms.rest if link == pair.second else WORLD).compose(seat.inverse())
-        for block in _nearest_blocks(freedoms.blocks, link == pair.second):
-            # The idle twists in the block's axes, and those of them that the block can make.
-            axes = into.inverse().compose(block.frame)
-            moves = [
-                (spin, (shift + spin.cross(axes.origin)) / linkage.size) for spin, shift in idle
-            ]
-            twists = np.array(
-                [[*axes.direction_from_world(w), *axes.direction_from_world(v)] for w, v in moves]
-            )
-            twists = twists.reshape(-1, 6)
-            allowed = [unit - 1 - unit // 4 for unit in block.span[1:]]
-            left, strengths, _ = np.linalg.svd(np.delete(twists, allowed, axis=1))
-            rank = int((strengths > 1e-7).sum())
-            made = left.T[rank:] @ twists
-            if len(made) == len(allowed):
-                freedoms.blocks.remove(block)
-            elif len(made) == 1 and block.span == BALL:
-                swing = MotionBlock(SWING, Frame.on_axis(ORIGIN, Vector(*made[0, :3].tolist())))
-                freedoms.blocks[freedoms.blocks.index(block)] = swing
-            else:
-                continue
-            rest = left.T[:rank] @ np.array([[*spin, *shift] for spin, shift in idle])
-            if not (idle := [(Vector(*row[:3]), Vector(*row[3:])) for row in rest.tolist()]):
+
+        freedoms = pairs[pair]
+        is_second = link == pair.second
+        own_frame = freedoms.rest if is_second else WORLD
+        link_in_pair = own_frame.compose(linkage.links[link][pair.joint].inverse())
+        for block in _blocks_next_to(freedoms.blocks, is_second):
+            block_in_link = link_in_pair.inverse().compose(block.frame)
+            twists = _twists_in(block_in_link, idle, linkage.size)
+            idle = _hold_block(freedoms, block, idle, twists)
+            if not idle:
                 break
+
+
+def _has_two_pins(linkage: Linkage, link: str, pairs: list[Pair]) -> bool:
+    """Whether a link has revolute pairs on two different axes, so that it cannot move alone."""
+    pins = [linkage.links[link][pair.joint] for pair in pairs if pair.kind == "R"]
+    for pin in pins[1:]:
+        off_axis = square_to(pin.origin - pins[0].origin, pins[0].z)
+        if off_axis.length > SAME_AXIS * linkage.size:
+            return True
+    return False
+
+
+def _blocks_next_to(blocks: list[MotionBlock], is_second: bool) -> list[MotionBlock]:
+    """Return the blocks that can move a pair's first or second link alone.
+
+    That is the block at the link's end, with its neighbour if the two make a cylindrical pair.
+    """
+    ends = blocks[-2:] if is_second else blocks[:2]
+    spans = {block.span for block in ends}
+    if spans == {TURN, SLIDE} and ends[0].frame == ends[1].frame:
+        return ends
+    return ends[-1:] if is_second else ends[:1]
+
+
+def _twists_in(frame: Frame, twists: list[Twist], size: float) -> Array:
+    """Return a row of six numbers for each twist, as seen from a frame, with lengths in sizes."""
+    rows = []
+    for spin, velocity in twists:
+        at_origin = (velocity + spin.cross(frame.origin)) / size
+        rows.append([*frame.direction_from_world(spin), *frame.direction_from_world(at_origin)])
+    return np.array(rows)
+
+
+def _hold_block(
+    freedoms: Freedoms, block: MotionBlock, idle: list[Twist], twists: Array
+) -> list[Twist]:
+    """Remove a block if all its motions are idle, or make a ball a swing if one spin is.
+
+    Args:
+        freedoms: The pair that has the block. It is changed in place.
+        block: The block.
+        idle: The link's idle twists.
+        twists: The same twists, as rows in the block's axes.
+
+    Returns:
+        The idle twists that are left.
+    """
+    # The block can make those combinations of the twists that have no other components.
+    components = [TWIST_COMPONENT[unit] for unit in block.span[1:]]
+    left, singular_values, _ = np.linalg.svd(np.delete(twists, components, axis=1))
+    rank = int((singular_values > RANK_TOLERANCE).sum())
+    possible = left.T[rank:] @ twists
+
+    if len(possible) == len(components):
+        freedoms.blocks.remove(block)
+    elif len(possible) == 1 and block.span == BALL:
+        spin_axis = Vector(*possible[0, :3].tolist())
+        swing = MotionBlock(SWING, Frame.on_axis(ORIGIN, spin_axis))
+        freedoms.blocks[freedoms.blocks.index(block)] = swing
+    else:
+        return idle
+
+    idle_rows = np.array([[*spin, *velocity] for spin, velocity in idle])
+    remaining = left.T[:rank] @ idle_rows
+    return [(Vector(*row[:3]), Vector(*row[3:])) for row in remaining.tolist()]

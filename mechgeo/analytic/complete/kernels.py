@@ -1,4 +1,21 @@
-"""The compiled loops: products of dual quaternions round closed loops, and the paths of their zeros."""
+"""The compiled loops of homotopy continuation: `evaluate` the loop equations, and `track` a zero.
+
+A dual quaternion is a row of eight complex numbers, for 1, i, j, k, ε, εi, εj and εk. The
+dimensions depend on a parameter s, which goes from 1 to 0. A "rate" is a derivative by s.
+
+The functions are in one file because numba's cache does not watch a callee in another. They share
+these arguments, which describe the equations:
+
+    basis: The dual quaternion that each coordinate multiplies, as a quadratic in s.
+    rods: The square of each loop's rod, as a linear polynomial in s.
+    factors: A row for each factor of each loop: its first coordinate, the one after its last, and
+        a sign, which is negative for the conjugate.
+    loops: A row for each loop: its first factor, the one after its last, and 1 if a rod closes it.
+    parts: The units of which the product round a closed loop has none.
+    space: `PLANAR`, `SPHERICAL` or `SPATIAL`.
+    columns: The Jacobian's column for each coordinate, or -1 for one that is held.
+    work: Working space: `ROWS_PER_FACTOR` rows for each factor of a loop, and as many more.
+"""
 
 import math
 
@@ -10,233 +27,437 @@ from mechgeo.analytic.compiled import njit
 Numbers = NDArray[np.complex128]
 Indices = NDArray[np.int64]
 
-PLANAR, SPHERICAL, SPATIAL = range(3)
+PLANAR = 0
+SPHERICAL = 1
+SPATIAL = 2
 
 PLANAR_UNITS = 0b01101001
 """A bit for each of 1, k, εi and εj."""
 
+# The rows of `work` for each factor.
+VALUE = 0
+VALUE_RATE = 1
+BEFORE = 2  # the product of the factors before it
+BEFORE_RATE = 3
+AFTER = 4  # the product of the factors after it
+ROWS_PER_FACTOR = 6
+
+# The rows that follow those of the last factor. There, `BEFORE` is the product round the loop.
+PARTIAL = 0  # the derivative of a factor by one coordinate
+LEFT_PARTIAL = 1  # that, after the factors before it
+LOOP_PARTIAL = 4  # the derivative of the whole product
+ROD_GRADIENT = 5  # the derivatives of a rod's residual by the parts of the whole product
+
+# The columns of an equation that follow its row of the Jacobian.
+RESIDUAL_RATE = 0
+RESIDUAL = 1
+SCALE = 2  # dividing by this gives radians and sizes
+EXTRA_COLUMNS = 3
+
+# The rows of a path. Each point is followed by its rate.
+POINT = 0
+POINT_RATE = 1
+PREVIOUS = 2
+PREVIOUS_RATE = 3
+TRIAL = 4
+TRIAL_RATE = 5
+PATH_ROWS = 6
+
 MOST_STEPS = 1500
+"""How many steps are tried along one path."""
+
+FIRST_STEP = 0.02
+
+LAST_STEP = 0.9
+"""A step that would cover more than this part of the way to s = 0 goes all the way."""
+
+END = 1e-14
+"""A path has ended when s is less than this."""
+
+SHORTEST_STEP = 1e-9
+"""A path stops when its step is less than this part of s."""
+
+NEAR_END = 1e-5
+SHORTEST_STEP_NEAR_END = 1e-3
+"""It stops sooner when s is less than `NEAR_END`, since it is then making for a singular end."""
+
+CORRECTIONS = 5
+"""The most steps of Newton's method after each prediction."""
+
+CONVERGED = 1e-10
+"""A correction that is less than this is the last."""
+
+CONVERGED_ON_THE_WAY = 3e-2
+"""Short of s = 0, so is one that is less than this part of the first."""
+
+LARGEST_CORRECTION = 3
+"""A step fails if its first correction is this many times the tolerance."""
+
+SLOWEST_CONTRACTION = 5
+"""It fails too if the ratio of a correction to the one before is this many times the tolerance."""
+
+LEAST_ERROR = 1e-30
+LEAST_SQUARE = 1e-300
+"""These two keep divisors from being zero."""
 
 
 @njit
-def _square(z: complex) -> float:
+def _abs_squared(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 
 
 @njit
 def _scaled(z: complex, by: float) -> complex:
-    """Half the work of `z * by`, which makes `by` complex first."""
+    """Return `z * by` with half the work, since that would make `by` complex first."""
     return complex(z.real * by, z.imag * by)
 
 
 @njit
-def _multiply(w: Numbers, a: int, b: int, to: int, space: int) -> None:
-    """Add the product of the rows a and b to another row."""
+def _add_product(work: Numbers, a: int, b: int, to: int, space: int) -> None:
+    """Add the product of the dual quaternions in rows a and b to another row."""
     if space == PLANAR:
-        p, z, x, y = w[a, 0], w[a, 3], w[a, 5], w[a, 6]
-        q, v, t, u = w[b, 0], w[b, 3], w[b, 5], w[b, 6]
-        w[to, 0] += p * q - z * v
-        w[to, 3] += p * v + z * q
-        w[to, 5] += p * t - z * u + x * q + y * v
-        w[to, 6] += p * u + z * t + y * q - x * v
+        aw, az, ax, ay = work[a, 0], work[a, 3], work[a, 5], work[a, 6]
+        bw, bz, bx, by = work[b, 0], work[b, 3], work[b, 5], work[b, 6]
+        work[to, 0] += aw * bw - az * bz
+        work[to, 3] += aw * bz + az * bw
+        work[to, 5] += aw * bx - az * by + ax * bw + ay * bz
+        work[to, 6] += aw * by + az * bx + ay * bw - ax * bz
         return
-    for part in range(3 if space == SPATIAL else 1):
-        i, j = 4 * (part & 1), 2 * (part & 2)
-        p, x, y, z = w[a, i], w[a, i + 1], w[a, i + 2], w[a, i + 3]
-        q, t, u, v = w[b, j], w[b, j + 1], w[b, j + 2], w[b, j + 3]
-        w[to, i + j] += p * q - x * t - y * u - z * v
-        w[to, i + j + 1] += p * t + x * q + y * v - z * u
-        w[to, i + j + 2] += p * u - x * v + y * q + z * t
-        w[to, i + j + 3] += p * v + x * u - y * t + z * q
+
+    # Products of quaternions: real by real, and in space also dual by real and real by dual.
+    for term in range(3 if space == SPATIAL else 1):
+        i = 4 if term == 1 else 0
+        j = 4 if term == 2 else 0
+        aw, ax, ay, az = work[a, i], work[a, i + 1], work[a, i + 2], work[a, i + 3]
+        bw, bx, by, bz = work[b, j], work[b, j + 1], work[b, j + 2], work[b, j + 3]
+        k = i + j
+        work[to, k] += aw * bw - ax * bx - ay * by - az * bz
+        work[to, k + 1] += aw * bx + ax * bw + ay * bz - az * by
+        work[to, k + 2] += aw * by - ax * bz + ay * bw + az * bx
+        work[to, k + 3] += aw * bz + ax * by - ay * bx + az * bw
+
+
+@njit
+def _has_unit(space: int, unit: int) -> bool:
+    """Whether the motions of a space can have this unit."""
+    if space == SPATIAL:
+        return True
+    if space == SPHERICAL:
+        return unit < 4
+    return (PLANAR_UNITS >> unit) & 1 == 1
+
+
+@njit
+def _signed(value: complex, unit: int, sign: int) -> complex:
+    """Return one part of a factor. Its conjugate negates all but the multiples of 1 and ε."""
+    return value if unit & 3 == 0 or sign > 0 else -value
+
+
+@njit
+def _multiply_round_loop(
+    basis: Numbers, factors: Indices, first: int, count: int, space: int,
+    x: Numbers, s: float, work: Numbers,
+) -> None:  # fmt: skip
+    """Fill the rows of `work` for the `count` factors from number `first` on, at the point x."""
+    end = ROWS_PER_FACTOR * count
+    for row in range(end + ROWS_PER_FACTOR):
+        for unit in range(8):
+            work[row, unit] = 0
+    work[BEFORE, 0] = 1
+    work[end - ROWS_PER_FACTOR + AFTER, 0] = 1
+
+    for k in range(count):
+        own = ROWS_PER_FACTOR * k
+        sign = factors[first + k, 2]
+        for i in range(factors[first + k, 0], factors[first + k, 1]):
+            for unit in range(8):
+                if _has_unit(space, unit):
+                    weight = _signed(x[i], unit, sign)
+                    quadratic = _scaled(basis[2, i, unit], s)
+                    inner = basis[1, i, unit] + quadratic
+                    work[own + VALUE, unit] += weight * (basis[0, i, unit] + _scaled(inner, s))
+                    work[own + VALUE_RATE, unit] += weight * (inner + quadratic)
+
+        following = own + ROWS_PER_FACTOR
+        _add_product(work, own + BEFORE, own + VALUE, following + BEFORE, space)
+        _add_product(work, own + BEFORE_RATE, own + VALUE, following + BEFORE_RATE, space)
+        _add_product(work, own + BEFORE, own + VALUE_RATE, following + BEFORE_RATE, space)
+
+    for k in range(count - 1, 0, -1):
+        own = ROWS_PER_FACTOR * k
+        preceding = own - ROWS_PER_FACTOR
+        _add_product(work, own + VALUE, own + AFTER, preceding + AFTER, space)
+
+
+@njit
+def _dot(work: Numbers, row: int, a: int, b: int) -> complex:
+    """Return the dot product of the halves of a row that begin at a and b, each 0 or 4."""
+    total = 0j
+    for unit in range(4):
+        total += work[row, a + unit] * work[row, b + unit]
+    return total
+
+
+@njit
+def _rod_equation(
+    square: complex, square_rate: complex, work: Numbers, end: int, out: Numbers, row: int
+) -> None:
+    """Fill the extra columns of a rod's equation, and the row `ROD_GRADIENT` of `work`.
+
+    The residual is the square of the loop's translation, less the `square` of the rod, all times
+    the square of the norm.
+    """
+    whole = end + BEFORE
+    gradient = end + ROD_GRADIENT
+    real = _dot(work, whole, 0, 0)
+    mixed = _dot(work, whole, 0, 4)
+    dual = _dot(work, whole, 4, 4)
+    for unit in range(4):
+        real_part = work[whole, unit]
+        dual_part = work[whole, unit + 4]
+        work[gradient, unit] = (8 * dual - 4 * square * real) * real_part - 8 * mixed * dual_part
+        work[gradient, unit + 4] = 8 * (real * dual_part - mixed * real_part)
+
+    rate = -square_rate * real * real
+    for unit in range(8):
+        rate += work[gradient, unit] * work[end + BEFORE_RATE, unit]
+
+    width = out.shape[1] - EXTRA_COLUMNS
+    out[row, width + RESIDUAL_RATE] = rate
+    out[row, width + RESIDUAL] = 4 * (dual * real - mixed * mixed) - square * real * real
+    out[row, width + SCALE] = 2 * math.sqrt(abs(square.real)) * _abs_squared(real)
 
 
 @njit
 def evaluate(
     basis: Numbers, rods: Numbers, factors: Indices, loops: Indices, parts: Indices, space: int,
-    x: Numbers, s: float, columns: Indices, w: Numbers, out: Numbers,
+    x: Numbers, s: float, columns: Indices, work: Numbers, out: Numbers,
 ) -> None:  # fmt: skip
-    """Fill `out` with a row for each equation: its slopes, then its slope by s, its value and its loop's scale.
+    """Evaluate the loop equations at the point x.
 
-    `basis` and `rods` are polynomials in s. A factor is the range of its coordinates and a sign, which is
-    negative for the conjugate. A loop is the range of its factors, and whether a rod closes it. `columns` gives
-    each coordinate's column, or -1. `w` is scratch, with six rows for each factor and six more.
+    `out` receives a row for each equation: its row of the Jacobian, then the `EXTRA_COLUMNS`.
     """
-    last, row = out.shape[1] - 3, 0
-    for r in range(len(out)):
-        for c in range(last + 3):
-            out[r, c] = 0
+    width = out.shape[1] - EXTRA_COLUMNS
+    for row in range(len(out)):
+        for column in range(width + EXTRA_COLUMNS):
+            out[row, column] = 0
+
+    row = 0
     for loop in range(len(loops)):
-        first, count = loops[loop, 0], loops[loop, 1] - loops[loop, 0]
-        # Each factor has its value and rate, the product before it and its rate, and the product after it.
-        end = 6 * count
-        for r in range(end + 6):
-            for c in range(8):
-                w[r, c] = 0
-        w[2, 0] = w[end - 2, 0] = 1
-        for k in range(count):
-            at = 6 * k
-            for i in range(factors[first + k, 0], factors[first + k, 1]):
-                for c in range(8):
-                    if space == SPATIAL or (
-                        c < 4 if space == SPHERICAL else (PLANAR_UNITS >> c) & 1
-                    ):
-                        weight = x[i] if c & 3 == 0 or factors[first + k, 2] > 0 else -x[i]
-                        bend = _scaled(basis[2, i, c], s)
-                        inner = basis[1, i, c] + bend
-                        w[at, c] += weight * (basis[0, i, c] + _scaled(inner, s))
-                        w[at + 1, c] += weight * (inner + bend)
-            _multiply(w, at + 2, at, at + 8, space)
-            _multiply(w, at + 3, at, at + 9, space)
-            _multiply(w, at + 2, at + 1, at + 9, space)
-        for k in range(count - 1, 0, -1):
-            _multiply(w, 6 * k, 6 * k + 4, 6 * k - 2, space)
-        whole, rod = end + 2, loops[loop, 2]
-        real = mixed = dual = 0j
-        for c in range(4):
-            real += w[whole, c] * w[whole, c]
-            mixed += w[whole, c] * w[whole, c + 4]
-            dual += w[whole, c + 4] * w[whole, c + 4]
-        norm = _square(real)
-        if rod:  # the square of the translation, less that of the rod, times the square of the norm
+        first = loops[loop, 0]
+        count = loops[loop, 1] - first
+        has_rod = loops[loop, 2]
+        end = ROWS_PER_FACTOR * count
+        _multiply_round_loop(basis, factors, first, count, space, x, s, work)
+
+        if has_rod:
             square = rods[0, loop] + s * rods[1, loop]
-            for c in range(4):
-                w[end + 5, c] = (8 * dual - 4 * square * real) * w[whole, c] - 8 * mixed * w[
-                    whole, c + 4
-                ]
-                w[end + 5, c + 4] = 8 * (real * w[whole, c + 4] - mixed * w[whole, c])
-            out[row, last] = -rods[1, loop] * real * real
-            for c in range(8):
-                out[row, last] += w[end + 5, c] * w[whole + 1, c]
-            out[row, last + 1] = 4 * (dual * real - mixed * mixed) - square * real * real
-            out[row, last + 2] = 2 * math.sqrt(abs(square.real)) * norm
+            _rod_equation(square, rods[1, loop], work, end, out, row)
         else:
-            for c in range(len(parts)):
-                out[row + c, last], out[row + c, last + 1] = (
-                    w[whole + 1, parts[c]],
-                    w[whole, parts[c]],
-                )
-                out[row + c, last + 2] = math.sqrt(math.sqrt(norm)) / 2
+            norm = _dot(work, end + BEFORE, 0, 0)
+            scale = math.sqrt(math.sqrt(_abs_squared(norm))) / 2
+            for part in range(len(parts)):
+                out[row + part, width + RESIDUAL_RATE] = work[end + BEFORE_RATE, parts[part]]
+                out[row + part, width + RESIDUAL] = work[end + BEFORE, parts[part]]
+                out[row + part, width + SCALE] = scale
+
+        # The Jacobian: a factor's derivative, between the products before and after it.
+        partial = end + PARTIAL
+        left_partial = end + LEFT_PARTIAL
+        loop_partial = end + LOOP_PARTIAL
         for k in range(count):
+            own = ROWS_PER_FACTOR * k
+            sign = factors[first + k, 2]
             for i in range(factors[first + k, 0], factors[first + k, 1]):
-                if columns[i] < 0:
+                column = columns[i]
+                if column < 0:
                     continue
-                for c in range(8):
-                    value = basis[0, i, c] + _scaled(basis[1, i, c] + _scaled(basis[2, i, c], s), s)
-                    w[end, c] = value if c & 3 == 0 or factors[first + k, 2] > 0 else -value
-                    w[end + 1, c] = w[end + 4, c] = 0
-                _multiply(w, 6 * k + 2, end, end + 1, space)
-                _multiply(w, end + 1, 6 * k + 4, end + 4, space)
-                for c in range(8 if rod else len(parts)):
-                    if rod:
-                        out[row, columns[i]] += w[end + 5, c] * w[end + 4, c]
-                    else:
-                        out[row + c, columns[i]] += w[end + 4, parts[c]]
-        row += 1 if rod else len(parts)
+
+                for unit in range(8):
+                    inner = basis[1, i, unit] + _scaled(basis[2, i, unit], s)
+                    work[partial, unit] = _signed(basis[0, i, unit] + _scaled(inner, s), unit, sign)
+                    work[left_partial, unit] = 0
+                    work[loop_partial, unit] = 0
+                _add_product(work, own + BEFORE, partial, left_partial, space)
+                _add_product(work, left_partial, own + AFTER, loop_partial, space)
+
+                if has_rod:
+                    gradient = end + ROD_GRADIENT
+                    for unit in range(8):
+                        out[row, column] += work[gradient, unit] * work[loop_partial, unit]
+                else:
+                    for part in range(len(parts)):
+                        out[row + part, column] += work[loop_partial, parts[part]]
+
+        row += 1 if has_rod else len(parts)
 
 
 @njit
-def _solve(m: Numbers) -> None:
-    """Gauss's elimination of a square system, for the two columns that follow it."""
-    n = len(m)
-    for k in range(n):
-        best, most = k, -1.0
-        for r in range(k, n):
-            size = _square(m[r, k])
-            if size > most:
-                best, most = r, size
-        pivot = m[best, k]
-        over = pivot.conjugate() * (1 / most)
-        for c in range(k, n + 2):
-            held = m[best, c] * over
-            m[best, c] = m[k, c]
-            m[k, c] = held
-        for r in range(k + 1, n):
-            times = m[r, k]
-            if times != 0:
-                for c in range(k + 1, n + 2):
-                    m[r, c] -= times * m[k, c]
-    for k in range(n - 1, 0, -1):
-        for r in range(k):
-            m[r, n] -= m[r, k] * m[k, n]
-            m[r, n + 1] -= m[r, k] * m[k, n + 1]
+def _solve(matrix: Numbers) -> None:
+    """Solve a square system for the two columns that follow it, in place, by Gauss's method."""
+    size = len(matrix)
+    for k in range(size):
+        pivot_row = k
+        greatest = -1.0
+        for row in range(k, size):
+            square = _abs_squared(matrix[row, k])
+            if square > greatest:
+                pivot_row = row
+                greatest = square
+
+        # Swap the pivot's row into place, and divide it by the pivot.
+        reciprocal = matrix[pivot_row, k].conjugate() * (1 / greatest)
+        for column in range(k, size + 2):
+            divided = matrix[pivot_row, column] * reciprocal
+            matrix[pivot_row, column] = matrix[k, column]
+            matrix[k, column] = divided
+
+        for row in range(k + 1, size):
+            multiple = matrix[row, k]
+            if multiple != 0:
+                for column in range(k + 1, size + 2):
+                    matrix[row, column] -= multiple * matrix[k, column]
+
+    for k in range(size - 1, 0, -1):
+        for row in range(k):
+            matrix[row, size] -= matrix[row, k] * matrix[k, size]
+            matrix[row, size + 1] -= matrix[row, k] * matrix[k, size + 1]
+
+
+@njit
+def _hold_greatest(path: Numbers, starts: Indices, columns: Indices) -> None:
+    """Scale each block so that its greatest coordinate is 1, and give each other one a column."""
+    column = 0
+    for block in range(len(starts) - 1):
+        first = starts[block]
+        after = starts[block + 1]
+        held = first
+        greatest = 0.0
+        for i in range(first, after):
+            square = _abs_squared(path[POINT, i])
+            if square > greatest:
+                held = i
+                greatest = square
+
+        for row in (POINT, PREVIOUS):
+            divisor = path[row, held]
+            divisor_rate = path[row + 1, held]
+            reciprocal = divisor.conjugate() * (1 / (_abs_squared(divisor) + LEAST_SQUARE))
+            for i in range(first, after):
+                path[row, i] *= reciprocal
+                path[row + 1, i] = (path[row + 1, i] - path[row, i] * divisor_rate) * reciprocal
+
+        for i in range(first, after):
+            if i == held:
+                columns[i] = -1
+            else:
+                columns[i] = column
+                column += 1
+
+
+@njit
+def _predict(path: Numbers, step: float, previous_step: float) -> None:
+    """Put the trial point a step further along the Hermite cubic through the last two points."""
+    ratio = step / previous_step if previous_step else 0.0
+    for i in range(path.shape[1]):
+        rise = path[POINT, i] - path[PREVIOUS, i]
+        slope = -previous_step * path[POINT_RATE, i]
+        previous_slope = -previous_step * path[PREVIOUS_RATE, i]
+        quadratic = 2 * slope + previous_slope - 3 * rise
+        cubic = slope + previous_slope - 2 * rise
+        along_tangent = path[POINT, i] - step * path[POINT_RATE, i]
+        path[TRIAL, i] = along_tangent + ratio * ratio * (quadratic + ratio * cubic)
+
+
+@njit
+def _correct(path: Numbers, columns: Indices, solved: Numbers) -> float:
+    """Take a step of Newton's method from the trial point, set its rate, and return the length."""
+    size = len(solved)
+    sum_of_squares = 0.0
+    for i in range(path.shape[1]):
+        path[TRIAL_RATE, i] = 0
+        if columns[i] >= 0:
+            correction = solved[columns[i], size + RESIDUAL]
+            path[TRIAL, i] -= correction
+            path[TRIAL_RATE, i] = -solved[columns[i], size + RESIDUAL_RATE]
+            sum_of_squares += _abs_squared(correction)
+    return math.sqrt(sum_of_squares)
+
+
+@njit
+def _accept(path: Numbers) -> None:
+    """Make the trial point the path's last."""
+    for i in range(path.shape[1]):
+        path[PREVIOUS, i] = path[POINT, i]
+        path[PREVIOUS_RATE, i] = path[POINT_RATE, i]
+        path[POINT, i] = path[TRIAL, i]
+        path[POINT_RATE, i] = path[TRIAL_RATE, i]
 
 
 @njit
 def track(
     basis: Numbers, rods: Numbers, factors: Indices, loops: Indices, parts: Indices, space: int,
-    starts: Indices, care: float, path: Numbers, columns: Indices, w: Numbers, out: Numbers,
+    starts: Indices, tolerance: float, path: Numbers, columns: Indices, work: Numbers, out: Numbers,
 ) -> float:  # fmt: skip
-    """Follow the zero `path[0]` from s = 1 toward 0, and return where it stops: short of 0 at a singular end.
+    """Follow the zero `path[POINT]` from s = 1 toward 0, in place.
 
-    The other five rows of `path` are scratch. `starts` bounds each block of homogeneous coordinates, whose
-    greatest is held at 1. A cubic through the last two points predicts, and Newton's method corrects.
+    A cubic predicts each step, and Newton's method corrects it. `starts` bounds each block of
+    homogeneous coordinates. `tolerance` sets both the size of the first correction and the rate at
+    which the corrections must contract. `columns`, `work` and `out` are working space.
+
+    Returns:
+        The s at which the path stops, which is short of 0 at a singular end.
     """
-    n, width = len(out), path.shape[1]
-    s, h, before = 1.0, 0.0, 0.0
-    x = path[4]
+    s = 1.0
+    step = 0.0  # a first step of no length finds the rate
+    previous_step = 0.0
+    trial = path[TRIAL]
     for _ in range(MOST_STEPS):
-        column = 0
-        for block in range(len(starts) - 1):
-            top, most = starts[block], 0.0
-            for i in range(starts[block], starts[block + 1]):
-                size = _square(path[0, i])
-                if size > most:
-                    top, most = i, size
-            for r in range(0, 4, 2):
-                lead, rate = path[r, top], path[r + 1, top]
-                over = lead.conjugate() * (1 / (_square(lead) + 1e-300))
-                for i in range(starts[block], starts[block + 1]):
-                    path[r, i] *= over
-                    path[r + 1, i] = (path[r + 1, i] - path[r, i] * rate) * over
-            for i in range(starts[block], starts[block + 1]):
-                columns[i] = -1 if i == top else column
-                column += i != top
-        h = s if h > 0.9 * s else h
-        u = h / before if before else 0.0
-        for i in range(width):
-            rise = path[0, i] - path[2, i]
-            new, old = -before * path[1, i], -before * path[3, i]
-            x[i] = (
-                path[0, i]
-                - h * path[1, i]
-                + u * u * (2 * new + old - 3 * rise + u * (new + old - 2 * rise))
-            )
-        first, error, ratio, good = 0.0, 0.0, 0.0, False
-        for iteration in range(5):
-            evaluate(basis, rods, factors, loops, parts, space, x, s - h, columns, w, out)
+        _hold_greatest(path, starts, columns)
+        if step > LAST_STEP * s:
+            step = s
+        _predict(path, step, previous_step)
+
+        error = 0.0
+        first_error = 0.0
+        contraction = 0.0
+        converged = False
+        for iteration in range(CORRECTIONS):
+            evaluate(basis, rods, factors, loops, parts, space, trial, s - step, columns, work, out)
             _solve(out)
-            earlier, error = error, 0.0
-            for i in range(width):
-                path[5, i] = 0
-                if columns[i] >= 0:
-                    step = out[columns[i], n + 1]
-                    x[i] -= step
-                    path[5, i] = -out[columns[i], n]
-                    error += _square(step)
-            error = math.sqrt(error)
+            previous_error = error
+            error = _correct(path, columns, out)
+
             if iteration == 0:
-                first = error
-            elif iteration == 1 and error > 1e-10:
-                ratio = error / earlier
-            if error < 1e-10 or (iteration and h < s and error < 3e-2 * first):
-                good = True
+                first_error = error
+                converged = error < CONVERGED
+                allowed = LARGEST_CORRECTION * tolerance
+            else:
+                if iteration == 1 and error > CONVERGED:
+                    contraction = error / previous_error
+                close_enough = step < s and error < CONVERGED_ON_THE_WAY * first_error
+                converged = error < CONVERGED or close_enough
+                allowed = SLOWEST_CONTRACTION * tolerance * previous_error
+            if converged or not error < allowed:
                 break
-            if not error < (5 * care * earlier if iteration else 3 * care):
-                break
-        if not good:
-            h *= 0.5
-            if h < 1e-9 * s or (s < 1e-5 and h < 1e-3 * s):
+
+        if not converged:
+            step *= 0.5
+            shortest = SHORTEST_STEP_NEAR_END if s < NEAR_END else SHORTEST_STEP
+            if step < shortest * s:
                 break
             continue
-        for i in range(width):
-            path[2, i], path[3, i] = path[0, i], path[1, i]
-            path[0, i], path[1, i] = x[i], path[5, i]
-        s, before = s - h, h
-        if s < 1e-14:
+
+        _accept(path)
+        s -= step
+        previous_step = step
+        if s < END:
             break
-        h = (
-            h * min(2.0, math.sqrt(math.sqrt(0.5 * care / (max(first, ratio) + 1e-30))))
-            if h
-            else 0.02
-        )
+
+        if step:
+            # The predictor's error goes as the fourth power of the step.
+            room = 0.5 * tolerance / (max(first_error, contraction) + LEAST_ERROR)
+            step *= min(2.0, math.sqrt(math.sqrt(room)))
+        else:
+            step = FIRST_STEP
     return s

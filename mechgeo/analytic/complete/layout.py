@@ -1,14 +1,18 @@
-"""A group as a system of loops. Its links are laid out along a tree, with each pair at rest, and moved from there."""
+"""Turn a group into a system of loop equations, and the zeros of those back into poses.
+
+The group's links are laid out along a tree of its pairs, with each pair at rest. The blocks of
+motion move them from there. Each pair that is left over closes a loop, and so does each rod.
+"""
 
 from __future__ import annotations
 
+import itertools
 import math
 from functools import lru_cache
-from itertools import product as combinations
 
 import numpy as np
 
-from mechgeo.analytic.complete.freedoms import Freedoms, MotionBlock, freedoms_of, hold_idle
+from mechgeo.analytic.complete.freedoms import MotionBlock, freedoms_of, hold_idle
 from mechgeo.analytic.complete.quaternions import (
     Array,
     as_frame,
@@ -18,7 +22,7 @@ from mechgeo.analytic.complete.quaternions import (
     times,
 )
 from mechgeo.analytic.complete.real import Thread
-from mechgeo.analytic.complete.rods import split_rods
+from mechgeo.analytic.complete.rods import Rod, split_rods
 from mechgeo.analytic.complete.system import (
     BALL,
     CONSTANT,
@@ -33,15 +37,18 @@ from mechgeo.analytic.complete.system import (
     SystemDimensions,
     product,
 )
-from mechgeo.analytic.placing import Poses, Setting, relative, seated
+from mechgeo.analytic.placing import Poses, Setting, aligning_pose, relative
 from mechgeo.linkage.geometry import Linkage, Space
 from mechgeo.linkage.local import meeting_point
 from mechgeo.linkage.structure import Group, Pair
 from mechgeo.tolerance import LENGTH
-from mechgeo.vectors import ORIGIN, WORLD, Frame, Z
+from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, Z
 
-_system = lru_cache(maxsize=64)(System)
-"""One for each structure, so that its tables are made once."""
+SMALLEST_GROUP = 1e-6
+"""A group that is no larger than this part of the linkage's size is measured by that size."""
+
+_shared_system = lru_cache(maxsize=64)(System)
+"""Gives one `System` for each structure, so that its tables are made once."""
 
 
 def _inverse(factors: Factors) -> Factors:
@@ -49,172 +56,252 @@ def _inverse(factors: Factors) -> Factors:
 
 
 class LoopLayout:
+    """The loop equations of one group at one position.
+
+    Args:
+        linkage: The linkage.
+        group: The group.
+        placed: The poses of the links before it.
+        setting: The linkage's dimensions and inputs.
+
+    Attributes:
+        system: The equations.
+        dimensions: Their dimensions.
+        threads: The threads of the screws that no drive sets.
+    """
+
     def __init__(self, linkage: Linkage, group: Group, placed: Poses, setting: Setting) -> None:
-        self._linkage, self._group, self._placed, self._setting = linkage, group, placed, setting
+        self._linkage = linkage
+        self._group = group
+        self._placed = placed
+        self._setting = setting
+
         self._rods, pairs = split_rods(setting, group)
-        self._pairs = {pair: freedoms_of(setting, pair) for pair in pairs}
-        self._links = [
-            link for link in group.links if not any(link in rod.body for rod in self._rods)
-        ]
+        self._freedoms = {pair: freedoms_of(setting, pair) for pair in pairs}
+        self._links = [link for link in group.links if not self._is_in_rod(link)]
         for link in self._links:
-            hold_idle(linkage, link, self._pairs)
+            hold_idle(linkage, link, self._freedoms)
+
+        # Every block, with its frame in the world, and the number of each pair's first one.
         self._blocks: list[MotionBlock] = []
-        self._firsts: dict[Pair, int] = {}
-        self._rest, self._ways = dict(placed), dict.fromkeys(placed, Factors())
-        self._loops: list[LoopEquation] = []
+        self._first_block: dict[Pair, int] = {}
+        # Each link's pose at rest, and the blocks that move it from there.
+        self._rest = dict(placed)
+        self._moved_by: dict[str, Factors] = dict.fromkeys(placed, ())
+        # For the constant block that ends each pair's loop, the two frames that must be made one.
         self._closings: dict[int, tuple[Frame, Frame]] = {}
-        for pair in self._grow_tree():
-            self._close(pair)
-        for rod in self._rods:
-            ends = [(rod.holder(pair), pair.joint) for pair in (rod.foot, rod.tip)]
-            foot, tip = (
-                self._add(MotionBlock(CONSTANT, setting.joint_frame(self._rest, *end)))
-                for end in ends
-            )
-            self._loops.append(
-                LoopEquation(
-                    (*_inverse(foot), *self._between(ends[0][0], ends[1][0]), *tip), rod=True
-                )
-            )
-        self._space, self._axes, self._size = self._coordinates()
+
+        cuts = self._grow_tree()
+        self._loops = [self._loop_of_pair(pair) for pair in cuts]
+        self._loops += [self._loop_of_rod(rod) for rod in self._rods]
+
+        self._space, self._axes, self._size = self._choose_coordinates()
         self.system, self.dimensions = self._equations()
-        screws = (
-            (first, linkage.joints[p.joint].pitch)
-            for p, first in self._firsts.items()
-            if p.acts_as == "screw"
-        )
-        self.threads = [Thread(first, first + 1, pitch / self._size) for first, pitch in screws]
+        self.threads = self._threads()
 
-    def _add(self, *blocks: MotionBlock) -> Factors:
+    def _is_in_rod(self, link: str) -> bool:
+        return any(link in rod.body for rod in self._rods)
+
+    def _add_blocks(self, *blocks: MotionBlock) -> Factors:
+        """Add some blocks, and return them as factors."""
+        first = len(self._blocks)
         self._blocks += blocks
-        return tuple(
-            (number, 1) for number in range(len(self._blocks) - len(blocks), len(self._blocks))
-        )
+        return tuple((number, 1) for number in range(first, len(self._blocks)))
 
-    def _add_pair(self, pair: Pair, freedoms: Freedoms) -> Factors:
-        seat, self._firsts[pair] = (
-            self._setting.joint_frame(self._rest, pair.first, pair.joint),
-            len(self._blocks),
-        )
-        return self._add(
-            *(
-                MotionBlock(span, seat if at is WORLD else seat.compose(at))
-                for span, at in freedoms.blocks
-            )
-        )
+    def _add_pair(self, pair: Pair) -> Factors:
+        """Add the blocks of a pair whose first link is laid out, and return them as factors."""
+        self._first_block[pair] = len(self._blocks)
+        joint_frame = self._setting.joint_frame(self._rest, pair.first, pair.joint)
+        blocks = []
+        for span, frame in self._freedoms[pair].blocks:
+            in_world = joint_frame if frame is WORLD else joint_frame.compose(frame)
+            blocks.append(MotionBlock(span, in_world))
+        return self._add_blocks(*blocks)
 
     def _grow_tree(self) -> list[Pair]:
-        """Place every link at rest, the nearest to those placed first, and return the pairs that are left."""
-        left, rest, ways = list(self._pairs), self._rest, self._ways
-        while waiting := [link for link in self._links if link not in rest]:
-            pair = next(
-                (pair for pair in left if (pair.first in rest) != (pair.second in rest)), None
-            )
-            if pair is None:  # only rods hold it
-                link = waiting[0]
-                held = self._setting.end(self._placed, self._group.outer[0])
-                rest[link] = seated(held, next(iter(self._linkage.links[link].values())))
-                ways[link] = self._add(MotionBlock(SHIFT, held), MotionBlock(BALL, held))
-                continue
-            left.remove(pair)
-            forward = pair.first in rest
-            rest |= self._setting.across(rest, pair, self._pairs[pair].rest)
-            factors = self._add_pair(pair, self._pairs[pair])
-            if forward:
-                ways[pair.second] = ways[pair.first] + factors
+        """Lay out every link at rest, from the placed ones outward. Return the pairs left over."""
+        unused = list(self._freedoms)
+        rest = self._rest
+        while True:
+            waiting = [link for link in self._links if link not in rest]
+            if not waiting:
+                return unused
+
+            reaching = [pair for pair in unused if (pair.first in rest) != (pair.second in rest)]
+            if reaching:
+                unused.remove(reaching[0])
+                self._lay_out_across(reaching[0])
             else:
-                ways[pair.first] = ways[pair.second] + _inverse(factors)
-        return left
+                self._lay_out_free(waiting[0])
+
+    def _lay_out_across(self, pair: Pair) -> None:
+        """Lay out the link of a pair that is not laid out yet, from the one that is."""
+        from_first = pair.first in self._rest
+        self._rest |= self._setting.pose_across(self._rest, pair, self._freedoms[pair].rest)
+        factors = self._add_pair(pair)
+        if from_first:
+            self._moved_by[pair.second] = self._moved_by[pair.first] + factors
+        else:
+            self._moved_by[pair.first] = self._moved_by[pair.second] + _inverse(factors)
+
+    def _lay_out_free(self, link: str) -> None:
+        """Lay out a link that only rods hold. It is put near the group, with all six freedoms."""
+        anchor = self._setting.placed_frame(self._placed, self._group.outer[0])
+        own_frame = next(iter(self._linkage.links[link].values()))
+        self._rest[link] = aligning_pose(anchor, own_frame)
+        translation = MotionBlock(SHIFT, anchor)
+        rotation = MotionBlock(BALL, anchor)
+        self._moved_by[link] = self._add_blocks(translation, rotation)
 
     def _between(self, start: str, end: str) -> Factors:
-        back, on = self._ways[start], self._ways[end]
-        while back and on and back[0] == on[0]:
-            back, on = back[1:], on[1:]
-        return _inverse(back) + on
+        """Return the factors along the tree from one link to another."""
+        to_start = self._moved_by[start]
+        to_end = self._moved_by[end]
+        while to_start and to_end and to_start[0] == to_end[0]:
+            to_start = to_start[1:]
+            to_end = to_end[1:]
+        return _inverse(to_start) + to_end
 
-    def _close(self, pair: Pair) -> None:
-        factors = self._between(pair.second, pair.first) + self._add_pair(pair, self._pairs[pair])
-        first, second = (
-            self._setting.joint_frame(self._rest, link, pair.joint)
-            for link in (pair.first, pair.second)
-        )
-        self._closings[len(self._blocks)] = first.compose(self._pairs[pair].rest), second
-        self._loops.append(LoopEquation(factors + self._add(MotionBlock(CONSTANT))))
+    def _loop_of_pair(self, pair: Pair) -> LoopEquation:
+        """Add the blocks of a pair that is not in the tree, and return the loop that it closes."""
+        factors = self._between(pair.second, pair.first) + self._add_pair(pair)
+        first, second = self._setting.pair_frames(self._rest, pair)
+        self._closings[len(self._blocks)] = (first.compose(self._freedoms[pair].rest), second)
+        closing = self._add_blocks(MotionBlock(CONSTANT))
+        return LoopEquation(factors + closing)
 
-    def _coordinates(self) -> tuple[Space, Frame, float]:
-        """Axes amid the group, square to its plane or at its sphere's centre, and a unit of length to suit it."""
-        seats = [
+    def _loop_of_rod(self, rod: Rod) -> LoopEquation:
+        """Add a constant block for each end of a rod, and return the loop that it closes."""
+        foot_link = rod.holder(rod.foot)
+        tip_link = rod.holder(rod.tip)
+        foot_frame = self._setting.joint_frame(self._rest, foot_link, rod.foot.joint)
+        tip_frame = self._setting.joint_frame(self._rest, tip_link, rod.tip.joint)
+        foot = self._add_blocks(MotionBlock(CONSTANT, foot_frame))
+        tip = self._add_blocks(MotionBlock(CONSTANT, tip_frame))
+        return LoopEquation(_inverse(foot) + self._between(foot_link, tip_link) + tip, rod=True)
+
+    def _choose_coordinates(self) -> tuple[Space, Frame, float]:
+        """Return the space, the axes and the unit of length in which the equations are written.
+
+        The axes are amid the group with Z normal to its plane, or are at its sphere's centre.
+        """
+        frames = [
             block.frame for number, block in enumerate(self._blocks) if number not in self._closings
         ]
-        points = [
-            seat.origin
-            for seat in (*seats, *(seat for both in self._closings.values() for seat in both))
-        ]
+        points = [frame.origin for frame in frames]
+        for first, second in self._closings.values():
+            points += [first.origin, second.origin]
         middle = sum(points, ORIGIN) / len(points)
-        spans = [(point - middle).length for point in points] + [
-            rod.reach.length / 2 for rod in self._rods
-        ]
-        size = max(spans) if max(spans) > 1e-6 * self._linkage.size else self._linkage.size
+
+        radii = [(point - middle).length for point in points]
+        radii += [rod.foot_to_tip.length / 2 for rod in self._rods]
+        size = max(radii)
+        if not size > SMALLEST_GROUP * self._linkage.size:
+            size = self._linkage.size
+
         space = self._group.space
+        if space == Space.PLANAR and frames:
+            return space, Frame.on_axis(middle, self._plane_normal(frames)), size
         if space == Space.SPHERICAL:
-            centre = (
-                ORIGIN
-                if self._linkage.space == space
-                else meeting_point(seats, size)
-                if seats
-                else None
-            )
+            centre = self._sphere_centre(frames, size)
             if centre is not None:
                 return space, WORLD.at(centre), size
-        elif space == Space.PLANAR and seats:
-            pins = [block.frame.z for block in self._blocks if block.span == TURN]
-            crossed = [
-                across for seat in seats if (across := seat.z.cross(seats[0].z)).length > LENGTH
-            ]
-            return space, Frame.on_axis(middle, (*pins, *crossed, seats[0].x)[0]), size
         return Space.SPATIAL, WORLD.at(middle), size
 
+    def _plane_normal(self, frames: list[Frame]) -> Vector:
+        """Return the normal of a planar group: a pin's axis, or else one normal to its slides."""
+        for block in self._blocks:
+            if block.span == TURN:
+                return block.frame.z
+        for frame in frames:
+            normal = frame.z.cross(frames[0].z)
+            if normal.length > LENGTH:
+                return normal
+        return frames[0].x
+
+    def _sphere_centre(self, frames: list[Frame], size: float) -> Vector | None:
+        """Return the centre of a spherical group, or `None` if its axes do not meet here."""
+        if self._linkage.space == Space.SPHERICAL:
+            return ORIGIN
+        return meeting_point(frames, size) if frames else None
+
     def _equations(self) -> tuple[System, SystemDimensions]:
-        spans, frames = [], []
-        for number, (span, frame) in enumerate(self._blocks):
-            if number in self._closings:
-                frame = seated(*(relative(self._axes, seat) for seat in self._closings[number]))
-            else:
-                frame = relative(self._axes, frame)
-            if self._space == Space.PLANAR and span == TURN:
-                frame = WORLD.at(frame.origin)
-            elif self._space == Space.PLANAR and span == SLIDE:
-                span, frame = FLAT_SLIDE, Frame(ORIGIN, frame.z, Z.cross(frame.z), Z)
+        """Return the equations and their dimensions, in the chosen coordinates."""
+        spans = []
+        frames = []
+        for number in range(len(self._blocks)):
+            span, frame = self._in_chosen_axes(number)
             spans.append(span)
             frames.append(of_frame(frame, self._size))
-        squares = [0.0] * len(self._closings) + [
-            math.pow(rod.reach.length / self._size, 2) for rod in self._rods
-        ]
-        within = np.zeros(8)
-        within[list(MOTIONS[self._space])] = 1
-        return _system(self._space, tuple(spans), tuple(self._loops)), SystemDimensions(
-            frames * within, np.array(squares)
-        )
+        system = _shared_system(self._space, tuple(spans), tuple(self._loops))
+
+        # The units that the group's space lacks have only rounding in them.
+        is_in_space = np.zeros(8)
+        is_in_space[list(MOTIONS[self._space])] = 1
+
+        rod_squares = [0.0 for _ in self._closings]
+        for rod in self._rods:
+            rod_squares.append(math.pow(rod.foot_to_tip.length / self._size, 2))
+        return system, SystemDimensions(frames * is_in_space, np.array(rod_squares))
+
+    def _in_chosen_axes(self, number: int) -> MotionBlock:
+        """Return a block with its frame in the chosen axes, and in their plane if it is planar."""
+        span, frame = self._blocks[number]
+        if number in self._closings:
+            first, second = self._closings[number]
+            frame = aligning_pose(relative(self._axes, first), relative(self._axes, second))
+        else:
+            frame = relative(self._axes, frame)
+
+        if self._space == Space.PLANAR and span == TURN:
+            return MotionBlock(TURN, WORLD.at(frame.origin))
+        if self._space == Space.PLANAR and span == SLIDE:
+            return MotionBlock(FLAT_SLIDE, Frame(ORIGIN, frame.z, Z.cross(frame.z), Z))
+        return MotionBlock(span, frame)
+
+    def _threads(self) -> list[Thread]:
+        threads = []
+        for pair, first_block in self._first_block.items():
+            if pair.acts_as == "screw":
+                pitch = self._linkage.joints[pair.joint].pitch / self._size
+                threads.append(Thread(first_block, first_block + 1, pitch))
+        return threads
 
     def poses(self, motions: Array) -> list[Poses]:
-        """The group's poses, given the motions of the blocks at each zero."""
-        found: list[Poses] = [{} for _ in motions]
-        if self._links:
-            rests = np.array(
-                [
-                    of_frame(relative(self._axes, self._rest[link]), self._size)
-                    for link in self._links
-                ]
-            )
-            moved = np.stack([product(motions, self._ways[link]) for link in self._links], axis=1)
-            axes = np.array(as_matrix(self._axes))
-            rows = matrices(times(moved, rests), self._size) @ axes[1:]
-            rows[:, :, 0] += axes[0]
-            found = [
-                dict(zip(self._links, map(as_frame, each), strict=True)) for each in rows.tolist()
-            ]
-        return [
-            poses | {link: pose for body in bodies for link, pose in body.items()}
-            for poses in found
-            for bodies in combinations(*(rod.placings(self._placed | poses) for rod in self._rods))
-        ]
+        """Return the poses of the group's links, given the motions of the blocks at each zero.
+
+        A zero gives an assembly for each way in which the rods can then be placed.
+        """
+        assemblies = []
+        for poses in self._poses_without_rods(motions):
+            all_placed = self._placed | poses
+            choices = [rod.placings(all_placed) for rod in self._rods]
+            for chosen in itertools.product(*choices):
+                assembly = dict(poses)
+                for rod_poses in chosen:
+                    assembly |= rod_poses
+                assemblies.append(assembly)
+        return assemblies
+
+    def _poses_without_rods(self, motions: Array) -> list[Poses]:
+        """Return, for each zero, the poses of the links that are not in rods."""
+        if not self._links:
+            return [{} for _ in motions]
+
+        at_rest = []
+        moves = []
+        for link in self._links:
+            at_rest.append(of_frame(relative(self._axes, self._rest[link]), self._size))
+            moves.append(product(motions, self._moved_by[link]))
+        moved = times(np.stack(moves, axis=1), np.array(at_rest))
+
+        # From the chosen axes back to the world's.
+        axes = np.array(as_matrix(self._axes))
+        in_world = matrices(moved, self._size) @ axes[1:]
+        in_world[:, :, 0] += axes[0]
+
+        found = []
+        for link_matrices in in_world.tolist():
+            frames = map(as_frame, link_matrices)
+            found.append(dict(zip(self._links, frames, strict=True)))
+        return found

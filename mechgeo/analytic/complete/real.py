@@ -1,4 +1,8 @@
-"""From the ends of paths to real zeros: polish them, count a multiple one once, and tell it from a continuum."""
+"""From the ends of homotopy paths to the real zeros of a group's loop equations.
+
+Each end is refined by Newton's method. A multiple zero is counted once, and is told from a point
+on a continuum of zeros.
+"""
 
 from __future__ import annotations
 
@@ -12,18 +16,60 @@ from mechgeo.analytic.complete.quaternions import Array
 from mechgeo.analytic.complete.system import System, SystemDimensions
 from mechgeo.tolerance import LENGTH, ROUNDING, TOUCH
 
-STEPS = 60
-COPY = 1e-7
+REFINING_STEPS = 60
+"""The most steps that Newton's method takes."""
+
+PROGRESS = 0.9
+"""A step makes progress if it brings the misfit below this part of the least so far."""
+
+PATIENCE = 6
+"""Newton's method stops after so many steps in a row without progress."""
+
+WELL_CLOSED = TOUCH / 10
+"""Below this misfit it stops after one such step."""
+
+EXACTLY_CLOSED = ROUNDING / 2
+"""At this misfit it stops at once."""
+
+DIVERGED = 1e9
+"""At this misfit it is given up."""
+
+LEAST_DAMPING = 1e-22
+"""The damping is the square of the misfit, plus this."""
+
+SLIDE_WITHOUT_END = 1e-6
+"""The square root of the finiteness of a slide that is a million sizes long."""
+
+LEAST_DIVISOR = 1e-30
+"""Stands for a coordinate that is zero, so that it can be divided by."""
+
+SURELY_SAME = 1e-7
 """Zeros this close are one without a test."""
-NEAR = 3e-3
+
+PERHAPS_SAME = 3e-3
 """Rounding scatters the copies of a multiple zero by less than this."""
-WEAK = 1e-5
-"""A singular value below which a zero may lie on a continuum."""
-PROBE = 0.03
+
+NEARLY_SINGULAR = 1e-5
+"""A singular value of the Jacobian below which a zero may lie on a continuum."""
+
+PUSH = 0.03
+"""How far a zero is pushed, to see whether it lies on a continuum."""
+
+PUSH_SHARES = (1, -1, 0.5, -0.5)
+"""The parts of that distance by which it is pushed in each direction."""
+
+DISTINCT_DISTANCES = PUSH / 8
+"""The pushed points have come to rest at different distances if those differ by more than this."""
 
 
 class Thread(NamedTuple):
-    """Ties the blocks of a screw. Its pitch is in sizes."""
+    """The thread of a screw, which couples the turn and the slide of a cylindrical pair.
+
+    Attributes:
+        turn: The number of the turn's block.
+        slide: The number of the slide's block.
+        pitch: The advance in one turn, in units of the group's size.
+    """
 
     turn: int
     slide: int
@@ -31,6 +77,18 @@ class Thread(NamedTuple):
 
 
 class RealZeros:
+    """Finds the real zeros of a system that are near to some points.
+
+    Args:
+        system: The loop equations.
+        dimensions: Their real dimensions.
+        threads: The threads of the screws, which add an equation each.
+        redundant: Whether the group has redundant constraints, which need hold less closely.
+
+    Attributes:
+        basis: The dual quaternion that each coordinate multiplies.
+    """
+
     def __init__(
         self,
         system: System,
@@ -38,111 +96,175 @@ class RealZeros:
         threads: Sequence[Thread],
         redundant: bool,
     ) -> None:
-        self.system, self.threads = system, threads
-        self._fixed = system.homotopy(dimensions, dimensions)
-        self.basis = self._fixed[0][0].real
+        self.system = system
+        self.threads = threads
+        self._constant_homotopy = system.homotopy(dimensions, dimensions)
+        basis, _ = self._constant_homotopy
+        self.basis = basis[0].real
         self._tolerance = LENGTH if redundant else TOUCH
 
     def linearised(self, points: Array) -> tuple[Array, Array]:
-        """The gaps and their slopes, then rows that keep each block's length, then a row for each thread."""
-        system = self.system
-        gaps, slopes = (each.real for each in system.linearised(self._fixed, points))
-        lengths = points[:, None, :] * system.members
-        slopes = slopes - slopes @ lengths.transpose(0, 2, 1) @ lengths
-        all_gaps, all_slopes = [gaps, np.zeros(lengths.shape[:2])], [slopes, lengths]
-        for thread in self.threads:
-            i, j = system.starts[[thread.turn, thread.slide]]
-            a, b, c, d = points.T[[i, i + 1, j, j + 1]]
-            rise, c = thread.pitch / math.pi, np.where(c == 0, 1e-30, c)
-            lead = 2 * d / c - rise * np.arctan2(b, a)
-            row = np.zeros_like(points)
-            row.T[[i, i + 1, j, j + 1]] = rise * b, -rise * a, -2 * d / c**2, 2 / c
-            all_gaps.append((lead - thread.pitch * np.rint(lead / thread.pitch))[:, None])
-            all_slopes.append(row[:, None])
-        return np.concatenate(all_gaps, axis=1), np.concatenate(all_slopes, axis=1)
+        """Return the residuals at each normalised point, and their Jacobian.
 
-    def polished(self, points: Array) -> tuple[Array, Array]:
-        """The best point that a damped Newton's method finds from each, and whether it closes."""
-        best, least = points.copy(), np.full(len(points), np.inf)
-        active, idle = np.arange(len(points)), np.zeros(len(points))
-        for _ in range(STEPS if len(points) else 0):
+        The rows are those of the loops, then one that keeps the length of each block, then one for
+        each thread.
+        """
+        residuals, jacobian = self.system.linearised(self._constant_homotopy, points)
+        residuals = residuals.real
+        jacobian = jacobian.real
+
+        # Scaling a block moves nothing, so that part is taken out of the loops' rows.
+        scalings = points[:, None, :] * self.system.members
+        jacobian = jacobian - jacobian @ scalings.transpose(0, 2, 1) @ scalings
+        all_residuals = [residuals, np.zeros(scalings.shape[:2])]
+        all_rows = [jacobian, scalings]
+
+        for thread in self.threads:
+            residual, row = self._thread_equation(thread, points)
+            all_residuals.append(residual[:, None])
+            all_rows.append(row[:, None])
+        return np.concatenate(all_residuals, axis=1), np.concatenate(all_rows, axis=1)
+
+    def _thread_equation(self, thread: Thread, points: Array) -> tuple[Array, Array]:
+        """Return how far a screw is from its thread at each point, and the gradient of that."""
+        turn, slide = self.system.starts[[thread.turn, thread.slide]]
+        coordinates = [turn, turn + 1, slide, slide + 1]
+
+        # Half the turn has this cosine and sine. Half the slide is numerator / divisor.
+        cosine, sine, divisor, numerator = points.T[coordinates]
+        divisor = np.where(divisor == 0, LEAST_DIVISOR, divisor)
+        advance = thread.pitch / math.pi  # for each radian of half the turn
+        offset = 2 * numerator / divisor - advance * np.arctan2(sine, cosine)
+        residual = offset - thread.pitch * np.rint(offset / thread.pitch)
+
+        gradient = np.zeros_like(points)
+        gradient[:, turn] = advance * sine
+        gradient[:, turn + 1] = -advance * cosine
+        gradient[:, slide] = -2 * numerator / divisor**2
+        gradient[:, slide + 1] = 2 / divisor
+        return residual, gradient
+
+    def refined(self, points: Array) -> tuple[Array, Array]:
+        """Return the best point that a damped Newton's method finds from each, and if it closes."""
+        best = points.copy()
+        least_misfits = np.full(len(points), np.inf)
+        active = np.arange(len(points))
+        idle_steps = np.zeros(len(points))
+        for _ in range(REFINING_STEPS if len(points) else 0):
             points = self.system.normalised(points)
-            gaps, slopes = self.linearised(points)
-            misses = np.linalg.norm(gaps, axis=1)
-            idle = np.where(misses < 0.9 * least[active], 0, idle + 1)
-            better = misses < least[active]
-            best[active[better]], least[active[better]] = points[better], misses[better]
-            going = (
-                (misses > ROUNDING / 2)
-                & (idle < np.where(least[active] < TOUCH / 10, 1, 6))
-                & (misses < 1e9)
-            )
+            residuals, jacobian = self.linearised(points)
+            misfits = np.linalg.norm(residuals, axis=1)
+
+            has_progressed = misfits < PROGRESS * least_misfits[active]
+            idle_steps = np.where(has_progressed, 0, idle_steps + 1)
+            better = misfits < least_misfits[active]
+            best[active[better]] = points[better]
+            least_misfits[active[better]] = misfits[better]
+
+            patience = np.where(least_misfits[active] < WELL_CLOSED, 1, PATIENCE)
+            going = (misfits > EXACTLY_CLOSED) & (misfits < DIVERGED) & (idle_steps < patience)
             if not going.any():
                 break
-            left, strengths, right = np.linalg.svd(slopes[going], full_matrices=False)
-            weights = strengths / (strengths**2 + misses[going, None] ** 2 + 1e-22)
-            points = points[going] - (gaps[going, None] @ left * weights[:, None] @ right)[:, 0]
-            active, idle = active[going], idle[going]
+            points = points[going] - _damped_step(residuals[going], jacobian[going], misfits[going])
+            active = active[going]
+            idle_steps = idle_steps[going]
+
         # A long slide magnifies rounding, and one without end closes nothing.
-        reach = np.sqrt(self.system.finiteness(best))
-        return best, (least * reach <= self._tolerance) & (reach > 1e-6)
+        shortness = np.sqrt(self.system.finiteness(best))
+        closes = least_misfits * shortness <= self._tolerance
+        return best, closes & (shortness > SLIDE_WITHOUT_END)
 
     def isolated(self, points: Array) -> tuple[Array, bool]:
-        """The isolated real zeros that these points lead to, and whether any leads to a continuum."""
-        points, closing = self.polished(points)
-        if not closing.any():
+        """Return the isolated real zeros that these points lead to.
+
+        The second result is whether any of them leads to a continuum.
+        """
+        points, closes = self.refined(points)
+        if not closes.any():
             return points[:0], False
-        points = self._distinct(points[closing])
-        slopes = self.linearised(points)[1]
-        if (
-            slopes.shape[1] >= slopes.shape[2]
-            and np.linalg.svd(slopes, compute_uv=False).min() >= WEAK
-        ):
-            return points, False
-        _, strengths, directions = np.linalg.svd(slopes)
-        weak = np.pad(strengths, ((0, 0), (0, points.shape[1] - strengths.shape[1]))) < WEAK
-        moving = np.zeros(len(points), bool)
-        for index in np.flatnonzero(weak.any(axis=1)):
-            moving[index] = self._moves(points[index], directions[index, weak[index]])
-        return points[~moving], bool(moving.any())
+        zeros = self._distinct(points[closes])
 
-    def _moves(self, point: Array, directions: Array) -> bool:
-        """Pushed along a continuum, a point stays where it is put. From a multiple zero, it comes back."""
-        pushes = np.concatenate(
-            (directions, directions.sum(axis=0, keepdims=True) / len(directions) ** 0.5)
-        )
-        ends, closing = self.polished(
-            point + PROBE * np.concatenate([pushes * share for share in (1, -1, 0.5, -0.5)])
-        )
-        ends = ends[closing & (self.system.apart(ends, point[None])[:, 0] < 2 * PROBE)]
+        _, jacobian = self.linearised(zeros)
+        _, rows, columns = jacobian.shape
+        if rows >= columns and np.linalg.svd(jacobian, compute_uv=False).min() >= NEARLY_SINGULAR:
+            return zeros, False
+
+        _, singular_values, directions = np.linalg.svd(jacobian)
+        lacking = columns - singular_values.shape[1]
+        is_free = np.pad(singular_values, ((0, 0), (0, lacking))) < NEARLY_SINGULAR
+        on_continuum = np.zeros(len(zeros), bool)
+        for index in np.flatnonzero(is_free.any(axis=1)):
+            free_directions = directions[index, is_free[index]]
+            on_continuum[index] = self._is_on_continuum(zeros[index], free_directions)
+        return zeros[~on_continuum], bool(on_continuum.any())
+
+    def _is_on_continuum(self, zero: Array, directions: Array) -> bool:
+        """Whether a zero can move in some of the directions in which its Jacobian is singular.
+
+        Pushed along a continuum, a point stays where it is put. From a multiple zero it comes back.
+        """
+        diagonal = directions.sum(axis=0, keepdims=True) / len(directions) ** 0.5
+        directions = np.concatenate((directions, diagonal))
+        pushes = PUSH * np.concatenate([directions * share for share in PUSH_SHARES])
+        ends, closes = self.refined(zero + pushes)
+
+        stayed_near = self._distances_from(zero, ends) < 2 * PUSH
+        ends = ends[closes & stayed_near]
         # A close neighbour may catch some of them, but not at two distances.
-        away = np.sort([0.0, *self.system.apart(ends, point[None])[:, 0]])
-        return bool((np.diff(away) > PROBE / 8).sum() >= 2)
+        distances = np.sort([0.0, *self._distances_from(zero, ends)])
+        return bool((np.diff(distances) > DISTINCT_DISTANCES).sum() >= 2)
 
-    def _distinct(self, points: Array) -> Array:
-        if (self.system.apart(points, points) < NEAR).sum() == len(points):
-            return points
-        kept = points[:0].copy()
-        while len(points):
-            point, apart = points[0], self.system.apart(points, points[:1])[:, 0]
-            others = apart > COPY
-            for index in np.flatnonzero(others & (apart < NEAR)):
-                if (middle := self._between(point, points[index])) is not None:
-                    point, others[index] = middle, False
-            kept, points = np.concatenate((kept, point[None])), points[others]
-        return kept
+    def _distances_from(self, point: Array, others: Array) -> Array:
+        return self.system.distances(others, point[None])[:, 0]
 
-    def _between(self, one: Array, other: Array) -> Array | None:
-        """Two zeros are one if the loops close between them too. That point is then the better estimate."""
-        other = other * np.sign(self.system.members @ (one * other))[self.system.owners]
-        if (apart := np.linalg.norm(one - other)) < LENGTH:
+    def _distinct(self, zeros: Array) -> Array:
+        """Return the zeros, with one estimate in place of the copies of each."""
+        close_pairs = (self.system.distances(zeros, zeros) < PERHAPS_SAME).sum()
+        if close_pairs == len(zeros):  # each is close to itself alone
+            return zeros
+
+        kept = []
+        while len(zeros):
+            estimate = zeros[0]
+            distances = self._distances_from(estimate, zeros)
+            is_other = distances > SURELY_SAME
+            for index in np.flatnonzero(is_other & (distances < PERHAPS_SAME)):
+                merged = self._merged(estimate, zeros[index])
+                if merged is not None:
+                    estimate = merged
+                    is_other[index] = False
+            kept.append(estimate)
+            zeros = zeros[is_other]
+        return np.array(kept)
+
+    def _merged(self, one: Array, other: Array) -> Array | None:
+        """Return one estimate for two zeros, or `None` if they are distinct.
+
+        They are one if the loops close between them too. That point is then the better estimate.
+        """
+        block_signs = np.sign(self.system.members @ (one * other))
+        other = other * block_signs[self.system.owners]
+        chord = one - other
+        length = np.linalg.norm(chord)
+        if length < LENGTH:
             return one
+
+        # Two steps of Newton's method from the middle, at right angles to the chord.
         middle = self.system.normalised((one + other)[None])
         for _ in range(2):
-            gaps, slopes = self.linearised(middle)
-            across = slopes[0] - np.outer(slopes[0] @ (one - other), one - other) / apart**2
-            middle = self.system.normalised(
-                middle - np.linalg.lstsq(across, gaps[0], rcond=WEAK)[0]
-            )
-        misses = np.linalg.norm(self.linearised(np.array([middle[0], one, other]))[0], axis=1)
-        return middle[0] if misses[0] <= TOUCH + misses[1:].max() else None
+            (residuals,), (jacobian,) = self.linearised(middle)
+            across = jacobian - np.outer(jacobian @ chord, chord) / length**2
+            step = np.linalg.lstsq(across, residuals, rcond=NEARLY_SINGULAR)[0]
+            middle = self.system.normalised(middle - step)
+
+        residuals, _ = self.linearised(np.array([middle[0], one, other]))
+        misfits = np.linalg.norm(residuals, axis=1)
+        return middle[0] if misfits[0] <= TOUCH + misfits[1:].max() else None
+
+
+def _damped_step(residuals: Array, jacobian: Array, misfits: Array) -> Array:
+    """Return what Levenberg and Marquardt's method subtracts from each point."""
+    left, singular_values, right = np.linalg.svd(jacobian, full_matrices=False)
+    weights = singular_values / (singular_values**2 + misfits[:, None] ** 2 + LEAST_DAMPING)
+    components = residuals[:, None] @ left * weights[:, None]
+    return np.asarray((components @ right)[:, 0])

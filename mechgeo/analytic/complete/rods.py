@@ -1,4 +1,7 @@
-"""A body between two balls, or a ball and a universal joint, only keeps two points apart. It is placed last."""
+"""The rods of a group: bodies between two balls, or between a ball and a universal joint.
+
+A rod only keeps two points at a distance. So it is one equation, and it is placed last.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +9,26 @@ import math
 from dataclasses import dataclass, replace
 
 from mechgeo.analytic.pairs import ACROSS
-from mechgeo.analytic.placing import Poses, Setting, carried, screwed, seated
+from mechgeo.analytic.placing import Poses, Setting, aligning_pose, place_body, screw_motion
 from mechgeo.linkage.pairs import KINDS
-from mechgeo.linkage.structure import Group, Pair
+from mechgeo.linkage.structure import Body, Group, Pair
 from mechgeo.tolerance import LENGTH, TOUCH
 from mechgeo.vectors import Frame, Vector, square_to
+
+SHORTEST_ROD = 1e-6
+"""A rod must be longer than this part of the linkage's size, to have a direction."""
 
 
 @dataclass(frozen=True)
 class Rod:
-    """`body` has its links in the coordinates of the first. The pair at its `tip` is a ball."""
+    """One rod of a group.
+
+    Attributes:
+        setting: The linkage's dimensions and inputs.
+        body: The poses of the rod's links, in the coordinates of the first.
+        foot: The pair at one end, which is a ball or a universal joint.
+        tip: The pair at the other end, which is a ball.
+    """
 
     setting: Setting
     body: Poses
@@ -23,97 +36,143 @@ class Rod:
     tip: Pair
 
     def holder(self, pair: Pair) -> str:
+        """Return the link that holds the rod at its foot or at its tip."""
         return pair.second if pair.first in self.body else pair.first
 
     @property
-    def reach(self) -> Vector:
-        return (
-            self.setting.end(self.body, self.tip).origin
-            - self.setting.end(self.body, self.foot).origin
-        )
+    def foot_to_tip(self) -> Vector:
+        """The vector from its foot to its tip, in its own coordinates."""
+        foot = self.setting.placed_frame(self.body, self.foot)
+        tip = self.setting.placed_frame(self.body, self.tip)
+        return tip.origin - foot.origin
 
     def placings(self, poses: Poses) -> list[Poses]:
-        """Its poses between the links that hold it. A universal joint allows two at the most."""
-        foot, tip = (
-            self.setting.joint_frame(poses, self.holder(pair), pair.joint)
-            for pair in (self.foot, self.tip)
-        )
-        own, span = self.setting.end(self.body, self.foot), tip.origin - foot.origin
+        """Return each way to place its links between their holders, which are at these poses.
+
+        There is one between two balls. A universal joint allows two at the most.
+        """
+        foot = self.setting.joint_frame(poses, self.holder(self.foot), self.foot.joint)
+        tip = self.setting.joint_frame(poses, self.holder(self.tip), self.tip.joint)
+        own_foot = self.setting.placed_frame(self.body, self.foot)
+        to_tip = tip.origin - foot.origin
+
         if self.foot.kind == "S":
-            return [
-                carried(
-                    seated(Frame.on_axis(foot.origin, span), Frame.on_axis(own.origin, self.reach)),
-                    self.body,
-                )
-            ]
-        # The cross turns about the holder's arm until the tip is as far along the other arm as it is on the rod.
-        wanted, mine = foot.direction_from_world(span), own.direction_from_world(self.reach)
-        radius, slack = math.hypot(wanted.x, wanted.y), TOUCH * span.length
-        if abs(mine.z) > radius + slack:
+            in_world = Frame.on_axis(foot.origin, to_tip)
+            own = Frame.on_axis(own_foot.origin, self.foot_to_tip)
+            return [place_body(aligning_pose(in_world, own), self.body)]
+
+        found = self._poses_on_cross(foot, own_foot, to_tip)
+        if not self._shows_spin():
+            found = found[:1]
+        return [place_body(pose, self.body) for pose in found]
+
+    def _poses_on_cross(self, foot: Frame, own_foot: Frame, to_tip: Vector) -> list[Frame]:
+        """Return the poses at which a rod on a universal joint points along `to_tip`.
+
+        The joint's frame is `foot` on its holder, in the world, and `own_foot` on the rod.
+        """
+        # The cross turns about the holder's arm, until the tip is as far along the other arm as it
+        # is on the rod.
+        wanted = foot.direction_from_world(to_tip)
+        own = own_foot.direction_from_world(self.foot_to_tip)
+        radius = math.hypot(wanted.x, wanted.y)
+        slack = TOUCH * to_tip.length
+        if abs(own.z) > radius + slack:
             return []
-        touching = abs(mine.z) >= radius - slack
-        opening = math.acos(math.copysign(1.0, mine.z) if touching else mine.z / radius)
-        found = []
-        for turn in (opening,) if touching else (opening, -opening):
-            cross = foot.compose(
-                screwed(math.degrees(math.atan2(wanted.y, wanted.x) + turn))
-            ).compose(ACROSS)
-            seen = cross.direction_from_world(span)
-            swing = math.degrees(math.atan2(seen.y, seen.x) - math.atan2(mine.y, mine.x))
-            found.append(carried(seated(cross.compose(screwed(swing)), own), self.body))
-        return found if self._shows_spin() else found[:1]
+
+        if abs(own.z) >= radius - slack:  # the two solutions are one
+            turns = [math.acos(math.copysign(1.0, own.z))]
+        else:
+            opening = math.acos(own.z / radius)
+            turns = [opening, -opening]
+
+        poses = []
+        for turn in turns:
+            cross_turn = math.degrees(math.atan2(wanted.y, wanted.x) + turn)
+            cross = foot.compose(screw_motion(cross_turn)).compose(ACROSS)
+            seen = cross.direction_from_world(to_tip)
+            swing = math.degrees(math.atan2(seen.y, seen.x) - math.atan2(own.y, own.x))
+            poses.append(aligning_pose(cross.compose(screw_motion(swing)), own_foot))
+        return poses
 
     def _shows_spin(self) -> bool:
-        setting, foot, along = (
-            self.setting,
-            self.setting.end(self.body, self.foot).origin,
-            self.reach.unit(),
-        )
-        return any(
-            square_to(setting.joint_frame(self.body, link, name).origin - foot, along).length
-            > LENGTH * setting.size
-            or (name in setting.joints and not set(setting.joints[name].links) <= set(self.body))
-            for link in self.body
-            for name in setting.links[link]
-            if name not in (self.foot.joint, self.tip.joint)
-        )
+        """Whether a spin about its axis shows: it has a point off that axis, or a third joint."""
+        setting = self.setting
+        foot = setting.placed_frame(self.body, self.foot).origin
+        axis = self.foot_to_tip.unit()
+        for link in self.body:
+            for name in setting.links[link]:
+                if name in (self.foot.joint, self.tip.joint):
+                    continue
+
+                point = setting.joint_frame(self.body, link, name).origin
+                if square_to(point - foot, axis).length > LENGTH * setting.size:
+                    return True
+                joint = setting.joints.get(name)
+                if joint is not None and not set(joint.links) <= set(self.body):
+                    return True
+        return False
 
 
 def split_rods(setting: Setting, group: Group) -> tuple[list[Rod], list[Pair]]:
-    """The group's rods, no two of them joined, and the pairs of its other links."""
-    pairs = _on_hubs(setting, group)
+    """Return a group's rods, of which no two are joined, and the pairs of its other links."""
+    pairs = _pairs_with_hubs(setting, group)
     rods: list[Rod] = []
+    rod_pairs: set[Pair] = set()
+    rod_links: set[str] = set()
     for body in group.bodies:
-        ends = sorted(
-            (p for p in pairs if p.first in body or p.second in body), key=lambda p: p.kind == "S"
-        )
-        if (
-            len(ends) != 2
-            or ends[1].kind != "S"
-            or not (ends[0].kind == "S" or KINDS[ends[0].kind].crossed)
-        ):
-            continue
-        rod = Rod(setting, setting.body(group, body), *ends)
-        joined = any(end in (other.foot, other.tip) for other in rods for end in ends)
-        within = any(end.first in body and end.second in body for end in ends)
-        if not (joined or within) and rod.reach.length > 1e-6 * setting.size:
+        rod = _as_rod(setting, group, body, pairs)
+        if rod and rod_pairs.isdisjoint((rod.foot, rod.tip)):
             rods.append(rod)
-    taken = {link for rod in rods for link in rod.body}
-    return rods, [pair for pair in (*group.welds, *pairs) if not {pair.first, pair.second} & taken]
+            rod_pairs.update((rod.foot, rod.tip))
+            rod_links.update(rod.body)
+
+    others = []
+    for pair in (*group.welds, *pairs):
+        if pair.first not in rod_links and pair.second not in rod_links:
+            others.append(pair)
+    return rods, others
 
 
-def _on_hubs(setting: Setting, group: Group) -> list[Pair]:
-    """Where several links share a ball, join each to the one with the most joints, so that legs stay rods."""
+def _as_rod(setting: Setting, group: Group, body: Body, pairs: list[Pair]) -> Rod | None:
+    """Return a body of the group as a rod, or `None` if it is not one."""
+    ends = [pair for pair in pairs if pair.first in body or pair.second in body]
+    if len(ends) != 2:
+        return None
+    if any(pair.first in body and pair.second in body for pair in ends):
+        return None
+
+    foot, tip = sorted(ends, key=lambda pair: pair.kind == "S")
+    foot_swivels = foot.kind == "S" or KINDS[foot.kind].crossed
+    if tip.kind != "S" or not foot_swivels:
+        return None
+
+    rod = Rod(setting, setting.body_poses(group, body), foot, tip)
+    return rod if rod.foot_to_tip.length > SHORTEST_ROD * setting.size else None
+
+
+def _pairs_with_hubs(setting: Setting, group: Group) -> list[Pair]:
+    """Return a group's outer and inner pairs, arranged so that as many legs as may be are rods.
+
+    Where several links share a ball, each is paired with the one that has the most joints.
+    """
+
+    def joint_count(link: str) -> int:
+        return len(setting.links[link].keys() & setting.joints.keys())
+
+    by_joint: dict[str, list[Pair]] = {}
+    for pair in group.inner:
+        by_joint.setdefault(pair.joint, []).append(pair)
+
     pairs = list(group.outer)
-    for name in dict.fromkeys(pair.joint for pair in group.inner):
-        shared = [pair for pair in group.inner if pair.joint == name]
-        if shared[0].kind == "S" and len(shared) > 1:
-            links = list(
-                dict.fromkeys(link for pair in shared for link in (pair.first, pair.second))
-            )
-            hub = max(
-                links, key=lambda link: len(setting.links[link].keys() & setting.joints.keys())
-            )
-            shared = [replace(shared[0], first=hub, second=link) for link in links if link != hub]
-        pairs += shared
+    for shared in by_joint.values():
+        if shared[0].kind != "S" or len(shared) == 1:
+            pairs += shared
+            continue
+
+        links: list[str] = []
+        for pair in shared:
+            links += [link for link in (pair.first, pair.second) if link not in links]
+        hub = max(links, key=joint_count)
+        pairs += [replace(shared[0], first=hub, second=link) for link in links if link != hub]
     return pairs

@@ -12,58 +12,66 @@ from mechgeo.analytic.complete.screws import near_threads
 from mechgeo.analytic.placing import Poses, Setting
 from mechgeo.linkage.geometry import Linkage, in_stated_order
 from mechgeo.linkage.structure import Group
-from mechgeo.tolerance import LENGTH
+from mechgeo.vectors import Vector
 
 
 @dataclass(frozen=True)
 class Assemblies:
-    """The poses of a group's links in each isolated assembly, in the stated order."""
+    """The assemblies of one group.
+
+    Attributes:
+        poses: The poses of its links in each isolated assembly, in the stated order.
+        complete: Whether it is guaranteed that there are no others.
+        undetermined: Whether there is a continuum of assemblies besides.
+    """
 
     poses: list[Poses]
     complete: bool = True
-    """Whether it is guaranteed that there are no others."""
     undetermined: bool = False
-    """Whether there is a continuum of assemblies besides."""
 
 
 def group_assemblies(
     linkage: Linkage, group: Group, placed: Poses, inputs: Mapping[str, float]
 ) -> Assemblies:
-    """`placed` has the poses of the links before the group."""
+    """Find every real assembly of a group.
+
+    Args:
+        linkage: The linkage.
+        group: One of its groups.
+        placed: The poses of the links before the group.
+        inputs: The value of each input, in degrees or mm.
+    """
     setting = Setting.of(linkage, inputs)
-    pairs = group.outer + group.inner
     if group.is_driver:
-        return Assemblies([setting.driver(placed, group)])
+        return Assemblies([setting.driver_pose(placed, group)])
+
     layout = LoopLayout(linkage, group, placed, setting)
     if not layout.system.loops:
         return Assemblies([], undetermined=True)
+
     zeros = RealZeros(layout.system, layout.dimensions, layout.threads, group.redundant > 0)
-    near, complete = (
-        (near_threads(zeros, layout.dimensions), False)
-        if layout.threads
-        else ends_for(layout.system, layout.dimensions)
-    )
-    isolated, undetermined = zeros.isolated(near)
+    if layout.threads:
+        estimates = near_threads(zeros, layout.dimensions)
+        complete = False
+    else:
+        estimates, complete = ends_for(layout.system, layout.dimensions)
+    isolated, undetermined = zeros.isolated(estimates)
     found = layout.poses(layout.system.motions(zeros.basis, isolated))
 
-    def closes(poses: Poses) -> bool:
-        seats = (
-            [setting.joint_frame(poses, link, pair.joint) for link in (pair.first, pair.second)]
-            for pair in pairs
-        )
-        joints = (linkage.joints[pair.joint] for pair in pairs)
-        return all(
-            j.misfit(a, b, linkage.size) <= 10 * LENGTH
-            for j, (a, b) in zip(joints, seats, strict=True)
-        )
+    if group.space != linkage.space:
+        # In space, a planar or spherical group closes only if the links that carry it keep its
+        # plane or centre.
+        found = [poses for poses in found if setting.open_pair(placed | poses, group) is None]
 
-    # In space, a planar or spherical group closes only if the links that it hangs on keep its plane or centre.
-    poses = [each for each in found if group.space == linkage.space or closes(placed | each)]
-    named = [(name, link) for name, link in linkage.points.items() if link in group.links]
-    points = [
-        {name: each[link].to_world(linkage.links[link][name].origin) for name, link in named}
-        for each in poses
-    ]
-    return Assemblies(
-        [poses[index] for index in in_stated_order(points, linkage.size)], complete, undetermined
-    )
+    points = [_named_points(linkage, group, poses) for poses in found]
+    ordered = [found[index] for index in in_stated_order(points, linkage.size)]
+    return Assemblies(ordered, complete, undetermined)
+
+
+def _named_points(linkage: Linkage, group: Group, poses: Poses) -> dict[str, Vector]:
+    """Return where the named points of a group's links are."""
+    points = {}
+    for name, link in linkage.points.items():
+        if link in group.links:
+            points[name] = poses[link].to_world(linkage.links[link][name].origin)
+    return points

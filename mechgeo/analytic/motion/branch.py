@@ -1,4 +1,8 @@
-"""A branch: all that the inputs reach from one assembly, and how positions on it are read."""
+"""A branch, which is all that the inputs reach from one assembly, and the positions on it.
+
+An input's "step" is the change in it that moves its fastest drive by about a degree. Distances
+along an input are measured in steps, so that they mean the same for a crank and for a slider.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +17,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.analytic.chain import POSES, Key, RecordedChain
+from mechgeo.analytic.motion.interpolation import (
+    NODES,
+    TEST_PLACES,
+    interpolate,
+    interpolation_error,
+    lagrange_weights,
+)
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
@@ -20,90 +31,141 @@ from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.errors import InputError
 from mechgeo.linkage.geometry import FRAME, Linkage
 from mechgeo.linkage.state import LinkRates, State
-from mechgeo.tolerance import LENGTH
+from mechgeo.tolerance import TOUCH
 from mechgeo.vectors import Vector
 
 Mask = NDArray[np.bool_]
+
 Inputs = Mapping[str, Array]
+"""For each input, its value at each position."""
+
 ChainVariables = dict[Any, Any]
-"""The variables of a chain."""
+"""The variables of a recorded chain, by name."""
 
-NODES = np.array([-4.0, -3, -2, -1, 1, 2, 3, 4])
-"""Where a bridge stands, in its own widths from the change point."""
-
-EDGE = 1e-9
+AT_DEAD_POINT = 1e-9
 """An input within this many steps of a dead point is at it."""
+
+AT_ESCAPE = 1e-5
+"""An input within this many steps of where a slide goes to infinity is not reached."""
+
+ESCAPE_MARGIN = 1e-4
+"""Sampling stops this many steps short of such a place."""
+
+LOCKED_RANGE = 1e-5
+"""A branch that is no longer than this many steps is locked."""
 
 FURTHEST = 2_000_000
 """How many steps from its start an input that never repeats is followed."""
 
+EXTENT_MARGIN = 10
+"""Such an input is followed at least this many steps beyond any value that is asked for."""
+
+CLOSER_SAMPLES = np.outer([-1, 1], 0.6 ** np.arange(-3, 32))
+"""Where further samples are taken, in steps from a place where the motion is quick."""
+
+SINGULARITY_CLEARANCE = 8
+"""The next change point or end must be this many widths from the middle of an interpolation."""
+
+WIDTHS_TRIED = 8
+"""How many widths are tried for an interpolation, each a third of the one before."""
+
 
 def input_step(linkage: Linkage, name: str) -> float:
-    """The change in an input that turns its fastest drive by a degree, or slides it by as much of the size."""
+    """Return the change in an input that turns its fastest drive by a degree.
+
+    For a slide, a degree is the length of that arc at a radius of the linkage's size, or the
+    advance of its screw in a degree if that is less.
+    """
     steps = []
     for drive in linkage.drives.values():
-        if drive.input == name and drive.ratio:
+        if drive.input != name or not drive.ratio:
+            continue
+        if drive.motion == "turn":
+            drive_step = 1.0
+        else:
             pitch = abs(linkage.joints[drive.joint].pitch) or math.inf
-            steps.append(
-                (1.0 if drive.motion == "turn" else min(linkage.size / RADIAN, pitch / 360))
-                / abs(drive.ratio)
-            )
+            drive_step = min(linkage.size / RADIAN, pitch / 360)
+        steps.append(drive_step / abs(drive.ratio))
     return min(steps)
 
 
 def input_reach(linkage: Linkage, name: str) -> float:
-    """A change in an input that takes its drives through any range that the links can bound."""
-    travel, reaches = len(linkage.links) * linkage.size, []
+    """Return a change in an input that takes its drives through any range the links can bound."""
+    longest_slide = len(linkage.links) * linkage.size
+    reaches = []
     for drive in linkage.drives.values():
-        if drive.input == name and drive.ratio:
+        if drive.input != name or not drive.ratio:
+            continue
+        if drive.motion == "slide":
+            drive_reach = longest_slide
+        else:
             pitch = abs(linkage.joints[drive.joint].pitch)
-            own = (
-                travel if drive.motion == "slide" else 360 * max(travel / pitch if pitch else 0, 2)
-            )
-            reaches.append(own / abs(drive.ratio))
+            screw_turns = longest_slide / pitch if pitch else 0
+            drive_reach = 360 * max(screw_turns, 2)
+        reaches.append(drive_reach / abs(drive.ratio))
     return min(max(reaches), FURTHEST / 4 * input_step(linkage, name))
+
+
+def mask_if_any(mask: Mask) -> Mask | None:
+    """Return the mask, or `None` if it is false everywhere."""
+    return mask if mask.any() else None
 
 
 @dataclass
 class Positions:
-    """Some positions on a branch, from which any outputs can be read."""
+    """Some positions on a branch, from which any outputs can be read.
+
+    Attributes:
+        chain: The recorded formulas.
+        numbers: The linkage's dimensions.
+        state: The chain's variables at the positions.
+        count: How many positions there are.
+        missing: Those that the branch does not reach, if there are any.
+        at_dead_point: Those at a dead point, where nothing has a finite rate, if there are any.
+        interpolations: For each change point that has positions close to it: their indices, the
+            positions that they are interpolated from, and the weights of those.
+    """
 
     chain: RecordedChain
     numbers: Array
     state: ChainVariables
     count: int
     missing: Mask | None = None
-    """Those that the branch does not reach."""
     at_dead_point: Mask | None = None
-    """Those at a dead point, where nothing has a finite rate."""
     interpolations: list[tuple[NDArray[np.intp], Positions, Array]] = field(default_factory=list)
-    """Near a change point the formulas are 0/0. There: which positions, their neighbours, and the weights of those."""
 
     def read(self, keys: tuple[Key, ...], speeds: Mapping[str, float] | None = None) -> Array:
-        """The rows of each key in turn, with a column for each position. An input with no speed is still."""
-        rates = {
-            ("speed", name): float((speeds or {}).get(name, 0.0)) for name in self.chain.inputs
-        }
-        values = self.chain.run(keys, self.numbers, self.state | rates)
-        if values.shape[1] != self.count:
+        """Return the rows of each key in turn, with a column for each position.
+
+        `speeds` are in degrees or mm a second. An input that has none is still.
+        """
+        variables = dict(self.state)
+        for name in self.chain.inputs:
+            variables["speed", name] = float(speeds.get(name, 0.0)) if speeds else 0.0
+        values = self.chain.run(keys, self.numbers, variables)
+
+        if values.shape[1] != self.count:  # nothing varies, so one column serves for all
             values = np.broadcast_to(values, (len(values), self.count))
             if self.missing is None and self.at_dead_point is None:
                 return values
             values = values.copy()
         elif self.interpolations:
-            self._bridge(values, keys, speeds)
+            self._interpolate(values, keys, speeds)
+
         if self.missing is not None:
             values[:, self.missing] = np.nan
         if self.at_dead_point is not None and isinstance(keys[0], Output):
-            values[np.outer([each.order > 0 for each in _rows(keys)], self.at_dead_point)] = np.nan
+            is_rate = [output.order > 0 for output in _output_of_each_row(keys)]
+            values[np.outer(is_rate, self.at_dead_point)] = np.nan
         return values
 
     def values(
         self, outputs: Mapping[str, Output], speeds: Mapping[str, float] | None = None
     ) -> list[dict[str, Any]]:
-        """The outputs at each position, but for those that have no finite value there."""
-        rows = []
-        for column in self.read(tuple(outputs.values()), speeds).T.tolist():
+        """Return the outputs by name at each position, less any that are not finite there."""
+        columns = self.read(tuple(outputs.values()), speeds).T.tolist()
+        positions = []
+        for column in columns:
             numbers = iter(column)
             values: dict[str, Any] = {}
             for name, output in outputs.items():
@@ -111,213 +173,251 @@ class Positions:
                     point = next(numbers), next(numbers), next(numbers)
                     if math.isfinite(sum(point)):
                         values[name] = point
-                elif math.isfinite(number := next(numbers)):
-                    values[name] = number
-            rows.append(values)
-        return rows
+                else:
+                    number = next(numbers)
+                    if math.isfinite(number):
+                        values[name] = number
+            positions.append(values)
+        return positions
 
     def state_of(self, linkage: Linkage) -> State:
-        """The poses at the first position."""
-        return State(linkage, array("d", self.read((POSES,))[:, 0].tobytes()), {})
+        """Return the poses of the links at the first position."""
+        numbers = self.read((POSES,))[:, 0]
+        return State(linkage, array("d", numbers.tobytes()), {})
 
     def link_rates(self, speeds: Mapping[str, float]) -> list[dict[str, LinkRates]]:
-        """How each moving link moves at each position. A dead point has no rates."""
+        """Return the rates of each moving link at each position. A dead point has none."""
         links = [link for link in self.chain.links if link != FRAME]
         keys: list[Output] = []
         for link in links:
             keys += [Output("anchor", link, order, is_vector=True) for order in (0, 1, 2)]
             keys += [Output("spin", link, order, is_vector=True) for order in (1, 2)]
+        rows = self.read(tuple(keys), speeds)
+
         found = []
-        for position in self.read(tuple(keys), speeds).T.reshape(self.count, len(links), -1, 3):
+        for position in rows.T.reshape(self.count, len(links), -1, 3):
             rates = {}
             if np.isfinite(position).all():
-                for link, vectors in zip(links, position.tolist(), strict=True):
-                    rates[link] = LinkRates(*(Vector(*each) for each in vectors))
+                for link, triples in zip(links, position.tolist(), strict=True):
+                    vectors = [Vector(*triple) for triple in triples]
+                    rates[link] = LinkRates(*vectors)
             found.append(rates)
         return found
 
-    def _bridge(
+    def _interpolate(
         self, values: Array, keys: tuple[Key, ...], speeds: Mapping[str, float] | None
     ) -> None:
-        kinds = np.array(
-            ["" if each.order else each.kind for each in _rows(keys)] or [""] * len(values)
-        )
-        angles, kinked = kinds == "angle", kinds == "pressure"
+        """Replace the columns that are close to a change point, in place."""
+        angle_rows = []
+        is_pressure_angle = np.zeros((len(values), 1), bool)
+        for row, output in enumerate(_output_of_each_row(keys)):
+            if output.kind == "angle" and not output.order:
+                angle_rows.append(row)
+            elif output.kind == "pressure" and not output.order:
+                is_pressure_angle[row] = True
+
         for indices, nodes, weights in self.interpolations:
-            around = np.array(nodes.read(keys, speeds))
-            around[angles] = np.unwrap(around[angles], period=360)
-            found = around[:, :1] + ((around - around[:, :1])[:, :, None] * weights).sum(axis=1)
-            found[angles] -= 360 * np.ceil((found[angles] - 180 - LENGTH) / 360)
+            interpolated = interpolate(nodes.read(keys, speeds), weights, angle_rows)
+            # A pressure angle has a kink here, which no polynomial follows.
             direct = values[:, indices]
-            values[:, indices] = np.where(kinked[:, None] & np.isfinite(direct), direct, found)
+            keep_direct = is_pressure_angle & np.isfinite(direct)
+            values[:, indices] = np.where(keep_direct, direct, interpolated)
 
 
-def _rows(keys: tuple[Key, ...]) -> list[Output]:
-    return [
-        key for key in keys if isinstance(key, Output) for _ in range(3 if key.is_vector else 1)
-    ]
-
-
-def _weights(places: Array) -> Array:
-    """Lagrange's weights of the nodes, a row for each."""
-    others = np.array([np.delete(NODES, k) for k in range(len(NODES))])[:, :, None]
-    return np.asarray(((places - others) / (NODES[:, None, None] - others)).prod(axis=1))
+def _output_of_each_row(keys: tuple[Key, ...]) -> list[Output]:
+    """Return the keys that are outputs, with a vector three times over."""
+    outputs = []
+    for key in keys:
+        if isinstance(key, Output):
+            outputs += [key, key, key] if key.is_vector else [key]
+    return outputs
 
 
 class Branch(ABC):
-    """What is read at a position depends on that position alone, never on the others asked for."""
+    """All the positions that the inputs reach from one assembly.
+
+    What is read at a position depends on that position alone, never on the others asked for.
+    """
 
     chain: RecordedChain
 
     def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array) -> None:
-        self.linkage, self.plan, self.numbers = linkage, plan, numbers
+        self.linkage = linkage
+        self.plan = plan
+        self.numbers = numbers
 
     @abstractmethod
     def at(self, inputs: Inputs) -> Positions:
-        """`inputs` has an equally long column for each input."""
+        """Return the positions at these inputs, whose arrays must be equally long."""
 
 
 class BranchPath(Branch):
-    """The branch of a single input.
+    """The branch of a linkage with a single input. All its numbers are in that input's unit.
 
-    It runs from `low` to `high`, which are infinite where there is no dead point, or else repeats after `period`.
-    `changes` gives the change points of one period, each with the half-width of the bridge over it.
+    Attributes:
+        name: The input's name.
+        start: Its value at the assembly from which the branch starts.
+        turn: The change in it after which its drives are as they were, if there is one.
+        step: The change in it that `input_step` gives.
+        extent: How far from the start it has been followed, if it does not repeat.
+        low: Where the branch ends below the start. It is infinite if there is no end.
+        high: The same above the start.
+        period: The change in the input after which the motion repeats, if it does.
+        changes: The change points of one period, each with the width of the interpolation there.
+        escapes: The ends at which a slide goes to infinity.
+        quick_places: Where the motion is quick, and so is sampled more closely.
     """
 
     def __init__(self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: float) -> None:
         super().__init__(linkage, plan, numbers)
         (self.name,) = linkage.inputs
-        self.start, self.turn, self.step = (
-            start,
-            plan.turns[self.name],
-            input_step(linkage, self.name),
-        )
+        self.start = start
+        self.turn = plan.turns[self.name]
+        self.step = input_step(linkage, self.name)
         self.extent = input_reach(linkage, self.name)
-        """How far from the start an input that does not repeat has been followed."""
-        self.low, self.high = -math.inf, math.inf
+        self.low = -math.inf
+        self.high = math.inf
         self.period: float | None = None
         self.changes: dict[float, float] = {}
         self.escapes: list[float] = []
-        """The ends at which a slide goes to infinity."""
-        self.crowds: list[float] = []
-        """Places where the motion is quick, and so is sampled more closely."""
+        self.quick_places: list[float] = []
 
     @abstractmethod
     def survey(self) -> None:
-        """Find the ends, the period and the change points."""
+        """Find the ends, the period and the change points, as far as `extent`."""
 
     @abstractmethod
     def state(self, x: Array) -> ChainVariables:
-        """The chain's variables, at inputs that the branch reaches."""
+        """Return the chain's variables, at inputs that the branch reaches."""
 
     @property
     def locked(self) -> bool:
         """Whether the start is all that there is of the branch."""
-        return self.high - self.low <= 1e-5 * self.step
+        return self.high - self.low <= LOCKED_RANGE * self.step
 
     @property
     def window(self) -> tuple[float, float]:
-        """One period, or what is known of the range."""
+        """The inputs at the ends of one period, or else of what is known of the branch."""
         if self.period:
             return self.start, self.start + self.period
-        low, high = (
-            self.start + way * self.extent
-            if math.isinf(end)
-            else end - way * 1e-4 * self.step * (end in self.escapes)
-            for end, way in ((self.low, -1), (self.high, 1))
-        )
-        return low, high
+        return self._window_end(self.low, -1), self._window_end(self.high, 1)
+
+    def _window_end(self, end: float, direction: int) -> float:
+        if math.isinf(end):
+            return self.start + direction * self.extent
+        if end in self.escapes:
+            return end - direction * ESCAPE_MARGIN * self.step
+        return end
 
     def samples(self) -> Array:
-        """Inputs over the window, a step apart, and ever closer toward the places where the motion is quick."""
+        """Return inputs over the window: a step apart, and closer where the motion is quick."""
         low, high = self.window
-        first, last = (
-            math.floor((low - self.start) / self.step) + 1,
-            math.ceil((high - self.start) / self.step),
-        )
-        x = np.concatenate(([low], self.start + self.step * np.arange(first, last), [high]))
-        spots = self.crowds if self.period else [*self.crowds, low, high]
-        if not spots:
-            return x
-        near = np.add.outer(spots, self.step * np.outer([-1, 1], 0.6 ** np.arange(-3, 32))).ravel()
-        near = self.in_period(near)
-        return np.unique(np.concatenate((x, near[(near > low) & (near < high)])))
+        first = math.floor((low - self.start) / self.step) + 1
+        after_last = math.ceil((high - self.start) / self.step)
+        whole_steps = self.start + self.step * np.arange(first, after_last)
+        regular = np.concatenate(([low], whole_steps, [high]))
+
+        places = self.quick_places if self.period else [*self.quick_places, low, high]
+        if not places:
+            return regular
+
+        closer = np.add.outer(places, self.step * CLOSER_SAMPLES).ravel()
+        closer = self.in_period(closer)
+        in_window = (closer > low) & (closer < high)
+        return np.unique(np.concatenate((regular, closer[in_window])))
 
     def in_period(self, x: Array) -> Array:
-        return x - self.period * np.floor((x - self.start) / self.period) if self.period else x
+        """Return the inputs, moved by whole periods into the one that begins at the start."""
+        if not self.period:
+            return x
+        return x - self.period * np.floor((x - self.start) / self.period)
 
     def at(self, inputs: Inputs) -> Positions:
         x = inputs[self.name]
         if self.period:
             return self.within(x)
-        self._cover(x)
-        edge = EDGE * self.step
+
+        self._extend_to(x)
+        tolerance = AT_DEAD_POINT * self.step
         if self.turn:
-            turns = np.minimum(np.floor((self.high + edge - x) / self.turn), 0)
-            x = x + self.turn * (turns + np.maximum(np.ceil((self.low - edge - x) / self.turn), 0))
-        missing = (x < self.low - edge) | (x > self.high + edge)
+            # An input beyond an end may give a position that is reached whole turns away.
+            turns_down = np.minimum(np.floor((self.high + tolerance - x) / self.turn), 0)
+            turns_up = np.maximum(np.ceil((self.low - tolerance - x) / self.turn), 0)
+            x = x + self.turn * (turns_down + turns_up)
+
+        missing = (x < self.low - tolerance) | (x > self.high + tolerance)
         for end in self.escapes:
-            missing |= np.abs(x - end) <= 1e-5 * self.step
-        positions = self.within(np.where(missing, self.start, np.clip(x, self.low, self.high)))
-        at_dead_point = ~missing & ((x <= self.low + edge) | (x >= self.high - edge))
-        positions.missing, positions.at_dead_point = (
-            each if each.any() else None for each in (missing, at_dead_point)
-        )
+            missing |= np.abs(x - end) <= AT_ESCAPE * self.step
+        at_end = (x <= self.low + tolerance) | (x >= self.high - tolerance)
+
+        reached = np.where(missing, self.start, np.clip(x, self.low, self.high))
+        positions = self.within(reached)
+        positions.missing = mask_if_any(missing)
+        positions.at_dead_point = mask_if_any(at_end & ~missing)
         return positions
 
-    def _cover(self, x: Array) -> None:
+    def _extend_to(self, x: Array) -> None:
+        """Survey further, until the branch is known at these inputs or is known to end first."""
         while True:
-            ends = ((self.low, self.start - x.min()), (self.high, x.max() - self.start))
-            needed = max((far for end, far in ends if math.isinf(end)), default=0.0)
-            if needed <= self.extent - self.step * 10:
+            distances = []
+            if math.isinf(self.low):
+                distances.append(self.start - x.min())
+            if math.isinf(self.high):
+                distances.append(x.max() - self.start)
+            needed = max(distances, default=0.0)
+            if needed <= self.extent - self.step * EXTENT_MARGIN:
                 return
-            if needed > FURTHEST * self.step:
+
+            furthest = FURTHEST * self.step
+            if needed > furthest:
                 raise InputError(
-                    f"{self.name} never repeats, and is followed up to {FURTHEST * self.step:.3g} from its start"
+                    f"{self.name} never repeats, "
+                    f"and is followed up to {furthest:.3g} from its start"
                 )
-            self.extent *= 2 ** math.ceil(math.log2(needed / self.extent + 1))
+            doublings = math.ceil(math.log2(needed / self.extent + 1))
+            self.extent *= 2**doublings
             self.survey()
 
     def within(self, x: Array) -> Positions:
-        """The positions at inputs that the branch is known to reach."""
-        positions = self._unbridged(x)
+        """Return the positions at inputs that the branch is known to reach."""
+        positions = self._direct(x)
         for change, width in self.changes.items():
-            apart = x - change
+            offsets = x - change
             if self.period:
-                apart -= self.period * np.rint(apart / self.period)
-            if (indices := np.flatnonzero(np.abs(apart) < width)).size:
-                positions.interpolations.append(
-                    (
-                        indices,
-                        self._unbridged(change + width * NODES),
-                        _weights(apart[indices] / width),
-                    )
-                )
+                offsets -= self.period * np.rint(offsets / self.period)
+
+            close = np.flatnonzero(np.abs(offsets) < width)
+            if close.size:
+                nodes = self._direct(change + width * NODES)
+                weights = lagrange_weights(offsets[close] / width)
+                positions.interpolations.append((close, nodes, weights))
         return positions
 
-    def _unbridged(self, x: Array) -> Positions:
+    def _direct(self, x: Array) -> Positions:
+        """Return positions that are read from the formulas, even next to a change point."""
         return Positions(self.chain, self.numbers, self.state(x), len(x))
 
-    def fit_bridges(self, points: tuple[Output, ...]) -> None:
-        """Make each bridge as wide as it can be while it still gives these points to rounding error."""
-        spots = [*self.changes, self.low, self.high]
-        spots += (
-            [change + way * self.period for change in self.changes for way in (-1, 1)]
-            if self.period
-            else []
-        )
+    def choose_widths(self, points: tuple[Output, ...]) -> None:
+        """Make each interpolation as wide as it can be while it gives these points to rounding."""
+        singularities = [*self.changes, self.low, self.high]
+        if self.period:
+            for change in self.changes:
+                singularities += [change - self.period, change + self.period]
+
         for change in self.changes:
-            width = min(
-                self.step / 2, *(abs(spot - change) / 8 for spot in spots if spot != change)
-            )
-            errors: dict[float, float] = {}
-            while len(errors) < 8 and min(errors.values(), default=1.0) > LENGTH / 1000:
-                values = self._unbridged(change + width * np.append(NODES, [-0.5, 0.5])).read(
-                    points
-                )
-                error = np.abs(
-                    values[:, :-2] @ _weights(np.array([-0.5, 0.5])) - values[:, -2:]
-                ).max()
-                errors[width] = float(np.nan_to_num(error / self.linkage.size, nan=1.0))
-                width /= 3
-            self.changes[change] = min(errors, key=errors.__getitem__)
+            clearance = min(abs(other - change) for other in singularities if other != change)
+            widest = min(self.step / 2, clearance / SINGULARITY_CLEARANCE)
+            self.changes[change] = self._best_width(change, widest, points)
+
+    def _best_width(self, change: float, width: float, points: tuple[Output, ...]) -> float:
+        """Return the first width, from `width` down, that is exact enough, or else the best."""
+        places = np.append(NODES, TEST_PLACES)
+        errors: dict[float, float] = {}
+        for _ in range(WIDTHS_TRIED):
+            values = self._direct(change + width * places).read(points)
+            error = interpolation_error(values) / self.linkage.size
+            errors[width] = float(np.nan_to_num(error, nan=1.0))
+            if errors[width] <= TOUCH:
+                break
+            width /= 3
+        return min(errors, key=lambda tried: errors[tried])

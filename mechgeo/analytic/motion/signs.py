@@ -1,7 +1,8 @@
-"""The branch of a linkage of dyads: each keeps its sign, but for flipping it at a change point.
+"""The branch of a linkage of dyads with one input, in closed form.
 
-A dyad's discriminant is a smooth function of the input. Where it crosses zero there is a dead point. Where it only
-touches zero the two solutions cross, and the smooth way on is by the other sign of the root.
+Each dyad keeps the sign of its square root, except that it may flip at a change point. A dyad's
+discriminant is a smooth function of the input. Where it crosses zero there is a dead point. Where
+it only touches zero the two solutions cross, and the smooth way on is by the other sign.
 """
 
 import math
@@ -10,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mechgeo.analytic.chain import DyadChain
-from mechgeo.analytic.dyads import FLOOR
+from mechgeo.analytic.dyads import DISCRIMINANT_NOISE
 from mechgeo.analytic.motion.branch import BranchPath, ChainVariables
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.plan import SolutionPlan
@@ -18,11 +19,36 @@ from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.roots import bracketed_root
 
-SAME = 1e-5
-"""Change points within this many steps are one."""
+SAME_CHANGE_POINT = 1e-5
+"""Change points within this many steps of the input are one."""
+
+ROOT_TOLERANCE = 1e-14
+"""To how many steps a dead point or a change point is located."""
+
+DIP_ALLOWANCE = 4
+"""A dip between two samples is at most this times their distance, times their change of slope."""
+
+ESCAPE_PROBES = np.array([1e-6, 1e-3, 2e-3])
+"""Where the points are read, in steps beyond a place at which two guides are parallel."""
+
+ESCAPE_RATIO = 100
+"""They go to infinity if they move so many times further between the first two than the last."""
+
+ORDER_PROBE = 0.02
+"""The order of a discriminant's zero is judged at this many steps from it, and at twice as many."""
+
+DOUBLE_ZERO_RATIO = 8
+"""Twice the distance gives 4 times the value at a double zero, and 16 times at a fourfold one."""
 
 
 class SignPath(BranchPath):
+    """A branch that is given by the sign of the square root in each dyad.
+
+    Attributes:
+        signs: The sign of each dyad at the start.
+        flips: For each dyad, the inputs at which its sign flips, in rising order.
+    """
+
     chain: DyadChain
 
     def __init__(
@@ -34,132 +60,202 @@ class SignPath(BranchPath):
         signs: tuple[float, ...],
     ) -> None:
         super().__init__(linkage, plan, numbers, start)
-        self.chain, self.signs = plan.dyad_chain, signs
+        self.chain = plan.dyad_chain
+        self.signs = signs
         self.survey()
 
     def state(self, x: Array) -> ChainVariables:
         state: ChainVariables = {self.name: x}
         for k, (sign, flips) in enumerate(zip(self.signs, self.flips, strict=True)):
             if flips:
-                passed = np.searchsorted(flips, self.in_period(x)) - np.searchsorted(
-                    flips, self.start
-                )
-                state["sign", k] = np.where(passed & 1, -sign, sign)
+                below_start = np.searchsorted(flips, self.start)
+                passed = np.searchsorted(flips, self.in_period(x)) - below_start
+                is_odd = passed & 1
+                state["sign", k] = np.where(is_odd, -sign, sign)
             else:
                 state["sign", k] = sign
         return state
 
     def survey(self) -> None:
-        self.low, self.high, self.period = -math.inf, math.inf, self.turn
-        self.changes, self.escapes, self.crowds = {}, [], []
+        self.low = -math.inf
+        self.high = math.inf
+        self.period = self.turn
+        self.changes = {}
+        self.escapes = []
+        self.quick_places = []
         self.flips: list[list[float]] = [[] for _ in self.signs]
+
+        last = len(self.signs) - 1
         for k in range(len(self.signs)):
             self._survey_dyad(k)
             if self.changes:
-                self.fit_bridges(
-                    self._points_up_to(k) if k < len(self.signs) - 1 else self.plan.points
-                )
+                points = self.plan.points if k == last else self._points_up_to(k)
+                self.choose_widths(points)
 
     def _points_up_to(self, k: int) -> tuple[Output, ...]:
-        later = self.plan.groups[self.plan.groups.index(self.chain.dyads[k].group) + 1 :]
-        placed = self.linkage.links.keys() - {link for group in later for link in group.links}
+        """Return the named points that are placed once dyad k is."""
+        groups = self.plan.groups
+        next_group = groups.index(self.chain.dyads[k].group) + 1
+        placed = set(self.linkage.links)
+        for group in groups[next_group:]:
+            placed.difference_update(group.links)
         return tuple(
-            each for each in self.plan.points if self.linkage.has_placed(each.subject, placed)
+            point for point in self.plan.points if self.linkage.has_placed(point.subject, placed)
         )
 
+    def _discriminants(self, k: int, x: Array) -> Array:
+        """Return three rows for dyad k: its discriminant, the slack of that, and its slope."""
+        return self.within(x).read((("discriminant", k),))
+
+    def _discriminant(self, k: int, x: float) -> float:
+        return float(self._discriminants(k, np.array([x]))[0, 0])
+
+    def _slope(self, k: int, x: float) -> float:
+        return float(self._discriminants(k, np.array([x]))[2, 0])
+
     def _survey_dyad(self, k: int) -> None:
-        def margin(x: float) -> list[float]:
-            return list(self.within(np.array([x])).read((("margin", k),))[:, 0].tolist())
-
+        """Add the change points of dyad k, and end the branch where that dyad cannot close."""
         x = self.samples()
-        value, slack, slope = self.within(x).read((("margin", k),))
-        if np.abs(value).max() <= slack.max():
+        values, slacks, slopes = self._discriminants(k, x)
+        if np.abs(values).max() <= slacks.max():
             return  # it is stretched out all the way
-        outside = ~(value >= -np.maximum(slack, FLOOR))
-        barriers, touches, escapes = x[outside].tolist(), [], []
-        # A dip can hide between two samples only if their tangents come near zero.
-        dips = np.flatnonzero((slope[:-1] < 0) & (slope[1:] >= 0) & ~outside[:-1] & ~outside[1:])
-        for i in dips.tolist():
-            if (
-                min(value[i], value[i + 1])
-                <= 4 * (slope[i + 1] - slope[i]) * (x[i + 1] - x[i]) + slack[i]
-            ):
-                bottom = self._root(
-                    lambda at: margin(at)[2], x[i], slope[i], x[i + 1], slope[i + 1]
-                )
-                depth, allowed, _ = margin(bottom)
-                if abs(depth) > max(allowed, FLOOR):
-                    (barriers if depth < 0 else self.crowds).append(bottom)
-                elif len(self.chain.dyads[k].signs) == 1 and self._escapes_at(bottom, k):
-                    escapes.append(bottom)
-                else:
-                    touches.append(bottom)
-        for touch in touches:
-            self._add_change(touch, k, lambda at: margin(at)[0])
 
-        def end(barrier: float, way: int) -> float:
+        closes = values >= -np.maximum(slacks, DISCRIMINANT_NOISE)
+        barriers = x[~closes].tolist()  # inputs that the branch cannot pass
+        escapes = []
+        touches = []
+        has_minimum = (slopes[:-1] < 0) & (slopes[1:] >= 0) & closes[:-1] & closes[1:]
+        for i in np.flatnonzero(has_minimum).tolist():
+            # A zero can hide between two samples only if their tangents come near zero.
+            deepest_dip = DIP_ALLOWANCE * (slopes[i + 1] - slopes[i]) * (x[i + 1] - x[i])
+            if not min(values[i], values[i + 1]) <= deepest_dip + slacks[i]:
+                continue
+
+            bracket = (x[i], slopes[i], x[i + 1], slopes[i + 1])
+            bottom = self._root(lambda at: self._slope(k, at), *bracket)
+            least, slack, _ = self._discriminants(k, np.array([bottom]))[:, 0].tolist()
+            noise = max(slack, DISCRIMINANT_NOISE)
+            if least < -noise:
+                barriers.append(bottom)
+            elif least > noise:
+                self.quick_places.append(bottom)
+            elif len(self.chain.dyads[k].signs) == 1 and self._escapes_at(k, bottom):
+                escapes.append(bottom)
+            else:
+                touches.append(bottom)
+
+        for touch in touches:
+            self._add_change_point(k, touch)
+
+        def end_before(barrier: float, direction: int) -> float:
             if barrier in escapes:
                 return barrier
-            i = int(np.searchsorted(x, barrier, "left" if way > 0 else "right")) - (way > 0)
-            i = min(max(i, 0), len(x) - 1)
-            beyond = margin(barrier)[0]
-            if not value[i] > 0 > beyond:
-                return float(x[i])
-            return self._root(lambda at: margin(at)[0], x[i], value[i], barrier, beyond)
+            return self._dead_point(k, x, values, barrier, direction)
 
-        self._bound(barriers + escapes, escapes, end)
+        if barriers or escapes:
+            self._end_branch(barriers + escapes, escapes, end_before)
         if self.period and len(self.flips[k]) % 2:
+            # The dyad comes back with the other sign, so the motion takes twice as long to repeat.
             self._repeat(self.period)
             self.period *= 2
 
+    def _dead_point(self, k: int, x: Array, values: Array, barrier: float, direction: int) -> float:
+        """Return the last input at which dyad k closes, on the way to one at which it does not.
+
+        Args:
+            k: The number of the dyad.
+            x: The inputs at which it was sampled.
+            values: Its discriminants there.
+            barrier: The input at which it does not close.
+            direction: 1 if the input rises toward the barrier, and -1 if it falls.
+        """
+        if direction > 0:
+            last = int(np.searchsorted(x, barrier, "left")) - 1
+        else:
+            last = int(np.searchsorted(x, barrier, "right"))
+        last = min(max(last, 0), len(x) - 1)
+
+        at_barrier = self._discriminant(k, barrier)
+        if not values[last] > 0 > at_barrier:
+            return float(x[last])
+        bracket = (x[last], values[last], barrier, at_barrier)
+        return self._root(lambda at: self._discriminant(k, at), *bracket)
+
     def _root(self, f: Callable[[float], float], a: float, fa: float, b: float, fb: float) -> float:
-        width = max(1e-14 * self.step, math.ulp(max(abs(a), abs(b))))
-        return bracketed_root(f, float(a), float(fa), float(b), float(fb), width)
+        """Return the input between a and b at which `f` is zero, given its values at both."""
+        rounding = math.ulp(max(abs(a), abs(b)))
+        tolerance = max(ROOT_TOLERANCE * self.step, rounding)
+        return bracketed_root(f, float(a), float(fa), float(b), float(fb), tolerance)
 
-    def _escapes_at(self, x: float, k: int) -> bool:
-        """Whether two guides that become parallel do so apart, so that their crossing runs off."""
-        points = self.within(x + self.step * np.array([1e-6, 1e-3, 2e-3])).read(
-            self._points_up_to(k)
-        )
-        near, far = np.abs(np.diff(points)).max(axis=0)
-        return bool(near > 100 * far)
+    def _escapes_at(self, k: int, x: float) -> bool:
+        """Whether dyad k's two guides are apart when parallel, so that their crossing runs off."""
+        points = self.within(x + self.step * ESCAPE_PROBES).read(self._points_up_to(k))
+        first_move, second_move = np.abs(np.diff(points)).max(axis=0)
+        return bool(first_move > ESCAPE_RATIO * second_move)
 
-    def _add_change(self, x: float, k: int, discriminant: Callable[[float], float]) -> None:
-        x = next((known for known in self.changes if abs(known - x) <= SAME * self.step), x)
-        near, far = (
-            discriminant(x - h) + discriminant(x + h) for h in (0.02 * self.step, 0.04 * self.step)
-        )
-        # The root is odd about a zero of order two, where doubling the distance gives four times the value.
-        if far < 8 * near and near > FLOOR and x not in self.flips[k]:
+    def _add_change_point(self, k: int, x: float) -> None:
+        """Note an input at which the discriminant of dyad k touches zero."""
+        for known in self.changes:
+            if abs(known - x) <= SAME_CHANGE_POINT * self.step:
+                x = known
+                break
+
+        def on_both_sides(distance: float) -> float:
+            return self._discriminant(k, x - distance) + self._discriminant(k, x + distance)
+
+        # The square root changes sign at a double zero, but not at a fourfold one.
+        near = on_both_sides(ORDER_PROBE * self.step)
+        far = on_both_sides(2 * ORDER_PROBE * self.step)
+        is_double = far < DOUBLE_ZERO_RATIO * near and near > DISCRIMINANT_NOISE
+        if is_double and x not in self.flips[k]:
             self.flips[k] = sorted([*self.flips[k], x])
+
         self.changes.setdefault(x, 0.0)
-        self.crowds.append(x)
+        self.quick_places.append(x)
 
     def _repeat(self, shift: float) -> None:
-        self.flips = [sorted([*flips, *(x + shift for x in flips)]) for flips in self.flips]
+        """Add a shifted copy of every flip, change point and quick place."""
+        for flips in self.flips:
+            flips.extend([x + shift for x in flips])
+            flips.sort()
         self.changes |= {x + shift: width for x, width in self.changes.items()}
-        self.crowds += [x + shift for x in self.crowds]
+        self.quick_places += [x + shift for x in self.quick_places]
 
-    def _bound(
-        self, barriers: list[float], escapes: list[float], end: Callable[[float, int], float]
+    def _end_branch(
+        self,
+        barriers: list[float],
+        escapes: list[float],
+        end_before: Callable[[float, int], float],
     ) -> None:
-        """End the branch before the nearest inputs, on either side of the start, at which it cannot be."""
-        if not barriers:
-            return
-        back = self.period or 0.0
-        if above := [x for x in barriers if x > self.start]:
-            self.high = end(min(above), 1)
-        if below := [x for x in barriers if x - back < self.start]:
-            self.low = end(max(below), -1) - back
-        self.escapes += [x - shift for x in escapes for shift in (0.0, back)]
+        """End the branch before the nearest barrier on either side of the start.
+
+        Args:
+            barriers: Inputs that the branch cannot pass.
+            escapes: Those of them at which a slide goes to infinity.
+            end_before: Gives the end for a barrier, and the direction in which that is met.
+        """
+        # A motion that has repeated so far was sampled over one period, from the start upward.
+        period = self.period or 0.0
+        above = [x for x in barriers if x > self.start]
+        if above:
+            self.high = end_before(min(above), 1)
+        below = [x for x in barriers if x - period < self.start]
+        if below:
+            self.low = end_before(max(below), -1) - period
+
+        for x in escapes:
+            self.escapes += [x, x - period]
         if self.period:
-            self._repeat(-back)
+            self._repeat(-period)
             self.period = None
-        near = SAME * self.step
-        self.changes = {
-            x: width for x, width in self.changes.items() if self.low + near < x < self.high - near
-        }
-        self.flips = [
-            [x for x in flips if self.low + near < x < self.high - near] for flips in self.flips
-        ]
+        self._forget_beyond_ends()
+
+    def _forget_beyond_ends(self) -> None:
+        """Drop the change points, flips and escapes that lie beyond the ends of the branch."""
+        margin = SAME_CHANGE_POINT * self.step
+        low = self.low + margin
+        high = self.high - margin
+        self.changes = {x: width for x, width in self.changes.items() if low < x < high}
+        for k, flips in enumerate(self.flips):
+            self.flips[k] = [x for x in flips if low < x < high]
         self.escapes = [x for x in self.escapes if x in (self.low, self.high)]

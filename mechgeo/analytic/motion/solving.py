@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechgeo.analytic.assemblies import LOOSE, Found, SolvedAssembly, assemblies, is_singular
+from mechgeo.analytic.assemblies import UNDETERMINED, Found, SolvedAssembly, assemblies, is_singular
 from mechgeo.analytic.chain import dimensions
-from mechgeo.analytic.gaps import least_gap
-from mechgeo.analytic.motion.branch import Branch, ChainVariables, Positions
+from mechgeo.analytic.misfit import least_misfit
+from mechgeo.analytic.motion.branch import Branch, Positions
 from mechgeo.analytic.motion.regions import SignRegion, TracedRegion
 from mechgeo.analytic.motion.signs import SignPath
 from mechgeo.analytic.motion.starting import Origin, origin
@@ -25,95 +25,119 @@ from mechgeo.linkage.geometry import Linkage
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Vector
 
-TOGETHER = 40_000_000
+MOST_AHEAD = 40_000_000
 """The most numbers that are computed ahead of being read."""
+
+PLANE_PROBE = 0.1
+"""How far each input is moved, in degrees or mm, to see whether flat dyads still close in space."""
 
 
 class Motion:
-    """Branch 1 is the start's. The others follow in the stated order of the assemblies at the start's input."""
+    """The analytic side of a linkage with given dimensions.
+
+    Branch 1 is the start's. The others follow in the stated order of the assemblies at the start's
+    inputs. Inputs are in degrees or mm throughout.
+
+    Args:
+        linkage: The linkage.
+        plan: That of a linkage with the same groups, if there is one. It saves finding them again.
+    """
 
     def __init__(self, linkage: Linkage, plan: SolutionPlan | None = None) -> None:
-        """`plan` may be that of a linkage with the same groups, which saves finding them again."""
-        self.linkage, self.numbers = linkage, dimensions(linkage)
-        self.plan = plan if plan and plan.fits(self.numbers) else plan_for(linkage, self.numbers)
+        self.linkage = linkage
+        self.numbers = dimensions(linkage)
+        if plan is None or not plan.fits(self.numbers):
+            plan = plan_for(linkage, self.numbers)
+        self.plan = plan
         self._branches: dict[int, Branch] = {}
 
     @cached_property
     def origin(self) -> Origin:
+        """The position from which the branches start."""
         return origin(self.linkage, self.plan, self.numbers)
 
     def assemblies(
         self, inputs: Mapping[str, float], near: Mapping[str, Vector] | None = None
     ) -> Found:
+        """Find every assembly at these inputs. Of too many, those nearest to `near` are kept."""
         return assemblies(self.linkage, self.plan, self.numbers, inputs, near)
 
     def reason(self, inputs: Mapping[str, float], found: Found) -> str:
-        """Why nothing assembles here, with how near the links come to it."""
+        """Say why nothing was `found` at these inputs, and how near the links come to closing."""
         if found.failed is None:
             return found.reason
-        gap = least_gap(
-            self.plan.loop_chain, self.numbers, Setting.of(self.linkage, inputs), *found.failed
-        )
-        if gap <= LENGTH:  # they do close, though in no isolated assembly
-            return found.reason.partition("cannot close")[0] + LOOSE
-        return found.reason.replace(
-            "cannot close", f"cannot close, by about {gap * self.linkage.size:.3g} mm", 1
-        )
+
+        group, before = found.failed
+        setting = Setting.of(self.linkage, inputs)
+        misfit = least_misfit(self.plan.loop_chain, self.numbers, setting, group, before)
+        if misfit <= LENGTH:  # they do close, though in no isolated assembly
+            links, _, _ = found.reason.partition("cannot close")
+            return links + UNDETERMINED
+
+        miss = misfit * self.linkage.size
+        return found.reason.replace("cannot close", f"cannot close, by about {miss:.3g} mm", 1)
 
     def branch(self, number: int = 1) -> Branch | None:
-        """`None` if nothing assembles anywhere."""
-        count = len(self.origin.assemblies)
-        if 0 < count < number:
-            place = ", ".join(f"{name}={value:.6g}" for name, value in self.origin.inputs.items())
-            raise InputError(
-                f"there is no branch {number}: {count} start{f' at {place}' if place else ''}"
-            )
-        if count and number not in self._branches:
-            self._branches[number] = self.branch_from(
-                self.origin.inputs, self.origin.assemblies[number - 1]
-            )
-        return self._branches.get(number)
+        """Return a branch by its number, or `None` if nothing assembles anywhere.
+
+        Raises:
+            InputError: If there are branches, but not so many.
+        """
+        inputs = self.origin.inputs
+        starts = self.origin.assemblies
+        if not starts:
+            return None
+
+        if number > len(starts):
+            message = f"there is no branch {number}: {len(starts)} start"
+            if inputs:
+                place = ", ".join(f"{name}={value:.6g}" for name, value in inputs.items())
+                message += f" at {place}"
+            raise InputError(message)
+
+        if number not in self._branches:
+            self._branches[number] = self.branch_from(inputs, starts[number - 1])
+        return self._branches[number]
 
     def branch_from(self, inputs: Mapping[str, float], assembly: SolvedAssembly) -> Branch:
-        shared, single = (self.linkage, self.plan, self.numbers), len(inputs) == 1
+        """Return the branch that goes through an assembly at these inputs."""
+        linkage = self.linkage
+        start = inputs[linkage.inputs[0]] if len(inputs) == 1 else None
+
         if self.plan.closed and self._keeps_its_planes(inputs, assembly):
-            signs = assembly.signs
-            return (
-                SignPath(*shared, inputs[self.linkage.inputs[0]], signs)
-                if single
-                else SignRegion(*shared, signs)
-            )
-        coordinates = self.plan.loop_chain.coordinates(
-            Setting.of(self.linkage, inputs), assembly.poses
-        )
-        if single:
-            return TracedPath(*shared, inputs[self.linkage.inputs[0]], coordinates)
-        return TracedRegion(*shared, inputs, coordinates)
+            if start is None:
+                return SignRegion(linkage, self.plan, self.numbers, assembly.signs)
+            return SignPath(linkage, self.plan, self.numbers, start, assembly.signs)
+
+        coordinates = self.plan.loop_chain.coordinates(Setting.of(linkage, inputs), assembly.poses)
+        if start is None:
+            return TracedRegion(linkage, self.plan, self.numbers, inputs, coordinates)
+        return TracedPath(linkage, self.plan, self.numbers, start, coordinates)
 
     def _keeps_its_planes(self, inputs: Mapping[str, float], assembly: SolvedAssembly) -> bool:
-        """Whether the planar and spherical dyads of a spatial linkage still close when each input moves a little."""
-        if not self.plan.flat:
+        """Whether a spatial linkage's planar and spherical dyads close when each input moves."""
+        if not self.plan.has_flat_dyads:
             return True
-        near = (
-            [self.assemblies({**inputs, name: x + step}, assembly.points) for step in (0.1, -0.1)]
-            for name, x in inputs.items()
-        )
-        return all(
-            any(each.signs == assembly.signs for f in both for each in f.assemblies)
-            for both in near
-        )
+
+        for name, value in inputs.items():
+            nearby = []
+            for change in (PLANE_PROBE, -PLANE_PROBE):
+                moved = {**inputs, name: value + change}
+                nearby += self.assemblies(moved, assembly.points).assemblies
+            if not any(other.signs == assembly.signs for other in nearby):
+                return False
+        return True
 
     def is_singular(self, inputs: Mapping[str, float], poses: Poses) -> bool:
+        """Whether an assembly is singular, as at a dead point or a change point."""
         return is_singular(self.plan, self.numbers, Setting.of(self.linkage, inputs), poses)
 
     def at_poses(self, inputs: Mapping[str, float], poses: Sequence[Poses]) -> Positions:
-        """These assemblies at one input, whichever branches they are on."""
-        chain, setting = self.plan.loop_chain, Setting.of(self.linkage, inputs)
-        coordinates = np.array([chain.coordinates(setting, each) for each in poses]).T
-        state: ChainVariables = dict(
-            zip((*inputs, *chain.unknowns), (*inputs.values(), *coordinates), strict=True)
-        )
-        return Positions(chain, self.numbers, state, len(poses))
+        """Return a position for each of some assemblies at these inputs, whatever their branch."""
+        chain = self.plan.loop_chain
+        setting = Setting.of(self.linkage, inputs)
+        coordinates = np.array([chain.coordinates(setting, assembly) for assembly in poses]).T
+        return Positions(chain, self.numbers, chain.variables(inputs, coordinates), len(poses))
 
     def solve(
         self,
@@ -121,21 +145,46 @@ class Motion:
         branch: int = 1,
         speeds: Mapping[str, float] | None = None,
     ) -> OutputArrays:
-        """The outputs along a branch. Those that need a speed are among them if `speeds` is given."""
-        columns = {
-            name: np.array(inputs[name], dtype=float, ndmin=1) for name in self.linkage.inputs
-        }
+        """Return the outputs along a branch.
+
+        Args:
+            inputs: For each input, its value at each position, or one value for all.
+            branch: The number of the branch.
+            speeds: The speeds of the inputs, in degrees or mm a second. The rates and the pressure
+                angles are among the outputs only if this is given.
+
+        Raises:
+            InputError: If there is no such branch, or if it cannot be followed so far.
+        """
+        columns = {}
+        for name in self.linkage.inputs:
+            columns[name] = np.array(inputs[name], dtype=float, ndmin=1)
         count = max(map(len, columns.values()), default=1)
-        columns = {
-            name: each if len(each) == count else each.repeat(count)
-            for name, each in columns.items()
-        }
+        for name, values in columns.items():
+            if len(values) != count:
+                columns[name] = values.repeat(count)
+
         followed = self.branch(branch)
-        return OutputArrays(self.plan, followed.at(columns) if followed else None, count, speeds)
+        positions = followed.at(columns) if followed else None
+        return OutputArrays(self.plan, positions, count, speeds)
 
 
 class OutputArrays(Mapping[str, Array]):
-    """An array for each output, computed when it is first read. It is NaN where the branch does not reach."""
+    """The outputs along a branch: a read-only mapping from each output's name to an array.
+
+    An array has an item for each position, which for a point or another vector is a row of three
+    numbers. It is NaN where the branch does not reach. Lengths are in mm, angles in degrees and
+    times in seconds. Each array is computed when it is first read.
+
+    A mechanism's `solve` makes one. There is no need to make one directly.
+
+    Args:
+        plan: The plan of the linkage, which lists its outputs.
+        positions: The positions on the branch, or `None` if nothing assembles.
+        count: How many positions there are.
+        speeds: The speed of each input, in degrees or mm a second. Without any, the rates and the
+            pressure angles are left out.
+    """
 
     def __init__(
         self,
@@ -144,14 +193,16 @@ class OutputArrays(Mapping[str, Array]):
         count: int,
         speeds: Mapping[str, float] | None,
     ) -> None:
-        outputs, self._fixed = plan.outputs, plan.fixed
-        self._outputs = (
-            outputs
-            if speeds
-            else {name: each for name, each in outputs.items() if each.is_position}
-        )
-        self._positions, self._count, self._speeds = positions, count, speeds
-        self._read: dict[str, Array] = {}
+        self._outputs = plan.outputs
+        if not speeds:
+            self._outputs = {
+                name: output for name, output in plan.outputs.items() if output.is_position
+            }
+        self._fixed = plan.fixed
+        self._positions = positions
+        self._count = count
+        self._speeds = speeds
+        self._computed: dict[str, Array] = {}
 
     def __len__(self) -> int:
         return len(self._outputs)
@@ -166,43 +217,69 @@ class OutputArrays(Mapping[str, Array]):
         return f"<{self._count} positions of {', '.join(self)}>"
 
     def __getitem__(self, name: str) -> Array:
-        if name not in self._read:
-            self._read |= self._arrays(
-                {each: self._outputs[each] for each in self._along_with(name)}, self._speeds
-            )
-        return self._read[name]
+        if name not in self._computed:
+            batch = {other: self._outputs[other] for other in self._batch_for(name)}
+            self._computed |= self._compute(batch, self._speeds)
+        return self._computed[name]
 
-    def _along_with(self, name: str) -> list[str]:
-        """Whoever reads two outputs of a kind will read more, and one pass gives them all for little more than one."""
+    def derivative(self, name: str, by: str) -> Array:
+        """Return the exact first derivative of a point, or of a joint's value, by one input.
+
+        Args:
+            name: The name of the point or the value, such as `"C"` or `"D_angle"`.
+            by: The name of the input. The other inputs are held still. It is not checked, and a
+                name that is no input gives zeros.
+
+        Returns:
+            An array of the output's shape, in its unit for each degree or mm of the input. It is
+            NaN at a dead point, and where the branch does not reach.
+
+        Raises:
+            KeyError: If there is no output of that name.
+        """
         output = self._outputs[name]
-        kin = {  # a fixed point is left alone, since it is only broadcast
-            other: each
-            for other, each in self._outputs.items()
-            if each.kind == output.kind
-            and not (each.kind == "point" and each.subject in self._fixed)
-        }
-        orders = {each.order for other, each in kin.items() if other in self._read}
-        alike = [
-            other for other, each in kin.items() if each.order in orders and other not in self._read
-        ]
-        return alike if name in alike and 3 * len(alike) * self._count <= TOGETHER else [name]
+        rate = Output(output.kind, output.subject, 1, output.is_vector)
+        return self._compute({name: rate}, {by: 1.0})[name]
 
-    def _arrays(
+    def _batch_for(self, name: str) -> list[str]:
+        """Return the names of the outputs to compute in one pass with this one.
+
+        Whoever reads two outputs of one kind and order will read more, and one pass gives them all
+        for little more than one.
+        """
+        kind = self._outputs[name].kind
+        orders_read = set()
+        unread = {}
+        for other, output in self._outputs.items():
+            # A fixed point is left alone, since by itself it is only broadcast.
+            if output.kind != kind or (kind == "point" and output.subject in self._fixed):
+                continue
+            if other in self._computed:
+                orders_read.add(output.order)
+            else:
+                unread[other] = output
+
+        batch = [other for other, output in unread.items() if output.order in orders_read]
+        if name in batch and 3 * len(batch) * self._count <= MOST_AHEAD:
+            return batch
+        return [name]
+
+    def _compute(
         self, outputs: dict[str, Output], speeds: Mapping[str, float] | None
     ) -> dict[str, Array]:
+        """Return the array of each of these outputs."""
         if self._positions:
             rows = self._positions.read(tuple(outputs.values()), speeds)
         else:
             rows = np.full((3 * len(outputs), self._count), np.nan)
-        arrays, row = {}, 0
-        for name, output in outputs.items():
-            arrays[name] = rows[row : row + 3].T if output.is_vector else rows[row]
-            row += 3 if output.is_vector else 1
-        return arrays
 
-    def derivative(self, name: str, by: str) -> Array:
-        """The exact derivative of a point or a joint's value by one input, for each degree or millimetre of it."""
-        output = self._outputs[name]
-        return self._arrays(
-            {name: Output(output.kind, output.subject, 1, output.is_vector)}, {by: 1.0}
-        )[name]
+        arrays = {}
+        row = 0
+        for name, output in outputs.items():
+            if output.is_vector:
+                arrays[name] = rows[row : row + 3].T
+                row += 3
+            else:
+                arrays[name] = rows[row]
+                row += 1
+        return arrays

@@ -1,4 +1,4 @@
-"""Where the branches start: the input, and the assemblies there in the order that numbers them."""
+"""Where a linkage's branches start: the inputs, and the assemblies there in the branches' order."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.analytic.assemblies import Found, SolvedAssembly, assemblies, distance
+from mechgeo.analytic.chain import NEWTON_STEP, RESIDUALS
 from mechgeo.analytic.motion.branch import ChainVariables, input_reach, input_step
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
@@ -17,135 +18,228 @@ from mechgeo.linkage.geometry import Linkage
 from mechgeo.tolerance import LENGTH
 
 Place = dict[str, float]
+"""A value for each input, in degrees or mm."""
 
 NUDGES = (0.05, -0.05, 0.001, -0.001)
 """Steps by which a start moves off a singular position, where the branches cannot be told apart."""
 
+MOST_INPUTS = 12
+"""With more inputs than this, no other start is looked for."""
+
+ROOT_ROUNDING = 1e-9
+"""Keeps a root that should be a whole number from being rounded down to the one below."""
+
+DYAD_GRIDS = (1, 64)
+"""For a linkage of dyads, the places to each step of an input on each grid that is searched."""
+
+MOST_DYAD_PLACES = 100_000
+"""The most places on such a grid."""
+
+DYAD_CANDIDATES = 8
+"""How many places of it are tried as a start."""
+
+MOST_SIGN_CHOICES = 256
+"""How many choices of signs are carried from one dyad to the next."""
+
+LOOP_GRIDS = ((1, 24), (8, 12))
+"""For other linkages, the places to each step and the random tries at each place, for each grid."""
+
+MOST_LOOP_PLACES = 3000
+"""The most places on such a grid."""
+
+LOOP_CANDIDATES = 4
+"""How many places of it are tried as a start."""
+
+NEWTON_STEPS = 30
+"""How many steps Newton's method takes from each random try."""
+
 
 @dataclass(frozen=True)
 class Origin:
-    """Branch n starts from the n-th assembly. There is none if nothing assembles at any input that was tried."""
+    """The position from which the branches start.
+
+    Attributes:
+        inputs: The inputs there.
+        assemblies: Branch n starts from the n-th of these. There are none if nothing assembles at
+            any input that was tried.
+        first: What was found at the inputs that the file names, or else at zero.
+        moved: Whether nothing assembles there, so that other inputs were looked for.
+    """
 
     inputs: Place
     assemblies: list[SolvedAssembly]
     first: Found
-    """What there is at the input that the file names, or else at zero."""
     moved: bool = False
-    """Whether nothing assembles there, so that another input was looked for."""
 
 
 def origin(linkage: Linkage, plan: SolutionPlan, numbers: Array) -> Origin:
-    wanted = linkage.start.inputs if linkage.start else dict.fromkeys(linkage.inputs, 0.0)
+    """Find where the branches of a linkage with the dimensions `numbers` start."""
+    if linkage.start:
+        wanted = linkage.start.inputs
+    else:
+        wanted = dict.fromkeys(linkage.inputs, 0.0)
     first = assemblies(linkage, plan, numbers, wanted)
-    inputs, found = _regular(linkage, plan, numbers, wanted, first)
+    inputs, found = _regular_position(linkage, plan, numbers, wanted, first)
+
     moved = not found.assemblies
-    for place in _candidates(linkage, plan, numbers, wanted) if moved and linkage.inputs else ():
-        inputs, found = _regular(
-            linkage, plan, numbers, place, assemblies(linkage, plan, numbers, place)
-        )
-        if found.assemblies:
-            break
-    listed = list(found.assemblies)
-    if listed and linkage.start and linkage.start.points:
-        apart = [distance(each.points, linkage.start.points) for each in listed]
-        listed.insert(
-            0,
-            listed.pop(
-                next(i for i, d in enumerate(apart) if d <= min(apart) + LENGTH * linkage.size)
-            ),
-        )
-    return Origin(inputs, listed, first, moved)
+    if moved and linkage.inputs:
+        for place in _candidates(linkage, plan, numbers, wanted):
+            there = assemblies(linkage, plan, numbers, place)
+            inputs, found = _regular_position(linkage, plan, numbers, place, there)
+            if found.assemblies:
+                break
+    return Origin(inputs, _start_first(linkage, found.assemblies), first, moved)
 
 
-def _regular(
+def _start_first(linkage: Linkage, found: list[SolvedAssembly]) -> list[SolvedAssembly]:
+    """Return the assemblies, with the one nearest to the start's points moved to the front."""
+    ordered = list(found)
+    if not (ordered and linkage.start and linkage.start.points):
+        return ordered
+
+    distances = [distance(assembly.points, linkage.start.points) for assembly in ordered]
+    as_near = min(distances) + LENGTH * linkage.size
+    nearest = [index for index, apart in enumerate(distances) if apart <= as_near]
+    ordered.insert(0, ordered.pop(nearest[0]))
+    return ordered
+
+
+def _regular_position(
     linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Place, found: Found
 ) -> tuple[Place, Found]:
-    """This position, or if it is singular a regular one close by."""
-    best = inputs, found
-    for near in nudged(linkage, inputs) if _singular(found) else ():
+    """Return these inputs and what was `found` there, or if that is singular a position close by.
+
+    If all those are singular too, it is the one with the most regular assemblies.
+    """
+    if not _is_singular(found):
+        return inputs, found
+
+    best_inputs = inputs
+    best = found
+    for near in nudged(linkage, inputs):
         there = assemblies(linkage, plan, numbers, near)
-        if there.assemblies and not _singular(there):
+        if there.assemblies and not _is_singular(there):
             return near, there
-        if _regular_count(there) > _regular_count(best[1]):
-            best = near, there
-    return best
+        if _regular_count(there) > _regular_count(best):
+            best_inputs = near
+            best = there
+    return best_inputs, best
 
 
 def nudged(linkage: Linkage, inputs: Place) -> Iterator[Place]:
+    """Yield a few places close to these inputs. Each input moves by a different amount."""
     for nudge in NUDGES:
-        yield {
-            name: x + nudge / k * input_step(linkage, name)
-            for k, (name, x) in enumerate(inputs.items(), 1)
-        }
+        place = {}
+        for number, (name, value) in enumerate(inputs.items(), 1):
+            place[name] = value + nudge / number * input_step(linkage, name)
+        yield place
 
 
-def _singular(found: Found) -> bool:
-    return found.undetermined or any(each.touching for each in found.assemblies)
+def _is_singular(found: Found) -> bool:
+    return found.undetermined or any(assembly.touching for assembly in found.assemblies)
 
 
 def _regular_count(found: Found) -> int:
-    return sum(not each.touching for each in found.assemblies)
+    return sum(not assembly.touching for assembly in found.assemblies)
 
 
 def grid(linkage: Linkage, plan: SolutionPlan, start: Place, fineness: float, most: int) -> Array:
-    """A row for each input: upward from the start, and for one that does not repeat then downward."""
+    """Return places all over the ranges of the inputs, with a row for each input.
+
+    Each input goes upward from the start. One that does not repeat then goes downward too.
+
+    Args:
+        linkage: The linkage.
+        plan: The plan for its structure.
+        start: The first place.
+        fineness: How many values an input takes in each of its steps.
+        most: About the most places. Each input has two values at least, and the downward ones are
+            not counted.
+    """
     axes = []
-    for name, x in start.items():
-        turn, step = plan.turns[name], input_step(linkage, name) / fineness
+    for name, value in start.items():
+        turn = plan.turns[name]
         span = turn or input_reach(linkage, name)
-        count = max(2, min(round(span / step), int(most ** (1 / len(start)) + 1e-9)))
-        upward = span * np.arange(count) / count
-        axes.append(x + (upward if turn else np.concatenate((upward, -upward[1:]))))
-    return np.array([each.ravel() for each in np.meshgrid(*axes, indexing="ij")])
+        spacing = input_step(linkage, name) / fineness
+        most_values = int(most ** (1 / len(start)) + ROOT_ROUNDING)
+        count = max(2, min(round(span / spacing), most_values))
+
+        offsets = span * np.arange(count) / count
+        if not turn:
+            offsets = np.concatenate((offsets, -offsets[1:]))
+        axes.append(value + offsets)
+    return np.array([values.ravel() for values in np.meshgrid(*axes, indexing="ij")])
 
 
 def _candidates(
     linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place
 ) -> Iterator[Place]:
-    """Inputs at which something is likely to assemble, the first first."""
-    if len(start) > 12:
+    """Yield inputs at which something is likely to assemble, in the order of the grid."""
+    if len(start) > MOST_INPUTS:
         return
-    if plan.closed:
-        for fineness in (1, 64):
-            places = grid(linkage, plan, start, fineness, 100_000)
-            for index in _closing(plan, numbers, dict(zip(start, places, strict=True)))[:8]:
-                yield dict(zip(start, places[:, index].tolist(), strict=True))
-    else:
-        yield from _settled(linkage, plan, numbers, start)
+    if not plan.closed:
+        yield from _candidates_by_newton(linkage, plan, numbers, start)
+        return
+
+    for fineness in DYAD_GRIDS:
+        places = grid(linkage, plan, start, fineness, MOST_DYAD_PLACES)
+        inputs = dict(zip(start, places, strict=True))
+        for column in _closing_columns(plan, numbers, inputs)[:DYAD_CANDIDATES]:
+            yield dict(zip(start, places[:, column].tolist(), strict=True))
 
 
-def _closing(plan: SolutionPlan, numbers: Array, inputs: dict[str, Array]) -> list[int]:
-    """The columns at which the dyads close with some signs."""
+def _closing_columns(plan: SolutionPlan, numbers: Array, inputs: dict[str, Array]) -> list[int]:
+    """Return the first few columns of the inputs at which the dyads close with some signs."""
     chain = plan.dyad_chain
     count = len(next(iter(inputs.values())))
-    live: list[tuple[ChainVariables, NDArray[np.intp]]] = [({}, np.arange(count))]
+
+    # Each choice of signs for the dyads so far, with the columns at which those dyads close.
+    choices: list[tuple[ChainVariables, NDArray[np.intp]]] = [({}, np.arange(count))]
     for k, dyad in enumerate(chain.dyads):
-        grown = []
-        for signs, columns in live[:256]:
-            state = signs | {name: column[columns] for name, column in inputs.items()}
-            value, slack, _ = np.broadcast_to(
-                chain.run((("margin", k),), numbers, state), (3, len(columns))
-            )
-            if (closing := columns[value >= -slack if len(dyad.signs) > 1 else value > slack]).size:
-                grown += [(signs | {("sign", k): sign}, closing) for sign in dyad.signs]
-        live = grown
-    return sorted({column for _, columns in live for column in columns[:8].tolist()})
+        extended = []
+        for signs, columns in choices[:MOST_SIGN_CHOICES]:
+            variables = signs | {name: values[columns] for name, values in inputs.items()}
+            rows = chain.run((("discriminant", k),), numbers, variables)
+            discriminant, slack, _ = np.broadcast_to(rows, (3, len(columns)))
+            if len(dyad.signs) > 1:
+                closing = columns[discriminant >= -slack]
+            else:
+                closing = columns[discriminant > slack]  # its guides must not be parallel
+
+            if closing.size:
+                for sign in dyad.signs:
+                    extended.append((signs | {("sign", k): sign}, closing))
+        choices = extended
+
+    found: set[int] = set()
+    for _, columns in choices:
+        found.update(columns[:DYAD_CANDIDATES].tolist())
+    return sorted(found)
 
 
-def _settled(linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place) -> Iterator[Place]:
-    """Where Newton's method closes the loops from scattered coordinates: a quick sieve for the complete solver."""
-    chain, random = plan.loop_chain, np.random.default_rng(0)
-    for fineness, tries in ((1, 24), (8, 12)):
-        places = grid(linkage, plan, start, fineness, 3000).repeat(tries, axis=1)
-        coordinates = random.uniform(-180, 180, (len(chain.unknowns), places.shape[1])) / RADIAN
-        state: ChainVariables = dict(
-            zip((*start, *chain.unknowns), (*places, *coordinates), strict=True)
-        )
-        for _ in range(30):
-            step = np.nan_to_num(chain.run((("step", 0),), numbers, state))
-            coordinates += step / np.maximum(np.abs(step).max(axis=0), 1.0)
-        gaps = np.broadcast_to(
-            np.abs(chain.run((("gaps", 0),), numbers, state)).max(axis=0), places.shape[1]
-        )
-        for index in np.unique(np.flatnonzero(gaps <= LENGTH) // tries)[:4].tolist():
+def _candidates_by_newton(
+    linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place
+) -> Iterator[Place]:
+    """Yield inputs at which Newton's method closes the loops from random coordinates.
+
+    That is much quicker than looking for every assembly at each place.
+    """
+    chain = plan.loop_chain
+    random = np.random.default_rng(0)
+    for fineness, tries in LOOP_GRIDS:
+        places = grid(linkage, plan, start, fineness, MOST_LOOP_PLACES).repeat(tries, axis=1)
+        count = places.shape[1]
+        coordinates = random.uniform(-180, 180, (len(chain.unknowns), count)) / RADIAN
+
+        # The variables are views of the coordinates' rows, so they follow each step.
+        variables = chain.variables(dict(zip(start, places, strict=True)), coordinates)
+        for _ in range(NEWTON_STEPS):
+            step = np.nan_to_num(chain.run((NEWTON_STEP,), numbers, variables))
+            largest = np.abs(step).max(axis=0)
+            coordinates += step / np.maximum(largest, 1.0)
+
+        residuals = chain.run((RESIDUALS,), numbers, variables)
+        misfits = np.broadcast_to(np.abs(residuals).max(axis=0), count)
+        closing = np.unique(np.flatnonzero(misfits <= LENGTH) // tries)
+        for index in closing[:LOOP_CANDIDATES].tolist():
             yield dict(zip(start, places[:, index * tries].tolist(), strict=True))

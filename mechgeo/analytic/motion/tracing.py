@@ -1,4 +1,9 @@
-"""The branch of any linkage, traced once along its arc length. A position is then a Newton step off that curve."""
+"""The branch of any linkage with one input, by arc-length continuation.
+
+The solutions of the loop-closure equations form a curve in the space of their unknowns and the
+input. That curve is traced once. A position is then interpolated on it, and refined by Newton's
+method. Lengths along the curve are in radians and in sizes of the linkage.
+"""
 
 from __future__ import annotations
 
@@ -9,225 +14,355 @@ from typing import Any
 
 import numpy as np
 
-from mechgeo.analytic.chain import LoopChain
+from mechgeo.analytic.assemblies import SAME_ASSEMBLY
+from mechgeo.analytic.chain import NEWTON_STEP, RESIDUALS, LoopChain
 from mechgeo.analytic.motion.branch import BranchPath, ChainVariables
+from mechgeo.analytic.placing import CLOSED
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array, read_curve
 from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.errors import InputError
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.roots import bracketed_root
-from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
+from mechgeo.tolerance import LIMIT_LENGTH
 
-LONGEST, SHORTEST, LEAP = 0.2, 1e-6, 1e-4
-"""Steps along the curve. They shrink toward a change point, which is crossed in one leap."""
+LONGEST_STEP = 0.2
+"""The longest step along the curve, while no slide is longer than the linkage's size."""
 
-BEND = 0.25
-"""The relative change of the Jacobian that a step aims for. Another branch is about four such steps away."""
+SHORTEST_STEP = 1e-6
+"""Steps shrink toward a change point. When they are shorter than this, it is leapt over."""
 
-FAR = 1e4
+LEAP = 1e-4
+"""The length of that leap."""
+
+JACOBIAN_CHANGE = 0.25
+"""The relative change of the Jacobian that a step aims for. Another branch is about four away."""
+
+NO_JACOBIAN_CHANGE = 1e-9
+"""Stands for a change of zero, so that it can be divided by."""
+
+INFINITE_SLIDE = 1e4
 """A slide of this many sizes has gone to infinity."""
 
 MOST_TURNS = 32
+"""Over how many turns of the input a period is looked for."""
+
 MOST_NODES = 200_000
+"""How many steps are tried in each direction."""
+
+REFINING_STEPS = 12
+"""The most steps that Newton's method takes at a position."""
+
+CONVERGED_STEP = 1e-8
+"""A step no greater than this is its last, since the next would be lost in rounding."""
+
+CORRECTOR_STEPS = 20
+"""The most corrections that bring a step along the tangent back to the curve."""
+
+CORRECTOR_NOISE = 1e-14
+"""The rounding in such a correction, for a point and an inverse Jacobian of size 1."""
+
+CORRECTOR_TOLERANCE = 1e-12
+"""The corrections end when they are within that noise plus this part of the step."""
+
+RANK_TOLERANCE = 1e-13
+"""A singular value of the Jacobian that is no more than this counts as zero."""
+
+DEAD_POINT_TOLERANCE = 1e-11
+"""How closely a dead point is located along the curve."""
 
 
 def refine(chain: LoopChain, numbers: Array, inputs: ChainVariables, coordinates: Array) -> None:
-    """Close the loops by Newton's method, in place. Each column takes the steps that it needs; NaN if it fails."""
-    active: Any = slice(None)
-    for _ in range(12):
-        state = {name: column[active] for name, column in inputs.items()}
-        step = chain.run(
-            (("step", 0),),
-            numbers,
-            state | dict(zip(chain.unknowns, coordinates[:, active], strict=True)),
-        )
+    """Close the loops by Newton's method, in place.
+
+    Args:
+        chain: The loop-closure equations.
+        numbers: The linkage's dimensions.
+        inputs: For each input, its value at each position.
+        coordinates: A row for each unknown, with a column for each position. Each column takes
+            only the steps that it needs, and becomes NaN if it does not converge.
+    """
+    active: Any = slice(None)  # all the columns, with no copy
+    for _ in range(REFINING_STEPS):
+        active_inputs = {name: values[active] for name, values in inputs.items()}
+        variables = chain.variables(active_inputs, coordinates[:, active])
+        step = chain.run((NEWTON_STEP,), numbers, variables)
         coordinates[:, active] += step
+
         sizes = np.abs(step).max(axis=0)
-        active, sizes = np.arange(coordinates.shape[1])[active][sizes > 1e-8], sizes[sizes > 1e-8]
+        unconverged = sizes > CONVERGED_STEP
+        active = np.arange(coordinates.shape[1])[active][unconverged]
+        sizes = sizes[unconverged]
         if not sizes.size:
             return
     coordinates[:, active[sizes > LIMIT_LENGTH]] = np.nan
 
 
 @dataclass(frozen=True)
-class Node:
-    """A point of the curve, the input being last, with the Jacobian there and its pseudo-inverse."""
+class CurveNode:
+    """A point of the traced curve.
+
+    Attributes:
+        point: The unknowns, and last the input, in radians of its fastest drive.
+        tangent: The unit tangent, in the direction of tracing.
+        jacobian: The derivatives of the residuals by the coordinates of the point.
+        inverse: The pseudo-inverse of that.
+    """
 
     point: Array
     tangent: Array
-    slopes: Array
+    jacobian: Array
     inverse: Array
 
 
 class TracedPath(BranchPath):
+    """A branch that is traced from its start in both directions, 1 and -1, as far as is needed.
+
+    Args:
+        linkage: The linkage.
+        plan: The plan for its structure.
+        numbers: Its dimensions.
+        start: The input at the start.
+        coordinates: The unknowns of its loop-closure equations there.
+    """
+
     chain: LoopChain
 
     def __init__(
         self, linkage: Linkage, plan: SolutionPlan, numbers: Array, start: float, coordinates: Array
     ) -> None:
         super().__init__(linkage, plan, numbers, start)
-        self.chain, self._scale = plan.loop_chain, self.step * RADIAN
-        first = np.append(coordinates, start / self._scale)
-        onward = np.eye(len(first))[-1]
-        self._curves = {way: [self._node(first, way * onward)] for way in (1, -1)}
-        self._tracers = {way: self._trace(way) for way in (1, -1)}
+        self.chain = plan.loop_chain
+        self._input_per_radian = self.step * RADIAN
+
+        first = np.append(coordinates, start / self._input_per_radian)
+        rising_input = np.eye(len(first))[-1]
+        self._curves: dict[int, list[CurveNode]] = {}
+        self._tracers: dict[int, Iterator[CurveNode]] = {}
+        for direction in (1, -1):
+            self._curves[direction] = [self._node(first, direction * rising_input)]
+            self._tracers[direction] = self._trace(direction)
+
         if self.turn:
             self._look_for_period(self.turn)
         self.survey()
 
     def survey(self) -> None:
-        for way in () if self.period else (1, -1):
-            self._follow(way, self.extent)
-        if self.high - self.low < LEAP * self._scale and any(
-            group.redundant for group in self.plan.groups
-        ):
-            # Redundant constraints that hold at one position alone let it creep only by the slack of the tolerance.
-            self.low = self.high = self.start
-            self._curves = {way: curve[:1] for way, curve in self._curves.items()}
+        if not self.period:
+            self._follow(1, self.extent)
+            self._follow(-1, self.extent)
+
+        hardly_moves = self.high - self.low < LEAP * self._input_per_radian
+        if hardly_moves and any(group.redundant for group in self.plan.groups):
+            # Redundant constraints that hold at one position alone let it move only by as much as
+            # the tolerance allows.
+            self.low = self.start
+            self.high = self.start
+            self._curves = {direction: curve[:1] for direction, curve in self._curves.items()}
             self.changes = {}
+
         self._tabulate()
         if self.period:
             self.changes = {x: 0.0 for x in self.changes if x < self.start + self.period}
-        self.crowds = list(self.changes)
-        self.fit_bridges(self.plan.points)
+        self.quick_places = list(self.changes)
+        self.choose_widths(self.plan.points)
+
+    def samples(self) -> Array:
+        """Return the usual samples, and also the input at each node of the curve."""
+        low, high = self.window
+        at_nodes = self._nodes[:, -1] * self._input_per_radian
+        in_window = (at_nodes > low) & (at_nodes < high)
+        return np.union1d(super().samples(), at_nodes[in_window])
+
+    def state(self, x: Array) -> ChainVariables:
+        x = self.in_period(x)
+        radians = x / self._input_per_radian
+        spans = np.searchsorted(self._nodes[1:-1, -1], radians)
+        coordinates = np.empty((len(self.chain.unknowns), len(x)))
+        read_curve(self._nodes, self._tangents, self._lengths, spans, radians, coordinates)
+
+        inputs = {self.name: x}
+        refine(self.chain, self.numbers, inputs, coordinates)
+        return self.chain.variables(inputs, coordinates)
 
     def _look_for_period(self, turn: float) -> None:
-        keys = [each for each in self.plan.outputs.values() if each.is_position]
-        angles = tuple(each for each in keys if each.kind == "angle")
-        lengths = tuple(each for each in keys if each.kind != "angle")
+        """Trace on, a turn at a time, until the linkage is as it was at the start."""
         for turns in range(1, MOST_TURNS + 1):
             self.extent = (turns + 1) * turn
             if not self._follow(1, turns * turn + self.step):
                 self.extent = MOST_TURNS * turn
                 return
+
             self._tabulate()
-            ends = self.within(self.start + np.array([0.0, turns * turn]))
-            moved = (
-                np.diff(ends.read(lengths)) / self.linkage.size,
-                np.sin(np.diff(ends.read(angles)) / RADIAN / 2),
-            )
-            if np.abs(np.concatenate(moved)).max() <= 100 * LENGTH:
+            if self._repeats_after(turns * turn):
                 self.period = turns * turn
                 return
         self.turn = None
 
-    def _follow(self, way: int, distance: float) -> bool:
-        """Trace on until the input is this far from the start. False if the branch ends first."""
-        curve = self._curves[way]
-        while way * (curve[-1].point[-1] * self._scale - self.start) < distance:
-            if (node := next(self._tracers[way], None)) is None:
-                end = float(curve[-1].point[-1] * self._scale)
-                self.low, self.high = (self.low, end) if way > 0 else (end, self.high)
-                if self._slide(curve[-1]) > FAR and end not in self.escapes:
-                    self.escapes.append(end)
+    def _repeats_after(self, period: float) -> bool:
+        """Whether every point and joint is as at the start, when the input has moved this far."""
+        outputs = [output for output in self.plan.outputs.values() if output.is_position]
+        angles = tuple(output for output in outputs if output.kind == "angle")
+        lengths = tuple(output for output in outputs if output.kind != "angle")
+
+        ends = self.within(self.start + np.array([0.0, period]))
+        moved = np.diff(ends.read(lengths)) / self.linkage.size
+        turned = np.sin(np.diff(ends.read(angles)) / RADIAN / 2)  # zero for whole turns
+        return bool(np.abs(np.concatenate((moved, turned))).max() <= SAME_ASSEMBLY)
+
+    def _follow(self, direction: int, distance: float) -> bool:
+        """Trace on until the input is this far from the start. Return false if the branch ends."""
+        curve = self._curves[direction]
+        while direction * (self._input_at(curve[-1].point) - self.start) < distance:
+            node = next(self._tracers[direction], None)
+            if node is None:
+                self._end_at(curve[-1], direction)
                 return False
             curve.append(node)
         return True
 
+    def _end_at(self, node: CurveNode, direction: int) -> None:
+        """Note that the branch ends at this node."""
+        end = self._input_at(node.point)
+        if direction > 0:
+            self.high = end
+        else:
+            self.low = end
+        if self._longest_slide(node) > INFINITE_SLIDE and end not in self.escapes:
+            self.escapes.append(end)
+
     def _tabulate(self) -> None:
-        back, on = self._curves[-1][:0:-1], self._curves[1]
-        on = on * 2 if len(back + on) == 1 else on
-        self._nodes = np.array([node.point for node in back + on])
-        self._tangents = np.array([-node.tangent for node in back] + [node.tangent for node in on])
+        """Put the nodes of both directions into arrays for `read_curve`, with the input rising."""
+        below = list(reversed(self._curves[-1][1:]))
+        above = self._curves[1]
+        if not below and len(above) == 1:
+            above = above + above  # a curve needs one span at least
+
+        self._nodes = np.array([node.point for node in below + above])
+        tangents = [-node.tangent for node in below] + [node.tangent for node in above]
+        self._tangents = np.array(tangents)
         self._lengths = np.linalg.norm(np.diff(self._nodes, axis=0), axis=1)
 
-    def samples(self) -> Array:
-        (low, high), traced = self.window, self._nodes[:, -1] * self._scale
-        return np.union1d(super().samples(), traced[(traced > low) & (traced < high)])
-
-    def state(self, x: Array) -> ChainVariables:
-        x = self.in_period(x)
-        scaled, coordinates = x / self._scale, np.empty((len(self.chain.unknowns), len(x)))
-        spans = np.searchsorted(self._nodes[1:-1, -1], scaled)
-        read_curve(self._nodes, self._tangents, self._lengths, spans, scaled, coordinates)
-        refine(self.chain, self.numbers, {self.name: x}, coordinates)
-        return {self.name: x, **dict(zip(self.chain.unknowns, coordinates, strict=True))}
+    def _input_at(self, point: Array) -> float:
+        """Return the input at a point of the curve, in its own unit."""
+        return float(point[-1]) * self._input_per_radian
 
     def _variables(self, point: Array) -> ChainVariables:
-        *coordinates, x = point.tolist()
-        return {
-            self.name: x * self._scale,
-            **dict(zip(self.chain.unknowns, coordinates, strict=True)),
-        }
+        return self.chain.variables({self.name: self._input_at(point)}, point[:-1].tolist())
 
-    def _node(self, point: Array, heading: Array) -> Node:
-        _, slopes = self.chain.linearised(self.numbers, self._variables(point))
-        slopes[:, -1] *= self._scale
-        left, strengths, right = np.linalg.svd(slopes)
-        rank = min(self.chain.rank, int((strengths > 1e-13).sum()))
-        tangent = right[rank:].T @ (right[rank:] @ heading)
-        inverse = right[:rank].T / strengths[:rank] @ left[:, :rank].T
-        return Node(point, tangent / (np.linalg.norm(tangent) or 1.0), slopes, inverse)
+    def _node(self, point: Array, heading: Array) -> CurveNode:
+        """Return the node at a point, with the tangent that is nearest to a heading."""
+        _, jacobian = self.chain.linearised(self.numbers, self._variables(point))
+        jacobian[:, -1] *= self._input_per_radian
+        left, singular_values, right = np.linalg.svd(jacobian)
+        rank = min(self.chain.rank, int((singular_values > RANK_TOLERANCE).sum()))
 
-    def _advance(self, node: Node, length: float) -> Node | None:
-        """Step along the tangent, and come back square to the curve."""
-        point, before = node.point + length * node.tangent, length
+        null_space = right[rank:]
+        tangent = null_space.T @ (null_space @ heading)
+        tangent = tangent / (np.linalg.norm(tangent) or 1.0)
+        inverse = right[:rank].T / singular_values[:rank] @ left[:, :rank].T
+        return CurveNode(point, tangent, jacobian, inverse)
+
+    def _advance(self, node: CurveNode, length: float) -> CurveNode | None:
+        """Step along the tangent, and go back to the curve at right angles to it.
+
+        Returns:
+            The new node, or `None` if the corrections do not converge or the loops stay open.
+        """
+        point = node.point + length * node.tangent
         inverse = self._node(point, node.tangent).inverse
-        noise = 1e-14 * max(1.0, np.abs(inverse).max()) * max(1.0, np.abs(point).max())
-        for _ in range(20):
-            gaps = self.chain.run((("gaps", 0),), self.numbers, self._variables(point))[:, 0]
-            correction = inverse @ gaps
-            point, size = point - correction, math.sqrt(correction @ correction)
-            if size <= noise + 1e-12 * length:
-                closed = np.abs(gaps).max() <= 10 * LENGTH * max(1.0, self._slide(node))
-                return self._node(point, node.tangent) if closed else None
-            if not size < before / 2:
-                break
-            before = size
+        noise = CORRECTOR_NOISE * max(1.0, np.abs(inverse).max()) * max(1.0, np.abs(point).max())
+
+        last_size = length
+        for _ in range(CORRECTOR_STEPS):
+            residuals = self.chain.run((RESIDUALS,), self.numbers, self._variables(point))[:, 0]
+            correction = inverse @ residuals
+            point = point - correction
+
+            size = math.sqrt(correction @ correction)
+            if size <= noise + CORRECTOR_TOLERANCE * length:
+                allowed = CLOSED * max(1.0, self._longest_slide(node))
+                if np.abs(residuals).max() <= allowed:
+                    return self._node(point, node.tangent)
+                return None
+            if not size < last_size / 2:
+                return None
+            last_size = size
         return None
 
-    def _slide(self, node: Node) -> float:
-        return float(np.abs(node.point[:-1][self.chain.sliding]).max(initial=0.0))
+    def _longest_slide(self, node: CurveNode) -> float:
+        """Return the longest slide at a node, in sizes of the linkage."""
+        slides = node.point[:-1][self.chain.sliding]
+        return float(np.abs(slides).max(initial=0.0))
 
-    def _bend(self, node: Node, ahead: Node) -> float:
-        """The relative change of the Jacobian. Slides that have grown long are measured by their own length."""
-        scales = np.append(np.where(self.chain.sliding, max(1.0, self._slide(node)), 1.0), 1.0)
-        return float(
-            np.linalg.norm(node.inverse @ (ahead.slopes - node.slopes) * scales / scales[:, None])
-        )
+    def _jacobian_change(self, node: CurveNode, ahead: CurveNode) -> float:
+        """Return the relative change of the Jacobian from one node to the next.
 
-    def _trace(self, way: int) -> Iterator[Node]:
-        """The nodes from the start to the next dead point."""
-        node, length = self._curves[way][0], LONGEST / 4
-        travel = FAR if self.turn else math.inf
+        Slides that have grown long are measured by their own length.
+        """
+        slide_scale = max(1.0, self._longest_slide(node))
+        scales = np.append(np.where(self.chain.sliding, slide_scale, 1.0), 1.0)
+        change = node.inverse @ (ahead.jacobian - node.jacobian)
+        return float(np.linalg.norm(change * scales / scales[:, None]))
+
+    def _trace(self, direction: int) -> Iterator[CurveNode]:
+        """Yield the nodes from the start to the end of the branch, and note each change point.
+
+        Raises:
+            InputError: If that takes more than `MOST_NODES` steps.
+        """
+        node = self._curves[direction][0]
+        length = LONGEST_STEP / 4
+        # A slide that is driven may go on for ever, and other slides with it.
+        slide_limit = INFINITE_SLIDE if self.turn else math.inf
+
         for _ in range(MOST_NODES):
-            leaping = length < SHORTEST
+            leaping = length < SHORTEST_STEP
             stride = LEAP if leaping else length
             ahead = self._advance(node, stride)
-            bend = self._bend(node, ahead) if ahead else math.inf
-            if not leaping and bend > 2 * BEND:
+            change = self._jacobian_change(node, ahead) if ahead else math.inf
+            if not leaping and change > 2 * JACOBIAN_CHANGE:
                 length /= 3
                 continue
+
             if ahead is None:
                 return
-            if way * ahead.tangent[-1] <= 0:
+            if direction * ahead.tangent[-1] <= 0:  # the input has turned back
                 yield self._dead_point(node, ahead, stride)
                 return
             if leaping:
-                self.changes[
-                    float((node.point + length / BEND * node.tangent)[-1] * self._scale)
-                ] = 0.0
-            yield (node := ahead)
-            slide = self._slide(node)
-            if slide > travel or (slide > FAR and abs(node.tangent[-1]) < 1 / FAR):
+                change_point = node.point + length / JACOBIAN_CHANGE * node.tangent
+                self.changes[self._input_at(change_point)] = 0.0
+
+            node = ahead
+            yield node
+
+            slide = self._longest_slide(node)
+            input_has_stopped = abs(node.tangent[-1]) < 1 / INFINITE_SLIDE
+            if slide > slide_limit or (slide > INFINITE_SLIDE and input_has_stopped):
                 return
-            length = (
-                LEAP / 4
-                if leaping
-                else min(stride * min(2.0, BEND / (bend or 1e-9)), LONGEST * max(1.0, slide))
-            )
-        raise InputError(
-            f"{self.name} cannot be followed beyond {node.point[-1] * self._scale:.6g}: that is too far"
-        )
 
-    def _dead_point(self, node: Node, beyond: Node, stride: float) -> Node:
-        def lean(length: float) -> float:
-            return float((self._advance(node, length) or beyond).tangent[-1])
+            if leaping:
+                length = LEAP / 4
+            else:
+                growth = min(2.0, JACOBIAN_CHANGE / (change or NO_JACOBIAN_CHANGE))
+                length = min(stride * growth, LONGEST_STEP * max(1.0, slide))
 
-        if node.tangent[-1] * beyond.tangent[-1] >= 0:
+        reached = self._input_at(node.point)
+        raise InputError(f"{self.name} cannot be followed beyond {reached:.6g}: that is too far")
+
+    def _dead_point(self, node: CurveNode, beyond: CurveNode, stride: float) -> CurveNode:
+        """Return the node at which the input turns back, between two that are a stride apart."""
+
+        def input_rate(length: float) -> float:
+            there = self._advance(node, length) or beyond
+            return float(there.tangent[-1])
+
+        rate_before = float(node.tangent[-1])
+        rate_beyond = float(beyond.tangent[-1])
+        if rate_before * rate_beyond >= 0:
             return node
-        length = bracketed_root(
-            lean, 0.0, float(node.tangent[-1]), stride, float(beyond.tangent[-1]), 1e-11
-        )
+
+        bracket = (0.0, rate_before, stride, rate_beyond)
+        length = bracketed_root(input_rate, *bracket, DEAD_POINT_TOLERANCE)
         return self._advance(node, length) or node

@@ -1,4 +1,4 @@
-"""The compiled loops: one replays a program, and one reads a traced curve."""
+"""Two compiled loops: one runs a recorded formula, and one interpolates along a traced curve."""
 
 import math
 
@@ -9,28 +9,75 @@ from mechgeo.analytic.compiled import njit
 
 Array = NDArray[np.float64]
 
-# The first ten are those of terms.py. They are spelt again since numba's cache watches this file alone.
-ADD, SUBTRACT, MULTIPLY, NEGATE, INVERT, ROOT, SIGN, SINE, COSINE, ANGLE = range(10)
-FILL, LOAD, STORE, MULTIPLY_ADD, MULTIPLY_SUBTRACT, SUBTRACT_PRODUCT = range(10, 16)
+# The operations of `terms.py`. They are repeated, since numba's cache watches this file alone.
+ADD = 0
+SUBTRACT = 1
+MULTIPLY = 2
+NEGATE = 3
+INVERT = 4
+ROOT = 5
+SIGN = 6
+SINE = 7
+COSINE = 8
+ANGLE = 9
+
+# The operations that only a program has.
+FILL = 10  # read a scalar
+LOAD = 11  # read a varying variable
+STORE = 12  # write a result
+MULTIPLY_ADD = 13  # a b + c
+MULTIPLY_SUBTRACT = 14  # a b - c
+SUBTRACT_PRODUCT = 15  # c - a b
 
 BLOCK = 256
-"""Positions taken at once: enough to pay for reading an instruction, and few enough to stay in the cache."""
+"""Positions taken at once: enough to pay for reading an instruction, and few enough to cache."""
+
+CACHE_LINE = 64
+"""The bytes in a line of the processor's cache."""
+
+FLOAT_BYTES = 8
+
+HALF_TURN_TOLERANCE = 1e-12
+"""An angle within so many degrees of -180 is given as 180."""
+
+CURVE_ITERATIONS = 60
+"""The most steps that are taken to find a curve's parameter."""
+
+CURVE_TOLERANCE = 1e-14
+"""How closely that parameter must give the wanted coordinate, as a part of the span's rise."""
 
 
 @njit
-def _sine(degrees: float, quarters: float) -> float:
-    """The sine of an angle plus some right angles. Unlike the library's, the compiler can vectorise it."""
-    nearest = np.rint(degrees * (1 / 90))
-    x = (degrees - 90 * nearest) * (math.pi / 180)
-    s = x * x
-    odd = 1 / 362880 - s * (1 / 39916800 - s * (1 / 6227020800 - s * (1 / 1307674368000)))
-    odd = x - x * s * (1 / 6 - s * (1 / 120 - s * (1 / 5040 - s * odd)))
-    even = 1 / 40320 - s * (
-        1 / 3628800 - s * (1 / 479001600 - s * (1 / 87178291200 - s * (1 / 20922789888000)))
-    )
-    even = 1 - s * (1 / 2 - s * (1 / 24 - s * (1 / 720 - s * even)))
-    quadrant = nearest + quarters - 4 * np.floor((nearest + quarters) * 0.25)
-    value = even if abs(quadrant - 2) == 1 else odd
+def _sine(degrees: float, quarter_turns: float) -> float:
+    """Return the sine of an angle plus some right angles.
+
+    Unlike the library's sine, this can be vectorised by the compiler. It reduces the angle to
+    within 45 degrees of zero, and sums the Taylor series there by Horner's rule.
+    """
+    right_angles = np.rint(degrees * (1 / 90))
+    x = (degrees - 90 * right_angles) * (math.pi / 180)
+    square = x * x
+
+    sine = 1 / 6227020800 - square * (1 / 1307674368000)
+    sine = 1 / 39916800 - square * sine
+    sine = 1 / 362880 - square * sine
+    sine = 1 / 5040 - square * sine
+    sine = 1 / 120 - square * sine
+    sine = 1 / 6 - square * sine
+    sine = x - x * square * sine
+
+    cosine = 1 / 87178291200 - square * (1 / 20922789888000)
+    cosine = 1 / 479001600 - square * cosine
+    cosine = 1 / 3628800 - square * cosine
+    cosine = 1 / 40320 - square * cosine
+    cosine = 1 / 720 - square * cosine
+    cosine = 1 / 24 - square * cosine
+    cosine = 1 / 2 - square * cosine
+    cosine = 1 - square * cosine
+
+    quarters = right_angles + quarter_turns
+    quadrant = quarters - 4 * np.floor(quarters * 0.25)
+    value = cosine if abs(quadrant - 2) == 1 else sine
     return float(-value if quadrant >= 2 else value)
 
 
@@ -43,96 +90,147 @@ def replay(
     columns: Array,
     out: Array,
 ) -> None:
-    """Run instructions (operation, result, three operands) on each column. The first `steady` need run only once."""
+    """Run a program at every position, a block of positions at a time.
+
+    Args:
+        code: A row for each instruction: the operation, the register for its result, and three
+            operands. For `FILL`, `LOAD` and `STORE` the last is a row of the array concerned.
+        steady: How many instructions at the start are the same for every block, and so run once.
+        registers: How many registers the program uses. Each has a number for each position.
+        scalars: The numbers that are the same at every position.
+        columns: A row for each varying variable, with a column for each position.
+        out: Receives a row for each result, with a column for each position.
+    """
     total = out.shape[1]
+    # Unsigned indices spare numba its test for a negative index, so that the loops vectorise.
     width = np.uint64(min(total, BLOCK))
-    store = np.empty(registers * min(total, BLOCK) + 8)
-    r = store[(64 - np.int64(store.ctypes.data) % 64) // 8 :]  # whole cache lines
+    unaligned = np.empty(registers * min(total, BLOCK) + CACHE_LINE // FLOAT_BYTES)
+    padding = CACHE_LINE - np.int64(unaligned.ctypes.data) % CACHE_LINE
+    memory = unaligned[padding // FLOAT_BYTES :]
+
     for start in range(0, total, BLOCK):
-        first, count = np.uint64(start), np.uint64(min(total - start, BLOCK))
-        for line in range(steady if start else 0, len(code)):
-            operation, row = code[line, 0], code[line, 4]
-            to, a, b, c = (
-                code[line, 1] * width,
-                code[line, 2] * width,
-                code[line, 3] * width,
-                row * width,
-            )
+        first = np.uint64(start)
+        count = np.uint64(min(total - start, BLOCK))
+        first_line = steady if start else 0
+        for line in range(first_line, len(code)):
+            operation = code[line, 0]
+            row = code[line, 4]
+            # Where the result and the three operands begin in memory.
+            to = code[line, 1] * width
+            a = code[line, 2] * width
+            b = code[line, 3] * width
+            c = row * width
+
             if operation == MULTIPLY:
                 for j in range(count):
-                    r[to + j] = r[a + j] * r[b + j]
+                    memory[to + j] = memory[a + j] * memory[b + j]
             elif operation == MULTIPLY_ADD:
                 for j in range(count):
-                    r[to + j] = r[a + j] * r[b + j] + r[c + j]
+                    memory[to + j] = memory[a + j] * memory[b + j] + memory[c + j]
             elif operation == MULTIPLY_SUBTRACT:
                 for j in range(count):
-                    r[to + j] = r[a + j] * r[b + j] - r[c + j]
+                    memory[to + j] = memory[a + j] * memory[b + j] - memory[c + j]
             elif operation == SUBTRACT_PRODUCT:
                 for j in range(count):
-                    r[to + j] = r[c + j] - r[a + j] * r[b + j]
+                    memory[to + j] = memory[c + j] - memory[a + j] * memory[b + j]
             elif operation == ADD:
                 for j in range(count):
-                    r[to + j] = r[a + j] + r[b + j]
+                    memory[to + j] = memory[a + j] + memory[b + j]
             elif operation == SUBTRACT:
                 for j in range(count):
-                    r[to + j] = r[a + j] - r[b + j]
+                    memory[to + j] = memory[a + j] - memory[b + j]
             elif operation == NEGATE:
                 for j in range(count):
-                    r[to + j] = -r[a + j]
+                    memory[to + j] = -memory[a + j]
             elif operation == INVERT:
                 for j in range(count):
-                    r[to + j] = 1 / r[a + j]
+                    memory[to + j] = 1 / memory[a + j]
             elif operation == ROOT:
                 for j in range(count):
-                    value = r[a + j]
-                    r[to + j] = math.sqrt(0.0 if (value < 0) & (value >= -r[b + j]) else value)
+                    value = memory[a + j]
+                    within_slack = (value < 0) & (value >= -memory[b + j])
+                    memory[to + j] = math.sqrt(0.0 if within_slack else value)
             elif operation == SIGN:
                 for j in range(count):
-                    r[to + j] = math.copysign(1.0, r[a + j])
+                    memory[to + j] = math.copysign(1.0, memory[a + j])
             elif operation == ANGLE:
                 for j in range(count):
-                    value = math.atan2(r[a + j], r[b + j]) * (180 / math.pi)
-                    r[to + j] = 180.0 if value <= -180 + 1e-12 else value
+                    value = math.atan2(memory[a + j], memory[b + j]) * (180 / math.pi)
+                    memory[to + j] = 180.0 if value <= -180 + HALF_TURN_TOLERANCE else value
             elif operation == FILL:
                 value = scalars[row]
                 for j in range(count):
-                    r[to + j] = value
+                    memory[to + j] = value
             elif operation == LOAD:
                 for j in range(count):
-                    r[to + j] = columns[row, first + j]
+                    memory[to + j] = columns[row, first + j]
             elif operation == STORE:
                 for j in range(count):
-                    out[row, first + j] = r[a + j] + 0.0  # no negative zero
+                    out[row, first + j] = memory[a + j] + 0.0  # no negative zero
             else:
-                quarters = 1.0 if operation == COSINE else 0.0
+                quarter_turns = 1.0 if operation == COSINE else 0.0
                 for j in range(count):
-                    r[to + j] = _sine(r[a + j], quarters)
+                    memory[to + j] = _sine(memory[a + j], quarter_turns)
+
+
+@njit
+def _hermite_parameter(wanted: float, rise: float, start_slope: float, end_slope: float) -> float:
+    """Return the t, from 0 to 1, at which a cubic that goes from 0 to `rise` has risen by `wanted`.
+
+    This is Newton's method, with a bisection wherever that would leave the bracket.
+    """
+    quadratic = 3 * rise - 2 * start_slope - end_slope
+    cubic = start_slope + end_slope - 2 * rise
+    twice_quadratic = 6 * rise - 4 * start_slope - 2 * end_slope
+
+    low = 0.0
+    high = 1.0
+    t = 0.0
+    if rise > 0:
+        t = min(max(wanted / rise, 0.0), 1.0)
+
+    for _ in range(CURVE_ITERATIONS):
+        error = t * (start_slope + t * (quadratic + t * cubic)) - wanted
+        if abs(error) <= CURVE_TOLERANCE * rise:
+            break
+        if error > 0:
+            high = t
+        else:
+            low = t
+        t -= error / (start_slope + t * (twice_quadratic + 3 * t * cubic))
+        if not low < t < high:
+            t = (low + high) / 2
+    return t
 
 
 @njit
 def read_curve(
     nodes: Array, tangents: Array, lengths: Array, spans: NDArray[np.int64], x: Array, out: Array
 ) -> None:
-    """The points of a cubic Hermite curve whose last coordinates are `x`, each within its span between two nodes."""
+    """Find the points of a cubic Hermite curve whose last coordinates are `x`.
+
+    Args:
+        nodes: A row of coordinates for each node of the curve.
+        tangents: The unit tangent at each node.
+        lengths: The distance from each node to the next.
+        spans: For each of `x`, the number of the node before it.
+        x: The last coordinate of each point that is wanted.
+        out: Receives the other coordinates, with a column for each point.
+    """
     last = nodes.shape[1] - 1
     for j in range(len(x)):
         i = spans[j]
-        rise, wanted = nodes[i + 1, last] - nodes[i, last], x[j] - nodes[i, last]
-        a, b = tangents[i, last] * lengths[i], tangents[i + 1, last] * lengths[i]
-        low, high, t = 0.0, 1.0, min(max(wanted / rise, 0.0), 1.0) if rise > 0 else 0.0
-        for _ in range(60):
-            miss = t * (a + t * (3 * rise - 2 * a - b + t * (a + b - 2 * rise))) - wanted
-            if abs(miss) <= 1e-14 * rise:
-                break
-            low, high = (low, t) if miss > 0 else (t, high)
-            t -= miss / (a + t * (6 * rise - 4 * a - 2 * b + 3 * t * (a + b - 2 * rise)))
-            if not low < t < high:
-                t = (low + high) / 2
-        far, leaving, arriving = (
-            t * t * (3 - 2 * t),
-            t * (1 - t) * (1 - t) * lengths[i],
-            t * t * (t - 1) * lengths[i],
-        )
+        length = lengths[i]
+        wanted = x[j] - nodes[i, last]
+        rise = nodes[i + 1, last] - nodes[i, last]
+        start_slope = tangents[i, last] * length
+        end_slope = tangents[i + 1, last] * length
+        t = _hermite_parameter(wanted, rise, start_slope, end_slope)
+
+        chord_weight = t * t * (3 - 2 * t)
+        start_weight = t * (1 - t) * (1 - t) * length
+        end_weight = t * t * (t - 1) * length
         for k in range(last):
-            bend = leaving * tangents[i, k] + arriving * tangents[i + 1, k]
-            out[k, j] = nodes[i, k] + far * (nodes[i + 1, k] - nodes[i, k]) + bend
+            chord = nodes[i + 1, k] - nodes[i, k]
+            bend = start_weight * tangents[i, k] + end_weight * tangents[i + 1, k]
+            out[k, j] = nodes[i, k] + chord_weight * chord + bend

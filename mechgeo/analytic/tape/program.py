@@ -1,4 +1,8 @@
-"""Turn the part of a recording that some results need into instructions, and run them."""
+"""Turn the part of a recording that some results need into instructions, and run them.
+
+A term is "varying" if it depends on a variable that has a value for each position. The others are
+"steady": their instructions come first, and run only once.
+"""
 
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -11,137 +15,219 @@ from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.terms import ADD, CONSTANT, MULTIPLY, SUBTRACT, VARIABLE, Tape, Term
 
 Variables = Mapping[Any, Any]
-"""A number or a column of numbers for each named variable."""
+"""A number, or an array with a number for each position, for each named variable."""
 
 Step = tuple[int, tuple[Term, ...]]
+"""An operation and its operands. A constant or a variable is its own operand."""
+
+Stored = list[tuple[int, Term]]
+"""The results that are not zero, each with its row of the output."""
+
+Places = dict[tuple[int, Hashable], int]
+"""Where each constant and variable is read from, by its operation and its label."""
+
+INSTRUCTION_LENGTH = 5
+"""An instruction is an operation, a register for its result, and three operands."""
 
 
 class Program:
-    """Computes `results`. The variables in `varying` come as columns; all that depends on none is computed once.
+    """The instructions that compute some results of a recording.
 
-    A variable whose name is a whole number is that item of the `dimensions` given to `run`.
+    Args:
+        tape: The recording.
+        results: The terms, or plain floats, to compute.
+        varying: The names of the variables that have a value for each position.
     """
 
     def __init__(self, tape: Tape, results: Sequence[float], varying: Sequence[Hashable]) -> None:
         self.count = len(results)
-        stored = [(row, tape.term(each)) for row, each in enumerate(results) if each != 0]
-        needed = _needed([term for _, term in stored])
-        moving: set[int] = set()
+        stored = [(row, tape.term(result)) for row, result in enumerate(results) if result != 0]
+        needed = _needed_terms([term for _, term in stored])
+        varying_terms = _varying_terms(needed, varying)
+
+        places = self._place_leaves(needed, varying_terms)
+        steps = _fused_steps(needed, stored, varying_terms)
+        self._assemble(steps, stored, varying_terms, places)
+
+    def _place_leaves(self, needed: list[Term], varying: set[int]) -> Places:
+        """Decide where each constant and variable is read from.
+
+        A varying variable is a row of the columns. All else is in one array of scalars: the
+        constants, then the named variables, then the dimensions.
+        """
+        self._columns: list[Hashable] = []
+        self._named: list[Hashable] = []
+        constants = []
+        dimensions = []
         for term in needed:
-            if (
-                term.label in varying
-                if term.operation == VARIABLE
-                else any(o.index in moving for o in term.operands)
-            ):
-                moving.add(term.index)
-        leaves = [term for term in needed if not term.operands]
-        self._columns = [term.label for term in leaves if term.index in moving]
-        constants = [term.label for term in leaves if term.operation == CONSTANT]
-        steady = [
-            term.label for term in leaves if term.operation == VARIABLE and term.index not in moving
-        ]
-        self._named = [name for name in steady if not isinstance(name, int)]
+            if term.operands:
+                continue
+            if term.operation == CONSTANT:
+                constants.append(term.label)
+            elif term.index in varying:
+                self._columns.append(term.label)
+            elif isinstance(term.label, int):
+                dimensions.append(term.label)
+            else:
+                self._named.append(term.label)
         self._constants = np.array(constants, dtype=float)
-        # Where each leaf is found: a row of the columns, or a place among constants, named scalars and dimensions.
-        places = {(VARIABLE, name): row for row, name in enumerate(self._columns)}
-        scalars = [(CONSTANT, each) for each in constants] + [
-            (VARIABLE, name) for name in self._named
-        ]
-        places |= {key: place for place, key in enumerate(scalars)}
-        places |= {
-            (VARIABLE, name): len(scalars) + name for name in steady if isinstance(name, int)
-        }
-        self._assemble(_fused(needed, stored, moving), stored, moving, places)
+
+        places: Places = {}
+        for row, name in enumerate(self._columns):
+            places[VARIABLE, name] = row
+        for place, value in enumerate(constants):
+            places[CONSTANT, value] = place
+        for place, name in enumerate(self._named, len(constants)):
+            places[VARIABLE, name] = place
+        first_dimension = len(constants) + len(self._named)
+        for number in dimensions:
+            places[VARIABLE, number] = first_dimension + number
+        return places
 
     def _assemble(
-        self,
-        steps: dict[int, Step],
-        stored: list[tuple[int, Term]],
-        moving: set[int],
-        places: dict[Any, int],
+        self, steps: dict[int, Step], stored: Stored, varying: set[int], places: Places
     ) -> None:
-        order = sorted(steps, key=lambda index: index in moving)
-        rows: dict[int, list[int]] = {}
+        """Write the instructions, giving each term a register that is free at the time."""
+        order = sorted(steps, key=lambda index: index in varying)
+        output_rows: dict[int, list[int]] = {}
         for row, term in stored:
-            rows.setdefault(term.index, []).append(row)
-        last_use = {each.index: index for index in order for each in steps[index][1]}
-        held = {
-            each.index for index in moving & steps.keys() for each in steps[index][1]
-        } | rows.keys()
-        register: dict[int, int] = {}
+            output_rows.setdefault(term.index, []).append(row)
+
+        # A steady term keeps its register if it is read again for each block of positions.
+        read_again = set(output_rows)
+        last_use = {}
+        for index in order:
+            for operand in steps[index][1]:
+                last_use[operand.index] = index
+                if index in varying:
+                    read_again.add(operand.index)
+
+        register_of: dict[int, int] = {}
         free: list[int] = []
         code: list[tuple[int, ...]] = []
-        self._registers = self._steady = 0
+        self._registers = 0
+        self._steady = 0
         for index in order:
             operation, operands = steps[index]
-            register[index] = to = free.pop() if free else self._registers
-            self._registers = max(self._registers, to + 1)
+            register = free.pop() if free else self._registers
+            register_of[index] = register
+            self._registers = max(self._registers, register + 1)
+
             if operation in (CONSTANT, VARIABLE):
+                reading = kernels.LOAD if index in varying else kernels.FILL
                 place = places[operation, operands[0].label]
-                code.append((kernels.LOAD if index in moving else kernels.FILL, to, 0, 0, place))
+                code.append((reading, register, 0, 0, place))
             else:
-                code.append((operation, to, *[register[each.index] for each in operands], 0, 0)[:5])
-            if index in moving:
-                code += [(kernels.STORE, 0, to, 0, row) for row in rows.pop(index, ())]
+                sources = [register_of[operand.index] for operand in operands]
+                padded = (operation, register, *sources, 0, 0)
+                code.append(padded[:INSTRUCTION_LENGTH])
+
+            if index in varying:
+                for row in output_rows.pop(index, ()):
+                    code.append((kernels.STORE, 0, register, 0, row))
             else:
                 self._steady = len(code)
-            for each in {index, *(operand.index for operand in operands)}:
-                if last_use.get(each, index) == index and (each in moving or each not in held):
-                    free.append(register[each])
-        code += [
-            (kernels.STORE, 0, register[index], 0, row)
-            for index, left in rows.items()
-            for row in left
-        ]
-        self._code = np.array(code, dtype=np.uint32).reshape(-1, 5)
+
+            for used in {index, *(operand.index for operand in operands)}:
+                finished = last_use.get(used, index) == index
+                if finished and (used in varying or used not in read_again):
+                    free.append(register_of[used])
+
+        # The steady results are left. They are stored last, so that every block of positions is.
+        for index, rows in output_rows.items():
+            for row in rows:
+                code.append((kernels.STORE, 0, register_of[index], 0, row))
+        self._code = np.array(code, dtype=np.uint32).reshape(-1, INSTRUCTION_LENGTH)
 
     def run(self, dimensions: Array, variables: Variables) -> Array:
-        """A row for each result, with a column for each position; just one if no result varies."""
-        scalars = np.concatenate(
-            (self._constants, [variables[name] for name in self._named], dimensions)
-        )
-        if len(self._columns) == 1:
-            columns = np.require(variables[self._columns[0]], float, ("C", "W"))[None]
+        """Compute the results.
+
+        Args:
+            dimensions: The values of the variables whose names are whole numbers, in that order.
+            variables: The values of the other variables.
+
+        Returns:
+            A row for each result, with a column for each position. If no result varies, there is
+            just one column.
+        """
+        named = [variables[name] for name in self._named]
+        scalars = np.concatenate((self._constants, named, dimensions))
+
+        rows = [variables[name] for name in self._columns]
+        if len(rows) == 1:
+            columns = np.require(rows[0], float, ("C", "W"))[None]  # without a copy
         else:
-            columns = np.array([variables[name] for name in self._columns] or [[0.0]], dtype=float)
+            columns = np.array(rows or [[0.0]], dtype=float)
+
         out = np.zeros((self.count, columns.shape[1]))
         kernels.replay(self._code, self._steady, self._registers, scalars, columns, out)
         return out
 
 
-def _needed(results: list[Term]) -> list[Term]:
-    """The terms that these rest on. Each comes after its operands, and as shortly before its use as may be."""
+def _needed_terms(results: list[Term]) -> list[Term]:
+    """Return the results and all the terms that they depend on.
+
+    Each comes after its operands, and as shortly before its use as may be.
+    """
     found: dict[int, Term] = {}
     pending = sorted(results, key=lambda term: -term.index)
     while pending:
         term = pending.pop()
-        if term.index not in found:
-            if waiting := [each for each in term.operands if each.index not in found]:
-                pending += [term, *waiting]
-            else:
-                found[term.index] = term
+        if term.index in found:
+            continue
+        waiting = [operand for operand in term.operands if operand.index not in found]
+        if waiting:
+            pending += [term, *waiting]
+        else:
+            found[term.index] = term
     return list(found.values())
 
 
-def _fused(needed: list[Term], stored: list[tuple[int, Term]], moving: set[int]) -> dict[int, Step]:
-    """Each term's operation and operands, with a product that is used once merged into the sum that uses it."""
-    uses = Counter(
-        [each.index for term in needed for each in term.operands]
-        + [term.index for _, term in stored]
-    )
+def _varying_terms(needed: list[Term], names: Sequence[Hashable]) -> set[int]:
+    """Return the indices of the terms that depend on any of the named variables."""
+    varying: set[int] = set()
+    for term in needed:
+        if term.operation == VARIABLE:
+            varies = term.label in names
+        else:
+            varies = any(operand.index in varying for operand in term.operands)
+        if varies:
+            varying.add(term.index)
+    return varying
+
+
+def _fused_steps(needed: list[Term], stored: Stored, varying: set[int]) -> dict[int, Step]:
+    """Return the step for each term, by its index.
+
+    A varying product that is used only once, in a sum or a difference, is merged into that step.
+    """
+    uses = Counter(term.index for _, term in stored)
+    uses.update(operand.index for term in needed for operand in term.operands)
+
     steps: dict[int, Step] = {}
     for term in needed:
         steps[term.index] = (term.operation, term.operands or (term,))
-        for side in (1, 0) if term.operation in (ADD, SUBTRACT) else ():
-            product, other = term.operands[side], term.operands[1 - side]
-            if (
-                product.operation == MULTIPLY
-                and uses[product.index] == 1
-                and product.index in moving
-            ):
-                difference = kernels.SUBTRACT_PRODUCT if side else kernels.MULTIPLY_SUBTRACT
-                operation = kernels.MULTIPLY_ADD if term.operation == ADD else difference
-                steps[term.index] = (operation, (*product.operands, other))
+        if term.operation not in (ADD, SUBTRACT):
+            continue
+
+        for side in (1, 0):
+            product = term.operands[side]
+            is_varying_product = product.operation == MULTIPLY and product.index in varying
+            if is_varying_product and uses[product.index] == 1:
+                steps[term.index] = _fused_step(term, side)
                 del steps[product.index]
                 break
     return steps
+
+
+def _fused_step(term: Term, side: int) -> Step:
+    """Return one step for a sum or a difference whose operand number `side` is a product."""
+    product = term.operands[side]
+    other = term.operands[1 - side]
+    if term.operation == ADD:
+        operation = kernels.MULTIPLY_ADD
+    elif side == 0:
+        operation = kernels.MULTIPLY_SUBTRACT
+    else:
+        operation = kernels.SUBTRACT_PRODUCT
+    return operation, (*product.operands, other)

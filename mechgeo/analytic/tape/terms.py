@@ -1,4 +1,9 @@
-"""Numbers that record what is done with them, and functions that take them or plain floats alike."""
+"""Numbers that record the arithmetic done with them, and the derivatives of what was recorded.
+
+A formula that is to be recorded may use `+`, `-`, `*`, `/`, `abs` and the functions of this module,
+which take terms and plain floats alike. Anything else, such as `**`, `sum` or `math.sqrt`, reads
+a term as NaN.
+"""
 
 from __future__ import annotations
 
@@ -8,38 +13,72 @@ from collections.abc import Hashable, Iterable
 from mechgeo.analytic import trigonometry
 from mechgeo.quantities import wrapped
 
-ADD, SUBTRACT, MULTIPLY, NEGATE, INVERT, ROOT, SIGN, SINE, COSINE, ANGLE = range(10)
-CONSTANT, VARIABLE = 10, 11
+# The operations. `kernels.py` repeats the first ten, with the same numbers.
+ADD = 0
+SUBTRACT = 1
+MULTIPLY = 2
+NEGATE = 3
+INVERT = 4
+ROOT = 5
+SIGN = 6
+SINE = 7
+COSINE = 8
+ANGLE = 9
+CONSTANT = 10
+VARIABLE = 11
 
 RADIAN = math.degrees(1)
+"""One radian, in degrees."""
 
 
 class Tape:
-    """A recording. The same operation on the same operands is recorded once."""
+    """A recording of arithmetic. The same operation on the same operands is recorded once."""
 
     def __init__(self) -> None:
         self.terms: list[Term] = []
         self._known: dict[Hashable, Term] = {}
 
     def record(self, operation: int, *operands: Term, label: Hashable = None) -> Term:
-        key = (operation, label, *[each.index for each in operands])
+        """Return the term for the result of an operation, and record it if it is new."""
+        key = (operation, label, *[operand.index for operand in operands])
         term = self._known.get(key)
-        if term is None:
-            term = self._known[key] = Term(math.nan)
-            term.tape, term.index = self, len(self.terms)
-            term.operation, term.operands, term.label = operation, operands, label
-            self.terms.append(term)
+        if term is not None:
+            return term
+
+        term = Term(math.nan)
+        term.tape = self
+        term.index = len(self.terms)
+        term.operation = operation
+        term.operands = operands
+        term.label = label
+        self._known[key] = term
+        self.terms.append(term)
         return term
 
     def variable(self, name: Hashable) -> Term:
+        """Return the term for a number that is given by name when the tape is replayed."""
         return self.record(VARIABLE, label=name)
 
     def term(self, value: float) -> Term:
-        return value if type(value) is Term else self.record(CONSTANT, label=float(value))
+        """Return a term as it is, and record a plain float as a constant."""
+        if type(value) is Term:
+            return value
+        return self.record(CONSTANT, label=float(value))
 
 
 class Term(float):
-    """A number that is not known yet. As a float it is NaN, so arithmetic that escapes the tape cannot hide."""
+    """A number that is not known until its tape is replayed.
+
+    As a float it is NaN, so arithmetic that escapes the tape shows in the result. The operators
+    fold away zeros and ones, and move negations outward, where they cancel or become subtractions.
+
+    Attributes:
+        tape: The recording that it belongs to.
+        index: Its place in that recording.
+        operation: The operation of which it is the result.
+        operands: The operands of that operation.
+        label: The name of a variable, or the value of a constant.
+    """
 
     __slots__ = ("index", "label", "operands", "operation", "tape")
     tape: Tape
@@ -48,47 +87,55 @@ class Term(float):
     operands: tuple[Term, ...]
     label: Hashable
 
-    def _commuting(self, operation: int, other: Term) -> Term:
-        return self.tape.record(
-            operation, *((self, other) if self.index < other.index else (other, self))
-        )
+    def _record_commutative(self, operation: int, other: Term) -> Term:
+        """Record with the operands in a fixed order, so that a + b and b + a are one term."""
+        if self.index < other.index:
+            return self.tape.record(operation, self, other)
+        return self.tape.record(operation, other, self)
 
     def __neg__(self) -> Term:
-        return self.operands[0] if self.operation == NEGATE else self.tape.record(NEGATE, self)
+        if self.operation == NEGATE:
+            return self.operands[0]
+        return self.tape.record(NEGATE, self)
 
     def __add__(self, other: float) -> float:
         if other == 0:
             return self
+
         term = self.tape.term(other)
         if term.operation == NEGATE:
             return self - term.operands[0]
-        return term - self.operands[0] if self.operation == NEGATE else self._commuting(ADD, term)
+        if self.operation == NEGATE:
+            return term - self.operands[0]
+        return self._record_commutative(ADD, term)
 
     def __sub__(self, other: float) -> float:
         if other == 0:
             return self
         if other is self:
             return 0.0
+
         term = self.tape.term(other)
         if term.operation == NEGATE:
             return self + term.operands[0]
-        return (
-            -(self.operands[0] + term)
-            if self.operation == NEGATE
-            else self.tape.record(SUBTRACT, self, term)
-        )
+        if self.operation == NEGATE:
+            return -(self.operands[0] + term)
+        return self.tape.record(SUBTRACT, self, term)
 
     def __mul__(self, other: float) -> float:
-        if other in (0, 1, -1):
-            return 0.0 if other == 0 else self if other == 1 else -self
+        if other == 0:
+            return 0.0
+        if other == 1:
+            return self
+        if other == -1:
+            return -self
+
         term = self.tape.term(other)
         if term.operation == NEGATE:
             return -(self * term.operands[0])
-        return (
-            -(self.operands[0] * term)
-            if self.operation == NEGATE
-            else self._commuting(MULTIPLY, term)
-        )
+        if self.operation == NEGATE:
+            return -(self.operands[0] * term)
+        return self._record_commutative(MULTIPLY, term)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -107,41 +154,62 @@ class Term(float):
 
 
 def inverse(value: float) -> float:
+    """Return 1 / value, which is infinite for zero."""
     if type(value) is Term:
         return value.tape.record(INVERT, value)
     return 1 / value if value else math.inf
 
 
 def root(value: float, slack: float = math.inf) -> float:
-    """The square root; zero for a value that is negative by no more than `slack`, and NaN below that."""
-    for each in (value, slack):
-        if type(each) is Term:
-            return each.tape.record(ROOT, each.tape.term(value), each.tape.term(slack))
-    return math.sqrt(max(value, 0.0)) if value >= -slack else math.nan
+    """Return the square root.
+
+    It is zero for a value that is negative by no more than `slack`, and NaN below that.
+    """
+    for operand in (value, slack):
+        if type(operand) is Term:
+            tape = operand.tape
+            return tape.record(ROOT, tape.term(value), tape.term(slack))
+    if value >= -slack:
+        return math.sqrt(max(value, 0.0))
+    return math.nan
 
 
 def sign(value: float) -> float:
-    return value.tape.record(SIGN, value) if type(value) is Term else math.copysign(1.0, value)
+    """Return 1 or -1, and never zero."""
+    if type(value) is Term:
+        return value.tape.record(SIGN, value)
+    return math.copysign(1.0, value)
 
 
 def sin(angle: float) -> float:
-    return angle.tape.record(SINE, angle) if type(angle) is Term else trigonometry.sin(angle)
+    """Return the sine of an angle in degrees."""
+    if type(angle) is Term:
+        return angle.tape.record(SINE, angle)
+    return trigonometry.sin(angle)
 
 
 def cos(angle: float) -> float:
-    return angle.tape.record(COSINE, angle) if type(angle) is Term else trigonometry.cos(angle)
+    """Return the cosine of an angle in degrees."""
+    if type(angle) is Term:
+        return angle.tape.record(COSINE, angle)
+    return trigonometry.cos(angle)
 
 
 def atan2(y: float, x: float) -> float:
-    """Degrees, above -180 and up to 180."""
-    for each in (y, x):
-        if type(each) is Term:
-            return each.tape.record(ANGLE, each.tape.term(y), each.tape.term(x))
+    """Return the direction of (x, y) in degrees, above -180 and up to 180."""
+    for operand in (y, x):
+        if type(operand) is Term:
+            tape = operand.tape
+            return tape.record(ANGLE, tape.term(y), tape.term(x))
     return wrapped(trigonometry.atan2(y, x))
 
 
 class Derivative:
-    """Differentiates terms, given the rates of some variables. Any other variable is steady."""
+    """A function that returns the derivative of a term, as a further term on the same tape.
+
+    Args:
+        rates: Some variables, each with its own derivative. Any other variable is constant.
+    """
 
     def __init__(self, rates: Iterable[tuple[Term, float]]) -> None:
         self._known = {variable.index: rate for variable, rate in rates}
@@ -149,34 +217,49 @@ class Derivative:
     def __call__(self, value: float) -> float:
         if type(value) is not Term:
             return 0.0
-        known, pending = self._known, [value]
+
+        # A recording can be too deep for recursion, so the operands wait on a stack.
+        known = self._known
+        pending = [value]
         while pending:
             term = pending.pop()
-            if term.index not in known:
-                if waiting := [each for each in term.operands if each.index not in known]:
-                    pending += [term, *waiting]
-                else:
-                    rates = [known[each.index] for each in term.operands]
-                    known[term.index] = (
-                        _chain_rule(term, rates[0], rates[-1]) if any(rates) else 0.0
-                    )
+            if term.index in known:
+                continue
+
+            waiting = [operand for operand in term.operands if operand.index not in known]
+            if waiting:
+                pending += [term, *waiting]
+                continue
+
+            rates = [known[operand.index] for operand in term.operands]
+            if any(rates):
+                known[term.index] = _chain_rule(term, rates[0], rates[-1])
+            else:
+                known[term.index] = 0.0
         return known[value.index]
 
 
 def _chain_rule(term: Term, da: float, db: float) -> float:
-    operation, a, b = term.operation, term.operands[0], term.operands[-1]
+    """Return the derivative of a term, given those of its operands a and b."""
+    operation = term.operation
+    a = term.operands[0]
+    b = term.operands[-1]
     if operation == MULTIPLY:
         return da * b + a * db
-    if operation in (ADD, SUBTRACT):
-        return da + db if operation == ADD else da - db
+    if operation == ADD:
+        return da + db
+    if operation == SUBTRACT:
+        return da - db
     if operation == NEGATE:
         return -da
     if operation == INVERT:
         return -(term * term) * da
     if operation == ROOT:
         return 0.5 / term * da
-    if operation in (SINE, COSINE):
-        return (cos(a) if operation == SINE else -sin(a)) * (da / RADIAN)
+    if operation == SINE:
+        return cos(a) * (da / RADIAN)
+    if operation == COSINE:
+        return -sin(a) * (da / RADIAN)
     if operation == ANGLE:
         return (b * da - a * db) * (RADIAN / (a * a + b * b))
     return 0.0  # a sign
