@@ -1,6 +1,7 @@
 """The analytic side: positions from numbers alone, with no geometry kernel.
 
-A script's formula takes its trigonometry, which works in degrees, from here.
+The functions exported here are for a script's own formulas. They take and give angles in degrees,
+and give NaN where there is no real answer. `hypot` is Python's `math.hypot`.
 """
 
 from mechgeo.analytic.trigonometry import (

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mechgeo.analytic.chain import CLOSURE, POSES, frames_from, vectors_from
+from mechgeo.analytic.chain import CLOSURE, POSES, Key, frames_from, vectors_from
 from mechgeo.analytic.dyads import ClosedFormDyad, Coupling
 from mechgeo.analytic.outputs import position
 from mechgeo.analytic.placing import Poses, Setting
@@ -156,7 +156,7 @@ class _AssemblySearch:
 
         chain = self.plan.dyad_chain
         dyad_keys = [("discriminant", k) for k in range(len(choices))]
-        keys = (*dyad_keys, CLOSURE, *self.plan.points, POSES)
+        keys: tuple[Key, ...] = (*dyad_keys, CLOSURE, *self.plan.points, POSES)
         signs = {("sign", k): row for k, row in enumerate(choices)}
         rows = chain.run(keys, self.numbers, {**self.setting.inputs, **signs})
 

@@ -42,7 +42,7 @@ def interpolate(at_nodes: Array, weights: Array, angle_rows: list[int]) -> Array
 
     extra_turns = np.ceil((values[angle_rows] - 180 - LENGTH) / 360)
     values[angle_rows] -= 360 * extra_turns
-    return values
+    return np.asarray(values)
 
 
 def interpolation_error(values: Array) -> float:
