@@ -63,7 +63,8 @@ def bennett_5r(
     lam_rate = radians(w2)
     t_rate = radians(w1 + w2)
     gamma_rate = t_rate * p * m / norm
-    gamma_acceleration = -(t_rate**2) * p * m * (p**2 - m**2) * sin(t) / (2 * norm**2)
+    difference = p**2 - m**2
+    gamma_acceleration = -(t_rate**2) * p * m * difference * sin(t) / (2 * norm**2)
 
     along_AB = Vector(-sin(phi), cos(phi))
     across_AB = Vector(cos(phi), sin(phi))

@@ -59,7 +59,8 @@ def least_misfit(
         products = best.transpose(0, 2, 1) @ best
         sum_of_squares = products[:, 0, 0]
         gradient = products[:, 1:, :1]
-        normal_matrix = products[:, 1:, 1:] + damping[:, None, None] * np.eye(count)
+        added_diagonal = damping[:, None, None] * np.eye(count)
+        normal_matrix = products[:, 1:, 1:] + added_diagonal
         trial = coordinates - np.linalg.solve(normal_matrix, gradient)[:, :, 0]
 
         at_trial = linearised(trial)

@@ -159,7 +159,10 @@ def _side_lengths(
 
     # An axis may be taken at either pole, which changes two arcs into their supplements. Take the
     # shortest arcs that can be had in that way.
-    arcs = [math.atan2(a.z.cross(b.z).length, a.z.dot(b.z)) for a, b in ends]
+    arcs = []
+    for a, b in ends:
+        sine = a.z.cross(b.z).length
+        arcs.append(math.atan2(sine, a.z.dot(b.z)))
     sides = [min(arc, math.pi - arc) for arc in arcs]
     supplements = sum(arc > math.pi / 2 for arc in arcs)
     if supplements % 2:

@@ -169,7 +169,8 @@ class System:
         # A coordinate multiplies its frame, times its unit, times the frame's conjugate.
         with_units = times(frames, UNITS[self.units])
         products = times(with_units[:, None], frames * CONJUGATE)
-        moving = np.array([products[0, 0], products[0, 1] + products[1, 0], products[1, 1]])
+        linear = products[0, 1] + products[1, 0]
+        moving = np.array([products[0, 0], linear, products[1, 1]])
         constant = [*frames, 0 * frames[0]]
         return np.where(self._is_constant, constant, moving), rods
 

@@ -19,7 +19,8 @@ TEST_PLACES = np.array([-0.5, 0.5])
 
 def lagrange_weights(places: Array) -> Array:
     """Return the weights of the nodes: a row for each, with a column for each of the `places`."""
-    other_nodes = np.array([np.delete(NODES, k) for k in range(len(NODES))])[:, :, None]
+    all_but_one = [np.delete(NODES, k) for k in range(len(NODES))]
+    other_nodes = np.array(all_but_one)[:, :, None]
     factors = (places - other_nodes) / (NODES[:, None, None] - other_nodes)
     return np.asarray(factors.prod(axis=1))
 

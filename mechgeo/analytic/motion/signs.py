@@ -124,10 +124,13 @@ class SignPath(BranchPath):
         barriers = x[~closes].tolist()  # inputs that the branch cannot pass
         escapes = []
         touches = []
-        has_minimum = (slopes[:-1] < 0) & (slopes[1:] >= 0) & closes[:-1] & closes[1:]
+        falling = closes & (slopes < 0)
+        rising = closes & (slopes >= 0)
+        has_minimum = falling[:-1] & rising[1:]
         for i in np.flatnonzero(has_minimum).tolist():
             # A zero can hide between two samples only if their tangents come near zero.
-            deepest_dip = DIP_ALLOWANCE * (slopes[i + 1] - slopes[i]) * (x[i + 1] - x[i])
+            spacing = x[i + 1] - x[i]
+            deepest_dip = DIP_ALLOWANCE * (slopes[i + 1] - slopes[i]) * spacing
             if not min(values[i], values[i + 1]) <= deepest_dip + slacks[i]:
                 continue
 

@@ -271,7 +271,9 @@ class TracedPath(BranchPath):
         """
         point = node.point + length * node.tangent
         inverse = self._node(point, node.tangent).inverse
-        noise = CORRECTOR_NOISE * max(1.0, np.abs(inverse).max()) * max(1.0, np.abs(point).max())
+        inverse_size = max(1.0, np.abs(inverse).max())
+        point_size = max(1.0, np.abs(point).max())
+        noise = CORRECTOR_NOISE * inverse_size * point_size
 
         last_size = length
         for _ in range(CORRECTOR_STEPS):

@@ -133,7 +133,7 @@ class Program:
                 if finished and (used in varying or used not in read_again):
                     free.append(register_of[used])
 
-        # The steady results are left. They are stored last, so that every block of positions is.
+        # The steady results are left. They are stored last, and so for every block of positions.
         for index, rows in output_rows.items():
             for row in rows:
                 code.append((kernels.STORE, 0, register_of[index], 0, row))
