@@ -11,7 +11,7 @@ from mechgeo.tolerance import LENGTH
 
 
 @dataclass(frozen=True)
-class _PlaneOrSphere:
+class _SurfaceGeometry:
     """The geometry of the plane, or of the unit sphere, on which distances are arcs in radians."""
 
     spherical: bool
@@ -116,7 +116,7 @@ class Reach(NamedTuple):
 
 def reach(linkage: Linkage, five_bar: FiveBar) -> Reach:
     """Return the figures of one of a linkage's five-bars."""
-    surface = _PlaneOrSphere(linkage.space == Space.SPHERICAL)
+    surface = _SurfaceGeometry(linkage.space == Space.SPHERICAL)
     first, second = five_bar.legs
     frame = surface.distance(linkage, FRAME, first.pivot, second.pivot)
     first_crank = surface.distance(linkage, first.crank, first.pivot, first.pin)
