@@ -16,7 +16,7 @@ from mechgeo.check.compare import difference
 from mechgeo.check.result import ResultData
 from mechgeo.errors import unknown
 from mechgeo.export.curves import curve, has_own_rate, joined, on_axis, rate_name, y_range
-from mechgeo.export.lettering import headed, speed, symbol
+from mechgeo.export.lettering import speed, symbol, with_unit
 from mechgeo.export.motion import Array, DenseMotion, varies
 from mechgeo.export.scene import NothingToShow, Scene
 from mechgeo.quantities import DEGREES, MILLIMETRES
@@ -101,7 +101,9 @@ def charts(scene: Scene, chosen: Sequence[str] = ()) -> list[list[Chart]]:
     """
     result = scene.result
     motion = scene.motion
-    if not (motion.along and result.assembled and len(motion.dense.rows) > 1 and motion.values):
+    if not (
+        motion.input_name and result.assembled and len(motion.dense.rows) > 1 and motion.values
+    ):
         raise NothingToShow(f"{result.name} has no output to draw against an input")
     for name in chosen:
         if name not in motion.values:
@@ -109,7 +111,7 @@ def charts(scene: Scene, chosen: Sequence[str] = ()) -> list[list[Chart]]:
     names = list(chosen) or _distinct_outputs(motion)[:MOST_OUTPUTS]
 
     # Against a dimension there are no rates.
-    orders = (0, 1, 2) if motion.along in result.inputs else (0,)
+    orders = (0, 1, 2) if motion.input_name in result.inputs else (0,)
     of_outputs = []
     for name in names:
         for axes, order in product(_axes_by_chart(motion, name), orders):
@@ -161,7 +163,7 @@ def _same_point(a: Array, b: Array) -> bool:
 def steady_speed(scene: Scene) -> str:
     """Say how the inputs move, such as "φ at a steady 1 rad/s, ψ held"."""
     result = scene.result
-    along = scene.motion.along or ""
+    along = scene.motion.input_name or ""
     held = []
     changing = []
     for name in result.inputs:
@@ -187,7 +189,7 @@ def caption(scene: Scene, chosen: Sequence[str] = ()) -> str:
     if result.graphical and result.analytic:
         methods = sorted({row.method for row in result.assembled})
         sentences.append(f"Lines: analytic. Dots: {' or '.join(methods)}.")
-    if scene.motion.along in result.inputs:
+    if scene.motion.input_name in result.inputs:
         sentences.append(f"{steady_speed(scene)}.")
     if not chosen:
         count = len(_distinct_outputs(scene.motion))
@@ -197,8 +199,8 @@ def caption(scene: Scene, chosen: Sequence[str] = ()) -> str:
 
 
 def _input_label(motion: DenseMotion) -> str:
-    along = motion.along or ""
-    return headed(symbol(along), motion.result.units.get(along))
+    along = motion.input_name or ""
+    return with_unit(symbol(along), motion.result.units.get(along))
 
 
 def _unit(motion: DenseMotion, name: str, order: int) -> str:
@@ -219,12 +221,12 @@ def _output_label(motion: DenseMotion, name: str, first_axis: int | None, order:
         label += " speed" if first_axis is None else " velocity"
     elif order == 2:
         label += " acceleration"
-    return headed(label, _unit(motion, name, order))
+    return with_unit(label, _unit(motion, name, order))
 
 
 def _output_chart(motion: DenseMotion, name: str, axes: list[int | None], order: int) -> Chart:
     """Chart an output, or its first or second derivative in time."""
-    inputs = motion.dense.at[motion.along or ""]
+    inputs = motion.dense.at[motion.input_name or ""]
     lines = []
     inks = {}
     for number, branch in enumerate(motion.branches):
@@ -274,7 +276,7 @@ def _constructed_dots(
 
     all_dots = []
     for branch, axis in product(motion.branches_of(result), axes):
-        x = result.at[motion.along or ""][branch.rows]
+        x = result.at[motion.input_name or ""][branch.rows]
         y = on_axis(result.graphical[output][branch.rows], axis)
         ink = inks.get((branch.label, axis), INKS[0])
         all_dots.append(Series("", x, y, ink, dots=True))
@@ -351,14 +353,14 @@ def errors(result: ResultData, name: str) -> Array:
 def _error_charts(motion: DenseMotion, names: list[str]) -> list[Chart]:
     """Chart the differences between the two methods, with a chart for each unit."""
     result = motion.result
-    inputs = result.at[motion.along or ""]
+    inputs = result.at[motion.input_name or ""]
     by_unit: dict[str, Chart] = {}
     for name in names:
         if name not in result.graphical or name not in result.analytic:
             continue
         unit = result.units.get(name, "")
         if unit not in by_unit:
-            y_label = headed("graphical − analytic", unit)
+            y_label = with_unit("graphical − analytic", unit)
             by_unit[unit] = Chart(_input_label(motion), y_label, title="Error")
 
         series = by_unit[unit].series

@@ -61,7 +61,7 @@ def curve(motion: DenseMotion, name: str, order: int, run: Indices, axis: int | 
     if is_given:
         return values
 
-    along = motion.along or ""
+    along = motion.input_name or ""
     derivative = _derivative(values, motion.dense.at[along][run], order)
     return np.asarray(derivative * motion.result.speeds[along] ** order)
 

@@ -66,7 +66,7 @@ FEWEST_CHORDS = 64
 MOST_CHORDS = 400
 
 
-def course(mechanism: MovingLinks) -> tuple[list[int], bool]:
+def longest_run(mechanism: MovingLinks) -> tuple[list[int], bool]:
     """Return the longest unbroken stretch of the motion, and whether it comes round to its start.
 
     The stretch is a list of indices into `mechanism.rows`. One that passes through 360° is joined
@@ -100,7 +100,7 @@ def _same_position(mechanism: MovingLinks, a: int, b: int) -> bool:
 
 def cycle(mechanism: MovingLinks) -> list[int]:
     """Return indices into `mechanism.rows` to play in a loop: round and round, or to and fro."""
-    order, is_closed = course(mechanism)
+    order, is_closed = longest_run(mechanism)
     if is_closed:
         return order[:-1]
     way_back = order[-2:0:-1]
@@ -140,11 +140,11 @@ def globe(model: SolidModel) -> Array | None:
     return np.asarray(sphere.centre + radius * np.hstack(circles).T)
 
 
-def reach(model: SolidModel, order: list[int]) -> Array:
+def extent_points(model: SolidModel, order: list[int]) -> Array:
     """Return points all over the solids in the rows with these indices, for a view to take in."""
     points = []
     for part in model.parts:
-        moves = model.rig.moves[part.name][order]
+        moves = model.mechanism.moves[part.name][order]
         points.append(moved(moves, part.triangles[:, 0]).reshape(-1, 3))
     circles = globe(model)
     if circles is not None:
@@ -171,8 +171,8 @@ def view(model: SolidModel | None, points: Array, flat: bool = False) -> tuple[A
             return ground.normal, up
         return unit(ground.normal - PLANE_TILT * up), up
     if isinstance(ground, SphereGround):
-        return _eye_for_sphere(ground, model.rig.pairs), UP
-    return _eye_for_space(model.rig.pairs), UP
+        return _eye_for_sphere(ground, model.mechanism.pairs), UP
+    return _eye_for_space(model.mechanism.pairs), UP
 
 
 def _eye_for_sphere(sphere: SphereGround, pairs: list[PlacedPair]) -> Array:
@@ -217,7 +217,7 @@ class EntityMesh:
     points: Array
 
 
-def figure(drawing: Drawing, entity: Entity[Any]) -> EntityMesh:
+def entity_mesh(drawing: Drawing, entity: Entity[Any]) -> EntityMesh:
     """Return an entity as a point, as polylines or as triangles."""
     shape = drawing.bounded(entity)
     if isinstance(shape, Vector):

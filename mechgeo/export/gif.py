@@ -112,15 +112,15 @@ def _camera(model: SolidModel | None, points: Array) -> Camera:
 
 def _model_shots(model: SolidModel) -> Iterator[_Shot]:
     """Yield the solid model over one cycle, with the paths of its named points."""
-    mechanism = model.rig
+    mechanism = model.mechanism
     cycle = film.cycle(mechanism)
     spread = np.linspace(0, len(cycle), MOST_FRAMES, endpoint=False)
     order = [cycle[step] for step in np.unique(spread.astype(int))]
 
     normals = {part.name: corner_normals(part.triangles) for part in model.parts}
-    camera = _camera(model, film.reach(model, order))
+    camera = _camera(model, film.extent_points(model, order))
     globe = film.globe(model)
-    course, _ = film.course(mechanism)
+    course, _ = film.longest_run(mechanism)
     paths = film.paths(mechanism, course)
 
     for index in order:
@@ -147,7 +147,7 @@ def _construction_shots(scene: Scene) -> Iterator[_Shot]:
     all_points = []
     for position in scene.positions:
         drawing = position.drawing
-        meshes = [film.figure(drawing, entity) for entity in drawing.entities]
+        meshes = [film.entity_mesh(drawing, entity) for entity in drawing.entities]
         meshes_by_position.append(meshes)
         all_points += [mesh.points for mesh in meshes]
     reach = np.concatenate(all_points)

@@ -103,7 +103,7 @@ class _GltfDocument:
 
     def add_animation(self, model: SolidModel, nodes: dict[str, int]) -> None:
         """Move each link's node through one cycle, if the mechanism has a motion."""
-        order = cycle(model.rig)
+        order = cycle(model.mechanism)
         if len(order) < 2:
             return
         order.append(order[0])
@@ -112,7 +112,7 @@ class _GltfDocument:
         samplers: list[dict[str, int]] = []
         channels = []
         for link, node in nodes.items():
-            moves = model.rig.moves[link][order]
+            moves = model.mechanism.moves[link][order]
             keyframes = {
                 "translation": moves[:, :3, 3],
                 "rotation": _continuous_quaternions(moves[:, :3, :3]),

@@ -69,7 +69,7 @@ def unit_symbol(unit: str) -> str:
     return one_line(unit).replace("^2", "²").replace("^3", "³")
 
 
-def headed(text: str, unit: str | None) -> str:
+def with_unit(text: str, unit: str | None) -> str:
     """Return the heading of a column or an axis, such as "s [mm]"."""
     if not unit:
         return text

@@ -64,7 +64,7 @@ class DenseMotion:
     result: ResultData
 
     @cached_property
-    def along(self) -> str | None:
+    def input_name(self) -> str | None:
         """The input that takes the most values, or if there is no input, such a dimension."""
         counts = {name: len(np.unique(column)) for name, column in self.result.at.items()}
         candidates = self.result.inputs or counts
@@ -74,7 +74,7 @@ class DenseMotion:
     def input_range(self) -> InputRange | None:
         """Where that input can go, if the summary says."""
         for finding in self.result.findings(InputRange):
-            if finding.subject == self.along:
+            if finding.subject == self.input_name:
                 return finding
         return None
 
@@ -86,7 +86,7 @@ class DenseMotion:
     @property
     def turning(self) -> bool:
         """Whether that input is an angle."""
-        return self.result.units.get(self.along or "") == DEGREES
+        return self.result.units.get(self.input_name or "") == DEGREES
 
     @cached_property
     def ranges(self) -> dict[str, OutputRange]:
@@ -101,17 +101,17 @@ class DenseMotion:
     def dense(self) -> ResultData:
         """The model run again in fine steps, or the result itself if that would not help."""
         result = self.result
-        along = self.along
-        if along is None or along not in result.inputs:
+        input_name = self.input_name
+        if input_name is None or input_name not in result.inputs:
             return result
         if len(self._families(result)) > MOST_CURVES:
             return result
 
         method = Method.GRAPHICAL if result.method == Method.GRAPHICAL else Method.ANALYTIC
-        if self._has_paired_lists(along, method):
+        if self._has_paired_lists(input_name, method):
             return result  # nothing says what lies between their rows
 
-        given = result.at[along]
+        given = result.at[input_name]
         low, high = self._range_to_draw(float(given.min()), float(given.max()))
         steps = GRAPHICAL_STEPS if method == Method.GRAPHICAL else ANALYTIC_STEPS
         if self.turning:
@@ -121,15 +121,17 @@ class DenseMotion:
             return result
 
         inputs = self._fine_inputs(low, high, steps)
-        return result.rerun({along: inputs}, method=method, summary=False)
+        return result.rerun({input_name: inputs}, method=method, summary=False)
 
-    def _has_paired_lists(self, along: str, method: Method) -> bool:
+    def _has_paired_lists(self, input_name: str, method: Method) -> bool:
         """Return whether several lists of values were taken in step, and not as a grid."""
         result = self.result
         varied = [column for column in result.at.values() if np.ptp(column) > 0]
         if len(varied) <= 1:
             return False
-        again = result.rerun({along: np.unique(result.at[along])}, method=method, summary=False)
+        again = result.rerun(
+            {input_name: np.unique(result.at[input_name])}, method=method, summary=False
+        )
         return {place(row.at) for row in again.rows} != {place(row.at) for row in result.rows}
 
     def _fine_inputs(self, low: float, high: float, steps: int) -> Array:
@@ -175,7 +177,7 @@ class DenseMotion:
 
     def as_drawn(self, x: float) -> float:
         """Return a value of the input, counted in the same turn as the rows."""
-        drawn = self.dense.at[self.along or ""]
+        drawn = self.dense.at[self.input_name or ""]
         if not self.turning or drawn.min() <= x <= drawn.max():
             return x
         middle = float(drawn.min() + drawn.max()) / 2
@@ -193,9 +195,9 @@ class DenseMotion:
 
     def branches_of(self, result: ResultData) -> list[RowSeries]:
         """Return a result's curves: one for each branch and each value of whatever else varies."""
-        if self.along is None:
+        if self.input_name is None:
             return []
-        inputs = result.at[self.along]
+        inputs = result.at[self.input_name]
         numbers = result.branch
         several_branches = len(np.unique(numbers)) > 1
 
@@ -214,7 +216,7 @@ class DenseMotion:
 
     def _families(self, result: ResultData) -> list[tuple[dict[str, float], Indices]]:
         """Group the rows by the values of the columns that vary, but not with the input."""
-        inputs = result.at[self.along or ""]
+        inputs = result.at[self.input_name or ""]
         at_first_input = inputs == inputs[0]
         names = [name for name, column in result.at.items() if np.ptp(column[at_first_input]) > 0]
         if not names:
@@ -255,13 +257,15 @@ class DenseMotion:
     def in_time(self) -> bool:
         """Whether the other inputs keep to their speeds, so that a model's own rates apply."""
         dense = self.dense
-        along = self.along or ""
-        others = [name for name in dense.inputs if name != along]
+        input_name = self.input_name or ""
+        others = [name for name in dense.inputs if name != input_name]
         for name in others:
             for branch in self.branches:
-                steps = np.diff(dense.at[along][branch.rows])
+                steps = np.diff(dense.at[input_name][branch.rows])
                 other_steps = np.diff(dense.at[name][branch.rows])
-                if not np.allclose(other_steps * dense.speeds[along], steps * dense.speeds[name]):
+                if not np.allclose(
+                    other_steps * dense.speeds[input_name], steps * dense.speeds[name]
+                ):
                     return False
         return True
 
@@ -275,7 +279,7 @@ class DenseMotion:
         if self.dense is not self.result and len(rows) > 3:
             # Listing every branch leaves out the rows that one does not reach, and may renumber
             # the branches that are left.
-            steps = np.diff(self.dense.at[self.along or ""][rows])
+            steps = np.diff(self.dense.at[self.input_name or ""][rows])
             usual_step = np.percentile(steps, 75)
             joined &= steps < SKIPPED_STEP * usual_step
             if values.ndim == 2:

@@ -71,11 +71,11 @@ class Scene:
 
     Attributes:
         result: The result to show.
-        made: What a writer keeps for its next file, such as a sheet or a solid model.
+        cache: What a writer keeps for its next file, such as a sheet or a solid model.
     """
 
     result: ResultData
-    made: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    cache: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def motion(self) -> DenseMotion:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from mechgeo.check.result import ResultData
 from mechgeo.export.figures import save
-from mechgeo.export.lettering import headed, one_line, settings, symbol
+from mechgeo.export.lettering import one_line, settings, symbol, with_unit
 from mechgeo.export.motion import Array
 from mechgeo.export.outfile import write_columns
 from mechgeo.export.scene import NothingToShow, Scene
@@ -53,7 +53,7 @@ def write_table(scene: Scene, path: Path) -> None:
     varied, figures = _columns(scene.result)
     columns = {}
     for name, values in {**varied, **figures}.items():
-        heading = headed(name, scene.result.units.get(name))
+        heading = with_unit(name, scene.result.units.get(name))
         columns[heading] = [_cell(value) for value in values]
     write_columns(path, columns)
 
@@ -125,7 +125,7 @@ def _label_panel(axes: Axes, result: ResultData, name: str, held: str, on_axes: 
     """Title a panel with its figure and the dimensions that are held, and label its axes."""
 
     def heading(quantity: str) -> str:
-        return headed(symbol(quantity), result.units.get(quantity))
+        return with_unit(symbol(quantity), result.units.get(quantity))
 
     title = ", ".join(filter(None, [heading(name), held]))
     axes.set_title(title, parse_math=False, fontsize=10)

@@ -13,7 +13,7 @@ SAME_PLACE = 1e-9
 """Points that spread by less than this part of their coordinates tell nothing of a turn."""
 
 TIE_BREAK = 1e-11
-"""The weight with which a fit prefers no turn, which settles a spin that nothing else does."""
+"""The weight with which a fit prefers no turn, which fixes a spin that nothing else does."""
 
 
 def array(point: Iterable[float]) -> Array:

@@ -15,7 +15,7 @@ from mechgeo.analytic.tape.kernels import Array
 from mechgeo.export.charts import INKS, Chart, Series
 from mechgeo.export.diagram import STYLE, WIDTH, draw_chart
 from mechgeo.export.figures import save
-from mechgeo.export.lettering import headed, one_line, settings, symbol
+from mechgeo.export.lettering import with_unit, one_line, settings, symbol
 from mechgeo.linkage.geometry import FRAME, Space
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.synthesis.offer import Design
@@ -227,8 +227,8 @@ def _graph(design: Design, goal: Goal, x: Array, values: Array) -> Chart:
         Series("found", x, values, FOUND_COLOUR),
         Series("target", row_inputs, wanted, WANTED_COLOUR, dots=True),
     ]
-    x_label = headed(symbol(input_name), _units(design)[input_name])
-    return Chart(x_label, headed(name, unit), series)
+    x_label = with_unit(symbol(input_name), _units(design)[input_name])
+    return Chart(x_label, with_unit(name, unit), series)
 
 
 def _error_charts(design: Design) -> list[Chart]:
@@ -241,5 +241,7 @@ def _error_charts(design: Design) -> list[Chart]:
         series = Series("", rows, errors, FOUND_COLOUR, dots=True)
         top = float(errors.max()) or 1.0
         y_range = (-0.05 * top, 1.1 * top)
-        charts.append(Chart("row of the target", headed("error", unit), [series], y_range=y_range))
+        charts.append(
+            Chart("row of the target", with_unit("error", unit), [series], y_range=y_range)
+        )
     return charts

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mechgeo.export.figures import save
-from mechgeo.export.lettering import headed, one_line, symbol
+from mechgeo.export.lettering import with_unit, one_line, symbol
 from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array
 
@@ -56,8 +56,8 @@ def write_picture(
     if failed.size:
         label = "some do not assemble"
         left.plot(failed, np.zeros(len(failed)), "x", color=FAILING_COLOUR, label=label)
-    left.set_xlabel(headed(symbol(name), nominal.units.get(name)), parse_math=False)
-    left.set_ylabel(headed(f"deviation of {symbol(output)}", unit), parse_math=False)
+    left.set_xlabel(with_unit(symbol(name), nominal.units.get(name)), parse_math=False)
+    left.set_ylabel(with_unit(f"deviation of {symbol(output)}", unit), parse_math=False)
     left.grid(alpha=0.3)
 
     _draw_shares(right, shares)

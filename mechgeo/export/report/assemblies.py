@@ -29,7 +29,7 @@ from mechgeo.export.scene import NothingToShow, Scene, colour
 from mechgeo.export.solids.building import solid_model
 from mechgeo.export.solids.model import SolidModel
 from mechgeo.export.solids.moving_links import MovingLinks, NoLinks
-from mechgeo.export.solids.space import COMPASS
+from mechgeo.export.solids.space import CUBE_DIRECTIONS
 
 MOST_ASSEMBLIES = 8
 
@@ -258,7 +258,7 @@ def _box(points: Array, view: tuple[Array, Array]) -> Json:
     size = float((high - low).max()) or POINT_BOX_SIZE
     margin = BOX_MARGIN * size
 
-    furthest_each_way = (points @ COMPASS.T).argmax(axis=0)
+    furthest_each_way = (points @ CUBE_DIRECTIONS.T).argmax(axis=0)
     outermost = points[np.unique(furthest_each_way)]
     return {
         "low": (low - margin).tolist(),
@@ -282,29 +282,29 @@ def _slider_stop(scene: Scene, row: Row) -> Json:
             numbers[name] = round(value, 9)
     return {
         "at": settings(row.at, result.units),
-        "x": row.at.get(scene.motion.along or ""),
+        "x": row.at.get(scene.motion.input_name or ""),
         "values": settings(numbers, result.units),
     }
 
 
 def _motion(scene: Scene, model: SolidModel, store: _ShapeStore) -> tuple[Json, Array]:
     """Return the data of the moving solids, and points all over the space that they sweep."""
-    rig = model.rig
-    course, closed = film.course(rig)
+    mechanism = model.mechanism
+    course, closed = film.longest_run(mechanism)
     frames = _evenly_chosen(course, MOST_FRAMES + 1)
-    swept = film.reach(model, frames[::3])
+    swept = film.extent_points(model, frames[::3])
 
     parts = [
         {
             "name": one_line(part.name),
             "colour": part.colour,
             "shape": store.add(part.triangles.reshape(-1, 3), is_mesh=True),
-            "moves": floats(rig.moves[part.name][frames, :3]),
+            "moves": floats(mechanism.moves[part.name][frames, :3]),
         }
         for part in model.parts
     ]
     motion: Json = {
-        "stops": [_slider_stop(scene, rig.rows[index]) for index in frames],
+        "stops": [_slider_stop(scene, mechanism.rows[index]) for index in frames],
         "closed": closed,
         "parts": parts,
         "points": _named_points(model, course, store),
@@ -321,9 +321,9 @@ def _motion(scene: Scene, model: SolidModel, store: _ShapeStore) -> tuple[Json, 
 def _named_points(model: SolidModel, course: list[int], store: _ShapeStore) -> list[Json]:
     """Return each named point of a solid part, with its path through the rows in `course`."""
     part_names = [part.name for part in model.parts]
-    paths = film.paths(model.rig, course)
+    paths = film.paths(model.mechanism, course)
     points = []
-    for name, (link, at) in model.rig.named_points.items():
+    for name, (link, at) in model.mechanism.named_points.items():
         if link not in part_names:
             continue
         point: Json = {"name": symbol(name), "part": part_names.index(link), "at": at.tolist()}
@@ -357,7 +357,7 @@ def _steps(drawing: Drawing, store: _ShapeStore) -> tuple[list[Json], list[Array
             latest_figures = []
             steps[id(step)] = {"text": prose(step.text), "figures": latest_figures}
 
-        figure = film.figure(drawing, entity)
+        figure = film.entity_mesh(drawing, entity)
         if not len(figure.points):
             continue
         drawn.append(figure.points)

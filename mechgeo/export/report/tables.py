@@ -9,7 +9,7 @@ from typing import Any
 from mechgeo.check.compare import difference
 from mechgeo.check.result import ResultData
 from mechgeo.check.rows import Row, Status
-from mechgeo.export.lettering import headed, number, one_line, settings, symbol
+from mechgeo.export.lettering import number, one_line, settings, symbol, with_unit
 
 SIDES = ("graphical", "analytic")
 
@@ -163,7 +163,7 @@ def _remark(row: Row) -> str:
 
 def _heading(result: ResultData, name: str) -> str:
     """Return the symbol of an input, an output or a figure, with its unit."""
-    return headed(symbol(name), result.units.get(name))
+    return with_unit(symbol(name), result.units.get(name))
 
 
 def _cells(values: Iterable[Any], tag: str = "td", attributes: str = "") -> str:

@@ -45,7 +45,7 @@ def choose_bold(
         extreme_inputs: The values of the input at the extreme positions.
     """
     motion = scene.motion
-    inputs = np.array([position.row.at[motion.along or ""] for position in positions])
+    inputs = np.array([position.row.at[motion.input_name or ""] for position in positions])
     scores = np.array([_clearance_in_views(position) for position in positions])
     scores += BASE_SCORE * (scores.max() or 1.0)
 

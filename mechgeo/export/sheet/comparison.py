@@ -13,7 +13,7 @@ from mechgeo.check.compare import difference
 from mechgeo.check.result import ResultData
 from mechgeo.check.rows import Method, Row, Status
 from mechgeo.export.charts import errors
-from mechgeo.export.lettering import headed, quantity, symbol
+from mechgeo.export.lettering import quantity, symbol, with_unit
 from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.tables import BLOCK_WIDTH, Block, SheetColumn, table
 from mechgeo.quantities import DEGREES, MILLIMETRES
@@ -203,7 +203,7 @@ def _verdict(result: ResultData) -> str:
 
 def _heading(result: ResultData, name: str) -> str:
     """Return the symbol of an input or an output, with its unit."""
-    return headed(symbol(name), result.units.get(name))
+    return with_unit(symbol(name), result.units.get(name))
 
 
 def _value(row: Row, side: str, name: str) -> Any:

@@ -77,7 +77,7 @@ def draw(paper: Paper, plan: PositionPlan, room: Box) -> None:
 def _charts_that_fit(plan: PositionPlan, free_height: float) -> list[Chart]:
     """Return the first output's chart and, for a mechanism, those of its speed and acceleration."""
     motion = plan.scene.motion
-    if free_height < LEAST_HEIGHT or motion.along not in plan.result.inputs:
+    if free_height < LEAST_HEIGHT or motion.input_name not in plan.result.inputs:
         return []
     if not motion.moving or len(motion.dense.rows) < FEWEST_PATH_ROWS:
         return []

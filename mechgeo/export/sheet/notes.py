@@ -73,7 +73,7 @@ def _summary_entry(plan: PositionPlan, name: str) -> str | None:
     units = plan.result.units
     figures = plan.result.summary
     motion = plan.scene.motion
-    along = motion.along or ""
+    along = motion.input_name or ""
     value = figures[name]
     if name == "assembles" or value in ([], None):
         return None

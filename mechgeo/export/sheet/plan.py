@@ -137,10 +137,10 @@ class PositionPlan:
     def _extreme_labels(self) -> dict[float, str]:
         """The input's limits and its values at the outputs' extremes, each with its label."""
         motion = self.scene.motion
-        input_range = np.ptp(motion.dense.at[motion.along]) if motion.along else 0.0
+        input_range = np.ptp(motion.dense.at[motion.input_name]) if motion.input_name else 0.0
         tolerance = SAME_EXTREME * input_range
 
-        labels = dict.fromkeys(motion.limits, f"{symbol(motion.along or '')} limit")
+        labels = dict.fromkeys(motion.limits, f"{symbol(motion.input_name or '')} limit")
         for output in self.result.findings(OutputRange):
             for name, extreme in output.extremes.items():
                 if extreme.at is None:
@@ -153,7 +153,7 @@ class PositionPlan:
     def extremes(self) -> list[PlanPosition]:
         """The drawn extreme positions: those near the rest, in which a point turns back."""
         motion = self.scene.motion
-        along = motion.along
+        along = motion.input_name
         if along is None or along not in self.result.inputs:
             return []
         if not self.bold.links or len(motion.branches) > 1:

@@ -30,15 +30,15 @@ def _write(scene: Scene, path: Path, compose: Callable[[PositionPlan], Paper]) -
 
     One plan serves both the sheet and the view, and the document of each serves all its formats.
     """
-    made = scene.made
-    if "plan" not in made:
-        made["plan"] = PositionPlan(scene)
+    cache = scene.cache
+    if "plan" not in cache:
+        cache["plan"] = PositionPlan(scene)
 
     key = compose.__name__
-    if key not in made:
-        paper = compose(made["plan"])
-        made[key] = paper, document_of(paper)
-    paper, document = made[key]
+    if key not in cache:
+        paper = compose(cache["plan"])
+        cache[key] = paper, document_of(paper)
+    paper, document = cache[key]
 
     match path.suffix.lower():
         case ".dxf":

@@ -17,7 +17,7 @@ from mechgeo.export.solids import pieces
 from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pair_halves import BAR_RADIUS, KNUCKLE_RADIUS, BarEnds, Fitting, PairHalf
 from mechgeo.export.solids.pieces import Piece, Sizes, axes
-from mechgeo.export.solids.space import COMPASS, across, angles, norm, unit
+from mechgeo.export.solids.space import CUBE_DIRECTIONS, across, angles, norm, unit
 
 # Lengths in bar widths.
 BALL_RADIUS = 0.72
@@ -72,7 +72,7 @@ def stud_directions(
     if pair.record.crossed:
         pin = pair.axis if link == pair.links[0] else pair.second_axis
         directions += [pin, -pin]
-    directions.extend(COMPASS)
+    directions.extend(CUBE_DIRECTIONS)
 
     distinct = {tuple(each.round(DIRECTION_DECIMALS)): each for each in directions}
     return list(distinct.values())
@@ -97,7 +97,7 @@ def neck_angle(sizes: Sizes) -> float:
 def middle_direction(directions: Array) -> Array:
     """Return about the axis of the narrowest cone that holds some directions."""
     mean = unit(directions.mean(axis=0, keepdims=True))
-    trials = np.concatenate([mean, COMPASS])
+    trials = np.concatenate([mean, CUBE_DIRECTIONS])
     least_cosines = (directions @ trials.T).min(axis=0)
     return np.asarray(trials[least_cosines.argmax()])
 

@@ -48,7 +48,7 @@ def solid_model(scene: Scene, row: Row | None = None) -> SolidModel:
     It is made once, however many files show it.
     """
     row = row or chosen_row(scene.result)
-    models: dict[int, SolidModel] = scene.made.setdefault("solid models", {})
+    models: dict[int, SolidModel] = scene.cache.setdefault("solid models", {})
     if id(row) not in models:
         model = SolidModel(MovingLinks(scene.motion, row))
         _log_warning(model)

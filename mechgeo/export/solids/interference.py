@@ -119,7 +119,7 @@ class Clearance:
 
 def clearance(model: SolidModel, runs: Sequence[Sequence[Row]]) -> Clearance:
     """Measure the gap between each two links, over some unbroken stretches of the motion."""
-    mechanism = model.rig
+    mechanism = model.mechanism
     rows = list(chain.from_iterable(runs))
     run_starts = np.cumsum([len(run) for run in runs])
     poses = mechanism.poses(rows)

@@ -134,7 +134,6 @@ class SolidModel:
         layers: For links of a planar or spherical mechanism, the layer to put each in, from 1.
 
     Attributes:
-        rig: The `mechanism` that was given.
         ground: Its plane or sphere, or `None` if it is spatial.
         sizes: The width and the fit that were chosen.
         blanks: The pieces and the cavities of each link.
@@ -152,7 +151,7 @@ class SolidModel:
         fit: float | None = None,
         layers: Mapping[str, int] | None = None,
     ) -> None:
-        self.rig = mechanism
+        self.mechanism = mechanism
         self.ground = ground_under(mechanism)
         self.layers: dict[str, int] = {}
         given_layers = self._checked_layers(layers or {})
@@ -172,13 +171,13 @@ class SolidModel:
         """Design a planar or spherical mechanism. Given layers are tried at one width only."""
         if given_layers:
             trial_sizes = trial_sizes[:1]
-        views = [TopView(self.rig, ground, sizes) for sizes in trial_sizes]
+        views = [TopView(self.mechanism, ground, sizes) for sizes in trial_sizes]
         stack = _best_stack(views, given_layers)
 
         self.sizes = stack.sizes
         self.blanks = stacked.blanks(stack)
         self.faults = stack.faults
-        for link in self.rig.links[1:]:
+        for link in self.mechanism.links[1:]:
             taken = [layer for plate, layer in stack.layers.items() if plate.link == link]
             self.layers[link] = min(taken)
 
@@ -189,17 +188,17 @@ class SolidModel:
             return ""
         causes = "; ".join(dict.fromkeys(self.faults))
         command = "mechgeo clearance"
-        if self.rig.row.branch != 1:
-            command += f" --branch {self.rig.row.branch}"
+        if self.mechanism.row.branch != 1:
+            command += f" --branch {self.mechanism.row.branch}"
         return f"the solid model may collide ({causes}); `{command}` tells where"
 
     def _checked_layers(self, layers: Mapping[str, int]) -> dict[str, int]:
         if layers and self.ground is None:
             raise InputError(
-                f"{self.rig.result.name} is spatial; "
+                f"{self.mechanism.result.name} is spatial; "
                 "only planar and spherical mechanisms have layers"
             )
-        moving_links = self.rig.links[1:]
+        moving_links = self.mechanism.links[1:]
         for link, layer in layers.items():
             if link not in moving_links:
                 raise unknown("moving link", link, moving_links)
@@ -219,7 +218,7 @@ class SolidModel:
             widths = [positive("the width", width)]
 
         widest = widths[0]
-        size = self.rig.size
+        size = self.mechanism.size
         if not LEAST_WIDTH * size <= widest <= size:
             raise InputError(
                 f"a width of {widest:g} does not suit a mechanism that is {size:.3g} across"
@@ -236,7 +235,7 @@ class SolidModel:
 
     def _usual_width(self) -> float:
         """Return a width in proportion to the mechanism, and slim enough for its shortest span."""
-        size = self.rig.size
+        size = self.mechanism.size
         span = self._shortest_span()
         if isinstance(self.ground, SphereGround):
             in_proportion = self.ground.radius / WIDTHS_IN_SPHERE_RADIUS
@@ -251,7 +250,7 @@ class SolidModel:
 
     def _shortest_span(self) -> float:
         """Return the least distance between two pins of a link, or in space, the shortest bar."""
-        mechanism = self.rig
+        mechanism = self.mechanism
         spans = []
         for a, b in combinations(mechanism.pairs, 2):
             if a.shares_link_with(b) and a.kind == b.kind == "R":
@@ -267,14 +266,14 @@ class SolidModel:
     def colours(self) -> dict[str, str]:
         """The colour of each link."""
         colours = {FRAME: FRAME_COLOUR}
-        for number, link in enumerate(self.rig.links[1:]):
+        for number, link in enumerate(self.mechanism.links[1:]):
             colours[link] = COLOURS[number % len(COLOURS)]
         return colours
 
     @cached_property
     def bench(self) -> kernel.transform.Bench:
         """The one scale and origin at which the kernel does all its work on this model."""
-        centre = as_vector(self.rig.pairs[0].at)
+        centre = as_vector(self.mechanism.pairs[0].at)
         return kernel.transform.Bench([(centre, BENCH_RADIUS * self.sizes.width)])
 
     def machined(self, blank: Blank, pieces: list[Piece]) -> Body:

@@ -15,7 +15,15 @@ import numpy as np
 from mechgeo import kernel
 from mechgeo.export.motion import Array
 from mechgeo.export.solids.moving_links import PlacedPair
-from mechgeo.export.solids.space import COMPASS, across, angles, distance, norm, segments, unit
+from mechgeo.export.solids.space import (
+    CUBE_DIRECTIONS,
+    across,
+    angles,
+    distance,
+    norm,
+    segments,
+    unit,
+)
 from mechgeo.linkage.moves import as_vector
 from mechgeo.vectors import Frame
 
@@ -54,7 +62,7 @@ def _candidate_seams() -> Array:
     """Return half circles on the unit sphere, lying every way: (seams, points pole to pole, 3)."""
     latitudes = np.linspace(0, math.pi, 9)[:, None]
     seams = []
-    for pole in unit(COMPASS + ODD_DIRECTION / 10):
+    for pole in unit(CUBE_DIRECTIONS + ODD_DIRECTION / 10):
         x = across(pole, ODD_DIRECTION)
         y = np.cross(pole, x)
         for longitude in np.radians(np.arange(0, 360, 30)):

@@ -34,7 +34,7 @@ def unit(vectors: Array) -> Array:
 
 _CUBE_POINTS = np.array(list(product((0.0, 1.0, -1.0), repeat=3)))
 
-COMPASS = unit(_CUBE_POINTS[1:])  # the first is the centre
+CUBE_DIRECTIONS = unit(_CUBE_POINTS[1:])  # the first is the centre
 """The 26 directions from a cube's centre to its faces, edges and corners."""
 
 

@@ -20,7 +20,7 @@ from mechgeo.export.solids.moving_links import MovingLinks, PlacedPair
 from mechgeo.export.solids.pair_halves import BAR_RADIUS, KNUCKLE_RADIUS, BarEnds, Fitting, PairHalf
 from mechgeo.export.solids.pieces import Blank, Piece, Sizes
 from mechgeo.export.solids.skeleton import Skeleton
-from mechgeo.export.solids.space import COMPASS, across, norm, unit
+from mechgeo.export.solids.space import CUBE_DIRECTIONS, across, norm, unit
 from mechgeo.linkage.geometry import FRAME
 from mechgeo.linkage.moves import moved
 
@@ -158,7 +158,7 @@ class LinkShapes:
 
     def _offsets_for_posts(self) -> list[Array]:
         """Return the level steps by which a post can stand aside. The first is none."""
-        level_directions = COMPASS[COMPASS[:, 2] == 0]
+        level_directions = CUBE_DIRECTIONS[CUBE_DIRECTIONS[:, 2] == 0]
         lengths = [POST_ASIDE * self.sizes.width]
         lengths += [fraction * self.mechanism.size for fraction in FAR_ASIDES]
         offsets: list[Array] = [np.zeros(3)]
