@@ -27,7 +27,7 @@ CONTENDING = 0.1
 ROOT_WIDTH = LOCATED / 1e4
 
 NEAR_LIMIT = 1e-4
-NEAR_ESCAPE = 1e-3
+NEAR_INFINITE_END = 1e-3
 """The first of the distances, in steps, from which an end of the branch is approached."""
 
 SMOOTH = 100
@@ -46,7 +46,7 @@ class ExactCourse(Course):
             limits=sorted(ends),
             turns_fully=not ends if path.turn else None,
             period=path.period,
-            change_points=tuple(sorted(map(self.reported, path.changes))),
+            change_points=tuple(sorted(map(self.reported, path.change_points))),
         )
         self._sampled: dict[str, tuple[Track, NDArray[np.float64]]] = {}
 
@@ -123,7 +123,7 @@ class ExactCourse(Course):
 
     @cached_property
     def _samples(self) -> tuple[NDArray[np.float64], Positions]:
-        inputs = np.union1d(self.path.samples(), list(self.path.changes))
+        inputs = np.union1d(self.path.samples(), list(self.path.change_points))
         return inputs, self.path.within(inputs)
 
     def _with_slopes(self, name: str) -> tuple[Track, NDArray[np.float64]]:
@@ -153,19 +153,21 @@ class ExactCourse(Course):
         path, output = self.path, self.path.plan.outputs[name]
         noise = self.tolerance.allowed(name, 0.0)
         step = inward * min(path.step, path.high - path.low)
-        escapes = end in path.escapes
-        if escapes and output.kind == "slide":
-            decades = end + step * NEAR_ESCAPE * np.array([1, 10, 100])
+        is_infinite = end in path.infinite_ends
+        if is_infinite and output.kind == "slide":
+            decades = end + step * NEAR_INFINITE_END * np.array([1, 10, 100])
             last, before = np.diff(np.interp(decades, track.inputs, track.values))
             if abs(last) > abs(before) + noise:
                 track.values[index] = math.copysign(math.inf, -last)
                 return
 
-        inside = end + step * (NEAR_ESCAPE if escapes else NEAR_LIMIT) * np.arange(1, 6) ** 2
+        inside = (
+            end + step * (NEAR_INFINITE_END if is_infinite else NEAR_LIMIT) * np.arange(1, 6) ** 2
+        )
         near = path.within(inside).read((output,))[0] - track.values[index]
         if output.kind == "angle":
             near = (near + 180) % 360 - 180
         roughness = abs(np.diff(near, 4)[0])
-        if roughness <= (math.inf if escapes else SMOOTH * noise):
+        if roughness <= (math.inf if is_infinite else SMOOTH * noise):
             track.inputs[index] = end
             track.values[index] += near @ WEIGHTS

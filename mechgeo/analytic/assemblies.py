@@ -14,15 +14,15 @@ import numpy as np
 from mechgeo.analytic.chain import CLOSURE, POSES, Key, frames_from, vectors_from
 from mechgeo.analytic.dyads import ClosedFormDyad, Coupling
 from mechgeo.analytic.outputs import position
-from mechgeo.analytic.placing import Poses, Setting
+from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.analytic.plan import MOST_ASSEMBLIES, SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import FRAME, Linkage, Space, in_stated_order
-from mechgeo.linkage.structure import Group
+from mechgeo.linkage.groups import Group
 from mechgeo.tolerance import LENGTH, TOUCH
 from mechgeo.vectors import WORLD, Vector
 
-KEPT_WHEN_CROWDED = 16
+KEPT_OF_TOO_MANY = 16
 """Where there are too many assemblies, so many are kept from one group to the next."""
 
 UNDETERMINED = "can move while the inputs are held, so no one position follows"
@@ -56,7 +56,7 @@ class SolvedAssembly:
 
 
 @dataclass
-class Found:
+class FoundAssemblies:
     """The result of a search for the assemblies at one position.
 
     Attributes:
@@ -87,7 +87,7 @@ def assemblies(
     numbers: Array,
     inputs: Mapping[str, float],
     near: Mapping[str, Vector] | None = None,
-) -> Found:
+) -> FoundAssemblies:
     """Find every assembly of a linkage at one position.
 
     Args:
@@ -108,7 +108,7 @@ def assemblies(
     return search.group_by_group(near or {})
 
 
-def is_singular(plan: SolutionPlan, numbers: Array, setting: Setting, poses: Poses) -> bool:
+def is_singular(plan: SolutionPlan, numbers: Array, setting: LinkageAtInputs, poses: Poses) -> bool:
     """Whether the loops' Jacobian loses rank at these poses, as at a dead or a change point."""
     chain = plan.loop_chain
     coordinates = chain.coordinates(setting, poses).tolist()
@@ -139,11 +139,11 @@ class _AssemblySearch:
         self.linkage = linkage
         self.plan = plan
         self.numbers = numbers
-        self.setting = Setting.of(linkage, inputs)
-        self.found = Found()
+        self.setting = LinkageAtInputs.of(linkage, inputs)
+        self.found = FoundAssemblies()
         self.misses: list[tuple[float, str]] = []
 
-    def all_at_once(self) -> Found | None:
+    def all_at_once(self) -> FoundAssemblies | None:
         """Run the recorded closed forms with every choice of signs, which is the quick way.
 
         Returns:
@@ -176,11 +176,11 @@ class _AssemblySearch:
             points = dict(zip(names, vectors_from(column[:first_pose]), strict=True))
             poses = dict(zip(chain.links, frames_from(column[first_pose:]), strict=True))
             found.append(SolvedAssembly(poses, tuple(chosen), False, points))
-        return Found(self._distinct(found))
+        return FoundAssemblies(self._distinct(found))
 
-    def group_by_group(self, near: Mapping[str, Vector]) -> Found:
+    def group_by_group(self, near: Mapping[str, Vector]) -> FoundAssemblies:
         """Add each group, in every way that it closes, to each assembly of the groups before."""
-        most = KEPT_WHEN_CROWDED if self.plan.crowded else MOST_ASSEMBLIES
+        most = KEPT_OF_TOO_MANY if self.plan.has_too_many else MOST_ASSEMBLIES
         partial = [SolvedAssembly({FRAME: WORLD})]
         for group, dyad in zip(self.plan.groups, self.plan.dyads, strict=True):
             self.misses.clear()
@@ -301,12 +301,12 @@ class _AssemblySearch:
         points = [self._points(assembly.poses) for assembly in partial]
         stated_order = in_stated_order(points, self.linkage.size)
         order = sorted(stated_order, key=lambda index: distance(points[index], near))
-        return [partial[index] for index in order[:KEPT_WHEN_CROWDED]]
+        return [partial[index] for index in order[:KEPT_OF_TOO_MANY]]
 
     def _finished(self, assembly: SolvedAssembly) -> SolvedAssembly:
         """Return a whole assembly with its points, and with whether it is singular."""
         touching = assembly.touching
-        if not touching and not self.plan.closed:
+        if not touching and not self.plan.has_closed_form:
             touching = is_singular(self.plan, self.numbers, self.setting, assembly.poses)
         return replace(assembly, points=self._points(assembly.poses), touching=touching)
 

@@ -15,13 +15,13 @@ import numpy as np
 from mechgeo.analytic.dyads import ClosedFormDyad, DyadSolution, closed_form
 from mechgeo.analytic.loops import LeastSquares, Loops
 from mechgeo.analytic.outputs import Output, angular_velocity, position
-from mechgeo.analytic.placing import Poses, Setting
+from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.program import Program, Variables
 from mechgeo.analytic.tape.terms import Derivative, Tape, Term
 from mechgeo.linkage.geometry import FRAME, Linkage
+from mechgeo.linkage.groups import Group
 from mechgeo.linkage.local import idle_twists, turns_as
-from mechgeo.linkage.structure import Group
 from mechgeo.vectors import WORLD, Frame, Vector
 
 Key = Output | tuple[str, int]
@@ -124,7 +124,7 @@ class RecordedChain:
             links[link] = {name: next(joint_frames) for name in names}
 
         self.inputs = {name: self.tape.variable(name) for name in linkage.inputs}
-        self.setting = Setting(links, linkage.joints, size, self.inputs)
+        self.setting = LinkageAtInputs(links, linkage.joints, size, self.inputs)
         self.idle = idle_axes(linkage)
         self.poses: Poses = {FRAME: WORLD}
         self._turns_as = {link: turns_as(linkage, link) for link in linkage.links}
@@ -271,7 +271,7 @@ class LoopChain(RecordedChain):
         for name in (*self.unknowns, *self.inputs):
             self._partials.append(Derivative([(self.tape.variable(name), 1.0)]))
 
-    def coordinates(self, setting: Setting, poses: Poses) -> Array:
+    def coordinates(self, setting: LinkageAtInputs, poses: Poses) -> Array:
         """Return the values of the unknowns when the links are at these poses."""
         coordinates = []
         for loops in self.loops:

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from mechgeo.analytic.placing import (
+    LinkageAtInputs,
     Poses,
-    Setting,
     about_z,
     aligning_pose,
     length,
@@ -22,7 +22,7 @@ from mechgeo.analytic.placing import (
 )
 from mechgeo.analytic.tape.terms import atan2, inverse, root, sign
 from mechgeo.linkage.geometry import Space
-from mechgeo.linkage.structure import Body, Group, Pair
+from mechgeo.linkage.groups import Body, Group, Pair
 from mechgeo.tolerance import ROUNDING, TOUCH
 from mechgeo.vectors import Frame, Vector, Z
 
@@ -125,7 +125,9 @@ class ClosedFormDyad:
         bodies = [body for body in self.group.bodies if pair.first in body or pair.second in body]
         return bodies[0]
 
-    def place(self, setting: Setting, placed: Poses, choice: float) -> tuple[Poses, DyadSolution]:
+    def place(
+        self, setting: LinkageAtInputs, placed: Poses, choice: float
+    ) -> tuple[Poses, DyadSolution]:
         """Return the poses of the group's links, and the solution that gives them.
 
         Args:

@@ -11,10 +11,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from mechgeo.analytic.pairs import EQUATIONS, Freedom, free_chain
-from mechgeo.analytic.placing import Poses, Setting, about_z, relative, screw_motion
+from mechgeo.analytic.placing import LinkageAtInputs, Poses, about_z, relative, screw_motion
 from mechgeo.analytic.tape.terms import RADIAN, inverse
 from mechgeo.linkage.geometry import Joint, Linkage, Space
-from mechgeo.linkage.structure import Group, Pair
+from mechgeo.linkage.groups import Group, Pair
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, X, Y, Z
 
 DAMPING = 1e-14
@@ -28,7 +28,7 @@ def _coordinate_kinds(joint: Joint, pair: Pair) -> str:
 
 
 def _pair_motion(
-    setting: Setting, pair: Pair, coordinates: Iterator[float], residuals: list[float]
+    setting: LinkageAtInputs, pair: Pair, coordinates: Iterator[float], residuals: list[float]
 ) -> Frame:
     """Return the pair's second joint frame in its first, at the next few `coordinates`.
 
@@ -76,7 +76,7 @@ def _rotation(scalar: float, vector: Vector) -> Frame:
     return Frame(ORIGIN, *axes)
 
 
-def _pair_coordinates(setting: Setting, pair: Pair, motion: Frame) -> list[float]:
+def _pair_coordinates(setting: LinkageAtInputs, pair: Pair, motion: Frame) -> list[float]:
     """Return the coordinates of a pair whose second joint frame is at `motion` in its first."""
     if not pair.freedoms:
         return []
@@ -148,7 +148,7 @@ class Loops:
         return [kind == "s" for kind in kinds]
 
     def place(
-        self, setting: Setting, placed: Poses, coordinates: Sequence[float]
+        self, setting: LinkageAtInputs, placed: Poses, coordinates: Sequence[float]
     ) -> tuple[Poses, list[float]]:
         """Place the group's links at these coordinates.
 
@@ -174,7 +174,7 @@ class Loops:
             residuals += _residuals(kind, first, second, setting.size, self.space)
         return poses, [residual for residual in residuals if residual != 0]
 
-    def coordinates(self, setting: Setting, poses: Poses) -> list[float]:
+    def coordinates(self, setting: LinkageAtInputs, poses: Poses) -> list[float]:
         """Return the group's coordinates when its links are at these poses."""
         coordinates = []
         for pair in self._pairs_with_coordinates:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mechgeo.analytic.chain import LoopChain
-from mechgeo.analytic.placing import Poses, Setting
+from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.analytic.tape.kernels import Array
 
 MOST_ASSEMBLIES_BEFORE = 8
@@ -27,7 +27,7 @@ DAMPING_RISE = 4
 
 
 def least_misfit(
-    chain: LoopChain, numbers: Array, setting: Setting, group: int, before: list[Poses]
+    chain: LoopChain, numbers: Array, setting: LinkageAtInputs, group: int, before: list[Poses]
 ) -> float:
     """Return the least norm of a group's residuals that Levenberg and Marquardt's method finds.
 
@@ -76,7 +76,7 @@ def least_misfit(
 
 
 def _earlier_coordinates(
-    chain: LoopChain, setting: Setting, group: int, before: list[Poses]
+    chain: LoopChain, setting: LinkageAtInputs, group: int, before: list[Poses]
 ) -> Array:
     """Return the coordinates of the groups before one, with a column for each try."""
     columns = []

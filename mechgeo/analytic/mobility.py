@@ -12,8 +12,8 @@ import numpy as np
 from mechgeo.analytic.chain import idle_axes
 from mechgeo.linkage.counting import family_mobility
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
+from mechgeo.linkage.groups import Group, Pair
 from mechgeo.linkage.state import State
-from mechgeo.linkage.structure import Group, Pair
 from mechgeo.tolerance import LENGTH, TOUCH
 from mechgeo.vectors import square_to
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from mechgeo.analytic.pairs import EQUATIONS
-from mechgeo.analytic.placing import Poses, Setting, length, unit
+from mechgeo.analytic.placing import LinkageAtInputs, Poses, length, unit
 from mechgeo.analytic.tape.terms import RADIAN, atan2
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
-from mechgeo.linkage.structure import Group, Pair
+from mechgeo.linkage.groups import Group, Pair
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.vectors import Frame, Vector, square_to
 
@@ -120,7 +120,7 @@ def _transmissions(groups: Sequence[Group]) -> Iterator[tuple[Group, Pair, Pair,
 
 
 def position(
-    setting: Setting, groups: Sequence[Group], poses: Poses, output: Output
+    setting: LinkageAtInputs, groups: Sequence[Group], poses: Poses, output: Output
 ) -> list[float]:
     """Return the one or three numbers of a point, a joint's value or a pressure angle.
 
@@ -146,13 +146,13 @@ def position(
     return [equations.slide(first, second)]
 
 
-def _joint_frames(setting: Setting, poses: Poses, name: str) -> tuple[Frame, Frame]:
+def _joint_frames(setting: LinkageAtInputs, poses: Poses, name: str) -> tuple[Frame, Frame]:
     """Return the frames of a joint on its first two links."""
     first, second = setting.joints[name].links[:2]
     return setting.joint_frame(poses, first, name), setting.joint_frame(poses, second, name)
 
 
-def _named_point(setting: Setting, poses: Poses, name: str) -> Vector:
+def _named_point(setting: LinkageAtInputs, poses: Poses, name: str) -> Vector:
     """Return where a point of a link is, or the point of a joint."""
     joint = setting.joints.get(name)
     if joint is None or joint.record.centred:
@@ -187,7 +187,7 @@ def angular_velocity(
 
 
 def _pressure_angle(
-    setting: Setting, poses: Poses, group: Group, pivot: Pair, middle: Pair, far: Pair
+    setting: LinkageAtInputs, poses: Poses, group: Group, pivot: Pair, middle: Pair, far: Pair
 ) -> float:
     """Return the angle between the force on a dyad's output link and that point's velocity.
 

@@ -14,7 +14,7 @@ import numpy as np
 from mechgeo.analytic.placing import length
 from mechgeo.analytic.tape.terms import atan2, inverse
 from mechgeo.linkage.geometry import Joint
-from mechgeo.linkage.structure import Pair
+from mechgeo.linkage.groups import Pair
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, X, Y, Z
 
 

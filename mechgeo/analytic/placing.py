@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from mechgeo.analytic.tape.terms import cos, inverse, root, sin
 from mechgeo.linkage.geometry import Joint, Linkage
-from mechgeo.linkage.structure import Body, Group, Pair
+from mechgeo.linkage.groups import Body, Group, Pair
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import WORLD, Frame, Vector, Z
 
@@ -73,7 +73,7 @@ def place_body(pose: Frame, body: Poses) -> Poses:
 
 
 @dataclass(frozen=True)
-class Setting:
+class LinkageAtInputs:
     """A linkage's dimensions together with the values of its inputs.
 
     Attributes:
@@ -89,9 +89,9 @@ class Setting:
     inputs: Mapping[str, float]
 
     @staticmethod
-    def of(linkage: Linkage, inputs: Mapping[str, float]) -> "Setting":
+    def of(linkage: Linkage, inputs: Mapping[str, float]) -> "LinkageAtInputs":
         """Return the setting of a linkage at these inputs."""
-        return Setting(linkage.links, linkage.joints, linkage.size, inputs)
+        return LinkageAtInputs(linkage.links, linkage.joints, linkage.size, inputs)
 
     def joint_frame(self, poses: Poses, link: str, name: str) -> Frame:
         """Return the frame that a joint or a point has on a link, when that is at its pose."""

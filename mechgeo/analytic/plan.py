@@ -16,7 +16,8 @@ from mechgeo.analytic.dyads import closed_form
 from mechgeo.analytic.outputs import Output, outputs
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
-from mechgeo.linkage.structure import Group, groups
+from mechgeo.linkage.groups import Group
+from mechgeo.linkage.structure import groups
 
 MOST_ASSEMBLIES = 1024
 """The most assemblies that are listed. Their number can double with each dyad."""
@@ -39,10 +40,10 @@ class SolutionPlan:
     Attributes:
         groups: The groups, in the order in which they are placed.
         dyads: For each group its closed form, or `None` if it has none or is a driver.
-        closed: Whether every group is a driver or has a closed form.
+        has_closed_form: Whether every group is a driver or has a closed form.
         has_flat_dyads: Whether a spatial linkage has planar or spherical dyads. Those close only
             if the links that carry them keep their plane or centre.
-        crowded: Whether there may be too many assemblies to list.
+        has_too_many: Whether there may be too many assemblies to list.
         outputs: Every output, by name.
         points: The outputs that are the named points.
         fixed: The names of the points that never move.
@@ -57,12 +58,12 @@ class SolutionPlan:
 
         self.groups = linkage_groups
         self.dyads = [closed_form(group) for group in self.groups]
-        self.closed = all(
+        self.has_closed_form = all(
             dyad or group.is_driver for dyad, group in zip(self.dyads, self.groups, strict=True)
         )
         dyads = [dyad for dyad in self.dyads if dyad]
         self.has_flat_dyads = any(dyad.group.space != linkage.space for dyad in dyads)
-        self.crowded = math.prod(len(dyad.signs) for dyad in dyads) > MOST_ASSEMBLIES
+        self.has_too_many = math.prod(len(dyad.signs) for dyad in dyads) > MOST_ASSEMBLIES
 
         self.outputs = outputs(linkage, self.groups, list(idle_axes(linkage)))
         self.points = tuple(Output("point", name, is_vector=True) for name in linkage.points)
@@ -90,7 +91,7 @@ class SolutionPlan:
         It is `None` if the signs alone do not decide the assemblies, or if they are too many.
         """
         signs = [dyad.signs for dyad in self.dyads if dyad]
-        if not signs or not self.closed or self.has_flat_dyads or self.crowded:
+        if not signs or not self.has_closed_form or self.has_flat_dyads or self.has_too_many:
             return None
         combinations = list(product(*signs))
         return np.array(combinations).T.copy()

@@ -81,7 +81,7 @@ class ConstructedAssembly:
 
 
 @dataclass
-class Constructed:
+class ConstructedAssemblies:
     """All that a construction finds at one position.
 
     Attributes:

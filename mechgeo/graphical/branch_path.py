@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.drawing.entities import Contact
-from mechgeo.graphical.assembly import Constructed, ConstructedAssembly
+from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
 from mechgeo.linkage.geometry import Space
 from mechgeo.vectors import ORIGIN, Frame, Vector
 
@@ -102,7 +102,7 @@ class ConstructedPath:
     """
 
     def __init__(
-        self, construct: Callable[[float], Constructed], start: ConstructedAssembly
+        self, construct: Callable[[float], ConstructedAssemblies], start: ConstructedAssembly
     ) -> None:
         self._construct = construct
         at_start = _ranked(construct(0.0), _configuration(start))
@@ -110,7 +110,7 @@ class ConstructedPath:
         self._step = FIRST_STEP
         self._ends_before = math.inf
 
-    def at(self, along: float) -> Constructed | None:
+    def at(self, along: float) -> ConstructedAssemblies | None:
         """Return the position on the branch, or None if a dead point comes first."""
         self._extend(along)
         stations = self._stations
@@ -128,22 +128,22 @@ class ConstructedPath:
         if ranked:
             assembly, configuration = ranked[0]
             if _norm(configuration - expected) <= allowed:
-                return Constructed([assembly], assembly.contact)
+                return ConstructedAssemblies([assembly], assembly.contact)
 
         if found.contact == Contact.COINCIDENT:
             return self._interpolated(along, expected)
         return None
 
-    def _interpolated(self, along: float, expected: Configuration) -> Constructed:
+    def _interpolated(self, along: float, expected: Configuration) -> ConstructedAssemblies:
         """Return a position at which the loci coincide, from two positions on each side of it."""
         beside = []
         for steps in (-2, -1, 1, 2):
             found = self._construct(along + steps * INTERPOLATION_STEP)
             if not found.assemblies:
-                return Constructed([], Contact.COINCIDENT)
+                return ConstructedAssemblies([], Contact.COINCIDENT)
             nearest, _ = _ranked(found, expected)[0]
             beside.append(nearest)
-        return Constructed([_midway(beside)], Contact.COINCIDENT)
+        return ConstructedAssemblies([_midway(beside)], Contact.COINCIDENT)
 
     def _extend(self, along: float) -> None:
         """Add stations until they reach `along`, or the branch is known to end before it."""
@@ -256,7 +256,7 @@ def _norm(offset: Configuration) -> float:
     return max(map(abs, offset.tolist()), default=0.0)  # at this size, thrice as fast as numpy
 
 
-def _ranked(found: Constructed, expected: Configuration) -> Ranked:
+def _ranked(found: ConstructedAssemblies, expected: Configuration) -> Ranked:
     """Return the assemblies and their twins, with the nearest to `expected` first."""
     every = []
     for assembly in found.assemblies:

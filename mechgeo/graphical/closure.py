@@ -98,7 +98,7 @@ def _pin_on(frame: Frame, size: float) -> tuple[Body, int]:
 
 def _turn_and_slide(first: Frame, second: Frame) -> tuple[float, float]:
     """Measure how far the second frame is turned about the first one's axis, and slid along it."""
-    turn = kernel.measure.turn(first, second.x)
+    turn = kernel.measure.angle_about_z(first, second.x)
     slide = first.from_world(second.origin).z
     return turn, slide
 

@@ -14,7 +14,7 @@ from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Contact
 from mechgeo.errors import InputError, Undetermined, Unreachable
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.assembly import Constructed, ConstructedAssembly
+from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
 from mechgeo.graphical.closure import ClosureCheck, misclosure
 from mechgeo.graphical.following import FollowedBranch
 from mechgeo.graphical.planning import plan
@@ -32,8 +32,8 @@ from mechgeo.graphical.rigid_group import (
     make_rigid_group,
 )
 from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space, in_stated_order
+from mechgeo.linkage.groups import Group
 from mechgeo.linkage.local import idle_twists
-from mechgeo.linkage.structure import Group
 from mechgeo.quantities import MILLIMETRES
 from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
 from mechgeo.vectors import WORLD, Vector
@@ -88,7 +88,7 @@ class Construction:
     def _rigid_group(self, group: Group, placed: Poses, inputs: Inputs) -> RigidGroup:
         return make_rigid_group(self.linkage, group, self._idle, placed, inputs)
 
-    def assemblies(self, inputs: Inputs) -> Constructed:
+    def assemblies(self, inputs: Inputs) -> ConstructedAssemblies:
         """Construct every assembly at one position."""
         options = [Option({FRAME: WORLD})]
         coincident = False
@@ -109,12 +109,12 @@ class Construction:
 
         found = self._distinct(options)
         if coincident:
-            return Constructed(found, Contact.COINCIDENT, misses)
+            return ConstructedAssemblies(found, Contact.COINCIDENT, misses)
         if not found:
-            return Constructed(found, Contact.MISSING, misses)
+            return ConstructedAssemblies(found, Contact.MISSING, misses)
         if any(assembly.contact == Contact.TOUCHING for assembly in found):
-            return Constructed(found, Contact.TOUCHING)
-        return Constructed(found, Contact.CROSSING)
+            return ConstructedAssemblies(found, Contact.TOUCHING)
+        return ConstructedAssemblies(found, Contact.CROSSING)
 
     def _place(
         self, group: Group, stages: list[Stage], before: Option, inputs: Inputs
@@ -177,7 +177,7 @@ class Construction:
         start_points: Mapping[str, Vector] | None,
         branch: int,
         inputs: Inputs,
-    ) -> Constructed:
+    ) -> ConstructedAssemblies:
         """Return the one assembly that continuity leads to, if any.
 
         Args:
@@ -194,7 +194,9 @@ class Construction:
             found = self.assemblies(start_inputs)
             count = len(found.assemblies)
             if not count:
-                return Constructed([], Contact.MISSING, [lambda: f"at the start, {found.reason}"])
+                return ConstructedAssemblies(
+                    [], Contact.MISSING, [lambda: f"at the start, {found.reason}"]
+                )
 
             if start_points:
                 start = found.nearest(start_points)

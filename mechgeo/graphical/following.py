@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from itertools import product
 
 from mechgeo.drawing.entities import Contact
-from mechgeo.graphical.assembly import Constructed, ConstructedAssembly
+from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
 from mechgeo.graphical.branch_path import ConstructedPath
 from mechgeo.graphical.rigid_group import Inputs
 from mechgeo.linkage.geometry import Linkage
@@ -34,7 +34,7 @@ class FollowedBranch:
 
     def __init__(
         self,
-        construct: Callable[[Inputs], Constructed],
+        construct: Callable[[Inputs], ConstructedAssemblies],
         inputs: Inputs,
         start: ConstructedAssembly,
     ) -> None:
@@ -43,7 +43,7 @@ class FollowedBranch:
         self._start = start
         self._paths: dict[tuple[float, ...], ConstructedPath] = {}
 
-    def at(self, inputs: Inputs) -> Constructed:
+    def at(self, inputs: Inputs) -> ConstructedAssemblies:
         """Return the branch's one assembly at a position, or the reason that it has none."""
         for target in _equivalent_inputs(self._start.linkage, self._start_inputs, inputs):
             found = self._reach(target)
@@ -54,18 +54,18 @@ class FollowedBranch:
         if not there.assemblies:
             return there
         reason = "this branch ends at a dead point before it gets here"
-        return Constructed([], Contact.MISSING, [lambda: reason])
+        return ConstructedAssemblies([], Contact.MISSING, [lambda: reason])
 
-    def _reach(self, target: Inputs) -> Constructed | None:
+    def _reach(self, target: Inputs) -> ConstructedAssemblies | None:
         """Return the position straight on from the start, or None if a dead point comes first."""
         origin = self._start_inputs
         distance = _distance(self._start.linkage, origin, target)
         if not distance:
-            return Constructed([self._start], self._start.contact)
+            return ConstructedAssemblies([self._start], self._start.contact)
 
         direction = {name: (target[name] - origin[name]) / distance for name in origin}
 
-        def construct(along: float) -> Constructed:
+        def construct(along: float) -> ConstructedAssemblies:
             inputs = {name: origin[name] + along * rate for name, rate in direction.items()}
             return self._construct(inputs)
 

@@ -142,7 +142,7 @@ class SphereLocus:
 
     @cached_property
     def shape(self) -> Body:
-        return kernel.solids.globe(self.frame, self.radius)
+        return kernel.solids.sphere_surface(self.frame, self.radius)
 
     def draw(self, d: Drawing) -> None:
         d.sphere(self.frame.origin, self.radius, self.name)
@@ -162,7 +162,7 @@ class CylinderLocus:
 
     @cached_property
     def shape(self) -> Body:
-        return kernel.solids.tube(self.frame, self.radius, self.half_length)
+        return kernel.solids.cylinder_surface(self.frame, self.radius, self.half_length)
 
     def draw(self, d: Drawing) -> None:
         bottom = (self.radius, 0, -self.half_length)

@@ -37,7 +37,7 @@ def _no_tilt(first: Frame, second: Frame) -> float:
 
 
 def _turn_about_axis(first: Frame, second: Frame) -> float:
-    return kernel.measure.turn(first, second.x)
+    return kernel.measure.angle_about_z(first, second.x)
 
 
 def _slide_along_axis(first: Frame, second: Frame) -> float:

@@ -14,7 +14,7 @@ from typing import NamedTuple, Protocol
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.pairs import LOCI
 from mechgeo.linkage.geometry import Linkage, Space
-from mechgeo.linkage.structure import Group, Pair
+from mechgeo.linkage.groups import Group, Pair
 from mechgeo.vectors import WORLD, Frame
 
 Poses = dict[str, Frame]

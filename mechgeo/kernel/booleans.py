@@ -19,7 +19,7 @@ from mechgeo.errors import InputError, KernelError
 from mechgeo.kernel.face import box_of
 from mechgeo.kernel.occ import Native, guarded, one_shape, sub_shapes
 from mechgeo.kernel.shape import Body
-from mechgeo.kernel.transform import Bench
+from mechgeo.kernel.transform import WorkingCoordinates
 
 Operation = Literal["union", "subtract", "common"]
 
@@ -95,11 +95,11 @@ def boolean(operation: Operation, a: Body, b: Body) -> Body:
             f"{operation} takes solids, or regions, but not a mixture or an endless plane"
         )
 
-    bench = Bench([a.ball, b.ball])
-    result = _best_result(operation, bench.take(a).topods, bench.take(b).topods)
+    working = WorkingCoordinates([a.ball, b.ball])
+    result = _best_result(operation, working.to_working(a).topods, working.to_working(b).topods)
     if a.solid:
         result = one_shape(sub_shapes(result, TopAbs_SOLID))
-    return bench.give_back(Body(result))
+    return working.to_world(Body(result))
 
 
 def _best_result(operation: Operation, a: Native, b: Native) -> Native:

@@ -25,7 +25,7 @@ from mechgeo.errors import InputError
 from mechgeo.kernel.edge import Edge
 from mechgeo.kernel.occ import Native, ax1, ax2, direction, guarded, pnt, to_vector
 from mechgeo.kernel.shape import Wire, enclosing
-from mechgeo.kernel.transform import Bench
+from mechgeo.kernel.transform import WorkingCoordinates
 from mechgeo.tolerance import LENGTH, ROUNDING
 from mechgeo.vectors import Frame, Vector
 
@@ -113,12 +113,12 @@ def arc_through(start: Vector, middle: Vector, end: Vector, closed: bool = False
     """Return the arc from `start` through `middle` to `end`, or with `closed` its whole circle."""
     points = (start, middle, end)
     normal = Frame.through(*points).z
-    bench = Bench([(point, 0.0) for point in points])
-    scaled_points = [pnt(bench.take(point)) for point in points]
+    working = WorkingCoordinates([(point, 0.0) for point in points])
+    scaled_points = [pnt(working.to_working(point)) for point in points]
     scaled_circle = GC_MakeCircle(*scaled_points).Value()
 
-    centre = bench.give_back(to_vector(scaled_circle.Location()))
-    radius = scaled_circle.Radius() / bench.factor
+    centre = working.to_world(to_vector(scaled_circle.Location()))
+    radius = scaled_circle.Radius() / working.factor
     whole = circle(Frame.on_axis(centre, normal, start - centre), radius)
     if closed:
         return whole
@@ -208,14 +208,14 @@ def spline(
             f"a spline needs {needed} or more points, each different from the one before"
         )
 
-    bench = Bench([enclosing([(point, 0.0) for point in points])])
-    scaled_points = [pnt(bench.take(point)) for point in points]
+    working = WorkingCoordinates([enclosing([(point, 0.0) for point in points])])
+    scaled_points = [pnt(working.to_working(point)) for point in points]
     fit = GeomAPI_Interpolate(_array(TColgp_HArray1OfPnt, scaled_points), closed, LEAST_SPACING)
     if tangents:
         at_start, at_end = tangents
         fit.Load(gp_Vec(*at_start.unit()), gp_Vec(*at_end.unit()), False)
     fit.Perform()
-    return bench.give_back(_whole(fit.Curve()))
+    return working.to_world(_whole(fit.Curve()))
 
 
 class Nurbs(NamedTuple):

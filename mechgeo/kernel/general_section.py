@@ -15,7 +15,7 @@ from mechgeo.kernel.face import Face
 from mechgeo.kernel.intersect import Meeting, touch_at, with_face
 from mechgeo.kernel.occ import Native, pnt, sub_shapes, to_vector
 from mechgeo.kernel.shape import EXACT_SLACK, VERTEX_SLACK, Body, Tolerances, Wire
-from mechgeo.kernel.transform import KERNEL_TOLERANCE, Bench
+from mechgeo.kernel.transform import KERNEL_TOLERANCE, WorkingCoordinates
 from mechgeo.vectors import Vector
 
 PLANE_MARGIN = 1.5
@@ -52,8 +52,8 @@ def general_section(face: Face, other: Face, tolerances: Tolerances) -> Meeting:
     faces = (face, other)
     centre, radius = other.ball if face.endless else face.ball
     bodies = [Body(each.topods, each.plane).near(centre, PLANE_MARGIN * radius) for each in faces]
-    bench = Bench([body.ball for body in bodies])
-    first, second = (bench.take(body).topods for body in bodies)
+    working = WorkingCoordinates([body.ball for body in bodies])
+    first, second = (working.to_working(body).topods for body in bodies)
 
     coincident = False
     if _on_surface_of(face, other, tolerances) or _on_surface_of(other, face, tolerances):
@@ -64,7 +64,7 @@ def general_section(face: Face, other: Face, tolerances: Tolerances) -> Meeting:
     # At a double point the kernel can drop a branch. With the faces divided, it often does not.
     for splits, fuzz in ATTEMPTS:
         rough, points = _kernel_section(divided(first, splits), divided(second, splits), fuzz)
-        edges = _exact_edges(bench.give_back(Wire(rough)).edges, faces, tolerances)
+        edges = _exact_edges(working.to_world(Wire(rough)).edges, faces, tolerances)
         if coincident:
             # The kernel also reports the seams within the shared patch.
             edges = [edge for edge in edges if _along_boundary(edge, faces, tolerances)]
@@ -73,7 +73,7 @@ def general_section(face: Face, other: Face, tolerances: Tolerances) -> Meeting:
 
         meeting = Meeting(edges=edges, coincident=coincident)
         if not coincident:
-            rough_points = [bench.give_back(point) for point in points]
+            rough_points = [working.to_world(point) for point in points]
             touches = _touching_points(rough_points, edges, faces, tolerances)
             meeting.hits = [touch_at(point) for point in touches]
         meeting.tangent_edges = all(_tangent_along(edge, faces) for edge in edges)

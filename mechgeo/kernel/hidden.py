@@ -15,7 +15,7 @@ from mechgeo.kernel.edge import Edge, edges_of
 from mechgeo.kernel.face import box_of
 from mechgeo.kernel.occ import ax2, direction, guarded, pnt
 from mechgeo.kernel.shape import Body, Wire
-from mechgeo.kernel.transform import KERNEL_TOLERANCE, Bench, placement
+from mechgeo.kernel.transform import KERNEL_TOLERANCE, WorkingCoordinates, placement
 from mechgeo.vectors import ORIGIN, Frame, Vector
 
 GRAZE = 1e-3
@@ -45,9 +45,9 @@ def contours(body: Body, eye: Vector) -> list[Edge]:
     """Return the edges and the silhouette of a body that is seen from the direction `eye`."""
     edges = _boundary_edges(body)
 
-    bench = Bench([body.ball])
+    working = WorkingCoordinates([body.ball])
     algorithm = HLRBRep_Algo()
-    algorithm.Add(bench.take(body).topods)
+    algorithm.Add(working.to_working(body).topods)
     algorithm.Projector(HLRAlgo_Projector(ax2(Frame.on_axis(ORIGIN, eye))))
     algorithm.Update()
     algorithm.ShowAll()
@@ -57,7 +57,7 @@ def contours(body: Body, eye: Vector) -> list[Edge]:
         return edges
 
     BRepLib.BuildCurves3d_s(silhouette)
-    return edges + bench.give_back(Wire(edges_of(silhouette))).edges
+    return edges + working.to_world(Wire(edges_of(silhouette))).edges
 
 
 def _boundary_edges(body: Body) -> list[Edge]:
@@ -116,16 +116,16 @@ def stretches(edge: Edge, test: Callable[[Vector], bool], samples: int) -> list[
     return [(edge.between(start, end), answer) for (start, answer), (end, _) in pairwise(cuts)]
 
 
-class Sight:
+class Visibility:
     """Lines of sight past some bodies, from the direction `eye`."""
 
     @guarded
     def __init__(self, bodies: Sequence[Body], eye: Vector) -> None:
-        self._bench = None
+        self._working = None
         scaled = []
         if bodies:
-            self._bench = Bench([body.ball for body in bodies])
-            scaled = [self._bench.take(body) for body in bodies]
+            self._working = WorkingCoordinates([body.ball for body in bodies])
+            scaled = [self._working.to_working(body) for body in bodies]
         faces = []
         for body in scaled:
             faces += [face.topods for face in body.faces]
@@ -145,18 +145,18 @@ class Sight:
 
     def hides(self, point: Vector) -> bool:
         """Return whether a body is between a point and the eye."""
-        if self._bench is None:
+        if self._working is None:
             return False
         # One ray cannot decide for a point on a surface, least of all on its silhouette.
-        start = self._bench.take(point)
+        start = self._working.to_working(point)
         return all(self._blocked(start + offset) for offset in self._offsets)
 
     @guarded
     def split(self, edge: Edge) -> list[tuple[Edge, bool]]:
         """Return the stretches of an edge, each with whether it is hidden."""
-        if self._bench is None:
+        if self._working is None:
             return [(edge, False)]
-        span = 2 * edge.ball[1] * self._bench.factor / self._graze
+        span = 2 * edge.ball[1] * self._working.factor / self._graze
         samples = min(MOST_SAMPLES, 2 + int(span / SAMPLE_SPACING))
         return stretches(edge, self.hides, samples)
 

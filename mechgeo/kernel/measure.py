@@ -17,7 +17,7 @@ from mechgeo.kernel.intersect import intersect
 from mechgeo.kernel.occ import Native, compound, direction, guarded, pnt, to_vector
 from mechgeo.kernel.shape import Body, Shape, Tolerances, Wire, enclosing, is_empty, to_topods
 from mechgeo.kernel.signed_distance import LEAST_GRADIENT
-from mechgeo.kernel.transform import Bench
+from mechgeo.kernel.transform import WorkingCoordinates
 from mechgeo.quantities import wrapped
 from mechgeo.roots import bracketed_root
 from mechgeo.tolerance import LENGTH, ROUNDING
@@ -98,9 +98,11 @@ def _feet_on_face(point: Vector, face: Face) -> list[Vector]:
         return feet
 
     # Any other surface may have a second normal through the point, besides the shortest.
-    bench = Bench([face.ball, (point, 0.0)])
-    nearest = _nearest(to_topods(bench.take(point)), bench.take(Body(face.topods)).topods)
-    rough = pnt(bench.give_back(to_vector(nearest.PointOnShape2(1))))
+    working = WorkingCoordinates([face.ball, (point, 0.0)])
+    nearest = _nearest(
+        to_topods(working.to_working(point)), working.to_working(Body(face.topods)).topods
+    )
+    rough = pnt(working.to_world(to_vector(nearest.PointOnShape2(1))))
     height, gradient = face.signed_distance.at(rough)
     refined = rough.Translated(gradient * -height)
     if face.holds(refined, on):
@@ -142,12 +144,12 @@ def _between_bodies(a: Body, b: Body) -> float:
 
     centre, radius = b.ball if a.plane else a.ball
     bodies = [body.near(centre, 2 * radius) for body in (a, b)]
-    bench = Bench([body.ball for body in bodies])
+    working = WorkingCoordinates([body.ball for body in bodies])
     skins = []
     for body in bodies:
-        faces = bench.take(body).faces
+        faces = working.to_working(body).faces
         skins.append(compound([face.topods for face in faces]))
-    return float(_nearest(*skins).Value()) / bench.factor
+    return float(_nearest(*skins).Value()) / working.factor
 
 
 @guarded
@@ -243,7 +245,7 @@ def angle(first: Vector, second: Vector, about: Vector | None = None) -> float:
 
 
 @guarded
-def turn(frame: Frame, spoke: Vector) -> float:
+def angle_about_z(frame: Frame, spoke: Vector) -> float:
     """Return the signed degrees about a frame's Z, from its X to a direction not along Z."""
     projected = gp_Dir2d(spoke.dot(frame.x), spoke.dot(frame.y))
     return wrapped(math.degrees(X_AXIS_2D.Angle(projected)))

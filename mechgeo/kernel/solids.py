@@ -29,7 +29,7 @@ from mechgeo.kernel.face import CylinderFace, SphereFace
 from mechgeo.kernel.intersect import intersect
 from mechgeo.kernel.occ import Native, ax1, ax2, ax3, compound, guarded, pnt, sub_shapes, to_frame
 from mechgeo.kernel.shape import Body, OneFaceBody, Shape, Tolerances, Wire
-from mechgeo.kernel.transform import KERNEL_TOLERANCE, Bench
+from mechgeo.kernel.transform import KERNEL_TOLERANCE, WorkingCoordinates
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Frame, Vector, square_to
 
@@ -53,13 +53,13 @@ def sphere(frame: Frame, radius: float) -> Body:
 
 
 @guarded
-def tube(frame: Frame, radius: float, half: float) -> Body:
+def cylinder_surface(frame: Frame, radius: float, half: float) -> Body:
     """Return the cylindrical surface that reaches `half` each way along a frame's Z."""
     return OneFaceBody(CylinderFace(frame, radius, half))
 
 
 @guarded
-def globe(frame: Frame, radius: float) -> Body:
+def sphere_surface(frame: Frame, radius: float) -> Body:
     """Return the spherical surface about a frame's origin."""
     return OneFaceBody(SphereFace(frame, radius))
 
@@ -99,9 +99,9 @@ def paraboloid(frame: Frame, radius: float, height: float) -> Body:
 @guarded
 def region(outline: Wire) -> Body:
     """Return the flat face inside a closed curve. Loops within it are holes."""
-    bench = Bench([outline.ball])
-    face = _native_face(bench.take(outline))
-    return bench.give_back(Body(face))
+    working = WorkingCoordinates([outline.ball])
+    face = _native_face(working.to_working(outline))
+    return working.to_world(Body(face))
 
 
 @guarded
@@ -121,15 +121,15 @@ def extrude(profile: Shape, by: Vector, solid: bool | None = None) -> Body:
         solid = isinstance(profile, Body) or (profile.closed and profile.frame is not None)
 
     centre, _ = profile.ball
-    bench = Bench([profile.ball, (centre + by, 0.0)])
-    section = _native_profile(bench.take(profile), solid)
+    working = WorkingCoordinates([profile.ball, (centre + by, 0.0)])
+    section = _native_profile(working.to_working(profile), solid)
     if solid:
         plane = _plane_of(profile)
         if plane and abs(plane.z.dot(by.unit())) <= LENGTH:
             raise InputError("a region cannot be extruded along its own plane")
 
-    maker = BRepPrimAPI_MakePrism(section, gp_Vec(*(by * bench.factor)))
-    return bench.give_back(_swept_body(maker.Shape()))
+    maker = BRepPrimAPI_MakePrism(section, gp_Vec(*(by * working.factor)))
+    return working.to_world(_swept_body(maker.Shape()))
 
 
 @guarded
@@ -181,11 +181,11 @@ def revolve(
         elif not on_one_side:
             profile = _split_at_axis(profile, curves.line(origin, axis))
 
-    bench = Bench([(origin, longest.length + radius)])
-    about = ax1(bench.take(origin), axis)
-    section = _native_profile(bench.take(profile), solid)
+    working = WorkingCoordinates([(origin, longest.length + radius)])
+    about = ax1(working.to_working(origin), axis)
+    section = _native_profile(working.to_working(profile), solid)
     maker = BRepPrimAPI_MakeRevol(section, about, math.radians(min(abs(angle), 360)))
-    return bench.give_back(_swept_body(maker.Shape()))
+    return working.to_world(_swept_body(maker.Shape()))
 
 
 def _require_bounded(profile: Shape) -> None:

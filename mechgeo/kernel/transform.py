@@ -100,7 +100,7 @@ def _moved_edge(edge: Edge, move: Native) -> Edge:
     return Edge(edge.curve.Transformed(move), first, last, carriers)
 
 
-class Bench:
+class WorkingCoordinates:
     """Working coordinates, in which some shapes have a size and a place that suit the kernel.
 
     The kernel's tolerances are absolute. So shapes are moved to the origin and scaled, worked on,
@@ -125,7 +125,7 @@ class Bench:
             self.factor = 2.0 ** round(math.log2(WORKING_RADIUS / radius))
             self._move = scaling(ORIGIN, self.factor).Multiplied(translation(-centre))
 
-    def take(self, shape: S) -> S:
+    def to_working(self, shape: S) -> S:
         """Return a shape of the world in working coordinates."""
         if self._move is None:
             return shape
@@ -137,7 +137,7 @@ class Bench:
                 BRepLib.SameParameter_s(taken.topods, KERNEL_TOLERANCE, True)
         return taken
 
-    def give_back(self, shape: S) -> S:
+    def to_world(self, shape: S) -> S:
         """Return a shape of the working coordinates in those of the world."""
         if self._move is None:
             return shape

@@ -5,7 +5,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
-from mechgeo.linkage.structure import Group
+from mechgeo.linkage.groups import Group
 
 
 class Leg(NamedTuple):

@@ -7,9 +7,7 @@ from itertools import islice
 
 from mechgeo.errors import InputError
 from mechgeo.linkage.geometry import FRAME, Joint, Linkage, Space
-from mechgeo.linkage.groups import Body as Body
-from mechgeo.linkage.groups import Group as Group
-from mechgeo.linkage.groups import Pair as Pair
+from mechgeo.linkage.groups import Body, Group, Pair
 from mechgeo.linkage.local import idle_twists, meeting_point, plane_normal, spun_points
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Vector

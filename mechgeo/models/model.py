@@ -17,8 +17,7 @@ from mechgeo.check.rows import Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, unknown
 from mechgeo.linkage.state import State
-from mechgeo.models.options import RADIAN_A_SECOND, Numbers, read_speed
-from mechgeo.models.options import Options as Options
+from mechgeo.models.options import RADIAN_A_SECOND, Numbers, Options, read_speed
 from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array, Parameter, Sweep, read_values, sweep
 from mechgeo.models.workers import Lost, Workers

@@ -15,7 +15,7 @@ from mechgeo.analytic.tape.kernels import Array
 from mechgeo.export.charts import INKS, Chart, Series
 from mechgeo.export.diagram import STYLE, WIDTH, draw_chart
 from mechgeo.export.figures import save
-from mechgeo.export.lettering import with_unit, one_line, settings, symbol
+from mechgeo.export.lettering import one_line, settings, symbol, with_unit
 from mechgeo.linkage.geometry import FRAME, Space
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.synthesis.offer import Design

@@ -208,7 +208,7 @@ class Template(Family):
         arbitrary = self._random_values(np.random.default_rng(0))
         generic = self.own + GENERIC_SHIFT * (arbitrary - self.own)
         self.plan: SolutionPlan = Motion(self.linkage(generic) or file.default).plan
-        self.budget = CLOSED_FORM_BUDGET if self.plan.closed else ITERATIVE_BUDGET
+        self.budget = CLOSED_FORM_BUDGET if self.plan.has_closed_form else ITERATIVE_BUDGET
         self._require_applicable(request.constraints)
 
     def _require_applicable(self, asked: Constraints) -> None:

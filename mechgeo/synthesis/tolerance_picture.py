@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mechgeo.export.figures import save
-from mechgeo.export.lettering import with_unit, one_line, symbol
+from mechgeo.export.lettering import one_line, symbol, with_unit
 from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array
 

@@ -15,7 +15,8 @@ from numpy.typing import ArrayLike
 from mechgeo.errors import InputError, unknown
 from mechgeo.export.outfile import replacing, write_columns
 from mechgeo.models.loading import Target, model_of
-from mechgeo.models.model import Model, Options
+from mechgeo.models.model import Model
+from mechgeo.models.options import Options
 from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array, read_values
 from mechgeo.quantities import DEGREES, positive

@@ -16,7 +16,8 @@ from mechgeo.check.compare import Tolerance, difference, place
 from mechgeo.check.rows import Status, Values
 from mechgeo.errors import InputError
 from mechgeo.models.mechanism.model import Mechanism
-from mechgeo.models.model import Model, Options
+from mechgeo.models.model import Model
+from mechgeo.models.options import Options
 from mechgeo.models.result import Result
 from mechgeo.models.sweep import read_values
 from mechgeo.quantities import DEGREES, MILLIMETRES
@@ -290,7 +291,7 @@ def _add_rates(
     A mechanism's construction gives no rates of its own.
     """
     mechanism = model.with_dimensions(result.parameters | position.at)
-    if mechanism.plan.crowded or not mechanism.construction.constructible:
+    if mechanism.plan.has_too_many or not mechanism.construction.constructible:
         return  # its positions are only measured, and not constructed
     inputs = {name: position.at[name] for name in model.inputs}
     neighbourhood = Neighbourhood(mechanism, inputs, result.speeds)

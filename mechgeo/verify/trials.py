@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from mechgeo.errors import InputError
-from mechgeo.models.model import Options
+from mechgeo.models.options import Options
 from mechgeo.models.sweep import Array
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.verify.geometry import Geometry, Numbers, Subject, first_values, lists_in, speed_names

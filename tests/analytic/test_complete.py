@@ -12,7 +12,7 @@ import pytest
 from mechgeo.analytic.complete import homotopy
 from mechgeo.analytic.complete.layout import LoopLayout
 from mechgeo.analytic.complete.solver import group_assemblies
-from mechgeo.analytic.placing import Setting
+from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.linkage.description import Description
 from mechgeo.linkage.geometry import FRAME, Joint, Linkage, Space
 from mechgeo.linkage.structure import groups
@@ -157,7 +157,7 @@ GENERAL = [
 def test_the_number_of_complex_assemblies_is_the_known_one(space, shape, kinds, count):
     linkage, _ = planted(0, space, shape, kinds)
     (group,) = groups(linkage)
-    layout = LoopLayout(linkage, group, {FRAME: WORLD}, Setting.of(linkage, {}))
+    layout = LoopLayout(linkage, group, {FRAME: WORLD}, LinkageAtInputs.of(linkage, {}))
     assert len(homotopy.start_for(layout.system).zeros) == count
 
 

@@ -86,9 +86,10 @@ def test_any_two_bars_keep_their_gap_on_both_sides(seed):
 
 
 def test_a_wrong_cylinder_fails_the_check(monkeypatch):
-    tube = mechgeo.kernel.solids.tube
+    tube = mechgeo.kernel.solids.cylinder_surface
     monkeypatch.setattr(
-        "mechgeo.kernel.solids.tube", lambda frame, radius, half: tube(frame, radius * 1.001, half)
+        "mechgeo.kernel.solids.cylinder_surface",
+        lambda frame, radius, half: tube(frame, radius * 1.001, half),
     )
     assert not mechgeo.load("three-link-levers").run(phi=40, summary=False).agrees
 

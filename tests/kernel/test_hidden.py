@@ -7,12 +7,12 @@ import pytest
 from OCP.IntCurvesFace import IntCurvesFace_Intersector
 
 from mechgeo import ORIGIN, Vector, X, Y, Z, polar
-from mechgeo.kernel.hidden import Sight, contours
+from mechgeo.kernel.hidden import Visibility, contours
 
 
 def hidden_ends(bodies, eye, curve):
     (edge,) = curve.geometry.edges
-    pieces = Sight([body.geometry for body in bodies], eye).split(edge)
+    pieces = Visibility([body.geometry for body in bodies], eye).split(edge)
     return [piece.point(t) for piece, hidden in pieces if hidden for t in (piece.first, piece.last)]
 
 
@@ -37,7 +37,9 @@ def test_a_cylinder_hides_the_far_half_of_its_base_and_nothing_else(d):
     body, eye = d.cylinder(ORIGIN, 10, 30).geometry, Vector(0, -1, 0.5).unit()
     edges = contours(body, eye)
     assert sorted(edge.kind for edge in edges) == ["circle", "circle", "line", "line"]
-    (arc,) = (piece for edge in edges for piece, hidden in Sight([body], eye).split(edge) if hidden)
+    (arc,) = (
+        piece for edge in edges for piece, hidden in Visibility([body], eye).split(edge) if hidden
+    )
     assert tuple(arc.point((arc.first + arc.last) / 2)) == pytest.approx((0, 10, 0), abs=0.5)
     assert arc.last - arc.first == pytest.approx(math.pi, abs=0.15)
 
@@ -63,6 +65,6 @@ def test_a_line_of_sight_tries_only_the_faces_in_its_way(d, monkeypatch):
         IntCurvesFace_Intersector, "Perform", lambda *args: tried.append(perform(*args))
     )
     prism = d.extrude(d.polyline([polar(50, angle) for angle in range(0, 360, 3)], closed=True), 10)
-    sight = Sight([prism.geometry], Vector(1, -1, 1).unit())
+    sight = Visibility([prism.geometry], Vector(1, -1, 1).unit())
     assert [sight.hides(polar(50, angle)) for angle in (135, -45)] == [True, False]
     assert 0 < len(tried) < 20

@@ -22,9 +22,15 @@ def round_things(d, centre, radius):
     return [
         d.circle(centre, radius),
         Surface(
-            d, kernel.solids.tube(d.frame.at(d.to_world(centre)), radius, radius), "tube", "", ""
+            d,
+            kernel.solids.cylinder_surface(d.frame.at(d.to_world(centre)), radius, radius),
+            "tube",
+            "",
+            "",
         ),
-        Surface(d, kernel.solids.globe(d.frame.at(d.to_world(centre)), radius), "globe", "", ""),
+        Surface(
+            d, kernel.solids.sphere_surface(d.frame.at(d.to_world(centre)), radius), "globe", "", ""
+        ),
         d.sphere(centre + 0.75 * radius * Z, 1.25 * radius),
         d.cylinder(centre - radius * Z, radius, 2 * radius),
         d.cone(centre - radius * Z, 1.5 * radius, 3 * radius),

@@ -8,13 +8,13 @@ import pytest
 from mechgeo import ORIGIN, WORLD, Mechanism, Vector
 from mechgeo.analytic.loops import Loops
 from mechgeo.analytic.pairs import EQUATIONS
-from mechgeo.analytic.placing import Setting
+from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.export.sheet.symbols import SYMBOLS
 from mechgeo.export.solids.fittings import FITTINGS
 from mechgeo.graphical.pairs import LOCI
 from mechgeo.linkage.geometry import Joint, Linkage, Space
+from mechgeo.linkage.groups import Pair
 from mechgeo.linkage.pairs import KINDS
-from mechgeo.linkage.structure import Pair
 
 DIMENSION = 0.3
 each_kind = pytest.mark.parametrize("kind", KINDS)
@@ -29,7 +29,7 @@ class LoneJoint:
         )
         links = {"frame": {"J": WORLD}, "link": {"J": WORLD}}
         linkage = Linkage(Space.SPATIAL, links, {"J": self.joint}, {})
-        self.setting = Setting.of(linkage, {})
+        self.setting = LinkageAtInputs.of(linkage, {})
         self.loops = Loops((Pair("J", kind, "frame", "link"),), (), Space.SPATIAL, linkage.joints)
 
     def pose(self, coordinates):

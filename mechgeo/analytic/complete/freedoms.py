@@ -14,10 +14,10 @@ import numpy as np
 from mechgeo.analytic.complete.quaternions import Array
 from mechgeo.analytic.complete.system import BALL, GLIDE, PLANE, SLIDE, SWING, TURN, Span
 from mechgeo.analytic.pairs import Freedom, free_chain
-from mechgeo.analytic.placing import Setting
+from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.groups import Pair
 from mechgeo.linkage.local import idle_twists
-from mechgeo.linkage.structure import Pair
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, square_to
 
 BALL_AT_REST = WORLD.turned(Vector(0.5377, 0.8339, -0.2588), 71.3)
@@ -69,7 +69,7 @@ class Freedoms:
     rest: Frame = WORLD
 
 
-def freedoms_of(setting: Setting, pair: Pair) -> Freedoms:
+def freedoms_of(setting: LinkageAtInputs, pair: Pair) -> Freedoms:
     """Return the relative motion that a pair's drives leave free."""
     blocks = []
     frame = WORLD

@@ -37,10 +37,10 @@ from mechgeo.analytic.complete.system import (
     SystemDimensions,
     product,
 )
-from mechgeo.analytic.placing import Poses, Setting, aligning_pose, relative
+from mechgeo.analytic.placing import LinkageAtInputs, Poses, aligning_pose, relative
 from mechgeo.linkage.geometry import Linkage, Space
+from mechgeo.linkage.groups import Group, Pair
 from mechgeo.linkage.local import meeting_point
-from mechgeo.linkage.structure import Group, Pair
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, Z
 
@@ -70,7 +70,9 @@ class LoopLayout:
         threads: The threads of the screws that no drive sets.
     """
 
-    def __init__(self, linkage: Linkage, group: Group, placed: Poses, setting: Setting) -> None:
+    def __init__(
+        self, linkage: Linkage, group: Group, placed: Poses, setting: LinkageAtInputs
+    ) -> None:
         self._linkage = linkage
         self._group = group
         self._placed = placed

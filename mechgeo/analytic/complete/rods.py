@@ -9,9 +9,9 @@ import math
 from dataclasses import dataclass, replace
 
 from mechgeo.analytic.pairs import ACROSS
-from mechgeo.analytic.placing import Poses, Setting, aligning_pose, place_body, screw_motion
+from mechgeo.analytic.placing import LinkageAtInputs, Poses, aligning_pose, place_body, screw_motion
+from mechgeo.linkage.groups import Body, Group, Pair
 from mechgeo.linkage.pairs import KINDS
-from mechgeo.linkage.structure import Body, Group, Pair
 from mechgeo.tolerance import LENGTH, TOUCH
 from mechgeo.vectors import Frame, Vector, square_to
 
@@ -30,7 +30,7 @@ class Rod:
         tip: The pair at the other end, which is a ball.
     """
 
-    setting: Setting
+    setting: LinkageAtInputs
     body: Poses
     foot: Pair
     tip: Pair
@@ -114,7 +114,7 @@ class Rod:
         return False
 
 
-def split_rods(setting: Setting, group: Group) -> tuple[list[Rod], list[Pair]]:
+def split_rods(setting: LinkageAtInputs, group: Group) -> tuple[list[Rod], list[Pair]]:
     """Return a group's rods, of which no two are joined, and the pairs of its other links."""
     pairs = _pairs_with_hubs(setting, group)
     rods: list[Rod] = []
@@ -134,7 +134,7 @@ def split_rods(setting: Setting, group: Group) -> tuple[list[Rod], list[Pair]]:
     return rods, others
 
 
-def _as_rod(setting: Setting, group: Group, body: Body, pairs: list[Pair]) -> Rod | None:
+def _as_rod(setting: LinkageAtInputs, group: Group, body: Body, pairs: list[Pair]) -> Rod | None:
     """Return a body of the group as a rod, or `None` if it is not one."""
     ends = [pair for pair in pairs if pair.first in body or pair.second in body]
     if len(ends) != 2:
@@ -151,7 +151,7 @@ def _as_rod(setting: Setting, group: Group, body: Body, pairs: list[Pair]) -> Ro
     return rod if rod.foot_to_tip.length > SHORTEST_ROD * setting.size else None
 
 
-def _pairs_with_hubs(setting: Setting, group: Group) -> list[Pair]:
+def _pairs_with_hubs(setting: LinkageAtInputs, group: Group) -> list[Pair]:
     """Return a group's outer and inner pairs, arranged so that as many legs as may be are rods.
 
     Where several links share a ball, each is paired with the one that has the most joints.

@@ -9,9 +9,9 @@ from mechgeo.analytic.complete.homotopy import ends_for
 from mechgeo.analytic.complete.layout import LoopLayout
 from mechgeo.analytic.complete.real import RealZeros
 from mechgeo.analytic.complete.screws import near_threads
-from mechgeo.analytic.placing import Poses, Setting
+from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.linkage.geometry import Linkage, in_stated_order
-from mechgeo.linkage.structure import Group
+from mechgeo.linkage.groups import Group
 from mechgeo.vectors import Vector
 
 
@@ -41,7 +41,7 @@ def group_assemblies(
         placed: The poses of the links before the group.
         inputs: The value of each input, in degrees or mm.
     """
-    setting = Setting.of(linkage, inputs)
+    setting = LinkageAtInputs.of(linkage, inputs)
     if group.is_driver:
         return Assemblies([setting.driver_pose(placed, group)])
 

@@ -263,8 +263,8 @@ class BranchPath(Branch):
         low: Where the branch ends below the start. It is infinite if there is no end.
         high: The same above the start.
         period: The change in the input after which the motion repeats, if it does.
-        changes: The change points of one period, each with the width of the interpolation there.
-        escapes: The ends at which a slide goes to infinity.
+        change_points: Those of one period, each with the width of the interpolation there.
+        infinite_ends: The ends at which a slide goes to infinity.
         quick_places: Where the motion is quick, and so is sampled more closely.
     """
 
@@ -278,8 +278,8 @@ class BranchPath(Branch):
         self.low = -math.inf
         self.high = math.inf
         self.period: float | None = None
-        self.changes: dict[float, float] = {}
-        self.escapes: list[float] = []
+        self.change_points: dict[float, float] = {}
+        self.infinite_ends: list[float] = []
         self.quick_places: list[float] = []
 
     @abstractmethod
@@ -305,7 +305,7 @@ class BranchPath(Branch):
     def _window_end(self, end: float, direction: int) -> float:
         if math.isinf(end):
             return self.start + direction * self.extent
-        if end in self.escapes:
+        if end in self.infinite_ends:
             return end - direction * ESCAPE_MARGIN * self.step
         return end
 
@@ -346,7 +346,7 @@ class BranchPath(Branch):
             x = x + self.turn * (turns_down + turns_up)
 
         missing = (x < self.low - tolerance) | (x > self.high + tolerance)
-        for end in self.escapes:
+        for end in self.infinite_ends:
             missing |= np.abs(x - end) <= AT_ESCAPE * self.step
         at_end = (x <= self.low + tolerance) | (x >= self.high - tolerance)
 
@@ -381,7 +381,7 @@ class BranchPath(Branch):
     def within(self, x: Array) -> Positions:
         """Return the positions at inputs that the branch is known to reach."""
         positions = self._direct(x)
-        for change, width in self.changes.items():
+        for change, width in self.change_points.items():
             offsets = x - change
             if self.period:
                 offsets -= self.period * np.rint(offsets / self.period)
@@ -399,15 +399,15 @@ class BranchPath(Branch):
 
     def choose_widths(self, points: tuple[Output, ...]) -> None:
         """Make each interpolation as wide as it can be while it gives these points to rounding."""
-        singularities = [*self.changes, self.low, self.high]
+        singularities = [*self.change_points, self.low, self.high]
         if self.period:
-            for change in self.changes:
+            for change in self.change_points:
                 singularities += [change - self.period, change + self.period]
 
-        for change in self.changes:
+        for change in self.change_points:
             clearance = min(abs(other - change) for other in singularities if other != change)
             widest = min(self.step / 2, clearance / SINGULARITY_CLEARANCE)
-            self.changes[change] = self._best_width(change, widest, points)
+            self.change_points[change] = self._best_width(change, widest, points)
 
     def _best_width(self, change: float, width: float, points: tuple[Output, ...]) -> float:
         """Return the first width, from `width` down, that is exact enough, or else the best."""

@@ -80,15 +80,15 @@ class SignPath(BranchPath):
         self.low = -math.inf
         self.high = math.inf
         self.period = self.turn
-        self.changes = {}
-        self.escapes = []
+        self.change_points = {}
+        self.infinite_ends = []
         self.quick_places = []
         self.flips: list[list[float]] = [[] for _ in self.signs]
 
         last = len(self.signs) - 1
         for k in range(len(self.signs)):
             self._survey_dyad(k)
-            if self.changes:
+            if self.change_points:
                 points = self.plan.points if k == last else self._points_up_to(k)
                 self.choose_widths(points)
 
@@ -122,7 +122,7 @@ class SignPath(BranchPath):
 
         closes = values >= -np.maximum(slacks, DISCRIMINANT_NOISE)
         barriers = x[~closes].tolist()  # inputs that the branch cannot pass
-        escapes = []
+        infinite_ends = []
         touches = []
         falling = closes & (slopes < 0)
         rising = closes & (slopes >= 0)
@@ -143,7 +143,7 @@ class SignPath(BranchPath):
             elif least > noise:
                 self.quick_places.append(bottom)
             elif len(self.chain.dyads[k].signs) == 1 and self._escapes_at(k, bottom):
-                escapes.append(bottom)
+                infinite_ends.append(bottom)
             else:
                 touches.append(bottom)
 
@@ -151,12 +151,12 @@ class SignPath(BranchPath):
             self._add_change_point(k, touch)
 
         def end_before(barrier: float, direction: int) -> float:
-            if barrier in escapes:
+            if barrier in infinite_ends:
                 return barrier
             return self._dead_point(k, x, values, barrier, direction)
 
-        if barriers or escapes:
-            self._end_branch(barriers + escapes, escapes, end_before)
+        if barriers or infinite_ends:
+            self._end_branch(barriers + infinite_ends, infinite_ends, end_before)
         if self.period and len(self.flips[k]) % 2:
             # The dyad comes back with the other sign, so the motion takes twice as long to repeat.
             self._repeat(self.period)
@@ -198,7 +198,7 @@ class SignPath(BranchPath):
 
     def _add_change_point(self, k: int, x: float) -> None:
         """Note an input at which the discriminant of dyad k touches zero."""
-        for known in self.changes:
+        for known in self.change_points:
             if abs(known - x) <= SAME_CHANGE_POINT * self.step:
                 x = known
                 break
@@ -213,7 +213,7 @@ class SignPath(BranchPath):
         if is_double and x not in self.flips[k]:
             self.flips[k] = sorted([*self.flips[k], x])
 
-        self.changes.setdefault(x, 0.0)
+        self.change_points.setdefault(x, 0.0)
         self.quick_places.append(x)
 
     def _repeat(self, shift: float) -> None:
@@ -221,20 +221,20 @@ class SignPath(BranchPath):
         for flips in self.flips:
             flips.extend([x + shift for x in flips])
             flips.sort()
-        self.changes |= {x + shift: width for x, width in self.changes.items()}
+        self.change_points |= {x + shift: width for x, width in self.change_points.items()}
         self.quick_places += [x + shift for x in self.quick_places]
 
     def _end_branch(
         self,
         barriers: list[float],
-        escapes: list[float],
+        infinite_ends: list[float],
         end_before: Callable[[float, int], float],
     ) -> None:
         """End the branch before the nearest barrier on either side of the start.
 
         Args:
             barriers: Inputs that the branch cannot pass.
-            escapes: Those of them at which a slide goes to infinity.
+            infinite_ends: Those of them at which a slide goes to infinity.
             end_before: Gives the end for a barrier, and the direction in which that is met.
         """
         # A motion that has repeated so far was sampled over one period, from the start upward.
@@ -246,19 +246,19 @@ class SignPath(BranchPath):
         if below:
             self.low = end_before(max(below), -1) - period
 
-        for x in escapes:
-            self.escapes += [x, x - period]
+        for x in infinite_ends:
+            self.infinite_ends += [x, x - period]
         if self.period:
             self._repeat(-period)
             self.period = None
         self._forget_beyond_ends()
 
     def _forget_beyond_ends(self) -> None:
-        """Drop the change points, flips and escapes that lie beyond the ends of the branch."""
+        """Drop the change points, flips and infinite ends that lie beyond the ends of the branch."""
         margin = SAME_CHANGE_POINT * self.step
         low = self.low + margin
         high = self.high - margin
-        self.changes = {x: width for x, width in self.changes.items() if low < x < high}
+        self.change_points = {x: width for x, width in self.change_points.items() if low < x < high}
         for k, flips in enumerate(self.flips):
             self.flips[k] = [x for x in flips if low < x < high]
-        self.escapes = [x for x in self.escapes if x in (self.low, self.high)]
+        self.infinite_ends = [x for x in self.infinite_ends if x in (self.low, self.high)]

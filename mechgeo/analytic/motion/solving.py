@@ -8,7 +8,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechgeo.analytic.assemblies import UNDETERMINED, Found, SolvedAssembly, assemblies, is_singular
+from mechgeo.analytic.assemblies import (
+    UNDETERMINED,
+    FoundAssemblies,
+    SolvedAssembly,
+    assemblies,
+    is_singular,
+)
 from mechgeo.analytic.chain import dimensions
 from mechgeo.analytic.misfit import least_misfit
 from mechgeo.analytic.motion.branch import Branch, Positions
@@ -17,7 +23,7 @@ from mechgeo.analytic.motion.signs import SignPath
 from mechgeo.analytic.motion.starting import Origin, origin
 from mechgeo.analytic.motion.tracing import TracedPath
 from mechgeo.analytic.outputs import Output
-from mechgeo.analytic.placing import Poses, Setting
+from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.analytic.plan import SolutionPlan, plan_for
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.errors import InputError
@@ -58,17 +64,17 @@ class Motion:
 
     def assemblies(
         self, inputs: Mapping[str, float], near: Mapping[str, Vector] | None = None
-    ) -> Found:
+    ) -> FoundAssemblies:
         """Find every assembly at these inputs. Of too many, those nearest to `near` are kept."""
         return assemblies(self.linkage, self.plan, self.numbers, inputs, near)
 
-    def reason(self, inputs: Mapping[str, float], found: Found) -> str:
+    def reason(self, inputs: Mapping[str, float], found: FoundAssemblies) -> str:
         """Say why nothing was `found` at these inputs, and how near the links come to closing."""
         if found.failed is None:
             return found.reason
 
         group, before = found.failed
-        setting = Setting.of(self.linkage, inputs)
+        setting = LinkageAtInputs.of(self.linkage, inputs)
         misfit = least_misfit(self.plan.loop_chain, self.numbers, setting, group, before)
         if misfit <= LENGTH:  # they do close, though in no isolated assembly
             links, _, _ = found.reason.partition("cannot close")
@@ -104,12 +110,14 @@ class Motion:
         linkage = self.linkage
         start = inputs[linkage.inputs[0]] if len(inputs) == 1 else None
 
-        if self.plan.closed and self._keeps_its_planes(inputs, assembly):
+        if self.plan.has_closed_form and self._keeps_its_planes(inputs, assembly):
             if start is None:
                 return SignRegion(linkage, self.plan, self.numbers, assembly.signs)
             return SignPath(linkage, self.plan, self.numbers, start, assembly.signs)
 
-        coordinates = self.plan.loop_chain.coordinates(Setting.of(linkage, inputs), assembly.poses)
+        coordinates = self.plan.loop_chain.coordinates(
+            LinkageAtInputs.of(linkage, inputs), assembly.poses
+        )
         if start is None:
             return TracedRegion(linkage, self.plan, self.numbers, inputs, coordinates)
         return TracedPath(linkage, self.plan, self.numbers, start, coordinates)
@@ -130,12 +138,12 @@ class Motion:
 
     def is_singular(self, inputs: Mapping[str, float], poses: Poses) -> bool:
         """Whether an assembly is singular, as at a dead point or a change point."""
-        return is_singular(self.plan, self.numbers, Setting.of(self.linkage, inputs), poses)
+        return is_singular(self.plan, self.numbers, LinkageAtInputs.of(self.linkage, inputs), poses)
 
     def at_poses(self, inputs: Mapping[str, float], poses: Sequence[Poses]) -> Positions:
         """Return a position for each of some assemblies at these inputs, whatever their branch."""
         chain = self.plan.loop_chain
-        setting = Setting.of(self.linkage, inputs)
+        setting = LinkageAtInputs.of(self.linkage, inputs)
         coordinates = np.array([chain.coordinates(setting, assembly) for assembly in poses]).T
         return Positions(chain, self.numbers, chain.variables(inputs, coordinates), len(poses))
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mechgeo.analytic.assemblies import Found, SolvedAssembly, assemblies, distance
+from mechgeo.analytic.assemblies import FoundAssemblies, SolvedAssembly, assemblies, distance
 from mechgeo.analytic.chain import NEWTON_STEP, RESIDUALS
 from mechgeo.analytic.motion.branch import ChainVariables, input_reach, input_step
 from mechgeo.analytic.plan import SolutionPlan
@@ -17,7 +17,7 @@ from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.tolerance import LENGTH
 
-Place = dict[str, float]
+InputValues = dict[str, float]
 """A value for each input, in degrees or mm."""
 
 NUDGES = (0.05, -0.05, 0.001, -0.001)
@@ -66,9 +66,9 @@ class Origin:
         moved: Whether nothing assembles there, so that other inputs were looked for.
     """
 
-    inputs: Place
+    inputs: InputValues
     assemblies: list[SolvedAssembly]
-    first: Found
+    first: FoundAssemblies
     moved: bool = False
 
 
@@ -105,8 +105,12 @@ def _start_first(linkage: Linkage, found: list[SolvedAssembly]) -> list[SolvedAs
 
 
 def _regular_position(
-    linkage: Linkage, plan: SolutionPlan, numbers: Array, inputs: Place, found: Found
-) -> tuple[Place, Found]:
+    linkage: Linkage,
+    plan: SolutionPlan,
+    numbers: Array,
+    inputs: InputValues,
+    found: FoundAssemblies,
+) -> tuple[InputValues, FoundAssemblies]:
     """Return these inputs and what was `found` there, or if that is singular a position close by.
 
     If all those are singular too, it is the one with the most regular assemblies.
@@ -126,7 +130,7 @@ def _regular_position(
     return best_inputs, best
 
 
-def nudged(linkage: Linkage, inputs: Place) -> Iterator[Place]:
+def nudged(linkage: Linkage, inputs: InputValues) -> Iterator[InputValues]:
     """Yield a few places close to these inputs. Each input moves by a different amount."""
     for nudge in NUDGES:
         place = {}
@@ -135,15 +139,17 @@ def nudged(linkage: Linkage, inputs: Place) -> Iterator[Place]:
         yield place
 
 
-def _is_singular(found: Found) -> bool:
+def _is_singular(found: FoundAssemblies) -> bool:
     return found.undetermined or any(assembly.touching for assembly in found.assemblies)
 
 
-def _regular_count(found: Found) -> int:
+def _regular_count(found: FoundAssemblies) -> int:
     return sum(not assembly.touching for assembly in found.assemblies)
 
 
-def grid(linkage: Linkage, plan: SolutionPlan, start: Place, fineness: float, most: int) -> Array:
+def grid(
+    linkage: Linkage, plan: SolutionPlan, start: InputValues, fineness: float, most: int
+) -> Array:
     """Return places all over the ranges of the inputs, with a row for each input.
 
     Each input goes upward from the start. One that does not repeat then goes downward too.
@@ -172,12 +178,12 @@ def grid(linkage: Linkage, plan: SolutionPlan, start: Place, fineness: float, mo
 
 
 def _candidates(
-    linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place
-) -> Iterator[Place]:
+    linkage: Linkage, plan: SolutionPlan, numbers: Array, start: InputValues
+) -> Iterator[InputValues]:
     """Yield inputs at which something is likely to assemble, in the order of the grid."""
     if len(start) > MOST_INPUTS:
         return
-    if not plan.closed:
+    if not plan.has_closed_form:
         yield from _candidates_by_newton(linkage, plan, numbers, start)
         return
 
@@ -218,8 +224,8 @@ def _closing_columns(plan: SolutionPlan, numbers: Array, inputs: dict[str, Array
 
 
 def _candidates_by_newton(
-    linkage: Linkage, plan: SolutionPlan, numbers: Array, start: Place
-) -> Iterator[Place]:
+    linkage: Linkage, plan: SolutionPlan, numbers: Array, start: InputValues
+) -> Iterator[InputValues]:
     """Yield inputs at which Newton's method closes the loops from random coordinates.
 
     That is much quicker than looking for every assembly at each place.

@@ -159,12 +159,14 @@ class TracedPath(BranchPath):
             self.low = self.start
             self.high = self.start
             self._curves = {direction: curve[:1] for direction, curve in self._curves.items()}
-            self.changes = {}
+            self.change_points = {}
 
         self._tabulate()
         if self.period:
-            self.changes = {x: 0.0 for x in self.changes if x < self.start + self.period}
-        self.quick_places = list(self.changes)
+            self.change_points = {
+                x: 0.0 for x in self.change_points if x < self.start + self.period
+            }
+        self.quick_places = list(self.change_points)
         self.choose_widths(self.plan.points)
 
     def samples(self) -> Array:
@@ -228,8 +230,8 @@ class TracedPath(BranchPath):
             self.high = end
         else:
             self.low = end
-        if self._longest_slide(node) > INFINITE_SLIDE and end not in self.escapes:
-            self.escapes.append(end)
+        if self._longest_slide(node) > INFINITE_SLIDE and end not in self.infinite_ends:
+            self.infinite_ends.append(end)
 
     def _tabulate(self) -> None:
         """Put the nodes of both directions into arrays for `read_curve`, with the input rising."""
@@ -334,7 +336,7 @@ class TracedPath(BranchPath):
                 return
             if leaping:
                 change_point = node.point + length / JACOBIAN_CHANGE * node.tangent
-                self.changes[self._input_at(change_point)] = 0.0
+                self.change_points[self._input_at(change_point)] = 0.0
 
             node = ahead
             yield node

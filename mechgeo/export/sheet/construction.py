@@ -68,7 +68,7 @@ def _draw_curves(draft: Draft) -> None:
     for body in contents.meshes:
         edges += [(body.layer, edge) for edge in kernel.hidden.contours(body.geometry, eye)]
 
-    sight = kernel.hidden.Sight([body.geometry for body in contents.meshes], eye)
+    sight = kernel.hidden.Visibility([body.geometry for body in contents.meshes], eye)
     hidden_pieces = []
     for layer, edge in edges:
         for piece, hidden in sight.split(edge):

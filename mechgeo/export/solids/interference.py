@@ -205,19 +205,19 @@ class _GapMeter:
         return np.asarray(np.maximum(between_hulls, self._designed_gap(a, first, b, second)))
 
     def _on_bench(self, moves: Array) -> Array:
-        """Convert moves to the bench, where each is the same turn about the image of the origin."""
-        bench = self.model.bench
-        origin = array(bench.take(ORIGIN))
+        """Convert moves to working coordinates: each is the same turn about the moved origin."""
+        working = self.model.working
+        origin = array(working.to_working(ORIGIN))
         rotations = moves[:, :3, :3]
         translations = moves[:, :3, 3]
         converted = moves.copy()
-        converted[:, :3, 3] = bench.factor * translations + origin - rotations @ origin
+        converted[:, :3, 3] = working.factor * translations + origin - rotations @ origin
         return converted
 
     def measure(self, a: str, b: str, poses: Moves) -> _GapSearch:
         """Find the least gap between two links, and where they collide."""
         blanks = self.model.blanks
-        bench = self.model.bench
+        working = self.model.working
         relative = np.linalg.inv(poses[a]) @ poses[b]
         on_bench = self._on_bench(relative)
         couples = list(product(blanks[a].pieces, blanks[b].pieces))
@@ -232,9 +232,9 @@ class _GapMeter:
 
             placed = kernel.parts.placed(moving, as_frame(on_bench[position]))
             gap, place = kernel.parts.gap(fixed, placed)
-            point = moved(poses[a][position], array(bench.give_back(place)))
+            point = moved(poses[a][position], array(working.to_world(place)))
             travels = _relative_travels(first, second, relative, position)
-            return gap / bench.factor, point, travels
+            return gap / working.factor, point, travels
 
         return _GapSearch(np.array(bounds), measure_couple, RESOLUTION * self.model.sizes.width)
 

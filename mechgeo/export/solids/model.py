@@ -271,18 +271,18 @@ class SolidModel:
         return colours
 
     @cached_property
-    def bench(self) -> kernel.transform.Bench:
+    def working(self) -> kernel.transform.WorkingCoordinates:
         """The one scale and origin at which the kernel does all its work on this model."""
         centre = as_vector(self.mechanism.pairs[0].at)
-        return kernel.transform.Bench([(centre, BENCH_RADIUS * self.sizes.width)])
+        return kernel.transform.WorkingCoordinates([(centre, BENCH_RADIUS * self.sizes.width)])
 
     def machined(self, blank: Blank, pieces: list[Piece]) -> Body:
-        """Return the union of some of a link's pieces, less its cavities, at the bench's scale."""
-        solids = [self.bench.take(solid_among(piece, pieces)) for piece in pieces]
+        """Return the union of some of a link's pieces, less its cavities, in working coordinates."""
+        solids = [self.working.to_working(solid_among(piece, pieces)) for piece in pieces]
         cutters = []
         for cavity in blank.cavities:
             if any(_hulls_meet(cavity, piece) for piece in pieces):
-                cutters.append(self.bench.take(cavity.make()))
+                cutters.append(self.working.to_working(cavity.make()))
         return kernel.parts.machined(solids, cutters)
 
     @cached_property
@@ -291,7 +291,7 @@ class SolidModel:
         parts = []
         for link, blank in self.blanks.items():
             if blank.pieces:
-                body = self.bench.give_back(self.machined(blank, blank.pieces))
+                body = self.working.to_world(self.machined(blank, blank.pieces))
                 parts.append(Part(link, self.colours[link], body))
         return parts
 

@@ -45,7 +45,7 @@ class DimensionedMechanism:
     @cached_property
     def constructible(self) -> bool:
         """A construction gives every assembly. If those are too many, the kernel only measures."""
-        return not self.plan.crowded and self.construction.constructible
+        return not self.plan.has_too_many and self.construction.constructible
 
     @cached_property
     def graphical_start(self) -> tuple[Numbers, list[ConstructedAssembly]]:

@@ -3,10 +3,10 @@
 It goes by the same rule as the analytic side, but uses none of that side's positions.
 """
 
-from mechgeo.analytic.motion.starting import Place, grid, nudged
+from mechgeo.analytic.motion.starting import InputValues, grid, nudged
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.drawing.entities import Contact
-from mechgeo.graphical.assembly import Constructed, ConstructedAssembly
+from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
 from mechgeo.graphical.construction import Construction
 from mechgeo.linkage.geometry import Linkage
 
@@ -16,7 +16,7 @@ TRIED = 360
 
 def graphical_start(
     linkage: Linkage, plan: SolutionPlan, construction: Construction
-) -> tuple[Place, list[ConstructedAssembly]]:
+) -> tuple[InputValues, list[ConstructedAssembly]]:
     """The inputs, and the assemblies there in the order that numbers the branches."""
     wanted = linkage.start.inputs if linkage.start else dict.fromkeys(linkage.inputs, 0.0)
     rough_points = linkage.start.points if linkage.start else {}
@@ -32,8 +32,8 @@ def graphical_start(
 
 
 def _regular(
-    linkage: Linkage, construction: Construction, inputs: Place
-) -> tuple[Place, Constructed]:
+    linkage: Linkage, construction: Construction, inputs: InputValues
+) -> tuple[InputValues, ConstructedAssemblies]:
     """These inputs with their assemblies, or if the loci do not cross there, some close by."""
     found = construction.assemblies(inputs)
     if found.contact in (Contact.TOUCHING, Contact.COINCIDENT):

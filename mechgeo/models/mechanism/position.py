@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechgeo.analyses.running import analyse
-from mechgeo.analytic.assemblies import Found, SolvedAssembly
+from mechgeo.analytic.assemblies import FoundAssemblies, SolvedAssembly
 from mechgeo.analytic.motion.branch import Positions
 from mechgeo.analytic.outputs import position
-from mechgeo.analytic.placing import Setting
+from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.check.compare import place
 from mechgeo.check.continuity import by_continuity
 from mechgeo.check.pairing import Match, Solution, rows_of
@@ -49,7 +49,7 @@ class Listing:
     """
 
     matches: list[Match]
-    found: Found | None
+    found: FoundAssemblies | None
     undetermined: bool
     reason: str = ""
 
@@ -138,7 +138,7 @@ class MechanismPosition:
     def _follow(self, branch: int | None) -> dict[int, Arrival]:
         """Follow one branch, or each of them. Those that do not get here are left out."""
         mechanism = self.mechanism
-        starts = 1 if mechanism.plan.crowded else len(self.motion.origin.assemblies)
+        starts = 1 if mechanism.plan.has_too_many else len(self.motion.origin.assemblies)
         columns = {name: np.array([x]) for name, x in self.inputs.items()}
         arrivals = {}
         for number in [branch] if branch else range(1, starts + 1):
@@ -157,7 +157,7 @@ class MechanismPosition:
 
     def _is_regular(self, arrival: Arrival) -> bool:
         """Whether the branch alone shows that no loci touch, so that no listing is needed."""
-        watched = len(self.linkage.inputs) == 1 or not self.mechanism.plan.closed
+        watched = len(self.linkage.inputs) == 1 or not self.mechanism.plan.has_closed_form
         return (
             watched
             and arrival.positions.at_dead_point is None
@@ -301,7 +301,7 @@ class MechanismPosition:
         )
 
     def _compute(self, inputs: Numbers, assembly: SolvedAssembly) -> Solution:
-        setting = Setting.of(self.linkage, inputs)
+        setting = LinkageAtInputs.of(self.linkage, inputs)
         values: Values = {}
         for name, output in self.mechanism.position_outputs.items():
             numbers = position(setting, self.mechanism.plan.groups, assembly.poses, output)
