@@ -165,7 +165,7 @@ def figure_of(codes: Codes) -> Figure:
     to_world = object_axes(normal).to_world
     match codes.type:
         case "POINT":
-            return figures.Point(at=codes[10])
+            return figures.PointFigure(at=codes[10])
         case "LINE":
             return figures.Line(start=codes[10], end=codes[11])
         case "XLINE":
@@ -208,7 +208,7 @@ def _text(codes: Codes, normal: Vector) -> Figure:
     if (horizontal or vertical) and horizontal not in BETWEEN_TWO_POINTS:
         at = codes.get(11, at)
 
-    return figures.Text(
+    return figures.TextFigure(
         at=object_axes(normal).to_world(at),
         string=codes[1],
         height=codes[40],

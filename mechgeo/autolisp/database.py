@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from mechgeo.autolisp.figures import Figure, Modelled, Polyline, Text, unit_at_angle
+from mechgeo.autolisp.figures import Figure, Modelled, Polyline, TextFigure, unit_at_angle
 from mechgeo.autolisp.values import Opaque
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Entity, Step
@@ -61,7 +61,7 @@ SKIPPED_PER_STEP = 16  # the items that one step goes through, in seeking the la
 
 
 @dataclass(eq=False, repr=False)
-class Item(Opaque):
+class DbObject(Opaque):
     """What an entity name stands for: an entity, a part of a polyline, or a record of a table.
 
     Attributes:
@@ -80,8 +80,8 @@ class Item(Opaque):
     properties: Properties
     entity: Any = None
     deleted: bool = False
-    owner: Item | None = None
-    parts: list[Item] = field(default_factory=list)
+    owner: DbObject | None = None
+    parts: list[DbObject] = field(default_factory=list)
 
     @property
     def handle(self) -> str:
@@ -98,7 +98,7 @@ class Selection(Opaque):
 
     lisp_type = "PICKSET"
     number: int
-    items: list[Item]
+    items: list[DbObject]
 
     def __str__(self) -> str:
         return f"<Selection set: {self.number}>"
@@ -124,7 +124,7 @@ class FigureDrawing(Drawing):
     def put(self, figure: Figure) -> Entity[Any]:
         """Draw a figure, and return the entity that shows it."""
         shape = figure.geometry
-        if isinstance(figure, Text):
+        if isinstance(figure, TextFigure):
             baseline = unit_at_angle(figure.rotation, figure.normal)
             with self.ucs(Frame.on_axis(figure.at, figure.normal, baseline)):
                 return self.text(ORIGIN, _as_displayed(figure.string), figure.height)
@@ -147,7 +147,7 @@ class Database:
     """The entities and the tables of one run.
 
     Args:
-        spend: Counts work against the limit on the script's steps.
+        count_steps: Counts work against the limit on the script's steps.
         activity: Returns the title of the construction step that is under way.
 
     Attributes:
@@ -162,17 +162,17 @@ class Database:
         previous: The latest selection.
     """
 
-    def __init__(self, spend: Callable[[int], None], activity: Callable[[], str]) -> None:
+    def __init__(self, count_steps: Callable[[int], None], activity: Callable[[], str]) -> None:
         self.drawing = FigureDrawing()
-        self.items: list[Item] = []
-        self.tables: dict[str, dict[str, Item]] = {}
+        self.items: list[DbObject] = []
+        self.tables: dict[str, dict[str, DbObject]] = {}
         self.ucs = WORLD
         self.earlier_ucs: list[Frame] = []
         self.named_ucs: dict[str, Frame] = {}
         self.current: Properties = {LAYER: "0"}
         self.last_point = ORIGIN
-        self.previous: list[Item] = []
-        self.spend = spend
+        self.previous: list[DbObject] = []
+        self.count_steps = count_steps
         self._activity = activity
         self._selection_count = 0
         self._construction_steps: dict[str, Step] = {}
@@ -182,30 +182,30 @@ class Database:
             self.record(table, name)
 
     @property
-    def entities(self) -> list[Item]:
+    def entities(self) -> list[DbObject]:
         """The main entities that are not deleted, in order."""
-        self.spend(len(self.items) // LISTED_PER_STEP)
+        self.count_steps(len(self.items) // LISTED_PER_STEP)
         return [item for item in self.items if item.figure and not item.deleted]
 
     @property
-    def last(self) -> Item | None:
+    def last(self) -> DbObject | None:
         """The latest main entity that is not deleted, if there is one."""
         count = len(self.items)
         for item in reversed(self.items):
             if item.figure and not item.deleted:
-                self.spend((count - item.number) // SKIPPED_PER_STEP)
+                self.count_steps((count - item.number) // SKIPPED_PER_STEP)
                 return item
-        self.spend(count // SKIPPED_PER_STEP)
+        self.count_steps(count // SKIPPED_PER_STEP)
         return None
 
-    def _new_item(self, figure: Figure | None, properties: Properties) -> Item:
+    def _new_item(self, figure: Figure | None, properties: Properties) -> DbObject:
         """Make an item with the next handle."""
-        self.spend(HANDLE_STEPS)
-        item = Item(len(self.items), figure, properties)
+        self.count_steps(HANDLE_STEPS)
+        item = DbObject(len(self.items), figure, properties)
         self.items.append(item)
         return item
 
-    def record(self, table: str, name: str) -> Item:
+    def record(self, table: str, name: str) -> DbObject:
         """Return the layer or other record of this name, which is made if it is not there."""
         if not is_valid_name(name):
             raise InputError(f"{name!r} cannot name a {table.lower()}")
@@ -217,26 +217,26 @@ class Database:
             records[key] = self._new_item(None, {TYPE: table, NAME: name, FLAGS: 0, **defaults})
         return records[key]
 
-    def _layer_of(self, item: Item) -> Properties:
+    def _layer_of(self, item: DbObject) -> Properties:
         """Return the properties of an entity's layer."""
         return self.record("LAYER", item.properties[LAYER]).properties
 
-    def layer_is(self, item: Item, state: int) -> bool:
+    def layer_is(self, item: DbObject, state: int) -> bool:
         """Tell whether an entity's layer is `FROZEN` or `LOCKED`, whichever `state` has."""
         return bool(self._layer_of(item)[FLAGS] & state)
 
-    def is_visible(self, item: Item) -> bool:
+    def is_visible(self, item: DbObject) -> bool:
         """Tell whether an entity's layer is neither frozen nor off."""
         if self.layer_is(item, FROZEN):
             return False
         return bool(self._layer_of(item)[COLOUR] >= 0)  # a layer that is off has a negative colour
 
-    def selection(self, items: Iterable[Item]) -> Selection:
+    def selection(self, items: Iterable[DbObject]) -> Selection:
         """Make a selection set of some entities."""
         self._selection_count += 1
         return Selection(self._selection_count, list(dict.fromkeys(items)))
 
-    def add(self, figure: Figure, properties: Properties | None = None) -> Item:
+    def add(self, figure: Figure, properties: Properties | None = None) -> DbObject:
         """Make an entity of a figure, with the given properties or else the current ones."""
         if properties is None:
             properties = self.current
@@ -246,7 +246,7 @@ class Database:
         self._attach(item, entity)
         return item
 
-    def adopt(self, name: str, entity: Entity[Any], normal: Vector | None = None) -> Item:
+    def adopt(self, name: str, entity: Entity[Any], normal: Vector | None = None) -> DbObject:
         """Give an entity name to a solid, a region or a surface that the drawing has made.
 
         Args:
@@ -259,26 +259,26 @@ class Database:
         self._attach(item, entity)
         return item
 
-    def change(self, item: Item, figure: Figure) -> None:
+    def change(self, item: DbObject, figure: Figure) -> None:
         """Give an entity another figure, under the same name."""
         entity = self.drawing.put(figure)
         item.entity.erased = True
         item.figure = figure
         self._attach(item, entity)
 
-    def delete(self, item: Item) -> None:
+    def delete(self, item: DbObject) -> None:
         """Erase an entity. It keeps its name, and can be restored."""
         item.deleted = True
         item.entity.erased = True
 
-    def restore(self, item: Item) -> None:
+    def restore(self, item: DbObject) -> None:
         """Bring back an entity that was erased."""
         item.deleted = False
         self.change(item, item.figure)
 
-    def _attach(self, item: Item, entity: Entity[Any]) -> None:
+    def _attach(self, item: DbObject, entity: Entity[Any]) -> None:
         """Let an entity of the drawing show an item, on its layer and in the current step."""
-        self.spend(ENTITY_STEPS)
+        self.count_steps(ENTITY_STEPS)
         item.entity = entity
 
         layer = self._layer_of(item)[NAME]  # as the layer itself spells it
@@ -299,7 +299,7 @@ class Database:
             self.drawing.steps.append(step)
         return self._construction_steps[title]
 
-    def _name_parts(self, polyline: Item) -> None:
+    def _name_parts(self, polyline: DbObject) -> None:
         """Give an old-style polyline one part for each vertex, and one for its end mark."""
         assert isinstance(polyline.figure, Polyline)
         count = len(polyline.figure.vertices) + 1

@@ -21,7 +21,7 @@ from mechgeo.autolisp.codes import (
     SUBCLASS,
     TEXT_STYLE,
 )
-from mechgeo.autolisp.database import FLAGS, TYPE, Item, Properties
+from mechgeo.autolisp.database import FLAGS, TYPE, DbObject, Properties
 from mechgeo.autolisp.figures import Figure, object_axes
 from mechgeo.autolisp.values import Items, prepend
 from mechgeo.vectors import Vector, Z
@@ -45,7 +45,7 @@ SPATIAL_VERTEX = 32
 """The flag of a 3D polyline's vertex."""
 
 
-def entity_list(item: Item) -> Items:
+def entity_list(item: DbObject) -> Items:
     """Return the AutoLISP list that `entget` gives, without any extended data."""
     return association_list(groups_of(item))
 
@@ -60,7 +60,7 @@ def association_list(groups: list[Group]) -> Items:
     return tuple(entries)
 
 
-def groups_of(item: Item) -> list[Group]:
+def groups_of(item: DbObject) -> list[Group]:
     """Return the groups of an entity, a part of a polyline or a record, in AutoCAD's order."""
     if item.owner:
         properties = item.owner.properties
@@ -85,7 +85,7 @@ def groups_of(item: Item) -> list[Group]:
     return [*header, *common, *geometry]
 
 
-def _polyline_part(part: Item, owner: Item) -> tuple[str, list[Group]]:
+def _polyline_part(part: DbObject, owner: DbObject) -> tuple[str, list[Group]]:
     """Return the type and the groups of an old-style polyline's vertex or end mark."""
     if part is owner.parts[-1]:
         return "SEQEND", [(-2, owner)]
@@ -113,7 +113,7 @@ def _subclass(figure: Figure) -> str:
 def _geometry(figure: Figure, properties: Properties) -> list[Group]:
     """Return the groups that belong to an entity's own type."""
     match figure:
-        case figures.Point():
+        case figures.PointFigure():
             return [(10, figure.at), (NORMAL, Z), (50, 0.0)]
         case figures.Line():
             return [(10, figure.start), (11, figure.end), (NORMAL, Z)]
@@ -123,7 +123,7 @@ def _geometry(figure: Figure, properties: Properties) -> list[Group]:
             return _circle_or_arc(figure)
         case figures.Ellipse():
             return _ellipse(figure)
-        case figures.Text():
+        case figures.TextFigure():
             return _text(figure, properties.get(TEXT_STYLE, "Standard"))
         case figures.Polyline() if figure.type == "LWPOLYLINE":
             return _light_polyline(figure)
@@ -155,7 +155,7 @@ def _ellipse(ellipse: figures.Ellipse) -> list[Group]:
     ]
 
 
-def _text(text: figures.Text, style: str) -> list[Group]:
+def _text(text: figures.TextFigure, style: str) -> list[Group]:
     """Return a text's groups. Only one that is justified has an alignment point."""
     at = object_axes(text.normal).from_world(text.at)
     horizontal, vertical = text.justified

@@ -16,6 +16,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Self
 
 from mechgeo import kernel
+from mechgeo.autolisp.transformation import Transformation
 from mechgeo.errors import InputError
 from mechgeo.quantities import positive
 from mechgeo.vectors import ORIGIN, Frame, Vector, Z
@@ -59,65 +60,13 @@ def unit_at_angle(angle: float, normal: Vector) -> Vector:
     return object_axes(normal).direction_to_world(Vector(math.cos(angle), math.sin(angle)))
 
 
-@dataclass(frozen=True)
-class Motion:
-    """A translation, a rotation, a reflection or a scaling.
-
-    Attributes:
-        whole: The kernel's transformation of points.
-        linear: The same about the origin, which is what it does to directions.
-        mirrors: Whether it is a reflection.
-        factor: What it multiplies lengths by.
-    """
-
-    whole: Any
-    linear: Any
-    mirrors: bool = False
-    factor: float = 1.0
-
-    @staticmethod
-    def shift(by: Vector) -> Motion:
-        """Return the translation by a vector."""
-        return Motion(kernel.transform.translation(by), kernel.transform.translation(ORIGIN))
-
-    @staticmethod
-    def turn(origin: Vector, axis: Vector, degrees: float) -> Motion:
-        """Return the rotation about an axis through `origin`, by the right-hand rule."""
-        whole = kernel.transform.rotation(origin, axis.unit(), degrees)
-        linear = kernel.transform.rotation(ORIGIN, axis.unit(), degrees)
-        return Motion(whole, linear)
-
-    @staticmethod
-    def mirror(origin: Vector, normal: Vector) -> Motion:
-        """Return the reflection in a plane through `origin`."""
-        whole = kernel.transform.reflection(origin, normal.unit())
-        linear = kernel.transform.reflection(ORIGIN, normal.unit())
-        return Motion(whole, linear, mirrors=True)
-
-    @staticmethod
-    def scale(origin: Vector, factor: float) -> Motion:
-        """Return the scaling about `origin` by a positive factor."""
-        checked = positive("a scale factor", factor)
-        whole = kernel.transform.scaling(origin, checked)
-        linear = kernel.transform.scaling(ORIGIN, checked)
-        return Motion(whole, linear, factor=factor)
-
-    def point(self, point: Vector) -> Vector:
-        """Return where a point goes."""
-        return kernel.transform.transformed(point, self.whole)
-
-    def vector(self, vector: Vector) -> Vector:
-        """Return what a direction or an offset becomes."""
-        return kernel.transform.transformed(vector, self.linear)
-
-
 class Figure:
     """The geometric data of an entity. A figure never changes: an edit makes another."""
 
     @property
     def type(self) -> str:
         """The name of its type in DXF."""
-        return self.__class__.__name__.upper()
+        return self.__class__.__name__.removesuffix("Figure").upper()
 
     @cached_property
     def geometry(self) -> Any:
@@ -128,13 +77,13 @@ class Figure:
         """Return its curve, its body or its point in the kernel."""
         raise NotImplementedError
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         """Return the figure that a transformation makes of it."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
-class Point(Figure):
+class PointFigure(Figure):
     """A point that is drawn."""
 
     at: Vector
@@ -142,12 +91,12 @@ class Point(Figure):
     def build(self) -> Vector:
         return self.at
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         return replace(self, at=motion.point(self.at))
 
 
 @dataclass(frozen=True)
-class Text(Figure):
+class TextFigure(Figure):
     """One line of text. It is drawn from `at`, however it is justified."""
 
     at: Vector
@@ -161,7 +110,7 @@ class Text(Figure):
     def build(self) -> Vector:
         return self.at
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         normal = motion.vector(self.normal).unit()
         baseline = motion.vector(unit_at_angle(self.rotation, self.normal))
         rotation = object_angle(baseline, normal)
@@ -185,7 +134,7 @@ class Line(Figure):
             return kernel.shape.Wire([])
         return kernel.curves.polyline([self.start, self.end])
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         return replace(self, start=motion.point(self.start), end=motion.point(self.end))
 
 
@@ -199,7 +148,7 @@ class Xline(Figure):
     def build(self) -> Wire:
         return kernel.curves.line(self.base, self.direction)
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         base = motion.point(self.base)
         direction = motion.vector(self.direction).unit()
         return replace(self, base=base, direction=direction)
@@ -224,7 +173,7 @@ class Circle(Figure):
         frame = Frame.on_axis(self.center, self.normal)
         return kernel.curves.circle(frame, positive("a radius", self.radius))
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         center = motion.point(self.center)
         normal = motion.vector(self.normal).unit()
         return replace(self, center=center, radius=self.radius * motion.factor, normal=normal)
@@ -242,7 +191,7 @@ class Arc(Circle):
         radius = positive("a radius", self.radius)
         return kernel.curves.circle(frame, radius, math.degrees(self.start), math.degrees(self.end))
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         arc = super().moved(motion)
         start = object_angle(motion.vector(unit_at_angle(self.start, self.normal)), arc.normal)
         end = object_angle(motion.vector(unit_at_angle(self.end, self.normal)), arc.normal)
@@ -286,7 +235,7 @@ class Ellipse(Figure):
         end = math.degrees(self.end)
         return kernel.curves.ellipse(frame, major, minor, start, end)
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         center = motion.point(self.center)
         major = motion.vector(self.major)
         normal = motion.vector(self.normal).unit()
@@ -344,7 +293,7 @@ class Polyline(Figure):
                 edges.append(edge.reversed() if backward else edge)
         return kernel.shape.Wire(edges)
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         bulges = self.bulges
         if motion.mirrors:
             bulges = tuple(0.0 - bulge for bulge in bulges)  # -bulge would give -0.0
@@ -363,7 +312,7 @@ class Spline(Figure):
     def build(self) -> Wire:
         return self.wire
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         wire = kernel.transform.transformed(self.wire, motion.whole)
         return replace(self, wire=wire, fit=tuple(map(motion.point, self.fit)))
 
@@ -391,7 +340,7 @@ class Modelled(Figure):
     def build(self) -> Body:
         return self.body
 
-    def moved(self, motion: Motion) -> Self:
+    def moved(self, motion: Transformation) -> Self:
         body = kernel.transform.transformed(self.body, motion.whole)
         rim = self.rim
         if rim:

@@ -166,7 +166,7 @@ class Interpreter:
         overrides: For each constant that the user has given, every expression that sets it, and
             the number to take instead.
         overridden: For each such constant, the expressions that have been replaced so far.
-        departed: The last value of each variable that has gone out of scope or was cleared. It
+        last_values: The last value of each variable that has gone out of scope or was cleared. It
             is None if the variable was worked out as nil.
         form: The call that is under way, whose place messages give.
         catching: How many calls are under way that catch errors.
@@ -176,7 +176,7 @@ class Interpreter:
         self.values = predefined()
         self.overrides: dict[Symbol, list[tuple[Any, Number]]] = {}
         self.overridden: dict[Symbol, set[str]] = {}
-        self.departed: dict[Symbol, Any] = {}
+        self.last_values: dict[Symbol, Any] = {}
         self.form = Form()
         self.form.file = file
         self.form.line = 1
@@ -184,7 +184,7 @@ class Interpreter:
         self._steps = 0
         self._depth = 0
 
-    def spend(self, steps: int) -> None:
+    def count_steps(self, steps: int) -> None:
         """Count work against the limit on steps. One step is about the cost of one call."""
         self._steps += steps
         if self._steps > LISP_STEPS:
@@ -280,9 +280,9 @@ class Interpreter:
                 f"a list or a string has grown past the limit of {LISP_LENGTH:,} items"
             )
         if type(result) is tuple:
-            self.spend(length // ITEMS_PER_STEP)
+            self.count_steps(length // ITEMS_PER_STEP)
         else:
-            self.spend(length // CHARACTERS_PER_STEP)
+            self.count_steps(length // CHARACTERS_PER_STEP)
 
     def _resolve(self, value: Any) -> Builtin | Function | Special:
         """Return the function that a symbol names or a list defines."""
@@ -350,7 +350,7 @@ class Interpreter:
             raise InputError(
                 f"calls are nested past the limit of {LISP_DEPTH:,}; is the recursion endless?"
             )
-        self.spend(1)
+        self.count_steps(1)
         self._depth += 1
 
     @contextmanager
@@ -363,18 +363,18 @@ class Interpreter:
             self._depth -= 1
 
     def assign(self, name: Symbol, value: Any) -> None:
-        """Set a variable. If that clears it, its last value is kept in `departed`."""
+        """Set a variable. If that clears it, its last value is kept in `last_values`."""
         if value is None:
             last = self.values.get(name)
             if last is not None:
-                self.departed[name] = last
+                self.last_values[name] = last
         self.values[name] = value
 
     def last_value(self, name: Symbol) -> Any:
         """Return a variable's value now, or if that is nil the last that it had."""
         value = self.values.get(name)
         if value is None:
-            return self.departed.get(name)
+            return self.last_values.get(name)
         return value
 
     def handle_error(self, error: LispError) -> None:

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable
 from itertools import chain, repeat
 from typing import Any, TypeVar
 
-from mechgeo.autolisp.database import Item, Selection
+from mechgeo.autolisp.database import DbObject, Selection
 from mechgeo.autolisp.host import File
 from mechgeo.autolisp.values import (
     Dotted,
@@ -81,7 +81,7 @@ CHECKS: dict[str, Check] = {
     "Items": as_items,
     "Vector": as_point,
     "Symbol": as_symbol,
-    "Item": _type_check("lentityp", Item),
+    "DbObject": _type_check("lentityp", DbObject),
     "Selection": _type_check("lselsetp", Selection),
     "File": _type_check("streamp", File),
 }
@@ -150,7 +150,7 @@ class Builtin(Opaque):
         checked = map(operator.call, chain(self.checks, self.further_checks), arguments)
         if self.wants_session:
             # A command that awaits only optional answers ends before the drawing is looked at.
-            session.command_line.settle()
+            session.command_line.skip_optional_prompts()
 
         try:
             if self.wants_session:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo import kernel
-from mechgeo.autolisp.database import Database, Item
+from mechgeo.autolisp.database import Database, DbObject
 from mechgeo.autolisp.figures import outline
 from mechgeo.autolisp.values import Unsupported
 from mechgeo.tolerance import LENGTH
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 Array = NDArray[np.float64]
 
-Pick = tuple[Item, Vector]
+Pick = tuple[DbObject, Vector]
 """An entity, and the point of it that is nearest to a pick, in world coordinates."""
 
 APERTURE = 0.02
@@ -53,9 +53,9 @@ POINT_SNAPS = {"POINT": "node", "TEXT": "insertion"}
 """The snap that finds each type of entity which is only a point."""
 
 
-def _visible(db: Database) -> list[Item]:
+def _visible(db: Database) -> list[DbObject]:
     """Return the entities that are on the screen, in order."""
-    db.spend(STEPS_PER_ITEM * len(db.items))
+    db.count_steps(STEPS_PER_ITEM * len(db.items))
     return [item for item in db.entities if db.is_visible(item)]
 
 
@@ -64,7 +64,7 @@ def _screen_length(offset: Vector) -> float:
     return Vector(offset.x, offset.y).length
 
 
-def _traces(db: Database, item: Item) -> list[Array]:
+def _traces(db: Database, item: DbObject) -> list[Array]:
     """Return, for each edge of an entity, a row of points close together along it, in the UCS."""
     shape = item.figure.geometry
     if isinstance(shape, Vector):
@@ -112,13 +112,15 @@ def _under(db: Database, point: Vector) -> list[Pick]:
                 ranked.append(((screen_rank, space_rank, -item.number), item, foot))
     ranked.sort(key=lambda entry: entry[0])
 
-    best: dict[Item, Vector] = {}
+    best: dict[DbObject, Vector] = {}
     for _, item, foot in ranked:
         best.setdefault(item, foot)
     return list(best.items())
 
 
-def _nearest_points(db: Database, item: Item, point: Vector, aperture: float) -> Iterator[Vector]:
+def _nearest_points(
+    db: Database, item: DbObject, point: Vector, aperture: float
+) -> Iterator[Vector]:
     """Yield an entity's exact points that may be nearest to a pick, in world coordinates.
 
     One is the nearest to the pick itself. The other is the nearest to the pick when that is
@@ -169,7 +171,7 @@ def pick(db: Database, point: Vector) -> Pick | None:
     return picks[0] if picks else None
 
 
-def in_area(db: Database, mode: str, points: Sequence[Vector]) -> list[Item]:
+def in_area(db: Database, mode: str, points: Sequence[Vector]) -> list[DbObject]:
     """Return the entities that a window, a polygon or a fence selects, the latest first.
 
     Args:
@@ -197,7 +199,7 @@ def in_area(db: Database, mode: str, points: Sequence[Vector]) -> list[Item]:
     return found
 
 
-def _through_point(db: Database, point: Vector, pixel: float) -> list[Item]:
+def _through_point(db: Database, point: Vector, pixel: float) -> list[DbObject]:
     """Return the entities that pass within `pixel` of a point on the screen."""
     found = []
     for item, foot in _under(db, point):

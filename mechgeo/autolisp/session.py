@@ -12,7 +12,7 @@ from typing import Any
 # Importing `commands` and `functions` fills the tables in which a script's names are looked up.
 from mechgeo.autolisp import commands, functions, reader  # noqa: F401
 from mechgeo.autolisp.codes import Codes
-from mechgeo.autolisp.commands.machine import CommandLine
+from mechgeo.autolisp.commands.command_line import CommandLine
 from mechgeo.autolisp.database import Database
 from mechgeo.autolisp.host import Host
 from mechgeo.autolisp.interpreter import Function, Interpreter
@@ -60,7 +60,7 @@ class Session(Interpreter):
     def __init__(self, host: Host) -> None:
         super().__init__(str(host.script))
         self.host = host
-        self.db = Database(self.spend, self._activity)
+        self.db = Database(self.count_steps, self._activity)
         self.variables = Variables(self.db)
         self.command_line = CommandLine(self)
         self.notes: list[str] = []
@@ -93,7 +93,7 @@ class Session(Interpreter):
     def load(self, path: Path) -> Any:
         """Evaluate each expression of a file, and return the value of the last."""
         self.host.sources.add(path.resolve())
-        self.spend(LOAD_STEPS)
+        self.count_steps(LOAD_STEPS)
 
         place = self.form
         with self.nested():

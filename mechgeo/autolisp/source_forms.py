@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from mechgeo.autolisp.commands.machine import command_name
+from mechgeo.autolisp.commands.command_line import command_name
 from mechgeo.autolisp.interpreter import Interpreter
 from mechgeo.autolisp.keywords import keyword
 from mechgeo.autolisp.values import Dotted, Items, Number, Symbol, car, cdr, is_number, symbol

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from mechgeo.autolisp import reader
-from mechgeo.autolisp.commands.machine import known
+from mechgeo.autolisp.commands.command_line import is_command
 from mechgeo.autolisp.functions import cal
 from mechgeo.autolisp.host import COMPILED_SUFFIXES, find, find_script
 from mechgeo.autolisp.interpreter import described, predefined
@@ -167,7 +167,7 @@ class Synopsis:
         return list(dict.fromkeys(names))
 
     @property
-    def lacks(self) -> dict[str, str]:
+    def unsupported(self) -> dict[str, str]:
         """What the files need that mechgeo lacks, and the place where each is first needed."""
         found: dict[str, str] = {}
         for name, place in self._calls:
@@ -283,7 +283,7 @@ class Synopsis:
             scope.printed += shown_variables(first)
         elif name in COMMAND_FUNCTIONS:
             for command in started_commands(form):
-                if not known(command):
+                if not is_command(command):
                     self._lack(f"command {command}", form)
         elif name in TAKING_FUNCTIONS:
             if _is_quoted_name(first):

@@ -28,7 +28,7 @@ class Touching(NamedTuple):
     """The centre of a tangent circle, and the point at which it touches each of two curves."""
 
     center: Vector
-    feet: tuple[Vector, Vector]
+    tangent_points: tuple[Vector, Vector]
 
 
 def leftward(heading: Vector, normal: Vector) -> Vector:
@@ -36,7 +36,7 @@ def leftward(heading: Vector, normal: Vector) -> Vector:
     return normal.cross(heading).unit()
 
 
-def beside(edge: Edge, left: float, normal: Vector) -> Wire:
+def offset_curve(edge: Edge, left: float, normal: Vector) -> Wire:
     """Return the endless line or the whole circle that is offset from a line or an arc.
 
     `left` is the signed distance to the left. If a circle shrinks to a point, the wire is empty.
@@ -54,9 +54,9 @@ def beside(edge: Edge, left: float, normal: Vector) -> Wire:
     return kernel.shape.Wire([])
 
 
-def to_the_left(point: Vector, edge: Edge, normal: Vector) -> float:
+def signed_distance(point: Vector, edge: Edge, normal: Vector) -> float:
     """Return a point's signed distance to the left of a line or arc, were that endless or whole."""
-    whole = beside(edge, 0.0, normal)
+    whole = offset_curve(edge, 0.0, normal)
     foot = kernel.measure.foot(point, whole)
     heading = kernel.measure.direction_at(foot, whole)
     return (point - foot).dot(leftward(heading, normal))
@@ -72,7 +72,7 @@ def meeting_points(first: Wire, second: Wire) -> list[Vector]:
 
 def _tangent_point(center: Vector, edge: Edge, left: float, normal: Vector) -> Vector:
     """Return where a circle touches a line or an arc, if its centre is `left` of that."""
-    foot = kernel.measure.foot(center, beside(edge, 0.0, normal))
+    foot = kernel.measure.foot(center, offset_curve(edge, 0.0, normal))
     if not edge.frame:
         return foot
 
@@ -91,8 +91,8 @@ def touching_circles(
     With a radius of zero, these are the points at which they cross.
     """
     for first_left, second_left in product({radius, -radius}, repeat=2):
-        first_offset = beside(first, first_left, normal)
-        second_offset = beside(second, second_left, normal)
+        first_offset = offset_curve(first, first_left, normal)
+        second_offset = offset_curve(second, second_left, normal)
         for center in meeting_points(first_offset, second_offset):
             on_first = _tangent_point(center, first, first_left, normal)
             on_second = _tangent_point(center, second, second_left, normal)

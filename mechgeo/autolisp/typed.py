@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from mechgeo.autolisp import units
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.values import is_number, is_point
 from mechgeo.quantities import bounded
 from mechgeo.vectors import Vector, vector
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class Typed:
+class EntryReader:
     """A reader of entries, by the units and the user coordinate system (UCS) of a session.
 
     An entry, or token, is text or a value of the script. Each method returns None for an entry
@@ -73,7 +73,7 @@ class Typed:
         Text that starts with `@` counts from the last point, and with `*` is in world
         coordinates.
         """
-        if isinstance(token, tuple) and len(token) == 2 and isinstance(token[0], Item):
+        if isinstance(token, tuple) and len(token) == 2 and isinstance(token[0], DbObject):
             token = token[1]  # `entsel` gives an entity and the point at which it was picked
         if isinstance(token, str):
             return self._point_from_text(token)

@@ -73,7 +73,7 @@ class LispModel(Model):
         spelling = synopsis.spellings
         self.sources = (*synopsis.files, *synopsis.data_files)
         self._commands = synopsis.commands
-        self._lacks = synopsis.lacks
+        self._unsupported = synopsis.unsupported
         self._constants = {spelling[name]: forms for name, forms in synopsis.constants.items()}
         self._variables = [spelling[name] for name in synopsis.variables]
         self.parameters = {
@@ -167,7 +167,7 @@ class LispModel(Model):
 
     def _require_optional(self, session: Session, name: str, value: Any) -> None:
         """Say why a variable that holds no number or point matters, if it does."""
-        lost = value is None and symbol(name) in session.departed
+        lost = value is None and symbol(name) in session.last_values
         if lost and session.missed and name in self._printed:
             raise Unreachable(f"{session.missed}, and {name} is nil")
         if name in self._named:
@@ -219,7 +219,7 @@ class LispModel(Model):
         return {
             "commands": ", ".join(self._commands),
             "variables": ", ".join(self._variables),
-            "unsupported": self._lacks,
+            "unsupported": self._unsupported,
         }
 
     def notes(self, rows: list[Row], options: Options) -> list[str]:

@@ -20,7 +20,7 @@ class Lisp:
     def __call__(self, source, *answers):
         self.session.host.answers.replies += answers
         result = self.session.sequence(list(reader.read(source, "test.lsp")))
-        self.session.command_line.settle()
+        self.session.command_line.skip_optional_prompts()
         return result
 
     def shown(self, source, *answers):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from mechgeo.autolisp import interpreter, session  # noqa: F401  (the session fills the tables)
-from mechgeo.autolisp.commands.machine import COMMANDS
+from mechgeo.autolisp.commands.command_line import COMMANDS
 
 
 def printed(outcome):
@@ -185,8 +185,8 @@ def test_info_lists_what_is_lacking_and_a_run_stops_there(cli, write):
           (command "line" "0,0" "1,1" "" "_hatch" "s")
           (helper) (mapcar 'vla-delete nil) (entmake '((0 . "INSERT"))) (cal "cen+1+foo(2)"))""",
     )
-    lacks = cli("info", script, "--json").json["unsupported"]
-    assert {what: place.rpartition("/")[2] for what, place in lacks.items()} == {
+    unsupported = cli("info", script, "--json").json["unsupported"]
+    assert {what: place.rpartition("/")[2] for what, place in unsupported.items()} == {
         "function load_dialog (dialogs)": "b.lsp:2",
         "function vla-delete (COM)": "a.lsp:4",
         "command HATCH": "a.lsp:3",

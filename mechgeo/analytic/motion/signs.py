@@ -254,7 +254,7 @@ class SignPath(BranchPath):
         self._forget_beyond_ends()
 
     def _forget_beyond_ends(self) -> None:
-        """Drop the change points, flips and infinite ends that lie beyond the ends of the branch."""
+        """Drop the change points, flips and infinite ends beyond the ends of the branch."""
         margin = SAME_CHANGE_POINT * self.step
         low = self.low + margin
         high = self.high - margin

@@ -1,6 +1,6 @@
 """AutoCAD's commands, each written as a dialogue of prompts.
 
-Importing a module enters its commands in the table `machine.COMMANDS`.
+Importing a module enters its commands in the table `command_line.COMMANDS`.
 """
 
 from mechgeo.autolisp.commands import (  # noqa: F401

@@ -6,7 +6,7 @@ import math
 from contextlib import suppress
 from typing import NamedTuple
 
-from mechgeo.autolisp.commands.machine import command
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.prompts import Ask, Cancelled, Dialogue
 from mechgeo.autolisp.figures import Arc, Polyline, arc_between, bearing, object_angle
 from mechgeo.errors import InputError

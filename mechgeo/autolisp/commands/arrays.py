@@ -6,12 +6,12 @@ import math
 from itertools import product
 
 from mechgeo.autolisp.commands.axes import Axis, ask_axis
-from mechgeo.autolisp.commands.machine import command
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.moving import transform, translate
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import ask_objects
-from mechgeo.autolisp.database import Item
-from mechgeo.autolisp.figures import Motion
+from mechgeo.autolisp.database import DbObject
+from mechgeo.autolisp.transformation import Transformation
 from mechgeo.errors import InputError
 from mechgeo.vectors import ORIGIN, Vector, Z, polar
 
@@ -73,7 +73,7 @@ def _ask_count(ask: Ask, noun: str, default: int | None = 1) -> Dialogue[int]:
     return count
 
 
-def _rectangular_array(ask: Ask, items: list[Item], nouns: tuple[str, ...]) -> Dialogue[None]:
+def _rectangular_array(ask: Ask, items: list[DbObject], nouns: tuple[str, ...]) -> Dialogue[None]:
     """Ask for the rows, the columns and perhaps the levels, and copy the entities into them."""
     counts = []
     for noun in nouns:
@@ -133,7 +133,7 @@ def _count_to_fill(fill: float, step: float) -> int:
 
 
 def _polar_array(
-    ask: Ask, items: list[Item], axis: Axis, count: int, step: float, rotate: bool
+    ask: Ask, items: list[DbObject], axis: Axis, count: int, step: float, rotate: bool
 ) -> None:
     """Copy entities around an axis.
 
@@ -148,13 +148,13 @@ def _polar_array(
     origin, direction = axis
     reference = ORIGIN if rotate else _reference_point(items[-1])
     for index in range(1, count):
-        motion = Motion.turn(origin, direction, index * step)
+        motion = Transformation.rotation(origin, direction, index * step)
         if not rotate:
-            motion = Motion.shift(motion.point(reference) - reference)
+            motion = Transformation.translation(motion.point(reference) - reference)
         transform(ask, items, motion, copy=True)
 
 
-def _reference_point(item: Item) -> Vector:
+def _reference_point(item: DbObject) -> Vector:
     """Return the point that stands for an entity: its centre, its start or its first vertex."""
     figure = item.figure
     names = [name for name in ("center", "start", "at") if hasattr(figure, name)]

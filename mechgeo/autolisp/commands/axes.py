@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import ask_entity
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.figures import Line, Xline, outline
 from mechgeo.autolisp.values import Unsupported
 from mechgeo.errors import InputError
@@ -25,7 +25,7 @@ def nearer_end_first(start: Vector, end: Vector, pick: Vector | None) -> tuple[V
     return start, end
 
 
-def axis_of(item: Item, pick: Vector | None) -> Axis:
+def axis_of(item: DbObject, pick: Vector | None) -> Axis:
     """Return the axis along a line, from the end that is picked, or that of a circle or an arc."""
     figure = item.figure
     if isinstance(figure, Line):

@@ -9,13 +9,19 @@ from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from mechgeo import kernel
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.costs import SEARCH_STEPS
-from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import Ask, Cancelled, Dialogue
 from mechgeo.autolisp.commands.selecting import PICK_POINT_NEEDED, ask_entity
-from mechgeo.autolisp.database import LAYER, Item
+from mechgeo.autolisp.database import LAYER, DbObject
 from mechgeo.autolisp.figures import Arc, Figure, Line, Polyline, arc_between, object_angle, outline
-from mechgeo.autolisp.tangency import Touching, beside, lie_flat, to_the_left, touching_circles
+from mechgeo.autolisp.tangency import (
+    Touching,
+    lie_flat,
+    offset_curve,
+    signed_distance,
+    touching_circles,
+)
 from mechgeo.autolisp.values import NoValue, Unsupported
 from mechgeo.errors import InputError
 from mechgeo.quantities import positive
@@ -38,7 +44,7 @@ class PickedCurve(NamedTuple):
         at: The world point of the pick.
     """
 
-    item: Item
+    item: DbObject
     edge: Edge
     at: Vector
 
@@ -46,7 +52,7 @@ class PickedCurve(NamedTuple):
 CurvePair = tuple[PickedCurve, PickedCurve]
 
 
-def _picked_curve(item: Item, at: Vector | None) -> PickedCurve:
+def _picked_curve(item: DbObject, at: Vector | None) -> PickedCurve:
     """Find the edge nearest to a pick. With no pick, a single edge counts as picked halfway."""
     edges = outline(item.figure).edges
     is_body = item.figure.type in ("3DSOLID", "REGION")
@@ -72,7 +78,7 @@ def _ask_curve(ask: Ask, text: str) -> Dialogue[PickedCurve]:
 
 def _tangent_circles(ask: Ask, pair: CurvePair, radius: float) -> list[Touching]:
     """Return the circles tangent to both curves, first the one that touches nearest the picks."""
-    ask.session.spend(SEARCH_STEPS)
+    ask.session.count_steps(SEARCH_STEPS)
     first, second = pair
     normal = ask.db.ucs.z
     if not lie_flat([first.edge, second.edge], normal):
@@ -87,7 +93,7 @@ def _tangent_circles(ask: Ask, pair: CurvePair, radius: float) -> list[Touching]
         raise NoValue(f"no circle of radius {radius:g} touches both curves")
 
     def distance_from_picks(circle: Touching) -> float:
-        on_first, on_second = circle.feet
+        on_first, on_second = circle.tangent_points
         return (on_first - first.at).length + (on_second - second.at).length
 
     return sorted(circles, key=distance_from_picks)
@@ -106,7 +112,7 @@ def tangent_circle(ask: Ask) -> Dialogue[tuple[Vector, float]]:
 
 def _tangent_at(ask: Ask, curve: PickedCurve, point: Vector, toward: Vector) -> Vector:
     """Return the curve's tangent at a point, in the sense that is nearer to `toward`."""
-    whole_curve = beside(curve.edge, 0.0, ask.db.ucs.z)
+    whole_curve = offset_curve(curve.edge, 0.0, ask.db.ucs.z)
     tangent = kernel.measure.direction_at(point, whole_curve)
     return tangent * math.copysign(1, tangent.dot(toward))
 
@@ -196,15 +202,15 @@ def _fillet_curves(ask: Ask, pair: CurvePair, radius: float) -> None:
             return 0
         count = 0
         for curve, other in ((first, second), (second, first)):
-            center_side = to_the_left(circle.center, curve.edge, normal)
-            pick_side = to_the_left(other.at, curve.edge, normal)
+            center_side = signed_distance(circle.center, curve.edge, normal)
+            pick_side = signed_distance(other.at, curve.edge, normal)
             if center_side * pick_side < 0:
                 count += 1
         return count
 
     circle = min(_tangent_circles(ask, pair, radius), key=wrong_sides)
     center = circle.center
-    start, end = circle.feet
+    start, end = circle.tangent_points
 
     arc = None
     if (end - start).length > LENGTH * radius > 0:
@@ -246,7 +252,7 @@ def _angle_about(normal: Vector, first: Vector, second: Vector) -> float:
 
 
 def _cut_polyline_corners(
-    ask: Ask, item: Item, setbacks: Setbacks, *, rounded: bool, only: int | None = None
+    ask: Ask, item: DbObject, setbacks: Setbacks, *, rounded: bool, only: int | None = None
 ) -> None:
     """Cut the corners of a polyline at which two straight segments meet.
 
@@ -317,7 +323,7 @@ def _shared_vertex(pair: CurvePair) -> tuple[int, bool]:
 
 def _ask_what_to_cut(
     ask: Ask, size_option: str, size_variables: tuple[str, ...]
-) -> Dialogue[Item | CurvePair]:
+) -> Dialogue[DbObject | CurvePair]:
     """Ask for a whole polyline, or for two curves.
 
     Args:
@@ -339,7 +345,7 @@ def _ask_what_to_cut(
         yield from _ask_sizes(ask, entry, size_variables)
         raise Cancelled
     if entry == "polyline":
-        picked: tuple[Item, Vector | None] = yield from ask_entity(ask, "Select 2D polyline")
+        picked: tuple[DbObject, Vector | None] = yield from ask_entity(ask, "Select 2D polyline")
         polyline, _ = picked
         return polyline
 
@@ -365,7 +371,7 @@ def _fillet(ask: Ask) -> Dialogue[None]:
         setback = radius * math.tan(turn / 2)
         return setback, setback
 
-    if isinstance(chosen, Item):
+    if isinstance(chosen, DbObject):
         _cut_polyline_corners(ask, chosen, setbacks, rounded=True)
     elif chosen[0].item is chosen[1].item:
         index, _ = _shared_vertex(chosen)
@@ -379,7 +385,7 @@ def _chamfer(ask: Ask) -> Dialogue[None]:
     chosen = yield from _ask_what_to_cut(ask, "Distance", ("CHAMFERA", "CHAMFERB"))
     distances = (ask.variables["CHAMFERA"], ask.variables["CHAMFERB"])
 
-    if isinstance(chosen, Item):
+    if isinstance(chosen, DbObject):
         _cut_polyline_corners(ask, chosen, lambda turn: distances, rounded=False)
     elif chosen[0].item is chosen[1].item:
         index, in_order = _shared_vertex(chosen)

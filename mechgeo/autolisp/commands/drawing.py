@@ -8,10 +8,10 @@ from contextlib import suppress
 from mechgeo import kernel
 from mechgeo.autolisp import figures
 from mechgeo.autolisp.commands.arcs import add_polyline, last_end, level_with
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.corners import tangent_circle
-from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import Ask, Cancelled, Dialogue
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.figures import bearing
 from mechgeo.quantities import positive
 from mechgeo.vectors import ORIGIN, Vector, X, Y, Z, polar
@@ -26,7 +26,7 @@ SEMICIRCLE_BULGE = 1.0
 @command("POINT")
 def _point(ask: Ask) -> Dialogue[None]:
     point = yield from ask.world_point("Specify a point")
-    ask.db.add(figures.Point(point))
+    ask.db.add(figures.PointFigure(point))
 
 
 @command("LINE")
@@ -36,7 +36,7 @@ def _line(ask: Ask) -> Dialogue[None]:
         first, _ = last_end(ask)
 
     points = [ask.world(first)]
-    drawn: list[Item] = []
+    drawn: list[DbObject] = []
     while entry := (yield from ask.point("Specify next point", "Close Undo", None)):
         if entry != "undo":
             start = points[-1]

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from mechgeo.autolisp.codes import by_layer_omitted
-from mechgeo.autolisp.commands.machine import command
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import ask_objects, ask_selection
 from mechgeo.autolisp.commands.settings import ask_colour, require_layer
-from mechgeo.autolisp.database import COLOUR, LAYER, LINETYPE, Item
+from mechgeo.autolisp.database import COLOUR, LAYER, LINETYPE, DbObject
 from mechgeo.autolisp.figures import Figure, Polyline, of_edge, outline
 from mechgeo.autolisp.values import Unsupported
 
@@ -78,7 +78,7 @@ def _change(ask: Ask) -> Dialogue[None]:
     yield from _change_properties(ask, items)
 
 
-def _change_properties(ask: Ask, items: list[Item]) -> Dialogue[None]:
+def _change_properties(ask: Ask, items: list[DbObject]) -> Dialogue[None]:
     """Ask for properties and their values until Enter, and give each to the entities."""
     while name := (yield from ask.keyword("Enter property to change", PROPERTY_OPTIONS, None)):
         value: Any

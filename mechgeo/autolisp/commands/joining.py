@@ -7,11 +7,11 @@ from itertools import combinations, product
 from typing import TYPE_CHECKING
 
 from mechgeo import kernel
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.costs import ADJOINING_STEPS
-from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import ask_entity, ask_objects, ask_selection
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.figures import Arc, Line, Polyline, of_chain, outline
 from mechgeo.autolisp.tangency import lie_flat
 from mechgeo.autolisp.values import Unsupported
@@ -53,7 +53,7 @@ def _pedit(ask: Ask) -> Dialogue[None]:
             _set_closed(ask, items, closed=action == "close")
 
 
-def _as_polyline(ask: Ask, item: Item) -> Item:
+def _as_polyline(ask: Ask, item: DbObject) -> DbObject:
     """Return the entity if it is a polyline. A line or an arc is replaced by a new polyline."""
     figure = item.figure
     if isinstance(figure, Polyline):
@@ -71,13 +71,13 @@ def _as_polyline(ask: Ask, item: Item) -> Item:
     return ask.db.add(of_chain(edges, normal), item.properties)
 
 
-def _set_closed(ask: Ask, polylines: list[Item], closed: bool) -> None:
+def _set_closed(ask: Ask, polylines: list[DbObject], closed: bool) -> None:
     for item in polylines:
         if not item.deleted:
             ask.db.change(item, replace(item.figure, closed=closed))
 
 
-def _ask_and_join(ask: Ask, polylines: list[Item], multiple: bool) -> Dialogue[None]:
+def _ask_and_join(ask: Ask, polylines: list[DbObject], multiple: bool) -> Dialogue[None]:
     """Join several polylines to each other, or one to the entities that are then selected."""
     if multiple:
         others = polylines
@@ -91,7 +91,7 @@ def _ask_and_join(ask: Ask, polylines: list[Item], multiple: bool) -> Dialogue[N
             _join(ask, item, others, fuzz)
 
 
-def _join(ask: Ask, item: Item, others: list[Item], fuzz: float) -> None:
+def _join(ask: Ask, item: DbObject, others: list[DbObject], fuzz: float) -> None:
     """Lengthen a polyline by those of `others` that adjoin it in its plane, and delete them.
 
     Raises:
@@ -104,7 +104,7 @@ def _join(ask: Ask, item: Item, others: list[Item], fuzz: float) -> None:
     wire = outline(polyline)
     candidates = [other for other in others if _can_join(item, other)]
     while not wire.closed:
-        ask.session.spend(ADJOINING_STEPS * len(candidates))
+        ask.session.count_steps(ADJOINING_STEPS * len(candidates))
         for candidate in candidates:
             longer = _adjoined(wire, outline(candidate.figure))
             if longer:
@@ -120,7 +120,7 @@ def _join(ask: Ask, item: Item, others: list[Item], fuzz: float) -> None:
     ask.db.change(item, of_chain(wire.edges, polyline.normal, polyline.heavy))
 
 
-def _can_join(item: Item, other: Item) -> bool:
+def _can_join(item: DbObject, other: DbObject) -> bool:
     """Return whether `other` is another line, arc or polyline in this polyline's plane."""
     if other is item or other.deleted or not isinstance(other.figure, Line | Arc | Polyline):
         return False
@@ -142,7 +142,7 @@ def _adjoined(wire: Wire, other: Wire) -> Wire | None:
     return None
 
 
-def _has_gap_within(fuzz: float, wire: Wire, others: list[Item]) -> bool:
+def _has_gap_within(fuzz: float, wire: Wire, others: list[DbObject]) -> bool:
     """Return whether an end of the wire is within `fuzz` of its other end, or of another's."""
     own_ends = free_ends(wire)
     other_ends = []

@@ -8,11 +8,11 @@ from typing import Any
 
 from mechgeo import kernel
 from mechgeo.autolisp.commands.axes import PLANE_OPTIONS, ask_plane, axis_from, plane_from
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.costs import BOOLEAN_STEPS, SOLID_STEPS
-from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import ENTER, Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import ask_entity, ask_objects
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.figures import Modelled, enclosed_area, of_edge
 from mechgeo.autolisp.values import Unsupported
 from mechgeo.drawing.entities import Contact, Curve, Solid, Surface
@@ -43,7 +43,10 @@ def _subtract(ask: Ask) -> Dialogue[None]:
 
 
 def _combine(
-    ask: Ask, operation: Callable[..., Surface], items: list[Item], subtracted: Sequence[Item] = ()
+    ask: Ask,
+    operation: Callable[..., Surface],
+    items: list[DbObject],
+    subtracted: Sequence[DbObject] = (),
 ) -> None:
     """Apply a Boolean operation to `items`, and then remove `subtracted` from the result.
 
@@ -61,7 +64,7 @@ def _combine(
         if not operands or count < 2:
             continue
 
-        ask.session.spend(BOOLEAN_STEPS * count)
+        ask.session.count_steps(BOOLEAN_STEPS * count)
         result = operation(*(item.entity for item in operands))
         if tools:
             result = ask.db.drawing.subtract(result, *(item.entity for item in tools))
@@ -75,7 +78,7 @@ def _combine(
         ask.session.note(f"{name} did nothing: it needs two solids or two regions")
 
 
-def _take_result(ask: Ask, item: Item, result: Surface) -> None:
+def _take_result(ask: Ask, item: DbObject, result: Surface) -> None:
     """Give an entity the shape of a result under its own name, or delete it if that is empty."""
     ask.db.drawing.erase(result)  # the database draws it again
     if result:
@@ -126,9 +129,9 @@ def _ask_slicing_plane(ask: Ask) -> Dialogue[tuple[Frame, Any]]:
     return Frame.through(origin, origin + along, ask.world(third)), fourth
 
 
-def _slice_solid(ask: Ask, item: Item, plane: Frame, side: Any) -> None:
+def _slice_solid(ask: Ask, item: DbObject, plane: Frame, side: Any) -> None:
     """Cut a solid by a plane, and keep the part on the side of a point, or "both" parts."""
-    ask.session.spend(2 * BOOLEAN_STEPS)
+    ask.session.count_steps(2 * BOOLEAN_STEPS)
     _, radius = item.entity.geometry.ball
     kept_height = radius
     if side != "both":
@@ -162,7 +165,7 @@ def _section(ask: Ask) -> Dialogue[None]:
 
 def _add_section(ask: Ask, body: Surface, plane: Frame) -> None:
     """Draw where a plane cuts a body: as a region for a solid, and otherwise as curves."""
-    ask.session.spend(SOLID_STEPS)
+    ask.session.count_steps(SOLID_STEPS)
     drawing = ask.db.drawing
     drawing.contacts.clear()
     with drawing.ucs(plane):
@@ -216,7 +219,7 @@ def _area(ask: Ask) -> Dialogue[None]:
     if isinstance(shape, Vector):
         raise InputError("a point has no area")
 
-    ask.session.spend(SOLID_STEPS)
+    ask.session.count_steps(SOLID_STEPS)
     is_curve = isinstance(shape, kernel.shape.Wire)
     if is_curve:
         ask.variables["AREA"] = enclosed_area(shape)

@@ -6,21 +6,24 @@ import math
 from collections.abc import Iterable
 
 from mechgeo.autolisp.commands.axes import AXES, Axis, ask_axis, ask_plane, axis_from, axis_of
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.costs import TRANSFORM_STEPS
-from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import ask_entity, ask_objects
-from mechgeo.autolisp.database import Item
-from mechgeo.autolisp.figures import Modelled, Motion
+from mechgeo.autolisp.database import DbObject
+from mechgeo.autolisp.figures import Modelled
+from mechgeo.autolisp.transformation import Transformation
 from mechgeo.errors import InputError
 from mechgeo.vectors import ORIGIN, Vector
 
 
-def transform(ask: Ask, items: Iterable[Item], motion: Motion, copy: bool = False) -> None:
+def transform(
+    ask: Ask, items: Iterable[DbObject], motion: Transformation, copy: bool = False
+) -> None:
     """Apply a transformation to entities, or with `copy` to copies of them."""
     for item in items:
         if isinstance(item.figure, Modelled):
-            ask.session.spend(TRANSFORM_STEPS)
+            ask.session.count_steps(TRANSFORM_STEPS)
         moved = item.figure.moved(motion)
         if copy:
             ask.db.add(moved, item.properties)
@@ -28,9 +31,11 @@ def transform(ask: Ask, items: Iterable[Item], motion: Motion, copy: bool = Fals
             ask.db.change(item, moved)
 
 
-def translate(ask: Ask, items: Iterable[Item], displacement: Vector, copy: bool = False) -> None:
+def translate(
+    ask: Ask, items: Iterable[DbObject], displacement: Vector, copy: bool = False
+) -> None:
     """Move entities, or with `copy` copies of them, by a displacement in the UCS."""
-    motion = Motion.shift(ask.db.ucs.direction_to_world(displacement))
+    motion = Transformation.translation(ask.db.ucs.direction_to_world(displacement))
     transform(ask, items, motion, copy)
 
 
@@ -81,7 +86,7 @@ def _rotate(ask: Ask) -> Dialogue[None]:
     items = yield from ask_objects(ask)
     base = yield from ask.point("Specify base point")
     angle, copy = yield from _ask_rotation(ask, base, "Copy Reference")
-    transform(ask, items, Motion.turn(ask.world(base), ask.db.ucs.z, angle), copy)
+    transform(ask, items, Transformation.rotation(ask.world(base), ask.db.ucs.z, angle), copy)
 
 
 @command("ROTATE3D")
@@ -90,7 +95,7 @@ def _rotate_3d(ask: Ask) -> Dialogue[None]:
     origin, direction = yield from _ask_rotation_axis(ask)
     ask.memory["axis"] = (origin, direction)
     angle, _ = yield from _ask_rotation(ask, ask.db.ucs.from_world(origin), "Reference")
-    transform(ask, items, Motion.turn(origin, direction, angle))
+    transform(ask, items, Transformation.rotation(origin, direction, angle))
 
 
 def _ask_rotation(ask: Ask, base: Vector, options: str) -> Dialogue[tuple[float, bool]]:
@@ -152,7 +157,7 @@ def _scale(ask: Ask) -> Dialogue[None]:
         if new_length == "points":
             new_length = yield from ask.distance("Specify first point")
         factor = new_length / old_length if old_length else math.nan  # NaN is refused below
-    transform(ask, items, Motion.scale(ask.world(base), factor), copy)
+    transform(ask, items, Transformation.scale(ask.world(base), factor), copy)
 
 
 @command("MIRROR")
@@ -161,7 +166,7 @@ def _mirror(ask: Ask) -> Dialogue[None]:
     origin, along = yield from ask_axis(ask, "Specify first point of mirror line")
     erase = yield from ask.yes("Erase source objects?", False)
     normal = ask.db.ucs.z.cross(along)
-    transform(ask, items, Motion.mirror(origin, normal), copy=not erase)
+    transform(ask, items, Transformation.mirror(origin, normal), copy=not erase)
 
 
 @command("MIRROR3D")
@@ -169,4 +174,4 @@ def _mirror_3d(ask: Ask) -> Dialogue[None]:
     items = yield from ask_objects(ask)
     plane = yield from ask_plane(ask, "Specify first point of mirror plane")
     erase = yield from ask.yes("Delete source objects?", False)
-    transform(ask, items, Motion.mirror(plane.origin, plane.z), copy=not erase)
+    transform(ask, items, Transformation.mirror(plane.origin, plane.z), copy=not erase)

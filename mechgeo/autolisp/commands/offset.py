@@ -12,11 +12,18 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from mechgeo import kernel
-from mechgeo.autolisp.commands.machine import command
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import ask_entity
-from mechgeo.autolisp.figures import Circle, Figure, Line, Motion, Polyline, Xline, of_chain
-from mechgeo.autolisp.tangency import SMOOTH, beside, leftward, meeting_points, to_the_left
+from mechgeo.autolisp.figures import Circle, Figure, Line, Polyline, Xline, of_chain
+from mechgeo.autolisp.tangency import (
+    SMOOTH,
+    leftward,
+    meeting_points,
+    offset_curve,
+    signed_distance,
+)
+from mechgeo.autolisp.transformation import Transformation
 from mechgeo.autolisp.values import Unsupported
 from mechgeo.errors import InputError
 from mechgeo.tolerance import LENGTH
@@ -58,7 +65,7 @@ def _offset(ask: Ask) -> Dialogue[None]:
 
         # Each segment of a polyline is checked against every other.
         vertices = getattr(item.figure, "vertices", ())
-        ask.session.spend(len(vertices) ** 2)
+        ask.session.count_steps(len(vertices) ** 2)
         figure = _offset_figure(item.figure, side, fixed_distance, ask.db.ucs.z)
         ask.db.add(figure, item.properties)
 
@@ -88,7 +95,7 @@ def _offset_figure(figure: Figure, side: Vector, distance: float | None, view: V
     if isinstance(figure, Circle):  # it runs anticlockwise, so its centre is on its left
         return replace(figure, radius=figure.radius - offset)
     left = leftward(wire.edges[0].tangent(0.0), normal)
-    return figure.moved(Motion.shift(left * offset))
+    return figure.moved(Transformation.translation(left * offset))
 
 
 def _signed_distance(point: Vector, wire: Wire, normal: Vector) -> float:
@@ -103,7 +110,7 @@ def _signed_distance(point: Vector, wire: Wire, normal: Vector) -> float:
         if kernel.measure.distance(foot, kernel.shape.Wire([edge])) <= tolerance:
             nearest.append(edge)
 
-    distances = [to_the_left(point, edge, normal) for edge in nearest or wire.edges]
+    distances = [signed_distance(point, edge, normal) for edge in nearest or wire.edges]
     return math.copysign(max(map(abs, distances)), sum(distances))
 
 
@@ -154,7 +161,9 @@ def _offset_corner(before: Edge, after: Edge, offset: float, normal: Vector) -> 
     if (start - end).length <= SMOOTH * abs(offset):  # the segments are tangent
         return start
 
-    crossings = meeting_points(beside(before, offset, normal), beside(after, offset, normal))
+    crossings = meeting_points(
+        offset_curve(before, offset, normal), offset_curve(after, offset, normal)
+    )
     if not crossings:
         raise Unsupported(CHANGES_SHAPE)
     middle = (start + end) / 2
@@ -175,7 +184,7 @@ def _offset_segment(edge: Edge, start: Vector, end: Vector, offset: float, norma
     inward_offset = offset * edge.frame.z.dot(normal)
     if last <= first or inward_offset >= radius * (1 - LENGTH):
         raise Unsupported(CHANGES_SHAPE)
-    return beside(edge, offset, normal).edges[0].between(first, last)
+    return offset_curve(edge, offset, normal).edges[0].between(first, last)
 
 
 def _parameter_near(circle: Edge, point: Vector, reference: float) -> float:

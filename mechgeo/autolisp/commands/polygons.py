@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from mechgeo.autolisp.commands.arcs import add_polyline
-from mechgeo.autolisp.commands.machine import command
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.figures import bearing
 from mechgeo.errors import InputError

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.costs import SOLID_STEPS
 from mechgeo.autolisp.commands.drawing import ask_circle, ask_radius
-from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.drawing.entities import Surface
 from mechgeo.quantities import positive
@@ -17,7 +17,7 @@ LEVEL_CORNERS = 1e-12
 
 
 def _add_solid(ask: Ask, solid: Surface) -> None:
-    ask.session.spend(SOLID_STEPS)
+    ask.session.count_steps(SOLID_STEPS)
     ask.db.adopt("3DSOLID", solid)
 
 

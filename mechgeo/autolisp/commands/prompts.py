@@ -17,7 +17,7 @@ from mechgeo.autolisp import picking
 from mechgeo.autolisp.commands.costs import SEARCH_STEPS
 from mechgeo.autolisp.figures import bearing
 from mechgeo.autolisp.keywords import keyword
-from mechgeo.autolisp.typed import Typed
+from mechgeo.autolisp.typed import EntryReader
 from mechgeo.autolisp.values import Unsupported, brief, is_number, is_point, show
 from mechgeo.errors import InputError
 from mechgeo.vectors import Vector
@@ -121,7 +121,7 @@ class Ask:
         self.session = session
         self.db = session.db
         self.variables = session.variables
-        self.typed = Typed(session)
+        self.typed = EntryReader(session)
         self.memory: dict[str, Any] = {}
 
     def world(self, point: Vector) -> Vector:
@@ -197,7 +197,7 @@ class Ask:
         return point
 
     def _snapped(self, picked: Vector, snap: str) -> Vector:
-        self.session.spend(SEARCH_STEPS)
+        self.session.count_steps(SEARCH_STEPS)
         point = picking.snap(self.db, picked, [snap])
         if point is None:
             raise InputError(f"no {snap} snap is found at {show(tuple(picked))}")

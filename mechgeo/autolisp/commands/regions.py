@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo import kernel
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.costs import SOLID_STEPS
 from mechgeo.autolisp.commands.joining import free_ends
-from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import ask_objects
 from mechgeo.autolisp.commands.trimming import is_curve
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.values import Unsupported
 from mechgeo.drawing.entities import Curve
 from mechgeo.vectors import Vector
@@ -33,7 +33,7 @@ SAMPLE_FRACTION = 0.3
 """A curve is tested for being on a loop at this fraction of the way along, clear of its ends."""
 
 
-def consume(ask: Ask, item: Item) -> None:
+def consume(ask: Ask, item: DbObject) -> None:
     """Delete an entity from which another has been made, if DELOBJ says so."""
     if ask.variables["DELOBJ"] > 0:
         ask.db.delete(item)
@@ -59,7 +59,7 @@ def _region(ask: Ask) -> Dialogue[None]:
     closed_curves = [item for item in curves if item.entity.closed]
     open_curves = [item for item in curves if not item.entity.closed]
 
-    ask.session.spend(len(open_curves) ** 2)  # each end is compared with every other
+    ask.session.count_steps(len(open_curves) ** 2)  # each end is compared with every other
     loops = [(item.entity.geometry, [item]) for item in closed_curves]
     loops += _loops_of(open_curves)
     if not loops:
@@ -67,14 +67,14 @@ def _region(ask: Ask) -> Dialogue[None]:
 
     drawing = ask.db.drawing
     for loop, members in loops:
-        ask.session.spend(SOLID_STEPS)
+        ask.session.count_steps(SOLID_STEPS)
         region = drawing.region(Curve(drawing, loop, "", "", ""))
         ask.db.adopt("REGION", region, profile_normal(ask, members[0].figure, loop))
         for item in members:
             consume(ask, item)
 
 
-def _loops_of(open_curves: list[Item]) -> list[tuple[Wire, list[Item]]]:
+def _loops_of(open_curves: list[DbObject]) -> list[tuple[Wire, list[DbObject]]]:
     """Return each closed loop that open curves form, with the curves that it is made of."""
     curves = _without_dangling(open_curves)
     joined = kernel.curves.joined([item.entity.geometry for item in curves])
@@ -94,7 +94,7 @@ def _loops_of(open_curves: list[Item]) -> list[tuple[Wire, list[Item]]]:
     return loops
 
 
-def _without_dangling(curves: list[Item]) -> list[Item]:
+def _without_dangling(curves: list[DbObject]) -> list[DbObject]:
     """Remove the curves that have an end which meets no other, until there are none."""
     while curves:
         counts = _ends_meeting([item.entity.geometry for item in curves])

@@ -16,7 +16,7 @@ from mechgeo.autolisp.commands.prompts import (
     Prompt,
     option,
 )
-from mechgeo.autolisp.database import FROZEN, LOCKED, Item, Selection
+from mechgeo.autolisp.database import FROZEN, LOCKED, DbObject, Selection
 from mechgeo.autolisp.values import show
 from mechgeo.errors import InputError
 from mechgeo.vectors import Vector
@@ -74,7 +74,7 @@ def ask_selection(
     """
     all_options = f"{options} {SELECTION_OPTIONS}"
     read = partial(_read_items, ask)
-    chosen: dict[Item, None] = {}  # a set that keeps its order
+    chosen: dict[DbObject, None] = {}  # a set that keeps its order
     adding = True
 
     while True:
@@ -92,7 +92,7 @@ def ask_selection(
             items = entry
             if isinstance(entry, str):
                 items = yield from _select_by_mode(ask, entry)
-            ask.session.spend(len(items))
+            ask.session.count_steps(len(items))
 
             for item in items:
                 if not adding:
@@ -109,17 +109,17 @@ def ask_selection(
 
 def ask_objects(
     ask: Ask, text: str = "Select objects", *, locked: bool = False
-) -> Dialogue[list[Item]]:
+) -> Dialogue[list[DbObject]]:
     """Ask for entities as `ask_selection` does. With none the command ends, as in AutoCAD."""
-    items: list[Item] = yield from ask_selection(ask, text, locked=locked)
+    items: list[DbObject] = yield from ask_selection(ask, text, locked=locked)
     if not items:
         raise Cancelled
     return items
 
 
-def _read_pick(ask: Ask, token: Any) -> tuple[Item, Vector | None] | None:
+def _read_pick(ask: Ask, token: Any) -> tuple[DbObject, Vector | None] | None:
     """Return the entity that an entry names or points at, and the world point of the pick."""
-    if isinstance(token, Item):
+    if isinstance(token, DbObject):
         return token.owner or token, None
     if isinstance(token, Selection) and token.items:
         return token.items[0], None
@@ -129,17 +129,17 @@ def _read_pick(ask: Ask, token: Any) -> tuple[Item, Vector | None] | None:
     point = ask.typed.point(token)
     if point is None:
         return None
-    if isinstance(token, tuple) and isinstance(token[0], Item):  # a name with a point
+    if isinstance(token, tuple) and isinstance(token[0], DbObject):  # a name with a point
         return token[0], ask.world(point)
 
-    ask.session.spend(PICK_STEPS)
+    ask.session.count_steps(PICK_STEPS)
     found = picking.pick(ask.db, point)
     if found is None:
         raise InputError(f"there is nothing to select at {show(tuple(point))}")
     return found
 
 
-def _read_items(ask: Ask, token: Any) -> list[Item] | None:
+def _read_items(ask: Ask, token: Any) -> list[DbObject] | None:
     """Return the entities of a selection set, or the one that an entry names or points at."""
     if isinstance(token, Selection):
         return token.items
@@ -150,13 +150,13 @@ def _read_items(ask: Ask, token: Any) -> list[Item] | None:
     return [item]
 
 
-def _is_selectable(ask: Ask, item: Item, locked: bool) -> bool:
+def _is_selectable(ask: Ask, item: DbObject, locked: bool) -> bool:
     if not item.figure or item.deleted:
         return False
     return locked or not ask.db.layer_is(item, LOCKED)
 
 
-def _select_by_mode(ask: Ask, mode: str) -> Dialogue[list[Item]]:
+def _select_by_mode(ask: Ask, mode: str) -> Dialogue[list[DbObject]]:
     """Return the entities that an option such as Last or Window selects."""
     db = ask.db
     if mode == "previous":
@@ -166,7 +166,7 @@ def _select_by_mode(ask: Ask, mode: str) -> Dialogue[list[Item]]:
     if mode == "all":
         return [item for item in reversed(db.entities) if not db.layer_is(item, FROZEN)]
 
-    ask.session.spend(SEARCH_STEPS)
+    ask.session.count_steps(SEARCH_STEPS)
     if mode in POLYGON_MODES:
         points = yield from ask.points("Specify next point")
         return picking.in_area(db, POLYGON_MODES[mode], points)

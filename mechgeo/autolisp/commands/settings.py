@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from mechgeo.autolisp import units
-from mechgeo.autolisp.commands.machine import command
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.prompts import ENTER, Ask, Dialogue
 from mechgeo.autolisp.database import COLOUR, FLAGS, FROZEN, LAYER, LINETYPE, LOCKED, Properties
 from mechgeo.autolisp.functions.cal import calculate

@@ -7,14 +7,15 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from mechgeo.autolisp.commands.axes import AXES, Axis, ask_axis, axis_from, axis_of
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.costs import BOOLEAN_STEPS, SOLID_STEPS
-from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import Ask, Cancelled, Dialogue
 from mechgeo.autolisp.commands.regions import consume, profile_normal
 from mechgeo.autolisp.commands.selecting import ask_entity, ask_selection
-from mechgeo.autolisp.database import Item
-from mechgeo.autolisp.figures import Motion, outline
+from mechgeo.autolisp.database import DbObject
+from mechgeo.autolisp.figures import outline
 from mechgeo.autolisp.tangency import SMOOTH
+from mechgeo.autolisp.transformation import Transformation
 from mechgeo.autolisp.values import Unsupported
 from mechgeo.drawing.entities import Curve, Solid, Surface
 from mechgeo.errors import InputError
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from mechgeo.kernel.shape import Wire
 
 
-def _ask_profiles(ask: Ask) -> Dialogue[tuple[list[Item], bool]]:
+def _ask_profiles(ask: Ask) -> Dialogue[tuple[list[DbObject], bool]]:
     """Ask what is to be swept. Return the profiles, and whether a closed one gives a solid."""
     solid = True
     while True:
@@ -44,19 +45,19 @@ def _ask_profiles(ask: Ask) -> Dialogue[tuple[list[Item], bool]]:
     return profiles, solid
 
 
-def _is_profile(item: Item) -> bool:
+def _is_profile(item: DbObject) -> bool:
     if not item.entity:
         return False
     return isinstance(item.entity, Curve) or item.figure.type == "REGION"
 
 
-def _is_closed(profile: Item) -> bool:
+def _is_closed(profile: DbObject) -> bool:
     return bool(profile.figure.type == "REGION" or profile.entity.closed)
 
 
-def _add_swept(ask: Ask, profile: Item, swept: Surface, surface_type: str) -> Item:
+def _add_swept(ask: Ask, profile: DbObject, swept: Surface, surface_type: str) -> DbObject:
     """Enter what a profile has swept in the database: as a 3DSOLID, or else as `surface_type`."""
-    ask.session.spend(SOLID_STEPS)
+    ask.session.count_steps(SOLID_STEPS)
     consume(ask, profile)
     entity_type = "3DSOLID" if isinstance(swept, Solid) else surface_type
     return ask.db.adopt(entity_type, swept)
@@ -102,7 +103,7 @@ def _extrude(ask: Ask) -> Dialogue[None]:
         _add_swept(ask, profile, swept, "EXTRUDEDSURFACE")
 
 
-def _height_from_point(ask: Ask, profile: Item, point: Vector) -> Dialogue[float]:
+def _height_from_point(ask: Ask, profile: DbObject, point: Vector) -> Dialogue[float]:
     """Return the height that a point gives: older releases want two, and later ones the top."""
     second = yield from ask.optional("Specify second point")
     if second:
@@ -114,7 +115,9 @@ def _height_from_point(ask: Ask, profile: Item, point: Vector) -> Dialogue[float
     return from_profile.dot(profile_normal(ask, profile.figure, wire))
 
 
-def _extruded(ask: Ask, profile: Item, displacement: Vector, taper: float, solid: bool) -> Surface:
+def _extruded(
+    ask: Ask, profile: DbObject, displacement: Vector, taper: float, solid: bool
+) -> Surface:
     """Extrude a profile in a straight line, with a taper angle in degrees that may be 0."""
     if taper:
         return _tapered(ask, profile, displacement, taper)
@@ -122,7 +125,7 @@ def _extruded(ask: Ask, profile: Item, displacement: Vector, taper: float, solid
     return ask.db.drawing.extrude(profile.entity, displacement, solid=as_solid, keep=True)
 
 
-def _tapered(ask: Ask, profile: Item, displacement: Vector, taper: float) -> Surface:
+def _tapered(ask: Ask, profile: DbObject, displacement: Vector, taper: float) -> Surface:
     """Extrude a circle so that it narrows by `taper` degrees, or widens if that is negative."""
     circle = profile.figure
     if circle.type != "CIRCLE":
@@ -140,7 +143,7 @@ def _tapered(ask: Ask, profile: Item, displacement: Vector, taper: float) -> Sur
     )
 
 
-def _path_edges(profile: Item, path: Item) -> list[Edge]:
+def _path_edges(profile: DbObject, path: DbObject) -> list[Edge]:
     """Return the lines and arcs of a smooth path, from the end that is nearer to the profile."""
     wire = outline(path.figure)
     if not isinstance(path.entity, Curve) or not wire.edges or not wire.bounded:
@@ -173,7 +176,7 @@ def _starts_perpendicular(edge: Edge, profile: Wire) -> bool:
     return max(relative_height, tilt) <= SMOOTH
 
 
-def _sweep_along(ask: Ask, profile: Item, edges: list[Edge], solid: bool) -> Surface:
+def _sweep_along(ask: Ask, profile: DbObject, edges: list[Edge], solid: bool) -> Surface:
     """Extrude a profile along each line of a path, and revolve it along each arc."""
     if len(edges) > 1 and not solid:
         raise Unsupported("a surface along a path of several pieces")
@@ -189,7 +192,7 @@ def _sweep_along(ask: Ask, profile: Item, edges: list[Edge], solid: bool) -> Sur
     parts: list[Surface] = []
     for edge in edges:
         if parts:  # each further part must be united with the rest
-            ask.session.spend(2 * BOOLEAN_STEPS)
+            ask.session.count_steps(2 * BOOLEAN_STEPS)
         if edge.frame:
             axis = (edge.frame.origin, edge.frame.z)
             angle = math.degrees(edge.last - edge.first)
@@ -233,7 +236,7 @@ def _revolve(ask: Ask) -> Dialogue[None]:
         )
         item = _add_swept(ask, profile, swept, "REVOLVEDSURFACE")
         if start_angle:
-            rotation = Motion.turn(origin, direction, start_angle)
+            rotation = Transformation.rotation(origin, direction, start_angle)
             ask.db.change(item, item.figure.moved(rotation))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from mechgeo.autolisp import figures
-from mechgeo.autolisp.commands.machine import command
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.figures import bearing, object_angle
 from mechgeo.errors import InputError
@@ -56,7 +56,7 @@ def _text(ask: Ask) -> Dialogue[None]:
     baseline = ucs.direction_to_world(polar(1, angle))
     rotation = object_angle(baseline, ucs.z)
     justified = JUSTIFICATIONS[justification]
-    figure = figures.Text(ask.world(start), string, height, rotation, ucs.z, justified)
+    figure = figures.TextFigure(ask.world(start), string, height, rotation, ucs.z, justified)
     properties = {**ask.db.current, STYLE_NAME: ask.variables["TEXTSTYLE"]}
     ask.db.add(figure, properties)
     ask.memory["text"] = (start, height, angle)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from mechgeo import kernel
 from mechgeo.autolisp import picking
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.costs import CUTTING_EDGE_STEPS
-from mechgeo.autolisp.commands.machine import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import PICK_POINT_NEEDED, ask_entity, ask_selection
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.figures import Arc, Circle, Figure, Line, Polyline, of_chain, of_edge, outline
 from mechgeo.autolisp.tangency import lie_flat
 from mechgeo.autolisp.values import Unsupported
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from mechgeo.kernel.shape import Wire
     from mechgeo.kernel.trim import Station
 
-EdgeAction = Callable[[Ask, Item, Vector, list[Item]], None]
+EdgeAction = Callable[[Ask, DbObject, Vector, list[DbObject]], None]
 """Trims or extends a curve, given the world point at which it is picked, and the edges."""
 
 ENDLESS_CURVE_RADII = 4
@@ -36,7 +36,7 @@ PROJECTION_RADII = 8
 """An edge is projected up and down by this many radii of that sphere."""
 
 
-def is_curve(item: Item) -> bool:
+def is_curve(item: DbObject) -> bool:
     """Return whether an entity is a curve, and has some length."""
     return isinstance(item.entity, Curve) and bool(item.entity)
 
@@ -57,7 +57,7 @@ def _ask_edges_and_curves(ask: Ask, action: EdgeAction) -> Dialogue[None]:
     if not edges:
         edges = ask.db.entities
 
-    def act_on(item: Item, pick: Vector | None) -> None:
+    def act_on(item: DbObject, pick: Vector | None) -> None:
         if not is_curve(item):
             raise InputError(f"a {item.figure.type} is no curve")
         if pick is None:
@@ -82,7 +82,7 @@ def _ask_edges_and_curves(ask: Ask, action: EdgeAction) -> Dialogue[None]:
             act_on(*entry)
 
 
-def _cutters(ask: Ask, item: Item, edges: list[Item]) -> list[Curve | Surface]:
+def _cutters(ask: Ask, item: DbObject, edges: list[DbObject]) -> list[Curve | Surface]:
     """Return the curves and the surfaces with which these edges cut an entity."""
     wire = outline(item.figure)
     cutters = []
@@ -95,7 +95,7 @@ def _cutters(ask: Ask, item: Item, edges: list[Item]) -> list[Curve | Surface]:
             edge_wire = outline(edge.figure)
 
         if edge_wire.edges:
-            ask.session.spend(CUTTING_EDGE_STEPS)
+            ask.session.count_steps(CUTTING_EDGE_STEPS)
             cutters.append(_cutter(ask, wire, edge_wire, edge.figure.type.lower()))
     return cutters
 
@@ -154,14 +154,14 @@ def _remaining_figures(figure: Figure, remainder: Wire, facing: Vector) -> list[
     return [replace(arc, end=arc.start)]
 
 
-def _replace_with(ask: Ask, item: Item, pieces: list[Figure]) -> None:
+def _replace_with(ask: Ask, item: DbObject, pieces: list[Figure]) -> None:
     """Put pieces in place of an entity. The first keeps its name."""
     ask.db.change(item, pieces[0])
     for piece in pieces[1:]:
         ask.db.add(piece, item.properties)
 
 
-def _trim_curve(ask: Ask, item: Item, pick: Vector, edges: list[Item]) -> None:
+def _trim_curve(ask: Ask, item: DbObject, pick: Vector, edges: list[DbObject]) -> None:
     """Remove the picked part of a curve. If the curve is an edge, its new pieces join `edges`."""
     db = ask.db
     cutters = _cutters(ask, item, edges)
@@ -191,7 +191,7 @@ def _trim_curve(ask: Ask, item: Item, pick: Vector, edges: list[Item]) -> None:
         edges.extend(piece for piece in db.items[first_new:] if piece.figure)
 
 
-def _extend_curve(ask: Ask, item: Item, pick: Vector, edges: list[Item]) -> None:
+def _extend_curve(ask: Ask, item: DbObject, pick: Vector, edges: list[DbObject]) -> None:
     """Lengthen a line or an arc at the end nearer to the pick, up to the first edge."""
     figure = item.figure
     if not isinstance(figure, Line | Arc):

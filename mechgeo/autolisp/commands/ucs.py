@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from mechgeo.autolisp.commands.axes import nearer_end_first
-from mechgeo.autolisp.commands.machine import command
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue
 from mechgeo.autolisp.commands.selecting import ask_entity
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.figures import Circle, Line, Polyline, outline
 from mechgeo.autolisp.tangency import lie_flat
 from mechgeo.autolisp.values import Unsupported
@@ -126,7 +126,7 @@ def _ask_new_ucs(ask: Ask, entry: Any) -> Dialogue[Frame]:
     return Frame.through(ask.world(origin), ask.world(on_x), ask.world(in_xy))
 
 
-def _object_ucs(ask: Ask, item: Item, pick: Vector | None) -> Frame:
+def _object_ucs(ask: Ask, item: DbObject, pick: Vector | None) -> Frame:
     """Return the UCS in an entity's own plane.
 
     Of the two ends of a line or an arc, the one that is nearer to the pick counts.

@@ -6,7 +6,7 @@ after it reach the right prompts.
 
 from __future__ import annotations
 
-from mechgeo.autolisp.commands.machine import command
+from mechgeo.autolisp.commands.command_line import command
 from mechgeo.autolisp.commands.prompts import Ask, Dialogue, looks_like_point, option
 from mechgeo.autolisp.commands.selecting import ask_selection
 from mechgeo.autolisp.commands.ucs import FACE_NAMES, FACE_OPTIONS, FACES

@@ -11,7 +11,7 @@ from mechgeo.autolisp import picking, reader
 from mechgeo.autolisp.figures import bearing
 from mechgeo.autolisp.keywords import keyword
 from mechgeo.autolisp.library import as_point, function
-from mechgeo.autolisp.typed import Typed
+from mechgeo.autolisp.typed import EntryReader
 from mechgeo.autolisp.values import Items, is_number
 from mechgeo.errors import InputError
 from mechgeo.vectors import Vector
@@ -139,7 +139,7 @@ def _getint(session: Session, prompt: str | None = None) -> Any:
 @function("getreal")
 def _getreal(session: Session, prompt: str | None = None) -> Any:
     """Ask for a number."""
-    return _ask(session, prompt, "a number", Typed(session).number)
+    return _ask(session, prompt, "a number", EntryReader(session).number)
 
 
 @function("getkword")
@@ -164,7 +164,7 @@ def _getpoint(session: Session, *arguments: Any) -> Any:
     base, prompt = _base_and_prompt(arguments)
     if base:
         session.db.last_point = session.db.ucs.to_world(base)
-    return _ask(session, prompt, "a point such as 10,20", Typed(session).point)
+    return _ask(session, prompt, "a point such as 10,20", EntryReader(session).point)
 
 
 def _typed_offset(session: Session, base: Vector | None, text: str) -> Vector | None:
@@ -172,7 +172,7 @@ def _typed_offset(session: Session, base: Vector | None, text: str) -> Vector | 
 
     With no base, a second point is asked for, and the offset runs from the first to that.
     """
-    typed = Typed(session)
+    typed = EntryReader(session)
     point = typed.point(text)
     if point is None:
         return None
@@ -194,7 +194,7 @@ def _getdist(session: Session, *arguments: Any) -> Any:
     def read(text: str) -> float | None:
         offset = _typed_offset(session, base, text)
         if offset is None:
-            return Typed(session).number(text)
+            return EntryReader(session).number(text)
         height = 0 if bits & FLAT else offset.z
         return math.hypot(offset.x, offset.y, height)
 
@@ -210,7 +210,7 @@ def _ask_direction(session: Session, arguments: Items, zero: float) -> Any:
         if offset is not None:
             return (bearing(offset) - zero) % math.tau
 
-        degrees = Typed(session).direction(text)
+        degrees = EntryReader(session).direction(text)
         if degrees is None:
             return None
         return (math.radians(degrees) - zero) % math.tau
@@ -241,7 +241,7 @@ def _entsel(session: Session, prompt: str | None = None) -> Any:
             if last:
                 return last, tuple(db.ucs.from_world(db.last_point))
 
-        point = Typed(session).point(text)
+        point = EntryReader(session).point(text)
         if point is None:
             return None
         picked = picking.pick(db, point)

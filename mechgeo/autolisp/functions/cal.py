@@ -292,7 +292,7 @@ def calculate(session: Session, text: str) -> Any:
         LispError: If a variable or an argument is of the wrong kind.
         Unsupported: If it calls a function that mechgeo lacks.
     """
-    session.spend(CALCULATION_STEPS)
+    session.count_steps(CALCULATION_STEPS)
     target, formula = parse(text)
     lacking = lacking_functions(formula.tree)
     if lacking:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mechgeo import kernel
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.figures import Polyline, enclosed_area
 from mechgeo.autolisp.library import function
 from mechgeo.autolisp.values import LispError, Unsupported
@@ -83,7 +83,7 @@ class _ParametricCurve:
         end: The greatest parameter.
     """
 
-    def __init__(self, item: Item) -> None:
+    def __init__(self, item: DbObject) -> None:
         entity = item.entity
         is_curve = isinstance(entity, Curve) and bool(entity)
         if item.deleted or not is_curve or not entity.geometry.bounded:
@@ -178,34 +178,34 @@ class _ParametricCurve:
 
 
 @function("vlax-curve-getStartParam")
-def _start_parameter(item: Item) -> float:
+def _start_parameter(item: DbObject) -> float:
     return _ParametricCurve(item).start
 
 
 @function("vlax-curve-getEndParam")
-def _end_parameter(item: Item) -> float:
+def _end_parameter(item: DbObject) -> float:
     return _ParametricCurve(item).end
 
 
 @function("vlax-curve-getStartPoint")
-def _start_point(item: Item) -> Vector | None:
+def _start_point(item: DbObject) -> Vector | None:
     curve = _ParametricCurve(item)
     return curve.point(curve.start)
 
 
 @function("vlax-curve-getEndPoint")
-def _end_point(item: Item) -> Vector | None:
+def _end_point(item: DbObject) -> Vector | None:
     curve = _ParametricCurve(item)
     return curve.point(curve.end)
 
 
 @function("vlax-curve-isClosed")
-def _is_closed(item: Item) -> Any:
+def _is_closed(item: DbObject) -> Any:
     return _ParametricCurve(item).wire.closed
 
 
 @function("vlax-curve-getArea")
-def _area(item: Item) -> float:
+def _area(item: DbObject) -> float:
     """Return the area within a flat curve. An open one is closed by a straight line."""
     return enclosed_area(_ParametricCurve(item).wire)
 
@@ -214,7 +214,7 @@ def _define_with_number(name: str, method: Callable[[_ParametricCurve, float], A
     """Enter a function of a curve and a parameter or a distance."""
 
     @function(name)
-    def call(item: Item, number: float) -> Any:
+    def call(item: DbObject, number: float) -> Any:
         if not math.isfinite(number):
             return None
         return method(_ParametricCurve(item), number)
@@ -224,7 +224,7 @@ def _define_with_point(name: str, method: Callable[[_ParametricCurve, Vector], A
     """Enter a function of a curve and a point."""
 
     @function(name)
-    def call(item: Item, point: Vector, extend: Any = None) -> Any:
+    def call(item: DbObject, point: Vector, extend: Any = None) -> Any:
         if extend is not None:
             raise Unsupported(f"{name} on the extended curve")
         return method(_ParametricCurve(item), point)

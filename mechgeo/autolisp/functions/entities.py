@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from mechgeo.autolisp import codes
 from mechgeo.autolisp.codes import ENTITY_NAME, EXTENDED_DATA, Codes, Incomplete
-from mechgeo.autolisp.database import FIRST_HANDLE, FLAGS, LISTED_PER_STEP, LOCKED, NAME, TYPE, Item
+from mechgeo.autolisp.database import (
+    FIRST_HANDLE,
+    FLAGS,
+    LISTED_PER_STEP,
+    LOCKED,
+    NAME,
+    TYPE,
+    DbObject,
+)
 from mechgeo.autolisp.entity_lists import Group, association_list, entity_list, groups_of
 from mechgeo.autolisp.figures import Figure, Modelled
 from mechgeo.autolisp.library import as_items, as_string, function
@@ -31,13 +39,13 @@ ENTITY_LIST_STEPS = 20
 
 
 @function("entlast")
-def _entlast(session: Session) -> Item | None:
+def _entlast(session: Session) -> DbObject | None:
     """Return the latest main entity that is not erased."""
     return session.db.last
 
 
 @function("entnext")
-def _entnext(session: Session, after: Item | None = None) -> Item | None:
+def _entnext(session: Session, after: DbObject | None = None) -> DbObject | None:
     """Return the first entity, or the one after another. The parts of a polyline count too."""
     items = session.db.items
     start = after.number + 1 if after else 0
@@ -45,20 +53,20 @@ def _entnext(session: Session, after: Item | None = None) -> Item | None:
         item = items[number]
         main = item.owner or item
         if main.figure and not main.deleted:
-            session.spend((number - start) // LISTED_PER_STEP)
+            session.count_steps((number - start) // LISTED_PER_STEP)
             return item
 
-    session.spend((len(items) - start) // LISTED_PER_STEP)
+    session.count_steps((len(items) - start) // LISTED_PER_STEP)
     return None
 
 
 @function("entget")
-def _entget(session: Session, item: Item, applications: Items = ()) -> Items:
+def _entget(session: Session, item: DbObject, applications: Items = ()) -> Items:
     """Return an entity's list, with the extended data of the applications that are named."""
     main = item.owner or item
     if main.deleted:
         return ()
-    session.spend(ENTITY_LIST_STEPS)
+    session.count_steps(ENTITY_LIST_STEPS)
 
     pattern = ",".join(map(as_string, applications)).upper()
     extended = []
@@ -74,7 +82,7 @@ def _entget(session: Session, item: Item, applications: Items = ()) -> Items:
 
 
 @function("handent")
-def _handent(session: Session, handle: str) -> Item | None:
+def _handent(session: Session, handle: str) -> DbObject | None:
     """Return the entity or the record that has a handle."""
     try:
         number = int(handle, 16) - FIRST_HANDLE
@@ -88,7 +96,7 @@ def _handent(session: Session, handle: str) -> Item | None:
 
 
 @function("entdel")
-def _entdel(session: Session, item: Item) -> Item | None:
+def _entdel(session: Session, item: DbObject) -> DbObject | None:
     """Erase an entity, or bring it back if it is erased. One on a locked layer is left alone."""
     db = session.db
     if not item.figure or db.layer_is(item, LOCKED):
@@ -102,7 +110,7 @@ def _entdel(session: Session, item: Item) -> Item | None:
 
 
 @function("entupd")
-def _entupd(item: Item) -> Item:
+def _entupd(item: DbObject) -> DbObject:
     """Do nothing, since there is no screen on which to redraw an entity."""
     return item
 
@@ -116,15 +124,15 @@ def _entmake(session: Session, entries: Items = ()) -> Items:
 
 
 @function("entmakex")
-def _entmakex(session: Session, entries: Items = ()) -> Item | None:
+def _entmakex(session: Session, entries: Items = ()) -> DbObject | None:
     """Make an entity or a record from its list, and return its name."""
     made = _make(session, entries)
-    if isinstance(made, Item):
+    if isinstance(made, DbObject):
         return made
     return None
 
 
-def _make(session: Session, entries: Items) -> Item | bool:
+def _make(session: Session, entries: Items) -> DbObject | bool:
     """Return what an entity list makes, or else whether the list is accepted.
 
     An old-style polyline takes several calls: a POLYLINE, each VERTEX, and a SEQEND that makes
@@ -147,7 +155,7 @@ def _make(session: Session, entries: Items) -> Item | bool:
         if kind in ("VERTEX", "SEQEND") and not begun:
             raise Incomplete("no POLYLINE has been begun")
         if kind in ("POLYLINE", "VERTEX"):
-            session.spend(ENTITY_LIST_STEPS)
+            session.count_steps(ENTITY_LIST_STEPS)
             if kind == "VERTEX":
                 session.unfinished = begun
             session.unfinished.append(given)
@@ -163,7 +171,7 @@ def _make(session: Session, entries: Items) -> Item | bool:
         return False
 
 
-def _update_record(record: Item, given: Codes) -> None:
+def _update_record(record: DbObject, given: Codes) -> None:
     """Give a record the values in a list, but for those that say which record it is."""
     for code, value in given.pairs:
         if code not in IDENTITY_CODES:
@@ -179,7 +187,7 @@ def _entmod(session: Session, entries: Items) -> Items:
     db = session.db
     given = Codes(entries)
     item = given.get(ENTITY_NAME)
-    if not isinstance(item, Item):
+    if not isinstance(item, DbObject):
         return ()
 
     main = item.owner or item
@@ -208,14 +216,14 @@ def _entmod(session: Session, entries: Items) -> Items:
     return entries
 
 
-def _is_of_another_type(item: Item, given: Codes) -> bool:
+def _is_of_another_type(item: DbObject, given: Codes) -> bool:
     """Tell whether a list gives a type that is not the entity's own."""
     own_type = dict(groups_of(item))[TYPE]
     given_type = str(given.get(TYPE, "")).upper()
     return given_type not in ("", own_type)
 
 
-def _updated_codes(item: Item, target: Item, changes: Items) -> Codes:
+def _updated_codes(item: DbObject, target: DbObject, changes: Items) -> Codes:
     """Return an item's codes. If it is the `target`, the `changes` replace those of their codes."""
     entries = entity_list(item)
     if item is not target:
@@ -226,7 +234,7 @@ def _updated_codes(item: Item, target: Item, changes: Items) -> Codes:
     return Codes((*kept, *changes))
 
 
-def _updated_figure(item: Item, updated: Codes) -> Figure:
+def _updated_figure(item: DbObject, updated: Codes) -> Figure:
     """Return an entity's figure for its new codes. Where it can be, the old one is kept exactly."""
     figure: Figure = item.figure
     if isinstance(figure, Modelled):  # its codes do not give its shape
@@ -243,7 +251,7 @@ def _spline_shape(groups: list[Group]) -> list[Group]:
     return [(code, value) for code, value in groups if code in SPLINE_SHAPE_CODES]
 
 
-def _table(session: Session, name: str) -> dict[str, Item]:
+def _table(session: Session, name: str) -> dict[str, DbObject]:
     """Return the records of a table, by their names in capitals."""
     tables = session.db.tables
     if name.upper() in tables:
@@ -254,7 +262,7 @@ def _table(session: Session, name: str) -> dict[str, Item]:
 
 
 @function("tblobjname")
-def _tblobjname(session: Session, table: str, name: str) -> Item | None:
+def _tblobjname(session: Session, table: str, name: str) -> DbObject | None:
     """Return the entity name of a record."""
     return _table(session, table).get(name.upper())
 

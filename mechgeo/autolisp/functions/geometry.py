@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from mechgeo.autolisp import picking
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.figures import bearing, object_axes
 from mechgeo.autolisp.keywords import keyword
 from mechgeo.autolisp.library import as_point, function
@@ -109,7 +109,7 @@ def _inters(
 
 def _coordinate_system(session: Session, code: Any) -> Frame:
     """Return the frame that a number, an entity or a normal stands for in `trans`."""
-    if isinstance(code, Item):
+    if isinstance(code, DbObject):
         figure = (code.owner or code).figure
         if figure and figure.type in FLAT_TYPES and figure.normal:
             return object_axes(figure.normal)
@@ -153,7 +153,7 @@ def _osnap(session: Session, point: Vector, modes: str) -> Vector | None:
             raise Unsupported(f"the object snap {mode!r}")
         snaps.append(name.lower())
 
-    session.spend(SNAP_STEPS)
+    session.count_steps(SNAP_STEPS)
     found = picking.snap(session.db, point, snaps)
     if found is None:
         session.missed = f"osnap at {session.form.place} found no point"

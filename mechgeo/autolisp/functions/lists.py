@@ -121,10 +121,10 @@ def _position(session: Session, wanted: Any, items: Items) -> int | None:
     """Return the index of the first item that equals a value."""
     for index, item in enumerate(items):
         if equal(item, wanted):
-            session.spend(index // COMPARED_PER_STEP)
+            session.count_steps(index // COMPARED_PER_STEP)
             return index
 
-    session.spend(len(items) // COMPARED_PER_STEP)
+    session.count_steps(len(items) // COMPARED_PER_STEP)
     return None
 
 
@@ -140,7 +140,7 @@ def _member(session: Session, wanted: Any, items: Items) -> Items:
 @function("assoc")
 def _assoc(session: Session, key: Any, entries: Items) -> Any:
     """Return the first entry of an association list that starts with a key."""
-    session.spend(len(entries) // KEYS_PER_STEP)
+    session.count_steps(len(entries) // KEYS_PER_STEP)
     for entry in entries:
         if entry is None:
             continue
@@ -154,14 +154,14 @@ def _assoc(session: Session, key: Any, entries: Items) -> Any:
 @function("subst")
 def _subst(session: Session, new: Any, old: Any, items: Items) -> list[Any]:
     """Return a list with `new` in place of each item that equals `old`."""
-    session.spend(len(items) // COMPARED_PER_STEP)
+    session.count_steps(len(items) // COMPARED_PER_STEP)
     return [new if equal(item, old) else item for item in items]
 
 
 @function("vl-remove")
 def _remove(session: Session, unwanted: Any, items: Items) -> list[Any]:
     """Return a list without the items that equal a value."""
-    session.spend(len(items) // COMPARED_PER_STEP)
+    session.count_steps(len(items) // COMPARED_PER_STEP)
     return [item for item in items if not equal(item, unwanted)]
 
 
@@ -174,14 +174,14 @@ def _apply(session: Session, action: Any, arguments: Items) -> Any:
 @function("mapcar")
 def _mapcar(session: Session, action: Any, first: Items, *others: Items) -> list[Any]:
     """Call a function on the items of some lists in step, and return the results."""
-    session.spend(len(first))
+    session.count_steps(len(first))
     rows = zip(first, *others, strict=False)
     return [session.call(action, list(row)) for row in rows]
 
 
 def _holds(session: Session, test: Any, *arguments: Any) -> bool:
     """Tell whether a function of the script gives other than nil for some arguments."""
-    session.spend(1)
+    session.count_steps(1)
     return session.call(test, list(arguments)) is not None
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from mechgeo.autolisp import codes, picking
-from mechgeo.autolisp.database import FROZEN, Item, Selection
+from mechgeo.autolisp.database import FROZEN, DbObject, Selection
 from mechgeo.autolisp.entity_lists import Group, groups_of
 from mechgeo.autolisp.library import as_items, as_point, function
 from mechgeo.autolisp.values import LispError, Unsupported, brief, car, cdr, is_number, is_point
@@ -74,7 +74,7 @@ def _ssget(session: Session, *arguments: Any) -> Selection | None:
     selected = _select(session, mode, remaining)
     found = [item for item in selected if not item.deleted]
     if remaining:
-        session.spend(FILTER_STEPS * len(found))
+        session.count_steps(FILTER_STEPS * len(found))
         entries = iter(as_items(remaining[0]))
         is_wanted = _read_filter(entries, "AND", nested=False)
         found = [item for item in found if is_wanted(_filtered_groups(item))]
@@ -85,7 +85,7 @@ def _ssget(session: Session, *arguments: Any) -> Selection | None:
     return session.db.selection(found)
 
 
-def _select(session: Session, mode: str, arguments: list[Any]) -> list[Item]:
+def _select(session: Session, mode: str, arguments: list[Any]) -> list[DbObject]:
     """Return what a mode of `ssget` selects. The points that it uses are taken off `arguments`."""
     db = session.db
     if mode in ("W", "C") and len(arguments) > 1:  # a window, or a crossing window
@@ -117,7 +117,7 @@ def _select(session: Session, mode: str, arguments: list[Any]) -> list[Item]:
     return session.command_line.ask_selection(single=":S" in mode)
 
 
-def _filtered_groups(item: Item) -> list[Group]:
+def _filtered_groups(item: DbObject) -> list[Group]:
     """Return what a filter sees of an entity: its groups, its applications and its defaults."""
     groups = groups_of(item)
     for data in as_items(item.properties.get(codes.EXTENDED_DATA)):
@@ -189,7 +189,7 @@ def _comparison(code: Any, relation: str, wanted: Any) -> Filter:
 
 @function("ssadd")
 def _ssadd(
-    session: Session, item: Item | None = None, selection: Selection | None = None
+    session: Session, item: DbObject | None = None, selection: Selection | None = None
 ) -> Selection | None:
     """Add a main entity to a set, or to a new one. With no entity, return an empty set."""
     if item and not item.figure:
@@ -197,14 +197,14 @@ def _ssadd(
     if selection is None:
         selection = session.db.selection([])
 
-    session.spend(len(selection.items) // MEMBERS_PER_STEP)
+    session.count_steps(len(selection.items) // MEMBERS_PER_STEP)
     if item and item not in selection.items:
         selection.items.append(item)
     return selection
 
 
 @function("ssdel")
-def _ssdel(item: Item, selection: Selection) -> Selection | None:
+def _ssdel(item: DbObject, selection: Selection) -> Selection | None:
     """Take an entity out of a set. Return the set, or nil if the entity was not in it."""
     if item not in selection.items:
         return None
@@ -218,13 +218,13 @@ def _sslength(selection: Selection) -> int:
 
 
 @function("ssmemb")
-def _ssmemb(item: Item, selection: Selection) -> Item | None:
+def _ssmemb(item: DbObject, selection: Selection) -> DbObject | None:
     """Return an entity if it is in a set."""
     return item if item in selection.items else None
 
 
 @function("ssname")
-def _ssname(selection: Selection, index: float) -> Item | None:
+def _ssname(selection: Selection, index: float) -> DbObject | None:
     """Return the entity at an index of a set, from 0."""
     if 0 <= index < len(selection.items):
         return selection.items[int(index)]

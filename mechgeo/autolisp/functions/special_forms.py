@@ -44,7 +44,7 @@ def _setq(lisp: Interpreter, forms: Items) -> Any:
         lisp.assign(name, value)
         if value is None and expression is not None:
             # `(setq x nil)` only tidies up. A result of nil puts the earlier value out of date.
-            lisp.departed[name] = None
+            lisp.last_values[name] = None
     return value
 
 
@@ -135,7 +135,7 @@ def _or(lisp: Interpreter, forms: Items) -> Any:
 def _iterate(lisp: Interpreter, loop: Form, body: Items) -> Any:
     """Evaluate the body of a loop once. If the steps run out, the message has the loop's line."""
     lisp.form = loop
-    lisp.spend(1)
+    lisp.count_steps(1)
     return lisp.sequence(body)
 
 

@@ -31,7 +31,7 @@ def _write(session: Session, text: str, file: File | None = None) -> None:
     """Write text to a file, which must be open for writing, or else to the terminal."""
     if file and (file.pieces is None or not file.open):
         raise LispError(f"bad argument value: {file} is not open for writing")
-    session.spend(WRITE_STEPS)
+    session.count_steps(WRITE_STEPS)
     session.host.write(text, file)
 
 
@@ -94,7 +94,7 @@ def _write_char(session: Session, code: int, file: File | None = None) -> int:
 @function("open")
 def _open(session: Session, name: str, mode: str, encoding: str = "") -> File | None:
     """Open a file to read ("r"), write ("w") or append ("a"). The encoding is ignored."""
-    session.spend(FILE_SEARCH_STEPS)
+    session.count_steps(FILE_SEARCH_STEPS)
     letter = mode.lower()
     if letter not in ("r", "w", "a"):
         raise LispError(f"bad argument value: the mode {mode!r}")
@@ -154,7 +154,7 @@ def _read_char(file: File | None = None) -> int | None:
 @function("findfile", "findtrustedfile")
 def _findfile(session: Session, name: str) -> str | None:
     """Return the full path of a file that the script may read, or nil if it is not there."""
-    session.spend(FILE_SEARCH_STEPS)
+    session.count_steps(FILE_SEARCH_STEPS)
     path = session.host.find(name)
     if path is None:
         return None

@@ -277,7 +277,7 @@ class SolidModel:
         return kernel.transform.WorkingCoordinates([(centre, BENCH_RADIUS * self.sizes.width)])
 
     def machined(self, blank: Blank, pieces: list[Piece]) -> Body:
-        """Return the union of some of a link's pieces, less its cavities, in working coordinates."""
+        """Return the union of a link's given pieces, less its cavities, in working coordinates."""
         solids = [self.working.to_working(solid_among(piece, pieces)) for piece in pieces]
         cutters = []
         for cavity in blank.cavities:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from mechgeo.autolisp.commands.costs import ENTRY_STEPS
 from mechgeo.autolisp.commands.prompts import ENTER, Ask, Cancelled, Dialogue, Prompt
 from mechgeo.autolisp.commands.selecting import ask_selection
-from mechgeo.autolisp.database import Item
+from mechgeo.autolisp.database import DbObject
 from mechgeo.autolisp.values import Form, NoValue, Symbol, Unsupported, brief
 from mechgeo.autolisp.variables import default
 from mechgeo.errors import InputError
@@ -55,7 +55,7 @@ def command_name(typed: str) -> str:
     return typed.strip().lstrip("_.'-+").upper()
 
 
-def known(name: str) -> bool:
+def is_command(name: str) -> bool:
     """Return whether there is such a command. The name of a system variable is one too."""
     return name in COMMANDS or default(name) is not None
 
@@ -86,7 +86,7 @@ class CommandLine:
 
     def enter(self, token: Any) -> None:
         """Take one entry: the name of a command, an answer to its prompt, or a cancellation."""
-        self.session.spend(ENTRY_STEPS)
+        self.session.count_steps(ENTRY_STEPS)
         while self._passes_over_prompt(token):
             self._skip_prompt()
         self._ended_call = None
@@ -120,21 +120,21 @@ class CommandLine:
         self._after_spare_enter = False
         self._ended_call = self.session.form
 
-    def settle(self) -> None:
+    def skip_optional_prompts(self) -> None:
         """Skip any optional prompts, because the script has gone on without answering them."""
         while self._ended_call is not None and self._dialogue and self._prompt.fits:
             self._skip_prompt()
 
     def finish(self) -> None:
         """End a command that a script has left open, as its user would, with Enter."""
-        self.settle()
+        self.skip_optional_prompts()
         if self._dialogue:
             self.session.note(f"{self.name} was left waiting, and has been ended with Enter")
         for _ in range(MOST_ENTERS):
             if self._dialogue:
                 self._advance(ENTER)
 
-    def ask_selection(self, single: bool) -> list[Item]:
+    def ask_selection(self, single: bool) -> list[DbObject]:
         """Return what the user selects for `ssget`. With `single`, one selection ends it."""
         dialogue = ask_selection(self.ask, single=single)
         try:
@@ -176,7 +176,7 @@ class CommandLine:
 
     def _start_named(self, name: str) -> None:
         """Run a command up to its first prompt. A system variable's name starts SETVAR on it."""
-        if not known(name):
+        if not is_command(name):
             unquoted = brief(name)[1:-1]
             raise Unsupported(f"the command {unquoted}")
         self._latest_name = name
