@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mechgeo.autolisp.host import Answers, Host
+from mechgeo.autolisp.runner import ScriptRunner
 from mechgeo.autolisp.session import Session
 from mechgeo.autolisp.synopsis import Synopsis
 from mechgeo.autolisp.values import brief, is_number, is_point, symbol
@@ -120,11 +121,11 @@ class LispModel(Model):
         silent.quiet = True
         return Model._rerun(silent, given, options, values, **changed)
 
-    def _session(self, numbers: Numbers, replay: bool) -> Session:
+    def _session(self, numbers: Numbers, replay: bool) -> ScriptRunner:
         """A fresh interpreter, in which these numbers take the place of the script's constants."""
         sources = {path.resolve() for path in self.sources}
         host = Host(self.path, self.answers, self.folder, replay or self.quiet, sources=sources)
-        session = Session(host)
+        session = ScriptRunner(host)
         for name, value in numbers.items():
             if value == self.parameters[name].default:
                 continue
@@ -135,7 +136,7 @@ class LispModel(Model):
             ]
         return session
 
-    def _run_script(self, session: Session) -> SideResult:
+    def _run_script(self, session: ScriptRunner) -> SideResult:
         try:
             session.run(self.command)
             values = self._read(session)

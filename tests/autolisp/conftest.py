@@ -2,7 +2,7 @@ import pytest
 
 from mechgeo.autolisp import reader
 from mechgeo.autolisp.host import Answers, Host
-from mechgeo.autolisp.session import Session
+from mechgeo.autolisp.runner import ScriptRunner
 from mechgeo.autolisp.values import show
 
 HELPERS = (
@@ -14,7 +14,7 @@ class Lisp:
     """A session that takes one piece of source after another."""
 
     def __init__(self, folder):
-        self.session = Session(Host(folder / "test.lsp", Answers()))
+        self.session = ScriptRunner(Host(folder / "test.lsp", Answers()))
         self(HELPERS)
 
     def __call__(self, source, *answers):
