@@ -5,12 +5,13 @@ from itertools import count
 import numpy as np
 import pytest
 
-from mechgeo import ORIGIN, WORLD, Mechanism, Vector
+from mechgeo import ORIGIN, WORLD, Mechanism, Vector, X, Z, construction
 from mechgeo.analytic.loops import Loops
 from mechgeo.analytic.pairs import EQUATIONS
 from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.export.sheet.symbols import SYMBOLS
 from mechgeo.export.solids.fittings import FITTINGS
+from mechgeo.graphical.closure import _joint_error
 from mechgeo.graphical.pairs import LOCI
 from mechgeo.linkage.geometry import Joint, Linkage, Space
 from mechgeo.linkage.groups import Pair
@@ -67,17 +68,32 @@ def test_the_analytic_motion_meets_the_record_and_the_kernel(kind, rng):
         assert numbers(lone.pose(again)) == pytest.approx(numbers(pose), abs=1e-12)
 
 
+def each_condition_broken(joint, pose, step):
+    """Poses near `pose`, each moved against one of the joint's loads and none of the others."""
+    loads = np.array([[*force, *moment] for force, moment in joint.loads(WORLD, pose)])
+    for twist in step * np.linalg.pinv(loads).T:
+        velocity, spin = Vector(*twist[:3]), Vector(*twist[3:])
+        turned = pose.turned(spin, np.degrees(spin.length)) if spin.length else pose
+        yield turned.at(pose.origin + velocity + spin.cross(pose.origin))
+
+
 @each_kind
-def test_a_joint_that_is_forced_open_is_seen_by_all(kind, rng):
-    lone = LoneJoint(kind)
+def test_each_condition_that_is_broken_alone_is_seen_by_all(kind, rng):
+    lone, step = LoneJoint(kind), 1e-5
     pose = lone.pose(lone.some_coordinates(rng))
-    spoilt = pose.turned(Vector(1, 2, 3), 2).at(pose.origin + Vector(0.05, 0.04, 0.03))
-    assert lone.joint.misfit(WORLD, spoilt, 1.0) > 1e-3
-    assert LOCI[kind].gap(lone.joint, WORLD, spoilt) > 1e-3
-    if offsets := EQUATIONS[kind].offsets:
-        closed = [*offsets(WORLD, pose.origin), *EQUATIONS[kind].tilts(WORLD, pose)]
-        assert np.abs(closed).max() < 1e-12
-        assert np.abs(offsets(WORLD, spoilt.origin)).max() > 1e-3
+    equations = EQUATIONS[kind]
+
+    def residuals(pose):
+        return [*equations.offsets(WORLD, pose.origin), *equations.tilts(WORLD, pose)]
+
+    seen = step / 100  # the other conditions are broken only by about step squared
+    for spoilt in each_condition_broken(lone.joint, pose, step):
+        assert lone.joint.misfit(WORLD, spoilt, 1.0) > seen
+        gap, degrees = _joint_error(lone.joint, WORLD, spoilt)
+        assert gap + np.radians(degrees) > seen
+        if equations.offsets:
+            assert np.abs(residuals(pose)).max() < 1e-12
+            assert np.abs(residuals(spoilt)).max() > seen
 
 
 @each_kind
@@ -101,16 +117,21 @@ def test_its_loads_do_no_work_on_its_freedoms_and_they_make_six(kind, rng):
 
 
 @each_kind
-def test_what_a_link_can_do_alone_keeps_the_joint_closed(kind, rng):
+def test_it_lists_just_what_a_link_can_do_alone(kind, rng):
     lone, record = LoneJoint(kind), KINDS[kind]
     frames = [WORLD, lone.pose(lone.some_coordinates(rng))]
+
+    def stays_closed(index, moved):
+        first, second = (moved, frames[1]) if index == 0 else (frames[0], moved)
+        return lone.joint.misfit(first, second, 1.0) < 1e-12
+
     for index, alone in enumerate([record.first_alone, record.second_alone]):
         own = frames[index]
-        spun = [own.turned(own.axis(name), 25) for name in alone.spins]
-        slid = [own.at(own.origin + own.axis(name) * 0.4) for name in alone.slides]
-        for moved in spun + slid:
-            first, second = (moved, frames[1]) if index == 0 else (frames[0], moved)
-            assert lone.joint.misfit(first, second, 1.0) < 1e-12
+        for name in "xyz":
+            spun = own.turned(own.axis(name), 25)
+            slid = own.at(own.origin + own.axis(name) * 0.4)
+            assert stays_closed(index, spun) == (name in alone.spins), (index, "spin", name)
+            assert stays_closed(index, slid) == (name in alone.slides), (index, "slide", name)
 
 
 def mechanism_with(kind, rng):
@@ -148,6 +169,22 @@ def test_both_sides_give_its_outputs(kind, rng):
     assert (
         model.describe({})["mobility"]["by rank"] == 1 + KINDS[kind].freedoms
     )  # each rod can spin
+
+
+@each_kind
+def test_its_solids_can_be_built(kind):
+    dimension = KINDS[kind].dimension
+    sizes = {dimension.key: 10} if dimension else {}
+
+    @construction
+    def lone_joint(d):
+        d.link("link", ORIGIN, (20, 30, 40))
+        d.joint("J", kind, ORIGIN, ["frame", "link"], Z, second_axis=X, **sizes)
+        return [{}]
+
+    parts = {part.name: part.obj for part in lone_joint.run().assembly().children}
+    assert parts.keys() == {"frame", "link"}
+    assert all(solid.isValid() and solid.Volume() > 0 for solid in parts.values())
 
 
 @each_kind
