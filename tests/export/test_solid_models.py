@@ -423,3 +423,9 @@ def test_knuckles_read_back_from_step_the_right_way_out(name, tmp_path):
     read_back = solids(cadquery.Assembly.importStep(str(path)))
     for link, part in solids(result.assembly()).items():
         assert read_back[link].Volume() == pytest.approx(part.Volume(), rel=1e-4), link
+
+
+def test_the_size_of_a_model_does_not_follow_the_far_end_of_a_slide():
+    model = mechgeo.load("rscr")
+    couplers = [model.run(phi=phi).assembly().objects["coupler"].obj for phi in (0, 60)]
+    assert couplers[1].Volume() == pytest.approx(couplers[0].Volume(), rel=1e-6)

@@ -173,7 +173,8 @@ class MovingLinks:
         for link in self.links[1:]:
             for bar in self.bars(link):
                 points.extend(bar)
-            for name in self.linkage.links[link]:
+            # A sliding joint's frame on a link may lie far outside the mechanism.
+            for name in self.linkage.links[link].keys() - self.linkage.joints.keys():
                 points.append(array(self.state.joint_frame(link, name).origin))
         return float(np.ptp(points, axis=0).max()) or self.linkage.size
 
