@@ -78,5 +78,9 @@ class Analysis:
     outputs: Callable[[SolutionPlan], dict[str, Output]] = lambda plan: {}
     figures: Callable[[WholeMotion], Mapping[str, str | None]] = lambda motion: {}
 
+    def __post_init__(self) -> None:
+        if self.graphical.at_positions:
+            raise ValueError(f"{self.name}: the rows would never call its graphical at_positions")
+
     def half(self, side: Method) -> Half:
         return self.graphical if side == Method.GRAPHICAL else self.analytic

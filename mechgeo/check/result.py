@@ -162,7 +162,12 @@ class ResultData:
         return [row for row in self.rows if row.status not in (Status.UNREACHABLE, Status.FAILED)]
 
     def findings(self, kind: type[F]) -> list[F]:
-        """What `summary` says, as data of one `kind`. Empty if the dimensions vary."""
+        """Return what `summary` says, as data of one kind. It is empty if the dimensions vary.
+
+        Args:
+            kind: A class of `mechgeo.check.findings`: `InputRange`, `OutputRange`, `TimeRatio`,
+                `FiveBarRegion` or `PathDeviation`.
+        """
         if len(self.summaries) != 1:
             return []
         return [each for each in self.summaries[0].findings if isinstance(each, kind)]
@@ -191,8 +196,8 @@ class ResultData:
             The state, or `None` if the row does not assemble or the model has no links and joints.
 
         Raises:
-            InputError: If there is no such row, no position assembles, or the links that a script
-                records are not rigid.
+            InputError: If there is no such row, no position assembles, the result was read from a
+                file, or the links that a script records are not rigid.
         """
         chosen = self._row(row)
         return self.state_of(chosen) if chosen.values else None
@@ -201,7 +206,7 @@ class ResultData:
     def linkage(self) -> Linkage | None:
         """The links and joints, with the dimensions of the first row that assembles.
 
-        `None` if no row has a `state`.
+        `None` if no row has a `state`. It raises `InputError` where `state` does.
         """
         state = self.state() if self.assembled else None
         return state.linkage if state else None

@@ -71,6 +71,7 @@ def read_fields(path: Path) -> dict[str, Any]:
             "summaries": [_summary(entry) for entry in stored["summaries"]],
             "draw": no_model,
             "rerun": no_model,
+            "state_of": no_model,
             "sources": (path,),
         }
     except InputError:

@@ -80,6 +80,7 @@ def load(target: str | PathLike[str], **options: Any) -> Model:
 
     Raises:
         InputError: If there is no such entry or file, or the file is wrong. The message says where.
+        TypeError: If an AutoLISP script is given an option that is not one of these.
     """
     path = Path(target)
     ending = path.suffix.lower()

@@ -86,8 +86,10 @@ class Model(ABC):
             branch: The branch to follow, from 1. By default the first.
             all_branches: Whether to list every assembly at each position instead.
             speed: The speed of inputs, as in `{"phi": "60 rpm"}`. A bare number is in degrees or
-                millimetres a second. With any speed the rows have velocities and accelerations, and
-                an input that is given none moves at 1 rad/s or 1 mm/s.
+                millimetres a second. With any speed, an input that is given none moves at 1 rad/s
+                or 1 mm/s, and the rows have velocities and accelerations. Those are analytic
+                alone, so `agrees` says nothing of them. A script has them only if both sides run
+                and its recorded links and joints determine them.
             paired: Whether several lists of values are taken in step, not in every combination.
             summary: Whether to find the figures of the whole motion, such as limits and extremes.
             jobs: A number of processes to share the work among.

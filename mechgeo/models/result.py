@@ -25,7 +25,11 @@ class Result(ResultData):
         name: The model's name.
         title: Its title.
         parameters: The dimensions that are the same in every row.
+        method: Which sides ran: "both", "graphical" or "analytic".
         inputs: The names of the inputs.
+        outputs: The names of the outputs.
+        points: Those of them that are points or vectors, with three coordinates.
+        rows: A record of each position. `result[name]` gives one output for all of them.
         speeds: Each input's speed, in degrees or millimetres a second.
         units: The unit of each input, dimension, output and figure.
         summaries: For each set of dimensions, its `at`, `graphical` and `analytic` figures.

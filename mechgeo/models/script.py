@@ -256,7 +256,7 @@ class ScriptModel(Model):
             return
         cause = ""
         if options.method != Method.BOTH:
-            cause = "a script's take its construction and its formula together"
+            cause = "a script has them only when both sides run"
         else:
             try:
                 if links := self._script_links(fixed, options, row):

@@ -91,7 +91,9 @@ def test_what_has_no_links_has_no_state(tmp_path):
     result = mechgeo.load("four-bar-double-rocker").run(phi=[0, 70])
     assert result.state(0) is None
     (path,) = result.export(tmp_path / "stored.json")
-    assert mechgeo.Result.read(path).linkage is None
+    for ask in (mechgeo.Result.state, mechgeo.Result.assembly):
+        with pytest.raises(mechgeo.InputError, match="holds numbers and no model"):
+            ask(mechgeo.Result.read(path))
 
 
 @construction(
@@ -153,7 +155,7 @@ def test_a_script_can_record_crossed_bars(side):
     ("values", "cause"),
     [
         ({"bend": 120}, "do not move as the ball-in-tube pair A allows"),
-        ({"method": "analytic"}, "together"),
+        ({"method": "analytic"}, "only when both sides run"),
     ],
 )
 def test_where_there_are_no_rates_a_note_says_why(values, cause):
@@ -165,3 +167,26 @@ def test_where_there_are_no_rates_a_note_says_why(values, cause):
 def test_a_joint_takes_only_its_own_dimension(d):
     with pytest.raises(InputError, match="takes no `gap`"):
         d.joint("A", "screw", ORIGIN, ["frame", "nut"], gap=2)
+
+
+def screw_jack(fixed_link, **thread):
+    @construction(analytic=lambda phi: [{"lift": phi / 90}], sweep="phi")
+    def jack(d, phi=0):
+        nut = Z * (phi / 90)
+        d.link("nut", nut + 5 * Z, nut, nut + polar(20, phi))
+        d.joint("H", "screw", nut, [fixed_link, "nut"], Z, **thread)
+        return [{"lift": nut.z}]
+
+    return jack
+
+
+def test_a_screw_has_rates_with_its_pitch_and_asks_for_it_without():
+    given = {"phi": 30, "speed": {"phi": 180}, "summary": False}
+    assert screw_jack("frame", pitch=4).run(**given).analytic["H_velocity"][0] == pytest.approx(
+        [0, 0, 2], abs=1e-9
+    )
+    assert "pitch=" in screw_jack("frame").run(**given).notes[0]
+
+
+def test_no_mobility_is_given_if_no_joint_is_on_the_frame():
+    assert "fixed link" in screw_jack("ground", pitch=4).describe({})["mobility"]

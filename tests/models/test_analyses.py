@@ -3,7 +3,7 @@
 import pytest
 
 import mechgeo
-from mechgeo.analyses.analysis import WholeMotion
+from mechgeo.analyses.analysis import Analysis, Half, WholeMotion
 from mechgeo.analyses.listing import ANALYSES
 from mechgeo.analyses.running import analysed_outputs, computed_motion, summarise
 from mechgeo.analyses.sampled_course import InputSpan, SampledCourse
@@ -51,3 +51,8 @@ def test_sampling_a_branch_finds_what_its_exact_slopes_do(name):
     summary = summarise({Method.GRAPHICAL: sampled, Method.ANALYTIC: exact}, tolerance.size)
     assert f"{exact.surveyed[0]}_min_at" in summary.graphical.keys() & summary.analytic.keys()
     assert summary.disagreements == ()
+
+
+def test_a_half_that_would_never_run_is_refused():
+    with pytest.raises(ValueError, match="never call"):
+        Analysis("idle", graphical=Half(at_positions=lambda positions, outputs, speeds: []))

@@ -191,6 +191,8 @@ def _verdict(result: ResultData) -> str:
             greatest[unit] = max(greatest.get(unit, 0.0), float(np.nanmax(sizes)))
 
     verdict = "The two sides agree in every output"
+    if result.graphical.keys() != result.analytic.keys():
+        verdict += " that both give"
     if greatest:
         amounts = " and ".join(quantity(size, unit, 2) for unit, size in greatest.items())
         verdict += f"; the greatest difference is {amounts}"

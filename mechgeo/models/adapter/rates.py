@@ -8,7 +8,8 @@ from mechgeo.analytic.motion.solving import Motion
 from mechgeo.analytic.outputs import RATES, Output
 from mechgeo.check.rows import Method, Row, Values
 from mechgeo.errors import InputError
-from mechgeo.linkage.geometry import FRAME
+from mechgeo.linkage.geometry import FRAME, Joint, Linkage
+from mechgeo.linkage.pairs import KINDS
 from mechgeo.linkage.state import State
 from mechgeo.models.adapter.readings import JointReading
 from mechgeo.models.adapter.recording import Recording
@@ -25,6 +26,20 @@ def open_joint(state: State) -> str | None:
     return next((name for name in state.linkage.joints if not state.misfit(name) <= CLOSED), None)
 
 
+def _why_open(joint: Joint) -> str:
+    """Return the reason to give for a joint that does not hold."""
+    reason = f"the links do not move as the {joint.kind} pair {joint.name} allows"
+    dimension = KINDS[joint.kind].dimension
+    if dimension and not joint.dimension:
+        reason += f"; give d.joint its {dimension.key}="
+    return reason
+
+
+def is_grounded(linkage: Linkage) -> bool:
+    """Whether any joint is on the fixed link."""
+    return any(FRAME in joint.links for joint in linkage.joints.values())
+
+
 class RecordedMotion:
     """A recorded linkage on the analytic side. Raises `InputError` if that cannot move it."""
 
@@ -38,13 +53,11 @@ class RecordedMotion:
         for link, frames in linkage.links.items():
             if link != FRAME and not frames.keys() & linkage.joints.keys():
                 raise InputError(f"no joint is recorded for the link {link}")
-        if not linkage.links[FRAME].keys() & linkage.joints.keys():
+        if not is_grounded(linkage):
             raise InputError(f'no joint is recorded for the fixed link, "{FRAME}"')
         for state in recording.states:
-            if joint := open_joint(state):
-                raise InputError(
-                    f"the links do not move as the {linkage.joints[joint].kind} pair {joint} allows"
-                )
+            if name := open_joint(state):
+                raise InputError(_why_open(linkage.joints[name]))
         self.recording = recording
         self.motion = Motion(linkage)
 

@@ -91,11 +91,14 @@ class ScriptLinks:
 
     def describe(self) -> dict[str, Any]:
         """The sections of `info`: all if the joints determine the motion, else the mobility."""
+        from mechgeo.models.adapter.rates import is_grounded
         from mechgeo.models.structure import mobility_counts, structure
 
         try:
             return structure(self.motion.motion)
         except InputError as error:
+            if not is_grounded(self.recording.linkage):
+                return {"mobility": f"not found: {error}"}
             return {
                 "mobility": mobility_counts(self.recording.linkage, self.recording.states[0]),
                 "groups": f"not found: {error}" if self._inputs else "",
