@@ -54,6 +54,9 @@ SECOND_PLACES = 4
 
 ANGLE_SUFFIXES = {DEGREES: "", GRADS: "g", RADIANS: "r"}
 
+COMPASS_POINTS = {0: "E", 90: "N", 180: "W", 270: "S", 360: "E"}
+"""The letter of each direction, by its degrees anticlockwise from east."""
+
 
 def _rounded(value: float, places: int) -> Decimal:
     """Round a real's shortest decimal form to some places, with halves away from zero."""
@@ -197,8 +200,8 @@ def _surveyors_bearing(degrees: float, places: int, as_typed: bool) -> str:
 
     angle = _degrees_minutes_seconds(from_start, places)
     if angle in (_degrees_minutes_seconds(0, places), _degrees_minutes_seconds(90, places)):
-        quarter_turns = round(degrees / 90)
-        return "ENWSE"[quarter_turns]
+        nearest_right_angle = 90 * round(degrees / 90)
+        return COMPASS_POINTS[nearest_right_angle]
 
     separator = "" if as_typed else " "
     return separator.join([start, angle, toward])

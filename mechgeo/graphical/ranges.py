@@ -1,8 +1,12 @@
-"""The whole motion of a group that has had one link taken off, cut into smooth courses.
+"""Find every position of a linkage that has had one link taken off, and so is free to move.
 
-A trial link goes once round. Each dyad after it assembles over some ranges only, whose ends are
-found by constructing, and in two ways over each. A course is one of those ways over one range.
-Near the end of a range the dyad moves fast, so the course slows down there.
+One link, the trial link, is driven through a whole turn or an endless slide. Each dyad (a pair of
+links) that follows it assembles over only some ranges of that input, and has two branches in each.
+The ends of the ranges are found by construction.
+
+One branch over one range is called a course. It is a smooth function from a parameter, which runs
+from 0 to 1, to the poses of the links. Near a dead point a dyad moves as the square root of its
+input, so there the input is made to vary as the square of the parameter.
 """
 
 from __future__ import annotations
@@ -18,22 +22,31 @@ from mechgeo.graphical.zeros import Sampler, find_zeros, refine_zero
 from mechgeo.vectors import WORLD, Frame, Vector
 
 Course = Callable[[float], Poses]
-"""Returns the poses at a fraction of the way, from 0 to 1."""
+"""One branch over one range: a function from the parameter, 0 to 1, to the links' poses."""
 
-Pace = Callable[[float], float]
-"""Turns a fraction of a range into the fraction of the course that the range is part of."""
+ParameterMap = Callable[[float], float]
+"""A function from a course's parameter to that of the earlier course, which drives its dyad."""
 
 FIRST_ANGLE = 13.7
 """The degrees at which a trial link starts. A regular figure would have a solution at 0."""
 
 SHORT_OF_INFINITY = 1e-6
-"""The fraction by which a course stops short of where a slide runs off to infinity."""
+"""How far short, in its parameter, a course stops of where a slide runs off to infinity."""
 
 POINTER = Vector(0.48, 0.6, 0.64)
-"""A direction in each body that no usual axis has, so that it moves whenever the body turns."""
+"""A unit vector fixed in each body, and sampled to show its turning. It is along no usual axis."""
 
 GREATEST_GAP = 8
-"""The number of sizes within which a sampled gap is kept, since a slide's has no bound."""
+"""The bound on a sampled gap, as a multiple of the mechanism's size.
+
+A slide's gap can grow without limit, so large gaps are compressed smoothly to stay below this.
+"""
+
+OFF_MIDDLE = 0.4
+"""The fraction of a range at which its dyad is tested for assembly.
+
+It is not a half, since a symmetric motion has a special position there.
+"""
 
 INWARD_STEPS = (0.0, 1e-7, 1e-5, 1e-3)
 """The fractions of its range by which a dyad is moved inward until it assembles.
@@ -141,25 +154,28 @@ class TrialMotion:
                 # They meet in one point, which is at infinity at each limit.
                 start = low + SHORT_OF_INFINITY if low in limits else low
                 end = high - SHORT_OF_INFINITY if high in limits else high
-                pace = _pace(start, end, slow_start=False, slow_end=False)
-                only_way, _ = self._two_ways(course, dyad, pace)
+                to_earlier = _parameter_map(start, end, slow_start=False, slow_end=False)
+                only_way, _ = self._two_ways(course, dyad, to_earlier)
                 yield only_way
                 continue
 
-            # Test off the middle, where a symmetric motion has its special position.
-            inside = 0.6 * low + 0.4 * high
+            inside = (1 - OFF_MIDDLE) * low + OFF_MIDDLE * high
             if zeros.everywhere or sample(inside)[0] > 0:
-                pace = _pace(low, high, slow_start=low in dead_points, slow_end=high in dead_points)
-                yield from self._two_ways(course, dyad, pace)
+                to_earlier = _parameter_map(
+                    low, high, slow_start=low in dead_points, slow_end=high in dead_points
+                )
+                yield from self._two_ways(course, dyad, to_earlier)
 
-    def _two_ways(self, course: Course, dyad: Dyad, pace: Pace) -> tuple[Course, Course]:
+    def _two_ways(
+        self, course: Course, dyad: Dyad, to_earlier: ParameterMap
+    ) -> tuple[Course, Course]:
         """Return the courses of a dyad's first and last assembly over one range."""
 
         @cache
         def options(fraction: float) -> list[Option]:
             for step in INWARD_STEPS:
                 inward = math.copysign(step, 0.5 - fraction)
-                poses = course(pace(fraction + inward))
+                poses = course(to_earlier(fraction + inward))
                 found = dyad.place(self.group, poses).options
                 if found:
                     return found
@@ -174,10 +190,10 @@ class TrialMotion:
         return first_way, last_way
 
 
-def _pace(low: float, high: float, slow_start: bool, slow_end: bool) -> Pace:
-    """Return a way to run from `low` to `high` that starts or ends at rest, as asked."""
+def _parameter_map(low: float, high: float, slow_start: bool, slow_end: bool) -> ParameterMap:
+    """Return a map of 0 to 1 onto `low` to `high`, whose slope is zero at each slow end."""
 
-    def pace(fraction: float) -> float:
+    def to_earlier(fraction: float) -> float:
         angle = fraction * math.pi / 2
         if slow_start and slow_end:
             fraction = math.sin(angle) ** 2
@@ -187,4 +203,4 @@ def _pace(low: float, high: float, slow_start: bool, slow_end: bool) -> Pace:
             fraction = math.sin(angle)
         return low * (1 - fraction) + high * fraction
 
-    return pace
+    return to_earlier

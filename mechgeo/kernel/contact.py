@@ -133,7 +133,7 @@ def cut_at_double_points(
 
     cuts = set()
     for double in _double_points(points, sines, faces, tolerances):
-        for index in _standing_for(double, points, faces, tolerances):
+        for index in _samples_to_snap(double, points, faces, tolerances):
             points[index] = double
             cuts.add(index)
     if not cuts:
@@ -171,15 +171,26 @@ def _double_points(
     return doubles
 
 
-def _standing_for(
+def _samples_to_snap(
     double: Vector, points: list[Vector], faces: tuple[Face, Face], tolerances: Tolerances
 ) -> list[int]:
-    """Return the numbers of those samples of a curve that should be at a double point."""
+    """Return the indices of the samples of a curve that are to be moved onto a double point.
+
+    They are those so near to it that the kernel's spline is not sound, and the nearest one wherever
+    the curve passes within a step of it. An end of the curve stays if it is on a face's boundary
+    and clear of the double point, since the curve does stop there.
+
+    Args:
+        double: The point at which the curve crosses itself or has a corner.
+        points: The samples, in order along the curve.
+        faces: The two faces that meet in the curve.
+        tolerances: Those for the two together.
+    """
     unreliable = UNRELIABLE * _size(faces)
     boundary = faces[0].boundary + faces[1].boundary
     distances = [(point - double).length for point in points]
 
-    def truly_ends(point: Vector, distance: float) -> bool:
+    def ends_on_boundary(point: Vector, distance: float) -> bool:
         if distance <= VERTEX_SLACK * tolerances.on:
             return False
         return any(edge.distance(pnt(point)) < distance / NEARER_TO_BOUNDARY for edge in boundary)
@@ -187,7 +198,7 @@ def _standing_for(
     found = []
     for index, (point, distance) in enumerate(zip(points, distances, strict=True)):
         if index in (0, len(points) - 1):
-            if distance < unreliable and not truly_ends(point, distance):
+            if distance < unreliable and not ends_on_boundary(point, distance):
                 found.append(index)
             continue
         step = (points[index + 1] - point).length
