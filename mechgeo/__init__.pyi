@@ -2,6 +2,11 @@
 
 from .drawing import Drawing as Drawing
 from .drawing.entities import Contact as Contact
+from .drawing.entities import Curve as Curve
+from .drawing.entities import Intersection as Intersection
+from .drawing.entities import Point as Point
+from .drawing.entities import Solid as Solid
+from .drawing.entities import Surface as Surface
 from .errors import InputError as InputError
 from .errors import KernelError as KernelError
 from .errors import MechgeoError as MechgeoError
@@ -31,6 +36,7 @@ from .synthesis.tolerances import tolerance_band as tolerance_band
 from .synthesis.tracking import track as track
 from .vectors import ORIGIN as ORIGIN
 from .vectors import WORLD as WORLD
+from .vectors import Frame as Frame
 from .vectors import Vector as Vector
 from .vectors import X as X
 from .vectors import Y as Y

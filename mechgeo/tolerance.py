@@ -1,22 +1,22 @@
-"""Every tolerance of mechgeo. Those for lengths are fractions of the model's size."""
+"""Every tolerance of mechgeo. Those for lengths are fractions of the model's size.
+
+The two sides are the graphical result and the analytic one.
+
+Attributes:
+    LENGTH: Two points this close are one, and the two sides' lengths agree.
+    ANGLE: The degrees within which the two sides' angles agree.
+    TOUCH: Loci that overlap or miss by no more than this touch.
+    LIMIT_LENGTH: Takes the place of `LENGTH` where loci touch, since an overlap of δ moves their
+        common point by about √δ.
+    LIMIT_ANGLE: Takes the place of `ANGLE` there, in degrees.
+    LOCATED: The degrees to which the input of an extreme or a limit is located.
+    ROUNDING: The noise in a computed coordinate, as a fraction of that coordinate.
+"""
 
 LENGTH = 1e-9
-"""Two points this close are one, and the two sides agree."""
-
 ANGLE = 1e-7
-"""Degrees within which the two sides agree."""
-
 TOUCH = LENGTH / 1000
-"""Loci that overlap or miss by no more than this touch."""
-
 LIMIT_LENGTH = 20 * TOUCH**0.5
-"""Agreement where loci touch: an overlap of δ moves their common point by about √δ."""
-
 LIMIT_ANGLE = LIMIT_LENGTH * 100
-"""The same in degrees."""
-
 LOCATED = 10 * ANGLE
-"""Degrees to which the input of an extreme or a limit is located."""
-
 ROUNDING = 16 * 2.0**-52
-"""The noise in a computed coordinate, as a fraction of that coordinate."""

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -63,6 +64,31 @@ def test_examples_import_only_what_is_public():
             r"^(?:from|import) (mechgeo\S*)", path.read_text(encoding="utf-8"), re.MULTILINE
         )
         assert set(modules) <= set(OFFERED), path.name
+
+
+def test_the_drawing_returns_the_exported_types():
+    d = mechgeo.Drawing()
+    circle = d.circle((0, 0), 1)
+    assert type(circle) is mechgeo.Curve
+    assert type(circle.center) is mechgeo.Point
+    assert type(d.plane()) is mechgeo.Surface
+    assert type(d.sphere((0, 0), 1)) is mechgeo.Solid
+    assert type(d.intersect(circle, d.plane())) is mechgeo.Intersection
+    assert type(d.frame) is mechgeo.Frame
+
+
+def test_importing_the_types_does_not_load_opencascade():
+    program = (
+        "import sys\n"
+        "from mechgeo import Curve, Frame, Intersection, Point, Solid, Surface\n"
+        "assert not {'OCP', 'cadquery'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True, cwd=ROOT)
+
+
+def test_help_explains_every_tolerance():
+    explained = re.findall(r"^ +(\w+): ", mechgeo.tolerance.__doc__, re.MULTILINE)
+    assert set(explained) == OFFERED["mechgeo.tolerance"]
 
 
 def test_a_wrong_speed_or_row_is_an_input_error():

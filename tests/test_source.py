@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "mechgeo"
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")}
 
-FOR_USERS = {"Model": ("run", "solve"), "Mechanism": ("run", "solve")}
+FOR_USERS = {"Model": ("run", "solve"), "Mechanism": ("run", "solve"), "Frame": ()}
 """The methods of these classes that are public. Of any other class, all are."""
 
 
@@ -38,7 +38,8 @@ def public_members(class_name, cls):
             function = getattr(member, "fget", None) or getattr(member, "func", None)
             function = function or getattr(member, "__func__", member)
             if is_ours and is_public and inspect.isfunction(function):
-                yield f"{class_name}.{name}", function
+                # A property may be given its docstring apart from its function.
+                yield f"{class_name}.{name}", member if isinstance(member, property) else function
 
 
 PUBLIC = dict(public_things())

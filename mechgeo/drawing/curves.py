@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from mechgeo import kernel
 from mechgeo.drawing.entities import Curve, Surface
-from mechgeo.drawing.record import Record, expect
+from mechgeo.drawing.record import Record, expect, expect_several
 from mechgeo.errors import InputError
 from mechgeo.quantities import finite, positive
 from mechgeo.vectors import ORIGIN, Coordinates, Frame
@@ -79,7 +79,7 @@ class Curves(Record):
         Raises:
             InputError: If there are not two different points.
         """
-        corners = [self._world(point) for point in points]
+        corners = [self._world(point) for point in expect_several(points, "a list of points")]
         if closed:
             corners += corners[:1]
         return self._curve(kernel.curves.polyline(corners), name)
@@ -263,7 +263,7 @@ class Curves(Record):
         world_tangents = None
         if tangents:
             world_tangents = (self._direction(tangents[0]), self._direction(tangents[1]))
-        world_points = [self._world(point) for point in points]
+        world_points = [self._world(point) for point in expect_several(points, "a list of points")]
         return self._curve(kernel.curves.spline(world_points, closed, world_tangents), name)
 
     def join(self, curves: Iterable[Curve], name: str = "") -> Curve:
@@ -279,7 +279,8 @@ class Curves(Record):
         Raises:
             InputError: If one of them is no curve or is endless, or there is nothing to join.
         """
-        pieces = [expect(curve, Curve, "a curve") for curve in curves]
+        given = expect_several(curves, "a list of curves")
+        pieces = [expect(curve, Curve, "a curve") for curve in given]
         wire = kernel.curves.joined([piece.geometry for piece in pieces])
         if not wire.edges or not wire.bounded:
             raise InputError("only curves with ends can be joined")

@@ -15,8 +15,9 @@ class Drawing(Curves, Solids, Editing, Measuring, LinksAndJoints):
     A point or a direction is two or three numbers, or a `Vector`, and is read in the current user
     coordinate system (UCS). A `Point` is a place instead: it stays put when the UCS changes.
 
-    Every method raises `InputError` for coordinates that are not two or three finite numbers, or a
-    name that is not text, and `KernelError` if OpenCascade fails on sound input.
+    Every method raises `InputError` for coordinates that are not two or three finite numbers, and
+    `KernelError` if OpenCascade fails on sound input. One that draws an entity also raises
+    `InputError` if the entity's name is not text.
 
     Args:
         shown: Whether the drawing is to be looked at. True by default.

@@ -6,9 +6,18 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from mechgeo import kernel
-from mechgeo.drawing.entities import Contact, Curve, Entity, Intersection, Point, Surface, Text
-from mechgeo.drawing.record import Axis, Record, expect
-from mechgeo.errors import InputError, Undetermined, Unreachable
+from mechgeo.drawing.entities import (
+    Contact,
+    Curve,
+    Entity,
+    Intersection,
+    Point,
+    Surface,
+    Text,
+    boundary_of,
+)
+from mechgeo.drawing.record import Axis, Record, expect, expect_several, expect_shape
+from mechgeo.errors import Undetermined, Unreachable
 from mechgeo.quantities import finite, positive
 from mechgeo.vectors import ORIGIN, Coordinates, Frame, X, Y, Z
 
@@ -38,10 +47,10 @@ class Editing(Record):
         """Move an entity or a point (MOVE), or a copy of it (COPY).
 
         Args:
-            entity: What to move. It is consumed, and itself keeps its old place.
+            entity: What to move. It is erased, and the object passed in is not changed.
             by: The displacement, in mm.
             name: The result's name. By default that of `entity`.
-            keep: Whether `entity` stays in the drawing too. False by default.
+            keep: True leaves `entity` in the drawing instead of erasing it. False by default.
 
         Returns:
             A new entity or point of the same kind, at the new place.
@@ -58,12 +67,12 @@ class Editing(Record):
         """Turn an entity or a point about an axis (ROTATE3D).
 
         Args:
-            entity: What to turn. It is consumed, and itself keeps its old place.
+            entity: What to turn. It is erased, and the object passed in is not changed.
             angle: The angle in degrees, anticlockwise as seen from the tip of the axis.
             axis: A line, a `(point, direction)`, or a direction through the origin of the UCS. By
                 default the Z axis of the UCS.
             name: The result's name. By default that of `entity`.
-            keep: Whether `entity` stays in the drawing too. False by default.
+            keep: True leaves `entity` in the drawing instead of erasing it. False by default.
 
         Returns:
             A new entity or point of the same kind, at the new place.
@@ -81,10 +90,10 @@ class Editing(Record):
         """Reflect an entity or a point in a plane (MIRROR3D).
 
         Args:
-            entity: What to reflect. It is consumed, and itself keeps its old place.
+            entity: What to reflect. It is erased, and the object passed in is not changed.
             plane: An endless plane, as made by `plane`. By default the XY plane of the UCS.
             name: The result's name. By default that of `entity`.
-            keep: Whether `entity` stays in the drawing too. False by default.
+            keep: True leaves `entity` in the drawing instead of erasing it. False by default.
 
         Returns:
             The mirror image, as a new entity or point of the same kind.
@@ -108,11 +117,11 @@ class Editing(Record):
         """Enlarge or shrink an entity about a point (SCALE).
 
         Args:
-            entity: The entity or point to scale. It is consumed, and itself keeps its old size.
+            entity: What to scale. It is erased, and the object passed in is not changed.
             factor: The new size over the old.
             center: The point that stays put, in mm. By default the origin of the UCS.
             name: The result's name. By default that of `entity`.
-            keep: Whether `entity` stays in the drawing too. False by default.
+            keep: True leaves `entity` in the drawing instead of erasing it. False by default.
 
         Returns:
             A new entity or point of the same kind, at the new size.
@@ -144,7 +153,7 @@ class Editing(Record):
             InputError: If either is not a curve, a surface or a solid.
             KernelError: If OpenCascade cannot find the whole curve in which two surfaces meet.
         """
-        meeting = self._meet(_locus(first), _locus(second).geometry, str(second))
+        meeting = self._meet(expect_shape(first), expect_shape(second).geometry, str(second))
 
         curve = None
         if meeting.edges:
@@ -181,6 +190,25 @@ class Editing(Record):
         meeting = self._meet(body, cutter, "the section plane")
         return self._curve(kernel.shape.Wire(meeting.edges), name)
 
+    def boundary(self, surface: Surface, name: str = "") -> Curve:
+        """Draw the edges at which a surface ends, such as the rim of a cone (XEDGES).
+
+        They are the surface's own edges, without its seams or those where two of its faces join.
+
+        Args:
+            surface: The surface or the region, which stays as it is.
+            name: The boundary's name. By default it has none.
+
+        Returns:
+            The boundary, whose `pieces` are its loops. That of a closed surface, a solid or an
+            endless plane is empty, and false in an `if`.
+
+        Raises:
+            InputError: If `surface` is no surface or solid.
+        """
+        body = expect(surface, Surface, "a surface").geometry
+        return self._curve(boundary_of(body), name)
+
     def trim(
         self, curve: Curve, cutter: Curve | Surface | Iterable[Curve | Surface], pick: Coordinates
     ) -> Curve:
@@ -201,8 +229,8 @@ class Editing(Record):
             Undetermined: If the curve lies on its cutter.
         """
         wire = expect(curve, Curve, "a curve to trim").geometry
-        given = [cutter] if isinstance(cutter, Entity) else cutter
-        cutters = [_locus(each) for each in given]
+        given = [cutter] if isinstance(cutter, Entity) else expect_several(cutter, "a cutter")
+        cutters = [expect_shape(each) for each in given]
 
         meetings = [self._meet(curve, each.geometry, str(each)) for each in cutters]
         cuts = []
@@ -290,10 +318,3 @@ class Editing(Record):
             if not has_empty:
                 self._miss = (str(first), shape, second_name, second)
         return meeting
-
-
-def _locus(entity: Any) -> Curve | Surface:
-    """Return `entity` if it is something that can be intersected."""
-    if not isinstance(entity, Curve | Surface):
-        raise InputError(f"expected a curve, a surface or a solid, not {entity!r}")
-    return entity

@@ -15,9 +15,7 @@ from mechgeo.vectors import WORLD, Frame, Vector
 
 if TYPE_CHECKING:
     from mechgeo.kernel.edge import Edge
-
-    # Body is named only in a quoted base class.
-    from mechgeo.kernel.shape import Body, Shape, Wire  # noqa: F401
+    from mechgeo.kernel.shape import Body, Shape, Wire
 
 G = TypeVar("G", covariant=True)
 
@@ -298,6 +296,22 @@ def curve_kind(wire: Wire) -> str:
     if edges and all(edge.kind == "line" for edge in edges):
         return "polyline"
     return "curve"
+
+
+def boundary_of(body: Body) -> Wire:
+    """Return the edges at which a body ends: those that bound only one of its faces."""
+    edges = []
+    for face in body.faces:
+        edges += face.boundary
+
+    # An edge that two faces share is listed twice, and is known by its middle.
+    middles = [edge.point((edge.first + edge.last) / 2) for edge in edges]
+    free = []
+    for edge, middle in zip(edges, middles, strict=True):
+        faces = sum(kernel.curves.same_place(middle, other) for other in middles)
+        if faces == 1:
+            free.append(edge)
+    return kernel.shape.Wire(free).chained()
 
 
 class Contact(StrEnum):

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from mechgeo import kernel
 from mechgeo.drawing.entities import Curve, DrawnJoint
-from mechgeo.drawing.record import Record
+from mechgeo.drawing.record import Record, expect_several, require_text
 from mechgeo.errors import InputError, unknown
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.quantities import finite
@@ -87,11 +87,15 @@ class LinksAndJoints(Record):
         From the joints come the symbols, the solid model, the mobility and the rates.
 
         Args:
-            name: The joint's name.
-            kind: Its kind of pair, as in a mechanism file, such as "R".
+            name: The joint's name. It is recorded as given, and is not checked to be text.
+            kind: Its kind of pair, as in a mechanism file: "R" (revolute), "P" (prismatic),
+                "screw", "C" (cylindrical), "universal", "pinned-ball", "pin-in-slot", "S"
+                (spherical), "planar", "pinned-ball-in-tube", "ball-in-tube", "point-on-plane" or
+                "crossed-bars".
             at: Its point, in mm. For crossed bars it is the point of contact on the second link's
                 axis.
-            links: The names of the links that it joins. The fixed link is "frame".
+            links: The names of the links that it joins, such as `["frame", "crank"]`. The fixed
+                link is "frame". A lone string is read as names of one letter: "ab" is "a" and "b".
             axis: The direction of its axis, or of a guide. For crossed bars it is the first link's
                 axis. By default the Z of the UCS.
             second_axis: The direction of the second link's own axis, where it has one: the other
@@ -104,9 +108,9 @@ class LinksAndJoints(Record):
 
         Raises:
             InputError: If there is no such kind, it takes no such dimension, a pitch is zero, a gap
-                is negative, or an axis has no length.
+                is negative, an axis has no length, or `links` cannot be looped over.
         """
-        if kind not in KINDS:
+        if require_text("a kind of pair", kind) not in KINDS:
             raise unknown("pair", kind, KINDS)
 
         wanted = KINDS[kind].dimension
@@ -120,7 +124,8 @@ class LinksAndJoints(Record):
         if second_axis is not None:
             second_frame = self._frame_at(at, second_axis)
         frame = self._frame_at(at, axis)
-        joint = DrawnJoint(name, kind, frame, tuple(links), self._assembly, second_frame, length)
+        joined = tuple(expect_several(links, "a list of links' names"))
+        joint = DrawnJoint(name, kind, frame, joined, self._assembly, second_frame, length)
         self.joints.append(joint)
         return joint
 

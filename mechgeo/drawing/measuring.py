@@ -2,7 +2,7 @@
 
 from mechgeo import kernel
 from mechgeo.drawing.entities import Curve, Point, Surface
-from mechgeo.drawing.record import Record, Thing, expect
+from mechgeo.drawing.record import Record, Thing, expect, expect_shape
 from mechgeo.errors import InputError
 from mechgeo.quantities import DEGREES, MILLIMETRES, Measure
 from mechgeo.tolerance import LENGTH
@@ -47,10 +47,11 @@ class Measuring(Record):
             it is the endless normal there: for a curve, the one parallel to XY.
 
         Raises:
-            InputError: If the shape is empty, or the point is on a curve that runs along Z there.
+            InputError: If `to` is no curve, surface or solid, or is empty; or the point is on a
+                curve that runs along Z there.
         """
         start = self._world(point)
-        shape = self._geometry(to)
+        shape = expect_shape(to).geometry
         if isinstance(to, Curve) and to.kind in ("line", "ray"):
             shape = kernel.curves.line(*self._axis(to))
 
@@ -139,7 +140,9 @@ class Measuring(Record):
         return self._curve(kernel.curves.line(apex, along, first=0.0), name, "ray")
 
     def distance(self, first: Thing, second: Thing) -> float:
-        """Measure the least distance between two points or shapes (DIST).
+        """Measure the least distance between two points or shapes.
+
+        For two points this is DIST. AutoCAD has no such command for shapes.
 
         Args:
             first: A point in mm, a curve, a surface, or a solid, which counts as its skin.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from mechgeo.kernel.shape import Ball, Body, Shape, Wire
 
 E = TypeVar("E", bound=Entity[Any])
+T = TypeVar("T")
 
 Axis: TypeAlias = "Curve | tuple[Coordinates, Coordinates] | Coordinates"
 """A line, a point with a direction, or a direction through the origin of the UCS."""
@@ -63,8 +64,9 @@ class Record:
             The latest entity of that name that is not erased.
 
         Raises:
-            InputError: If there is none.
+            InputError: If there is none, or `name` is not text.
         """
+        require_text("a name", name)
         named = {entity.name: entity for entity in self.entities if entity.name}
         if name not in named:
             raise unknown("entity", name, named)
@@ -83,7 +85,7 @@ class Record:
         Raises:
             InputError: If `text` is not text.
         """
-        step = Step(_require_text("a step's description", text))
+        step = Step(require_text("a step's description", text))
         self.steps.append(step)
         return self._temporarily("_step", step)
 
@@ -100,7 +102,7 @@ class Record:
         Raises:
             InputError: If `name` is not text.
         """
-        return self._temporarily("_layer", _require_text("a layer's name", name))
+        return self._temporarily("_layer", require_text("a layer's name", name))
 
     def ucs(
         self,
@@ -331,7 +333,7 @@ class Record:
 
     def _add(self, cls: type[E], geometry: Any, kind: str, name: str, layer: str) -> E:
         """Make an entity in the current step and assembly. A current layer overrides `layer`."""
-        name = _require_text("a name", name)
+        name = require_text("a name", name)
         entity = cls(self, geometry, kind, name, self._layer or layer, self._assembly)
         self.history.append(entity)
         if self._step:
@@ -360,7 +362,24 @@ def expect(thing: Any, cls: type[E], what: str) -> E:
     return thing
 
 
-def _require_text(what: str, text: Any) -> str:
+def expect_several(things: Iterable[T], what: str) -> list[T]:
+    """Return `things` as a list. If they cannot be looped over, say `what` was expected."""
+    try:
+        each = iter(things)
+    except TypeError:
+        raise InputError(f"expected {what}, not {things!r}") from None
+    return list(each)
+
+
+def expect_shape(thing: Any) -> Curve | Surface:
+    """Return `thing` if it is a curve, a surface or a solid."""
+    if not isinstance(thing, Curve | Surface):
+        raise InputError(f"expected a curve, a surface or a solid, not {thing!r}")
+    return thing
+
+
+def require_text(what: str, text: Any) -> str:
+    """Return `text` if it is a string. If not, say that `what` must be one."""
     if not isinstance(text, str):
         raise InputError(f"{what} must be text, not {text!r}")
     return text

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, TypeVar
 
 from mechgeo import kernel
-from mechgeo.drawing.entities import Curve, Solid, Surface
+from mechgeo.drawing.entities import Curve, Solid, Surface, boundary_of
 from mechgeo.drawing.record import Axis, Record, expect
 from mechgeo.errors import InputError
 from mechgeo.quantities import finite, positive
@@ -14,7 +14,7 @@ from mechgeo.vectors import Coordinates, Frame, Vector, Z, vector
 
 if TYPE_CHECKING:
     from mechgeo.kernel.booleans import Operation
-    from mechgeo.kernel.shape import Body
+    from mechgeo.kernel.shape import Body, Shape
 
 B = TypeVar("B", bound=Surface)
 
@@ -217,9 +217,9 @@ class Solids(Record):
             name: The result's name. By default it has none.
             angle: How far to sweep in degrees, anticlockwise as seen from the tip of the axis. By
                 default 360.
-            solid: True closes an open curve, by dropping its ends to the axis. False gives a closed
-                curve's surface alone. By default a region gives a solid, and so does a closed curve
-                in a plane with the axis, on one side of it.
+            solid: True closes an open curve, by dropping its ends to the axis. False gives only the
+                surface that the curve, or the region's boundary, sweeps. By default a region gives
+                a solid, and so does a closed curve in a plane with the axis, on one side of it.
             keep: Whether the profile stays in the drawing too. False by default.
 
         Returns:
@@ -233,7 +233,7 @@ class Solids(Record):
         angle = finite("an angle", angle)
         if angle == 0:
             raise InputError("a profile cannot be revolved by no angle")
-        shape = _profile(profile).geometry
+        shape = _profile(profile, solid)
         origin, direction = self._axis(axis)
         body = kernel.solids.revolve(shape, origin, direction, angle, solid)
         return self._add_swept(body, profile, name, keep)
@@ -253,8 +253,9 @@ class Solids(Record):
             profile: The curve or the flat region, which is consumed.
             by: A vector, or a height along the Z of the UCS, in mm.
             name: The result's name. By default it has none.
-            solid: True insists on a solid. False gives a closed curve's surface alone. By default a
-                region gives a solid, and so does a closed, flat curve.
+            solid: True insists on a solid. False gives only the surface that the curve, or the
+                region's boundary, sweeps. By default a region gives a solid, and so does a closed,
+                flat curve.
             keep: Whether the profile stays in the drawing too. False by default.
 
         Returns:
@@ -269,11 +270,13 @@ class Solids(Record):
         else:
             shift = self._direction(Z * finite("a height", by))
         positive("an extrusion's length", shift.length)
-        body = kernel.solids.extrude(_profile(profile).geometry, shift, solid)
+        body = kernel.solids.extrude(_profile(profile, solid), shift, solid)
         return self._add_swept(body, profile, name, keep)
 
     def union(self, first: B, *others: B, name: str = "", keep: bool = False) -> B:
-        """Unite solids, or regions in one plane (UNION). They are consumed.
+        """Unite solids, or regions (UNION). They are consumed.
+
+        Regions need not be in one plane. Those that are not stay separate faces of the result.
 
         Args:
             first: A solid or a region.
@@ -285,7 +288,7 @@ class Solids(Record):
             All that is in any of them.
 
         Raises:
-            InputError: If they are not all solids or all regions.
+            InputError: If they are not all solids or all regions, or one is an endless plane.
             KernelError: If OpenCascade gives no valid result, as where they touch along a curve.
         """
         return self._combine("union", first, others, name, keep)
@@ -303,13 +306,15 @@ class Solids(Record):
             What is left of `first`. If nothing is, it is empty, and false in an `if`.
 
         Raises:
-            InputError: If they are not all solids or all regions.
+            InputError: If they are not all solids or all regions, or one is an endless plane.
             KernelError: If OpenCascade gives no valid result, as where they touch along a curve.
         """
         return self._combine("subtract", first, others, name, keep)
 
     def common(self, first: B, *others: B, name: str = "", keep: bool = False) -> B:
-        """Keep what solids, or regions in one plane, have in common (INTERSECT). They are consumed.
+        """Keep what solids, or regions, have in common (INTERSECT). They are consumed.
+
+        Regions that are not in one plane have no area in common, so their result is empty.
 
         Args:
             first: A solid or a region.
@@ -321,7 +326,7 @@ class Solids(Record):
             What is in all of them. If nothing is, it is empty, and false in an `if`.
 
         Raises:
-            InputError: If they are not all solids or all regions.
+            InputError: If they are not all solids or all regions, or one is an endless plane.
             KernelError: If OpenCascade gives no valid result, as where they touch along a curve.
         """
         return self._combine("common", first, others, name, keep)
@@ -391,8 +396,13 @@ class Solids(Record):
         return result
 
 
-def _profile(profile: Curve | Surface) -> Curve | Surface:
-    """Return `profile` if it is something that can be swept."""
-    if isinstance(profile, Surface):
-        return profile
-    return expect(profile, Curve, "a curve or a region")
+def _profile(profile: Curve | Surface, solid: bool | None) -> Shape:
+    """Return the shape to sweep. For a region that is to give no solid, it is the boundary."""
+    if not isinstance(profile, Surface):
+        return expect(profile, Curve, "a curve or a region").geometry
+
+    body = profile.geometry
+    wants_surface = solid is not None and not solid
+    if wants_surface and not body.solid and all(face.flat for face in body.faces):
+        return boundary_of(body)
+    return body

@@ -3,7 +3,8 @@ import math
 import cadquery
 import pytest
 
-from mechgeo import ORIGIN, WORLD, InputError, Undetermined, Unreachable, X, Y, Z, polar
+from mechgeo import ORIGIN, WORLD, InputError, Solid, Undetermined, Unreachable, X, Y, Z, polar
+from mechgeo.linkage.pairs import KINDS
 
 
 def near(*coordinates):
@@ -149,6 +150,45 @@ def test_a_spherical_link_is_drawn_in_arcs(d):
     )
 
 
+@pytest.mark.parametrize("height", [-2, 0, 2])
+def test_the_boundary_of_a_cone_is_its_rim(d, height):
+    rim = d.boundary(d.revolve(d.line(height * Z + X * 3, ORIGIN)), "rim")
+    assert (rim.kind, d["rim"]) == ("circle", rim)
+    assert (rim.radius, *rim.center) == near(3, 0, 0, height)
+
+
+def test_a_boundary_leaves_out_seams_and_the_edges_between_faces(d):
+    tube = d.extrude(d.polyline([ORIGIN, 3 * X, 4 * Y], closed=True), 2, solid=False)
+    assert [loop.length for loop in d.boundary(tube).pieces] == near(12, 12)
+    for endless_or_closed in (d.plane(), d.sphere(ORIGIN, 1), d.cylinder(ORIGIN, 1, 2)):
+        assert not d.boundary(endless_or_closed)
+
+
+def test_a_region_sweeps_a_surface_if_asked(d):
+    triangle = d.region(d.polyline([5 * X, 8 * X, 5 * X + 4 * Y], closed=True))
+    holed = d.subtract(triangle, d.region(d.circle((6, 1), 0.5)))
+    walls = d.extrude(holed, 2, solid=False)
+    assert not isinstance(walls, Solid)
+    assert walls.area == pytest.approx(2 * (12 + math.pi))
+    assert isinstance(d.extrude(holed, 2), Solid)
+
+    skin = d.revolve(d.region(d.circle(5 * X, 1)), Y, angle=180, solid=False)
+    assert not isinstance(skin, Solid)
+    assert skin.area == pytest.approx(10 * math.pi**2)
+
+
+def test_regions_in_two_planes_unite_and_have_nothing_in_common(d):
+    discs = [d.region(d.circle(ORIGIN, 1, axis=axis)) for axis in (Z, X)]
+    assert d.union(*discs).area == pytest.approx(math.tau)
+    assert not d.common(*discs)
+
+
+def test_a_joint_is_as_its_help_says(d):
+    assert [kind for kind in KINDS if f'"{kind}"' not in d.joint.__doc__] == []
+    joint = d.joint(3, "R", ORIGIN, "ab")
+    assert (joint.name, joint.links) == (3, ("a", "b"))
+
+
 def test_shapes_are_cadquery_objects(d):
     assert isinstance(d.circle(ORIGIN, 1).shape, cadquery.Edge)
     assert d.box(ORIGIN, (1, 2, 3)).shape.Volume() == pytest.approx(6)
@@ -167,6 +207,17 @@ def test_shapes_are_cadquery_objects(d):
         (lambda d: d.intersect(X, d.plane()), "expected a curve"),
         (lambda d: d.angle(Z, X, about=Z), "along the axis"),
         (lambda d: d.line(X, Y).radius, "has no radius"),
+        (lambda d: d.perpendicular((5, 0), (1, 1)), "expected a curve"),
+        (lambda d: d.boundary(d.line(X, Y)), "expected a surface"),
+        (lambda d: d.extrude(d.box(ORIGIN, (1, 1, 1)), 1, solid=False), "flat region"),
+        (lambda d: d.extrude(d.plane(), 1, solid=False), "endless"),
+        (lambda d: d.joint("A", 3, X, ["a", "b"]), "must be text"),
+        (lambda d: d.joint("A", "R", X, 3), "list of links"),
+        (lambda d: d.polyline(3), "list of points"),
+        (lambda d: d.spline(3), "list of points"),
+        (lambda d: d.join(d.line(X, Y)), "list of curves"),
+        (lambda d: d.trim(d.line(X, Y), 3, X), "expected a cutter"),
+        (lambda d: d[3], "must be text"),
     ],
 )
 def test_bad_arguments_are_refused(d, attempt, cause):
