@@ -9,12 +9,13 @@ and w2 of AD in degrees a second.
 from collections.abc import Mapping
 from fractions import Fraction
 from math import degrees, radians
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 from mechgeo import (
     ORIGIN,
     Angle,
     Coordinate,
+    Curve,
     Drawing,
     InputError,
     Length,
@@ -83,7 +84,7 @@ class LoopPosition(NamedTuple):
     axis_B: Vector
     axis_C: Vector
     axis_D: Vector
-    circle_about_D: Any
+    circle_about_D: Curve
 
 
 def bennett_length(l1: float, l2: float, alpha1: float, alpha2: float) -> float:

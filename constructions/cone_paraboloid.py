@@ -13,6 +13,7 @@ from mechgeo import (
     InputError,
     Length,
     Measure,
+    Solid,
     Solutions,
     Undetermined,
     Unreachable,
@@ -106,7 +107,7 @@ def outline_points(
 
 
 def draw_whole_curve(
-    d: Drawing, nappes: list[Any], paraboloid: Any, lid_height: float, ends: list[Vector]
+    d: Drawing, nappes: list[Solid], paraboloid: Solid, lid_height: float, ends: list[Vector]
 ) -> None:
     """Draw the curve in which the solids meet, and mark its top and bottom points `ends`."""
     with d.step("The whole curve is where the two solids' curved skins meet"), d.layer("paths"):

@@ -5,12 +5,11 @@ constructs a position and its velocity plan, and `position` finds the same by fo
 centre O is the origin. Lengths are in mm, and angles in degrees.
 """
 
-from typing import Any
-
 from mechgeo import (
     ORIGIN,
     Angle,
     Coordinate,
+    Curve,
     Drawing,
     InputError,
     Length,
@@ -67,7 +66,7 @@ def on_sphere(radius: float, colatitude: float, longitude: float = 0) -> Vector:
     return polar(from_axis, longitude, height)
 
 
-def cone_rim(d: Drawing, apex: Vector, name: str) -> Any:
+def cone_rim(d: Drawing, apex: Vector, name: str) -> Curve:
     """Revolve the chord of a right angle about the radius to `apex`, and return the cone's rim.
 
     The rim is a great circle.
@@ -75,8 +74,8 @@ def cone_rim(d: Drawing, apex: Vector, name: str) -> Any:
     end = on_sphere(apex.length, 90)
     with d.ucs(z=apex):
         chord = d.line(apex, end)
-        d.revolve(chord, Z, f"cone of {name}")
-        return d.circle(end.z * Z, end.x, f"rim of {name}")
+        cone = d.revolve(chord, Z, f"cone of {name}")
+    return d.boundary(cone, f"rim of {name}")
 
 
 def speed_ratio(B: Vector, C: Vector, D: Vector, radius: float) -> float:
@@ -93,6 +92,16 @@ def speed_ratio(B: Vector, C: Vector, D: Vector, radius: float) -> float:
     plane = plan.plane(velocity_B, C - B)
     (velocity_C,) = plan.intersect(line, plane)
     return velocity_C.dot(tangent) / radius
+
+
+def output_lead(phi: float, phi3: float) -> float:
+    """Return the angle by which the output shaft is ahead of the input, from −90 to 90."""
+    # The output has turned from φ3 = 90, and φ3 counts the other way from φ.
+    output_turn = 90 - phi3
+    lead = output_turn - phi
+
+    # Drop half turns: the other assembly has C at the opposite end of the same arm of the cross.
+    return (lead + 90) % 180 - 90
 
 
 @construction(
@@ -149,6 +158,6 @@ def hooke_joint(
 
         phi3 = d.angle(Y.cross(D), C, about=D)
         ratio = speed_ratio(B, C, D, radius)
-        lead = (180 - phi - phi3) % 180 - 90
+        lead = output_lead(phi, phi3)
         solutions.append({"phi3": phi3, "ratio": ratio, "lead": lead, "C": C, "B": B})
     return solutions

@@ -11,6 +11,7 @@ from mechgeo import (
     ORIGIN,
     Angle,
     Coordinate,
+    Curve,
     Drawing,
     InputError,
     Length,
@@ -79,7 +80,7 @@ def on_sphere(radius: float, colatitude: float, longitude: float = 0) -> Vector:
     return polar(from_axis, longitude, height)
 
 
-def cone_rim(d: Drawing, apex: Vector, arc: float, name: str) -> Any:
+def cone_rim(d: Drawing, apex: Vector, arc: float, name: str) -> Curve:
     """Revolve the chord of an arc about the radius to `apex`, and return the cone's base rim.
 
     The rim is the circle of all the sphere's points that are `arc` from the apex.
@@ -87,8 +88,8 @@ def cone_rim(d: Drawing, apex: Vector, arc: float, name: str) -> Any:
     end = on_sphere(apex.length, arc)
     with d.ucs(z=apex):
         chord = d.line(apex, end)
-        d.revolve(chord, Z, f"cone of {name}")
-        return d.circle(end.z * Z, end.x, f"rim of {name}")
+        cone = d.revolve(chord, Z, f"cone of {name}")
+    return d.boundary(cone, f"rim of {name}")
 
 
 @construction(
