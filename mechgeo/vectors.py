@@ -168,7 +168,16 @@ class Frame:
 
     @staticmethod
     def on_axis(origin: Vector, z: Vector, x: Vector | None = None) -> Frame:
-        """The frame with this Z axis. Without `x`, DXF's arbitrary axis rule chooses X."""
+        """Return the frame that has a given Z axis.
+
+        Args:
+            origin: Its origin, in mm.
+            z: The direction of its Z axis.
+            x: A direction toward its X axis. By default DXF's arbitrary axis rule chooses X.
+
+        Raises:
+            InputError: If a direction is zero, or the two are parallel.
+        """
         z = z.unit()
         if x is None:
             nearly_upright = abs(z.x) < ARBITRARY_AXIS and abs(z.y) < ARBITRARY_AXIS
@@ -181,7 +190,16 @@ class Frame:
 
     @staticmethod
     def through(origin: Vector, on_x: Vector, in_xy: Vector) -> Frame:
-        """The frame by its origin, a point on +X, and a point of the XY plane toward +Y."""
+        """Return the frame that three points fix, as the UCS command does.
+
+        Args:
+            origin: Its origin, in mm.
+            on_x: A point on +X.
+            in_xy: A point of the XY plane, toward +Y.
+
+        Raises:
+            InputError: If the points are in a line.
+        """
         x = on_x - origin
         other = in_xy - origin
         z = x.cross(other)
@@ -190,15 +208,28 @@ class Frame:
         return Frame.on_axis(origin, z, x)
 
     def axis(self, name: str) -> Vector:
-        """The axis called "x", "y" or "z"."""
+        """Return one of the unit axes.
+
+        Args:
+            name: "x", "y" or "z".
+        """
         return (self.x, self.y, self.z)["xyz".index(name)]
 
     def at(self, origin: Vector) -> Frame:
-        """The same axes at another origin."""
+        """Return the same axes at another origin.
+
+        Args:
+            origin: The new origin, in the world, in mm.
+        """
         return Frame(origin, self.x, self.y, self.z)
 
     def turned(self, axis: Vector, angle: float) -> Frame:
-        """This frame turned by `angle` degrees about a world direction through its origin."""
+        """Return this frame, turned about a line through its origin.
+
+        Args:
+            axis: The line's direction, in the world.
+            angle: The turn in degrees, by the right-hand rule.
+        """
         about = Frame.on_axis(ORIGIN, axis)
         x = polar(1.0, angle)
         after = Frame.on_axis(ORIGIN, about.z, about.direction_to_world(x))
@@ -209,14 +240,23 @@ class Frame:
         return Frame(self.origin, *axes)
 
     def spun(self, cos: float, sin: float) -> Frame:
-        """This frame turned about its own Z axis, by the angle with this cosine and sine."""
+        """Return this frame, turned about its own Z axis.
+
+        Args:
+            cos: The cosine of the turn.
+            sin: Its sine.
+        """
         x, y = self.x, self.y
         new_x = Vector(cos * x.x + sin * y.x, cos * x.y + sin * y.y, cos * x.z + sin * y.z)
         new_y = Vector(cos * y.x - sin * x.x, cos * y.y - sin * x.y, cos * y.z - sin * x.z)
         return Frame(self.origin, new_x, new_y, self.z)
 
     def compose(self, local: Frame) -> Frame:
-        """In the world, a frame that is given in this one."""
+        """Return in the world a frame that is given in this one.
+
+        Args:
+            local: The frame, in this one's coordinates.
+        """
         origin = self.to_world(local.origin)
         x, z = local.x, local.z
         if x.x == 1 and z.z == 1 and not (x.y or x.z or z.x or z.y):
@@ -235,21 +275,33 @@ class Frame:
         )
 
     def direction_to_world(self, local: Vector) -> Vector:
-        """In the world, a direction that is given in this frame."""
+        """Return in the world a direction that is given in this frame.
+
+        Args:
+            local: Its components along this frame's axes.
+        """
         x, y, z, a, b, c = self.x, self.y, self.z, local.x, local.y, local.z
         return Vector(
             x.x * a + y.x * b + z.x * c, x.y * a + y.y * b + z.y * c, x.z * a + y.z * b + z.z * c
         )
 
     def direction_from_world(self, world: Vector) -> Vector:
-        """In this frame, a direction that is given in the world."""
+        """Return in this frame a direction that is given in the world.
+
+        Args:
+            world: Its components along the world's axes.
+        """
         x, y, z, a, b, c = self.x, self.y, self.z, world.x, world.y, world.z
         return Vector(
             a * x.x + b * x.y + c * x.z, a * y.x + b * y.y + c * y.z, a * z.x + b * z.y + c * z.z
         )
 
     def to_world(self, local: Vector) -> Vector:
-        """In the world, a point that is given in this frame."""
+        """Return in the world a point that is given in this frame.
+
+        Args:
+            local: Its coordinates in this frame, in mm.
+        """
         o, x, y, z, a, b, c = self.origin, self.x, self.y, self.z, local.x, local.y, local.z
         return Vector(
             o.x + (x.x * a + y.x * b + z.x * c),
@@ -258,7 +310,11 @@ class Frame:
         )
 
     def from_world(self, world: Vector) -> Vector:
-        """In this frame, a point that is given in the world."""
+        """Return in this frame a point that is given in the world.
+
+        Args:
+            world: Its coordinates in the world, in mm.
+        """
         o, x, y, z = self.origin, self.x, self.y, self.z
         a, b, c = world.x - o.x, world.y - o.y, world.z - o.z
         return Vector(

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "mechgeo"
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")}
 
-FOR_USERS = {"Model": ("run", "solve"), "Mechanism": ("run", "solve"), "Frame": ()}
+FOR_USERS = {"Model": ("run", "solve"), "Mechanism": ("run", "solve")}
 """The methods of these classes that are public. Of any other class, all are."""
 
 

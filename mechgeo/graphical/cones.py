@@ -28,8 +28,8 @@ def rim(d: Drawing, apex: Point, arc: float, name: str) -> Curve:
     end = on_sphere(apex.length, arc)
     with d.ucs(z=apex):
         chord = d.line(apex, end)
-        d.revolve(chord, Z, f"cone of {name}")
-        return d.circle(end.z * Z, end.x, f"rim of {name}")
+        cone = d.revolve(chord, Z, f"cone of {name}")
+        return d.boundary(cone, f"rim of {name}")
 
 
 def four_bars(

@@ -56,8 +56,8 @@ class RecordedMotion:
         if not is_grounded(linkage):
             raise InputError(f'no joint is recorded for the fixed link, "{FRAME}"')
         for state in recording.states:
-            if name := open_joint(state):
-                raise InputError(_why_open(linkage.joints[name]))
+            if joint := open_joint(state):
+                raise InputError(_why_open(linkage.joints[joint]))
         self.recording = recording
         self.motion = Motion(linkage)
 
