@@ -14,6 +14,7 @@ import numpy as np
 from mechgeo.analytic.chain import CLOSURE, POSES, Key, frames_from, vectors_from
 from mechgeo.analytic.dyads import ClosedFormDyad, Coupling
 from mechgeo.analytic.outputs import position
+from mechgeo.analytic.parallel_bars import BAR_COORDINATES, SHALLOW_SINE, parallel_reason
 from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.analytic.plan import MOST_ASSEMBLIES, SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
@@ -30,6 +31,9 @@ UNDETERMINED = "can move while the inputs are held, so no one position follows"
 
 UNDETERMINED_MISS = -1.0
 """Stands for the miss of such links. Being less than any real miss, it is the one reported."""
+
+PARALLEL_MISS = -0.5
+"""Stands in the same way for the miss of links that close only with crossed bars parallel."""
 
 SINGULAR = 2 * TOUCH**0.5
 """A singular value of the loops' Jacobian that is no more than this counts as zero."""
@@ -63,6 +67,7 @@ class FoundAssemblies:
         assemblies: The assemblies, in the stated order.
         complete: Whether it is guaranteed that there are no others.
         undetermined: Whether some group has a continuum of positions besides.
+        parallel: Whether some group also closes with crossed bars parallel, which is no assembly.
         reason: Why there are no assemblies, if there are none.
         failed: If the reason does not say by how much a group fails to close: the number of that
             group, and each assembly of the links before it.
@@ -71,6 +76,7 @@ class FoundAssemblies:
     assemblies: list[SolvedAssembly] = field(default_factory=list)
     complete: bool = True
     undetermined: bool = False
+    parallel: bool = False
     reason: str = ""
     failed: tuple[int, list[Poses]] | None = None
 
@@ -111,13 +117,32 @@ def assemblies(
 def is_singular(plan: SolutionPlan, numbers: Array, setting: LinkageAtInputs, poses: Poses) -> bool:
     """Whether the loops' Jacobian loses rank at these poses, as at a dead or a change point."""
     chain = plan.loop_chain
-    coordinates = chain.coordinates(setting, poses).tolist()
-    _, jacobian = chain.linearised(numbers, chain.variables(setting.inputs, coordinates))
+    coordinates = chain.coordinates(setting, poses)
+    _, jacobian = chain.linearised(numbers, chain.variables(setting.inputs, coordinates.tolist()))
 
     by_unknowns = jacobian[:, : len(coordinates)]
-    singular_values = np.linalg.svd(by_unknowns, compute_uv=False)
-    rank = (singular_values > SINGULAR).sum()
-    return bool(rank < chain.rank)
+    if _rank(by_unknowns, SINGULAR) >= chain.rank:
+        return False
+
+    sines = np.abs(chain.bar_sines(coordinates))
+    shallow = chain.bar_starts[sines < SHALLOW_SINE]
+    if not shallow.size:
+        return True
+
+    # The contact of nearly parallel bars runs far along them while the links hardly move. That is
+    # no singularity of the links, so look again with those pairs' own unknowns eliminated.
+    eliminated = np.add.outer(shallow, np.arange(BAR_COORDINATES)).ravel()
+    basis, _ = np.linalg.qr(by_unknowns[:, eliminated])
+    others = np.delete(by_unknowns, eliminated, axis=1)
+    reduced = others - basis @ (basis.T @ others)
+    negligible = SINGULAR / sines.min()  # such bars magnify the error in the poses
+    return eliminated.size + _rank(reduced, negligible) < chain.rank
+
+
+def _rank(matrix: Array, negligible: float) -> int:
+    """Return how many of a matrix's singular values are greater than `negligible`."""
+    singular_values = np.linalg.svd(matrix, compute_uv=False)
+    return int((singular_values > negligible).sum())
 
 
 def _alignment(assembly: SolvedAssembly) -> float:
@@ -269,8 +294,11 @@ class _AssemblySearch:
 
         solved = group_assemblies(self.linkage, group, before.poses, self.setting.inputs)
         self.found.complete &= solved.complete
+        self.found.parallel |= bool(solved.parallel)
         if solved.undetermined:
             self._note_undetermined()
+        elif solved.parallel:
+            self.misses.append((PARALLEL_MISS, parallel_reason(solved.parallel)))
         elif not solved.poses:
             words = "cannot close"
             if group.redundant:

@@ -15,6 +15,7 @@ import numpy as np
 from mechgeo.analytic.dyads import ClosedFormDyad, DyadSolution, closed_form
 from mechgeo.analytic.loops import LeastSquares, Loops
 from mechgeo.analytic.outputs import Output, angular_velocity, position
+from mechgeo.analytic.parallel_bars import TILT
 from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.program import Program, Variables
@@ -244,16 +245,20 @@ class LoopChain(RecordedChain):
         loops: The loops of each group.
         unknowns: The names of the variables that are the coordinates of those loops.
         sliding: For each unknown, whether it is a slide.
+        bar_starts: For each pair of crossed bars, the index of the first of its unknowns.
         rank: The rank of the Jacobian by the unknowns, at a regular position.
     """
 
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         super().__init__(linkage, groups)
         self.loops = [Loops.of(group, linkage) for group in groups]
-        sliding = []
+        sliding: list[bool] = []
+        bar_starts = []
         for loops in self.loops:
+            bar_starts += [len(sliding) + start for start in loops.bar_starts]
             sliding += loops.sliding
         self.sliding = np.array(sliding, dtype=bool)
+        self.bar_starts = np.array(bar_starts, dtype=np.intp)
         self.unknowns = [("coordinate", k) for k in range(len(sliding))]
         idle_count = sum(len(axes) for axes in self.idle.values())
         self.rank = len(self.unknowns) - idle_count
@@ -277,6 +282,10 @@ class LoopChain(RecordedChain):
         for loops in self.loops:
             coordinates += loops.coordinates(setting, poses)
         return np.array(coordinates)
+
+    def bar_sines(self, coordinates: Array) -> Array:
+        """Return the sine between each two crossed bars. Its sign changes at parallel."""
+        return np.cos(coordinates[self.bar_starts + TILT])
 
     def variables(self, inputs: Variables, coordinates: Iterable[Any]) -> dict[Any, Any]:
         """Return the variables for `run`, from the inputs and a value or row for each unknown."""

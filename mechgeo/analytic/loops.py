@@ -147,6 +147,17 @@ class Loops:
             kinds += _coordinate_kinds(self.joints[pair.joint], pair)
         return [kind == "s" for kind in kinds]
 
+    @property
+    def bar_starts(self) -> list[int]:
+        """For each pair of crossed bars, the index of the first of its coordinates."""
+        starts = []
+        index = 0
+        for pair in self._pairs_with_coordinates:
+            if pair.kind == "crossed-bars":
+                starts.append(index)
+            index += len(_coordinate_kinds(self.joints[pair.joint], pair))
+        return starts
+
     def place(
         self, setting: LinkageAtInputs, placed: Poses, coordinates: Sequence[float]
     ) -> tuple[Poses, list[float]]:

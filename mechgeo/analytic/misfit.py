@@ -28,10 +28,10 @@ DAMPING_RISE = 4
 
 def least_misfit(
     chain: LoopChain, numbers: Array, setting: LinkageAtInputs, group: int, before: list[Poses]
-) -> float:
+) -> tuple[float, Poses]:
     """Return the least norm of a group's residuals that Levenberg and Marquardt's method finds.
 
-    It is in sizes of the linkage and in radians.
+    It is in sizes of the linkage and in radians. The second result is the links' poses there.
 
     Args:
         chain: The linkage's loop-closure equations.
@@ -72,7 +72,11 @@ def least_misfit(
         damping = np.where(better, lowered, damping * DAMPING_RISE)
 
     residuals = best[:, :, 0]
-    return float(np.linalg.norm(residuals, axis=1).min())
+    misfits = np.linalg.norm(residuals, axis=1)
+    nearest = int(misfits.argmin())
+    placed = before[nearest // TRIES]
+    poses, _ = chain.loops[group].place(setting, placed, coordinates[nearest].tolist())
+    return float(misfits[nearest]), poses
 
 
 def _earlier_coordinates(

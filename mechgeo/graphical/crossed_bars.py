@@ -26,6 +26,9 @@ from mechgeo.vectors import Frame, Vector
 PARALLEL_SINE = 1e-6
 """Bars at a smaller sine are parallel, and have no one point of contact."""
 
+PARALLEL_TRIALS = (0.2, 0.5, 0.8)
+"""Bars that are parallel at each of these fractions of the trial motion are so all along it."""
+
 DRAWN_STEPS = 180
 """The trial positions through which the locus is drawn."""
 
@@ -44,6 +47,10 @@ class BarClearance(NamedTuple):
 
     sine: float
     distances: tuple[float, ...]
+
+
+def _parallel_reason(joint: str) -> str:
+    return f"the bars at {joint} are parallel, so have no one point of contact"
 
 
 @dataclass(frozen=True)
@@ -80,7 +87,13 @@ class RestingBar:
             sine, distances = clearance(trial[body])
             return distances[index] * sine
 
+        name = group.joints[self.contact].name
         result = StageResult()
+        sines = [clearance(course(fraction)[body]).sine for fraction in PARALLEL_TRIALS]
+        if max(sines) <= PARALLEL_SINE:
+            result.miss = partial(_parallel_reason, name)
+            return result
+
         least = math.inf
         sides = (1, -1) if isinstance(target, CylinderLocus) else (0,)
         for index, side in enumerate(sides):
@@ -99,10 +112,22 @@ class RestingBar:
                     touching = fraction in zeros.touches
                     result.options.append(Option(poses | trial, touching, (side,)))
 
-        name = group.joints[self.contact].name
         reason = f"the locus of {name} misses the {target.name} by about {least:.3g} mm"
+        if self._turns_through_parallel(group, poses, other_bar):
+            reason += f"; at one angle {_parallel_reason(name)}"
         result.miss = lambda: reason
         return result
+
+    def _turns_through_parallel(self, group: RigidGroup, poses: Poses, other_bar: Frame) -> bool:
+        """Return whether the body turns on a pivot from which both bars lean equally."""
+        if group.joints[self.side.joint].kind != "R":
+            return False
+        axis = end_on(group, self.side.joint, PLACED, poses).frame.z
+        bar = self._bar(group, self._pose(group, poses, 0.0))
+        lean = kernel.measure.angle(axis, bar.z)
+        other_lean = kernel.measure.angle(axis, other_bar.z)
+        difference = min(abs(lean - other_lean), abs(lean + other_lean - 180))
+        return math.radians(difference) <= PARALLEL_SINE
 
     def _pose(self, group: RigidGroup, poses: Poses, fraction: float) -> Frame:
         """Return the body's pose at a fraction of a whole turn, or of an endless slide."""
@@ -160,7 +185,7 @@ class RestingBar:
 
         # The joint's own point is on its second link.
         _, second_body = joint.ends
-        tip = joint.name if body == second_body else f"{joint.name}′"
+        tip = joint.name if body == second_body else f"{joint.name}*"
 
         if isinstance(target, CylinderLocus):
             condition = f"touches a cylinder of radius {joint.dimension:.6g} about"
@@ -179,7 +204,7 @@ class RestingBar:
             for points in pieces_near(marks, contact, DRAWN_REACH * group.size, group.size):
                 d.spline(points, f"locus of {tip}")
 
-        mark_crossing(d, contact, tip, label=tip)
+        mark_crossing(d, contact, tip, label=tip, target=f"the {target.name}")
 
     def _marks(self, group: RigidGroup, placed: Poses, other_bar: Frame) -> list[Vector]:
         """Return for each trial step the point of the body's bar that is nearest to the other."""

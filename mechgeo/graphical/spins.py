@@ -27,17 +27,19 @@ class SpinLoci(NamedTuple):
         joint: The joint's name.
         arm: The body as it spins, with the tip as its point. Its coordinates are the world's.
         plane: The plane that is square to the other link's axis.
+        square_to: The words for that axis, at the end of the step's text.
     """
 
     joint: str
     arm: Arm
     plane: PlaneLocus
+    square_to: str
 
     def draw(self, d: Drawing) -> None:
         arm = self.arm
         with d.step(
             f"Spin {arm.link} until its axis at {self.joint} is square to the other one: "
-            f"the circle of the axis's tip {arm.tip} meets the plane square to that"
+            f"the circle of the axis's tip {arm.tip} meets the plane square to {self.square_to}"
         ):
             arm.locus().draw(d)
             self.plane.draw(d)
@@ -74,6 +76,11 @@ def spin_loci(
     else:
         return None
 
+    # A pinned ball in a tube is constructed as a block, whose guide has the joint's name too.
+    in_tube = any(each.name == joint and each.kind == "P" for each in group.joints)
+    tip_name = f"{joint}*" if in_tube else f"{joint}′"
+    square_to = "the other axis" if in_tube else "that"
+
     about = Frame.on_axis(centre, spin_axis)
     tip = centre + pose.direction_to_world(own.z) * (group.size / 4)
     spinning = Arm(
@@ -83,11 +90,11 @@ def spin_loci(
         point=tip,
         link=arm.link,
         pivot="the spin axis",
-        tip=f"{joint}′",
+        tip=tip_name,
         size=group.size,
     )
-    plane = PlaneLocus(f"plane of {joint}′", Frame.on_axis(centre, other.z))
-    return SpinLoci(joint, spinning, plane)
+    plane = PlaneLocus(f"plane of {tip_name}", Frame.on_axis(centre, other.z))
+    return SpinLoci(joint, spinning, plane, square_to)
 
 
 def poses_with_spin(

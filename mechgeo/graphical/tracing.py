@@ -314,10 +314,14 @@ class Tracing:
         mark_crossing(d, solution, tip, label=f"{tip}′" if trace.height else tip)
 
 
-def mark_crossing(d: Drawing, point: Vector, tip: str, label: str) -> None:
-    """Draw the last step of the method of loci, which marks the point `tip` with a `label`."""
+def mark_crossing(d: Drawing, point: Vector, tip: str, label: str, target: str = "that") -> None:
+    """Draw the last step of the method of loci, which marks the point `tip` with a `label`.
+
+    `target` is the words for what the locus meets. By default they refer to the step before.
+    """
     with d.step(
-        f"{tip} is where its locus meets that. Construct again on either side of it, to narrow in"
+        f"{tip} is where its locus meets {target}. "
+        "Construct again on either side of it, to narrow in"
     ):
         d.point(point, label)
 

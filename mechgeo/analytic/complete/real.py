@@ -174,20 +174,20 @@ class RealZeros:
         closes = least_misfits * shortness <= self._tolerance
         return best, closes & (shortness > SLIDE_WITHOUT_END)
 
-    def isolated(self, points: Array) -> tuple[Array, bool]:
+    def isolated(self, points: Array) -> tuple[Array, Array]:
         """Return the isolated real zeros that these points lead to.
 
-        The second result is whether any of them leads to a continuum.
+        The second result is the zeros that they lead to on a continuum.
         """
         points, closes = self.refined(points)
         if not closes.any():
-            return points[:0], False
+            return points[:0], points[:0]
         zeros = self._distinct(points[closes])
 
         _, jacobian = self.linearised(zeros)
         _, rows, columns = jacobian.shape
         if rows >= columns and np.linalg.svd(jacobian, compute_uv=False).min() >= NEARLY_SINGULAR:
-            return zeros, False
+            return zeros, zeros[:0]
 
         _, singular_values, directions = np.linalg.svd(jacobian)
         lacking = columns - singular_values.shape[1]
@@ -196,7 +196,7 @@ class RealZeros:
         for index in np.flatnonzero(is_free.any(axis=1)):
             free_directions = directions[index, is_free[index]]
             on_continuum[index] = self._is_on_continuum(zeros[index], free_directions)
-        return zeros[~on_continuum], bool(on_continuum.any())
+        return zeros[~on_continuum], zeros[on_continuum]
 
     def _is_on_continuum(self, zero: Array, directions: Array) -> bool:
         """Whether a zero can move in some of the directions in which its Jacobian is singular.

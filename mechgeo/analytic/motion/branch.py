@@ -264,7 +264,8 @@ class BranchPath(Branch):
         high: The same above the start.
         period: The change in the input after which the motion repeats, if it does.
         change_points: Those of one period, each with the width of the interpolation there.
-        infinite_ends: The ends at which a slide goes to infinity.
+        infinite_ends: The ends that are no dead points, and are not reached: those at which a
+            slide goes to infinity, or crossed bars become parallel.
         quick_places: Where the motion is quick, and so is sampled more closely.
     """
 

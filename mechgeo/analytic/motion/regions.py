@@ -16,6 +16,7 @@ from mechgeo.analytic.motion.branch import (
     mask_if_any,
 )
 from mechgeo.analytic.motion.tracing import refine
+from mechgeo.analytic.parallel_bars import NEARLY_PARALLEL_SINE
 from mechgeo.analytic.placing import CLOSED
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
@@ -130,6 +131,9 @@ class TracedRegion(Branch):
                 self._follow_lines(carried, here, there)
                 here = there
             coordinates[:, unreached] = carried
+
+        nearly_parallel = np.abs(self.chain.bar_sines(coordinates)) < NEARLY_PARALLEL_SINE
+        coordinates[:, nearly_parallel.any(axis=0)] = np.nan
 
         variables = self._variables(targets, coordinates)
         missing = mask_if_any(_unsolved(coordinates))

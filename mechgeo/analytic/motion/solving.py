@@ -23,6 +23,12 @@ from mechgeo.analytic.motion.signs import SignPath
 from mechgeo.analytic.motion.starting import Origin, origin
 from mechgeo.analytic.motion.tracing import TracedPath
 from mechgeo.analytic.outputs import Output
+from mechgeo.analytic.parallel_bars import (
+    NEARLY_PARALLEL_SINE,
+    SHALLOW_SINE,
+    parallel_joint,
+    parallel_reason,
+)
 from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.analytic.plan import SolutionPlan, plan_for
 from mechgeo.analytic.tape.kernels import Array
@@ -75,10 +81,17 @@ class Motion:
 
         group, before = found.failed
         setting = LinkageAtInputs.of(self.linkage, inputs)
-        misfit = least_misfit(self.plan.loop_chain, self.numbers, setting, group, before)
+        misfit, poses = least_misfit(self.plan.loop_chain, self.numbers, setting, group, before)
+        links, _, _ = found.reason.partition("cannot close")
+        parallel = parallel_joint(setting, self.plan.groups[group], poses, NEARLY_PARALLEL_SINE)
+        if parallel:
+            return links + parallel_reason(parallel)
         if misfit <= LENGTH:  # they do close, though in no isolated assembly
-            links, _, _ = found.reason.partition("cannot close")
             return links + UNDETERMINED
+
+        shallow = parallel_joint(setting, self.plan.groups[group], poses, SHALLOW_SINE)
+        if shallow:  # the misfit is no measure, since it shrinks as the contact runs off
+            return f"{found.reason}: at their nearest, the bars at {shallow} are nearly parallel"
 
         miss = misfit * self.linkage.size
         return found.reason.replace("cannot close", f"cannot close, by about {miss:.3g} mm", 1)

@@ -140,7 +140,9 @@ def nudged(linkage: Linkage, inputs: InputValues) -> Iterator[InputValues]:
 
 
 def _is_singular(found: FoundAssemblies) -> bool:
-    return found.undetermined or any(assembly.touching for assembly in found.assemblies)
+    if found.undetermined or found.parallel:
+        return True
+    return any(assembly.touching for assembly in found.assemblies)
 
 
 def _regular_count(found: FoundAssemblies) -> int:

@@ -17,6 +17,7 @@ import numpy as np
 from mechgeo.analytic.assemblies import SAME_ASSEMBLY
 from mechgeo.analytic.chain import NEWTON_STEP, RESIDUALS, LoopChain
 from mechgeo.analytic.motion.branch import BranchPath, ChainVariables
+from mechgeo.analytic.parallel_bars import FIRST_SLIDE, NEARLY_PARALLEL_SINE
 from mechgeo.analytic.placing import CLOSED
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array, read_curve
@@ -43,6 +44,9 @@ NO_JACOBIAN_CHANGE = 1e-9
 
 INFINITE_SLIDE = 1e4
 """A slide of this many sizes has gone to infinity."""
+
+ESCAPING_CONTACT = 100
+"""A contact that is this many sizes along nearly parallel bars is on its way to infinity."""
 
 MOST_TURNS = 32
 """Over how many turns of the input a period is looked for."""
@@ -230,7 +234,10 @@ class TracedPath(BranchPath):
             self.high = end
         else:
             self.low = end
-        if self._longest_slide(node) > INFINITE_SLIDE and end not in self.infinite_ends:
+
+        escapes = self._longest_slide(node) > INFINITE_SLIDE
+        parallel = self._least_sine(node, node) < NEARLY_PARALLEL_SINE
+        if (escapes or parallel) and end not in self.infinite_ends:
             self.infinite_ends.append(end)
 
     def _tabulate(self) -> None:
@@ -299,6 +306,21 @@ class TracedPath(BranchPath):
         slides = node.point[:-1][self.chain.sliding]
         return float(np.abs(slides).max(initial=0.0))
 
+    def _least_sine(self, node: CurveNode, ahead: CurveNode) -> float:
+        """Return the least sine, at `ahead`, of the crossed bars that close up beyond `node`.
+
+        It is negative if they pass through parallel between the two, and 1 if there are none. Bars
+        whose contact is on its way to infinity are left out, since that ends the branch by itself.
+        """
+        if not self.chain.bar_starts.size:
+            return 1.0
+
+        before = self.chain.bar_sines(node.point)
+        after = self.chain.bar_sines(ahead.point) * np.sign(before)
+        slides = np.abs(node.point[self.chain.bar_starts + FIRST_SLIDE])
+        closing = (after <= np.abs(before)) & (slides < ESCAPING_CONTACT)
+        return float(after[closing].min(initial=1.0))
+
     def _jacobian_change(self, node: CurveNode, ahead: CurveNode) -> float:
         """Return the relative change of the Jacobian from one node to the next.
 
@@ -325,11 +347,13 @@ class TracedPath(BranchPath):
             stride = LEAP if leaping else length
             ahead = self._advance(node, stride)
             change = self._jacobian_change(node, ahead) if ahead else math.inf
-            if not leaping and change > 2 * JACOBIAN_CHANGE:
+            sine = self._least_sine(node, ahead) if ahead else 1.0
+            too_parallel = sine < NEARLY_PARALLEL_SINE / 2
+            if not leaping and (change > 2 * JACOBIAN_CHANGE or too_parallel):
                 length /= 3
                 continue
 
-            if ahead is None:
+            if ahead is None or too_parallel:
                 return
             if direction * ahead.tangent[-1] <= 0:  # the input has turned back
                 yield self._dead_point(node, ahead, stride)
@@ -340,6 +364,8 @@ class TracedPath(BranchPath):
 
             node = ahead
             yield node
+            if sine < NEARLY_PARALLEL_SINE:
+                return
 
             slide = self._longest_slide(node)
             input_has_stopped = abs(node.tangent[-1]) < 1 / INFINITE_SLIDE

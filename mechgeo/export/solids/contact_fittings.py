@@ -38,10 +38,16 @@ def crossed_bars(
 ) -> Iterator[Fitting]:
     """Yield two round bars, each as long as the contact travels on it, and held at either end."""
     radius = (pair.dimension - sizes.fit) / 2
-    if radius < sizes.fit:
+    if not pair.dimension:
         raise NothingToShow(
             f"the gap of the joint {pair.name!r} leaves its bars no thickness, "
             "so has no solid model"
+        )
+    if radius < sizes.fit:
+        raise NothingToShow(
+            f"a fit of {sizes.fit:g} mm leaves the bars of the joint {pair.name!r} no thickness in "
+            f"their gap of {pair.dimension:g} mm; give a `fit` under {pair.dimension / 3:.3g}, "
+            "or a smaller `width`, which the default fit follows"
         )
     end_radius = BAR_END_SCALE * max(radius, KNUCKLE_RADIUS * sizes.width)
     overrun = pair.dimension + BAR_OVERRUN * sizes.width
