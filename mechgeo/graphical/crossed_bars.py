@@ -26,6 +26,9 @@ from mechgeo.vectors import Frame, Vector
 PARALLEL_SINE = 1e-6
 """Bars at a smaller sine are parallel, and have no one point of contact."""
 
+SHALLOW_SINE = 0.1
+"""Bars that turn to a smaller sine are tried more closely about the place where it is least."""
+
 PARALLEL_TRIALS = (0.2, 0.5, 0.8)
 """Bars that are parallel at each of these fractions of the trial motion are so all along it."""
 
@@ -47,6 +50,17 @@ class BarClearance(NamedTuple):
 
     sine: float
     distances: tuple[float, ...]
+
+
+def _crowded(fraction: float, sine: float) -> float:
+    """Return a part of a turn from -1/4 to 3/4, whose steps crowd together about 0 and 1/2.
+
+    The steps there are in proportion to `sine`. Each of those places takes half of the fractions.
+    """
+    centre = 0.0 if fraction < 0.5 else 0.5
+    across = 4 * (fraction - centre) - 1  # from -1 to 1
+    scale = sine / math.tau
+    return centre + scale * math.sinh(across * math.asinh(0.25 / scale))
 
 
 def _parallel_reason(joint: str) -> str:
@@ -75,7 +89,14 @@ class RestingBar:
         other_bar = end_on(group, self.contact, PLACED, poses).frame
         target = self._target(group, other_bar, half_length=group.size)
 
+        # Near parallel the gap turns sharply, and could hide two zeros between even trials.
+        least_sine, nearest = self._nearest_to_parallel(group, poses, other_bar)
+        is_shallow = PARALLEL_SINE < least_sine < SHALLOW_SINE
+        runs = 4 if is_shallow else 2
+
         def course(fraction: float) -> Poses:
+            if is_shallow:
+                fraction = nearest + _crowded(fraction, least_sine)
             return {body: self._pose(group, poses, fraction)}
 
         @cache
@@ -98,7 +119,7 @@ class RestingBar:
         sides = (1, -1) if isinstance(target, CylinderLocus) else (0,)
         for index, side in enumerate(sides):
             sample = sampler(course, partial(gap, index), group.size)
-            zeros = find_zeros(sample, runs=2)
+            zeros = find_zeros(sample, runs=runs)
             result.coincident |= zeros.everywhere
             for fraction in zeros.gaps:
                 _, distances = clearance(course(fraction)[body])
@@ -113,21 +134,29 @@ class RestingBar:
                     result.options.append(Option(poses | trial, touching, (side,)))
 
         reason = f"the locus of {name} misses the {target.name} by about {least:.3g} mm"
-        if self._turns_through_parallel(group, poses, other_bar):
+        if least_sine <= PARALLEL_SINE:
             reason += f"; at one angle {_parallel_reason(name)}"
         result.miss = lambda: reason
         return result
 
-    def _turns_through_parallel(self, group: RigidGroup, poses: Poses, other_bar: Frame) -> bool:
-        """Return whether the body turns on a pivot from which both bars lean equally."""
+    def _nearest_to_parallel(
+        self, group: RigidGroup, poses: Poses, other_bar: Frame
+    ) -> tuple[float, float]:
+        """Return the least sine between the bars as the body turns, and that fraction of a turn.
+
+        A body that slides keeps its angle, so for it they are 1 and 0.
+        """
         if group.joints[self.side.joint].kind != "R":
-            return False
-        axis = end_on(group, self.side.joint, PLACED, poses).frame.z
-        bar = self._bar(group, self._pose(group, poses, 0.0))
-        lean = kernel.measure.angle(axis, bar.z)
-        other_lean = kernel.measure.angle(axis, other_bar.z)
-        difference = min(abs(lean - other_lean), abs(lean + other_lean - 180))
-        return math.radians(difference) <= PARALLEL_SINE
+            return 1.0, 0.0
+
+        def heading(fraction: float) -> Vector:
+            return self._bar(group, self._pose(group, poses, fraction)).z
+
+        # The cosine between the bars is a sinusoid of the turn, so four trials locate its extremes.
+        cosines = [heading(quarter / 4).dot(other_bar.z) for quarter in range(4)]
+        phase = math.atan2(cosines[1] - cosines[3], cosines[0] - cosines[2]) / math.tau
+        extremes = (phase, phase + 0.5)
+        return min((heading(extreme).cross(other_bar.z).length, extreme) for extreme in extremes)
 
     def _pose(self, group: RigidGroup, poses: Poses, fraction: float) -> Frame:
         """Return the body's pose at a fraction of a whole turn, or of an endless slide."""

@@ -57,6 +57,16 @@ def test_bars_that_are_parallel_at_one_input_are_solved_at_the_others(x, lean, g
     assert sorted(slopes) == pytest.approx(sorted(expected), abs=1e-9)
 
 
+@pytest.mark.parametrize("phi", [0.01, 0.04, 0.3, 179.96])
+@pytest.mark.parametrize(("x", "lean", "gap"), [(40, 0.3, 5), (70, -0.8, 3)])
+def test_the_construction_finds_every_assembly_close_to_parallel(x, lean, gap, phi):
+    model = parallel_at_zero(x, lean, gap)
+    result = model.run(phi=phi, all_branches=True, method="graphical", summary=False)
+    slopes = np.tan(np.radians(result.graphical["D_angle"]))
+    expected = np.tan(np.radians(2 * touching_angles(x, lean, gap, phi)))
+    assert sorted(slopes) == pytest.approx(sorted(expected), abs=1e-9)
+
+
 @pytest.mark.parametrize("branch", [1, 2, 3, 4])
 def test_a_branch_ends_where_its_bars_become_parallel(branch):
     result = parallel_at_zero(40, 0.3, 5).run(phi=[0, 1, 179, 180, 200], branch=branch)
