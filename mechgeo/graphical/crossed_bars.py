@@ -104,8 +104,10 @@ class RestingBar:
             return self._clearance(group, other_bar, target, pose)
 
         def gap(index: int, trial: Poses) -> float:
-            # The sine keeps this from jumping where the bars pass through parallel.
             sine, distances = clearance(trial[body])
+            if is_shallow:
+                return distances[index]  # a small sine would sink it in rounding
+            # The sine keeps this from jumping where the bars pass through parallel.
             return distances[index] * sine
 
         name = group.joints[self.contact].name
