@@ -127,3 +127,22 @@ def test_the_steps_name_what_is_met_and_use_no_prime():
         text = " ".join(step.text + "." for step in model.run(summary=False).drawing().steps)
         assert "′" not in text
         assert "that." not in text
+
+
+def test_with_two_inputs_parallel_bars_are_no_assembly_either():
+    links = {
+        "frame": {"A": [0, 0, 0], "D": line([40, 0, 5], [0, 0.3, 1])},
+        "driver": {"A": [0, 0, 0], "K": ALONG_X},
+        "follower": {"D": [0, 0, 0], "K": ALONG_X, "M": [50, 0, 0]},
+    }
+    model = Mechanism(
+        space="spatial",
+        links=links,
+        joints={"A": "C", "K": {"kind": "crossed-bars", "gap": 5}},
+        drives={"phi": {"joint": "A", "motion": "turn"}, "s": {"joint": "A", "motion": "slide"}},
+        start={"phi": 30, "s": 0},
+    )
+    angles = model.solve(phi=[20, 0.001, 0], s=0)["D_angle"]
+    expected = np.tan(np.radians(touching_angles(40, 0.3, 5, 20)))
+    assert np.abs(np.tan(np.radians(angles[0])) - expected).min() < 1e-9
+    assert np.isnan(angles[1:]).all()
