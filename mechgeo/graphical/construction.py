@@ -57,6 +57,7 @@ class Construction:
     Attributes:
         linkage: The mechanism, with its dimensions.
         groups: Its drivers and Assur groups, in the order in which they are placed.
+        plans: For each group, the stages that place it, or None if it has no construction.
         constructible: Whether every group has a construction. If not, a position can only be
             measured.
     """
@@ -74,19 +75,24 @@ class Construction:
         # will do.
         poses = dict.fromkeys(linkage.links, WORLD)
         inputs = dict.fromkeys(linkage.inputs, PLANNING_INPUT)
-        self._plans: list[list[Stage] | None] = []
+        self.plans: list[list[Stage] | None] = []
         for group in groups:
             if group.is_driver:
-                self._plans.append([])
+                self.plans.append([])
             else:
-                self._plans.append(plan(self._rigid_group(group, poses, inputs)))
-        self.constructible = None not in self._plans
+                self.plans.append(plan(self.rigid_group(group, poses, inputs)))
+        self.constructible = None not in self.plans
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Construction, (self.linkage, self.groups)  # without the kernel's shapes
 
-    def _rigid_group(self, group: Group, placed: Poses, inputs: Inputs) -> RigidGroup:
-        return make_rigid_group(self.linkage, group, self._idle, placed, inputs)
+    def rigid_group(
+        self, group: Group, placed: Poses, inputs: Inputs, trial: bool = False
+    ) -> RigidGroup:
+        """Return a group's bodies and joints, with the links before it at the poses `placed`."""
+        rigid = make_rigid_group(self.linkage, group, self._idle, placed, inputs)
+        rigid.trial = trial
+        return rigid
 
     def assemblies(self, inputs: Inputs) -> ConstructedAssemblies:
         """Construct every assembly at one position."""
@@ -94,7 +100,7 @@ class Construction:
         coincident = False
         misses: list[Callable[[], str]] = []
 
-        for group, stages in zip(self.groups, self._plans, strict=True):
+        for group, stages in zip(self.groups, self.plans, strict=True):
             assert stages is not None, "a linkage with no construction can only be measured"
             extended = []
             first_miss = None
@@ -126,7 +132,7 @@ class Construction:
             pose = driven_pose(self.linkage, pair, link, before.poses, inputs)
             return StageResult([before.with_poses({**before.poses, link: pose})])
 
-        rigid = self._rigid_group(group, before.poses, inputs)
+        rigid = self.rigid_group(group, before.poses, inputs)
         whole = StageResult()
         options = [before.with_poses({GROUND: WORLD})]
         for stage in stages:
@@ -143,7 +149,7 @@ class Construction:
         # space. So then every joint is measured.
         overconstrained = group.redundant or group.space != self.linkage.space
         for option in options:
-            fault = _open_joint(rigid, option) if overconstrained else ""
+            fault = open_joint(rigid, option) if overconstrained else ""
             if fault:
                 whole.miss = fault.__str__
                 continue
@@ -225,7 +231,7 @@ class Construction:
         """Draw the construction that leads to an assembly which has been found."""
         d = _drawing_with_frame(assembly)
         before = [FRAME]
-        for group, stages in zip(self.groups, self._plans, strict=True):
+        for group, stages in zip(self.groups, self.plans, strict=True):
             if group.is_driver:
                 with d.step(_drives_text(group, inputs)):
                     _draw_driver_paths(d, group, assembly)
@@ -250,7 +256,7 @@ class Construction:
             with d.step(_drives_text(group, inputs)):
                 pass
 
-        rigid = self._rigid_group(group, assembly.poses, inputs)
+        rigid = self.rigid_group(group, assembly.poses, inputs)
         poses = _body_poses(rigid, assembly.poses)
         for number, stage in enumerate(stages, 1):
             # A stage must not see the bodies that only later stages place.
@@ -377,7 +383,7 @@ def _body_poses(group: RigidGroup, link_poses: Poses) -> Poses:
     return poses
 
 
-def _open_joint(group: RigidGroup, option: Option) -> str:
+def open_joint(group: RigidGroup, option: Option) -> str:
     """Return which joint does not close, and by how much. It is empty if all of them close."""
     allowed_gap = LIMIT_LENGTH if option.touching else REDUNDANT_GAP
     allowed_angle = LIMIT_ANGLE if option.touching else REDUNDANT_ANGLE

@@ -60,6 +60,8 @@ class RigidGroup:
         idle: The bodies that may spin without moving a named point.
         space: Whether the group is planar, spherical or spatial.
         size: The size of the whole mechanism, in mm.
+        trial: Whether this position only leads to one that is reported, so that bare curves and
+            surfaces may stand for the solids.
     """
 
     joints: list[GroupJoint]
@@ -67,6 +69,7 @@ class RigidGroup:
     idle: frozenset[str]
     space: Space
     size: float
+    trial: bool = False
 
     @property
     def bodies(self) -> list[str]:
