@@ -96,6 +96,8 @@ class Summary:
     disagreements: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
     """The same as data: the graphical side's where it has them. A stored result has none."""
+    notes: tuple[str, ...] = ()
+    """What a reader of the figures should be told. A run adds them to its result's notes."""
 
     @property
     def figures(self) -> Figures:

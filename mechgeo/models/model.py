@@ -119,6 +119,8 @@ class Model(ABC):
         units |= {name: unit for name, unit in outputs.items() if unit is not None}
         for each in summaries:
             units |= each.units
+        notes = self.notes(rows, options)
+        notes += [note for each in summaries for note in each.notes]
         same = {"method": method, "branch": branch, "all_branches": all_branches, "speed": speed}
         return Result(
             name=self.name,
@@ -136,7 +138,7 @@ class Model(ABC):
             points=tuple(name for name in outputs if name in points),
             sources=self.sources,
             speeds=self.speeds(options),
-            notes=self.notes(rows, options),
+            notes=list(dict.fromkeys(notes)),
         )
 
     def solve(
