@@ -196,7 +196,7 @@ class RestingBar:
         if isinstance(target, CylinderLocus):
             # The cylinder is the same all along, so it is pierced level with its middle.
             line = LineLocus("common perpendicular", other_bar.origin, across)
-            pierced = [point for point, _ in meet(line, target, group.size).points]
+            pierced = [common.point for common in meet(line, target, group.size).points]
             on_target = sorted(pierced, key=across.dot, reverse=True)
 
         distances = tuple((bar.origin - point).dot(across) for point in on_target)

@@ -17,6 +17,7 @@ from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.loci import (
     CircleLocus,
+    CommonPoint,
     CommonPoints,
     CylinderLocus,
     LineLocus,
@@ -137,7 +138,7 @@ class Dyad:
     def place(self, group: RigidGroup, poses: Poses) -> StageResult:
         """Return every way to place the bodies.
 
-        In a plane or on a sphere, each of two options keeps its place in the list as they move.
+        Each of two options keeps its place in the list as they move.
         """
         arms = self._arms(group, poses)
         loci = _loci(arms)
@@ -147,15 +148,8 @@ class Dyad:
         if not points and not coincident:
             result.miss = missed(*loci)
 
-        if len(points) != 2:
-            for point, touching in points:
-                self._add_options(result, group, poses, arms, point, touching, side=0)
-            return result
-
-        if group.space != Space.SPATIAL and _in_wrong_order(loci, points[0][0], points[1][0]):
-            points.reverse()
-        for (point, touching), side in zip(points, (1, -1), strict=True):
-            self._add_options(result, group, poses, arms, point, touching, side)
+        for common in points:
+            self._add_options(result, group, poses, arms, common)
         return result
 
     def overlap(self, group: RigidGroup, poses: Poses) -> float:
@@ -222,7 +216,7 @@ class Dyad:
         if coincident:
             text = f"The two loci coincide, so {tip} is placed by continuity"
         else:
-            touch = any(touching for _, touching in points)
+            touch = any(common.touching for common in points)
             text = f"{tip} is where the two loci {'touch' if touch else 'cross'}"
             if len(points) > 1:
                 text += f"; this assembly takes one of the {len(points)} points"
@@ -284,32 +278,30 @@ class Dyad:
         group: RigidGroup,
         placed: Poses,
         arms: tuple[Arm, Arm],
-        point: Vector,
-        touching: bool,
-        side: int,
+        common: CommonPoint,
     ) -> None:
-        """Add to `result` an option for each pair of poses that has the opened joint at `point`.
-
-        `touching` tells whether the loci only touch there, and `side` which of two points it is.
-        """
+        """Add to `result` an option for each pair of poses with the opened joint at `common`."""
         arm_1, arm_2 = arms
         body_1 = self.sides[0].body
         body_2 = self.sides[1].body
-        unspun_1 = arm_1.pose_at(point)
-        unspun_2 = arm_2.pose_at(point)
+        unspun_1 = arm_1.pose_at(common.point)
+        unspun_2 = arm_2.pose_at(common.point)
 
         spin_1 = None
         if group.joints[self.opened].kind in CROSSES:
             spin_1 = self._spin(group, placed, arms, [unspun_1, unspun_2], 0)
 
-        for pose_1, touch_1 in poses_with_spin(group, body_1, arm_1, unspun_1, spin_1, result):
-            spin_2 = self._spin(group, placed, arms, [pose_1, unspun_2], 1)
-            for pose_2, touch_2 in poses_with_spin(group, body_2, arm_2, unspun_2, spin_2, result):
+        for first in poses_with_spin(group, body_1, arm_1, unspun_1, spin_1, result):
+            spin_2 = self._spin(group, placed, arms, [first.pose, unspun_2], 1)
+            for second in poses_with_spin(group, body_2, arm_2, unspun_2, spin_2, result):
                 # Undo any inversion.
-                found = seen_from(PLACED, {self.base: WORLD, body_1: pose_1, body_2: pose_2})
+                held = {self.base: WORLD, body_1: first.pose, body_2: second.pose}
+                found = seen_from(PLACED, held)
                 del found[PLACED]
-                option = Option(placed | found, touching or touch_1 or touch_2, (side,))
-                result.options.append(option)
+
+                touching = common.touching or first.touching or second.touching
+                sides = (common.side, *first.sides, *second.sides)
+                result.options.append(Option(placed | found, touching, sides))
 
 
 def _loci(arms: tuple[Arm, Arm]) -> tuple[Locus, Locus]:
@@ -334,13 +326,6 @@ def _circle_and_other(
     assert isinstance(circle, CircleLocus)
     assert isinstance(other, CircleLocus | LineLocus)
     return circle, other, other.gradient(circle.frame.origin, circle.frame.z)
-
-
-def _in_wrong_order(loci: tuple[Locus, Locus], first: Vector, second: Vector) -> bool:
-    """Return whether the first of two common points is to the right of the line of symmetry."""
-    circle, _, toward = _circle_and_other(loci)
-    left = circle.frame.z.cross(toward)
-    return (first - second).dot(left) < 0
 
 
 @dataclass(frozen=True)
@@ -369,8 +354,8 @@ class SingleBody:
         spin = self._spin(group, arm, unspun, other)
 
         result = StageResult()
-        for pose, touching in poses_with_spin(group, body, arm, unspun, spin, result):
-            result.options.append(Option({**poses, body: pose}, touching))
+        for pose, touching, sides in poses_with_spin(group, body, arm, unspun, spin, result):
+            result.options.append(Option({**poses, body: pose}, touching, sides))
         return result
 
     def draw(self, d: Drawing, group: RigidGroup, poses: Poses) -> None:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
-from mechgeo.tolerance import LENGTH
+from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
 from mechgeo.vectors import ORIGIN, Frame, Vector, square_to
 
 if TYPE_CHECKING:
@@ -199,15 +199,30 @@ class CylinderLocus:
 Locus = PointLocus | LineLocus | CircleLocus | PlaneLocus | SphereLocus | CylinderLocus
 
 
+class CommonPoint(NamedTuple):
+    """A point that two loci share.
+
+    Attributes:
+        point: Where it is.
+        touching: Whether the loci only touch there.
+        side: 1 or -1, which the point keeps as the loci move, until it merges with another. On a
+            surface it is 1 where the curve goes in. It is 0 for a touch or an only point.
+    """
+
+    point: Vector
+    touching: bool = False
+    side: int = 0
+
+
 class CommonPoints(NamedTuple):
     """Where two loci meet.
 
     Attributes:
-        points: Each point, with whether the loci only touch there.
+        points: The points. Of two, that of side 1 is the first.
         coincident: Whether they share a whole curve.
     """
 
-    points: list[tuple[Vector, bool]]
+    points: list[CommonPoint]
     coincident: bool = False
 
 
@@ -222,14 +237,43 @@ def meet(curve: Locus, other: Locus, size: float) -> CommonPoints:
     if isinstance(curve, PointLocus):
         distance = kernel.measure.distance(curve.shape, other.shape)
         if distance <= LENGTH * size:
-            return CommonPoints([(curve.shape, False)])
+            return CommonPoints([CommonPoint(curve.shape)])
         return CommonPoints([])
 
     assert isinstance(curve, LineLocus | CircleLocus)
     assert not isinstance(other, PointLocus)
     meeting = kernel.intersect.intersect(curve.shape, other.shape)
-    points = [(hit.point, not hit.sense) for hit in meeting.hits]
+    hits = meeting.hits
+
+    if len(hits) > 1 and not isinstance(other, LineLocus | CircleLocus):
+        sides = [-hit.sense for hit in hits]
+    elif len(hits) == 2:
+        chord = hits[0].point - hits[1].point
+        sides = [-1, 1] if chord.dot(_leftward(curve, other)) < 0 else [1, -1]
+    else:
+        sides = [0] * len(hits)
+
+    points = []
+    for hit, side in zip(hits, sides, strict=True):
+        points.append(CommonPoint(hit.point, not hit.sense, side))
+    if sides == [-1, 1]:
+        points.reverse()
     return CommonPoints(points, meeting.coincident)
+
+
+def _leftward(curve: Locus, other: Locus) -> Vector:
+    """Return the direction from the second to the first of the two points that two curves share."""
+    for locus in (curve, other):
+        if isinstance(locus, LineLocus):
+            return -locus.direction
+
+    assert isinstance(curve, CircleLocus)
+    assert isinstance(other, CircleLocus)
+    axis = curve.frame.z
+    along_both_planes = axis.cross(other.frame.z)
+    if along_both_planes.length > LIMIT_LENGTH:
+        return along_both_planes
+    return axis.cross(other.gradient(curve.frame.origin, axis))
 
 
 def missed(first: Locus, second: Locus) -> Callable[[], str]:

@@ -90,7 +90,9 @@ class Option(NamedTuple):
     Attributes:
         poses: Those of the bodies placed so far.
         touching: Whether some loci only touched on the way to it.
-        sides: For each dyad, 1 or -1 for which of two points it took, or 0 if there were not two.
+        sides: For each dyad, spin, sliding loop and resting bar, the side of the point that it
+            took: 1 or -1, or 0 for a touch or an only point. A side keeps its sign as the mechanism
+            moves, until two points merge. Where there are four points, two have each side.
     """
 
     poses: Poses

@@ -176,7 +176,7 @@ class SlidingLoop:
         if not tips:
             result.miss = missed(first, second)
 
-        for tip, touching in tips:
+        for tip, touching, side in tips:
             turned = dict(unturned)
             for _, arm, bodies in directions:
                 if arm:
@@ -186,7 +186,7 @@ class SlidingLoop:
 
             closed = self._closed(group, self.unslid_poses(group, turned), result)
             if closed:
-                result.options.append(Option(closed, touching))
+                result.options.append(Option(closed, touching, (side,)))
         return result
 
     def _slides(self, group: RigidGroup, poses: Poses) -> list[LoopSlide]:
@@ -223,7 +223,7 @@ class SlidingLoop:
             if not points:
                 result.miss = missed(line, rest)
                 return None
-            next_corner, _ = points[0]
+            next_corner = points[0].point
             shifts[slide.place] += next_corner - corner
             corner = next_corner
 

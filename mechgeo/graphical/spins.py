@@ -47,6 +47,20 @@ class SpinLoci(NamedTuple):
             d.line(arm.fixed.origin, tip)
 
 
+class SpunPose(NamedTuple):
+    """An arm's pose, with its spin fixed.
+
+    Attributes:
+        pose: The pose.
+        touching: Whether the loci of the spin only touched.
+        sides: The side of their common point, or nothing if the arm has no such loci.
+    """
+
+    pose: Frame
+    touching: bool = False
+    sides: tuple[int, ...] = ()
+
+
 def spin_loci(
     group: RigidGroup, arm: Arm, pose: Frame, opened: int, own: Frame, other: Frame
 ) -> SpinLoci | None:
@@ -99,8 +113,8 @@ def spin_loci(
 
 def poses_with_spin(
     group: RigidGroup, body: str, arm: Arm, pose: Frame, spin: SpinLoci | None, result: StageResult
-) -> list[tuple[Frame, bool]]:
-    """Return an arm's poses with its spin fixed too, each with whether the loci only touched.
+) -> list[SpunPose]:
+    """Return an arm's poses with its spin fixed too.
 
     An idle spin is left as it is. Loci that coincide or miss are noted in `result`.
 
@@ -114,7 +128,7 @@ def poses_with_spin(
     """
     if spin is None:
         if not arm.has_no_radius:
-            return [(pose, False)]
+            return [SpunPose(pose)]
     else:
         circle = spin.arm.locus()
         points, coincident = meet(circle, spin.plane, group.size)
@@ -122,10 +136,13 @@ def poses_with_spin(
         if not (coincident or on_spin_axis):
             if not points:
                 result.miss = missed(circle, spin.plane)
-            return [(spin.arm.pose_at(tip).compose(pose), touching) for tip, touching in points]
+            spun = []
+            for tip, touching, side in points:
+                spun.append(SpunPose(spin.arm.pose_at(tip).compose(pose), touching, (side,)))
+            return spun
 
     # Nothing fixes the spin.
     if body in group.idle:
-        return [(pose, False)]
+        return [SpunPose(pose, sides=(0,) if spin else ())]
     result.coincident = True
     return []
