@@ -1,0 +1,223 @@
+"""A second reading of a mechanism file, by the manual. The first has refused any wrong table."""
+
+import math
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+from mechgeo.check.as_written.inspection import Extent
+from mechgeo.check.as_written.joints import RULES, WrittenDrive, WrittenJoint
+from mechgeo.check.as_written.shapes import LoopRow, WrittenShape
+from mechgeo.check.as_written.triples import (
+    ALONG_X,
+    ALONG_Y,
+    ALONG_Z,
+    ZERO,
+    Triad,
+    Triple,
+    dot,
+    normalised,
+    scaled,
+    triad_on,
+)
+from mechgeo.readers.expression import parse
+from mechgeo.tolerance import LENGTH
+
+FIXED_LINK = "frame"
+
+USUAL_RADIUS = 100
+"""That of a spherical mechanism that states none, in mm."""
+
+SHAPES = {"bar": "length", "arc": "angle", "triangle": "sides"}
+"""The key that names a shorthand's points, and the key that has its sides."""
+
+LOOP_SIZES = ("a", "alpha", "d", "theta")
+
+
+class WrittenFile:
+    """What the tables of a file say, with given values of its parameters.
+
+    Attributes:
+        space: "planar", "spherical" or "spatial".
+        loop: The rows of its Denavit–Hartenberg table.
+        shapes: Its bars, arcs and triangles.
+        joints: Each joint, by its name.
+        links: For each link, a joint frame at each of its points, in its own coordinates.
+        drives: What sets the driven joints.
+    """
+
+    def __init__(self, tables: Mapping[str, Any], parameters: Mapping[str, float]) -> None:
+        self._tables = tables
+        self._parameters = parameters
+        self.space: str = tables["space"]
+        self.loop = self._loop()
+        self.shapes: list[WrittenShape] = []
+
+        # Each point of each link, in the long form: `at`, and `axis` and `x` if they are given.
+        self._points: dict[str, dict[str, dict[str, Triple]]] = {FIXED_LINK: {}}
+        for row in self.loop:
+            end = row.far_end
+            far_point = {"at": end.origin, "axis": end.z, "x": end.x}
+            self._points[row.link] = {row.joint: {"at": ZERO}, row.next_joint: far_point}
+        for link, table in tables.get("links", {}).items():
+            self._points.setdefault(link, {}).update(self._link_points(link, table))
+
+        self.joints = self._joints()
+        self.links = {
+            link: {name: self._joint_frame(link, name) for name in points}
+            for link, points in self._points.items()
+        }
+        if self.space == "spherical":
+            self._bring_to_one_radius()
+        self.drives = [self._drive(name, table) for name, table in self._drive_tables().items()]
+
+    def key(self, link: str, point: str) -> str:
+        """The place in the file that gives this point of this link."""
+        table = self._tables.get("links", {}).get(link, {})
+        in_shape = any(shape.link == link and point in shape.corners for shape in self.shapes)
+        if in_shape:
+            return f"links.{link}"
+        if point in table:
+            return f"links.{link}.{point}"
+        return next(row.key for row in self.loop if row.link == link)
+
+    def extent(self) -> Extent:
+        sizes = []
+        farthest = 0.0
+        for frames in self.links.values():
+            points = [frame.origin for frame in frames.values()]
+            if self.space == "spherical":
+                points.append(ZERO)
+            sizes.append(max((math.dist(a, b) for a, b in combinations(points, 2)), default=0.0))
+            farthest = max(farthest, *(math.hypot(*point) for point in points))
+        size = max(sizes) or 1.0
+        shortest = min((each for each in sizes if each > LENGTH * size), default=size)
+        play = max((shape.play for shape in self.shapes), default=0.0)
+        return Extent(size, shortest, farthest, play)
+
+    def _number(self, written: Any) -> float:
+        """A number or an expression. Every value of the file is read here."""
+        if isinstance(written, str):
+            return parse(written).number(self._parameters)
+        return float(written)
+
+    def _triple(self, written: Any) -> Triple:
+        x, y, *z = map(self._number, written)
+        return x, y, z[0] if z else 0.0
+
+    def _loop(self) -> list[LoopRow]:
+        rows = list(self._tables.get("loop", []))
+        links = [row.get("link", f"link{number}") for number, row in enumerate(rows[:-1], 1)]
+        links.append(FIXED_LINK)
+        loop = []
+        for index, row in enumerate(rows):
+            after = (index + 1) % len(rows)
+            a, alpha, d, theta = (self._number(row.get(key, 0)) for key in LOOP_SIZES)
+            ends = links[index], row["joint"], links[after], rows[after]["joint"]
+            loop.append(LoopRow(f"loop, row {index + 1}", *ends, a, alpha, d, theta))
+        return loop
+
+    def _link_points(self, link: str, table: Mapping[str, Any]) -> dict[str, dict[str, Triple]]:
+        """The points in a link's table. Its shorthand is added to `shapes`."""
+        points = {}
+        written = dict(table)
+        shorthand = next((key for key in SHAPES if key in table), None)
+        if shorthand:
+            corners = tuple(written.pop(shorthand))
+            sides = written.pop(SHAPES[shorthand])
+            if shorthand != "triangle":
+                sides = [sides]
+            radius = None
+            if self.space == "spherical":
+                radius = self._number(self._tables.get("radius", USUAL_RADIUS))
+            shape = WrittenShape(link, corners, tuple(map(self._number, sides)), radius)
+            self.shapes.append(shape)
+            points = {name: {"at": place} for name, place in shape.places.items()}
+
+        for name, point in written.items():
+            long_form = point if isinstance(point, Mapping) else {"at": point}
+            points[name] = {key: self._triple(value) for key, value in long_form.items()}
+        return points
+
+    def _drive_tables(self) -> dict[str, Mapping[str, Any]]:
+        drives = self._tables.get("drives", {})
+        return {name: _long_form(table, "joint") for name, table in drives.items()}
+
+    def _joint_tables(self) -> dict[str, dict[str, Any]]:
+        """What is said of each joint. `[joints]` overrules a loop's row, and that a drive."""
+        tables: dict[str, dict[str, Any]] = {}
+        for drive in self._drive_tables().values():
+            if "links" in drive:
+                tables.setdefault(drive["joint"], {"links": drive["links"]})
+        for written in self._tables.get("loop", []):
+            tables.setdefault(written["joint"], {}).update(written)
+        for row in self.loop:
+            tables[row.next_joint]["links"] = [row.link, row.next_link]
+        for name, table in self._tables.get("joints", {}).items():
+            tables.setdefault(name, {}).update(_long_form(table, "kind"))
+        return tables
+
+    def _joints(self) -> dict[str, WrittenJoint]:
+        holders: dict[str, list[str]] = {}
+        for link, points in self._points.items():
+            for name in points:
+                holders.setdefault(name, []).append(link)
+
+        tables = self._joint_tables()
+        joints = {}
+        for name, links in holders.items():
+            if len(links) == 1:
+                continue
+            table = tables.get(name, {})
+            kind = table.get("kind", "R")
+            leading = list(table.get("links", []))
+            if not RULES[kind].guided:
+                leading = [link for link in links if link == FIXED_LINK] + leading
+            elif not leading:
+                leading = [link for link in links if "axis" in self._points[link][name]]
+            in_order = tuple(sorted(links, key=(leading + links).index))
+            pitch = self._number(table.get("pitch", 0))
+            gap = self._number(table.get("gap", 0))
+            joints[name] = WrittenJoint(name, kind, in_order, pitch, gap)
+        return joints
+
+    def _joint_frame(self, link: str, name: str) -> Triad:
+        point = self._points[link][name]
+        at = point["at"]
+        joint = self.joints.get(name)
+        if joint is None:
+            return Triad(at)
+
+        is_guide = joint.kind == "P" or (RULES[joint.kind].guided and link == joint.links[0])
+        if self.space == "planar" and is_guide:
+            return triad_on(at, point.get("axis", ALONG_X), ALONG_Z)
+        axis = normalised(point.get("axis", at if self.space == "spherical" else ALONG_Z))
+        is_along_x = math.hypot(axis[1], axis[2]) <= LENGTH
+        return triad_on(at, axis, point.get("x", ALONG_Y if is_along_x else ALONG_X))
+
+    def _bring_to_one_radius(self) -> None:
+        """On a sphere a joint is its axis, and its point is as far out as on its second link."""
+        for name, joint in self.joints.items():
+            second = self.links[joint.links[1]][name]
+            radius = dot(second.origin, second.z)
+            for link in joint.links:
+                frame = self.links[link][name]
+                self.links[link][name] = frame._replace(origin=scaled(frame.z, radius))
+
+    def _drive(self, name: str, table: Mapping[str, Any]) -> WrittenDrive:
+        joint = self.joints[table["joint"]]
+        first, second = table.get("links", joint.links)
+        return WrittenDrive(
+            name,
+            joint,
+            links=(second, first) if second == FIXED_LINK else (first, second),
+            motion=table.get("motion", "slide" if joint.kind == "P" else "turn"),
+            follows=table.get("follows", name),
+            ratio=self._number(table.get("ratio", 1)),
+            offset=self._number(table.get("offset", 0)),
+        )
+
+
+def _long_form(table: Any, key: str) -> Mapping[str, Any]:
+    """A text is short for a table with only this key."""
+    return {key: table} if isinstance(table, str) else table
