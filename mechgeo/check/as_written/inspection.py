@@ -10,6 +10,9 @@ from mechgeo.check.rows import Row, Status
 ENDS = 2
 """A measurement has two ends, and each may be off by the tolerance."""
 
+OPENING = 10
+"""Both sides take a redundant joint as closed when it is open by so many tolerances."""
+
 
 class Extent(NamedTuple):
     """The lengths of a mechanism that its tolerances follow, in mm.
@@ -47,7 +50,7 @@ class Inspection:
         self.poses = _poses(row)
         self.mismatches: list[str] = []
 
-        length, angle = tolerance.LENGTH, tolerance.ANGLE
+        length, angle = OPENING * tolerance.LENGTH, OPENING * tolerance.ANGLE
         if row.status in (Status.LIMIT, Status.SINGULAR):
             length, angle = tolerance.LIMIT_LENGTH, tolerance.LIMIT_ANGLE
         origins = [math.hypot(*pose.origin) for pose in self.poses.values()]
