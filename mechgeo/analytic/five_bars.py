@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from mechgeo.linkage.aims import Range
-from mechgeo.linkage.five_bars import FiveBar
+from mechgeo.linkage.five_bars import FiveBar, Reach
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.tolerance import LENGTH
 
@@ -93,25 +92,6 @@ class _SurfaceGeometry:
         if self.spherical:
             return [math.degrees(arc) for arc in distances]
         return list(distances)
-
-
-class Reach(NamedTuple):
-    """The figures of a five-bar. Its distances are in mm, or on a sphere are arcs in degrees.
-
-    Attributes:
-        rings: For each crank, the least and the greatest distance of the middle joint from its
-            pivot.
-        area: The area in which the two rings overlap, in mm².
-        span: The least and the greatest distance that the two couplers can span.
-        span_needed: The least and the greatest distance between the crank pins.
-        two_cranks: Whether both cranks turn fully in any relation.
-    """
-
-    rings: dict[str, list[float]]
-    area: float
-    span: list[float]
-    span_needed: list[float]
-    two_cranks: bool
 
 
 def reach(linkage: Linkage, five_bar: FiveBar) -> Reach:

@@ -3,7 +3,7 @@
 The formulas work on floats, and on the terms that a tape records.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -12,6 +12,7 @@ from mechgeo.analytic.placing import LinkageAtInputs, Poses, length, unit
 from mechgeo.analytic.tape.terms import RADIAN, atan2
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.linkage.groups import Group, Pair
+from mechgeo.linkage.transmissions import find_transmissions
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.vectors import Frame, Vector, square_to
 
@@ -20,18 +21,6 @@ RATES = ("", "_velocity", "_acceleration")
 
 PER_TIME = ("", "/s", "/s²")
 """The ending of its unit."""
-
-TWO_FORCE_MEMBERS = {
-    ("R", "R"),
-    ("S", "S"),
-    ("R", "P"),
-    ("P", "R"),
-    ("S", "C"),
-    ("C", "S"),
-    ("S", "planar"),
-    ("planar", "S"),
-}
-"""The two pairs of a link that can pass on a force along one line only."""
 
 
 @dataclass(frozen=True)
@@ -89,34 +78,9 @@ def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> d
         for order in (1, 2):
             found.setdefault(name + RATES[order], replace(output, order=order))
 
-    for _, _, middle, _ in _transmissions(groups):
+    for _, _, middle, _ in find_transmissions(groups):
         found.setdefault(f"{middle.joint}_pressure_angle", Output("pressure", middle.joint))
     return found
-
-
-def _transmissions(groups: Sequence[Group]) -> Iterator[tuple[Group, Pair, Pair, Pair]]:
-    """Yield each dyad that has a pressure angle, with its three pairs.
-
-    They are the output link's pivot, the middle pair, and the outer pair of the link that pushes.
-    The output link is the one that is joined to the link placed earlier, usually the frame.
-    """
-    group_number = {}
-    for number, group in enumerate(groups, 1):
-        for link in group.links:
-            group_number[link] = number
-
-    def when_placed(pair: Pair) -> int:
-        return min(group_number.get(pair.first, 0), group_number.get(pair.second, 0))
-
-    for group in groups:
-        is_dyad = len(group.bodies) == 2 and len(group.outer) == 2 and len(group.inner) == 1
-        if not is_dyad or group.redundant or group.welds:
-            continue
-
-        middle = group.inner[0]
-        pivot, far = sorted(group.outer, key=when_placed)
-        if pivot.kind in ("R", "P") and (middle.kind, far.kind) in TWO_FORCE_MEMBERS:
-            yield group, pivot, middle, far
 
 
 def position(
@@ -135,7 +99,7 @@ def position(
         return list(poses[name].to_world(first_frame.origin))
 
     if output.kind == "pressure":
-        for group, pivot, middle, far in _transmissions(groups):
+        for group, pivot, middle, far in find_transmissions(groups):
             if middle.joint == name:
                 return [_pressure_angle(setting, poses, group, pivot, middle, far)]
 

@@ -22,6 +22,25 @@ class FiveBar(NamedTuple):
     legs: tuple[Leg, Leg]
 
 
+class Reach(NamedTuple):
+    """The figures of a five-bar. Its distances are in mm, or on a sphere are arcs in degrees.
+
+    Attributes:
+        rings: For each crank, the least and the greatest distance of the middle joint from its
+            pivot.
+        area: The area in which the two rings overlap, in mm².
+        span: The least and the greatest distance that the two couplers can span.
+        span_needed: The least and the greatest distance between the crank pins.
+        two_cranks: Whether both cranks turn fully in any relation.
+    """
+
+    rings: dict[str, list[float]]
+    area: float
+    span: list[float]
+    span_needed: list[float]
+    two_cranks: bool
+
+
 def find_five_bars(linkage: Linkage, groups: Sequence[Group]) -> Iterator[FiveBar]:
     """Each dyad of pins between two cranks that are driven on the frame."""
     if linkage.space == Space.SPATIAL:
