@@ -38,6 +38,7 @@ class Inspection:
         printed: The row's outputs.
         points: Those of them that have three coordinates.
         poses: The pose of each link. Empty if the row has no state.
+        is_singular: Whether its values come from continuity.
         most_length: The mm by which a length may be off.
         most_angle: The degrees by which an angle may be off.
         mismatches: A sentence for each misfit so far.
@@ -48,6 +49,7 @@ class Inspection:
         self.printed = row.values
         self.points = {name: at for name, at in self.printed.items() if isinstance(at, tuple)}
         self.poses = _poses(row)
+        self.is_singular = row.status == Status.SINGULAR
         self.mismatches: list[str] = []
 
         length, angle = OPENING * tolerance.LENGTH, OPENING * tolerance.ANGLE
