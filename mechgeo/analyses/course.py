@@ -1,5 +1,6 @@
 """One side's account of a branch of a single input, from which the extremes are surveyed."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
@@ -43,3 +44,33 @@ class Course(ABC):
     @abstractmethod
     def reported(self, x: float) -> float:
         """An input as it is reported: within its first turn or period, if it repeats."""
+
+
+class ConstructedCourse(Course):
+    """A branch that can be constructed at any input, so that a summary can be confirmed on it.
+
+    Attributes:
+        bounds: Where the course stops although the branch does not, such as the ends of a range
+            that a script declares. They are no limits.
+    """
+
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+
+    @abstractmethod
+    def reaches(self, x: float) -> bool:
+        """Whether the branch assembles at an input."""
+
+    @abstractmethod
+    def constructed(self, output: str, x: float) -> float | None:
+        """An output as it is read at an input. `None` if it has no value there on this branch."""
+
+    @abstractmethod
+    def sampled_inputs(self) -> list[list[float]]:
+        """For each unbroken stretch, or for one period, rising inputs that are constructed already.
+
+        A stretch runs to its limits.
+        """
+
+    def ways_back(self, output: str, inputs: list[float]) -> list[list[float]]:
+        """An output at these inputs on each other branch, by which a rocking input may return."""
+        return []

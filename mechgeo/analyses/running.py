@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from mechgeo.analyses.analysis import WholeMotion
+from mechgeo.analyses.confirming import Claims
+from mechgeo.analyses.course import ConstructedCourse
 from mechgeo.analyses.exact_course import ExactCourse
 from mechgeo.analyses.listing import ANALYSES
 from mechgeo.check.compare import Tolerance, figure_mismatches
 from mechgeo.check.findings import Figures, Finding
 from mechgeo.check.rows import Method, Summary, Values
 from mechgeo.linkage.geometry import FRAME, Linkage
+from mechgeo.quantities import DEGREES
 
 if TYPE_CHECKING:
     from mechgeo.analytic.motion.branch import Branch
@@ -76,7 +80,7 @@ def _surveyed(linkage: Linkage, plan: SolutionPlan) -> list[str]:
 def summarise(
     sides: Mapping[Method, WholeMotion], size: float, own_units: Mapping[str, str] | None = None
 ) -> Summary:
-    """The figures of each side, and where they differ.
+    """The figures of each side, and where they differ or the construction refutes them.
 
     `size` is the model's, and `own_units` are those of the figures that it gives for itself.
     """
@@ -84,6 +88,7 @@ def summarise(
     figures: dict[Method, Figures] = {}
     findings: dict[tuple[type, str], Finding] = {}
     uncertainties: dict[str, float] = {}
+    due: list[str] = []
     # The graphical side comes last, since its findings are the ones that are shown.
     for side in (Method.ANALYTIC, Method.GRAPHICAL):
         if side not in sides:
@@ -92,27 +97,69 @@ def summarise(
         figures[side] = dict(motion.own_figures)
         if motion.course:
             figures[side]["assembles"] = motion.course.assembles
-        for finding in _findings(side, motion):
-            findings[type(finding), finding.subject] = finding
-            figures[side] |= finding.figures()
-            for name, value in finding.uncertainties().items():
-                uncertainties[name] = max(value, uncertainties.get(name, 0.0))
+        for analysis in ANALYSES:
+            half = analysis.half(side).over_motion
+            for finding in half(motion) if half else ():
+                findings[type(finding), finding.subject] = finding
+                figures[side] |= finding.figures()
+                for name, value in finding.uncertainties().items():
+                    uncertainties[name] = max(value, uncertainties.get(name, 0.0))
+                if analysis.graphical.over_motion and analysis.analytic.over_motion:
+                    due += finding.figures()
         summary.units |= _units(motion)
 
     summary.findings = tuple(findings.values())
     summary.graphical = figures.get(Method.GRAPHICAL)
     summary.analytic = figures.get(Method.ANALYTIC)
-    if summary.graphical and summary.analytic:
-        tolerance = Tolerance(size, summary.units)
-        summary.disagreements = tuple(
-            figure_mismatches(summary.graphical, summary.analytic, tolerance, uncertainties)
-        )
+    if summary.graphical is None or summary.analytic is None:
+        return summary
+
+    drawn, computed = sides[Method.GRAPHICAL], sides[Method.ANALYTIC]
+    if (drawn.course is None) != (computed.course is None):
+        due = []  # one side has given up, so the other's figures are unchecked
+    tolerance = Tolerance(size, summary.units)
+    differing = figure_mismatches(
+        summary.graphical, summary.analytic, tolerance, uncertainties, _cycles(drawn), due
+    )
+    summary.disagreements = tuple(differing or _refuted(summary, uncertainties, drawn))
     return summary
 
 
-def _findings(side: Method, motion: WholeMotion) -> list[Finding]:
-    halves = (analysis.half(side).over_motion for analysis in ANALYSES)
-    return [finding for half in halves if half for finding in half(motion)]
+def _cycles(motion: WholeMotion) -> dict[str, float]:
+    """The figures that count round and round, each with the change that makes no difference."""
+    cycles: dict[str, float] = {}
+    if not motion.course:
+        return cycles
+    input_range = motion.course.input_range
+    inputs = [f"{input_range.subject}_limits", f"{input_range.subject}_change_points"]
+    for output in motion.surveyed:
+        inputs += [f"{output}_min_at", f"{output}_max_at"]
+        # A least angle of all but 180 may come out as -180, and the greatest then goes with it.
+        if motion.course.tolerance.units.get(output) == DEGREES:
+            cycles |= {f"{output}_min": 360.0, f"{output}_max": 360.0}
+        cycles[f"{output}_range"] = math.inf
+    turn = math.inf if input_range.turns_fully is None else 360.0
+    cycles |= dict.fromkeys(inputs, input_range.period or turn)
+    cycles[f"{input_range.subject}_period"] = math.inf
+    return cycles
+
+
+def _refuted(summary: Summary, uncertainties: Mapping[str, float], drawn: WholeMotion) -> list[str]:
+    """Where the construction does not bear out the figures on which the two surveys agree."""
+    if not drawn.course:
+        return []
+    assert isinstance(drawn.course, ConstructedCourse)
+    outputs = drawn.plan.outputs if drawn.plan else {}
+    pressure_angles = [name for name, output in outputs.items() if output.kind == "pressure"]
+    claims = Claims(
+        summary.figures,
+        uncertainties,
+        drawn.course,
+        drawn.surveyed,
+        pressure_angles,
+        of_linkage=drawn.linkage is not None,
+    )
+    return claims.refuted()
 
 
 def _units(motion: WholeMotion) -> dict[str, str]:

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from mechgeo.analyses.course import Course, Track
+from mechgeo.analyses.course import ConstructedCourse, Track
 from mechgeo.check.compare import Tolerance, difference
 from mechgeo.check.findings import Extreme, InputRange
 from mechgeo.check.rows import SideResult, Status, Values
@@ -19,6 +18,9 @@ from mechgeo.tolerance import LOCATED
 
 SAMPLES = 48
 """Steps over the whole range."""
+
+SPOT_CHECKS = 12
+"""Steps over the whole range at which a summary is confirmed, wherever the survey went."""
 
 STRIDE = 15
 """A step is halved if an angle moves by more than so many degrees in it."""
@@ -30,6 +32,9 @@ BISECTIONS = 40
 
 INSIDE = 0.4871
 """Where a stretch is probed: near its middle, but not at a place of symmetry."""
+
+SMOOTH = 1e-3
+"""About a smooth extreme, the fourth difference is less than this part of the second."""
 
 NOISE = 1e-5
 """The rounding in an output, as a part of its tolerance."""
@@ -57,7 +62,7 @@ class _Sample(NamedTuple):
     value: float
 
 
-class SampledCourse(Course):
+class SampledCourse(ConstructedCourse):
     """`find` gives one side's solutions at a value of the input, of which `branch` is followed.
 
     `limits` are the inputs at which loci touch. If they are not given, they are searched for.
@@ -71,8 +76,11 @@ class SampledCourse(Course):
         tolerance: Tolerance,
         limits: Sequence[float] | None = None,
     ) -> None:
-        self._find = cache(find)
+        self._ask = find
+        self._asked: dict[float, SideResult] = {}
         self.span = span
+        if not span.cyclic:
+            self.bounds = span.low, span.high
         self.branch = branch
         self.tolerance = tolerance
         stops = self._search_limits() if limits is None else sorted(map(span.normal, limits))
@@ -96,6 +104,11 @@ class SampledCourse(Course):
     def reported(self, x: float) -> float:
         return self.span.normal(x)
 
+    def _find(self, x: float) -> SideResult:
+        if x not in self._asked:
+            self._asked[x] = self._ask(x)
+        return self._asked[x]
+
     def _values(self, x: float, branch: int | None = None) -> Values | None:
         result = self._find(x)
         found = result.found
@@ -103,8 +116,50 @@ class SampledCourse(Course):
             return next(iter(found.values()))
         return found.get(branch or self.branch)
 
-    def _reaches(self, x: float) -> bool:
-        return self._values(x) is not None
+    def reaches(self, x: float) -> bool:
+        return self.bounds[0] <= x <= self.bounds[1] and self._values(x) is not None
+
+    def constructed(self, output: str, x: float) -> float | None:
+        value = (self._values(x) or {}).get(output) if self.reaches(x) else None
+        return value if isinstance(value, float) else None
+
+    def sampled_inputs(self) -> list[list[float]]:
+        # They are split where the side found nothing, and not at the limits, which they check.
+        low, high = self.span.low, self.span.high
+        inputs = set(np.linspace(low, high, SPOT_CHECKS + 1).tolist())
+        gaps = [x for x in sorted({*inputs, *self._asked}) if low <= x <= high and self._is_gap(x)]
+        if self.span.cyclic and gaps:
+            inputs |= {x + 360 for x in inputs}
+            low, high = gaps[0], gaps[0] + 360
+        for first, last in self._stretches:
+            inputs |= (
+                {first + LOCATED, last - LOCATED} if gaps or self.input_range.limits else set()
+            )
+
+        stretches: list[list[float]] = [[]]
+        for x in sorted(x for x in {*inputs, *self._asked} if low <= x <= high):
+            if self.reaches(x):
+                stretches[-1].append(x)
+            elif stretches[-1] and self._is_gap(x):
+                stretches.append([])
+        return [stretch for stretch in stretches if stretch]
+
+    def _is_gap(self, x: float) -> bool:
+        """Whether the branch is missing at an input, and not at that one alone."""
+        if self.reaches(x):
+            return False
+        if any(abs(self.span.normal(x) - limit) <= LOCATED for limit in self.input_range.limits):
+            return True
+        return not (self.reaches(x - SHORTEST_STEP) and self.reaches(x + SHORTEST_STEP))
+
+    def ways_back(self, output: str, inputs: list[float]) -> list[list[float]]:
+        ways = []
+        for other in self._find(inputs[len(inputs) // 2]).found.keys() - {self.branch}:
+            values = [(self._values(x, other) or {}).get(output) for x in inputs]
+            numbers = [value for value in values if isinstance(value, float)]
+            if len(numbers) == len(values):
+                ways.append(numbers)
+        return ways
 
     def _grid(self, low: float, high: float) -> list[float]:
         count = max(8, math.ceil(SAMPLES * (high - low) / (self.span.high - self.span.low)))
@@ -113,12 +168,12 @@ class SampledCourse(Course):
     def _search_limits(self) -> list[float]:
         limits = []
         for a, b in pairwise(self._grid(self.span.low, self.span.high)):
-            if self._reaches(a) == self._reaches(b):
+            if self.reaches(a) == self.reaches(b):
                 continue
-            inside, outside = (a, b) if self._reaches(a) else (b, a)
+            inside, outside = (a, b) if self.reaches(a) else (b, a)
             for _ in range(BISECTIONS):
                 middle = (inside + outside) / 2
-                if self._reaches(middle):
+                if self.reaches(middle):
                     inside = middle
                 else:
                     outside = middle
@@ -134,7 +189,7 @@ class SampledCourse(Course):
             stops = [span.low, *limits, span.high]
         stretches: list[tuple[float, float]] = []
         for low, high in pairwise(stops):
-            if high > low and self._reaches(low + INSIDE * (high - low)):
+            if high > low and self.reaches(low + INSIDE * (high - low)):
                 if stretches and stretches[-1][1] == low:
                     low = stretches.pop()[0]
                 stretches.append((low, high))
@@ -256,14 +311,35 @@ class SampledCourse(Course):
         toward = after.x - 2 * h if sign * start > 0 else before.x + 2 * h
         end = slope(toward)
         if not start * end <= 0 or start == end:
-            return Extreme(here.x, here.value, after.x - before.x, sum(drops))
+            return self._corner(output, before, here, after, sign)
 
         top = bracketed_root(slope, here.x, start, toward, end, LOCATED / 100)
-        left, rise, right = (self._rise(output, top + k * 2 * h, here.value) for k in (-1, 0, 1))
+        left, inner_left, rise, inner_right, right = (
+            self._rise(output, top + k * h, here.value) for k in (-2, -1, 0, 1, 2)
+        )
         bend = abs(left + right - 2 * rise)
-        if bend > 0.1 * sum(drops):  # a jump, where the loci coincide
-            loose = self.tolerance.loosened().allowed(output, here.value)
-            return Extreme(top, here.value + rise, 4 * h, loose)
+        roughness = abs(left + right - 4 * (inner_left + inner_right) + 6 * rise)
+        if not roughness <= SMOOTH * bend + allowed or sign * rise < -allowed:
+            return self._corner(output, before, here, after, sign)
         # Rounding in the output blurs the place of a flat extreme.
         blur = NOISE * allowed * 4 * h / (bend or math.ulp(allowed))
         return Extreme(top, here.value + rise, max(LOCATED, blur), allowed)
+
+    def _corner(
+        self, output: str, before: _Sample, here: _Sample, after: _Sample, sign: int
+    ) -> Extreme:
+        """The extreme about a sample, where the output has no slope to go by.
+
+        It has a corner at a change point, and a jump where the loci coincide.
+        """
+        best = here
+        step = max(here.x - before.x, after.x - here.x)
+        while step > LOCATED:
+            step /= 2
+            for x in (best.x - step, best.x + step):
+                rise = self._rise(output, x, best.value) if before.x < x < after.x else math.nan
+                is_jump = self.tolerance.units.get(output) == DEGREES and abs(rise) > 90
+                if sign * rise > 0 and not is_jump:
+                    best = _Sample(x, best.value + rise)
+        loose = self.tolerance.loosened().allowed(output, best.value)
+        return Extreme(best.x, best.value, (after.x - before.x) / 100 + SHORTEST_STEP, loose)

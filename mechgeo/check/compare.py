@@ -1,7 +1,7 @@
 """Compare graphical values with analytic ones, and say where they differ."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -92,26 +92,53 @@ def _both(name: str, graphical: Any, analytic: Any) -> str:
 
 
 def figure_mismatches(
-    graphical: Figures, analytic: Figures, tolerance: Tolerance, uncertainties: Mapping[str, float]
+    graphical: Figures,
+    analytic: Figures,
+    tolerance: Tolerance,
+    uncertainties: Mapping[str, float],
+    cycles: Mapping[str, float],
+    due: Collection[str],
 ) -> list[str]:
     """A sentence for each figure in which two summaries differ.
 
-    `uncertainties` are those of the figures that a search cannot locate to within the tolerance.
+    Args:
+        graphical: The one side's figures.
+        analytic: The other's.
+        tolerance: How closely they must agree.
+        uncertainties: Those of the figures that a search cannot locate to within the tolerance.
+        cycles: For the figures of a survey, the change that makes no difference: a turn, a period,
+            or infinity. Any other angle is a direction, and counts modulo 360.
+        due: The figures that both sides must give.
     """
 
     def agree(name: str, a: Any, b: Any) -> bool:
         if isinstance(a, list) and isinstance(b, list):
-            return len(a) == len(b) and all(is_among(name, each, b) for each in a)
+            return lists_agree(name, a, b)
         if not (isinstance(a, float | tuple) and isinstance(b, float | tuple)):
             return bool(a == b)
-        allowed = max(tolerance.allowed(name, b), uncertainties.get(name, 0))
-        return abs(difference(a, b, tolerance.units.get(name))) <= allowed
+        apart = difference(a, b, None if name in cycles else tolerance.units.get(name))
+        if name in cycles and math.isfinite(apart):
+            apart = math.remainder(apart, cycles[name])
+        return abs(apart) <= max(tolerance.allowed(name, b), uncertainties.get(name, 0))
 
-    def is_among(name: str, value: Any, others: list[Any]) -> bool:
-        return any(agree(name, value, other) for other in others)
+    def lists_agree(name: str, first: list[Any], second: list[Any]) -> bool:
+        """Each has a partner of its own. A script may list its roots in any order."""
+        left = list(second)
+        for each in first:
+            partners = [index for index, other in enumerate(left) if agree(name, each, other)]
+            if not partners:
+                return False
+            del left[partners[0]]
+        return not left
 
-    return [
-        _both(name, value, analytic[name])
-        for name, value in graphical.items()
-        if name in analytic and not agree(name, value, analytic[name])
-    ]
+    found = []
+    for name, value in {**analytic, **graphical}.items():
+        if name in graphical and name in analytic:
+            if not agree(name, value, analytic[name]):
+                found.append(_both(name, value, analytic[name]))
+        elif name in due:
+            has, lacks = "graphically", "analytically"
+            if name in analytic:
+                has, lacks = lacks, has
+            found.append(f"{name} is {shown(value)} {has}, and is not found {lacks}")
+    return found

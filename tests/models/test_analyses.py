@@ -50,7 +50,9 @@ def test_sampling_a_branch_finds_what_its_exact_slopes_do(name):
     sampled = WholeMotion(SampledCourse(find, InputSpan("phi"), 1, tolerance), exact.surveyed)
     summary = summarise({Method.GRAPHICAL: sampled, Method.ANALYTIC: exact}, tolerance.size)
     assert f"{exact.surveyed[0]}_min_at" in summary.graphical.keys() & summary.analytic.keys()
-    assert summary.disagreements == ()
+    # Only a script says whether an output turns fully while its input rocks.
+    lone = ("D_angle_turns_fully is False graphically, and is not found analytically",)
+    assert summary.disagreements == (() if exact.course.input_range.period else lone)
 
 
 def test_a_half_that_would_never_run_is_refused():
