@@ -1,7 +1,7 @@
 """The joints and drives of a file, measured by what the manual says that each kind holds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -94,10 +94,14 @@ class WrittenDrive:
     ratio: float
     offset: float
 
+    def value(self, inputs: Mapping[str, float]) -> float:
+        """The turn or the slide that the file asks for at these inputs."""
+        return self.offset + inputs[self.follows] * self.ratio
+
     def measure(self, row: Inspection, frames: dict[str, Triad]) -> None:
         """Measure its value between the links. `frames` has the joint's frame on each."""
         key = f"drives.{self.name}"
-        value = self.offset + row.inputs[self.follows] * self.ratio
+        value = self.value(row.inputs)
         first, second = frames[self.links[0]], frames[self.links[1]]
         slide = f"the slide at {self.joint.name}"
         if self.motion == "slide":

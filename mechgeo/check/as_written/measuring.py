@@ -1,15 +1,18 @@
 """Measure the rows of a mechanism against its file: its sizes, points, joints and drives."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
 from mechgeo.check.as_written.inspection import Inspection
+from mechgeo.check.as_written.misreading import misreadings
 from mechgeo.check.as_written.shapes import LoopRow, WrittenShape
+from mechgeo.check.as_written.start import out_of_order
 from mechgeo.check.as_written.tables import FIXED_LINK, WrittenFile
-from mechgeo.check.as_written.triples import Triad, cross, dot
+from mechgeo.check.as_written.triples import Triad, cross, dot, triple
 from mechgeo.check.rows import Row
+from mechgeo.linkage.geometry import Linkage
 from mechgeo.tolerance import LENGTH
 
 COAXIAL = ("R", "P", "C", "screw")
@@ -30,12 +33,10 @@ class AsWritten:
 
     def __init__(self, tables: Mapping[str, Any], parameter_values: Mapping[str, float]) -> None:
         self._file = file = WrittenFile(tables, parameter_values)
-        self._extent = file.extent()
-        self._names = {name for frames in file.links.values() for name in frames}
         self._shapes = [(shape, self._printed_corners(shape)) for shape in file.shapes]
         self._loop = [each for each in file.loop if self._is_measurable(each)]
         self._printed_on = {
-            link: {name for name in frames if self._is_printed_on(link, name)}
+            link: {name for name in frames if file.is_printed_on(link, name)}
             for link, frames in file.links.items()
         }
 
@@ -43,8 +44,8 @@ class AsWritten:
         """A sentence for each way in which a row differs from the file, with the file's key."""
         if not (row.graphical or row.analytic):
             return []
-        inspection = Inspection(row, self._extent)
-        missing = self._names - inspection.points.keys()
+        inspection = Inspection(row, self._file.extent)
+        missing = self._file.point_names.keys() - inspection.points.keys()
         if missing:
             return [f"links: the row has no place for {', '.join(sorted(missing))}"]
 
@@ -54,9 +55,25 @@ class AsWritten:
             self._measure_poses(inspection)
         return inspection.mismatches
 
+    def misread(self, linkage: Linkage) -> list[str]:
+        """A sentence for each number in which the sides' linkage differs from the file.
+
+        This holds for every row of these dimensions, also for one at which nothing assembles.
+        """
+        return misreadings(self._file, linkage)
+
+    def misnumbered(self, starts: Sequence[Mapping[str, Iterable[float]]]) -> list[str]:
+        """A sentence for each branch that is not numbered as the file and the manual say.
+
+        Args:
+            starts: The named points of the assembly at which each branch starts, from branch 1.
+        """
+        assemblies = [{name: triple(at) for name, at in points.items()} for points in starts]
+        return list(out_of_order(self._file, assemblies))
+
     def _measure_poses(self, row: Inspection) -> None:
         file = self._file
-        frames: dict[str, dict[str, Triad]] = {name: {} for name in self._names}
+        frames: dict[str, dict[str, Triad]] = {name: {} for name in file.point_names}
         unposed = set()
         for link, own_frames in file.links.items():
             pose = self._pose(row, link)
@@ -116,18 +133,14 @@ class AsWritten:
             written = math.dist(own[start].origin, own[end].origin)
             row.length(self._file.key(link, end), f"{start} to {end}", measured, written)
 
-    def _is_printed_on(self, link: str, name: str) -> bool:
-        joint = self._file.joints.get(name)
-        return joint is None or joint.is_printed_on(link)
-
     def _printed_corners(self, shape: WrittenShape) -> set[str]:
         """Not those that slide on the shape's link, or that another link puts at its own radius."""
         frames = self._file.links[shape.link]
         return {
             name
             for name, place in shape.places.items()
-            if self._is_printed_on(shape.link, name)
-            and math.dist(place, frames[name].origin) <= LENGTH * self._extent.size
+            if self._file.is_printed_on(shape.link, name)
+            and math.dist(place, frames[name].origin) <= LENGTH * self._file.extent.size
         }
 
     def _is_measurable(self, row: LoopRow) -> bool:

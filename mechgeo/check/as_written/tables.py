@@ -43,7 +43,10 @@ class WrittenFile:
         shapes: Its bars, arcs and triangles.
         joints: Each joint, by its name.
         links: For each link, a joint frame at each of its points, in its own coordinates.
+        point_names: Every named point, in the file's order.
         drives: What sets the driven joints.
+        start: The inputs and the rough points of `[start]`, if there is one.
+        extent: The lengths that its tolerances follow.
     """
 
     def __init__(self, tables: Mapping[str, Any], parameters: Mapping[str, float]) -> None:
@@ -69,7 +72,10 @@ class WrittenFile:
         }
         if self.space == "spherical":
             self._bring_to_one_radius()
+        self.point_names = dict.fromkeys(name for each in self.links.values() for name in each)
         self.drives = [self._drive(name, table) for name, table in self._drive_tables().items()]
+        self.start = self._start(tables["start"]) if "start" in tables else None
+        self.extent = self._extent()
 
     def key(self, link: str, point: str) -> str:
         """The place in the file that gives this point of this link."""
@@ -81,7 +87,12 @@ class WrittenFile:
             return f"links.{link}.{point}"
         return next(row.key for row in self.loop if row.link == link)
 
-    def extent(self) -> Extent:
+    def is_printed_on(self, link: str, point: str) -> bool:
+        """Whether a row gives the point where this link has it, and not where another has."""
+        joint = self.joints.get(point)
+        return joint is None or joint.is_printed_on(link)
+
+    def _extent(self) -> Extent:
         sizes = []
         farthest = 0.0
         for frames in self.links.values():
@@ -216,6 +227,15 @@ class WrittenFile:
             ratio=self._number(table.get("ratio", 1)),
             offset=self._number(table.get("offset", 0)),
         )
+
+    def _start(self, table: Mapping[str, Any]) -> tuple[dict[str, float], dict[str, Triple]]:
+        inputs, points = {}, {}
+        for name, written in table.items():
+            if name in self.point_names:
+                points[name] = self._triple(written)
+            else:
+                inputs[name] = self._number(written)
+        return inputs, points
 
 
 def _long_form(table: Any, key: str) -> Mapping[str, Any]:

@@ -1,6 +1,7 @@
 """Points, directions and coordinate systems as plain tuples, apart from `mechgeo.vectors`."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 Triple: TypeAlias = tuple[float, float, float]
@@ -9,6 +10,11 @@ ZERO: Triple = (0.0, 0.0, 0.0)
 ALONG_X: Triple = (1.0, 0.0, 0.0)
 ALONG_Y: Triple = (0.0, 1.0, 0.0)
 ALONG_Z: Triple = (0.0, 0.0, 1.0)
+
+
+def triple(coordinates: Iterable[float]) -> Triple:
+    x, y, z = coordinates
+    return x, y, z
 
 
 def minus(a: Triple, b: Triple) -> Triple:
