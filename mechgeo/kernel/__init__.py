@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from mechgeo.kernel import measure as measure
     from mechgeo.kernel import mesh as mesh
     from mechgeo.kernel import parts as parts
+    from mechgeo.kernel import rings as rings
     from mechgeo.kernel import section as section
     from mechgeo.kernel import shape as shape
     from mechgeo.kernel import solids as solids
