@@ -399,7 +399,8 @@ def bennett_5r(
 
     if d.shown:
         with d.step(
-            "Revolve the circle about D round Z: at any speeds, the path of C lies on this surface"
+            "An illustration, from which no point is read: revolve the circle about D round Z. "
+            "At any speeds, the path of C lies on this surface"
         ):
             d.revolve(loop.circle_about_D, Z, "surface of C", solid=False, keep=True)
             draw_path(d, links, phi, lam, speed["phi"], speed["lam"])

@@ -96,8 +96,12 @@ def three_link_csc(
         line_of_B = d.xline(polar(r, phi), -Z, "line of B")
 
     with d.step("B is also on the cylinder of radius L about the follower's axis"):
-        half = half_length(r, L, u)
-        generator = d.line((L, -half), (L, half))
+        # Only the part that the line passes through is made, with half a radius to spare.
+        slope = u.y / u.x
+        on_line = d.project(ORIGIN, line_of_B)
+        middle = on_line.y - slope * on_line.x
+        half = L * abs(slope) + L / 2
+        generator = d.line((L, middle - half), (L, middle + half))
         cylinder = d.revolve(generator, Y, "cylinder")
         ends = d.intersect(line_of_B, cylinder)
 
@@ -107,11 +111,6 @@ def three_link_csc(
             B = d.point(end, "B")
             A = d.project(B, driver_axis, "A")
             C = d.project(B, follower_axis, "C")
-
-            if d.shown:  # the cylinder's whole length would dwarf the mechanism
-                d.erase(cylinder)
-                shorter = d.line((L, C.y - L / 2), (L, C.y + L / 2))
-                d.revolve(shorter, Y, "cylinder")
 
             d.link("driver", A, B)
             d.link("follower", C, B)

@@ -6,9 +6,7 @@ singular there, since both of its slides can change together while no link moves
 
 from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.linkage.groups import Group
-
-PARALLEL_SINE = 1e-6
-"""Bars at a smaller sine are parallel."""
+from mechgeo.linkage.parallel_bars import no_contact_reason
 
 NEARLY_PARALLEL_SINE = 5e-4
 """Below this sine, rounding can hide where bars touch. It is about 0.03 degrees."""
@@ -38,4 +36,4 @@ def parallel_joint(setting: LinkageAtInputs, group: Group, poses: Poses, sine: f
 
 def parallel_reason(joint: str) -> str:
     """Return what is said of links whose bars are parallel at this joint."""
-    return f"cannot be placed: the bars at {joint} are parallel, so have no one point of contact"
+    return f"cannot be placed: {no_contact_reason(joint)}"

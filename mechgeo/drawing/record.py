@@ -355,6 +355,24 @@ class Record:
         return self._add(Solid, body, kind, name, "solids")
 
 
+def add_shape(d: Record, shape: Shape, name: str = "", solid_kind: str = "solid") -> Entity[Any]:
+    """Put a shape that the kernel has already made into a drawing: the shape itself, not a copy.
+
+    Args:
+        d: The drawing.
+        shape: A curve, a surface or a solid, in world coordinates.
+        name: The entity's name.
+        solid_kind: What a solid is called, such as "sphere".
+    """
+    if isinstance(shape, kernel.shape.Wire):
+        return d._curve(shape, name)
+    if shape.plane:
+        return d._surface(shape, name, "plane", "planes")
+    if shape.solid:
+        return d._solid(shape, name, solid_kind)
+    return d._surface(shape, name)
+
+
 def expect(thing: Any, cls: type[E], what: str) -> E:
     """Return `thing` if it is an entity of this class. If not, say `what` was expected."""
     if not isinstance(thing, cls):

@@ -40,7 +40,8 @@ class Arm:
         pivot: The name of the pivot.
         tip: The name of the point.
         size: The size of the mechanism, in mm.
-        on_sphere: Whether the mechanism is spherical. A circle is then drawn as the rim of a cone.
+        on_sphere: Whether the mechanism is spherical. A circle is then made as the rim of a cone.
+        trial: Whether the position is a trial, for which a bare locus will do.
         radius: How far the point is from the axis or the centre that it turns about, in mm.
     """
 
@@ -53,6 +54,7 @@ class Arm:
     tip: str
     size: float
     on_sphere: bool = False
+    trial: bool = False
 
     def __post_init__(self) -> None:
         local = self.own.from_world(self.point)
@@ -98,13 +100,14 @@ class Arm:
 
         about = f"of {self.tip} about {self.pivot}"
         if kind in BALLS:
-            return SphereLocus(f"sphere {about}", fixed, self.radius)
+            return SphereLocus(f"sphere {about}", fixed.origin, self.radius, self.trial)
         if kind == "C":
-            return CylinderLocus(f"cylinder {about}", fixed, self.radius, half_length=self.radius)
+            half_length = self.radius
+            return CylinderLocus(f"cylinder {about}", fixed, self.radius, half_length, self.trial)
 
         level = fixed.at(fixed.origin + fixed.z * local.z)
         if self.on_sphere:
-            return RimLocus(f"rim {about}", level, self.radius, apex=fixed.origin)
+            return RimLocus(f"rim {about}", level, self.radius, fixed.origin, self.trial)
         return CircleLocus(f"circle {about}", level, self.radius)
 
     def pose_at(self, target: Vector) -> Frame:

@@ -17,6 +17,7 @@ from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
 from mechgeo.graphical.closure import ClosureCheck, misclosure
 from mechgeo.graphical.following import FollowedBranch
+from mechgeo.graphical.loci import draw_locus
 from mechgeo.graphical.planning import plan
 from mechgeo.graphical.position_plan import draw_links
 from mechgeo.graphical.rigid_group import (
@@ -326,7 +327,7 @@ def _draw_driver_paths(d: Drawing, driver: Group, assembly: ConstructedAssembly)
             size=linkage.size,
         )
         if not arm.has_no_radius:
-            arm.locus().draw(d)
+            draw_locus(d, arm.locus())
 
 
 def _drives_text(group: Group, inputs: Inputs) -> str:

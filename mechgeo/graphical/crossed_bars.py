@@ -3,6 +3,8 @@
 The link turns or slides by trial steps. At each, the point of its bar that is nearest to the other
 bar is marked. The bars touch where the locus of those marks meets its target: a cylinder about the
 other bar, whose radius is the gap between their axes.
+
+The trials use a bare cylinder. A pose is kept only if the bar touches the revolved one.
 """
 
 from __future__ import annotations
@@ -15,16 +17,14 @@ from typing import NamedTuple
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.dyads import PLACED, DyadSide, end_on
-from mechgeo.graphical.loci import CylinderLocus, LineLocus, meet
+from mechgeo.graphical.loci import CylinderLocus, LineLocus, draw_locus, meet
 from mechgeo.graphical.ranges import sampler, trial_pose
 from mechgeo.graphical.rigid_group import Option, Poses, RigidGroup, StageResult
 from mechgeo.graphical.tracing import mark_crossing, pieces_near
 from mechgeo.graphical.zeros import find_zeros, refine_zero
+from mechgeo.linkage.parallel_bars import PARALLEL_SINE, no_contact_reason
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH, ROUNDING
 from mechgeo.vectors import Frame, Vector
-
-PARALLEL_SINE = 1e-6
-"""Bars at a smaller sine are parallel, and have no one point of contact."""
 
 SHALLOW_SINE = 0.1
 """Bars that turn to a smaller sine are tried more closely about the place where it is least."""
@@ -63,10 +63,6 @@ def _crowded(fraction: float, sine: float) -> float:
     return centre + scale * math.sinh(across * math.asinh(0.25 / scale))
 
 
-def _parallel_reason(joint: str) -> str:
-    return f"the bars at {joint} are parallel, so have no one point of contact"
-
-
 @dataclass(frozen=True)
 class RestingBar:
     """The stage that places one body by the contact of two crossed bars.
@@ -87,7 +83,7 @@ class RestingBar:
         """Return every pose at which the bars touch, on either side of each other."""
         body = self.side.body
         other_bar = end_on(group, self.contact, PLACED, poses).frame
-        target = self._target(group, other_bar, half_length=group.size)
+        target = self._target(group, other_bar, trial=True)
 
         # Near parallel the gap turns sharply, and could hide two zeros between even trials.
         least_sine, nearest = self._nearest_to_parallel(group, poses, other_bar)
@@ -114,7 +110,7 @@ class RestingBar:
         result = StageResult()
         sines = [clearance(course(fraction)[body]).sine for fraction in PARALLEL_TRIALS]
         if max(sines) <= PARALLEL_SINE:
-            result.miss = partial(_parallel_reason, name)
+            result.miss = partial(no_contact_reason, name)
             return result
 
         least = math.inf
@@ -131,15 +127,35 @@ class RestingBar:
             for fraction in (*crossings, *zeros.ends, *zeros.touches):
                 trial = course(fraction)
                 sine, distances = clearance(trial[body])
-                if sine > PARALLEL_SINE and abs(distances[index]) <= LIMIT_LENGTH * group.size:
+                left = abs(distances[index])
+                if sine <= PARALLEL_SINE or left > LIMIT_LENGTH * group.size:
+                    continue
+                if group.trial or self._touches(group, other_bar, trial[body], left):
                     touching = fraction in zeros.touches
                     result.options.append(Option(poses | trial, touching, (side,)))
 
         reason = f"the locus of {name} misses the {target.name} by about {least:.3g} mm"
         if least_sine <= PARALLEL_SINE:
-            reason += f"; at one angle {_parallel_reason(name)}"
+            reason += f"; at one angle {no_contact_reason(name)}"
         result.miss = lambda: reason
         return result
+
+    def _touches(self, group: RigidGroup, other_bar: Frame, pose: Frame, left: float) -> bool:
+        """Return whether the bar touches the target that is drawn, with the body at `pose`.
+
+        `left` is the gap in mm at which the trials ended.
+        """
+        target, contact = self._contact(group, other_bar, pose)
+        rounding = ROUNDING * contact.length
+        gap = kernel.measure.distance(contact, target.shape)
+        return gap <= left + LENGTH * group.size + rounding
+
+    def _contact(
+        self, group: RigidGroup, other_bar: Frame, pose: Frame
+    ) -> tuple[CylinderLocus | LineLocus, Vector]:
+        """Return the part of the target that is nearest to the bar, and the bar's nearest point."""
+        foot, contact = kernel.measure.common_perpendicular(other_bar, self._bar(group, pose))
+        return self._target(group, other_bar.at(foot), trial=False), contact
 
     def _nearest_to_parallel(
         self, group: RigidGroup, poses: Poses, other_bar: Frame
@@ -172,7 +188,7 @@ class RestingBar:
         return pose.compose(group.joints[self.contact].ends[self.side.body].frame)
 
     def _target(
-        self, group: RigidGroup, other_bar: Frame, half_length: float
+        self, group: RigidGroup, other_bar: Frame, trial: bool
     ) -> CylinderLocus | LineLocus:
         """Return what the axis of the body's bar must touch. With no gap, it is the other axis."""
         joint = group.joints[self.contact]
@@ -180,7 +196,7 @@ class RestingBar:
             name = f"axis of the other bar at {joint.name}"
             return LineLocus(name, other_bar.origin, other_bar.z)
         name = f"cylinder about the other bar at {joint.name}"
-        return CylinderLocus(name, other_bar, joint.dimension, half_length)
+        return CylinderLocus(name, other_bar, joint.dimension, group.size / 4, trial)
 
     def _clearance(
         self, group: RigidGroup, other_bar: Frame, target: CylinderLocus | LineLocus, pose: Frame
@@ -210,9 +226,7 @@ class RestingBar:
         placed = {name: pose for name, pose in poses.items() if name != body}
         other = end_on(group, self.contact, PLACED, placed)
 
-        bar = self._bar(group, poses[body])
-        foot, contact = kernel.measure.common_perpendicular(other.frame, bar)
-        target = self._target(group, other.frame.at(foot), half_length=group.size / 4)
+        target, contact = self._contact(group, other.frame, poses[body])
 
         # The joint's own point is on its second link.
         _, second_body = joint.ends
@@ -223,7 +237,7 @@ class RestingBar:
         else:
             condition = "meets that of"
         with d.step(f"The axis of the bar of {link} {condition} the bar of {other.link}"):
-            target.draw(d)
+            draw_locus(d, target)
 
         pivot = group.joints[self.side.joint]
         how = f"Turn {link} about" if pivot.kind == "R" else f"Slide {link} along"
@@ -235,7 +249,7 @@ class RestingBar:
             for points in pieces_near(marks, contact, DRAWN_REACH * group.size, group.size):
                 d.spline(points, f"locus of {tip}")
 
-        mark_crossing(d, contact, tip, label=tip, target=f"the {target.name}")
+        mark_crossing(d, kernel.measure.foot(contact, target.shape), tip, target, label=tip)
 
     def _marks(self, group: RigidGroup, placed: Poses, other_bar: Frame) -> list[Vector]:
         """Return for each trial step the point of the body's bar that is nearest to the other."""

@@ -23,8 +23,10 @@ from mechgeo.graphical.loci import (
     LineLocus,
     Locus,
     PointLocus,
+    draw_locus,
     meet,
     missed,
+    point_taken,
 )
 from mechgeo.graphical.rigid_group import (
     JointEnd,
@@ -37,7 +39,7 @@ from mechgeo.graphical.rigid_group import (
 )
 from mechgeo.graphical.spins import CROSSES, SpinLoci, poses_with_spin, spin_loci
 from mechgeo.linkage.geometry import Space
-from mechgeo.tolerance import LENGTH
+from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
 from mechgeo.vectors import WORLD, Frame, Vector
 
 PLACED = "\0"
@@ -99,6 +101,7 @@ def make_arm(
         tip,
         group.size,
         on_sphere,
+        group.trial,
     )
 
 
@@ -194,16 +197,18 @@ class Dyad:
             held = group.joints[self.sides[0].joint].ends[self.base].link
             inversion = f"Invert the mechanism: hold {held} still (it is drawn where it ends up). "
         with d.step(inversion + arms[0].step_text(loci[0])):
-            loci[0].draw(d)
+            draw_locus(d, loci[0])
         with d.step(arms[1].step_text(loci[1])):
-            loci[1].draw(d)
+            draw_locus(d, loci[1])
 
         arm = arms[0]
-        with d.step(self._meeting_text(arm.tip, meet(*loci, group.size))):
+        meeting = meet(*loci, group.size)
+        point = point_taken(meeting, loci[0], arm_poses[0].to_world(arm.point), group.size)
+        with d.step(self._meeting_text(arm.tip, meeting)):
             # A prime marks a point that is further along the joint's axis than the joint's own.
             is_own_point = arm.point == self._opened_frame(group, placed, 0).origin
             name = arm.tip if is_own_point else f"{arm.tip}′"
-            d.point(arm_poses[0].to_world(arm.point), name)
+            d.point(point, name)
 
         for index in (0, 1):
             spin = self._spin(group, placed, arms, arm_poses, index)
@@ -313,6 +318,14 @@ def _loci(arms: tuple[Arm, Arm]) -> tuple[Locus, Locus]:
     return curve, other
 
 
+def _locus_near(arm: Arm, point: Vector) -> Locus:
+    """Return an arm's locus. Of a cylinder it is the part that is level with a point."""
+    locus = arm.locus()
+    if isinstance(locus, CylinderLocus):
+        return locus.part_near(PointLocus("", point))
+    return locus
+
+
 def _circle_and_other(
     loci: tuple[Locus, Locus],
 ) -> tuple[CircleLocus, CircleLocus | LineLocus, Vector]:
@@ -332,7 +345,7 @@ def _circle_and_other(
 class SingleBody:
     """The stage that places one body which has two joints with placed links.
 
-    It aims the body at the second joint, and does not check that the body reaches it.
+    The second joint's point must lie on the locus that the first allows. The body is aimed at it.
 
     Attributes:
         side: The body, and the joint that is its pivot.
@@ -350,10 +363,17 @@ class SingleBody:
         """Return every way to place the body."""
         body = self.side.body
         arm, other, target = self._arm(group, poses)
-        unspun = arm.pose_at(target)
-        spin = self._spin(group, arm, unspun, other)
-
         result = StageResult()
+
+        # This much is allowed since earlier loci may only have touched. `open_joint` knows better.
+        on_locus = kernel.measure.foot(target, _locus_near(arm, target).shape)
+        gap = (on_locus - target).length
+        if gap > LIMIT_LENGTH * group.size:
+            result.miss = lambda: f"the joint {arm.tip} stays open by {gap:.6g} mm"
+            return result
+
+        unspun = arm.pose_at(on_locus)
+        spin = self._spin(group, arm, unspun, other)
         for pose, touching, sides in poses_with_spin(group, body, arm, unspun, spin, result):
             result.options.append(Option({**poses, body: pose}, touching, sides))
         return result
@@ -364,11 +384,9 @@ class SingleBody:
         placed = {name: pose for name, pose in poses.items() if name != body}
         arm, other, target = self._arm(group, placed)
 
-        locus = arm.locus()
-        if isinstance(locus, CylinderLocus):
-            locus = locus.part_near(PointLocus("", target))
+        locus = _locus_near(arm, target)
         with d.step(f"{arm.step_text(locus)}. {arm.tip} is placed already, and lies there"):
-            locus.draw(d)
+            draw_locus(d, locus)
 
         spin = self._spin(group, arm, poses[body], other)
         if spin:

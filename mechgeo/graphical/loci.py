@@ -1,20 +1,24 @@
 """The curves and surfaces on which a joint's point can lie, and where two of them meet.
 
-Each locus has a `name` for steps and messages, a `shape` for the kernel to intersect, and a `draw`
-method. Lengths are in mm, and in the world's coordinates.
+Each locus has a `name` for steps and messages, and one `shape`, which is made as its step says.
+That shape is the one that `meet` intersects and `draw_locus` puts in the drawing. Only in a `trial`
+position does a bare circle or surface stand for a cone's rim, a sphere or a cylinder.
+
+Lengths are in mm, and in the world's coordinates.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
+from mechgeo.drawing.record import add_shape
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
-from mechgeo.vectors import ORIGIN, Frame, Vector, square_to
+from mechgeo.vectors import WORLD, Frame, Vector, square_to
 
 if TYPE_CHECKING:
     from mechgeo.kernel.shape import Body, Wire
@@ -30,9 +34,6 @@ class PointLocus:
     name: str
     shape: Vector
 
-    def draw(self, d: Drawing) -> None:
-        d.point(self.shape)
-
 
 @dataclass
 class LineLocus:
@@ -45,9 +46,6 @@ class LineLocus:
     @cached_property
     def shape(self) -> Wire:
         return kernel.curves.line(self.origin, self.direction)
-
-    def draw(self, d: Drawing) -> None:
-        d.xline(self.origin, self.direction, self.name)
 
     def gradient(self, point: Vector, normal: Vector) -> Vector:
         """Return the direction in which the signed distance grows.
@@ -76,10 +74,6 @@ class CircleLocus:
     def shape(self) -> Wire:
         return kernel.curves.circle(self.frame, self.radius)
 
-    def draw(self, d: Drawing) -> None:
-        with d.ucs(self.frame):
-            d.circle(ORIGIN, self.radius, self.name)
-
     def gradient(self, point: Vector, normal: Vector) -> Vector:
         """Return the direction in which the signed distance grows at a point."""
         return point - self.frame.origin
@@ -99,13 +93,22 @@ class RimLocus(CircleLocus):
     """
 
     apex: Vector
+    trial: bool = False
 
-    def draw(self, d: Drawing) -> None:
+    @cached_property
+    def chord(self) -> Wire:
         on_rim = self.frame.origin + self.frame.x * self.radius
-        chord = d.line(self.apex, on_rim)
-        cone_name = self.name.replace("rim", "cone", 1)
-        d.revolve(chord, (self.apex, self.frame.z), cone_name)
-        super().draw(d)
+        return kernel.curves.polyline([self.apex, on_rim])
+
+    @cached_property
+    def cone(self) -> Body:
+        return kernel.solids.revolve(self.chord, self.apex, self.frame.z)
+
+    @cached_property
+    def shape(self) -> Wire:
+        if self.trial:
+            return kernel.curves.circle(self.frame, self.radius)
+        return kernel.shape.Wire(edge for edge in self.cone.edges if edge.kind == "circle")
 
     def gradient(self, point: Vector, normal: Vector) -> Vector:
         """Return the direction in which the signed distance grows, which is the cone's axis."""
@@ -128,47 +131,47 @@ class PlaneLocus:
     def shape(self) -> Body:
         return kernel.shape.Body.endless(self.frame)
 
-    def draw(self, d: Drawing) -> None:
-        d.plane(self.frame.origin, self.frame.z, self.name)
-
 
 @dataclass
 class SphereLocus:
-    """A sphere about the origin of `frame`."""
+    """The skin of a solid sphere."""
 
     name: str
-    frame: Frame
+    centre: Vector
     radius: float
+    trial: bool = False
 
     @cached_property
     def shape(self) -> Body:
-        return kernel.solids.sphere_surface(self.frame, self.radius)
-
-    def draw(self, d: Drawing) -> None:
-        d.sphere(self.frame.origin, self.radius, self.name)
+        frame = WORLD.at(self.centre)
+        if self.trial:
+            return kernel.solids.sphere_surface(frame, self.radius)
+        return kernel.solids.sphere(frame, self.radius)
 
 
 @dataclass
 class CylinderLocus:
     """An endless cylinder about the Z axis of `frame`.
 
-    Only the part within `half_length` of the frame's origin is made.
+    Only the part within `half_length` of the frame's origin is made, by revolving a generator.
     """
 
     name: str
     frame: Frame
     radius: float
     half_length: float
+    trial: bool = False
+
+    @cached_property
+    def generator(self) -> Wire:
+        middle = self.frame.origin + self.frame.x * self.radius
+        return kernel.curves.line(middle, self.frame.z, -self.half_length, self.half_length)
 
     @cached_property
     def shape(self) -> Body:
-        return kernel.solids.cylinder_surface(self.frame, self.radius, self.half_length)
-
-    def draw(self, d: Drawing) -> None:
-        bottom = (self.radius, 0, -self.half_length)
-        top = (self.radius, 0, self.half_length)
-        with d.ucs(self.frame):
-            d.revolve(d.line(bottom, top), name=self.name)
+        if self.trial:
+            return kernel.solids.cylinder_surface(self.frame, self.radius, self.half_length)
+        return kernel.solids.revolve(self.generator, self.frame.origin, self.frame.z)
 
     def part_near(self, curve: Locus) -> CylinderLocus:
         """Return a part that is long enough to hold all that the cylinder shares with a curve."""
@@ -193,10 +196,25 @@ class CylinderLocus:
 
         on_axis = origin + axis * (middle - origin).dot(axis)
         frame = self.frame.at(on_axis)
-        return CylinderLocus(self.name, frame, self.radius, CYLINDER_MARGIN * half_length)
+        return replace(self, frame=frame, half_length=CYLINDER_MARGIN * half_length)
 
 
 Locus = PointLocus | LineLocus | CircleLocus | PlaneLocus | SphereLocus | CylinderLocus
+
+
+def draw_locus(d: Drawing, locus: Locus) -> None:
+    """Put a locus's shape in a drawing, after what it was made from."""
+    if isinstance(locus, PointLocus):
+        d.point(locus.shape)
+        return
+
+    # A revolved profile is consumed, as in a script.
+    if isinstance(locus, RimLocus):
+        d.erase(add_shape(d, locus.chord))
+        add_shape(d, locus.cone, locus.name.replace("rim", "cone", 1))
+    elif isinstance(locus, CylinderLocus):
+        d.erase(add_shape(d, locus.generator))
+    add_shape(d, locus.shape, locus.name, solid_kind="sphere")
 
 
 class CommonPoint(NamedTuple):
@@ -259,6 +277,19 @@ def meet(curve: Locus, other: Locus, size: float) -> CommonPoints:
     if sides == [-1, 1]:
         points.reverse()
     return CommonPoints(points, meeting.coincident)
+
+
+def point_taken(meeting: CommonPoints, curve: Locus, rough: Vector, size: float) -> Vector:
+    """Return the one of two loci's common points that an assembly has, given its `rough` place.
+
+    Loci that coincide, or that only graze each other, may have no such point. It is then the
+    nearest point of `curve`, which is one of them.
+    """
+    points = [common.point for common in meeting.points]
+    nearest = min(points, key=lambda point: (point - rough).length, default=None)
+    if nearest is not None and (nearest - rough).length <= LIMIT_LENGTH * size:
+        return nearest
+    return kernel.measure.foot(rough, curve.shape)
 
 
 def _leftward(curve: Locus, other: Locus) -> Vector:

@@ -14,7 +14,16 @@ from typing import NamedTuple
 
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.loci import LineLocus, Locus, PlaneLocus, PointLocus, meet, missed
+from mechgeo.graphical.loci import (
+    LineLocus,
+    Locus,
+    PlaneLocus,
+    PointLocus,
+    draw_locus,
+    meet,
+    missed,
+    point_taken,
+)
 from mechgeo.graphical.rigid_group import (
     GROUND,
     GroupJoint,
@@ -64,6 +73,12 @@ class AxisDirection(NamedTuple):
     tip: Vector
     arm: Arm | None
     bodies: list[str]
+
+    def locus(self, joint: str) -> Locus:
+        """Return all the places that the tip can reach. `joint` is the opened joint's name."""
+        if self.arm:
+            return self.arm.locus()
+        return PointLocus(f"direction of {joint}", self.tip)
 
 
 @dataclass(frozen=True)
@@ -154,6 +169,7 @@ class SlidingLoop:
                         tip=f"{name}′",
                         size=group.size,
                         on_sphere=True,
+                        trial=group.trial,
                     )
                 if arm:
                     bodies.append(body)
@@ -166,10 +182,7 @@ class SlidingLoop:
         directions = self.axis_directions(group, unturned)
         name = self._joint(group, self.opened).name
 
-        loci = []
-        for tip, arm, _ in directions:
-            loci.append(arm.locus() if arm else PointLocus(f"direction of {name}", tip))
-        first, second = loci
+        first, second = (direction.locus(name) for direction in directions)
         tips, coincident = meet(first, second, group.size)
 
         result = StageResult(coincident=coincident)
@@ -240,7 +253,8 @@ class SlidingLoop:
         """Draw the cones that give the turns, and then the polygon of the slides."""
         name = self._joint(group, self.opened).name
         unslid = self.unslid_poses(group, poses)
-        _draw_cones(d, name, self.axis_directions(group, unslid))
+        taken, _ = self.axis_directions(group, unslid)
+        _draw_cones(d, name, self.axis_directions(group, self.unslid_poses(group)), taken.tip)
 
         before, after = self._frames(group, unslid, self.opened)
         corner = before.origin
@@ -256,39 +270,50 @@ class SlidingLoop:
         for number, slide in enumerate(slides):
             line, rest, _ = _polygon_loci(corner, end, slides[number:])
             before, after = self._frames(group, poses, slide.place)
-            length = (after.origin - before.origin).dot(slide.direction)
-            corner += slide.direction * length
+            slid = (after.origin - before.origin).dot(slide.direction)
+            rough = corner + slide.direction * slid
+            next_corner = point_taken(meet(line, rest, group.size), line, rough, group.size)
+            length = (next_corner - corner).length
+            corner = next_corner
 
             goal = f"{name}₂"
             if not isinstance(rest, PointLocus):
                 goal = f"the {rest.name} through {goal}"
             with d.step(
-                f"Go on along the {line.name} as far as {goal}: that slide is {abs(length):.6g}"
+                f"Go on along the {line.name} as far as {goal}: that slide is {length:.6g}"
             ):
-                line.draw(d)
-                if isinstance(rest, PlaneLocus):
-                    rest.draw(d)
+                draw_locus(d, line)
+                if not isinstance(rest, PointLocus):
+                    draw_locus(d, rest)
                 d.point(corner)
 
 
-def _draw_cones(d: Drawing, name: str, directions: list[AxisDirection]) -> None:
-    """Draw the cones that the axis of the opened joint `name` sweeps, if any joint turns it."""
+def _draw_cones(d: Drawing, name: str, directions: list[AxisDirection], rough: Vector) -> None:
+    """Draw the cones that the axis of the opened joint `name` sweeps, if any joint turns it.
+
+    Of their rims' common points, the one at `rough` is marked.
+    """
     arms = [direction.arm for direction in directions if direction.arm]
     if not arms:
         return
+
+    size = arms[0].size
+    first, second = (direction.locus(name) for direction in directions)
+    point = point_taken(meet(first, second, size), first, rough, size)
 
     cones = " and ".join(f"about that of {arm.pivot}" for arm in arms)
     with d.step(
         "Sliding turns no axis, so draw the axes' directions from one point. "
         f"That of {name} sweeps a cone {cones}"
     ):
-        for arm in arms:
-            arm.locus().draw(d)
+        for locus in (first, second):
+            if not isinstance(locus, PointLocus):
+                draw_locus(d, locus)
 
     with d.step(
         f"The direction of {name} is where the rims meet, which gives every link its direction"
     ):
-        tip = d.point(directions[0].tip, arms[0].tip)
+        tip = d.point(point, arms[0].tip)
         d.line(arms[0].fixed.origin, tip, f"direction of {name}")
 
 

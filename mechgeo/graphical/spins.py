@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.loci import PlaneLocus, PointLocus, meet, missed
+from mechgeo.graphical.loci import PlaneLocus, PointLocus, draw_locus, meet, missed, point_taken
 from mechgeo.graphical.rigid_group import RigidGroup, StageResult
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.vectors import Frame
@@ -27,24 +27,24 @@ class SpinLoci(NamedTuple):
         joint: The joint's name.
         arm: The body as it spins, with the tip as its point. Its coordinates are the world's.
         plane: The plane that is square to the other link's axis.
-        square_to: The words for that axis, at the end of the step's text.
     """
 
     joint: str
     arm: Arm
     plane: PlaneLocus
-    square_to: str
 
     def draw(self, d: Drawing) -> None:
+        """Draw the two loci, and the axis to their common point. The body has its final spin."""
         arm = self.arm
+        circle = arm.locus()
+        tip = point_taken(meet(circle, self.plane, arm.size), circle, arm.point, arm.size)
         with d.step(
             f"Spin {arm.link} until its axis at {self.joint} is square to the other one: "
-            f"the circle of the axis's tip {arm.tip} meets the plane square to {self.square_to}"
+            f"the circle of the axis's tip {arm.tip} meets the plane square to the other axis"
         ):
-            arm.locus().draw(d)
-            self.plane.draw(d)
-            tip = d.point(arm.point, arm.tip)
-            d.line(arm.fixed.origin, tip)
+            draw_locus(d, circle)
+            draw_locus(d, self.plane)
+            d.line(arm.fixed.origin, d.point(tip, arm.tip))
 
 
 class SpunPose(NamedTuple):
@@ -90,11 +90,7 @@ def spin_loci(
     else:
         return None
 
-    # A pinned ball in a tube is constructed as a block, whose guide has the joint's name too.
-    in_tube = any(each.name == joint and each.kind == "P" for each in group.joints)
-    tip_name = f"{joint}*" if in_tube else f"{joint}′"
-    square_to = "the other axis" if in_tube else "that"
-
+    tip_name = f"{joint}*"
     about = Frame.on_axis(centre, spin_axis)
     tip = centre + pose.direction_to_world(own.z) * (group.size / 4)
     spinning = Arm(
@@ -108,7 +104,7 @@ def spin_loci(
         size=group.size,
     )
     plane = PlaneLocus(f"plane of {tip_name}", Frame.on_axis(centre, other.z))
-    return SpinLoci(joint, spinning, plane, square_to)
+    return SpinLoci(joint, spinning, plane)
 
 
 def poses_with_spin(

@@ -3,19 +3,22 @@
 One link is taken off, which leaves a mechanism of dyads with one freedom. The point that the link
 held is traced as that mechanism moves. It must also lie on its target, which is the circle or the
 line that the link allows it.
+
+The trial positions use bare curves. The one that is kept is constructed again, with its cones.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.dyads import Dyad, DyadSide, heights, make_arm
-from mechgeo.graphical.loci import CircleLocus, LineLocus
+from mechgeo.graphical.loci import CircleLocus, LineLocus, Locus, draw_locus
 from mechgeo.graphical.ranges import Course, OutOfRange, TrialMotion, sampler, trial_course
 from mechgeo.graphical.rigid_group import (
     GROUND,
@@ -27,6 +30,7 @@ from mechgeo.graphical.rigid_group import (
     seen_from,
 )
 from mechgeo.graphical.zeros import Sampler, Zeros, find_zeros, refine_zero
+from mechgeo.linkage.geometry import Space
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH, TOUCH
 from mechgeo.vectors import WORLD, Frame, Vector
 
@@ -104,7 +108,7 @@ class Trace:
         self.normal = self.arm.direction_to_world(ends[release.link.body].frame.z)
 
         trial = trial_course(group, release.trial.joint, release.base, release.trial.body)
-        self.motion = TrialMotion(group, trial, release.chain)
+        self.motion = TrialMotion(replace(group, trial=True), trial, release.chain)
         self.doubtful = self.motion.doubtful
         self.least_gap = float("inf")
 
@@ -159,13 +163,40 @@ class Trace:
             gap = abs(sample(place)[0])
             if gap > CERTAIN_GAP:
                 self.doubtful = True
-            if gap <= LIMIT_LENGTH:
-                touching = place in zeros.touches or gap > PRECISE_GAP
-                option = Option(self._reassembled(course(place)), touching)
-                if place in zeros.ends:
-                    at_ends.append(option)
-                else:
-                    result.options.append(option)
+            if gap > LIMIT_LENGTH:
+                continue
+
+            poses = self._from_cones(course(place))
+            if poses is None:
+                self.doubtful = True
+                continue
+
+            touching = place in zeros.touches or gap > PRECISE_GAP
+            option = Option(self._reassembled(poses), touching)
+            if place in zeros.ends:
+                at_ends.append(option)
+            else:
+                result.options.append(option)
+
+    def _from_cones(self, trial: Poses) -> Poses | None:
+        """Construct a trial position again from the rims of cones, if it is to be reported.
+
+        Returns:
+            Its poses, or None if the rims do not meet, or the traced point is then off its target.
+        """
+        if self.group.trial or self.group.space == Space.PLANAR:
+            return trial  # in a plane, a trial has the very circles and lines that are drawn
+
+        release = self.release
+        poses = {body: trial[body] for body in (release.base, release.trial.body)}
+        for dyad in release.chain:
+            options = dyad.place(self.group, poses).options
+            if not options:
+                return None
+            poses = min((option.poses for option in options), key=partial(_apart, trial))
+
+        gap = kernel.measure.distance(self.traced_point(poses), self.target.shape)
+        return poses if gap <= LIMIT_LENGTH * self.group.size else None
 
     def _crossing(
         self, course: Course, sample: Sampler, zeros: Zeros, low: float, high: float
@@ -309,18 +340,16 @@ class Tracing:
 
         target = arm.locus()
         with d.step(arm.step_text(target)):
-            target.draw(d)
+            draw_locus(d, target)
 
-        mark_crossing(d, solution, tip, label=f"{tip}′" if trace.height else tip)
+        on_target = kernel.measure.foot(solution, target.shape)
+        mark_crossing(d, on_target, tip, target, label=f"{tip}′" if trace.height else tip)
 
 
-def mark_crossing(d: Drawing, point: Vector, tip: str, label: str, target: str = "that") -> None:
-    """Draw the last step of the method of loci, which marks the point `tip` with a `label`.
-
-    `target` is the words for what the locus meets. By default they refer to the step before.
-    """
+def mark_crossing(d: Drawing, point: Vector, tip: str, target: Locus, label: str) -> None:
+    """Draw the last step of the method of loci, which marks the point `tip` with a `label`."""
     with d.step(
-        f"{tip} is where its locus meets {target}. "
+        f"{tip} is where its locus meets the {target.name}. "
         "Construct again on either side of it, to narrow in"
     ):
         d.point(point, label)
@@ -350,7 +379,8 @@ def _draw_trial_paths(d: Drawing, group: RigidGroup, release: Release, base: Fra
     for index in group.joints_of(trial.body):
         if index != trial.joint and group.joints[index].kind == "R":
             arm = make_arm(group, trial, fixed, index, {})
-            arm.locus().draw(d)
+            # No point is read off this path, so it has no cone.
+            draw_locus(d, replace(arm, on_sphere=False).locus())
 
 
 def _widest_gap(group: RigidGroup, poses: Poses) -> float:
@@ -363,6 +393,14 @@ def _widest_gap(group: RigidGroup, poses: Poses) -> float:
         for centre in centres[1:]:
             gaps.append(kernel.measure.distance(centres[0], centre))
     return max(gaps)
+
+
+def _apart(first: Poses, second: Poses) -> float:
+    """Return how far the bodies of `second` are turned from their poses in `first`, in radians."""
+    turns = []
+    for body, pose in second.items():
+        turns += [(pose.x - first[body].x).length, (pose.z - first[body].z).length]
+    return max(turns)
 
 
 def _distinct(options: list[Option], size: float) -> list[Option]:

@@ -36,8 +36,8 @@ from mechgeo.vectors import Vector
         (
             "AD AB BC CD",
             {"space": "spatial", "kinds": {"B": "universal", "C": "S"}},
-            "B′",
-            ["plane of B′"],
+            "B*",
+            ["plane of B*"],
         ),
         (
             "AD AB BC CD",
