@@ -1,6 +1,6 @@
 """The graphical side: the time of a constructed position."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,9 +12,14 @@ from benchmarks.measuring import Line, Settings, at_most, faster, require, requi
 ANGLES = range(0, 360, 3)
 
 
-def _peer(function: Callable[..., Any], model: mechgeo.Model) -> Callable[[], Any]:
-    """A peer's RSCR over a turn, once it is seen to give the points that mechgeo constructs."""
-    size = mechgeo.load("rscr").dimensions({})
+SPHERICAL = {"AB": 20.0, "BC": 60.0, "CD": 50.0, "AD": 70.0, "radius": 100.0}
+"""The arcs of a spherical four-bar in degrees, and its sphere's radius."""
+
+
+def _peer(
+    function: Callable[..., Any], model: mechgeo.Model, size: Mapping[str, float]
+) -> Callable[[], Any]:
+    """A peer's mechanism over a turn, once it is seen to give the points that mechgeo does."""
 
     def turn() -> Any:
         return [function(phi, size) for phi in ANGLES]
@@ -23,7 +28,7 @@ def _peer(function: Callable[..., Any], model: mechgeo.Model) -> Callable[[], An
     ours, theirs = (
         [sorted(pair, key=lambda point: point[1]) for pair in each] for each in (found, turn())
     )
-    require_same(function.__name__, np.array(ours), np.array(theirs), size["xD"])
+    require_same(function.__name__, np.array(ours), np.array(theirs), max(size.values()))
     return turn
 
 
@@ -35,9 +40,10 @@ def rscr(settings: Settings) -> Iterator[Line]:
     from benchmarks.peers import cad
 
     model = mechgeo.load("rscr")
+    size = model.dimensions({})
     peers = {
-        "Workplane": _peer(cad.rscr_in_cadquery, model),
-        "bare OCP": _peer(cad.rscr_by_sections, model),
+        "Workplane": _peer(cad.rscr_in_cadquery, model, size),
+        "bare OCP": _peer(cad.rscr_by_sections, model, size),
     }
     times = settings.race({"mechgeo": _constructed(model), **peers}, 5)
     ours, count = times["mechgeo"], len(ANGLES)
@@ -72,36 +78,44 @@ def rscr_linkage() -> mechgeo.Mechanism:
     )
 
 
+def spherical_linkage() -> mechgeo.Mechanism:
+    """A spherical four-bar with A on Z, and D toward X from it."""
+    arcs = {"frame": "AD", "crank": "AB", "coupler": "BC", "rocker": "CD"}
+    links = {link: {"arc": list(ends), "angle": SPHERICAL[ends]} for link, ends in arcs.items()}
+    return mechgeo.Mechanism(space="spherical", links=links, drives={"phi": {"joint": "A"}})
+
+
 def dyad(settings: Settings) -> Iterator[Line]:
     from benchmarks.peers import cad
 
-    models = {
-        "RSCR": rscr_linkage(),
-        "RSSR": mechgeo.load("rssr"),
-        "four-bar": mechgeo.load("four-bar"),
+    four_bar, rssr, rscr = mechgeo.load("four-bar"), mechgeo.load("rssr"), rscr_linkage()
+    rscr_size = mechgeo.load("rscr").dimensions({})
+    cases = {
+        "planar four-bar, by two circles": (
+            four_bar,
+            cad.four_bar_by_circles,
+            four_bar.dimensions({}),
+        ),
+        "spherical four-bar, by two cones": (
+            spherical_linkage(),
+            cad.spherical_by_cones,
+            SPHERICAL,
+        ),
+        "RSSR, by a sphere": (rssr, cad.rssr_by_sphere, rssr.dimensions({})),
+        "RSCR, by a cylinder": (rscr, cad.rscr_by_cylinder, rscr_size),
     }
-    contenders: dict[str, Callable[[], Any]] = {
-        "OCP": _peer(cad.rscr_by_circle_and_face, models["RSCR"])
-    }
-    for name, model in models.items():
-        require(
-            bool(model.run(phi=ANGLES, all_branches=True).agrees),
-            f"the two sides disagree on the {name}",
-        )
-        contenders[name] = _constructed(model)
-    contenders["followed"] = partial(
-        models["four-bar"].run, phi=ANGLES, method="graphical", summary=False
-    )
-    times = settings.race(contenders, 25)
-    bare = {"OCP circle and face": times["OCP"]}
-    for name in models:
-        yield within(f"A derived dyad construction: {name}", times[name], bare, len(ANGLES), 3, 1.5)
-    yield within(
-        "The four-bar's, with one branch followed by construction",
-        times["followed"],
-        bare,
-        len(ANGLES),
-    )
+    for name, (model, steps, size) in cases.items():
+        agrees = model.run(phi=ANGLES, all_branches=True, summary=False).agrees
+        require(bool(agrees), f"the two sides disagree on the {name}")
+        contenders = {"mechgeo": _constructed(model), "OCP": _peer(steps, model, size)}
+        times = settings.race(contenders)
+        ours = times.pop("mechgeo")
+        yield within(f"A row of a file: {name}", ours, times, len(ANGLES), required=2)
+
+    pierced = _peer(cad.rscr_by_circle_and_face, rscr, rscr_size)
+    times = settings.race({"mechgeo": _constructed(rscr), "OCP": pierced})
+    ours = times.pop("mechgeo")
+    yield within("The RSCR's row, against a bare curve through the face", ours, times, len(ANGLES))
 
 
 def plan(settings: Settings) -> Iterator[Line]:

@@ -21,6 +21,9 @@ MECHGEO = ("-m", "mechgeo")
 LINEAR = 12
 """How much time or memory may grow for ten times the positions, which fall out of the cache."""
 
+RUNS_PER_IMPORT = {"rscr": 1, "four-bar": 1.5, "six-bar-class-3": 5}
+"""How many times as long as `import cadquery` the whole run of each entry may take."""
+
 
 class Cost(NamedTuple):
     seconds: float
@@ -48,14 +51,17 @@ def python(
 
 
 def start(settings: Settings) -> Iterator[Line]:
-    commands = [(*MECHGEO, "--help"), (*MECHGEO, "run", "rscr"), ("-c", "import cadquery")]
+    runs = [(*MECHGEO, "run", target) for target in RUNS_PER_IMPORT]
+    commands = [(*MECHGEO, "--help"), ("-c", "import cadquery"), *runs]
     rounds = [
         [python(settings, *each).seconds for each in commands]
         for _ in range(1 if settings.quick else 5)
     ]
-    usage, run, cadquery = map(min, zip(*rounds, strict=True))
+    usage, cadquery, *times = map(min, zip(*rounds, strict=True))
     yield at_most("`mechgeo --help`", usage, 0.3)
-    yield within("`mechgeo run rscr`", run, {"`import cadquery`": cadquery}, required=1)
+    for (target, limit), run in zip(RUNS_PER_IMPORT.items(), times, strict=True):
+        against = {"`import cadquery`": cadquery}
+        yield within(f"`mechgeo run {target}`", run, against, required=limit)
 
 
 def first_run(settings: Settings) -> Iterator[Line]:

@@ -203,7 +203,10 @@ def strokes(d: Drawing, r: float, L: float, h: float, gamma: float) -> dict[str,
     # The cylinders meet in one loop for each assembly.
     loops = d.intersect(driver_cylinder, follower_cylinder).curve
     pieces = loops.pieces if loops else []
-    path = d.join(piece for piece in pieces if piece.start.x > 0)
+    first_loop = [piece for piece in pieces if piece.start.x > 0]
+    if not first_loop:
+        return figures
+    path = d.join(first_loop)
 
     for name, axis in (("stroke1", u), ("stroke2", Y)):
         beyond = d.plane(half * axis, axis)

@@ -181,6 +181,11 @@ class Face:
         """Return whether a `gp_Pnt` of the surface is inside the boundary, within `tolerance`."""
         if not self.boundary:
             return True
+        if self._band:
+            start, axis, length = self._band
+            height = (to_vector(point) - start).dot(axis)
+            return -tolerance <= height <= length + tolerance
+
         feet = [edge.nearest_point(point) for edge in self.boundary]
         foot = min(feet, key=point.Distance)
         clearance = foot.Distance(point)
@@ -200,6 +205,18 @@ class Face:
         if self.adaptor.Value(u, v).Distance(point) > 0.5 * clearance:
             return False  # the signed distance runs on beyond the surface's end
         return self._contains_parameters(u, v)
+
+    @cached_property
+    def _band(self) -> tuple[Vector, Vector, float] | None:
+        """For a cylinder between two whole circles: the start, direction and length of its axis."""
+        if len(self.boundary) != 2 or not isinstance(self.quadric, gp_Cylinder):
+            return None
+        if not all(edge.kind == "circle" and edge.closed for edge in self.boundary):
+            return None
+        start, end = (edge.ball[0] for edge in self.boundary)
+        axis = to_vector(self.quadric.Axis().Direction())
+        length = (end - start).dot(axis)
+        return start, axis * math.copysign(1, length), abs(length)
 
     def _contains_parameters(self, u: float, v: float) -> bool:
         """Return whether the surface's point at U and V is inside the boundary."""

@@ -85,7 +85,7 @@ def _trim_closed(chain: list[Edge], stops: list[Station], here: Station) -> list
         since = until = stops[0]
     else:
         # The picked stretch runs through the curve's start.
-        return _stretch(chain, stops[0], stops[-1])
+        return _stretch(chain, stops[0], stops[-1]) or None
 
     # What is kept runs through the curve's start.
     edge = chain[0]
