@@ -93,21 +93,25 @@ def cut_to_a_sliver(sphere):
     return spoilt
 
 
-@pytest.mark.parametrize("target", WITH_CONES + WITH_CYLINDERS, indirect=True)
-def test_a_spoilt_cone_or_cylinder_fails_the_run(target, monkeypatch):
-    assert exit_code(target) == 0
-    revolve = kernel.solids.revolve
-    for spoil in (revolved_by_one_degree, revolved_from_a_wrong_line):
-        monkeypatch.setattr(kernel.solids, "revolve", spoil(revolve))
-        assert exit_code(target) == 1, spoil.__name__
+SPOILS = {
+    "revolve": (revolved_by_one_degree, revolved_from_a_wrong_line),
+    "sphere": (with_a_wrong_radius, cut_to_a_sliver),
+}
 
 
-@pytest.mark.parametrize("target", WITH_SPHERES, indirect=True)
-def test_a_spoilt_sphere_fails_the_run(target, monkeypatch):
+@pytest.mark.parametrize(
+    ("target", "maker"),
+    [
+        *((target, "revolve") for target in WITH_CONES + WITH_CYLINDERS),
+        *((target, "sphere") for target in WITH_SPHERES),
+    ],
+    indirect=["target"],
+)
+def test_a_spoilt_solid_fails_the_run(target, maker, monkeypatch):
     assert exit_code(target) == 0
-    sphere = kernel.solids.sphere
-    for spoil in (with_a_wrong_radius, cut_to_a_sliver):
-        monkeypatch.setattr(kernel.solids, "sphere", spoil(sphere))
+    sound = getattr(kernel.solids, maker)
+    for spoil in SPOILS[maker]:
+        monkeypatch.setattr(kernel.solids, maker, spoil(sound))
         assert exit_code(target) == 1, spoil.__name__
 
 
