@@ -9,6 +9,9 @@ from mechgeo import ORIGIN, WORLD, Mechanism, Vector, X, Z, construction
 from mechgeo.analytic.loops import Loops
 from mechgeo.analytic.pairs import EQUATIONS
 from mechgeo.analytic.placing import LinkageAtInputs
+from mechgeo.check.as_written import AsWritten
+from mechgeo.check.as_written.joints import RULES
+from mechgeo.check.rows import Row, Status
 from mechgeo.export.sheet.symbols import SYMBOLS
 from mechgeo.export.solids.fittings import FITTINGS
 from mechgeo.graphical.closure import _joint_error
@@ -16,6 +19,7 @@ from mechgeo.graphical.pairs import LOCI
 from mechgeo.linkage.geometry import Joint, Linkage, Space
 from mechgeo.linkage.groups import Pair
 from mechgeo.linkage.pairs import KINDS
+from mechgeo.linkage.state import State
 
 DIMENSION = 0.3
 each_kind = pytest.mark.parametrize("kind", KINDS)
@@ -49,7 +53,9 @@ def numbers(frame):
 
 
 @pytest.mark.parametrize(
-    "table", [EQUATIONS, LOCI, SYMBOLS, FITTINGS], ids=["equations", "loci", "symbol", "solid"]
+    "table",
+    [EQUATIONS, LOCI, RULES, SYMBOLS, FITTINGS],
+    ids=["equations", "loci", "rules", "symbol", "solid"],
 )
 def test_no_table_lacks_a_kind(table):
     assert table.keys() == KINDS.keys()
@@ -94,6 +100,29 @@ def test_each_condition_that_is_broken_alone_is_seen_by_all(kind, rng):
         if equations.offsets:
             assert np.abs(residuals(pose)).max() < 1e-12
             assert np.abs(residuals(spoilt)).max() > seen
+
+
+@each_kind
+def test_each_condition_and_output_is_measured_against_the_file(kind, rng):
+    lone, record = LoneJoint(kind), KINDS[kind]
+    joint = {"kind": kind} | ({record.dimension.key: DIMENSION} if record.dimension else {})
+    links = {"frame": {"J": [0, 0]}, "link": {"J": [0, 0]}}
+    written = AsWritten({"space": "spatial", "links": links, "joints": {"J": joint}}, {})
+    linkage = Linkage(Space.SPATIAL, {"frame": {}, "link": {}}, {}, {})
+
+    def mismatches(pose, **outputs):
+        values = {"J": tuple(record.point(WORLD, pose)), **outputs}
+        state = State.of(linkage, {"frame": WORLD, "link": pose})
+        return written.mismatches(Row({}, 1, Status.OK, values, state=state))
+
+    pose = lone.pose(lone.some_coordinates(rng))
+    assert mismatches(pose) == []
+    for spoilt in each_condition_broken(lone.joint, pose, 1e-5):
+        assert any(each.startswith("joints.J: ") for each in mismatches(spoilt))
+    for output in record.outputs:
+        value = getattr(EQUATIONS[kind], output)(WORLD, pose)
+        assert mismatches(pose, **{f"J_{output}": value}) == []
+        assert mismatches(pose, **{f"J_{output}": value + 1e-5})
 
 
 @each_kind
