@@ -293,8 +293,8 @@ def test_many_turns_of_a_screw_and_a_gear():
 @pytest.mark.parametrize("name", ["RSSR", "RSSP"])
 def test_random_axes_and_coordinates(mechanism, rng, name):
     def near(frame):
-        at = [*frame.origin] + rng.uniform(-5, 5, 3)
-        axis = [*frame.z] + rng.uniform(-0.3, 0.3, 3)
+        at = rng.uniform(-5, 5, 3) + tuple(frame.origin)
+        axis = rng.uniform(-0.3, 0.3, 3) + tuple(frame.z)
         return {"at": at, "axis": axis, "x": rng.normal(size=3)}
 
     for _ in range(4):
