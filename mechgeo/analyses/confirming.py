@@ -7,11 +7,10 @@ here comes from that code.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from mechgeo import tolerance
 from mechgeo.analyses.course import ConstructedCourse
-from mechgeo.analyses.probing import OVERHANG, TURN, Probe, Probed, Stretches, short_way
+from mechgeo.analyses.probing import BREAK, OVERHANG, TURN, Probe, Probed, Stretches
 from mechgeo.check.findings import Figures
 from mechgeo.quantities import DEGREES, MILLIMETRES
 
@@ -205,22 +204,12 @@ class Claims:
 
     def _turns_fully(self, probe: Probe) -> bool | None:
         """Whether an angle gains a turn in a cycle, if that can be told."""
-        if len(probe.pieces) > 1:
+        if not (probe.is_unbroken and self._stretches.repeat):
             return None
-        (piece,) = probe.pieces
-        first, last = piece[0].value, piece[-1].value
-        if period := self._stretches.period:
-            inputs = self._stretches.samples[0]
-            unclosed = probe.rise(piece[0].x + period, inputs, first)
-            return abs(last - first) > TURN / 2 if abs(unclosed) < 1 else None
-        if not self._stretches.repeat:
-            return None
-        for back in self.course.ways_back(probe.output, [each.x for each in piece]):
-            steps = [short_way(b - a) for a, b in pairwise(back)]
-            meets = max(abs(short_way(back[0] - first)), abs(short_way(back[-1] - last))) < 1
-            if meets and max(map(abs, steps), default=0) < TURN / 4:
-                return abs(last - first - sum(steps)) > TURN / 2
-        return None
+        gains = [probe.gain(piece) for piece in probe.pieces]
+        if any(abs(gain) > TURN / 2 for gain in gains):
+            return True
+        return None if any(map(math.isnan, gains)) else False
 
     def _runs_off(self, probe: Probe, sign: int) -> bool:
         """Whether a slide has no extreme printed on one side, and is still going at a limit."""
@@ -279,8 +268,8 @@ class Claims:
                 yield self._but(name, f"the extremes are {swing:.12g} apart")
             if probe.is_angle and abs(least) > TURN / 2 + tolerance.LIMIT_ANGLE:
                 yield self._but(f"{output}_min", "an angle's least value is given within ±180")
-            if probe.is_angle and len(probe.pieces) == 1 and swing > probe.swing + TURN / 2:
-                yield self._but(name, f"as constructed it is about {probe.swing:.6g}")
+            if probe.is_angle and swing > probe.widest() + BREAK:
+                yield self._but(name, f"as constructed it is about {probe.widest():.6g} at most")
         elif probe.is_angle:
             return
 
@@ -334,11 +323,10 @@ class Claims:
                 continue
             quick = abs(math.remainder(inputs[1] - inputs[0], period))
             values = [each.value for piece in probe.pieces for each in piece]
-            is_unbroken = len(probe.pieces) == 1
-            if not quick or (is_unbroken and _backslide(values) > RIPPLE * probe.swing):
+            if not quick or (probe.is_unbroken and _backslide(values) > RIPPLE * probe.swing):
                 continue
             possible.append(period / quick - 1)
-            if is_unbroken and _backslide(values) <= self._tolerance(output, values[0]):
+            if probe.is_unbroken and _backslide(values) <= self._tolerance(output, values[0]):
                 break
         else:
             possible.append(None)

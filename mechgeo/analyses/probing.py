@@ -6,6 +6,7 @@ This checks the survey of extremes, so it uses none of that code, not even to wr
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from mechgeo.analyses.course import ConstructedCourse
@@ -128,6 +129,40 @@ class Probe:
         """The greatest within one piece."""
         runs = [[each.value for each in piece] for piece in self.pieces]
         return max((max(values) - min(values) for values in runs), default=0.0)
+
+    @property
+    def is_unbroken(self) -> bool:
+        """Whether each stretch is one piece."""
+        return len(self.pieces) == len(self.stretches.samples)
+
+    def widest(self) -> float:
+        """The greatest swing of an angle, if each stretch begins within half a turn of one of them."""
+        if not self.is_unbroken:
+            return math.inf
+        widest = 0.0
+        for reference in self.pieces:
+            values = []
+            for piece in self.pieces:
+                offset = short_way(piece[0].value - reference[0].value)
+                if abs(offset) > TURN / 2 - 1:
+                    return math.inf
+                values += [each.value - piece[0].value + offset for each in piece]
+            widest = max(widest, max(values) - min(values))
+        return widest
+
+    def gain(self, piece: list[Probed]) -> float:
+        """What an angle gains in a period, or there and back by another branch. NaN if unknown."""
+        inputs = [each.x for each in piece]
+        first, last = piece[0].value, piece[-1].value
+        if period := self.stretches.period:
+            closes = abs(self.rise(inputs[0] + period, inputs, first)) < 1
+            return last - first if closes else math.nan
+        for back in self.stretches.course.ways_back(self.output, inputs):
+            steps = [short_way(b - a) for a, b in pairwise(back)]
+            meets = max(abs(short_way(back[0] - first)), abs(short_way(back[-1] - last))) < 1
+            if meets and all(abs(step) <= BREAK for step in steps):
+                return last - first - sum(steps)
+        return math.nan
 
     def has_value(self, x: float, inputs: list[float], value: float, allowed: float) -> bool:
         """Whether the output has a value at an input, or tends to it from one side.

@@ -116,50 +116,8 @@ class SampledCourse(ConstructedCourse):
             return next(iter(found.values()))
         return found.get(branch or self.branch)
 
-    def reaches(self, x: float) -> bool:
-        return self.bounds[0] <= x <= self.bounds[1] and self._values(x) is not None
-
-    def constructed(self, output: str, x: float) -> float | None:
-        value = (self._values(x) or {}).get(output) if self.reaches(x) else None
-        return value if isinstance(value, float) else None
-
-    def sampled_inputs(self) -> list[list[float]]:
-        # They are split where the side found nothing, and not at the limits, which they check.
-        low, high = self.span.low, self.span.high
-        inputs = set(np.linspace(low, high, SPOT_CHECKS + 1).tolist())
-        gaps = [x for x in sorted({*inputs, *self._asked}) if low <= x <= high and self._is_gap(x)]
-        if self.span.cyclic and gaps:
-            inputs |= {x + 360 for x in inputs}
-            low, high = gaps[0], gaps[0] + 360
-        for first, last in self._stretches:
-            inputs |= (
-                {first + LOCATED, last - LOCATED} if gaps or self.input_range.limits else set()
-            )
-
-        stretches: list[list[float]] = [[]]
-        for x in sorted(x for x in {*inputs, *self._asked} if low <= x <= high):
-            if self.reaches(x):
-                stretches[-1].append(x)
-            elif stretches[-1] and self._is_gap(x):
-                stretches.append([])
-        return [stretch for stretch in stretches if stretch]
-
-    def _is_gap(self, x: float) -> bool:
-        """Whether the branch is missing at an input, and not at that one alone."""
-        if self.reaches(x):
-            return False
-        if any(abs(self.span.normal(x) - limit) <= LOCATED for limit in self.input_range.limits):
-            return True
-        return not (self.reaches(x - SHORTEST_STEP) and self.reaches(x + SHORTEST_STEP))
-
-    def ways_back(self, output: str, inputs: list[float]) -> list[list[float]]:
-        ways = []
-        for other in self._find(inputs[len(inputs) // 2]).found.keys() - {self.branch}:
-            values = [(self._values(x, other) or {}).get(output) for x in inputs]
-            numbers = [value for value in values if isinstance(value, float)]
-            if len(numbers) == len(values):
-                ways.append(numbers)
-        return ways
+    def _exists(self, x: float) -> bool:
+        return self._values(x) is not None
 
     def _grid(self, low: float, high: float) -> list[float]:
         count = max(8, math.ceil(SAMPLES * (high - low) / (self.span.high - self.span.low)))
@@ -168,12 +126,12 @@ class SampledCourse(ConstructedCourse):
     def _search_limits(self) -> list[float]:
         limits = []
         for a, b in pairwise(self._grid(self.span.low, self.span.high)):
-            if self.reaches(a) == self.reaches(b):
+            if self._exists(a) == self._exists(b):
                 continue
-            inside, outside = (a, b) if self.reaches(a) else (b, a)
+            inside, outside = (a, b) if self._exists(a) else (b, a)
             for _ in range(BISECTIONS):
                 middle = (inside + outside) / 2
-                if self.reaches(middle):
+                if self._exists(middle):
                     inside = middle
                 else:
                     outside = middle
@@ -189,7 +147,7 @@ class SampledCourse(ConstructedCourse):
             stops = [span.low, *limits, span.high]
         stretches: list[tuple[float, float]] = []
         for low, high in pairwise(stops):
-            if high > low and self.reaches(low + INSIDE * (high - low)):
+            if high > low and self._exists(low + INSIDE * (high - low)):
                 if stretches and stretches[-1][1] == low:
                     low = stretches.pop()[0]
                 stretches.append((low, high))
@@ -204,7 +162,7 @@ class SampledCourse(ConstructedCourse):
     def tracks(self, output: str) -> list[Track]:
         tracks: list[Track] = []
         for low, high in self._stretches:
-            samples = self._follow(output, low, high)
+            samples = self._follow(output, self._within(low, 1), self._within(high, -1))
             if not samples:
                 continue
             inputs, values = np.array(samples).T
@@ -213,6 +171,11 @@ class SampledCourse(ConstructedCourse):
                 values -= 360 * round((values[0] - tracks[0].values[0]) / 360)
             tracks.append(Track(inputs, values))
         return tracks
+
+    def _within(self, end: float, inward: int) -> float:
+        """The end of a stretch, or just inside it if rounding has put it out of reach."""
+        trials = [end, *(end + inward * LOCATED / 10**power for power in range(7, -1, -1))]
+        return next((x for x in trials if self._values(x)), end)
 
     def _follow(
         self, output: str, low: float, high: float, branch: int | None = None
@@ -343,3 +306,59 @@ class SampledCourse(ConstructedCourse):
                     best = _Sample(x, best.value + rise)
         loose = self.tolerance.loosened().allowed(output, best.value)
         return Extreme(best.x, best.value, (after.x - before.x) / 100 + SHORTEST_STEP, loose)
+
+    # What the summary is confirmed by. None of the survey goes through it.
+
+    def reaches(self, x: float) -> bool:
+        return self.bounds[0] <= x <= self.bounds[1] and self._values(x) is not None
+
+    def constructed(self, output: str, x: float) -> float | None:
+        value = (self._values(x) or {}).get(output) if self.reaches(x) else None
+        return value if isinstance(value, float) else None
+
+    def sampled_inputs(self) -> list[list[float]]:
+        # They are split where the side found nothing, and not at the limits, which they check.
+        low, high = self.span.low, self.span.high
+        inputs = set(np.linspace(low, high, SPOT_CHECKS + 1).tolist())
+        gaps = [x for x in sorted({*inputs, *self._asked}) if low <= x <= high and self._is_gap(x)]
+        if self.span.cyclic and gaps:
+            inputs |= {x + 360 for x in inputs}
+            low, high = gaps[0], gaps[0] + 360
+        for first, last in self._stretches:
+            inputs |= (
+                {first + LOCATED, last - LOCATED} if gaps or self.input_range.limits else set()
+            )
+
+        stretches: list[list[float]] = [[]]
+        for x in sorted(x for x in {*inputs, *self._asked} if low <= x <= high):
+            if self.reaches(x):
+                stretches[-1].append(x)
+            elif stretches[-1] and self._is_gap(x):
+                stretches.append([])
+        # Loci may touch at one input and miss on both sides of it, which makes no stretch.
+        return [
+            each
+            for each in stretches
+            if each
+            and (
+                each[-1] - each[0] > SHORTEST_STEP
+                or any(first <= each[0] <= last for first, last in self._stretches)
+            )
+        ]
+
+    def _is_gap(self, x: float) -> bool:
+        """Whether the branch is missing at an input, and not at that one alone."""
+        if self.reaches(x):
+            return False
+        if any(abs(self.span.normal(x) - limit) <= LOCATED for limit in self.input_range.limits):
+            return True
+        return not (self.reaches(x - SHORTEST_STEP) and self.reaches(x + SHORTEST_STEP))
+
+    def ways_back(self, output: str, inputs: list[float]) -> list[list[float]]:
+        ways = []
+        for other in self._find(inputs[len(inputs) // 2]).found.keys() - {self.branch}:
+            values = [(self._values(x, other) or {}).get(output) for x in inputs]
+            numbers = [value for value in values if isinstance(value, float)]
+            if len(numbers) == len(values):
+                ways.append(numbers)
+        return ways

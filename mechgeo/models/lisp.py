@@ -19,7 +19,7 @@ from mechgeo.check.rows import Row, SideResult, Status, Summary, Values
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, KernelError, Unreachable, unknown
 from mechgeo.models.model import Model
-from mechgeo.models.numbering import script_rows
+from mechgeo.models.numbering import BothSides
 from mechgeo.models.options import Numbers, Options
 from mechgeo.models.result import Result
 from mechgeo.models.sides import read_value
@@ -182,7 +182,7 @@ class LispModel(Model):
         session = self._session(numbers, replay=False)
         result = self._run_script(session)
         if not result.found:
-            return script_rows(at, result, None, Tolerance(1.0, {}), options.branch)
+            return BothSides(result, None, Tolerance(1.0, {})).rows(at, options.branch)
         if options.branch not in (None, 1):
             raise InputError("an AutoLISP script finds one position, so it has only branch 1")
         remarks = "\n".join(self._remarks(session, numbers))

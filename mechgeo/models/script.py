@@ -7,6 +7,8 @@ import io
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager, redirect_stdout
 from dataclasses import replace
+from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +29,12 @@ from mechgeo.models import declarations
 from mechgeo.models.adapter.recording import has_joints
 from mechgeo.models.adapter.script_links import ScriptLinks
 from mechgeo.models.model import DEFAULT_POSITIONS, Model
-from mechgeo.models.numbering import distinct, numbered_matches, script_rows
+from mechgeo.models.numbering import BothSides, distinct, withheld
+from mechgeo.models.script_branches import ScriptBranches, Unfollowed
 from mechgeo.models.options import Numbers, Options
 from mechgeo.models.sides import AnalyticSide, GraphicalSide, ScriptFunction, Side
-from mechgeo.models.sweep import Array
+from mechgeo.models.sweep import Array, Sweep
+from mechgeo.models.workers import Workers
 from mechgeo.quantities import MILLIMETRES, Measure, Unit
 
 Script = Callable[..., Any]
@@ -40,7 +44,7 @@ Arguments = dict[str, Any]
 """What a script's functions can ask for: every parameter, and `speed`."""
 
 KEPT = 8
-"""For how many branches and sets of dimensions the recorded links are remembered."""
+"""For how many branches and sets of dimensions the links, and the ways from the start, are kept."""
 
 BEFORE_SINGULAR = APPROACH / 100
 """Where loci coincide there is nothing to trim, so the drawing is made this much earlier."""
@@ -55,6 +59,7 @@ class ScriptModel(Model):
     """The model that `construction` makes. The arguments are those of `construction`.
 
     Branch n is the n-th solution that the formula returns, or without one, the construction.
+    When both run, the construction is followed from the start, and must get to the same assembly.
     """
 
     def __init__(
@@ -89,9 +94,10 @@ class ScriptModel(Model):
             self._analytic = AnalyticSide(formula, self.outputs, self.points)
         self._figures: dict[Method, ScriptFunction] = {}
         self._links: dict[Hashable, ScriptLinks | None] = {}
+        self._branches: dict[Hashable, ScriptBranches] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_links": {}}
+        return {**self.__dict__, "_links": {}, "_branches": {}}
 
     def summary(self, *, analytic: Script | None = None) -> Callable[[Script], Script]:
         """Decorate a second construction, which returns a dict of figures of the whole motion.
@@ -157,15 +163,67 @@ class ScriptModel(Model):
 
     # The rows.
 
+    def _rows(
+        self, positions: Sweep, options: Options, workers: Workers, progress: bool
+    ) -> list[Row]:
+        self._branches.clear()  # a script may read things that have changed since the last run
+        return super()._rows(positions, options, workers, progress)
+
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
-        rows = self._position_rows(fixed, at, options)
+        numbers = {**fixed, **at}
+        here = self._both_sides(numbers, options)
+        rows = here.rows(at, self.branch_shown(options))
+        if options.method == Method.BOTH:
+            self._check_along_branches(rows, numbers, here, options)
         if options.speed:
             for row in rows:
                 self._add_rates(fixed, options, row)
         return rows
 
+    def _check_along_branches(
+        self, rows: list[Row], numbers: Numbers, here: BothSides, options: Options
+    ) -> None:
+        """Add what is wrong with the rows of a position that only other positions can show."""
+        branches = self._followed(numbers, options)
+        jumps = {}
+        try:
+            jumps = branches.jumps(numbers, here)
+        except Unfollowed as error:
+            for row in rows:
+                row.notes += (f"the branch is unchecked where {error}",)
+        for row in rows:
+            if row.branch in jumps:
+                row.disagreements += (jumps[row.branch],)
+            row.disagreements += tuple(withheld(row, chain([here], branches.over_range())))
+
+    def _followed(self, numbers: Numbers, options: Options) -> ScriptBranches:
+        """The branches with the dimensions among these numbers."""
+        dimensions = {name: x for name, x in numbers.items() if name not in self.inputs}
+        key = (*sorted(dimensions.items()), *options.speed.items())
+        if key in self._branches:
+            return self._branches[key]
+        start = self._default_inputs()
+        arguments = self._arguments({**start, **dimensions}, options)
+
+        def ask(inputs: dict[str, float]) -> BothSides:
+            with _silenced():
+                return self._both_sides({**dimensions, **inputs}, options)
+
+        @cache
+        def span(name: str) -> InputSpan:
+            with _silenced():
+                return self._span(name, arguments)
+
+        if len(self._branches) >= KEPT:
+            self._branches.clear()
+        self._branches[key] = ScriptBranches(ask, start, span)
+        return self._branches[key]
+
     def _position_rows(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
-        arguments = self._arguments({**fixed, **at}, options)
+        return self._both_sides({**fixed, **at}, options).rows(at, self.branch_shown(options))
+
+    def _both_sides(self, numbers: Numbers, options: Options) -> BothSides:
+        arguments = self._arguments(numbers, options)
         along = self.inputs[0] if self.inputs else None
         drawn = None
         computed = None
@@ -183,8 +241,7 @@ class ScriptModel(Model):
                 computed = self._analytic.nudged(arguments, along) or computed
             elif along and not drawn.found and self._merging(computed, arguments):
                 drawn = self._graphical.nudged(arguments, along) or drawn
-        tolerance = self._tolerance(arguments, drawn, computed)
-        return script_rows(at, drawn, computed, tolerance, self.branch_shown(options))
+        return BothSides(drawn, computed, self._tolerance(arguments, drawn, computed))
 
     def _merging(self, result: SideResult, arguments: Arguments) -> bool:
         """Whether two solutions all but coincide, as they do at a limit."""
@@ -264,7 +321,7 @@ class ScriptModel(Model):
             except InputError as error:
                 cause = str(error)
         if cause and not self._takes_speed:
-            row.notes = (f"there are no rates: {cause}",)
+            row.notes += (f"there are no rates: {cause}",)
 
     def _outputs_of(
         self, rows: list[Row], fixed: Numbers, options: Options
@@ -325,7 +382,7 @@ class ScriptModel(Model):
         with _silenced():
             for method, side in sides.items():
                 figures = self._own_figures(method, arguments, units)
-                motions[method] = self._whole_motion(side, arguments, options, figures)
+                motions[method] = self._whole_motion(side, dimensions, options, figures)
             return summarise(motions, self._tolerance(arguments).size, units)
 
     def _own_figures(self, side: Method, arguments: Arguments, units: dict[str, str]) -> Figures:
@@ -348,16 +405,19 @@ class ScriptModel(Model):
         return figures
 
     def _whole_motion(
-        self, side: Side, arguments: Arguments, options: Options, figures: Figures
+        self, side: Side, dimensions: Numbers, options: Options, figures: Figures
     ) -> WholeMotion:
         if len(self.inputs) != 1:
             return WholeMotion(own_figures=figures)
+        arguments = self._arguments({**self._default_inputs(), **dimensions}, options)
         span = self._span(self.inputs[0], arguments)
 
         def find(x: float) -> SideResult:
+            if side is self._graphical and options.method == Method.BOTH:
+                return self._followed(dimensions, options).constructed(x)
             return side.find({**arguments, span.name: x}, span.name)
 
-        # One position that assembles tells the size, the outputs, and which solution is the branch.
+        # One position that assembles tells the size and the outputs.
         trials = np.linspace(span.low, span.high, DEFAULT_POSITIONS + 1)[1:].tolist()
         probe = next((x for x in trials if find(x).found), span.low)
         probed = find(probe)
@@ -367,14 +427,6 @@ class ScriptModel(Model):
             if probed.found and name not in numbers:
                 raise unknown("output for `extremes`:", name, numbers)
 
-        branch = options.branch or 1
-        if side is self._graphical and self._analytic and options.method == Method.BOTH:
-            computed = self._analytic.attempt({**arguments, span.name: probe})
-            for match in numbered_matches(probed, computed, tolerance):
-                if match.branches == [branch] and match.graphical:
-                    branch = match.graphical.numbers[0]
-                    break
-
         limits = figures.pop(f"{span.name}_limits", None)
-        course = SampledCourse(find, span, branch, tolerance, limits)
+        course = SampledCourse(find, span, options.branch or 1, tolerance, limits)
         return WholeMotion(course, self._extremes, figures)
