@@ -71,13 +71,13 @@ class Claims:
 
     def refuted(self) -> list[str]:
         """A sentence for each figure that the construction does not bear out, or that is absent."""
-        found = list(self._input_range())
-        # An input that goes on for ever without repeating has no extremes.
         may_be_endless = self.of_linkage and not self._stretches.period and len(self._limits) < 2
+        if may_be_endless and not self._stretches.samples:
+            return []  # an input that goes on for ever without repeating is not surveyed
+        found = list(self._input_range())
         for output, probe in self._probes.items():
-            if not probe.pieces or (may_be_endless and not self.course.tracks(output)):
-                continue
-            found += self._peak(probe) if output in self.peaked else self._output_range(probe)
+            if probe.pieces:
+                found += self._peak(probe) if output in self.peaked else self._output_range(probe)
         if self.of_linkage and not found:
             found += self._time_ratio()
         return found
@@ -155,6 +155,8 @@ class Claims:
             return min(abs(x - inputs[0]), abs(x - inputs[-1])) <= TOUCHING
         if self.course.reaches(x + outward):
             return False
+        if inputs[-1] - inputs[0] <= BESIDE:
+            return True  # it is locked
         # Close to where a slide runs off to infinity, nothing can be constructed.
         return self.course.reaches(x - outward) or any(
             self._runs_off(probe, sign) for probe in self._probes.values() for sign in (-1, 1)

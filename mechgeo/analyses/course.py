@@ -68,7 +68,7 @@ class ConstructedCourse(Course):
     def sampled_inputs(self) -> list[list[float]]:
         """For each unbroken stretch, or for one period, rising inputs that are constructed already.
 
-        A stretch runs to its limits.
+        A stretch runs to its limits. There is none if the input goes on for ever without repeating.
         """
 
     def ways_back(self, output: str, inputs: list[float]) -> list[list[float]]:

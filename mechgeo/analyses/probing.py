@@ -136,7 +136,7 @@ class Probe:
         return len(self.pieces) == len(self.stretches.samples)
 
     def widest(self) -> float:
-        """The greatest swing of an angle, if each stretch begins within half a turn of one of them."""
+        """The greatest swing of an angle, if all stretches begin within half a turn of one."""
         if not self.is_unbroken:
             return math.inf
         widest = 0.0

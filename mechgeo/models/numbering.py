@@ -15,7 +15,7 @@ APART = 10
 
 @dataclass
 class BothSides:
-    """What a script's construction and formula give at one position. One that did not run is `None`."""
+    """What a script's construction and formula give at one position, if they ran."""
 
     graphical: SideResult | None
     analytic: SideResult | None

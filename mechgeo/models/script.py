@@ -30,8 +30,8 @@ from mechgeo.models.adapter.recording import has_joints
 from mechgeo.models.adapter.script_links import ScriptLinks
 from mechgeo.models.model import DEFAULT_POSITIONS, Model
 from mechgeo.models.numbering import BothSides, distinct, withheld
-from mechgeo.models.script_branches import ScriptBranches, Unfollowed
 from mechgeo.models.options import Numbers, Options
+from mechgeo.models.script_branches import ScriptBranches, Unfollowed
 from mechgeo.models.sides import AnalyticSide, GraphicalSide, ScriptFunction, Side
 from mechgeo.models.sweep import Array, Sweep
 from mechgeo.models.workers import Workers

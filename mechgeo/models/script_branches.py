@@ -43,21 +43,21 @@ class Unfollowed(Exception):
     """The construction cannot be followed to a position. The message says why."""
 
 
-class Origin(NamedTuple):
+class Descent(NamedTuple):
     """The number that a solution had earlier, and if that is another, where it first changed."""
 
     number: int
     jump: Inputs | None = None
 
 
-Origins = dict[int, Origin]
+Origins = dict[int, Descent]
 """By the formula's number at a position. A solution that has just begun has none."""
 
 
 def _through(later: Origins, earlier: Origins) -> Origins:
     """The origins over two steps, of the solutions that last through both."""
     return {
-        number: Origin(earlier[origin.number].number, earlier[origin.number].jump or origin.jump)
+        number: Descent(earlier[origin.number].number, earlier[origin.number].jump or origin.jump)
         for number, origin in later.items()
         if origin.number in earlier
     }
@@ -89,7 +89,7 @@ class ScriptBranches:
         self._steps: dict[tuple[Inputs, Inputs], Origins] = {}
 
     def constructed(self, x: float) -> SideResult:
-        """The construction's solutions at a value of the only input, in the order of their branches."""
+        """The construction's solutions at a value of the only input, in their branches' order."""
         here = self._position((x,))
         assert here.graphical
         try:
@@ -112,8 +112,8 @@ class ScriptBranches:
             assert origin.jump
             where = {name: round(x, 6) for name, x in zip(self._names, origin.jump, strict=True)}
             sentence = (
-                f"the formula jumps to another assembly at {place(where)}: the construction follows "
-                f"branch {origin.number} to what is the formula's solution {number} here"
+                f"the formula jumps to another assembly at {place(where)}: the construction "
+                f"follows branch {origin.number} to what is the formula's solution {number} here"
             )
             sentences[origin.number] = sentence
             sentences.setdefault(number, sentence)
@@ -221,7 +221,7 @@ class ScriptBranches:
         origin, step = self._origin_and_step(index)
         a, before = first[index], self._waypoint(first)
         pending = [(last[index], at_last)]
-        origins = {number: Origin(number) for number in before.separate}
+        origins = {number: Descent(number) for number in before.separate}
         for _ in range(2 * MOST_HALVINGS):
             if not (pending and origins):
                 return origins
@@ -229,7 +229,7 @@ class ScriptBranches:
             if abs(b - a) <= max(SHORTEST * step, 8 * math.ulp(b)):
                 links = _same_assemblies(before, after, _with(last, index, b))
             elif _keeps_order(before, after, is_short=abs(b - a) <= SHORT * step):
-                links = {number: Origin(number) for number in after.separate}
+                links = {number: Descent(number) for number in after.separate}
             else:
                 middle = _round_middle(a, b, origin, step)
                 pending.append((middle, self._waypoint(_with(last, index, middle))))
@@ -286,7 +286,7 @@ def _same_assemblies(before: BothSides, after: BothSides, inputs: Inputs) -> Ori
     """The origins over a step so short that no solution moves in it."""
     loose = after.tolerance.loosened()
     return {
-        number: Origin(earlier, None if earlier == number else inputs)
+        number: Descent(earlier, None if earlier == number else inputs)
         for number, values in after.separate.items()
         for earlier, old in before.separate.items()
         if loose.worst(old, values) <= 1

@@ -1,4 +1,4 @@
-"""A summary is confirmed by construction, so a fault in the survey that both sides share is caught."""
+"""A summary is confirmed by construction, which catches a fault in the sides' shared survey."""
 
 import math
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import mechgeo
-from mechgeo import ORIGIN, Angle, Coordinate, Length, X, construction, polar
+from mechgeo import Angle, Coordinate, Length, X, construction, polar
 from mechgeo.analytic import cos, sin, sqrt
 
 
