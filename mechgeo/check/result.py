@@ -16,6 +16,7 @@ from mechgeo.check import stored
 from mechgeo.check.compare import place
 from mechgeo.check.findings import Figures, Finding
 from mechgeo.check.rows import Method, Row, Status, Summary, Values
+from mechgeo.check.verdict import RunVerdict
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
 from mechgeo.linkage.geometry import Linkage
@@ -153,8 +154,18 @@ class ResultData:
 
     @property
     def agrees(self) -> bool | None:
-        """Whether the sides agree everywhere. `None` if only one ran."""
+        """Whether the sides agree in all that was compared. `None` if only one ran."""
         return not self.disagreements if self.method == Method.BOTH else None
+
+    @cached_property
+    def verdict(self) -> RunVerdict:
+        """How many values were compared, how closely they agree, and what was not checked."""
+        return RunVerdict.of(self.method, self.agrees, self.rows, self.summaries, self.units)
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The names of the outputs and summary figures of which only one side gave some value."""
+        return list(self.verdict.unchecked)
 
     @property
     def assembled(self) -> list[Row]:
@@ -229,6 +240,8 @@ class ResultData:
             "name": self.name,
             "parameters": self.parameters,
             "agrees": self.agrees,
+            "unchecked": self.unchecked,
+            "verdict": self.verdict.as_json(),
             "summary": stored.values_json(self.summary),
             "rows": [stored.row_json(row) for row in self.rows],
             "summaries": [stored.summary_json(summary) for summary in self.summaries],

@@ -14,6 +14,10 @@ Values: TypeAlias = dict[str, Value]
 NO_ASSEMBLY = "nothing assembles here: "
 """How the reason of an unreachable row begins, unless another branch gets there."""
 
+CONSTRUCTED = "constructed"
+MEASURED = "measured"
+"""The `method` of a row in which the kernel only measured a computed assembly."""
+
 
 class Status(StrEnum):
     OK = "ok"
@@ -74,7 +78,7 @@ class Row:
     analytic: Values | None = None
     reason: str = ""
     disagreements: tuple[str, ...] = ()
-    method: str = "constructed"
+    method: str = CONSTRUCTED
     notes: tuple[str, ...] = ()
     state: State | None = field(default=None, compare=False, repr=False)
     """The poses of the links. A script's are read off its drawing when they are asked for."""
@@ -83,6 +87,13 @@ class Row:
     def values(self) -> Values:
         """Every output: the graphical value where there is one, else the analytic."""
         return {**(self.analytic or {}), **(self.graphical or {})}
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The outputs that only one side gave. That a side lacks the assembly is a disagreement."""
+        if self.disagreements and {} in (self.graphical, self.analytic):
+            return []
+        return _one_sided(self.graphical, self.analytic)
 
 
 @dataclass
@@ -102,3 +113,14 @@ class Summary:
     @property
     def figures(self) -> Figures:
         return {**(self.analytic or {}), **(self.graphical or {})}
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The figures that only one side gave."""
+        return _one_sided(self.graphical, self.analytic)
+
+
+def _one_sided(graphical: Figures | None, analytic: Figures | None) -> list[str]:
+    if not (graphical and analytic):
+        return list(graphical or analytic or ())
+    return [name for name in analytic | graphical if (name in analytic) != (name in graphical)]

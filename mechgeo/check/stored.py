@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any, NoReturn
 
-from mechgeo.check.rows import Method, Row, Status, Summary, Values
+from mechgeo.check.rows import CONSTRUCTED, Method, Row, Status, Summary, Values
 from mechgeo.errors import InputError
 from mechgeo.readers.text import read_text
 
@@ -91,7 +91,7 @@ def _row(entry: Entry) -> Row:
         analytic=_values(entry, "analytic"),
         reason=entry.get("reason", ""),
         disagreements=tuple(entry.get("disagreements", ())),
-        method=entry.get("method", "constructed"),
+        method=entry.get("method", CONSTRUCTED),
     )
 
 

@@ -5,6 +5,7 @@ from argparse import Namespace
 from contextlib import redirect_stdout
 
 from mechgeo.check.compare import place
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
@@ -49,7 +50,7 @@ def main(arguments: Namespace) -> int:
     if arguments.json:
         print_json(clearance.as_json())
     else:
-        print(_text(clearance))
+        print(_text(clearance, method))
     return DISAGREED if clearance.collides else AGREED
 
 
@@ -65,7 +66,7 @@ def _layers(words: list[str]) -> dict[str, int]:
     return layers
 
 
-def _text(clearance: Clearance) -> str:
+def _text(clearance: Clearance, side: str) -> str:
     """Return the report: a heading, a line for each pair of links, and the verdict."""
     places = USUAL_PLACES if clearance.fit >= FINE_FIT else FINE_PLACES
 
@@ -75,7 +76,11 @@ def _text(clearance: Clearance) -> str:
 
     heading = printable(_heading(clearance))
     verdict = printable(_verdict(clearance, places))
-    return "\n\n".join([heading, table(lines, "llrl"), verdict])
+    scope = (
+        f"The positions come from the {side} side, and are {UNCHECKED}. "
+        "Nothing was measured between them."
+    )
+    return "\n\n".join([heading, table(lines, "llrl"), f"{scope}\n{verdict}"])
 
 
 def _heading(clearance: Clearance) -> str:

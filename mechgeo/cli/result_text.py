@@ -6,7 +6,8 @@ from itertools import chain
 from typing import Any
 
 from mechgeo.check.compare import difference, place
-from mechgeo.check.rows import NO_ASSEMBLY, Method, Row, Status, Summary
+from mechgeo.check.rows import CONSTRUCTED, NO_ASSEMBLY, Method, Row, Status, Summary
+from mechgeo.check.verdict import UNCHECKED, figure_difference
 from mechgeo.cli.text import (
     COLUMN_GAP,
     PLACES,
@@ -15,6 +16,7 @@ from mechgeo.cli.text import (
     printable,
     table,
     titled,
+    verdict_text,
     with_unit,
 )
 from mechgeo.models.result import Result
@@ -61,8 +63,7 @@ def result_text(result: Result, relative: bool = False) -> str:
     elif any(summary.figures for summary in result.summaries):
         blocks.append(_study_table(result))
 
-    if result.agrees is not None and result.assembled:
-        blocks.append("The two sides agree." if result.agrees else "The two sides DISAGREE.")
+    blocks.append(verdict_text(result.verdict))
     return "\n\n".join(blocks)
 
 
@@ -183,10 +184,14 @@ def _output_columns(result: Result, name: str, rows: Sequence[Row]) -> list[Text
             by_side[side] = values
     labels = _coordinate_labels(name, chain.from_iterable(by_side.values()), places)
 
+    mark = ""
+    if result.method == Method.BOTH and len(by_side) == 1 and name in result.verdict.unchecked:
+        mark = f", {UNCHECKED}"
+
     columns = []
     for side, values in by_side.items():
         for index, label in enumerate(labels):
-            side_heading = side if index == 0 else ""
+            side_heading = side + mark if index == 0 else ""
             cells = [cell(_coordinate(value, index), places) for value in values]
             columns.append([side_heading, with_unit(label, unit), *cells])
 
@@ -269,16 +274,18 @@ def _error_cells(errors: Iterable[float]) -> list[str]:
 
 
 def _difference(row: Row, name: str, unit: str | None) -> str:
-    """Return the difference between the two sides' values, or "" if one has none."""
+    """Return the difference between the two sides' values, or else why there is none."""
     graphical = row.graphical or {}
     analytic = row.analytic or {}
     if name not in graphical or name not in analytic:
-        return ""
+        return UNCHECKED if name in row.unchecked else ""
     return f"{difference(graphical[name], analytic[name], unit):.1e}"
 
 
 def _greatest_difference(rows: Sequence[Row], name: str, unit: str | None) -> str:
     differences = [_difference(row, name, unit) for row in rows]
+    if UNCHECKED in differences:
+        return UNCHECKED
     return max(differences, key=lambda text: abs(float(text or 0)))
 
 
@@ -287,7 +294,7 @@ def _remark(row: Row) -> str:
     words = []
     if row.disagreements:
         words.append("DISAGREES")
-    if row.method != "constructed":
+    if row.method != CONSTRUCTED:
         words.append(row.method)
     if row.status != Status.OK:
         reason = row.reason.removeprefix(NO_ASSEMBLY)
@@ -296,30 +303,47 @@ def _remark(row: Row) -> str:
 
 
 def _summary_table(result: Result, summary: Summary) -> str:
-    """Return the figures of the whole motion, with a column for each side that has any."""
+    """Return the figures of the whole motion: each side's that has any, and their difference."""
     sides = [side for side in _sides(result) if getattr(summary, side)]
-    title = "whole motion" if result.inputs else "summary"
+    compared = result.method == Method.BOTH
+    header = ["whole motion" if result.inputs else "summary", *sides]
+    if compared:
+        header.append("difference")
 
-    lines = [[title, *sides]]
+    lines = [header]
     for name, value in summary.figures.items():
         places = _places(result, name, [value])
         line = [_heading(result, name)]
         for side in sides:
             figures = getattr(summary, side)
             line.append(cell(figures.get(name), places))
+        if compared:
+            line.append(_figure_difference(summary, name, result.units.get(name)))
         lines.append(line)
-    return table(lines, "l" + "r" * len(sides))
+    return table(lines, "l" + "r" * (len(header) - 1))
+
+
+def _figure_difference(summary: Summary, name: str, unit: str | None) -> str:
+    """Return how far apart the sides are in a figure. Words and truth values have no difference."""
+    if not (summary.graphical and summary.analytic) or name in summary.unchecked:
+        return UNCHECKED
+    apart = figure_difference(summary.graphical[name], summary.analytic[name], unit)
+    return "" if apart is None else f"{apart:.1e}"
 
 
 def _study_table(result: Result) -> str:
     """Return the figures of the whole motion, with a line for each set of dimensions."""
     dimensions = list(result.summaries[0].at)
     names = _all_keys(summary.figures for summary in result.summaries)
-    header = [_heading(result, name) for name in dimensions + names]
+    header = [[_heading(result, name) for name in dimensions + names]]
 
-    lines = [header]
+    marks = [result.verdict.mark(name) for name in names]
+    if result.method == Method.BOTH and any(marks):
+        header.insert(0, [""] * len(dimensions) + marks)
+
+    lines = list(header)
     for summary in result.summaries:
         given = [f"{summary.at[name]:.12g}" for name in dimensions]
         found = [cell(summary.figures.get(name)) for name in names]
         lines.append(given + found)
-    return table(lines, "r" * len(header))
+    return table(lines, "r" * len(header[0]), headings=len(header))

@@ -2,6 +2,8 @@
 
 from argparse import Namespace
 
+from mechgeo.check.rows import MEASURED
+from mechgeo.check.verdict import MEASURED_MEANS, UNCHECKED
 from mechgeo.cli.exit_codes import AGREED, BAD_INPUT
 from mechgeo.cli.text import (
     cell,
@@ -73,8 +75,22 @@ def _text(synthesis: Synthesis, pick: int) -> str:
     if len(synthesis.request.target) <= MOST_ROWS:
         errors = _error_table(synthesis.designs[pick - 1])
         blocks.append(f"Mechanism {pick} at the target:\n{errors}")
-    blocks.append(printable("\n".join([*synthesis.notes, VERDICT])))
+    blocks.append(printable("\n".join([*synthesis.notes, *_what_was_checked(synthesis)])))
     return "\n\n".join(blocks)
+
+
+def _what_was_checked(synthesis: Synthesis) -> list[str]:
+    """Say what the runs through both sides cover, and what they leave."""
+    verdicts = [design.result.verdict for design in synthesis.designs if design.result]
+    compared = sum(verdict.compared for verdict in verdicts)
+    lines = [
+        VERDICT,
+        f"Those runs compared {compared} values. The errors, the figures of merit and the test "
+        f"for defects come from the analytic side, and are {UNCHECKED}.",
+    ]
+    if any(verdict.measured for verdict in verdicts):
+        lines.append(f"The rows are {MEASURED}: {MEASURED_MEANS}.")
+    return lines
 
 
 def _heading(synthesis: Synthesis) -> str:

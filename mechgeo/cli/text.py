@@ -1,11 +1,18 @@
 """Lay out tables, values and warnings for a terminal."""
 
+from __future__ import annotations
+
 import json
 import math
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mechgeo.check.verdict import RunVerdict
 
 PLACES = 6
 """The usual number of decimals."""
@@ -45,6 +52,15 @@ def report_written(paths: Iterable[Path]) -> None:
 def print_json(value: Any) -> None:
     """Print a value as one line of strict JSON."""
     print(json.dumps(value, allow_nan=False))
+
+
+def verdict_text(verdict: RunVerdict) -> str:
+    """Return a verdict: for a program one line with every name, for a terminal a brief one."""
+    if not sys.stdout.isatty():
+        return _one_line(str(verdict))
+    width = shutil.get_terminal_size().columns
+    sentences = verdict.sentences(brief=True)
+    return "\n".join(textwrap.fill(_one_line(sentence), width) for sentence in sentences)
 
 
 def titled(name: str, title: str) -> str:

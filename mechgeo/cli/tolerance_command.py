@@ -6,6 +6,7 @@ from argparse import Namespace
 from contextlib import redirect_stdout
 
 from mechgeo.check.compare import place
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
@@ -43,15 +44,26 @@ def main(arguments: Namespace) -> int:
 def _text(model_name: str, band: Band) -> str:
     """Return the report: the deviations, each dimension's share in them, and the worst case."""
     heading = f"{model_name}: deviations of {band.output}"
-    verdict = "agree" if band.result.agrees else "DISAGREE"
-    worst_case = f"The worst case is {place(band.worst_at)}; there the two sides {verdict}."
     blocks = [
         printable(heading),
         columns_text(band.columns()),
         _shares_table(band),
-        printable(worst_case),
+        printable(_worst_case(band)),
     ]
     return "\n\n".join(blocks)
+
+
+def _worst_case(band: Band) -> str:
+    """Say where the worst case is, and what its run through both sides checked."""
+    verdict = band.result.verdict
+    opening, *details = verdict.sentences()
+    there = opening[0].lower() + opening[1:]
+    lines = [
+        f"The worst case is {place(band.worst_at)}; there {there}",
+        *details,
+        f"The rest of the band comes from the analytic side, and is {UNCHECKED}.",
+    ]
+    return "\n".join(lines)
 
 
 def _shares_table(band: Band) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
@@ -16,6 +17,7 @@ from mechgeo.cli.text import (
     print_json,
     printable,
     report_written,
+    verdict_text,
     warn,
 )
 from mechgeo.synthesis.files import output_paths
@@ -46,6 +48,8 @@ def main(arguments: Namespace) -> int:
         if not files:
             print(columns_text(tracking.columns()) + "\n")
         print(printable("\n".join(_findings(tracking))))
+        print(f"The inputs' rates are differences between the rows, and are {UNCHECKED}.")
+        print(verdict_text(tracking.result.verdict))
     report_written(tracking.export(*files))
 
     disagreements = tracking.result.disagreements
@@ -62,10 +66,10 @@ def _findings(tracking: Tracking) -> list[str]:
 
     if tracking.error is not None:
         followed = "the points that it reaches" if out_of_reach.any() else "the path"
-        lines.append(
-            "Replayed through the construction, "
-            f"{point} is within {tracking.error:.2g} mm of {followed}."
-        )
+        how = "Replayed through the construction"
+        if tracking.result.verdict.measured:
+            how = "Replayed and measured by the kernel"
+        lines.append(f"{how}, {point} is within {tracking.error:.2g} mm of {followed}.")
     if out_of_reach.any():
         worst = np.nanmax(tracking.distance, initial=0)
         count = f"{out_of_reach.sum()} of {len(tracking.t)} points"

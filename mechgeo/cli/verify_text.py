@@ -5,6 +5,8 @@ import textwrap
 from collections import Counter
 
 from mechgeo.check.compare import place
+from mechgeo.check.rows import MEASURED
+from mechgeo.check.verdict import MEASURED_MEANS, UNCHECKED
 from mechgeo.cli.text import PLACES, cell, columns_text, counted, table, with_unit
 from mechgeo.verify.formulas import FormulaReport
 from mechgeo.verify.published import Checked, PublishedReport, Remark
@@ -41,6 +43,7 @@ def formula_text(report: FormulaReport) -> str:
         _trials_table(report),
         f"{varied}\n{_worst_of_formula(report)}".strip(),
         _sentences(report.findings),
+        _measured_remark(report.measured),
         _formula_verdict(report),
     )
 
@@ -120,7 +123,12 @@ def table_text(report: TableReport) -> str:
         findings.insert(0, f"Worst error: {abs(worst.error):.3g} in {worst.name}, at {where}")
 
     verdict = _table_verdict(report, len(differing))
-    return _paragraphs(heading.strip(), values, _sentences(findings), verdict)
+    scope = _measured_remark(report.measured)
+    return _paragraphs(heading.strip(), values, _sentences(findings), scope, verdict)
+
+
+def _measured_remark(measured: bool) -> str:
+    return _wrapped(f"The geometry is {MEASURED}: {MEASURED_MEANS}.") if measured else ""
 
 
 def _table_verdict(report: TableReport, differing: int) -> str:
@@ -203,7 +211,11 @@ def published_text(report: PublishedReport) -> str:
 
     failed = ", ".join(model.name for model in report.models if not model.agrees)
     verdict = f"DISAGREEMENT in {failed}." if failed else "Everything agrees."
-    return _paragraphs(*blocks, verdict)
+    compared = counted(sum(model.compared for model in report.models), "value")
+    scope = f"The two sides were compared in {compared} of the rows; `run` compares the summary."
+    if any(model.measured for model in report.models):
+        scope += f" Where it says {MEASURED}, {MEASURED_MEANS}."
+    return _paragraphs(*blocks, _wrapped(scope), verdict)
 
 
 def _overview_line(model: Checked) -> list[str]:
@@ -217,6 +229,10 @@ def _overview_line(model: Checked) -> list[str]:
             tally.append(f"{counts[verdict]} {word}")
 
     sides = "DISAGREE" if model.disagreements else "agree"
+    if model.measured:
+        sides += f", {MEASURED}"
+    if model.unchecked:
+        sides += f"; {UNCHECKED}: {', '.join(model.unchecked)}"
     return [model.name, str(model.rows), sides, ", ".join(tally)]
 
 

@@ -70,6 +70,7 @@ class Chart:
         equal: Whether both axes have one scale.
         y_range: The range of y to show, if it frames a constant or leaves out a rate's spikes.
         title: Its title, if it has one.
+        unchecked: Whether it shows a quantity that the two sides did not both give in the rows.
     """
 
     x_label: str
@@ -78,6 +79,7 @@ class Chart:
     equal: bool = False
     y_range: tuple[float, float] | None = None
     title: str = ""
+    unchecked: bool = False
 
     @property
     def in_turns(self) -> bool:
@@ -249,11 +251,14 @@ def _output_chart(motion: DenseMotion, name: str, axes: list[int | None], order:
             if same_colour:
                 _shift_onto(dots, same_colour[0])
 
+    is_compared = rate_name(name, order) in motion.result.verdict.checked
+    is_checked = is_compared and has_own_rate(motion, name, order)
     return Chart(
         x_label=_input_label(motion),
         y_label=_output_label(motion, name, axes[0], order),
         series=lines + all_dots,
         y_range=y_range([line.y for line in lines], order, has_limits=bool(motion.limits)),
+        unchecked=not is_checked,
     )
 
 
@@ -318,6 +323,7 @@ def _path_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
         x_label = f"{AXIS_NAMES[across]} [mm]"
         y_label = f"{AXIS_NAMES[up]} [mm]"
         chart = Chart(x_label, y_label, equal=True, title="Paths")
+        chart.unchecked = not result.verdict.checked.issuperset(points)
         for number, name in enumerate(points):
             path = motion.values[name]
             runs = []

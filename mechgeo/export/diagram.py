@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.export.charts import Chart, Series, caption, charts
 from mechgeo.export.figures import save, save_pages
 from mechgeo.export.lettering import one_line
@@ -113,6 +114,9 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         axes.set_ylim(chart.y_range)
     if chart.title:
         axes.set_title(chart.title)
+    if chart.unchecked:
+        beside: dict[str, Any] = {"transform": axes.transAxes, "rotation": 90, "va": "center"}
+        axes.text(1.01, 0.5, UNCHECKED, color="#444444", **beside)
     if 0 < len(labelled) <= MOST_LEGEND_ENTRIES:
         _add_legend(axes, labelled, has_title=bool(chart.title))
 

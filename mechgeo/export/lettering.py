@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
+from mechgeo.check.verdict import RunVerdict
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.readers.notation import GREEK
 
@@ -105,3 +106,12 @@ def settings(values: Mapping[str, float], units: Mapping[str, str]) -> str:
     for name, value in values.items():
         equations.append(f"{symbol(name)} = {quantity(value, units.get(name))}")
     return ", ".join(equations)
+
+
+def verdict_sentences(verdict: RunVerdict, brief: bool) -> list[str]:
+    """Return a verdict with its names and differences lettered as in the tables."""
+
+    def amount(size: float, unit: str) -> str:
+        return quantity(size, unit, digits=2)
+
+    return verdict.sentences(brief, symbol, amount)

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mechgeo.check.result import ResultData
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.export.figures import save
 from mechgeo.export.lettering import one_line, settings, symbol, with_unit
 from mechgeo.export.motion import Array
@@ -55,6 +56,10 @@ def write_table(scene: Scene, path: Path) -> None:
     for name, values in {**varied, **figures}.items():
         heading = with_unit(name, scene.result.units.get(name))
         columns[heading] = [_cell(value) for value in values]
+
+    unchecked = [", ".join(summary.unchecked) for summary in scene.result.summaries]
+    if any(unchecked):
+        columns[UNCHECKED] = unchecked
     write_columns(path, columns)
 
 
@@ -127,7 +132,7 @@ def _label_panel(axes: Axes, result: ResultData, name: str, held: str, on_axes: 
     def heading(quantity: str) -> str:
         return with_unit(symbol(quantity), result.units.get(quantity))
 
-    title = ", ".join(filter(None, [heading(name), held]))
+    title = ", ".join(filter(None, [heading(name), held, result.verdict.mark(name)]))
     axes.set_title(title, parse_math=False, fontsize=10)
     for axis, dimension in zip((axes.xaxis, axes.yaxis), on_axes, strict=False):
         axis.set_label_text(heading(dimension), parse_math=False)

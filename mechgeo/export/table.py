@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from mechgeo.check.result import ResultData
+from mechgeo.check.rows import Method
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.export.charts import errors
 from mechgeo.export.outfile import write_columns
 from mechgeo.export.scene import Scene
@@ -16,7 +18,7 @@ def write_json(scene: Scene, path: Path) -> None:
 
 
 def write_csv(scene: Scene, path: Path) -> None:
-    """Write a line for each row: its inputs, and each output by both methods, with the error."""
+    """Write a line for each row: its inputs, each output by both sides, and what was checked."""
     result = scene.result
     columns = {}
     for name, values in result.at.items():
@@ -31,6 +33,12 @@ def write_csv(scene: Scene, path: Path) -> None:
     for row in result.rows:
         remarks = [row.reason, *row.disagreements]
         columns["remark"].append("; ".join(filter(None, remarks)))
+
+    # Where one side ran alone, the headings say so already.
+    unchecked = [", ".join(row.unchecked) for row in result.rows]
+    if result.method == Method.BOTH and any(unchecked):
+        columns[UNCHECKED] = unchecked
+    columns["method"] = [row.method if row.graphical else "" for row in result.rows]
     write_columns(path, columns)
 
 

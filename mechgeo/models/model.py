@@ -88,7 +88,7 @@ class Model(ABC):
             speed: The speed of inputs, as in `{"phi": "60 rpm"}`. A bare number is in degrees or
                 millimetres a second. With any speed, an input that is given none moves at 1 rad/s
                 or 1 mm/s, and the rows have velocities and accelerations. Those are analytic
-                alone, so `agrees` says nothing of them. A script has them only if both sides run
+                alone, and so among `Result.unchecked`. A script has them only if both sides run
                 and its recorded links and joints determine them.
             paired: Whether several lists of values are taken in step, not in every combination.
             summary: Whether to find the figures of the whole motion, such as limits and extremes.
@@ -102,7 +102,7 @@ class Model(ABC):
 
         Returns:
             A row for each position, and the summary. That the sides differ, or that a position does
-            not assemble, is no error: see `Result.agrees` and `Result.status`.
+            not assemble, is no error: see `Result.verdict` and `Result.status`.
 
         Raises:
             InputError: If a name, a value or an option is wrong, or a script has a mistake.

@@ -95,7 +95,8 @@ class Design:
         """Give the design as `mechgeo synth --json` lists it.
 
         Returns:
-            Its figures as plain Python values, with `text` as `file`, and `agrees` for `result`.
+            Its figures as plain Python values, with `text` as `file`, and for `result` its
+            `agrees` and `verdict`.
         """
         return {
             "method": self.method,
@@ -110,6 +111,7 @@ class Design:
             "errors": None if self.errors is None else self.errors.tolist(),
             "angle_errors": None if self.angle_errors is None else self.angle_errors.tolist(),
             "agrees": self.result.agrees if self.result else None,
+            "verdict": self.result.verdict.as_json() if self.result else None,
             "file": self.text,
         }
 

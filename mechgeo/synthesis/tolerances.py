@@ -125,6 +125,7 @@ class Band:
             "format": 1,
             "name": self.nominal.name,
             "agrees": self.result.agrees,
+            "verdict": self.result.verdict.as_json(),
             "output": self.output,
             "unit": self.unit,
             "tolerances": self.tolerances,

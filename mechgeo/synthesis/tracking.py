@@ -163,6 +163,7 @@ class Tracking:
             "name": self.result.name,
             "point": self.point,
             "agrees": self.result.agrees,
+            "verdict": self.result.verdict.as_json(),
             "error": self.error,
             "off": self.stretches(self.off),
             "singular": self.stretches(self.singular),

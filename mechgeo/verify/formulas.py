@@ -94,6 +94,7 @@ class FormulaReport:
         holds_when: Sets of values, such as `{"alpha2": 90}`, each of which makes it right.
         holds_where: Conditions, such as "x > 0", that together tell at which positions it holds.
         notes: Remarks on what was not tested.
+        measured: Whether the geometry is of computed assemblies, which the kernel only measured.
     """
 
     name: str
@@ -107,6 +108,7 @@ class FormulaReport:
     holds_when: list[Numbers]
     holds_where: list[str]
     notes: list[str]
+    measured: bool = False
 
     def __repr__(self) -> str:
         return f"<FormulaReport {self.name}: agrees={self.agrees}>"
@@ -206,6 +208,7 @@ def verify_formula(
         holds_when=diagnosis.holds_when,
         holds_where=diagnosis.holds_where,
         notes=notes,
+        measured=trials.given.measured,
     )
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from mechgeo.check.compare import Tolerance, difference, place
-from mechgeo.check.rows import Status, Values
+from mechgeo.check.rows import MEASURED, Status, Values
 from mechgeo.errors import InputError
 from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.model import Model
@@ -129,12 +129,14 @@ class Geometry:
         positions: The positions, whether they assemble or not.
         tolerance: The tolerances of a comparison, with the unit of each name.
         disagreements: The mismatches between the model's own two sides.
+        measured: Whether the kernel only measured computed assemblies, for lack of a construction.
     """
 
     dimensions: Numbers
     positions: list[Position]
     tolerance: Tolerance
     disagreements: list[str]
+    measured: bool
 
     @property
     def assembled(self) -> list[Position]:
@@ -248,7 +250,8 @@ class Subject:
                 units[speed_name] = f"{units.get(input_name, DEGREES)}/s"
 
         tolerance = Tolerance(_size(dimensions, positions, units), units)
-        return Geometry(dimensions, positions, tolerance, result.disagreements)
+        measured = any(row.method == MEASURED for row in result.rows)
+        return Geometry(dimensions, positions, tolerance, result.disagreements, measured)
 
     def _needing_speed(self, wanted: Collection[str]) -> set[str]:
         """Return the wanted names that exist only with a speed. A coordinate gives its vector."""

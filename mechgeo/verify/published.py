@@ -52,6 +52,9 @@ class Checked:
         disagreements: Their mismatches, and anything else that kept a check from being made.
         tables: The comparison of each published table, or set of figures.
         misprints: The known misprints in its papers' formulas.
+        compared: How many values of those rows were compared. The summary is not run.
+        unchecked: The outputs that only one side gave there.
+        measured: Whether the kernel only measured computed assemblies, for lack of a construction.
     """
 
     name: str
@@ -59,6 +62,9 @@ class Checked:
     disagreements: list[str] = field(default_factory=list)
     tables: list[TableReport] = field(default_factory=list)
     misprints: list[Remark] = field(default_factory=list)
+    compared: int = 0
+    unchecked: list[str] = field(default_factory=list)
+    measured: bool = False
 
     @property
     def agrees(self) -> bool:
@@ -175,7 +181,16 @@ def _check_model(model: Model, name: str, given: Mapping[str, Any], branch: int 
     faults = list(result.disagreements)
     for table in tables:
         faults += table.notes
-    return Checked(model.name, len(result.rows), faults, tables, _remarks("misprints", name))
+    return Checked(
+        name=model.name,
+        rows=len(result.rows),
+        disagreements=faults,
+        tables=tables,
+        misprints=_remarks("misprints", name),
+        compared=result.verdict.compared,
+        unchecked=result.unchecked,
+        measured=bool(result.verdict.measured),
+    )
 
 
 def _items(kind: str, name: str | None) -> Iterator[Item]:

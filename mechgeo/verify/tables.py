@@ -99,6 +99,7 @@ class TableReport:
         entries: Each number that was tested.
         findings: Sentences that explain the differences, such as a wrong sign.
         notes: Remarks on what was assumed or not tested.
+        measured: Whether the geometry is of computed assemblies, which the kernel only measured.
     """
 
     name: str
@@ -108,6 +109,7 @@ class TableReport:
     entries: list[Entry]
     findings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    measured: bool = False
 
     def __repr__(self) -> str:
         return f"<TableReport {self.name}: agrees={self.agrees}>"
@@ -261,6 +263,7 @@ def compare_table(
         entries=entries,
         findings=_findings(geometry, rows, entries),
         notes=notes + disagreement_notes([geometry]),
+        measured=geometry.measured,
     )
 
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from mechgeo.check.result import ResultData
 from mechgeo.check.rows import Method, Row
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, KernelError
 from mechgeo.export import film
@@ -131,7 +132,12 @@ def report_data(scene: Scene) -> Json:
         if assembly.scene is not runs[-1]:
             runs.append(assembly.scene)
         shown.append(_assembly(assembly, store) | {"sheet": len(runs) - 1})
-    return {"assemblies": shown, "sheets": [_sheet(run) for run in runs], "shapes": store.shapes}
+
+    sheets = [_sheet(run) for run in runs]
+    # The verdict at the head of the page is of the user's run alone.
+    for sheet, run in zip(sheets[1:], runs[1:], strict=True):
+        sheet["table"] = tables.verdict(run.result, "This assembly was run apart.") + sheet["table"]
+    return {"assemblies": shown, "sheets": sheets, "shapes": store.shapes}
 
 
 def _branch_label(result: ResultData, branch: int) -> str:
@@ -280,10 +286,14 @@ def _slider_stop(scene: Scene, row: Row) -> Json:
         value = row.values.get(name)
         if isinstance(value, float) and len(numbers) < MOST_READOUTS:
             numbers[name] = round(value, 9)
+
+    readout = settings(numbers, result.units)
+    if any(name in numbers for name in row.unchecked):
+        readout = f"{UNCHECKED}: {readout}"
     return {
         "at": settings(row.at, result.units),
         "x": row.at.get(scene.motion.input_name or ""),
-        "values": settings(numbers, result.units),
+        "values": readout,
     }
 
 
@@ -430,6 +440,7 @@ def _chart(chart: Chart) -> Json:
         "title": chart.title,
         "equal": chart.equal,
         "range": chart.y_range,
+        "unchecked": chart.unchecked,
         "series": series,
     }
 

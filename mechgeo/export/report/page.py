@@ -12,6 +12,8 @@ from pathlib import Path
 from string import Template
 
 from mechgeo.check.result import ResultData
+from mechgeo.check.rows import MEASURED
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.errors import MechgeoError
 from mechgeo.export.lettering import one_line, settings
 from mechgeo.export.report import tables
@@ -42,7 +44,8 @@ def page(scene: Scene) -> str:
     return Template(_resource("page.html")).substitute(
         title=escape(one_line(result.title)),
         dimensions=", ".join(dimensions),
-        verdict=_verdict(result),
+        verdict=_badge(result),
+        checked=tables.verdict(result),
         verdict_class=str(result.agrees).lower(),
         summary=tables.summary(result),
         data=data,
@@ -60,7 +63,7 @@ def inline(result: ResultData) -> str:
     try:
         document = escape(page(Scene(result)))
     except MechgeoError:
-        return tables.rows(result) + tables.summary(result)
+        return tables.verdict(result) + tables.rows(result) + tables.summary(result)
 
     sandbox = "allow-scripts allow-downloads"
     style = "width:100%;height:780px;border:0"
@@ -72,8 +75,15 @@ def _resource(name: str) -> str:
     return files("mechgeo.export.report").joinpath(name).read_text(encoding="utf-8")
 
 
-def _verdict(result: ResultData) -> str:
-    """Return the words that say whether the graphical and the analytic side agree."""
-    if result.agrees is None:
-        return f"{result.method.title()} side only"
-    return "The two sides agree" if result.agrees else "The two sides disagree"
+def _badge(result: ResultData) -> str:
+    """Return the verdict in a few words."""
+    verdict = result.verdict
+    if verdict.agrees is None:
+        return f"{verdict.sides.title()} side only"
+
+    parts = ["The two sides agree" if verdict.agrees else "The two sides disagree"]
+    if verdict.unchecked:
+        parts.append(f"{len(verdict.unchecked)} {UNCHECKED}")
+    if verdict.measured:
+        parts.append(MEASURED)
+    return "; ".join(parts)

@@ -8,8 +8,16 @@ from typing import Any
 
 from mechgeo.check.compare import difference
 from mechgeo.check.result import ResultData
-from mechgeo.check.rows import Row, Status
-from mechgeo.export.lettering import number, one_line, settings, symbol, with_unit
+from mechgeo.check.rows import CONSTRUCTED, Method, Row, Status, Summary
+from mechgeo.check.verdict import UNCHECKED, figure_difference
+from mechgeo.export.lettering import (
+    number,
+    one_line,
+    settings,
+    symbol,
+    verdict_sentences,
+    with_unit,
+)
 
 SIDES = ("graphical", "analytic")
 
@@ -25,6 +33,12 @@ SMALL = 1e-3
 
 NOISE = 1e-9
 """A number that is no larger than this is written as zero."""
+
+
+def verdict(result: ResultData, preface: str = "") -> str:
+    """Return a paragraph that says what was compared. The tables mark each unchecked value."""
+    sentences = [preface, *verdict_sentences(result.verdict, brief=True)]
+    return _cells([" ".join(sentences)], "p", 'class="checked"')
 
 
 def rows(result: ResultData, first: Sequence[str] = ()) -> str:
@@ -84,15 +98,8 @@ def summary(result: ResultData) -> str:
     """Return a section with the whole motion's figures, then the notes and the disagreements."""
     blocks = []
     for each in result.summaries[:MOST_SUMMARIES]:
-        sides = [side for side in SIDES if getattr(each, side)]
-        lines = []
-        for name in each.figures:
-            heading = _cells([_heading(result, name)], "th")
-            values = _cells(getattr(each, side).get(name) for side in sides)
-            lines.append(f"<tr>{heading}{values}</tr>")
-        if lines:
-            head = _cells([settings(each.at, result.units), *sides], "th")
-            blocks.append(_table(f"<tr>{head}</tr>", lines))
+        if each.figures:
+            blocks.append(_summary_table(result, each))
 
     remarks = [*result.notes, *result.disagreements][:MOST_REMARKS]
     if remarks:
@@ -100,6 +107,28 @@ def summary(result: ResultData) -> str:
     if not blocks:
         return ""
     return f'<section id="summary"><h2>Summary</h2>{"".join(blocks)}</section>'
+
+
+def _summary_table(result: ResultData, summary: Summary) -> str:
+    """Return one summary's figures: each side's that has any, and their difference."""
+    sides = [side for side in SIDES if getattr(summary, side)]
+    compared = result.method == Method.BOTH
+    header = [settings(summary.at, result.units), *sides]
+    if compared:
+        header.append("difference")
+
+    lines = []
+    for name in summary.figures:
+        values = [getattr(summary, side).get(name) for side in sides]
+        if compared and name in summary.unchecked:
+            values.append(UNCHECKED)
+        elif compared:
+            drawn, computed = values
+            apart = figure_difference(drawn, computed, result.units.get(name))
+            values.append(_difference_text(apart))
+        heading = _cells([_heading(result, name)], "th")
+        lines.append(f"<tr>{heading}{_cells(values)}</tr>")
+    return _table(f"<tr>{_cells(header, 'th')}</tr>", lines)
 
 
 def _output_names(result: ResultData, first: Sequence[str]) -> list[str]:
@@ -136,15 +165,17 @@ def _output_cells(result: ResultData, row: Row, name: str, sides: list[str]) -> 
     values = [(getattr(row, side) or {}).get(name) for side in sides]
     if len(sides) == 2:
         drawn, computed = values
-        values.append(_difference_text(drawn, computed, result.units.get(name)))
+        if drawn is None or computed is None:
+            values.append(UNCHECKED if name in row.unchecked else "")
+        else:
+            values.append(_difference_text(difference(drawn, computed, result.units.get(name))))
     return _cells(values[:1], "td", 'class="first"') + _cells(values[1:])
 
 
-def _difference_text(drawn: Any, computed: Any, unit: str | None) -> str:
-    """Return the difference between the two sides to two digits, or nothing if one is missing."""
-    if drawn is None or computed is None:
+def _difference_text(error: float | None) -> str:
+    """Return a difference between the two sides to two digits, or nothing if there is none."""
+    if error is None:
         return ""
-    error = difference(drawn, computed, unit)
     if not error:
         return "0"
     return f"{error:.1e}".replace("-", "−")
@@ -156,7 +187,7 @@ def _remark(row: Row) -> str:
     if row.status != Status.OK:
         parts.append(f"{row.status}: {row.reason}" if row.reason else row.status)
     parts += row.disagreements
-    if row.method != "constructed":
+    if row.method != CONSTRUCTED:
         parts.append(row.method)
     return "; ".join(parts)
 

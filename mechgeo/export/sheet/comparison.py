@@ -12,11 +12,11 @@ import numpy as np
 from mechgeo.check.compare import difference
 from mechgeo.check.result import ResultData
 from mechgeo.check.rows import Method, Row, Status
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.export.charts import errors
-from mechgeo.export.lettering import quantity, symbol, with_unit
+from mechgeo.export.lettering import symbol, verdict_sentences, with_unit
 from mechgeo.export.sheet.plan import PositionPlan
 from mechgeo.export.sheet.tables import BLOCK_WIDTH, Block, SheetColumn, table
-from mechgeo.quantities import DEGREES, MILLIMETRES
 
 SIDES = ("graphical", "analytic")
 
@@ -51,12 +51,12 @@ def comparison(plan: PositionPlan) -> list[Block]:
     value_count = sum(len(row.values) for row in rows)
     if one_position and 0 < value_count <= MOST_OUTPUT_LINES:
         columns = _line_for_each_output(plan, numbered=len(rows) > 1)
-        return [table(title, columns, [_verdict(result)])]
+        return [table(title, columns, _verdict(result))]
 
     columns = _line_for_each_row(plan, rows)
     if not columns:
         return []
-    notes = [_verdict(result)]
+    notes = _verdict(result)
     if len(rows) < len(result.rows):
         notes.append(f"{len(rows)} of the {len(result.rows)} rows are drawn and listed.")
     return [table(title, columns, notes)]
@@ -105,6 +105,9 @@ def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Shee
     differences = _difference_texts(result, name, rows)
     heading = _heading(result, name)
     compared = len(sides) == 2
+    mark = ""
+    if result.method == Method.BOTH and not compared and name in result.verdict.unchecked:
+        mark = f", {UNCHECKED}"
 
     columns = []
     if is_point:
@@ -112,14 +115,14 @@ def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Shee
         for side, axis in product(sides, axes):
             coordinates = [None if point is None else point[axis] for point in sides[side]]
             cells = _aligned_texts(coordinates, digits=6)
-            group = f"{heading}, {side}"
+            group = f"{heading}, {side}{mark}"
             columns.append(SheetColumn("xyz"[axis], cells, group, group_size=len(axes)))
         if compared:
             columns.append(SheetColumn("distance", differences))
     else:
         group_size = 3 if compared else 1
         for side, values in sides.items():
-            columns.append(SheetColumn(side, _aligned_texts(values), heading, group_size))
+            columns.append(SheetColumn(side + mark, _aligned_texts(values), heading, group_size))
         if compared:
             columns.append(SheetColumn("difference", differences, heading, group_size))
     return columns
@@ -129,7 +132,11 @@ def _difference_texts(result: ResultData, name: str, rows: list[Row]) -> list[st
     """Return how far the two sides differ in one output, for some of a result's rows."""
     every_error = errors(result, name).tolist()
     index_of = {id(row): index for index, row in enumerate(result.rows)}
-    return [_difference_text(every_error[index_of[id(row)]]) for row in rows]
+    texts = []
+    for row in rows:
+        error = every_error[index_of[id(row)]]
+        texts.append(UNCHECKED if name in row.unchecked else _difference_text(error))
+    return texts
 
 
 def _listed_axes(plan: PositionPlan, name: str) -> list[int]:
@@ -160,7 +167,8 @@ def _line_for_each_output(plan: PositionPlan, numbered: bool) -> list[SheetColum
         graphical.append(_value_text(drawn))
         analytic.append(_value_text(computed))
         if drawn is None or computed is None:
-            differences.append("")
+            is_marked = result.method == Method.BOTH and name in position.row.unchecked
+            differences.append(UNCHECKED if is_marked else "")
         else:
             error = difference(drawn, computed, result.units.get(name))
             differences.append(_difference_text(error))
@@ -176,31 +184,13 @@ def _line_for_each_output(plan: PositionPlan, numbered: bool) -> list[SheetColum
     return [column for column in columns if any(column.cells)]
 
 
-def _verdict(result: ResultData) -> str:
-    """Return the sentences that say whether the two sides agree, and how closely."""
-    if result.method != Method.BOTH:
-        return f"Only the {result.method.value} side was run, so these values are unchecked."
-    if not result.agrees:
-        return f"The two sides DISAGREE: {result.disagreements[0]}"
-
-    greatest: dict[str | None, float] = {}
-    for name in result.graphical:
-        unit = result.units.get(name)
-        sizes = np.abs(errors(result, name))
-        if unit in (MILLIMETRES, DEGREES) and np.isfinite(sizes).any():
-            greatest[unit] = max(greatest.get(unit, 0.0), float(np.nanmax(sizes)))
-
-    verdict = "The two sides agree in every output"
-    if result.graphical.keys() != result.analytic.keys():
-        verdict += " that both give"
-    if greatest:
-        amounts = " and ".join(quantity(size, unit, 2) for unit, size in greatest.items())
-        verdict += f"; the greatest difference is {amounts}"
-    verdict += "."
-    if any(row.method == "measured" for row in result.rows):
-        verdict += " Nothing was constructed:"
-        verdict += " the graphical values are measured on the analytic pose."
-    return verdict
+def _verdict(result: ResultData) -> list[str]:
+    """Return the verdict as several notes, since a long note is cut short."""
+    sentences = verdict_sentences(result.verdict, brief=True)
+    if result.agrees is False:
+        # A sheet has no other place for the first disagreement.
+        return [f"{sentences[0].removesuffix('.')}: {result.disagreements[0]}", *sentences[1:]]
+    return [" ".join(sentences[:2]), *sentences[2:]]
 
 
 def _heading(result: ResultData, name: str) -> str:

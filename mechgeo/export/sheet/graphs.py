@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.export.charts import Chart, Series, charts, steady_speed
 from mechgeo.export.lettering import number
 from mechgeo.export.motion import Array
@@ -30,7 +31,8 @@ FOOT_HEIGHT = 9.0
 LEFT_MARGIN = 21
 """The room for the lettering to the left of a graph."""
 
-RIGHT_MARGIN = 3
+RIGHT_MARGIN = 4
+"""The room to the right of a graph, which says there if it is unchecked."""
 
 GRID_COLOUR = "#cccccc"
 
@@ -121,6 +123,9 @@ def _draw_graph(paper: Paper, chart: Chart, box: Box, is_last: bool) -> None:
     for from_axis, text in enumerate(reversed(y_label_lines)):
         at = complex(box.low.real - 15.5 - 4 * from_axis, box.centre.imag)
         paper.add("tables", Lettering(text, at, angle=90))
+    if chart.unchecked:
+        at = complex(box.high.real + RIGHT_MARGIN / 2, box.centre.imag)
+        paper.add("tables", Lettering(UNCHECKED, at, angle=90))
     if is_last:
         at = complex(box.centre.real, box.low.imag - 7.9)
         paper.add("tables", Lettering(chart.x_label, at))

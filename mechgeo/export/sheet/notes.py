@@ -10,6 +10,7 @@ import math
 import re
 from typing import Any
 
+from mechgeo.check.verdict import UNCHECKED
 from mechgeo.export.lettering import prose, quantity, settings, speed, symbol
 from mechgeo.export.sheet.contents import ViewContents
 from mechgeo.export.sheet.marks import Lettering, line
@@ -59,12 +60,21 @@ def given(plan: PositionPlan) -> list[Block]:
 
 def whole_motion(plan: PositionPlan) -> list[Block]:
     """Return the list of the summary's figures, such as limits and extremes."""
+    result = plan.result
+    title = "The whole motion" if result.inputs else "Summary"
+    unchecked = set(result.unchecked)
+    none_checked = unchecked.issuperset(result.summary)
+    if none_checked:
+        title += f" ({UNCHECKED})"
+
     entries = []
-    for name in plan.result.summary:
+    for name in result.summary:
         entry = _summary_entry(plan, name)
-        if entry:
-            entries.append(entry)
-    title = "The whole motion" if plan.result.inputs else "Summary"
+        if not entry:
+            continue
+        if not none_checked and not unchecked.isdisjoint([name, f"{name}_at"]):
+            entry += f" ({UNCHECKED})"
+        entries.append(entry)
     return listing(title, entries[:MOST_FIGURES], optional=True)
 
 
