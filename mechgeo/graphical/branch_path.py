@@ -1,7 +1,7 @@
 """Follow one branch along a straight line of the inputs, by constructing at nearby positions.
 
-At each step the next assembly is predicted from the last two, and the nearest constructed one is
-taken. The step is shortened wherever there is doubt which assembly comes next.
+At each step the next assembly is predicted from the last two, and each stage takes its nearest
+option. The step is shortened wherever there is doubt which option comes next.
 
 Distances along the line are those of the fastest drive, in radians or in fractions of the size.
 """
@@ -10,22 +10,20 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from mechgeo.drawing.entities import Contact
-from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
-from mechgeo.linkage.geometry import Space
-from mechgeo.vectors import ORIGIN, Frame, Vector
-
-Configuration = NDArray[np.float64]
-"""The numbers by which assemblies are compared. Their distance is the greatest difference."""
-
-Ranked = list[tuple[ConstructedAssembly, Configuration]]
-"""All the assemblies at one position, with the nearest to a prediction first."""
+from mechgeo.graphical.leaps import SIDE, Leap, leap_over
+from mechgeo.graphical.rigid_group import Inputs, Poses
+from mechgeo.graphical.stations import (
+    Ending,
+    PathEnd,
+    Station,
+    distance_to_meeting,
+    end_ahead,
+    predicted,
+)
+from mechgeo.graphical.stepping import Configuration, Placement, StageChoice, Stepper, norm
 
 FIRST_STEP = 2e-5
 """The first step, which only finds which way the branch is heading."""
@@ -33,11 +31,11 @@ FIRST_STEP = 2e-5
 SECOND_STEP = 0.05
 """The step after that."""
 
-LONGEST_STEP = 0.4
-"""No step is longer."""
+LONGEST_STEP = 0.3
+"""No step of a drive that turns is longer."""
 
-SHORTEST_STEP = 1e-6
-"""Where a step of this length fails, the branch is at a change point or at a dead point."""
+SHORTEST_STEP = 1e-8
+"""Where a step of this length fails, the branch ends or is at a change point."""
 
 LENGTHEN = 1.8
 """The factor by which the step grows after a success."""
@@ -45,50 +43,41 @@ LENGTHEN = 1.8
 SHORTEN = 2.5
 """The factor by which it shrinks after a failure."""
 
+APPROACH = 0.65
+"""No step is more than this part of the distance at which two options would meet."""
+
 STEP_ERROR = 0.04
-"""The most by which a step may miss its prediction. It grows once the links have moved far."""
+"""The most by which a step may miss its prediction. It grows once a slide has moved far."""
 
-NEIGHBOUR_DRIFT = 0.6
-"""The most that the offset to the nearest other assembly may change in a step, over its length."""
+NEAR_OPTION = 0.3
+"""Another option that is nearer than this must be kept in view from step to step."""
 
-GONE = 3
-"""The branch is gone when no assembly is within this many times its last offset to a neighbour."""
+OPTION_DRIFT = 0.6
+"""The most that the offset to that option may change in a step, over its length."""
 
-JUMP = 40 * SHORTEST_STEP
-"""The step across a change point, within which the branches are too close to tell apart."""
+LOCKED = 1e-4
+"""A branch that can neither step nor leap as far as this from its start is locked."""
 
-JUMP_NOISE = 1e-7
-"""What rounding may add to the distance by which that step misses its prediction."""
+STALLED_CLOSENESS = 100
+"""Where steps fail, an end counts from so many times the usual distance."""
 
-ON_BRANCH = 0.02
-"""An assembly that is further than this from a close prediction is on another branch."""
+MOST_STATIONS = 20_000
+"""A branch is not followed for more steps than this."""
 
-SAME_CONFIGURATION = 1e-9
-"""Two assemblies that are no further apart are one."""
-
-INTERPOLATION_STEP = 1e-3
-"""The spacing of the positions from which one with coincident loci is interpolated."""
-
-CUBIC_WEIGHTS = (-1 / 6, 4 / 6, 4 / 6, -1 / 6)
-"""The weights that give a cubic's value at 0 from its values at -2, -1, 1 and 2."""
+SHALLOW_BARS = 0.01
+"""Nor is it followed to where the sine between crossed bars is less than this."""
 
 
-class Station(NamedTuple):
-    """A position that is known to be on the branch.
+class Reached(NamedTuple):
+    """A position that a branch gets to.
 
     Attributes:
-        along: Its distance from the start.
-        configuration: That of the branch's assembly there.
-        to_neighbour: The offset from that to the nearest other assembly, if there is one.
-        assembly_count: How many assemblies there are.
-        sides: Which of its two points each dyad took.
+        poses: Those of the links.
+        by_continuity: Whether they are interpolated across a change point, and not constructed.
     """
 
-    along: float
-    configuration: Configuration
-    to_neighbour: Configuration | None
-    assembly_count: int
-    sides: tuple[int, ...]
+    poses: Poses
+    by_continuity: bool = False
 
 
 class ConstructedPath:
@@ -97,249 +86,163 @@ class ConstructedPath:
     Its stations do not depend on which positions are asked for, and so neither do its answers.
 
     Args:
-        construct: Returns every assembly at a distance from the start.
+        stepper: Constructs the linkage.
+        inputs_at: Gives the inputs at a distance from the start.
         start: The assembly at the start.
+        slides: Whether every drive that moves is a slide, so that steps may grow with the distance.
+
+    Attributes:
+        stations: The positions that are known so far, in order.
+        leaps: The change points among them.
+        end: Where the branch ends, once that is known.
     """
 
     def __init__(
-        self, construct: Callable[[float], ConstructedAssemblies], start: ConstructedAssembly
+        self,
+        stepper: Stepper,
+        inputs_at: Callable[[float], Inputs],
+        start: Placement,
+        slides: bool,
     ) -> None:
-        self._construct = construct
-        at_start = _ranked(construct(0.0), _configuration(start))
-        self._stations = [_station(0.0, at_start)]
+        self._stepper = stepper
+        self._inputs_at = inputs_at
+        self._slides = slides
         self._step = FIRST_STEP
-        self._ends_before = math.inf
+        self.stations = [Station(0.0, start)]
+        self.leaps: list[Leap] = []
+        self.end: PathEnd | None = None if start.poses else PathEnd(0.0, Ending.LOST)
 
-    def at(self, along: float) -> ConstructedAssemblies | None:
-        """Return the position on the branch, or None if a dead point comes first."""
-        self._extend(along)
-        stations = self._stations
-        index = bisect_left(stations, along, key=lambda station: station.along)
-        if index == len(stations) and along > stations[-1].along + JUMP:
+    def at(self, along: float) -> Reached | None:
+        """Return the position on the branch, or None if it ends first or cannot be constructed."""
+        self.extend(along)
+        for leap in self.leaps:
+            if leap.spans(along):
+                return Reached(leap.poses_at(along), by_continuity=True)
+
+        if along <= self.stations[-1].along:
+            placement = self._behind(along)
+        elif self.end and self.end.ending != Ending.LOST and along <= self.end.along:
+            last = self.stations[-1].placement
+            placement = self._stepper.on_same_sides(self._inputs_at(along), last, is_near=True)
+        else:
             return None
+        return Reached(placement.poses) if placement.poses else None
 
-        before = stations[max(index - 1, 0)]
-        after = stations[min(index, len(stations) - 1)]
-        expected = _predicted(before, after, along)
-        allowed = ON_BRANCH + _norm(after.configuration - before.configuration) / 2
-
-        found = self._construct(along)
-        ranked = _ranked(found, expected)
-        if ranked:
-            assembly, configuration = ranked[0]
-            if _norm(configuration - expected) <= allowed:
-                return ConstructedAssemblies([assembly], assembly.contact)
-
-        if found.contact == Contact.COINCIDENT:
-            return self._interpolated(along, expected)
-        return None
-
-    def _interpolated(self, along: float, expected: Configuration) -> ConstructedAssemblies:
-        """Return a position at which the loci coincide, from two positions on each side of it."""
-        beside = []
-        for steps in (-2, -1, 1, 2):
-            found = self._construct(along + steps * INTERPOLATION_STEP)
-            if not found.assemblies:
-                return ConstructedAssemblies([], Contact.COINCIDENT)
-            nearest, _ = _ranked(found, expected)[0]
-            beside.append(nearest)
-        return ConstructedAssemblies([_midway(beside)], Contact.COINCIDENT)
-
-    def _extend(self, along: float) -> None:
-        """Add stations until they reach `along`, or the branch is known to end before it."""
-        while self._stations[-1].along < along < self._ends_before:
-            jumping = self._step < SHORTEST_STEP
-            station = self._try_jump() if jumping else self._try_step()
-
-            if station:
-                self._stations.append(station)
-                if len(self._stations) == 2:
-                    self._step = SECOND_STEP
-                else:
-                    longer = LENGTHEN * max(self._step, SHORTEST_STEP)
-                    self._step = min(longer, LONGEST_STEP)
-            elif jumping:
-                self._ends_before = self._stations[-1].along
+    def extend(self, along: float) -> None:
+        """Add stations until they are beyond `along`, or the branch ends."""
+        while self.end is None and self.stations[-1].along <= along:
+            if self._step < SHORTEST_STEP:
+                self._leap_or_end()
+            elif station := self._try_step():
+                self._add(station)
             else:
                 self._step /= SHORTEN
 
+    def _construct(self, along: float, stations: Sequence[Station]) -> Placement:
+        """Construct the assembly that some stations predict."""
+        closest = min(stations, key=lambda station: abs(station.along - along))
+        expected = predicted(stations, along)
+        return self._stepper.nearest(self._inputs_at(along), expected, closest.placement)
+
+    def _behind(self, along: float) -> Placement:
+        """Construct at a place that the stations have passed, or just before the start."""
+        index = bisect_left(self.stations, along, key=lambda station: station.along)
+        if self.stations[index].along == along:
+            return self.stations[index].placement
+        first = max(index - 1, 0)
+        return self._construct(along, self.stations[first : first + 2])
+
     def _try_step(self) -> Station | None:
         """Return the next station, or None if the step is too long to be sure of it."""
-        last = self._stations[-1]
-        before = self._stations[-2] if len(self._stations) > 1 else last
+        last = self.stations[-1]
         along = last.along + self._step
-        expected = _predicted(before, last, along)
-
-        found = self._construct(along)
-        ranked = _ranked(found, expected)
-        if found.contact != Contact.COINCIDENT and _has_ended(before, last, along, ranked):
-            self._ends_before = min(self._ends_before, along)
-        if not ranked:
-            return None
-        nearest, _ = ranked[0]
-        if nearest.contact == Contact.TOUCHING:
+        placement = self._construct(along, self.stations[-2:])
+        if placement.poses is None:
             return None
 
-        # Only a jump may change sides: what looks like a kite's straight course may be a quick
-        # swing.
-        station = _station(along, ranked)
-        if any(now * then < 0 for now, then in zip(station.sides, last.sides, strict=True)):
-            return None
-
-        if _norm(station.configuration - expected) > self._allowed_error(last, station):
-            return None
-        if not _keeps_clear_of_neighbour(last, station, ranked):
-            return None
-        return station
-
-    def _allowed_error(self, last: Station, station: Station) -> float:
-        """Return how far a new station may be from its prediction: less near another assembly."""
-        travelled = _norm(last.configuration - self._stations[0].configuration)
-        allowed = STEP_ERROR * max(1.0, travelled)
-        for offset in (last.to_neighbour, station.to_neighbour):
-            if offset is not None:
-                allowed = min(allowed, _norm(offset) / 4)
-        return allowed
-
-    def _try_jump(self) -> Station | None:
-        """Return the station straight on through a change point. A dead point has none."""
-        # The heading is taken from a station that is far enough back to give it precisely.
-        last = self._stations[-1]
-        before = self._stations[0]
-        for station in reversed(self._stations):
-            if station.along <= last.along - JUMP / 4:
-                before = station
-                break
-
-        along = last.along + JUMP
-        expected = _predicted(before, last, along)
-        ranked = _ranked(self._construct(along), expected)
-        if not ranked:
-            return None
-
-        allowed = ON_BRANCH
-        if before is not last:
-            move = _norm(expected - last.configuration)
-            allowed = min(move / 4 + JUMP_NOISE, ON_BRANCH)
-
-        _, nearest = ranked[0]
-        if _norm(nearest - expected) <= allowed:
-            return _station(along, ranked)
+        expected = predicted(self.stations[-2:], along)
+        stages = zip(last.choices, placement.choices, expected, strict=True)
+        if all(_follows_on(*stage) for stage in stages):
+            return Station(along, placement)
         return None
 
+    def _add(self, station: Station) -> None:
+        """Add a station, and choose the next step."""
+        before = self.stations[-1]
+        self.stations.append(station)
 
-def _configuration(assembly: ConstructedAssembly) -> Configuration:
-    """Return the named points, in fractions of the size, and the joints' axes.
+        longest = LONGEST_STEP * max(1.0, station.along) if self._slides else LONGEST_STEP
+        longer = SECOND_STEP if len(self.stations) == 2 else LENGTHEN * self._step
+        self._step = min(longer, longest, APPROACH * distance_to_meeting(before, station))
 
-    No idle spin moves any of these.
-    """
-    linkage = assembly.linkage
-    size = linkage.size
-    planar = linkage.space == Space.PLANAR
+        self.end = end_ahead(self.stations)
+        if len(self.stations) > MOST_STATIONS or self._has_shallow_bars(station):
+            self.end = PathEnd(station.along, Ending.LOST)
 
-    numbers = []
-    for point in assembly.points.values():
-        numbers += [point.x / size, point.y / size, point.z / size]
-
-    for name, joint in linkage.joints.items():
-        if not joint.record.has_axes or (planar and joint.kind == "R"):
-            continue
-        links = joint.links[:1] if joint.record.coaxial else joint.links
-        for link in links:
-            axis = assembly.poses[link].direction_to_world(linkage.links[link][name].z)
-            numbers += [axis.x / 2, axis.y / 2, axis.z / 2]
-    return np.array(numbers)
-
-
-def _norm(offset: Configuration) -> float:
-    """Return the greatest magnitude among the numbers."""
-    return max(map(abs, offset.tolist()), default=0.0)  # at this size, thrice as fast as numpy
-
-
-def _ranked(found: ConstructedAssemblies, expected: Configuration) -> Ranked:
-    """Return the assemblies and their twins, with the nearest to `expected` first."""
-    every = []
-    for assembly in found.assemblies:
-        for each in (assembly, *assembly.twins):
-            every.append((each, _configuration(each)))
-    return sorted(every, key=lambda pair: _norm(pair[1] - expected))
-
-
-def _station(along: float, ranked: Ranked) -> Station:
-    """Return the station of the first of the assemblies."""
-    assembly, own = ranked[0]
-    offsets = []
-    for _, other in ranked[1:]:
-        offset = other - own
-        if _norm(offset) > SAME_CONFIGURATION:
-            offsets.append(offset)
-    to_neighbour = min(offsets, key=_norm, default=None)
-    return Station(along, own, to_neighbour, len(ranked), assembly.sides)
-
-
-def _predicted(first: Station, second: Station, along: float) -> Configuration:
-    """Return the configuration at `along` on the straight line through two stations."""
-    if first is second:
-        return second.configuration
-    share = (along - first.along) / (second.along - first.along)
-    return first.configuration + (second.configuration - first.configuration) * share
-
-
-def _has_ended(before: Station, last: Station, along: float, ranked: Ranked) -> bool:
-    """Return whether the branch plainly has a dead point between the last station and `along`.
-
-    It has if it was due to meet its neighbour by then, and both are gone there.
-    """
-    if not ranked:
-        return True
-    if before.to_neighbour is None or last.to_neighbour is None:
-        return False
-    if len(ranked) > last.assembly_count - 2:
+    def _has_shallow_bars(self, station: Station) -> bool:
+        """Return whether crossed bars are all but parallel, and so have no sure point of contact."""
+        linkage = self._stepper.linkage
+        poses = station.placement.poses or {}
+        for name, joint in linkage.joints.items():
+            if joint.record.follows_second:
+                continue
+            first, second = (
+                poses[link].direction_to_world(linkage.links[link][name].z) for link in joint.links
+            )
+            if first.cross(second).length < SHALLOW_BARS:
+                return True
         return False
 
-    # Toward a dead point, the square of the distance between the two falls steadily.
-    distance = _norm(last.to_neighbour)
-    fall = _norm(before.to_neighbour) ** 2 - distance**2
-    last_step = last.along - before.along
-    due = distance**2 * last_step < fall * (along - last.along)
+    def _leap_or_end(self) -> None:
+        """Where no step is sure, find whether the branch ends or goes on through a change point."""
+        self.end = end_ahead(self.stations, STALLED_CLOSENESS)
+        if self.end:
+            return
 
-    _, nearest = ranked[0]
-    return due and _norm(nearest - last.configuration) > GONE * distance
+        here = self.stations[-1].along
+        leap = leap_over(here, self._behind, self._construct)
+        if leap is None:
+            is_locked = here < LOCKED and self._may_be_locked()
+            self.end = PathEnd(0.0, Ending.LOCKED) if is_locked else PathEnd(here, Ending.LOST)
+            return
+        if any(map(self._has_shallow_bars, leap.stations)):
+            self.end = PathEnd(here, Ending.LOST)
+            return
+
+        # The stations that crept up to the place are the least exact, and make way for the leap's.
+        taken_from = max(leap.stations[SIDE - 1].along, 0.0)
+        kept = [station for station in self.stations[1:] if station.along < taken_from]
+        added = [station for station in leap.stations[SIDE - 1 :] if station.along > 0]
+        self.stations = [self.stations[0], *kept, *added]
+        self.leaps.append(leap)
+        self._step = self.stations[-1].along - self.stations[-2].along
+
+    def _may_be_locked(self) -> bool:
+        """Return whether the start closes only by special dimensions, or with loci that touch."""
+        touching = any(choice.touching for choice in self.stations[0].choices)
+        return touching or self._stepper.is_overconstrained
 
 
-def _keeps_clear_of_neighbour(last: Station, station: Station, ranked: Ranked) -> bool:
-    """Return whether a step cannot have met the nearest other assembly, or all but met it."""
-    if last.to_neighbour is None:
+def _follows_on(last: StageChoice, choice: StageChoice, expected: Configuration) -> bool:
+    """Return whether a stage's choice is surely the one that follows on from its last."""
+    if choice.touching and not last.touching:
+        return False
+    # Only a leap may change sides: what looks like a kite's straight course may be a quick swing.
+    if choice.has_changed_sides(last):
+        return False
+
+    separation = min(last.separation, choice.separation)
+    allowed = min(STEP_ERROR * max(1.0, norm(last.configuration) / 2), separation / 4)
+    if norm(choice.configuration - expected) > allowed:
+        return False
+    if separation >= NEAR_OPTION or math.isinf(last.separation):
         return True
-    distance = _norm(last.to_neighbour)
 
-    # The neighbour may have ended, while this branch has hardly moved.
-    move = _norm(station.configuration - last.configuration)
-    if station.assembly_count < last.assembly_count and move <= distance / 4:
+    # The nearest other option may have ended, while this one has hardly moved.
+    move = norm(choice.configuration - last.configuration)
+    if len(choice.others) < len(last.others) and move <= last.separation / 4:
         return True
 
     # Else it must still be on the same side.
-    for _, other in ranked[1:]:
-        drift = other - station.configuration - last.to_neighbour
-        if _norm(drift) <= NEIGHBOUR_DRIFT * distance:
-            return True
-    return False
-
-
-def _midway(beside: list[ConstructedAssembly]) -> ConstructedAssembly:
-    """Return the assembly midway along the cubic through two on each side of it."""
-
-    def blend(vectors: list[Vector]) -> Vector:
-        total = ORIGIN
-        for vector, weight in zip(vectors, CUBIC_WEIGHTS, strict=True):
-            total += vector * weight
-        return total
-
-    poses = {}
-    for link in beside[0].poses:
-        frames = [assembly.poses[link] for assembly in beside]
-        origin = blend([frame.origin for frame in frames])
-        z = blend([frame.z for frame in frames])
-        x = blend([frame.x for frame in frames])
-        poses[link] = Frame.on_axis(origin, z, x)
-    return ConstructedAssembly(beside[0].linkage, poses, Contact.COINCIDENT)
+    drifts = [norm(other - last.others[0]) for other in choice.others]
+    return min(drifts, default=math.inf) <= OPTION_DRIFT * last.separation

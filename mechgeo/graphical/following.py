@@ -1,119 +1,299 @@
-"""Find which constructed assembly a mechanism reaches from its start, by continuity.
+"""The branch of a linkage, as the construction alone finds it from the start.
 
-The inputs go in a straight line from the start to the position that is wanted. If a dead point is
-in the way, an input that turns may also go the other way round.
+With one input it is followed both ways, to its ends or until it repeats. With several, each dyad
+keeps the way that it is bent, or else the inputs are moved along some routes from the start.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from itertools import product
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice, permutations, product
+from typing import NamedTuple
 
 from mechgeo.drawing.entities import Contact
-from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
-from mechgeo.graphical.branch_path import ConstructedPath
+from mechgeo.graphical.assembly import ConstructedAssembly
+from mechgeo.graphical.branch_path import ConstructedPath, Reached
+from mechgeo.graphical.construction import Construction
 from mechgeo.graphical.rigid_group import Inputs
-from mechgeo.linkage.geometry import Linkage
+from mechgeo.graphical.stations import Ending, PathEnd
+from mechgeo.graphical.stepping import Placement, Stepper, norm
+from mechgeo.linkage.geometry import Drive, Linkage
+from mechgeo.tolerance import LIMIT_LENGTH
 
-DIRECTION_DECIMALS = 11
-"""Directions of the inputs that agree to this many decimals share one path."""
+MOST_TURNS = 32
+"""Over how many turns of the input a period is looked for."""
 
-MOST_PATHS = 64
-"""Beyond this many paths, all are forgotten. Several inputs seldom take one direction twice."""
+MOST_TEETH = 100
+"""A gear ratio repeats only if it is a fraction whose denominator is no greater than this."""
+
+EXACT_RATIO = 1e-14
+"""How closely the ratio must be that fraction."""
+
+AT_END = {Ending.DEAD_POINT: 1e-9, Ending.LOCKED: 1e-5, Ending.ESCAPE: 1e-3}
+"""Within so many radians or sizes of an end, it is left open whether a position is reached."""
+
+WAYS_ROUND = 4
+"""How many choices of the directions in which several cranks turn are tried."""
+
+ORDERS = 3
+"""In how many orders the inputs are moved one at a time, for each of those choices."""
 
 
-class FollowedBranch:
-    """All that the inputs reach from an assembly, going straight, without passing a dead point.
+class Destination(NamedTuple):
+    """What a branch comes to at a position.
 
-    Args:
-        construct: Returns every assembly at a position.
-        inputs: The position at the start.
-        start: The assembly there.
+    Attributes:
+        assembly: Its assembly there, from bare curves. None if it does not get there.
+        is_sure: Whether the construction could follow the branch all the way, or to a plain end.
+        at_end: Whether the position is so near to an end that it may count as reached or not.
+    """
+
+    assembly: ConstructedAssembly | None
+    is_sure: bool = True
+    at_end: bool = False
+
+
+class ConstructedBranch(ABC):
+    """All that the inputs reach from the assembly `start`, which is at the position `inputs`."""
+
+    def __init__(
+        self, construction: Construction, inputs: Inputs, start: ConstructedAssembly
+    ) -> None:
+        self.construction = construction
+        self.linkage = construction.linkage
+        self.stepper = Stepper(construction)
+        self.start_inputs = dict(inputs)
+        self.start_placement = self.stepper.placement_of(inputs, start)
+
+    @abstractmethod
+    def at(self, inputs: Inputs) -> Destination:
+        """Return what the branch comes to at a position."""
+
+    def _path(self, inputs: Inputs, start: Placement, rates: Inputs) -> ConstructedPath:
+        """Return the path on which the inputs change at these rates from a position."""
+
+        def inputs_at(along: float) -> Inputs:
+            return {name: value + along * rates[name] for name, value in inputs.items()}
+
+        moving = [drive for drive in self.linkage.drives.values() if rates[drive.input]]
+        slides = not any(_turns(self.linkage, drive) for drive in moving)
+        return ConstructedPath(self.stepper, inputs_at, start, slides)
+
+    def _assembly(self, reached: Reached) -> ConstructedAssembly:
+        contact = Contact.COINCIDENT if reached.by_continuity else Contact.CROSSING
+        return ConstructedAssembly(self.linkage, reached.poses, contact)
+
+
+class SingleInputBranch(ConstructedBranch):
+    """The branch of a linkage with one input.
+
+    Attributes:
+        name: The input's name.
+        start: Its value at the start.
+        unit: The change in it that moves its fastest drive by a radian, or by the linkage's size.
+        turn: The change in it after which its drives are as they were, if there is one.
+        paths: The branch as the input rises (1) and as it falls (-1).
     """
 
     def __init__(
-        self,
-        construct: Callable[[Inputs], ConstructedAssemblies],
-        inputs: Inputs,
-        start: ConstructedAssembly,
+        self, construction: Construction, inputs: Inputs, start: ConstructedAssembly
     ) -> None:
-        self._construct = construct
-        self._start_inputs = dict(inputs)
-        self._start = start
-        self._paths: dict[tuple[float, ...], ConstructedPath] = {}
+        super().__init__(construction, inputs, start)
+        ((self.name, self.start),) = inputs.items()
+        self.unit = 1 / _distance(self.linkage, {self.name: 0.0}, {self.name: 1.0})
+        self.turn = _whole_turn(self.linkage, self.name)
+        self.paths = {
+            way: self._path(inputs, self.start_placement, {self.name: way * self.unit})
+            for way in (1, -1)
+        }
 
-    def at(self, inputs: Inputs) -> ConstructedAssemblies:
-        """Return the branch's one assembly at a position, or the reason that it has none."""
-        for target in _equivalent_inputs(self._start.linkage, self._start_inputs, inputs):
-            found = self._reach(target)
-            if found:
-                return found
+    def input_at(self, way: int, along: float) -> float:
+        """Return the input at a distance along one of the paths."""
+        return self.start + way * along * self.unit
 
-        there = self._construct(inputs)
-        if not there.assemblies:
-            return there
-        reason = "this branch ends at a dead point before it gets here"
-        return ConstructedAssemblies([], Contact.MISSING, [lambda: reason])
+    @cached_property
+    def period(self) -> float | None:
+        """The change in the input after which the linkage is as it was, if it ever is."""
+        if self.turn is None:
+            return None
+        for turns in range(1, MOST_TURNS + 1):
+            reached = self.paths[1].at(turns * self.turn / self.unit)
+            if reached is None:
+                return None
+            again = self.stepper.placement_of(self.start_inputs, self._assembly(reached))
+            if _is_same(again, self.start_placement):
+                return turns * self.turn
+        return None
 
-    def _reach(self, target: Inputs) -> ConstructedAssemblies | None:
-        """Return the position straight on from the start, or None if a dead point comes first."""
-        origin = self._start_inputs
-        distance = _distance(self._start.linkage, origin, target)
-        if not distance:
-            return ConstructedAssemblies([self._start], self._start.contact)
+    def at(self, inputs: Inputs) -> Destination:
+        x = inputs[self.name]
+        if self.turn and abs(x - self.start) > self.turn and self.period:
+            x = self.start + (x - self.start) % self.period
 
-        direction = {name: (target[name] - origin[name]) / distance for name in origin}
+        destination = self.straight_to(x)
+        if destination.assembly or not (destination.is_sure and self.turn):
+            return destination
 
-        def construct(along: float) -> ConstructedAssemblies:
-            inputs = {name: origin[name] + along * rate for name, rate in direction.items()}
-            return self._construct(inputs)
+        # Beyond an end, the same position may be reached some whole turns back.
+        way = 1 if x > self.start else -1
+        end = self.paths[way].end
+        assert end
+        beyond = abs(x - self.input_at(way, end.along)) - AT_END[end.ending] * self.unit
+        turned_back = self.straight_to(x - way * self.turn * max(1, math.ceil(beyond / self.turn)))
+        return turned_back._replace(at_end=destination.at_end or turned_back.at_end)
 
-        key = tuple(round(rate, DIRECTION_DECIMALS) for rate in direction.values())
-        if key not in self._paths:
-            if len(self._paths) > MOST_PATHS:
-                self._paths.clear()
-            self._paths[key] = ConstructedPath(construct, self._start)
-        return self._paths[key].at(distance)
+    def straight_to(self, x: float) -> Destination:
+        """Return what the branch comes to as the input goes straight from the start to `x`."""
+        path = self.paths[1 if x >= self.start else -1]
+        along = abs(x - self.start) / self.unit
+        reached = path.at(along)
+
+        end = path.end or PathEnd(math.inf, Ending.LOST)
+        at_end = end.ending != Ending.LOST and abs(along - end.along) <= AT_END[end.ending]
+        if reached is None and at_end and end.ending != Ending.ESCAPE:
+            reached = path.at(end.along) or path.at(path.stations[-1].along)
+        if reached:
+            return Destination(self._assembly(reached), at_end=at_end)
+        return Destination(None, at_end or (end.ending != Ending.LOST and along > end.along), at_end)
+
+
+class BentBranch(ConstructedBranch):
+    """Every position at which the dyads close with the bend that they have at the start."""
+
+    def at(self, inputs: Inputs) -> Destination:
+        if self.start_placement.poses is None:
+            return Destination(None, is_sure=False)
+        placement = self.stepper.on_same_sides(inputs, self.start_placement, is_near=False)
+        at_end = placement.coincident or any(choice.touching for choice in placement.choices)
+        if placement.poses is None:
+            return Destination(None, at_end=at_end)
+        return Destination(self._assembly(Reached(placement.poses)), at_end=at_end)
+
+
+class RoutedBranch(ConstructedBranch):
+    """The positions that the first of a few routes gets to without meeting a dead point."""
+
+    def at(self, inputs: Inputs) -> Destination:
+        at_end = False
+        for corners in self._routes(inputs):
+            destination = self._along(corners)
+            at_end |= destination.at_end
+            if destination.assembly or not destination.is_sure:
+                return destination
+        return Destination(None, at_end=at_end)
+
+    def _along(self, corners: list[Inputs]) -> Destination:
+        """Return what the branch comes to, going straight from each corner to the next."""
+        here: Inputs = self.start_inputs
+        placement = self.start_placement
+        is_sure = True
+        for corner in corners:
+            distance = _distance(self.linkage, here, corner)
+            if not distance:
+                continue
+            rates = {name: (corner[name] - here[name]) / distance for name in here}
+            path = self._path(here, placement, rates)
+            reached = path.at(distance)
+
+            # A route that meets a change point does not say which way the branch goes on.
+            is_sure &= not any(leap.stations[0].along < distance for leap in path.leaps)
+            if reached is None:
+                end = path.end or PathEnd(0.0, Ending.LOST)
+                is_sure &= end.ending != Ending.LOST
+                at_end = corner is corners[-1] and distance - end.along <= LIMIT_LENGTH
+                return Destination(None, is_sure, at_end)
+            here = corner
+            placement = self.stepper.placement_of(corner, self._assembly(reached))
+
+        if placement.poses is None:
+            return Destination(None, is_sure=False)
+        return Destination(self._assembly(Reached(placement.poses)), is_sure)
+
+    def _routes(self, inputs: Inputs) -> Iterator[list[Inputs]]:
+        """Yield the corners of each route: straight ones first, then one input at a time."""
+        start = self.start_inputs
+        choices = []
+        for name in start:
+            turn = _whole_turn(self.linkage, name)
+            if turn:
+                shorter = math.remainder(inputs[name] - start[name], turn)
+                longer = shorter - math.copysign(turn, shorter)
+                choices.append([start[name] + shorter, start[name] + longer])
+            else:
+                choices.append([inputs[name]])
+
+        ends = [dict(zip(start, values, strict=True)) for values in islice(product(*choices), WAYS_ROUND)]
+        for end in ends:
+            yield [end]
+        for end, order in product(ends, islice(permutations(range(len(start))), ORDERS)):
+            corner = dict(start)
+            corners: list[Inputs] = []
+            for _, name in sorted(zip(order, start, strict=True)):
+                corner = {**corner, name: end[name]}
+                corners.append(corner)
+            yield corners
+
+
+def branch_from(
+    construction: Construction, inputs: Inputs, start: ConstructedAssembly, keeps_bends: bool
+) -> ConstructedBranch:
+    """Return the branch through an assembly.
+
+    Args:
+        construction: That of the linkage.
+        inputs: The position at the start.
+        start: The assembly there.
+        keeps_bends: Whether, with several inputs, the branch is that of `BentBranch`.
+    """
+    if len(inputs) == 1:
+        return SingleInputBranch(construction, inputs, start)
+    if keeps_bends:
+        return BentBranch(construction, inputs, start)
+    return RoutedBranch(construction, inputs, start)
+
+
+def _is_same(first: Placement, second: Placement) -> bool:
+    if first.poses is None:
+        return False
+    for one, other in zip(first.choices, second.choices, strict=True):
+        if norm(one.configuration - other.configuration) > min(other.separation / 2, LIMIT_LENGTH):
+            return False
+    return True
+
+
+def _turns(linkage: Linkage, drive: Drive) -> bool:
+    """Return whether a drive turns its link, as it does at a screw whichever motion it sets."""
+    return drive.motion == "turn" or linkage.joints[drive.joint].pitch != 0
 
 
 def _distance(linkage: Linkage, start: Inputs, end: Inputs) -> float:
     """Return the furthest that a drive moves, in radians or in fractions of the size."""
     furthest = 0.0
     for drive in linkage.drives.values():
-        unit = math.degrees(1) if drive.motion == "turn" else linkage.size
         move = abs(drive.value(end) - drive.value(start))
-        furthest = max(furthest, move / unit)
+        if drive.motion == "turn":
+            furthest = max(furthest, math.radians(move))
+            continue
+        pitch = abs(linkage.joints[drive.joint].pitch)
+        turn = math.tau * move / pitch if pitch else 0.0
+        furthest = max(furthest, move / linkage.size, turn)
     return furthest
 
 
-def _equivalent_inputs(linkage: Linkage, start: Inputs, inputs: Inputs) -> Iterator[Inputs]:
-    """Yield the inputs as given, and then the same position within one turn of the start.
-
-    Each periodic input is reached first by the shorter way round, and then by the longer.
-    """
-    yield inputs
-
-    choices = []
-    for name in linkage.inputs:
-        if _is_periodic(linkage, name):
-            shorter = start[name] + math.remainder(inputs[name] - start[name], 360)
-            longer = shorter - math.copysign(360, shorter - start[name])
-            choices.append([shorter, longer])
-        else:
-            choices.append([inputs[name]])
-
-    for values in product(*choices):
-        yield dict(zip(linkage.inputs, values, strict=True))
-
-
-def _is_periodic(linkage: Linkage, name: str) -> bool:
-    """Return whether a whole turn of an input leaves every joint that it drives as it was."""
+def _whole_turn(linkage: Linkage, name: str) -> float | None:
+    """Return the degrees after which every joint that an input drives is as it was, if any."""
+    denominators = []
     for drive in linkage.drives.values():
-        if drive.input != name:
+        if drive.input != name or not drive.ratio:
             continue
-        is_screw = linkage.joints[drive.joint].pitch != 0
-        whole_ratio = drive.ratio % 1 == 0
-        if drive.motion != "turn" or is_screw or not whole_ratio:
-            return False
-    return True
+        if drive.motion != "turn" or linkage.joints[drive.joint].pitch:
+            return None
+        teeth = Fraction(drive.ratio).limit_denominator(MOST_TEETH)
+        if not math.isclose(teeth, drive.ratio, rel_tol=0, abs_tol=EXACT_RATIO):
+            return None
+        denominators.append(teeth.denominator)
+    return 360.0 * math.lcm(*denominators)

@@ -1,0 +1,228 @@
+"""Construct one assembly, stage by stage, taking at each stage the option that was expected.
+
+This is how a branch is followed. It costs far less than constructing every assembly, and it keeps
+each stage's other options in view, so that it is known when two are about to meet.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechgeo.graphical.assembly import ConstructedAssembly
+from mechgeo.graphical.construction import Construction, body_poses, open_joint
+from mechgeo.graphical.dyads import Dyad
+from mechgeo.graphical.narrowing import place_near
+from mechgeo.graphical.rigid_group import (
+    GROUND,
+    Inputs,
+    Option,
+    Poses,
+    RigidGroup,
+    Stage,
+    composed,
+    driven_pose,
+)
+from mechgeo.graphical.tracing import Tracing
+from mechgeo.linkage.geometry import FRAME, Space
+from mechgeo.linkage.groups import Group
+from mechgeo.linkage.pairs import KINDS
+from mechgeo.tolerance import LIMIT_LENGTH
+from mechgeo.vectors import WORLD
+
+Configuration = NDArray[np.float64]
+"""The numbers by which a stage's options are compared. Their distance is the greatest difference.
+
+They are in radians and in fractions of the size, and no idle spin moves them.
+"""
+
+SAME_CONFIGURATION = 1e-9
+"""Two options that are no further apart are one."""
+
+
+class StageChoice(NamedTuple):
+    """The option that one stage took.
+
+    Attributes:
+        configuration: That of the stage's bodies.
+        others: The offset from that to each other option, with the nearest first.
+        sides: Which of two points each intersection gave.
+        touching: Whether its loci only touched.
+        poses: Those of the bodies of its group, as far as they are placed.
+    """
+
+    configuration: Configuration
+    others: list[Configuration]
+    sides: tuple[int, ...]
+    touching: bool
+    poses: Poses
+
+    @property
+    def separation(self) -> float:
+        """The distance to the nearest other option. It is infinite if there is none."""
+        return norm(self.others[0]) if self.others else np.inf
+
+    def has_changed_sides(self, before: StageChoice) -> bool:
+        return any(now * then < 0 for now, then in zip(self.sides, before.sides, strict=False))
+
+
+class Placement(NamedTuple):
+    """The stages of one assembly, as far as they could be placed.
+
+    Attributes:
+        choices: That of each stage.
+        poses: Those of the links, or None if some stage had no option.
+        coincident: Whether that stage had none because its loci coincided.
+    """
+
+    choices: list[StageChoice]
+    poses: Poses | None = None
+    coincident: bool = False
+
+
+Preference = Callable[[int, Configuration, tuple[int, ...]], float]
+"""Ranks an option, by its stage's number, its configuration and its sides. The least is taken."""
+
+
+def norm(offset: Configuration) -> float:
+    """Return the greatest magnitude among the numbers."""
+    return max(map(abs, offset.tolist()), default=0.0)  # at this size, thrice as fast as numpy
+
+
+class Stepper:
+    """Constructs single assemblies of a linkage that has a construction."""
+
+    def __init__(self, construction: Construction) -> None:
+        self.construction = construction
+        self.linkage = construction.linkage
+        self._plans = [stages or [] for stages in construction.plans]
+        self.is_slow = not all(_is_quick(stage) for stages in self._plans for stage in stages)
+        self.is_overconstrained = any(map(self._is_overconstrained, construction.groups))
+
+    def placement_of(self, inputs: Inputs, assembly: ConstructedAssembly) -> Placement:
+        """Construct an assembly again, to learn what each of its stages chose."""
+        expected = []
+        poses = []
+        for group, stages in zip(self.construction.groups, self._plans, strict=True):
+            for stage in stages:
+                rigid = self.construction.rigid_group(group, assembly.poses, inputs)
+                poses.append(body_poses(rigid, assembly.poses))
+                expected.append(_configuration(rigid, stage, poses[-1]))
+        return self._place(inputs, _nearest_to(expected), poses)
+
+    def nearest(
+        self, inputs: Inputs, expected: Sequence[Configuration], near: Placement
+    ) -> Placement:
+        """Take the options nearest to the `expected` ones. `near` is at a position close by."""
+        return self._place(inputs, _nearest_to(expected), [each.poses for each in near.choices])
+
+    def on_same_sides(self, inputs: Inputs, like: Placement, is_near: bool) -> Placement:
+        """Take the options that bend the same way as in another placement, which `is_near` or not."""
+
+        def preference(number: int, configuration: Configuration, sides: tuple[int, ...]) -> float:
+            model = like.choices[number]
+            distance = norm(configuration - model.configuration)
+            changes = sum(a * b < 0 for a, b in zip(sides, model.sides, strict=False))
+            return changes + distance / (1 + distance)
+
+        near = [each.poses for each in like.choices] if is_near else None
+        return self._place(inputs, preference, near)
+
+    def _is_overconstrained(self, group: Group) -> bool:
+        return not group.is_driver and bool(group.redundant or group.space != self.linkage.space)
+
+    def _place(self, inputs: Inputs, preference: Preference, near: list[Poses] | None) -> Placement:
+        """Place every stage. With the poses of each `near` by, a locus is traced only about there."""
+        poses = {FRAME: WORLD}
+        choices: list[StageChoice] = []
+        for group, stages in zip(self.construction.groups, self._plans, strict=True):
+            if group.is_driver:
+                (link,) = group.links
+                poses[link] = driven_pose(self.linkage, group.outer[0], link, poses, inputs)
+                continue
+
+            rigid = self.construction.rigid_group(group, poses, inputs, trial=True)
+            bodies = {GROUND: WORLD}
+            for stage in stages:
+                number = len(choices)
+                if near and isinstance(stage, Tracing):
+                    result = place_near(stage, rigid, near[number])
+                else:
+                    result = stage.place(rigid, bodies)
+
+                options = result.options
+                if stage is stages[-1] and self._is_overconstrained(group):
+                    options = [option for option in options if not open_joint(rigid, option)]
+                if not options:
+                    return Placement(choices, coincident=result.coincident)
+                choices.append(_choice(rigid, stage, bodies, options, preference, number))
+                bodies = choices[-1].poses
+
+            for link, (body, within) in rigid.links.items():
+                poses[link] = composed(bodies[body], within)
+        return Placement(choices, poses)
+
+
+def _is_quick(stage: Stage) -> bool:
+    """Return whether a stage intersects ready loci, and so needs no trial positions."""
+    return not hasattr(stage, "releases") and not hasattr(stage, "contact")
+
+
+def _nearest_to(expected: Sequence[Configuration]) -> Preference:
+    return lambda number, configuration, sides: norm(configuration - expected[number])
+
+
+def _choice(
+    group: RigidGroup,
+    stage: Stage,
+    before: Poses,
+    options: list[Option],
+    preference: Preference,
+    number: int,
+) -> StageChoice:
+    """Return the preferred one of the options of the stage with this number."""
+    configurations = [_configuration(group, stage, option.poses) for option in options]
+    ranks = [
+        preference(number, configuration, option.sides)
+        for configuration, option in zip(configurations, options, strict=True)
+    ]
+    best = ranks.index(min(ranks))
+    option = options[best]
+
+    offsets = [other - configurations[best] for other in configurations]
+    others = sorted((each for each in offsets if norm(each) > SAME_CONFIGURATION), key=norm)
+
+    sides = option.sides
+    if isinstance(stage, Dyad) and group.space == Space.PLANAR and stage.is_two_lines(group):
+        # Two lines have one common point, but they too change sides, by way of being parallel.
+        sides = (1 if stage.overlap(group, before) > 0 else -1,)
+    return StageChoice(configurations[best], others, sides, option.touching, option.poses)
+
+
+def _configuration(group: RigidGroup, stage: Stage, poses: Poses) -> Configuration:
+    """Return where the joints of a stage's bodies are, their axes, and how each body points."""
+    size = group.size
+    numbers: list[float] = []
+    for body in stage.bodies:
+        pose = poses[body]
+        first = None
+        for joint in group.joints:
+            if body not in joint.ends:
+                continue
+            frame = joint.ends[body].frame
+            point = pose.to_world(frame.origin)
+            numbers += (point.x / size, point.y / size, point.z / size)
+
+            directions = []
+            if KINDS[joint.kind].has_axes and (joint.kind != "R" or group.space != Space.PLANAR):
+                directions.append(frame.z)
+            if first is None:
+                first = frame.origin
+            elif (frame.origin - first).length > LIMIT_LENGTH * size:
+                directions.append((frame.origin - first).unit())  # a short link's turn counts too
+            for direction in map(pose.direction_to_world, directions):
+                numbers += (direction.x / 2, direction.y / 2, direction.z / 2)
+    return np.array(numbers)
