@@ -1,0 +1,245 @@
+"""A mechanism's branch as the graphical side knows it: by positions constructed along it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from mechgeo.analyses.course import Course, Track
+from mechgeo.analyses.narrowed_peak import narrowed_peak
+from mechgeo.check.compare import Tolerance
+from mechgeo.check.findings import Extreme, InputRange
+from mechgeo.graphical.assembly import ConstructedAssembly
+from mechgeo.graphical.following import MOST_TURNS, SingleInputBranch
+from mechgeo.graphical.stations import Ending, polynomial_value
+from mechgeo.quantities import DEGREES
+from mechgeo.tolerance import LOCATED
+
+SPACING = 0.04
+"""Samples are at most so many radians or sizes of the fastest drive apart."""
+
+SLOW_SPACING = 0.12
+"""The same, where each takes the method of loci."""
+
+MOST_BETWEEN = 12
+"""Two stations have at most so many steps between them."""
+
+CONTENDING = 0.2
+"""A peak is located only if it is within this part of the output's range of the best sample."""
+
+END_STATIONS = 4
+"""From how many stations an output is extrapolated to an end."""
+
+END_DOUBT = 10
+"""That value's uncertainty is so many times what one station less would change."""
+
+END_ROUNDING = 100
+"""And it is at least so many tolerances, since loci touch there."""
+
+Reader = Callable[[ConstructedAssembly, str], float]
+"""Measures the output of some name in an assembly."""
+
+
+class BranchLost(Exception):
+    """The construction cannot follow the whole branch. The message says where it stops."""
+
+
+class FollowedCourse(Course):
+    """The course of a branch that the construction has followed for itself.
+
+    Args:
+        branch: The branch.
+        read: Measures an output.
+        units: The unit of the input and of each output.
+        extent: How far from its start an input that never repeats is followed.
+
+    Raises:
+        BranchLost: If the branch cannot be followed to its ends, or until it repeats.
+    """
+
+    def __init__(
+        self, branch: SingleInputBranch, read: Reader, units: Mapping[str, str], extent: float
+    ) -> None:
+        self.branch = branch
+        self.tolerance = Tolerance(branch.linkage.size, units)
+        self._read = read
+        self._assemblies: dict[float, ConstructedAssembly | None] = {}
+        self._tracks: dict[str, list[Track]] = {}
+
+        self.period = branch.period
+        self.turn = branch.turn
+        self.low, self.high = -math.inf, math.inf
+        if not self.period:
+            reach = MOST_TURNS * self.turn if self.turn else extent
+            self.high = self._end(1, reach)
+            self.low = self._end(-1, extent if math.isinf(self.high) else reach)
+            if math.isinf(self.low) and math.isinf(self.high):
+                self.turn = None
+
+        limits: list[float] = []
+        for end in (self.low, self.high):
+            if math.isfinite(end) and all(abs(self.reported(end) - x) > LOCATED for x in limits):
+                limits.append(self.reported(end))
+        self.input_range = InputRange(
+            branch.name,
+            limits=sorted(limits),
+            turns_fully=not limits if self.turn else None,
+            period=self.period,
+            change_points=tuple(sorted(map(self.reported, self._change_points(extent)))),
+        )
+
+    def _end(self, way: int, reach: float) -> float:
+        """The input at which the branch ends in one direction, or infinity if not within `reach`."""
+        path = self.branch.paths[way]
+        path.extend(reach / self.branch.unit)
+        if path.end is None or path.end.along > reach / self.branch.unit:
+            return way * math.inf
+        end = self.branch.input_at(way, path.end.along)
+        if path.end.ending == Ending.LOST:
+            raise BranchLost(f"{self.branch.name}={end:.6g}")
+        return end
+
+    def _change_points(self, extent: float) -> list[float]:
+        """Those of one period, or else of all that is followed."""
+        branch = self.branch
+        found: list[float] = []
+        for way in (1,) if self.period else (1, -1):
+            furthest = self.period or (math.inf if branch.paths[way].end else extent)
+            for leap in branch.paths[way].leaps:
+                if leap.change_point is not None and 0 <= leap.change_point * branch.unit < furthest:
+                    found.append(branch.input_at(way, leap.change_point))
+        return found
+
+    @property
+    def assembles(self) -> bool:
+        return True
+
+    def reported(self, x: float) -> float:
+        whole = self.period or self.turn
+        if not whole:
+            return x
+        within = x - whole * math.floor(x / whole)
+        return 0.0 if min(within, whole - within) < LOCATED else within
+
+    def assembly(self, x: float) -> ConstructedAssembly | None:
+        """The assembly at an input, or at one that is whole turns away. None if there is none."""
+        if x not in self._assemblies:
+            self._assemblies[x] = self.branch.at({self.branch.name: x}).assembly
+        return self._assemblies[x]
+
+    def constructed(self, output: str, x: float) -> float | None:
+        assembly = self.assembly(x)
+        return self._read(assembly, output) if assembly else None
+
+    def sampled_inputs(self) -> list[list[float]]:
+        return [self._inputs] if self._inputs else []
+
+    @cached_property
+    def _inputs(self) -> list[float]:
+        """The inputs at the stations and between them, over one period or from end to end."""
+        branch = self.branch
+        if self.period:
+            last = branch.start + self.period
+            stations = [*(x for x in self._station_inputs(1) if x < last), last]
+        elif math.isinf(self.high - self.low):
+            return []
+        else:
+            stations = [*self._station_inputs(-1), *self._station_inputs(1)]
+
+        spacing = branch.unit * (SLOW_SPACING if branch.stepper.is_slow else SPACING)
+        inputs = {*stations, *self._change_points(math.inf)}
+        for before, after in pairwise(sorted(inputs)):
+            steps = min(math.ceil((after - before) / spacing), MOST_BETWEEN)
+            inputs.update(np.linspace(before, after, steps + 1)[1:-1].tolist())
+        return [x for x in sorted(inputs) if self.assembly(x)]
+
+    def _station_inputs(self, way: int) -> list[float]:
+        path = self.branch.paths[way]
+        if path.end and path.end.ending == Ending.LOCKED:
+            return [self.branch.start]
+
+        inputs = []
+        for station in path.stations:
+            x = self.branch.input_at(way, station.along)
+            assert station.placement.poses
+            self._assemblies[x] = ConstructedAssembly(self.branch.linkage, station.placement.poses)
+            inputs.append(x)
+        return inputs
+
+    def tracks(self, output: str) -> list[Track]:
+        if not self._inputs:
+            return []
+        if output not in self._tracks:
+            values = np.array([self.constructed(output, x) for x in self._inputs], dtype=float)
+            if self.tolerance.units.get(output) == DEGREES:
+                values = np.unwrap(values, period=360)
+            self._tracks[output] = [Track(np.array(self._inputs), values)]
+        return self._tracks[output]
+
+    def turns_fully(self, output: str, tracks: list[Track]) -> bool | None:
+        if not self.period:
+            return None
+        first, *_, last = tracks[0].values.tolist()
+        return round((last - first) / 360) != 0
+
+    def peaks(self, output: str, track: Track, sign: int) -> list[Extreme]:
+        inputs = track.inputs.tolist()
+        values = track.values.tolist()
+        noise = self.tolerance.allowed(output, values[0])
+        ends = [] if self.period else [self._at_end(output, track, way) for way in (-1, 1)]
+        if self.period:
+            # The last sample is the first again, so the one before it comes before the first too.
+            inputs.insert(0, inputs[-2] - self.period)
+            values.insert(0, values[-2] - (values[-1] - values[0]))
+
+        spread = max(values) - min(values)
+        best = max(sign * value for value in values)
+        peaks = []
+        for index in range(1, len(values) - 1):
+            before, here, after = (sign * value for value in values[index - 1 : index + 2])
+            if spread > noise and before <= here > after and best - here <= CONTENDING * spread:
+                bracket = inputs[index - 1], inputs[index + 1]
+                peaks.append(self._peak(output, bracket, values[index], sign))
+        return peaks + ends or [Extreme(inputs[1], values[1], math.inf, noise)]
+
+    def _peak(self, output: str, bracket: tuple[float, float], near: float, sign: int) -> Extreme:
+        """The top between two inputs. An angle is counted in the same turn as the value `near`."""
+        is_angle = self.tolerance.units.get(output) == DEGREES
+
+        def height(x: float) -> float:
+            value = self.constructed(output, x)
+            if value is None:
+                raise BranchLost(f"{self.branch.name}={x:.6g}")
+            return sign * (math.remainder(value - near, 360) if is_angle else value - near)
+
+        top = narrowed_peak(height, *bracket, self.tolerance.allowed(output, near))
+        return top._replace(value=near + sign * top.value)
+
+    def _at_end(self, output: str, track: Track, way: int) -> Extreme:
+        """The value at an end of the branch, from the stations just before it."""
+        path = self.branch.paths[way]
+        assert path.end
+        end = self.high if way > 0 else self.low
+        allowed = self.tolerance.allowed(output, 0.0)
+        if path.end.ending == Ending.LOCKED:
+            loose = self.tolerance.loosened().allowed(output, 0.0)
+            return Extreme(end, float(track.values[0]), LOCATED, loose)
+
+        stations = path.stations[-END_STATIONS:]
+        inputs = [self.branch.input_at(way, station.along) for station in stations]
+        values = np.interp(inputs, track.inputs, track.values).tolist()
+        places = [path.end.along - station.along for station in stations]
+        if path.end.ending == Ending.DEAD_POINT:
+            places = [math.sqrt(place) for place in places]  # in which the links move smoothly
+        elif abs(values[-1] - values[-2]) > abs(values[-2] - values[-3]) + allowed:
+            if self.tolerance.units.get(output) != DEGREES:
+                return Extreme(end, math.copysign(math.inf, values[-1] - values[-2]))
+
+        value = polynomial_value(places, values, 0.0)
+        rougher = polynomial_value(places[1:], values[1:], 0.0)
+        doubt = max(END_DOUBT * abs(value - rougher), END_ROUNDING * allowed)
+        return Extreme(end, value, LOCATED, doubt)

@@ -1,0 +1,53 @@
+"""Compare where the two sides' branches come to, each having been followed from the start."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mechgeo.check.compare import Tolerance, shown
+from mechgeo.check.rows import Values
+
+if TYPE_CHECKING:
+    from mechgeo.graphical.following import Destination
+
+NOT_FOLLOWED = "the construction cannot follow the branch to every row, so there it is unchecked"
+
+AT_END = 100
+"""Within rounding of a dead point, the links may be so many more tolerances apart."""
+
+
+def branch_mismatch(
+    number: int,
+    destination: Destination,
+    constructed: Values | None,
+    computed: Values | None,
+    tolerance: Tolerance,
+) -> str:
+    """Return how the sides differ on where a branch comes to, or "" if they do not.
+
+    Args:
+        number: The branch's number.
+        destination: What the construction's branch comes to.
+        constructed: The outputs there, or None if it does not get there.
+        computed: The same for the analytic side.
+        tolerance: That of the rows.
+    """
+    if not destination.is_sure:
+        return ""
+    if constructed is None or computed is None:
+        if destination.at_end or (constructed is None and computed is None):
+            return ""
+        reaching, ending = "graphically", "analytically"
+        if constructed is None:
+            reaching, ending = ending, reaching
+        return f"branch {number} gets here {reaching}, and not {ending}"
+
+    loose = tolerance.loosened()
+    excesses = {name: loose.excess(name, value, computed[name]) for name, value in constructed.items()}
+    name = max(excesses, key=excesses.__getitem__)
+    if excesses[name] <= (AT_END if destination.at_end else 1):
+        return ""
+    return (
+        f"the sides follow branch {number} to different assemblies: "
+        f"{name} is {shown(constructed[name])} graphically and {shown(computed[name])} analytically"
+    )
