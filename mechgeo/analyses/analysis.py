@@ -15,8 +15,10 @@ from mechgeo.check.rows import Method, Values
 if TYPE_CHECKING:
     from mechgeo.analytic.outputs import Output
     from mechgeo.analytic.plan import SolutionPlan
+    from mechgeo.graphical.assembly import ConstructedAssembly
     from mechgeo.linkage.aims import Aim
     from mechgeo.linkage.geometry import Linkage
+    from mechgeo.linkage.groups import Group
 
 
 @dataclass
@@ -43,6 +45,13 @@ class WholeMotion:
     def ranges(self) -> list[OutputRange]:
         """Those of the surveyed outputs."""
         return list(output_ranges(self.course, self.surveyed)) if self.course else []
+
+
+class ConstructedPositions(NamedTuple):
+    """Some assemblies of a linkage that has these groups, as the graphical side has them."""
+
+    groups: Sequence[Group]
+    assemblies: Sequence[ConstructedAssembly]
 
 
 class Half(NamedTuple):
@@ -77,10 +86,6 @@ class Analysis:
     analytic: Half = field(default_factory=Half)
     outputs: Callable[[SolutionPlan], dict[str, Output]] = lambda plan: {}
     figures: Callable[[WholeMotion], Mapping[str, str | None]] = lambda motion: {}
-
-    def __post_init__(self) -> None:
-        if self.graphical.at_positions:
-            raise ValueError(f"{self.name}: the rows would never call its graphical at_positions")
 
     def half(self, side: Method) -> Half:
         return self.graphical if side == Method.GRAPHICAL else self.analytic

@@ -138,9 +138,11 @@ class ExactCourse(Course):
         if output.kind == "angle":
             values = np.unwrap(values, period=360)
         track = Track(inputs[known], values)
-        if known.any() and not (path.period or path.locked or output.kind == "pressure"):
+        if known.any() and not (path.period or path.locked):
             self._extend_to_end(name, track, 0, path.low, inward=1)
             self._extend_to_end(name, track, -1, path.high, inward=-1)
+        if output.kind == "pressure":
+            track.values.clip(0, 90, out=track.values)
         self._sampled[name] = track, slopes[known]
         return self._sampled[name]
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mechgeo.analyses.course import Course, Track
+from mechgeo.analyses.course import ConstructedCourse, Track
 from mechgeo.analyses.narrowed_peak import narrowed_peak
 from mechgeo.check.compare import Tolerance
 from mechgeo.check.findings import Extreme, InputRange
@@ -48,7 +48,7 @@ class BranchLost(Exception):
     """The construction cannot follow the whole branch. The message says where it stops."""
 
 
-class FollowedCourse(Course):
+class FollowedCourse(ConstructedCourse):
     """The course of a branch that the construction has followed for itself.
 
     Args:
@@ -66,6 +66,7 @@ class FollowedCourse(Course):
     ) -> None:
         self.branch = branch
         self.tolerance = Tolerance(branch.linkage.size, units)
+        self.extent = extent
         self._read = read
         self._assemblies: dict[float, ConstructedAssembly | None] = {}
         self._tracks: dict[str, list[Track]] = {}
@@ -93,7 +94,7 @@ class FollowedCourse(Course):
         )
 
     def _end(self, way: int, reach: float) -> float:
-        """The input at which the branch ends in one direction, or infinity if not within `reach`."""
+        """The input at which the branch ends one way, or infinity if not within `reach`."""
         path = self.branch.paths[way]
         path.extend(reach / self.branch.unit)
         if path.end is None or path.end.along > reach / self.branch.unit:
@@ -109,9 +110,9 @@ class FollowedCourse(Course):
         found: list[float] = []
         for way in (1,) if self.period else (1, -1):
             furthest = self.period or (math.inf if branch.paths[way].end else extent)
-            for leap in branch.paths[way].leaps:
-                if leap.change_point is not None and 0 <= leap.change_point * branch.unit < furthest:
-                    found.append(branch.input_at(way, leap.change_point))
+            for _, along in branch.paths[way].leaps:
+                if along is not None and 0 <= along * branch.unit < furthest:
+                    found.append(branch.input_at(way, along))
         return found
 
     @property
@@ -130,6 +131,9 @@ class FollowedCourse(Course):
         if x not in self._assemblies:
             self._assemblies[x] = self.branch.at({self.branch.name: x}).assembly
         return self._assemblies[x]
+
+    def reaches(self, x: float) -> bool:
+        return self.assembly(x) is not None
 
     def constructed(self, output: str, x: float) -> float | None:
         assembly = self.assembly(x)
@@ -159,9 +163,6 @@ class FollowedCourse(Course):
 
     def _station_inputs(self, way: int) -> list[float]:
         path = self.branch.paths[way]
-        if path.end and path.end.ending == Ending.LOCKED:
-            return [self.branch.start]
-
         inputs = []
         for station in path.stations:
             x = self.branch.input_at(way, station.along)
@@ -235,9 +236,11 @@ class FollowedCourse(Course):
         places = [path.end.along - station.along for station in stations]
         if path.end.ending == Ending.DEAD_POINT:
             places = [math.sqrt(place) for place in places]  # in which the links move smoothly
-        elif abs(values[-1] - values[-2]) > abs(values[-2] - values[-3]) + allowed:
-            if self.tolerance.units.get(output) != DEGREES:
-                return Extreme(end, math.copysign(math.inf, values[-1] - values[-2]))
+        elif self.tolerance.units.get(output) != DEGREES:
+            # A slide that runs off gains ever faster.
+            earlier, last = np.diff(values[-3:]) / np.abs(np.diff(np.log(places[-3:])))
+            if abs(last) > abs(earlier) + allowed:
+                return Extreme(end, math.copysign(math.inf, last))
 
         value = polynomial_value(places, values, 0.0)
         rougher = polynomial_value(places[1:], values[1:], 0.0)

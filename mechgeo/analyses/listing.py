@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from mechgeo.analyses.analysis import Analysis, Half, WholeMotion
+from mechgeo.analyses.analysis import Analysis, ConstructedPositions, Half, WholeMotion
 from mechgeo.analyses.exact_course import ExactCourse
 from mechgeo.analyses.extremes import extreme, time_ratio
 from mechgeo.analytic import deviation, five_bars
@@ -14,6 +14,7 @@ from mechgeo.check.rows import Values
 from mechgeo.linkage.five_bars import FiveBar, find_five_bars
 from mechgeo.linkage.geometry import Space
 from mechgeo.quantities import DEGREES, MILLIMETRES
+from mechgeo.tolerance import LIMIT_ANGLE
 
 if TYPE_CHECKING:
     from mechgeo.analytic.motion.branch import Positions
@@ -62,12 +63,23 @@ def _pressure_outputs(plan: SolutionPlan) -> dict[str, Output]:
     return {name: output for name, output in plan.outputs.items() if output.kind == "pressure"}
 
 
+def _measured_pressure_angles(
+    positions: ConstructedPositions, outputs: Mapping[str, Output], speeds: Mapping[str, float]
+) -> list[Values]:
+    from mechgeo.graphical.pressure import pressure_angles
+
+    measured = [pressure_angles(each, positions.groups) for each in positions.assemblies]
+    return [{name: angles[each.subject] for name, each in outputs.items()} for angles in measured]
+
+
 def _greatest_pressure_angles(motion: WholeMotion) -> Iterator[Finding]:
     if not (motion.course and motion.plan):
         return
     for name in _pressure_outputs(motion.plan):
         if tracks := motion.course.tracks(name):
             greatest = extreme(motion.course, name, tracks, 1)
+            if greatest.value > 90 - LIMIT_ANGLE:  # the loci touch there
+                greatest = greatest._replace(value_uncertainty=LIMIT_ANGLE)
             yield OutputRange(name, greatest=greatest._replace(at=None))
 
 
@@ -92,7 +104,16 @@ def _five_bars(motion: WholeMotion) -> list[FiveBar]:
 def _computed_regions(motion: WholeMotion) -> Iterator[Finding]:
     for five_bar in _five_bars(motion):
         assert motion.linkage
-        yield FiveBarRegion(five_bar.middle, *five_bars.reach(motion.linkage, five_bar))
+        yield FiveBarRegion(five_bar.middle, five_bars.reach(motion.linkage, five_bar))
+
+
+def _constructed_regions(motion: WholeMotion) -> Iterator[Finding]:
+    from mechgeo.graphical.five_bars import AREA_UNCERTAINTY, reach
+
+    for five_bar in _five_bars(motion):
+        assert motion.linkage
+        uncertainty = AREA_UNCERTAINTY * motion.linkage.size**2
+        yield FiveBarRegion(five_bar.middle, reach(motion.linkage, five_bar), uncertainty)
 
 
 def _region_figures(motion: WholeMotion) -> Units:
@@ -138,17 +159,24 @@ ANALYSES = (
     ),
     Analysis(
         "pressure angle",
+        graphical=Half(
+            at_positions=_measured_pressure_angles, over_motion=_greatest_pressure_angles
+        ),
         analytic=Half(at_positions=_computed, over_motion=_greatest_pressure_angles),
         outputs=_pressure_outputs,
         figures=_pressure_figures,
     ),
     Analysis(
         "time ratio",
+        graphical=Half(over_motion=_time_ratio),
         analytic=Half(over_motion=_time_ratio),
         figures=lambda motion: {"time_ratio": None},
     ),
     Analysis(
-        "five-bar regions", analytic=Half(over_motion=_computed_regions), figures=_region_figures
+        "five-bar regions",
+        graphical=Half(over_motion=_constructed_regions),
+        analytic=Half(over_motion=_computed_regions),
+        figures=_region_figures,
     ),
     Analysis("paths", analytic=Half(over_motion=_computed_deviations), figures=_deviation_figures),
 )

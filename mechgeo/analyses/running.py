@@ -55,10 +55,12 @@ def computed_motion(
         return WholeMotion(
             own_figures={"assembles": branch is not None}, linkage=linkage, plan=plan
         )
-    return WholeMotion(ExactCourse(branch), _surveyed(linkage, plan), {}, linkage, plan, aims)
+    return WholeMotion(
+        ExactCourse(branch), surveyed_outputs(linkage, plan), {}, linkage, plan, aims
+    )
 
 
-def _surveyed(linkage: Linkage, plan: SolutionPlan) -> list[str]:
+def surveyed_outputs(linkage: Linkage, plan: SolutionPlan) -> list[str]:
     """The slides, and the turns on the frame, that are not driven. Those on the frame come last."""
     driven = {(drive.joint, drive.motion) for drive in linkage.drives.values()}
     group_of = {

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
+from mechgeo.linkage.five_bars import Reach
 from mechgeo.tolerance import LOCATED
 
 Figures: TypeAlias = dict[str, Any]
@@ -36,12 +37,14 @@ class InputRange(Finding):
         turns_fully: Whether the input is a crank. `None` if it is no angle, or never assembles.
         period: The change in the input after which the motion repeats, if it does.
         change_points: The inputs at which the branch crosses another.
+        uncertainty: How well those and the limits are known.
     """
 
     limits: list[float]
     turns_fully: bool | None = None
     period: float | None = None
     change_points: tuple[float, ...] = ()
+    uncertainty: float = LOCATED
 
     def figures(self) -> Figures:
         figures: Figures = {f"{self.subject}_limits": self.limits}
@@ -54,7 +57,7 @@ class InputRange(Finding):
         return figures
 
     def uncertainties(self) -> dict[str, float]:
-        return {f"{self.subject}_limits": LOCATED}
+        return {f"{self.subject}_{name}": self.uncertainty for name in ("limits", "change_points")}
 
 
 class Extreme(NamedTuple):
@@ -116,31 +119,24 @@ class TimeRatio(Finding):
 
 @dataclass(frozen=True)
 class FiveBarRegion(Finding):
-    """Where the middle joint of a five-bar can go. On a sphere the distances are arcs, in degrees.
+    """Where the middle joint of a five-bar can go, and how well that area is known, in mm²."""
 
-    Attributes:
-        rings: For each crank, the least and the greatest distance of the joint from its pivot.
-        area: The area in which the two rings overlap.
-        span: The least and the greatest distance that the two couplers can bridge.
-        span_needed: The least and the greatest distance between the crank pins.
-        two_cranks: Whether both cranks turn fully in any relation.
-    """
-
-    rings: dict[str, list[float]]
-    area: float
-    span: list[float]
-    span_needed: list[float]
-    two_cranks: bool
+    reach: Reach
+    area_uncertainty: float = 0.0
 
     def figures(self) -> Figures:
+        reach = self.reach
         figures = {
-            "two_cranks": self.two_cranks,
-            "span": self.span,
-            "span_needed": self.span_needed,
-            **{f"ring_{crank}": ring for crank, ring in self.rings.items()},
-            "region_area": self.area,
+            "two_cranks": reach.two_cranks,
+            "span": reach.span,
+            "span_needed": reach.span_needed,
+            **{f"ring_{crank}": ring for crank, ring in reach.rings.items()},
+            "region_area": reach.area,
         }
         return {f"{self.subject}_{name}": value for name, value in figures.items()}
+
+    def uncertainties(self) -> dict[str, float]:
+        return {f"{self.subject}_region_area": self.area_uncertainty}
 
 
 @dataclass(frozen=True)
@@ -150,11 +146,16 @@ class PathDeviation(Finding):
     Attributes:
         stretch: The inputs between which it was measured. Empty if the branch never gets there.
         fit: The greatest deviation, and the dimensions of the line or the circle, by name.
+        doubts: How well any of those, or the stretch, is known, if not to the usual tolerance.
     """
 
     stretch: list[float]
     fit: Figures
+    doubts: dict[str, float] = field(default_factory=dict)
 
     def figures(self) -> Figures:
         figures = {"stretch": self.stretch, **self.fit}
         return {f"{self.subject}_{name}": value for name, value in figures.items()}
+
+    def uncertainties(self) -> dict[str, float]:
+        return {f"{self.subject}_{name}": value for name, value in self.doubts.items()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,7 +11,11 @@ from mechgeo.drawing.entities import Contact
 from mechgeo.graphical.pairs import LOCI
 from mechgeo.graphical.rigid_group import Poses, composed
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Frame, Vector
+
+SAME_POINTS = 100 * LENGTH
+"""Two assemblies whose named points agree to this fraction of the size are one."""
 
 
 class ConstructedAssembly:
@@ -74,6 +79,29 @@ class ConstructedAssembly:
             values[name] = (angle, slide)
         return values
 
+    @cached_property
+    def axes(self) -> list[Vector]:
+        """The axis of each joint that has one, on each of its links. They tell twins apart."""
+        axes = []
+        for name, joint in self.linkage.joints.items():
+            if joint.record.has_axes:
+                axes += [self.joint_frame(link, name).z for link in joint.links]
+        return axes
+
+    def order(self, other: ConstructedAssembly) -> float:
+        """Return less than zero if this assembly comes first: by greater x, then y, then z."""
+        same = SAME_POINTS * self.linkage.size
+        for name, point in self.points.items():
+            for mine, theirs in zip(point, other.points[name], strict=True):
+                if not math.isclose(mine, theirs, rel_tol=0, abs_tol=same):
+                    return theirs - mine
+        return 0.0
+
+    def unlike(self, other: ConstructedAssembly) -> float:
+        """Return the most that a point or an axis differs in another, in sizes and in radians."""
+        turns = [(mine - theirs).length for mine, theirs in zip(self.axes, other.axes, strict=True)]
+        return max([self.apart(other.points) / self.linkage.size, *turns])
+
     def apart(self, points: Mapping[str, Vector]) -> float:
         """Return the furthest, in mm, that one of these points is from the assembly's own."""
         distances = [(self.points[name] - point).length for name, point in points.items()]
@@ -95,13 +123,15 @@ class ConstructedAssemblies:
     misses: list[Callable[[], str]] = field(default_factory=list)
 
     def nearest(self, points: Mapping[str, Vector]) -> ConstructedAssembly:
-        """Return the assembly with the least sum of squared distances from these points."""
-
-        def sum_of_squares(assembly: ConstructedAssembly) -> float:
+        """Return the first assembly with the least sum of squared distances from these points."""
+        distances = []
+        for assembly in self.assemblies:
             offsets = [assembly.points[name] - point for name, point in points.items()]
-            return sum(offset.length**2 for offset in offsets)
+            distances.append(math.hypot(*(offset.length for offset in offsets)))
 
-        return min(self.assemblies, key=sum_of_squares)
+        as_near = min(distances) + LENGTH * self.assemblies[0].linkage.size
+        ranked = zip(self.assemblies, distances, strict=True)
+        return next(assembly for assembly, distance in ranked if distance <= as_near)
 
     @cached_property
     def reason(self) -> str:

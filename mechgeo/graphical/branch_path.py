@@ -21,6 +21,7 @@ from mechgeo.graphical.stations import (
     Station,
     distance_to_meeting,
     end_ahead,
+    lagrange_weights,
     predicted,
 )
 from mechgeo.graphical.stepping import Configuration, Placement, StageChoice, Stepper, norm
@@ -114,7 +115,7 @@ class ConstructedPath:
 
     def at(self, along: float) -> Reached | None:
         """Return the position on the branch, or None if it ends first or cannot be constructed."""
-        self.extend(along)
+        self.extend(max(along, LOCKED))
         for leap in self.leaps:
             if leap.spans(along):
                 return Reached(leap.poses_at(along), by_continuity=True)
@@ -123,7 +124,7 @@ class ConstructedPath:
             placement = self._behind(along)
         elif self.end and self.end.ending != Ending.LOST and along <= self.end.along:
             last = self.stations[-1].placement
-            placement = self._stepper.on_same_sides(self._inputs_at(along), last, is_near=True)
+            placement = self._stepper.on_same_sides(self._inputs_at(along), last)
         else:
             return None
         return Reached(placement.poses) if placement.poses else None
@@ -140,9 +141,12 @@ class ConstructedPath:
 
     def _construct(self, along: float, stations: Sequence[Station]) -> Placement:
         """Construct the assembly that some stations predict."""
-        closest = min(stations, key=lambda station: abs(station.along - along))
-        expected = predicted(stations, along)
-        return self._stepper.nearest(self._inputs_at(along), expected, closest.placement)
+        weights = lagrange_weights([station.along for station in stations], along)
+        ranked = sorted(
+            zip(stations, weights, strict=True), key=lambda pair: abs(pair[0].along - along)
+        )
+        near = [(station.placement, weight) for station, weight in ranked]
+        return self._stepper.nearest(self._inputs_at(along), predicted(stations, along), near)
 
     def _behind(self, along: float) -> Placement:
         """Construct at a place that the stations have passed, or just before the start."""
@@ -150,7 +154,16 @@ class ConstructedPath:
         if self.stations[index].along == along:
             return self.stations[index].placement
         first = max(index - 1, 0)
-        return self._construct(along, self.stations[first : first + 2])
+        around = self.stations[first : first + 2]
+        placement = self._construct(along, around)
+
+        # A short piece of a locus may have missed the assembly, which the whole locus then has.
+        expected = predicted(around, along)
+        stages = zip(placement.choices, expected, strict=False)
+        missed = any(norm(each.configuration - due) > each.searched / 4 for each, due in stages)
+        if self._stepper.is_slow and (missed or placement.poses is None):
+            return self._stepper.nearest(self._inputs_at(along), expected)
+        return placement
 
     def _try_step(self) -> Station | None:
         """Return the next station, or None if the step is too long to be sure of it."""
@@ -180,7 +193,7 @@ class ConstructedPath:
             self.end = PathEnd(station.along, Ending.LOST)
 
     def _has_shallow_bars(self, station: Station) -> bool:
-        """Return whether crossed bars are all but parallel, and so have no sure point of contact."""
+        """Return whether crossed bars are all but parallel, and so have no sure contact."""
         linkage = self._stepper.linkage
         poses = station.placement.poses or {}
         for name, joint in linkage.joints.items():
@@ -202,8 +215,10 @@ class ConstructedPath:
         here = self.stations[-1].along
         leap = leap_over(here, self._behind, self._construct)
         if leap is None:
-            is_locked = here < LOCKED and self._may_be_locked()
-            self.end = PathEnd(0.0, Ending.LOCKED) if is_locked else PathEnd(here, Ending.LOST)
+            self.end = PathEnd(here, Ending.LOST)
+            if here < LOCKED and self._may_be_locked():
+                del self.stations[1:]
+                self.end = PathEnd(0.0, Ending.LOCKED)
             return
         if any(map(self._has_shallow_bars, leap.stations)):
             self.end = PathEnd(here, Ending.LOST)
@@ -232,7 +247,8 @@ def _follows_on(last: StageChoice, choice: StageChoice, expected: Configuration)
         return False
 
     separation = min(last.separation, choice.separation)
-    allowed = min(STEP_ERROR * max(1.0, norm(last.configuration) / 2), separation / 4)
+    clear = min(separation, choice.searched)
+    allowed = min(STEP_ERROR * max(1.0, norm(last.configuration) / 2), clear / 4)
     if norm(choice.configuration - expected) > allowed:
         return False
     if separation >= NEAR_OPTION or math.isinf(last.separation):

@@ -1,22 +1,21 @@
 """The graphical construction of a whole linkage: its drivers and Assur groups, one after another.
 
-`Construction` is the way in to the graphical side. It finds every assembly at a position, follows
-one branch, and draws the steps.
+`Construction` is the way in to the graphical side. It finds every assembly at a position, and
+draws the steps.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, cmp_to_key
 from typing import Any
 
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Contact
-from mechgeo.errors import InputError, Undetermined, Unreachable
+from mechgeo.errors import Undetermined, Unreachable
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
+from mechgeo.graphical.assembly import SAME_POINTS, ConstructedAssemblies, ConstructedAssembly
 from mechgeo.graphical.closure import ClosureCheck, misclosure
-from mechgeo.graphical.following import FollowedBranch
 from mechgeo.graphical.loci import draw_locus
 from mechgeo.graphical.planning import plan
 from mechgeo.graphical.position_plan import draw_links
@@ -32,15 +31,12 @@ from mechgeo.graphical.rigid_group import (
     driven_pose,
     make_rigid_group,
 )
-from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space, in_stated_order
+from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space
 from mechgeo.linkage.groups import Group
 from mechgeo.linkage.local import idle_twists
 from mechgeo.quantities import MILLIMETRES
 from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
 from mechgeo.vectors import WORLD, Vector
-
-SAME_POINTS = 100 * LENGTH
-"""Two assemblies whose named points agree to this fraction of the size are one."""
 
 REDUNDANT_GAP = 10 * LENGTH
 """The fraction of the size within which a redundant joint must close."""
@@ -66,7 +62,6 @@ class Construction:
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         self.linkage = linkage
         self.groups = list(groups)
-        self._branches: dict[tuple[Any, ...], FollowedBranch] = {}
 
         self._idle: frozenset[str] = frozenset()
         if linkage.space == Space.SPATIAL:
@@ -170,49 +165,12 @@ class Construction:
 
         size = self.linkage.size
         found: list[ConstructedAssembly] = []
-        for index in in_stated_order([assembly.points for assembly in every], size):
-            assembly = every[index]
+        for assembly in sorted(every, key=cmp_to_key(ConstructedAssembly.order)):
             if found and found[-1].apart(assembly.points) <= SAME_POINTS * size:
                 found[-1].twins.append(assembly)
             else:
                 found.append(assembly)
         return found
-
-    def follow(
-        self,
-        start_inputs: Inputs,
-        start_points: Mapping[str, Vector] | None,
-        branch: int,
-        inputs: Inputs,
-    ) -> ConstructedAssemblies:
-        """Return the one assembly that continuity leads to, if any.
-
-        Args:
-            start_inputs: The position at which the branch starts.
-            start_points: Rough places of some named points. The nearest assembly is the start.
-            branch: Without those, the number of the assembly that is the start, counting from 1.
-            inputs: The position that is wanted.
-
-        Raises:
-            InputError: If the start has no assembly of that number.
-        """
-        key = (*start_inputs.items(), *(start_points or {}).items(), branch)
-        if key not in self._branches:
-            found = self.assemblies(start_inputs)
-            count = len(found.assemblies)
-            if not count:
-                return ConstructedAssemblies(
-                    [], Contact.MISSING, [lambda: f"at the start, {found.reason}"]
-                )
-
-            if start_points:
-                start = found.nearest(start_points)
-            elif 1 <= branch <= count:
-                start = found.assemblies[branch - 1]
-            else:
-                raise InputError(f"there is no branch {branch}: the start has {count} assemblies")
-            self._branches[key] = FollowedBranch(self.assemblies, start_inputs, start)
-        return self._branches[key].at(inputs)
 
     def draw(self, inputs: Inputs, points: Mapping[str, Vector]) -> Drawing:
         """Draw the construction of the assembly that is nearest to these points.
@@ -258,7 +216,7 @@ class Construction:
                 pass
 
         rigid = self.rigid_group(group, assembly.poses, inputs)
-        poses = _body_poses(rigid, assembly.poses)
+        poses = body_poses(rigid, assembly.poses)
         for number, stage in enumerate(stages, 1):
             # A stage must not see the bodies that only later stages place.
             later: set[str] = set()
@@ -364,7 +322,7 @@ def _listed(words: Sequence[str]) -> str:
     return f"{', '.join(leading)} and {last}"
 
 
-def _body_poses(group: RigidGroup, link_poses: Poses) -> Poses:
+def body_poses(group: RigidGroup, link_poses: Poses) -> Poses:
     """Return the poses of a group's bodies, from those of its links."""
     poses = {GROUND: WORLD}
     for body, _ in group.links.values():

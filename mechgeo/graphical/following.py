@@ -36,6 +36,9 @@ EXACT_RATIO = 1e-14
 AT_END = {Ending.DEAD_POINT: 1e-9, Ending.LOCKED: 1e-5, Ending.ESCAPE: 1e-3}
 """Within so many radians or sizes of an end, it is left open whether a position is reached."""
 
+SAME_ASSEMBLY = 10 * LIMIT_LENGTH
+"""How near, in radians and sizes, a listed assembly must be to the one that is followed."""
+
 WAYS_ROUND = 4
 """How many choices of the directions in which several cranks turn are tried."""
 
@@ -72,6 +75,21 @@ class ConstructedBranch(ABC):
     @abstractmethod
     def at(self, inputs: Inputs) -> Destination:
         """Return what the branch comes to at a position."""
+
+    def constructed_at(self, inputs: Inputs) -> ConstructedAssembly | None:
+        """Return the branch's assembly at a position, read off the loci that a drawing shows.
+
+        Where those coincide, it is the one that continuity gives.
+        """
+        followed = self.at(inputs).assembly
+        if followed is None:
+            return None
+        found = self.construction.assemblies(inputs)
+        listed = [twin for each in found.assemblies for twin in (each, *each.twins)]
+        nearest = min(listed, key=followed.unlike, default=None)
+        if nearest and followed.unlike(nearest) <= SAME_ASSEMBLY:
+            return nearest
+        return followed if followed.contact == found.contact == Contact.COINCIDENT else None
 
     def _path(self, inputs: Inputs, start: Placement, rates: Inputs) -> ConstructedPath:
         """Return the path on which the inputs change at these rates from a position."""
@@ -154,11 +172,12 @@ class SingleInputBranch(ConstructedBranch):
 
         end = path.end or PathEnd(math.inf, Ending.LOST)
         at_end = end.ending != Ending.LOST and abs(along - end.along) <= AT_END[end.ending]
-        if reached is None and at_end and end.ending != Ending.ESCAPE:
+        if reached is None and at_end and end.ending == Ending.DEAD_POINT:
             reached = path.at(end.along) or path.at(path.stations[-1].along)
         if reached:
             return Destination(self._assembly(reached), at_end=at_end)
-        return Destination(None, at_end or (end.ending != Ending.LOST and along > end.along), at_end)
+        has_ended = end.ending != Ending.LOST and along > end.along
+        return Destination(None, at_end or has_ended, at_end)
 
 
 class BentBranch(ConstructedBranch):
@@ -167,7 +186,7 @@ class BentBranch(ConstructedBranch):
     def at(self, inputs: Inputs) -> Destination:
         if self.start_placement.poses is None:
             return Destination(None, is_sure=False)
-        placement = self.stepper.on_same_sides(inputs, self.start_placement, is_near=False)
+        placement = self.stepper.on_same_sides(inputs, self.start_placement)
         at_end = placement.coincident or any(choice.touching for choice in placement.choices)
         if placement.poses is None:
             return Destination(None, at_end=at_end)
@@ -226,7 +245,10 @@ class RoutedBranch(ConstructedBranch):
             else:
                 choices.append([inputs[name]])
 
-        ends = [dict(zip(start, values, strict=True)) for values in islice(product(*choices), WAYS_ROUND)]
+        ends = [
+            dict(zip(start, values, strict=True))
+            for values in islice(product(*choices), WAYS_ROUND)
+        ]
         for end in ends:
             yield [end]
         for end, order in product(ends, islice(permutations(range(len(start))), ORDERS)):

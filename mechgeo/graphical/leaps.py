@@ -72,7 +72,9 @@ class Leap(NamedTuple):
         return poses
 
 
-def leap_over(middle: float, behind: Callable[[float], Placement], construct: Construct) -> Leap | None:
+def leap_over(
+    middle: float, behind: Callable[[float], Placement], construct: Construct
+) -> Leap | None:
     """Return the leap over a place at which no step is sure, or None if nothing goes on smoothly.
 
     Args:

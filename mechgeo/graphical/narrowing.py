@@ -7,7 +7,10 @@ it was, and each dyad is closed only in the way that it was.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cache
+from itertools import product
+from typing import NamedTuple
 
 from mechgeo import kernel
 from mechgeo.graphical.dyads import Dyad
@@ -20,43 +23,61 @@ from mechgeo.graphical.rigid_group import (
     StageResult,
     aligned,
     moved,
+    poses_apart,
     seen_from,
 )
 from mechgeo.graphical.tracing import Release, Trace, Tracing
 from mechgeo.graphical.zeros import find_zeros, refine_zero
-from mechgeo.vectors import WORLD
+from mechgeo.vectors import WORLD, Frame
 
-REACH = 0.25
-"""How far the trial link is moved each way, in radians or in fractions of the size."""
+REACHES = (0.25, 0.08, 0.025, 0.008)
+"""How far the trial link may be moved each way, in radians or in fractions of the size."""
 
 CLEARANCE = 1.6
 """The dyads must still close this many times as far out, or the locus would turn sharply."""
 
-FURTHEST_SWING = 1.0
-"""A release is of no use if some body moves by more than this while the trial link moves so far."""
+FURTHEST_SWING = 1.5
+"""And no body may have moved by more than this there."""
 
 
-def place_near(stage: Tracing, group: RigidGroup, near: Poses) -> StageResult:
-    """Return the assemblies of a group that are close to the poses `near`, and perhaps others."""
-    for release in stage.releases:
+class KnownPoses(NamedTuple):
+    """The poses of a group's bodies at a position close by, and their weight in a prediction."""
+
+    poses: Poses
+    weight: float = 1.0
+
+
+def place_near(
+    stage: Tracing, group: RigidGroup, known: Sequence[KnownPoses]
+) -> tuple[StageResult, float]:
+    """Find the assemblies of a group about the one that the `known` poses predict.
+
+    The first of those is the closest.
+
+    Returns:
+        The assemblies, and how far the bodies moved in the search, in radians and sizes.
+    """
+    for reach, release in product(REACHES, stage.releases):
+        seen = [KnownPoses(seen_from(release.base, poses), weight) for poses, weight in known]
         try:
-            return _search(group, release, seen_from(release.base, near))
+            return _search(group, release, _short_course(group, release, seen, reach))
         except OutOfRange:
             continue
-    return stage.place(group, {GROUND: WORLD})
+    return stage.place(group, {GROUND: WORLD}), math.inf
 
 
-def _search(group: RigidGroup, release: Release, near: Poses) -> StageResult:
-    """Return where a piece of one release's locus meets its target.
+def _search(group: RigidGroup, release: Release, course: Course) -> tuple[StageResult, float]:
+    """Return where a piece of one release's locus meets its target, and how long the piece is.
 
     Raises:
         OutOfRange: If the release is near a dead point of its own, or leaves a doubt.
     """
-    course = _short_course(group, release, near)
-    overshoot = (CLEARANCE - 1) / 2
-    for fraction in (-overshoot, 1 + overshoot):
-        if _apart(course(fraction), course(0.5), group.size) > CLEARANCE * FURTHEST_SWING:
-            raise OutOfRange
+
+    def swing(fraction: float) -> float:
+        return poses_apart(course(fraction), course(0.5), group.size)
+
+    if max(swing(0.5 - CLEARANCE / 2), swing(0.5 + CLEARANCE / 2)) > FURTHEST_SWING:
+        raise OutOfRange
 
     trace = Trace(group, release)
     sample = sampler(course, trace.gap, group.size)
@@ -69,23 +90,36 @@ def _search(group: RigidGroup, release: Release, near: Poses) -> StageResult:
         result.options.append(Option(trace.reassembled(course(refine_zero(sample, low, high)))))
     for place in zeros.touches:
         result.options.append(Option(trace.reassembled(course(place)), touching=True))
-    return result
+    return result, min(swing(0.0), swing(1.0))
 
 
-def _short_course(group: RigidGroup, release: Release, near: Poses) -> Course:
-    """Return the course on which the trial link moves a little either way from the poses `near`."""
+def _short_course(
+    group: RigidGroup, release: Release, known: Sequence[KnownPoses], reach: float
+) -> Course:
+    """Return the course on which the trial link moves so far either way from where it is due."""
     trial = release.trial.body
     pivot = group.joints[release.trial.joint]
-    fixed = pivot.ends[release.base].frame
     own = pivot.ends[trial].frame
-    was = near[trial].compose(own)
-    if pivot.kind == "R":
-        middle = moved(fixed, turn=kernel.measure.angle_about_z(fixed, was.x))
-    else:
-        middle = moved(fixed, slide=fixed.from_world(was.origin).z)
+    near = known[0].poses
+
+    def shifted(frame: Frame, toward: Sequence[KnownPoses]) -> Frame:
+        """Return a frame of the joint, turned or slid to the weighted mean of some known ones."""
+        turn = 0.0
+        slide = 0.0
+        for poses, weight in toward:
+            there = poses[trial].compose(own)
+            if pivot.kind == "R":
+                turn += weight * kernel.measure.angle_about_z(frame, there.x)
+            else:
+                slide += weight * frame.from_world(there.origin).z
+        return moved(frame, turn, slide)
+
+    # Go to the closest first, so that the other turns are small ones.
+    closest = shifted(pivot.ends[release.base].frame, [KnownPoses(near)])
+    middle = shifted(closest, known)
 
     def trial_poses(fraction: float) -> Poses:
-        move = REACH * (2 * fraction - 1)
+        move = reach * (2 * fraction - 1)
         if pivot.kind == "R":
             frame = moved(middle, turn=math.degrees(move))
         else:
@@ -97,7 +131,7 @@ def _short_course(group: RigidGroup, release: Release, near: Poses) -> Course:
     poses = trial_poses(0.5)
     for dyad in release.chain:
         options = _options(dyad, group, poses)
-        distances = [_apart(option.poses, near, group.size) for option in options]
+        distances = [poses_apart(option.poses, near, group.size) for option in options]
         ways.append(distances.index(min(distances)))
         poses = options[ways[-1]].poses
 
@@ -117,14 +151,3 @@ def _options(dyad: Dyad, group: RigidGroup, poses: Poses) -> list[Option]:
     if not options or options[0].touching:
         raise OutOfRange
     return options
-
-
-def _apart(first: Poses, second: Poses, size: float) -> float:
-    """Return how far a body of the `first` is from its other pose, in radians or sizes."""
-    furthest = 0.0
-    for body, pose in first.items():
-        other = second[body]
-        turn = max((pose.x - other.x).length, (pose.z - other.z).length)
-        shift = (pose.origin - other.origin).length / size
-        furthest = max(furthest, turn, shift)
-    return furthest

@@ -173,6 +173,17 @@ def seen_from(body: str, poses: Poses) -> Poses:
     return relative
 
 
+def poses_apart(first: Poses, second: Poses, size: float) -> float:
+    """Return how far a body of the `first` is from its other pose, in radians or sizes."""
+    furthest = 0.0
+    for body, pose in first.items():
+        other = second[body]
+        turn = max((pose.x - other.x).length, (pose.z - other.z).length)
+        shift = (pose.origin - other.origin).length / size
+        furthest = max(furthest, turn, shift)
+    return furthest
+
+
 def driven_frame(linkage: Linkage, pair: Pair, inputs: Inputs) -> Frame:
     """Return the first link's joint frame, moved as far as the drives take the second's."""
     frame = linkage.links[pair.first][pair.joint]

@@ -6,7 +6,7 @@ Distances along a branch are those of its fastest drive, in radians or in fracti
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -20,6 +20,15 @@ NEAR_ESCAPE = 1e-5
 
 ESCAPING = 30
 """A joint that is this many sizes away may be on its way to infinity."""
+
+MEETING = 0.1
+"""Options that are nearer to each other than this may be about to meet."""
+
+SPREAD = 2
+"""An end is estimated from stations at which a measure differs by this factor at least."""
+
+LOOKED_BACK = 40
+"""Among how many of the last stations those are looked for."""
 
 STEADY = 0.05
 """Two estimates of the distance to an end must agree to this part of it."""
@@ -96,37 +105,49 @@ def distance_to_meeting(before: Station, last: Station) -> float:
 
 
 def end_ahead(stations: Sequence[Station], closeness: float = 1.0) -> PathEnd | None:
-    """Return the end that the last three stations are plainly about to reach, if there is one.
+    """Return the end that the last stations are plainly about to reach, if there is one.
 
     It must be within `closeness` times the usual distance.
     """
-    if len(stations) < 3:
-        return None
-    latest = stations[-3:]
-    for choices in zip(*(station.choices for station in latest), strict=True):
-        if all(choice.others for choice in choices):
-            squares = [choice.separation**2 for choice in choices]
-            zero = _steady_zero(latest, squares, closeness * NEAR_DEAD_POINT)
+    for number, choice in enumerate(stations[-1].choices):
+        if choice.separation < MEETING:
+            within = closeness * NEAR_DEAD_POINT
+            zero = _steady_zero(stations, number, lambda each: each.separation**2, within)
             if zero is not None:
                 return PathEnd(zero, Ending.DEAD_POINT)
 
-        if norm(choices[-1].configuration) > ESCAPING / closeness:
-            nearness = [1 / norm(choice.configuration) for choice in choices]
-            zero = _steady_zero(latest, nearness, closeness * NEAR_ESCAPE)
+        if norm(choice.configuration) > ESCAPING / closeness:
+            within = closeness * NEAR_ESCAPE
+            zero = _steady_zero(stations, number, lambda each: 1 / norm(each.configuration), within)
             if zero is not None:
                 return PathEnd(zero, Ending.ESCAPE)
     return None
 
 
 def _distance_to_zero(before: Station, then: float, last: Station, now: float) -> float:
-    """Return how far beyond the `last` station a falling measure reaches zero in a straight line."""
+    """Return how far beyond the `last` station a measure that falls steadily reaches zero."""
     if now >= then:
         return math.inf
     return (last.along - before.along) * now / (then - now)
 
 
-def _steady_zero(latest: Sequence[Station], measures: list[float], within: float) -> float | None:
-    """Return where a measure at three stations reaches zero, if it falls steadily and is near it."""
+def _steady_zero(
+    stations: Sequence[Station], number: int, measure: Callable[[StageChoice], float], within: float
+) -> float | None:
+    """Return where a measure of one stage reaches zero, if it falls steadily and is near to it."""
+    # Stations that are close together would make any measure look straight.
+    latest: list[Station] = []
+    measures: list[float] = []
+    for station in reversed(stations[-LOOKED_BACK:]):
+        value = measure(station.choices[number])
+        if not measures or SPREAD * measures[0] <= value < math.inf:
+            latest.insert(0, station)
+            measures.insert(0, value)
+        if len(latest) == 3:
+            break
+    else:
+        return None
+
     first, second, third = latest
     earlier = second.along + _distance_to_zero(first, measures[0], second, measures[1])
     distance = _distance_to_zero(second, measures[1], third, measures[2])

@@ -6,6 +6,7 @@ each stage's other options in view, so that it is known when two are about to me
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -14,8 +15,9 @@ from numpy.typing import NDArray
 
 from mechgeo.graphical.assembly import ConstructedAssembly
 from mechgeo.graphical.construction import Construction, body_poses, open_joint
+from mechgeo.graphical.crossed_bars import RestingBar
 from mechgeo.graphical.dyads import Dyad
-from mechgeo.graphical.narrowing import place_near
+from mechgeo.graphical.narrowing import KnownPoses, place_near
 from mechgeo.graphical.rigid_group import (
     GROUND,
     Inputs,
@@ -52,6 +54,7 @@ class StageChoice(NamedTuple):
         sides: Which of two points each intersection gave.
         touching: Whether its loci only touched.
         poses: Those of the bodies of its group, as far as they are placed.
+        searched: How far about the option others were looked for.
     """
 
     configuration: Configuration
@@ -59,11 +62,12 @@ class StageChoice(NamedTuple):
     sides: tuple[int, ...]
     touching: bool
     poses: Poses
+    searched: float = math.inf
 
     @property
     def separation(self) -> float:
         """The distance to the nearest other option. It is infinite if there is none."""
-        return norm(self.others[0]) if self.others else np.inf
+        return norm(self.others[0]) if self.others else math.inf
 
     def has_changed_sides(self, before: StageChoice) -> bool:
         return any(now * then < 0 for now, then in zip(self.sides, before.sides, strict=False))
@@ -82,6 +86,9 @@ class Placement(NamedTuple):
     poses: Poses | None = None
     coincident: bool = False
 
+
+Neighbour = tuple[Placement, float]
+"""A placement at a position close by, and its weight in a prediction."""
 
 Preference = Callable[[int, Configuration, tuple[int, ...]], float]
 """Ranks an option, by its stage's number, its configuration and its sides. The least is taken."""
@@ -105,22 +112,26 @@ class Stepper:
     def placement_of(self, inputs: Inputs, assembly: ConstructedAssembly) -> Placement:
         """Construct an assembly again, to learn what each of its stages chose."""
         expected = []
-        poses = []
+        known = []
         for group, stages in zip(self.construction.groups, self._plans, strict=True):
             for stage in stages:
                 rigid = self.construction.rigid_group(group, assembly.poses, inputs)
-                poses.append(body_poses(rigid, assembly.poses))
-                expected.append(_configuration(rigid, stage, poses[-1]))
-        return self._place(inputs, _nearest_to(expected), poses)
+                poses = body_poses(rigid, assembly.poses)
+                expected.append(_configuration(rigid, stage, poses))
+                known.append([KnownPoses(poses)])
+        return self._place(inputs, _nearest_to(expected), known)
 
     def nearest(
-        self, inputs: Inputs, expected: Sequence[Configuration], near: Placement
+        self, inputs: Inputs, expected: Sequence[Configuration], near: Sequence[Neighbour] = ()
     ) -> Placement:
-        """Take the options nearest to the `expected` ones. `near` is at a position close by."""
-        return self._place(inputs, _nearest_to(expected), [each.poses for each in near.choices])
+        """Take the options that are nearest to the `expected` ones.
 
-    def on_same_sides(self, inputs: Inputs, like: Placement, is_near: bool) -> Placement:
-        """Take the options that bend the same way as in another placement, which `is_near` or not."""
+        With some placements `near` by, the closest first, a locus is traced only about there.
+        """
+        return self._place(inputs, _nearest_to(expected), _known_poses(near))
+
+    def on_same_sides(self, inputs: Inputs, like: Placement) -> Placement:
+        """Take the options that bend the same way as in another placement, or else the nearest."""
 
         def preference(number: int, configuration: Configuration, sides: tuple[int, ...]) -> float:
             model = like.choices[number]
@@ -128,14 +139,15 @@ class Stepper:
             changes = sum(a * b < 0 for a, b in zip(sides, model.sides, strict=False))
             return changes + distance / (1 + distance)
 
-        near = [each.poses for each in like.choices] if is_near else None
-        return self._place(inputs, preference, near)
+        return self._place(inputs, preference, [])
 
     def _is_overconstrained(self, group: Group) -> bool:
         return not group.is_driver and bool(group.redundant or group.space != self.linkage.space)
 
-    def _place(self, inputs: Inputs, preference: Preference, near: list[Poses] | None) -> Placement:
-        """Place every stage. With the poses of each `near` by, a locus is traced only about there."""
+    def _place(
+        self, inputs: Inputs, preference: Preference, known: list[list[KnownPoses]]
+    ) -> Placement:
+        """Place every stage. Any `known` poses are those of each stage at positions close by."""
         poses = {FRAME: WORLD}
         choices: list[StageChoice] = []
         for group, stages in zip(self.construction.groups, self._plans, strict=True):
@@ -148,8 +160,9 @@ class Stepper:
             bodies = {GROUND: WORLD}
             for stage in stages:
                 number = len(choices)
-                if near and isinstance(stage, Tracing):
-                    result = place_near(stage, rigid, near[number])
+                searched = math.inf
+                if known and isinstance(stage, Tracing):
+                    result, searched = place_near(stage, rigid, known[number])
                 else:
                     result = stage.place(rigid, bodies)
 
@@ -158,8 +171,9 @@ class Stepper:
                     options = [option for option in options if not open_joint(rigid, option)]
                 if not options:
                     return Placement(choices, coincident=result.coincident)
-                choices.append(_choice(rigid, stage, bodies, options, preference, number))
-                bodies = choices[-1].poses
+                choice = _choice(rigid, stage, bodies, options, preference, number)
+                choices.append(choice._replace(searched=searched))
+                bodies = choice.poses
 
             for link, (body, within) in rigid.links.items():
                 poses[link] = composed(bodies[body], within)
@@ -168,7 +182,16 @@ class Stepper:
 
 def _is_quick(stage: Stage) -> bool:
     """Return whether a stage intersects ready loci, and so needs no trial positions."""
-    return not hasattr(stage, "releases") and not hasattr(stage, "contact")
+    return not isinstance(stage, Tracing | RestingBar)
+
+
+def _known_poses(near: Sequence[Neighbour]) -> list[list[KnownPoses]]:
+    """Return for each stage its poses in some placements."""
+    by_placement = [
+        [KnownPoses(choice.poses, weight) for choice in placement.choices]
+        for placement, weight in near
+    ]
+    return [list(stage) for stage in zip(*by_placement, strict=True)]
 
 
 def _nearest_to(expected: Sequence[Configuration]) -> Preference:

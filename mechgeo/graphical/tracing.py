@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import groupby
 
 from mechgeo import kernel
@@ -27,6 +27,7 @@ from mechgeo.graphical.rigid_group import (
     RigidGroup,
     StageResult,
     composed,
+    poses_apart,
     seen_from,
 )
 from mechgeo.graphical.zeros import Sampler, Zeros, find_zeros, refine_zero
@@ -87,7 +88,6 @@ class Trace:
         point: The traced point, in the carrier's coordinates.
         target: The locus that the link allows the point.
         normal: The direction of the freed joint's axis.
-        motion: The courses of the bodies that are left.
         doubtful: Whether an assembly could have been missed.
         least_gap: The nearest that the point comes to its target, as a fraction of the size.
     """
@@ -107,10 +107,15 @@ class Trace:
         self.target = self.arm.locus()
         self.normal = self.arm.direction_to_world(ends[release.link.body].frame.z)
 
-        trial = trial_course(group, release.trial.joint, release.base, release.trial.body)
-        self.motion = TrialMotion(replace(group, trial=True), trial, release.chain)
-        self.doubtful = self.motion.doubtful
+        self.doubtful = False
         self.least_gap = float("inf")
+
+    @cached_property
+    def motion(self) -> TrialMotion:
+        """The courses of the bodies that are left."""
+        release = self.release
+        trial = trial_course(self.group, release.trial.joint, release.base, release.trial.body)
+        return TrialMotion(replace(self.group, trial=True), trial, release.chain)
 
     def arm_on(self, holder: Frame) -> Arm:
         """Return the link that was taken off as an arm, with its holder at this pose."""
@@ -135,6 +140,7 @@ class Trace:
         """Return every assembly of the group, which is wherever the locus meets its target."""
         result = StageResult(miss=self._reason)
         at_ends: list[Option] = []
+        self.doubtful = self.motion.doubtful
         for course in self.motion.courses:
             try:
                 self._search(course, result, at_ends)
@@ -172,7 +178,7 @@ class Trace:
                 continue
 
             touching = place in zeros.touches or gap > PRECISE_GAP
-            option = Option(self._reassembled(poses), touching)
+            option = Option(self.reassembled(poses), touching)
             if place in zeros.ends:
                 at_ends.append(option)
             else:
@@ -189,11 +195,12 @@ class Trace:
 
         release = self.release
         poses = {body: trial[body] for body in (release.base, release.trial.body)}
+        from_trial = partial(poses_apart, second=trial, size=self.group.size)
         for dyad in release.chain:
             options = dyad.place(self.group, poses).options
             if not options:
                 return None
-            poses = min((option.poses for option in options), key=partial(_apart, trial))
+            poses = min((option.poses for option in options), key=from_trial)
 
         gap = kernel.measure.distance(self.traced_point(poses), self.target.shape)
         return poses if gap <= LIMIT_LENGTH * self.group.size else None
@@ -228,7 +235,7 @@ class Trace:
                 return refine_zero(sample, cut, high)
         return refine_zero(sample, low, high)
 
-    def _reassembled(self, poses: Poses) -> Poses:
+    def reassembled(self, poses: Poses) -> Poses:
         """Return the poses with the link put back, and with the fixed links in their place."""
         on_holder = self.arm.pose_at(self.traced_point(poses))
         link_pose = composed(poses[self.release.holder], on_holder)
@@ -395,14 +402,6 @@ def _widest_gap(group: RigidGroup, poses: Poses) -> float:
     return max(gaps)
 
 
-def _apart(first: Poses, second: Poses) -> float:
-    """Return how far the bodies of `second` are turned from their poses in `first`, in radians."""
-    turns = []
-    for body, pose in second.items():
-        turns += [(pose.x - first[body].x).length, (pose.z - first[body].z).length]
-    return max(turns)
-
-
 def _distinct(options: list[Option], size: float) -> list[Option]:
     """Return the first of each set of options that differ only by how exactly they were found."""
     kept: list[Option] = []
@@ -414,10 +413,4 @@ def _distinct(options: list[Option], size: float) -> list[Option]:
 
 def _same_assembly(first: Option, second: Option, size: float) -> bool:
     allowed = LIMIT_LENGTH if first.touching or second.touching else SAME_POSE
-    for body, pose in first.poses.items():
-        other = second.poses[body]
-        turn = max((pose.x - other.x).length, (pose.z - other.z).length)
-        shift = (pose.origin - other.origin).length / size
-        if max(turn, shift) > allowed:
-            return False
-    return True
+    return poses_apart(first.poses, second.poses, size) <= allowed

@@ -3,7 +3,7 @@
 import pytest
 
 import mechgeo
-from mechgeo.analyses.analysis import Analysis, Half, WholeMotion
+from mechgeo.analyses.analysis import WholeMotion
 from mechgeo.analyses.listing import ANALYSES
 from mechgeo.analyses.running import analysed_outputs, computed_motion, summarise
 from mechgeo.analyses.sampled_course import InputSpan, SampledCourse
@@ -36,7 +36,8 @@ def test_every_figure_and_output_is_named_by_its_analysis(name):
             assert given <= analysis.figures(motion).keys(), analysis.name
 
     result = model.run(speed={"phi": 10})
-    assert result.analytic.keys() - result.graphical.keys() == analysed_outputs(motion.plan).keys()
+    assert result.analytic.keys() - model.outputs.keys() == analysed_outputs(motion.plan).keys()
+    assert "C_pressure_angle" in result.graphical
 
 
 @pytest.mark.parametrize("name", ["four-bar", "four-bar-double-rocker", "slider-crank"])
@@ -53,8 +54,3 @@ def test_sampling_a_branch_finds_what_its_exact_slopes_do(name):
     # Only a script says whether an output turns fully while its input rocks.
     lone = ("D_angle_turns_fully is False graphically, and is not found analytically",)
     assert summary.disagreements == (() if exact.course.input_range.period else lone)
-
-
-def test_a_half_that_would_never_run_is_refused():
-    with pytest.raises(ValueError, match="never call"):
-        Analysis("idle", graphical=Half(at_positions=lambda positions, outputs, speeds: []))

@@ -191,7 +191,7 @@ def regions(plan: PositionPlan) -> list[tuple[str, Edge]]:
     arcs = []
     for region in plan.result.findings(FiveBarRegion):
         rings = []
-        for crank, (inner, outer) in region.rings.items():
+        for crank, (inner, outer) in region.reach.rings.items():
             if crank in pivots:
                 rings.append(_Annulus(pivots[crank].origin, inner, outer))
         if len(rings) != 2:

@@ -59,18 +59,16 @@ class ConstructedBranches:
             if not self._alone and number <= len(self._motion.origin.assemblies):
                 start = self._same_twin(start, number)
                 keeps_bends = isinstance(self._motion.branch(number), SignRegion)
-            self._branches[number] = branch_from(self._construction, self.inputs, start, keeps_bends)
+            self._branches[number] = branch_from(
+                self._construction, self.inputs, start, keeps_bends
+            )
         return self._branches[number]
 
     def _same_twin(self, start: ConstructedAssembly, number: int) -> ConstructedAssembly:
         """Of assemblies with the same named points, return the one that is listed for them all."""
-        listed = self._motion.origin.assemblies[number - 1].poses
-
-        def turned_from_listed(twin: ConstructedAssembly) -> float:
-            axes = ConstructedAssembly(twin.linkage, listed).axes
-            return sum((mine - other).length for mine, other in zip(twin.axes, axes, strict=True))
-
-        return min((start, *start.twins), key=turned_from_listed)
+        poses = self._motion.origin.assemblies[number - 1].poses
+        listed = ConstructedAssembly(start.linkage, poses)
+        return min((start, *start.twins), key=listed.unlike)
 
     def _first_position(self) -> tuple[InputValues, ConstructedAssemblies]:
         """Return the first inputs from the file's start at which something assembles."""
@@ -84,7 +82,7 @@ class ConstructedBranches:
         return wanted, found
 
     def _regular(self, inputs: InputValues) -> tuple[InputValues, ConstructedAssemblies]:
-        """Return these inputs and their assemblies, or if loci do not cross there, some close by."""
+        """Return these inputs and their assemblies, or if those are singular, some close by."""
         found = self._construction.assemblies(inputs)
         if found.contact in (Contact.TOUCHING, Contact.COINCIDENT):
             for near in nudged(self._construction.linkage, inputs):

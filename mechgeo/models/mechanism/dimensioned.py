@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from mechgeo.analytic.motion.branch import BranchPath, input_reach, input_step
 from mechgeo.analytic.motion.solving import Motion
 from mechgeo.analytic.outputs import Output
+from mechgeo.check.as_written import AsWritten
 from mechgeo.check.compare import Tolerance, place
 from mechgeo.check.continuity import APPROACH
 from mechgeo.check.pairing import Matcher
@@ -26,13 +28,19 @@ from mechgeo.vectors import vector
 if TYPE_CHECKING:
     from mechgeo.graphical.assembly import ConstructedAssembly
     from mechgeo.graphical.construction import Construction
+    from mechgeo.models.mechanism.branches import ConstructedBranches
 
 
 class DimensionedMechanism:
-    """`motion` is the analytic side, and `construction` the graphical one."""
+    """`motion` is the analytic side, and `construction` the graphical one.
 
-    def __init__(self, linkage: Linkage) -> None:
+    `written` makes the check of a row against the file, which only a run of both sides needs.
+    """
+
+    def __init__(self, linkage: Linkage, written: Callable[[], AsWritten]) -> None:
         self.linkage = linkage
+        self.as_written = cache(written)
+        self._branches: dict[bool, ConstructedBranches] = {}
         self.motion = Motion(linkage)
         self.plan = self.motion.plan
 
@@ -47,11 +55,23 @@ class DimensionedMechanism:
         """A construction gives every assembly. If those are too many, the kernel only measures."""
         return not self.plan.has_too_many and self.construction.constructible
 
-    @cached_property
-    def graphical_start(self) -> tuple[Numbers, list[ConstructedAssembly]]:
-        from mechgeo.models.mechanism.graphical_start import graphical_start
+    def constructed_branches(self, alone: bool) -> ConstructedBranches:
+        """The branches that the construction follows, if it runs `alone` or if it does not."""
+        from mechgeo.models.mechanism.branches import ConstructedBranches
 
-        return graphical_start(self.linkage, self.plan, self.construction)
+        if alone not in self._branches:
+            self._branches[alone] = ConstructedBranches(self.construction, self.motion, alone)
+        return self._branches[alone]
+
+    def measured_output(self, assembly: ConstructedAssembly, name: str) -> float:
+        """A joint's angle or slide, or a pressure angle, as the kernel measures it."""
+        output = self.plan.outputs[name]
+        if output.kind == "pressure":
+            from mechgeo.graphical.pressure import pressure_angle
+
+            return pressure_angle(assembly, self.plan.groups, output.subject)
+        angle, slide = assembly.joint_values[output.subject]
+        return float(angle if output.kind == "angle" else slide)
 
     @cached_property
     def position_outputs(self) -> dict[str, Output]:
@@ -60,7 +80,7 @@ class DimensionedMechanism:
 
     @cached_property
     def matcher(self) -> Matcher:
-        units = {name: each.unit for name, each in self.position_outputs.items()}
+        units = {name: each.unit for name, each in self.plan.outputs.items()}
         return Matcher(Tolerance(self.linkage.size, units), identifying=list(self.linkage.points))
 
     @cached_property
@@ -74,6 +94,13 @@ class DimensionedMechanism:
                 f"so branches start at {place(origin.inputs)}"
             )
         return tuple(notes)
+
+    @cached_property
+    def misread(self) -> tuple[str, ...]:
+        """Where the linkage, or the order of its branches, is not what the file says."""
+        starts = [assembly.points for assembly in self.motion.origin.assemblies]
+        written = self.as_written()
+        return (*written.misread(self.linkage), *written.misnumbered(starts))
 
     def stepped(self, inputs: Numbers, steps: float) -> dict[str, float]:
         """The inputs so many of the steps away by which a singular position is approached."""
@@ -110,8 +137,13 @@ class DimensionedMechanism:
         values = row.values
         points = {name: vector(values[name]) for name in self.linkage.points if name in values}
         if row.status == Status.SINGULAR:
+            from mechgeo.graphical.following import branch_from
+
             # The loci do not place the joint, so follow it in from just before.
-            followed = self.construction.follow(self.stepped(inputs, -1), points, 1, inputs)
-            if followed.assemblies:
-                return self.construction.draw_assembly(inputs, followed.assemblies[0])
+            before = self.stepped(inputs, -1)
+            found = self.construction.assemblies(before)
+            if found.assemblies:
+                branch = branch_from(self.construction, before, found.nearest(points), False)
+                if assembly := branch.constructed_at(inputs):
+                    return self.construction.draw_assembly(inputs, assembly)
         return self.construction.draw(inputs, points)

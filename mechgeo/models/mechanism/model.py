@@ -6,13 +6,14 @@ Nothing here loads numba or OpenCascade until a position is asked for.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mechgeo.analyses.running import analysed_outputs, computed_motion, summarise
+from mechgeo.analyses.running import analysed_outputs
+from mechgeo.check.as_written import AsWritten
 from mechgeo.check.rows import NO_ASSEMBLY, Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
@@ -98,7 +99,7 @@ class Mechanism(Model):
 
         linkage = self.file.default if values == self._defaults else self.file.linkage(values)
         try:
-            return DimensionedMechanism(linkage)
+            return DimensionedMechanism(linkage, partial(AsWritten, self.file.tables, values))
         except InputError as error:
             raise InputError(f"{self.file.source or self.name}: {error}") from error
 
@@ -169,16 +170,16 @@ class Mechanism(Model):
         return arrays
 
     def summarise(self, dimensions: Numbers, options: Options) -> Summary:
-        if options.method == Method.GRAPHICAL:
-            return Summary()
+        from mechgeo.models.mechanism.summary import mechanism_summary
+
         try:
             mechanism = self.with_dimensions(dimensions)
         except InputError:
+            if options.method == Method.GRAPHICAL:
+                return Summary()
             return Summary(analytic={"assembles": False})
-        branch = mechanism.motion.branch(options.branch or 1)
         aims = self.file.aims(dimensions)
-        motion = computed_motion(mechanism.linkage, mechanism.plan, branch, aims)
-        return summarise({Method.ANALYTIC: motion}, mechanism.linkage.size)
+        return mechanism_summary(mechanism, aims, options.branch or 1, options.method)
 
     def draw(self, fixed: Numbers, options: Options, row: Row) -> Drawing:
         return self.with_dimensions({**fixed, **row.at}).draw(row)

@@ -43,7 +43,9 @@ def branch_mismatch(
         return f"branch {number} gets here {reaching}, and not {ending}"
 
     loose = tolerance.loosened()
-    excesses = {name: loose.excess(name, value, computed[name]) for name, value in constructed.items()}
+    excesses = {
+        name: loose.excess(name, value, computed[name]) for name, value in constructed.items()
+    }
     name = max(excesses, key=excesses.__getitem__)
     if excesses[name] <= (AT_END if destination.at_end else 1):
         return ""

@@ -1,16 +1,17 @@
 """The rows of a mechanism file at one position.
 
-Each side lists every assembly, and the two lists are paired. The analytic side follows the branches
-from the start, which tells the number of each assembly.
+Each side lists every assembly, and the two lists are paired. Each also follows the branches from
+the start, and the two must come to the same assemblies. Then each row is measured against the file.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mechgeo.analyses.analysis import ConstructedPositions
 from mechgeo.analyses.running import analyse
 from mechgeo.analytic.assemblies import FoundAssemblies, SolvedAssembly
 from mechgeo.analytic.motion.branch import Positions
@@ -24,6 +25,7 @@ from mechgeo.drawing.entities import Contact
 from mechgeo.errors import InputError, KernelError
 from mechgeo.linkage.state import State
 from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
+from mechgeo.models.mechanism.own_branch import NOT_FOLLOWED, branch_mismatch
 from mechgeo.models.options import Numbers
 from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
 from mechgeo.vectors import Vector, vector
@@ -46,12 +48,16 @@ class Listing:
         found: The analytic side's search, if that ran.
         undetermined: Whether loci coincide, so that some assemblies are not in the list.
         reason: Why the construction has none, if it ran alone.
+        faults: For each branch that the sides follow differently, how.
+        unfollowed: Whether the construction could not follow some branch to here.
     """
 
     matches: list[Match]
     found: FoundAssemblies | None
     undetermined: bool
     reason: str = ""
+    faults: dict[int, str] = field(default_factory=dict)
+    unfollowed: bool = False
 
 
 @dataclass
@@ -133,7 +139,36 @@ class MechanismPosition:
             unreached = [match for match in listing.matches if not match.branches]
             for number, match in enumerate(unreached, len(self.motion.origin.assemblies) + 1):
                 match.branches = [number]
+        if self.method == Method.BOTH and self.mechanism.constructible:
+            self._check_branches(listing, branch, arrivals)
         return self._rows(listing, branch)
+
+    def _check_branches(
+        self, listing: Listing, branch: int | None, arrivals: dict[int, Arrival]
+    ) -> None:
+        """Have the construction follow one branch, or each, and note where it differs."""
+        branches = self.mechanism.constructed_branches(alone=False)
+        matcher = self.mechanism.matcher
+        for number in [branch] if branch else range(1, len(self.motion.origin.assemblies) + 1):
+            followed = branches.branch(number)
+            if followed is None:
+                if number in arrivals:
+                    listing.faults[number] = f"the construction has no branch {number} at the start"
+                continue
+
+            destination = followed.at(self.inputs)
+            constructed = self._values(destination.assembly) if destination.assembly else None
+            computed = arrivals[number].solution.values if number in arrivals else None
+            listing.unfollowed |= not destination.is_sure
+            fault = branch_mismatch(number, destination, constructed, computed, matcher.tolerance)
+            if not fault:
+                continue
+
+            listing.faults[number] = fault
+            own = matcher.nearest(constructed, listing.matches) if constructed else None
+            for match in listing.matches:
+                if branch in match.branches and own:
+                    match.graphical = own.graphical  # the row shows where each side came to
 
     def _follow(self, branch: int | None) -> dict[int, Arrival]:
         """Follow one branch, or each of them. Those that do not get here are left out."""
@@ -200,17 +235,16 @@ class MechanismPosition:
                 match.branches = [number]
             return self._rows(listing, None)
 
-        origin, starts = self.mechanism.graphical_start
-        if 0 < len(starts) < branch:
-            raise InputError(f"there is no branch {branch}: {len(starts)} start at {place(origin)}")
-        if starts:
-            followed = self.mechanism.construction.follow(
-                origin, starts[branch - 1].points, branch, self.inputs
-            )
-            if followed.assemblies:
-                solution = self._read(followed.assemblies[0])
-                status = STATUSES.get(followed.contact, Status.OK)
-                return [Row(self.at, branch, status, solution.values, state=solution.state)]
+        branches = self.mechanism.constructed_branches(alone=True)
+        if 0 < len(branches.starts) < branch:
+            starts = f"{len(branches.starts)} start at {place(branches.inputs)}"
+            raise InputError(f"there is no branch {branch}: {starts}")
+        followed = branches.branch(branch)
+        assembly = followed.constructed_at(self.inputs) if followed else None
+        if assembly:
+            solution = self._read(assembly)
+            status = STATUSES.get(assembly.contact, Status.OK)
+            return [Row(self.at, branch, status, solution.values, state=solution.state)]
         return self._rows(self._list(self.inputs), branch)
 
     def _rows(self, listing: Listing, branch: int | None) -> list[Row]:
@@ -223,6 +257,8 @@ class MechanismPosition:
             notes.append(INCOMPLETE)
         if listing.undetermined and branch is None and listing.matches:
             notes.append(UNDETERMINED)
+        if listing.unfollowed:
+            notes.append(NOT_FOLLOWED)
 
         def why_none() -> str:
             return self.motion.reason(self.inputs, found) if found else listing.reason
@@ -232,6 +268,15 @@ class MechanismPosition:
             row.notes = tuple(notes)
             if row.graphical and not self.mechanism.constructible:
                 row.method = "measured"
+
+        by_branch = {row.branch: row for row in rows}
+        for number, fault in listing.faults.items():
+            row = by_branch.get(number, rows[0])
+            row.disagreements = (fault, *row.disagreements)
+        for row in rows:
+            if self.method == Method.BOTH and not row.disagreements:
+                misfits = self.mechanism.as_written().mismatches(row) if row.values else []
+                row.disagreements = tuple(misfits) or self.mechanism.misread
         return rows
 
     def _list(self, inputs: Numbers, near: dict[str, Vector] | None = None) -> Listing:
@@ -284,15 +329,23 @@ class MechanismPosition:
             listing.matches.append(match)
             listing.undetermined = False
 
-    def _read(self, assembly: ConstructedAssembly) -> Solution:
-        """The outputs, as the kernel measures them."""
+    def _values(self, assembly: ConstructedAssembly) -> Values:
+        """The points and the joints' values, as the kernel measures them."""
         values: Values = {}
         for name, output in self.mechanism.position_outputs.items():
             if output.kind == "point":
                 values[name] = _plain(assembly.points[name])
             else:
-                angle, slide = assembly.joint_values[output.subject]
-                values[name] = float(angle if output.kind == "angle" else slide)
+                values[name] = self.mechanism.measured_output(assembly, name)
+        return values
+
+    def _read(self, assembly: ConstructedAssembly) -> Solution:
+        """The outputs, with those of any analyses that the construction has a part in."""
+        values = self._values(assembly)
+        if self.speeds:
+            positions = ConstructedPositions(self.mechanism.plan.groups, [assembly])
+            for analysed in analyse(Method.GRAPHICAL, self.mechanism.plan, positions, self.speeds):
+                values |= analysed
         return Solution(
             values,
             Status.LIMIT if assembly.contact == Contact.TOUCHING else Status.OK,
