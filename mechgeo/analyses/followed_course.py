@@ -184,8 +184,8 @@ class FollowedCourse(ConstructedCourse):
     def turns_fully(self, output: str, tracks: list[Track]) -> bool | None:
         if not self.period:
             return None
-        first, *_, last = tracks[0].values.tolist()
-        return round((last - first) / 360) != 0
+        values = tracks[0].values
+        return round(float(values[-1] - values[0]) / 360) != 0
 
     def peaks(self, output: str, track: Track, sign: int) -> list[Extreme]:
         inputs = track.inputs.tolist()

@@ -88,14 +88,14 @@ class ConstructedAssembly:
                 axes += [self.joint_frame(link, name).z for link in joint.links]
         return axes
 
-    def order(self, other: ConstructedAssembly) -> float:
-        """Return less than zero if this assembly comes first: by greater x, then y, then z."""
+    def order(self, other: ConstructedAssembly) -> int:
+        """Return -1 if this assembly comes first: by greater x, then y, then z."""
         same = SAME_POINTS * self.linkage.size
         for name, point in self.points.items():
             for mine, theirs in zip(point, other.points[name], strict=True):
                 if not math.isclose(mine, theirs, rel_tol=0, abs_tol=same):
-                    return theirs - mine
-        return 0.0
+                    return -1 if mine > theirs else 1
+        return 0
 
     def unlike(self, other: ConstructedAssembly) -> float:
         """Return the most that a point or an axis differs in another, in sizes and in radians."""
