@@ -52,7 +52,8 @@ def starts(model):
 def complaints(model, **given):
     """What a run with a planted fault says."""
     result = model.run(summary=False, **given)
-    return "\n".join(each for row in result.rows for each in written(model).mismatches(row))
+    assert result.agrees is False
+    return "\n".join(each for row in result.rows for each in row.disagreements)
 
 
 def assert_sound(model, **given):
@@ -165,7 +166,7 @@ def test_a_misread_mechanism_that_does_not_assemble(monkeypatch, mechanism):
     sentence = (
         "links.crank: B, as it was read, measures [0.2, 0, 0] mm, where the file says [2, 0, 0]"
     )
-    assert sentence in written(model).misread(model.file.default)
+    assert sentence in complaints(model, phi=30)
 
 
 def test_a_misread_axis_pitch_drive_and_start():
