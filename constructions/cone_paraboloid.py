@@ -18,6 +18,7 @@ from mechgeo import (
     Undetermined,
     Unreachable,
     Vector,
+    X,
     Y,
     Z,
     construction,
@@ -107,15 +108,21 @@ def outline_points(
 
 
 def draw_whole_curve(
-    d: Drawing, nappes: list[Solid], paraboloid: Solid, lid_height: float, ends: list[Vector]
+    d: Drawing, nappes: list[Solid], paraboloid: Solid, lid_height: float, a: float
 ) -> None:
-    """Draw the curve in which the solids meet, and mark its top and bottom points `ends`."""
+    """Draw the curve in which the solids meet, and mark its top and bottom points.
+
+    The common meridian plane is at x = `a`.
+    """
     with d.step("The whole curve is where the two solids' curved skins meet"), d.layer("paths"):
         curves = []
+        ends: list[Vector] = []
         for nappe in nappes:
-            curve = d.intersect(nappe, paraboloid).curve
-            if curve:
-                curves.append(curve)
+            meeting = d.intersect(nappe, paraboloid)
+            # The curve may have shrunk to a point. The vertex on the flat base is no part of it.
+            ends += [point for point in meeting if point.z > LENGTH * lid_height]
+            if meeting.curve:
+                curves.append(meeting.curve)
         d.erase(*curves)
 
         # The paraboloid's lid cuts the cone too, but only because the solid has to end.
@@ -124,12 +131,13 @@ def draw_whole_curve(
             for piece in curve.pieces:
                 if piece.start.z < BELOW_LID * lid_height:
                     pieces.append(piece)
-        if pieces:
-            d.join(pieces, "whole curve")
+        whole = d.join(pieces, "whole curve") if pieces else None
 
-    with d.step(
-        "Its top and bottom points are where the outlines meet, in the common meridian plane"
-    ):
+    with d.step("Its top and bottom points are where it passes through the common meridian plane"):
+        if whole:
+            meridian_plane = d.plane(a * X, X)
+            ends += d.intersect(whole, meridian_plane)
+            d.erase(meridian_plane)
         upward = sorted(ends, key=lambda end: end.z)
         for number, end in enumerate(upward, 1):
             d.point(end, f"E{number}")
@@ -164,12 +172,10 @@ def cone_paraboloid(
     vertex = Vector(a, c)
 
     # The paraboloid has to reach the plane and, in a picture, the top of the curve.
-    ends = []
     height = z
     if d.shown:
         for end in outline_points(a, b, R, h, c, m, g):
             if end.z <= h or z > h:
-                ends.append(end)
                 height = max(height, PARABOLOID_MARGIN * end.z)
     rim = Vector(0, abs(m - c), g)
     while rim.z < height:
@@ -185,7 +191,7 @@ def cone_paraboloid(
             nappes.append(d.scale(upper, factor, apex))
 
     if d.shown:
-        draw_whole_curve(d, nappes, paraboloid, rim.z, ends)
+        draw_whole_curve(d, nappes, paraboloid, rim.z, a)
 
     with d.step("Cut both with the plane at the height z: the two circles meet at N"), d.ucs(z * Z):
         on_cone = d.section(nappes[-1], name="circle of the cone")

@@ -99,3 +99,11 @@ def test_the_sample_of_two_other_surfaces(sides):
     assert len(x) == 12
     assert np.hypot(np.hypot(x, y) - 40, z) == pytest.approx(15)
     assert (x**2 + (y - 42) ** 2) / 24**2 + (z / 45) ** 2 == pytest.approx(1)
+
+
+def test_the_drawn_ends_of_the_curve_lie_on_both_outlines():
+    drawing = mechgeo.load("cone-paraboloid").run(z=8, summary=False).drawing()
+    ends = [entity.geometry for entity in drawing.entities if entity.name.startswith("E")]
+    assert len(ends) == 2
+    for x, y, z in ends:
+        assert (x, z, abs(y - 5)) == pytest.approx((0, y**2 / 4, 10 - z / 2), abs=1e-9)
