@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from itertools import product
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.linkage.aims import Aim, Range
 from mechgeo.roots import bracketed_root
-from mechgeo.tolerance import LENGTH, LOCATED
+from mechgeo.tolerance import LENGTH, LOCATED, TOUCH
 
 if TYPE_CHECKING:
     from mechgeo.analytic.motion.branch import BranchPath
@@ -35,6 +36,28 @@ MINIMAX_DIFFERENCE_STEP = 1e-6
 
 CIRCLE_TOLERANCE = 1e-15
 """The fit of a circle ends when its sum of squares changes by less than this part."""
+
+SLENDER = 10
+"""A path that is this many times as long as it is wide has one best line. Others have several
+that are better than their neighbours, and the search must start near each."""
+
+SCANNED_DIRECTIONS = 720
+"""The width of a flat path is scanned in this many directions."""
+
+MOST_STARTS = 8
+"""At most this many of the best starts are followed up."""
+
+SAME_START = math.cos(math.radians(0.5))
+"""Starts whose directions have a greater cosine than this are one."""
+
+THINNING = 30
+"""Starts are compared on one sample in this many."""
+
+NEAR_BEST = 1.02
+"""A start is followed up if its deviation is within this factor of the best start's."""
+
+TIE = 1e-8
+"""A fit from a later start is taken only if it is better by more than this part."""
 
 FIGURES = {"line": ("stray", "stroke", "from", "to"), "circle": ("stray", "radius", "centre")}
 """The names of what is reported for each shape, in mm. `stray` is the greatest deviation."""
@@ -123,7 +146,10 @@ def _stretch(path: BranchPath, aim: Aim) -> Range | None:
             to_middle = math.remainder(to_middle, cycle)
         return abs(to_middle) - (high - low) / 2
 
-    return min(_stretches_in_box(path, aim, reached), key=distance_from_start, default=None)
+    # Rounding must not choose between two that are equally near, so the first is taken.
+    stretches = _stretches_in_box(path, aim, reached)
+    near = min(map(distance_from_start, stretches), default=0) + LOCATED * path.step
+    return next((each for each in stretches if distance_from_start(each) <= near), None)
 
 
 def _depth_in_box(path: BranchPath, aim: Aim, inputs: Array) -> Array:
@@ -132,7 +158,8 @@ def _depth_in_box(path: BranchPath, aim: Aim, inputs: Array) -> Array:
     depths = []
     for axis, (low, high) in aim.box.items():
         depths.append(np.minimum(coordinates[axis] - low, high - coordinates[axis]))
-    return np.asarray(np.min(depths, axis=0))
+    # A point that runs along a wall is inside, however it is rounded.
+    return np.asarray(np.min(depths, axis=0) + TOUCH * path.linkage.size)
 
 
 def _stretches_in_box(path: BranchPath, aim: Aim, reached: Range) -> list[Range]:
@@ -178,33 +205,97 @@ def _fit_line(points: Array, noise: float) -> Fit:
     A spread of no more than `noise` mm counts as none.
     """
     centroid, axes = _principal_axes(points)
-    half_length, *spreads = np.abs((points - centroid) @ axes.T).max(axis=0)
+    offsets = points - centroid
+    best = _line_near(offsets, axes, noise)
+    for start in _other_starts(offsets, axes, noise):
+        other = _line_near(offsets, start, noise)
+        if other.stray < (1 - TIE) * best.stray:
+            best = other
+
+    origin = centroid + best.origin
+    along = (points - origin) @ best.direction
+    # The path may come to an end twice, as over a whole period. The first time counts.
+    at_least = np.argmax(along <= along.min() + noise)
+    at_most = np.argmax(along >= along.max() - noise)
+    ends = [along.min(), along.max()]
+    first, last = ends if at_least <= at_most else ends[::-1]
+    return {
+        "stray": best.stray,
+        "stroke": float(np.ptp(along)),
+        "from": _as_tuple(origin + first * best.direction),
+        "to": _as_tuple(origin + last * best.direction),
+    }
+
+
+class _MinimaxLine(NamedTuple):
+    """A line by a point and its unit direction, and the greatest distance of a path from it."""
+
+    stray: float
+    origin: Array
+    direction: Array
+
+
+def _other_starts(offsets: Array, axes: Array, noise: float) -> list[Array]:
+    """Return axes along other directions than the longest spread, near which the best line may be.
+
+    `offsets` are the points from their centroid, and `axes` their principal axes.
+    """
+    length, width, thickness = np.abs(offsets @ axes.T).max(axis=0)
+    if max(width, thickness) <= max(noise, length / SLENDER):
+        return []
+
+    if thickness <= noise:
+        angles = np.arange(SCANNED_DIRECTIONS) * math.pi / SCANNED_DIRECTIONS
+        directions = np.column_stack((np.cos(angles), np.sin(angles))) @ axes[:2]
+        normals = np.cross(axes[2], directions)
+        widths = np.array([np.ptp(offsets @ normal) for normal in normals])
+        is_dip = (widths <= np.roll(widths, 1)) & (widths <= np.roll(widths, -1))
+        strays = np.where(is_dip, widths / 2, np.inf)
+        starts = [np.array([*pair, axes[2]]) for pair in zip(directions, normals, strict=True)]
+    else:
+        # Toward the faces, the edges and the corners of a cube.
+        corners = [each for each in product((0, 1), (-1, 0, 1), (-1, 0, 1)) if each > (0, 0, 0)]
+        few = offsets[::THINNING]
+        lines = [_line_near(few, _axes_along(corner @ axes), noise) for corner in corners]
+        strays = np.array([line.stray for line in lines])
+        starts = [_axes_along(line.direction) for line in lines]
+
+    chosen: list[Array] = []
+    for index in np.argsort(strays):
+        start = starts[index]
+        is_new = all(abs(start[0] @ other[0]) < SAME_START for other in chosen)
+        if is_new and strays[index] <= NEAR_BEST * strays.min():
+            chosen.append(start)
+        if len(chosen) == MOST_STARTS:
+            break
+    return chosen
+
+
+def _axes_along(direction: Array) -> Array:
+    """Return as rows three square unit axes, of which the first lies along a direction."""
+    return np.asarray(np.linalg.svd([direction])[2])
+
+
+def _line_near(offsets: Array, axes: Array, noise: float) -> _MinimaxLine:
+    """Return the best line that is reached from the first of three axes through the centroid."""
+    half_length, *spreads = np.abs(offsets @ axes.T).max(axis=0)
     width = max(spreads)
     across = axes[1:][np.array(spreads) > noise] * width
 
     def line(moves: Array) -> tuple[Array, Array]:
-        """Return a point and the direction of the longest axis, shifted and tilted by `moves`."""
+        """Return a point and the direction of the first axis, shifted and tilted by `moves`."""
         shift, tilt = moves.reshape(2, len(across)) @ across
         direction = axes[0] + tilt / max(half_length, noise)
-        return centroid + shift, direction / np.linalg.norm(direction)
+        return shift, direction / np.linalg.norm(direction)
 
     def distances(moves: Array) -> Array:
         origin, direction = line(moves)
-        return np.asarray(np.linalg.norm(np.cross(points - origin, direction), axis=1))
+        return np.asarray(np.linalg.norm(np.cross(offsets - origin, direction), axis=1))
 
     best = np.zeros(2 * len(across))
     if len(across):
         best = _minimax(lambda moves: distances(moves) / width, best)
-
-    origin, direction = line(best)
-    along = (points - origin) @ direction
-    first, last = sorted((along.argmin(), along.argmax()))
-    return {
-        "stray": float(distances(best).max()),
-        "stroke": float(np.ptp(along)),
-        "from": _as_tuple(origin + along[first] * direction),
-        "to": _as_tuple(origin + along[last] * direction),
-    }
+    return _MinimaxLine(float(distances(best).max()), *line(best))
 
 
 def _minimax(errors: Callable[[Array], Array], start: Array) -> Array:
@@ -239,29 +330,27 @@ def _fit_circle(even: Array, dense_at_ends: Array, noise: float) -> Fit:
         dense_at_ends: The points over which the greatest deviation is taken.
         noise: If the points are within so many mm of a line, there is only an empty radius.
     """
-    from scipy.optimize import least_squares
-
     centroid, axes = _principal_axes(even)
     in_plane = (even - centroid) @ axes[:2].T
     if np.abs(in_plane[:, 1]).max() <= noise:
         return {"radius": []}
 
-    def radii(centre: Array) -> Array:
-        return np.asarray(np.linalg.norm(in_plane - centre, axis=1))
-
-    def residuals(centre: Array) -> Array:
-        distances = radii(centre)
-        return np.asarray(distances - distances.mean())
-
-    def jacobian(centre: Array) -> Array:
-        inward = (centre - in_plane) / np.maximum(radii(centre), noise)[:, None]
-        return np.asarray(inward - inward.mean(axis=0))
-
     # The algebraic fit is linear, and gives the start.
     squares = (in_plane**2).sum(axis=1)
     start = np.linalg.lstsq(2 * in_plane, squares)[0]
-    centre = least_squares(residuals, start, jacobian, method="lm", ftol=CIRCLE_TOLERANCE).x
-    radius = float(radii(centre).mean())
+    centre, misfit = _centre_near(in_plane, start, noise)
+
+    # A path that is far from round, such as an S, may have a better circle on some other side.
+    length = np.abs(in_plane).max()
+    sides = [length * np.array(side) for side in product((-1, 0, 1), repeat=2)]
+    trials = [_centre_near(in_plane[::THINNING], side, noise) for side in sides]
+    least = min(trial_misfit for _, trial_misfit in trials)
+    for trial, trial_misfit in trials:
+        if trial_misfit <= NEAR_BEST * least:
+            other, other_misfit = _centre_near(in_plane, trial, noise)
+            if other_misfit < (1 - TIE) * misfit - TIE * noise:
+                centre, misfit = other, other_misfit
+    radius = float(np.linalg.norm(in_plane - centre, axis=1).mean())
 
     from_centre = (dense_at_ends - centroid) @ axes.T - [*centre, 0]
     x, y, z = from_centre.T
@@ -271,6 +360,25 @@ def _fit_circle(even: Array, dense_at_ends: Array, noise: float) -> Fit:
         "radius": radius,
         "centre": _as_tuple(centroid + centre @ axes[:2]),
     }
+
+
+def _centre_near(points: Array, start: Array, noise: float) -> tuple[Array, float]:
+    """Return the best centre that is reached from `start`, and the scatter of the radii from it."""
+    from scipy.optimize import least_squares
+
+    def radii(centre: Array) -> Array:
+        return np.asarray(np.linalg.norm(points - centre, axis=1))
+
+    def residuals(centre: Array) -> Array:
+        distances = radii(centre)
+        return np.asarray(distances - distances.mean())
+
+    def jacobian(centre: Array) -> Array:
+        inward = (centre - points) / np.maximum(radii(centre), noise)[:, None]
+        return np.asarray(inward - inward.mean(axis=0))
+
+    centre = least_squares(residuals, start, jacobian, method="lm", ftol=CIRCLE_TOLERANCE).x
+    return centre, float(radii(centre).std())
 
 
 def _as_tuple(point: Array) -> tuple[float, ...]:
