@@ -11,6 +11,7 @@ from mechgeo import Mechanism
 from mechgeo.analytic import deviation as computed
 from mechgeo.errors import Unreachable
 from mechgeo.graphical.deviation import PointPath, deviation
+from mechgeo.graphical.following import SingleInputBranch
 from mechgeo.linkage.aims import Aim
 from mechgeo.models.mechanism.model import read_mechanism
 from mechgeo.vectors import Frame, Vector, polar
@@ -106,9 +107,14 @@ def both_sides(model, aim):
     (first,) = branch.at({branch.name: np.array([branch.start])}).values(mechanism.position_outputs)
     points = {name: Vector(*first[name]) for name in mechanism.linkage.points}
 
+    construction = mechanism.construction
+    followed = SingleInputBranch(
+        construction, start, construction.assemblies(start).nearest(points)
+    )
+
     def point_at(value):
-        found = mechanism.construction.follow(start, points, 1, {branch.name: value}).assemblies
-        return found[0].points[aim.point] if found else None
+        assembly = followed.at({branch.name: value}).assembly
+        return assembly.points[aim.point] if assembly else None
 
     facts = (branch.low, branch.high, branch.start, branch.period, branch.turn, branch.step)
     size = mechanism.linkage.size
