@@ -150,6 +150,8 @@ class Claims:
                 yield self._but(name, f"the construction does not end at {self._at(limit)}")
 
     def _is_limit(self, x: float, inputs: list[float]) -> bool:
+        if any(abs(x - escape) <= BESIDE for escape in self.course.escapes):
+            return True  # close to there, nothing can be constructed
         outward = BESIDE if inputs[-1] - x < x - inputs[0] else -BESIDE
         if self._stretches.is_reached_otherwise(x + outward, inputs):
             return min(abs(x - inputs[0]), abs(x - inputs[-1])) <= TOUCHING
@@ -157,10 +159,7 @@ class Claims:
             return False
         if inputs[-1] - inputs[0] <= BESIDE:
             return True  # it is locked
-        # Close to where a slide runs off to infinity, nothing can be constructed.
-        return self.course.reaches(x - outward) or any(
-            self._runs_off(probe, sign) for probe in self._probes.values() for sign in (-1, 1)
-        )
+        return self.course.reaches(x - outward)
 
     def _missed_limits(self) -> Iterator[str]:
         name = f"{self._input}_limits"

@@ -52,9 +52,11 @@ class ConstructedCourse(Course):
     Attributes:
         bounds: Where the course stops although the branch does not, such as the ends of a range
             that a script declares. They are no limits.
+        escapes: The limits at which the course has seen a joint run off to infinity.
     """
 
     bounds: tuple[float, float] = (-math.inf, math.inf)
+    escapes: tuple[float, ...] = ()
 
     @abstractmethod
     def reaches(self, x: float) -> bool:

@@ -40,7 +40,10 @@ class ExactCourse(Course):
         units = {name: output.unit for name, output in path.plan.outputs.items()}
         units[path.name] = path.linkage.drives[path.name].unit
         self.tolerance = Tolerance(path.linkage.size, units)
-        ends = {self.reported(end) for end in (path.low, path.high) if math.isfinite(end)}
+        ends = [path.asymptotes.get(end, end) for end in (path.low, path.high)]
+        ends = [self.reported(end) for end in ends if math.isfinite(end)]
+        if len(ends) == 2 and abs(ends[1] - ends[0]) <= LOCATED:
+            del ends[1]  # the branch is locked, or its ends are whole turns apart
         self.input_range = InputRange(
             path.name,
             limits=sorted(ends),
@@ -163,9 +166,11 @@ class ExactCourse(Course):
                 track.values[index] = math.copysign(math.inf, -last)
                 return
 
-        inside = (
-            end + step * (NEAR_INFINITE_END if is_infinite else NEAR_LIMIT) * np.arange(1, 6) ** 2
-        )
+        counts = np.arange(1, len(WEIGHTS) + 1)
+        inside = end + step * (NEAR_INFINITE_END if is_infinite else NEAR_LIMIT) * counts**2
+        if end in path.asymptotes:  # the branch stops short of it
+            inside = path.asymptotes[end] + 2 * (end - path.asymptotes[end]) * counts
+            end = path.asymptotes[end]
         near = path.within(inside).read((output,))[0] - track.values[index]
         if output.kind == "angle":
             near = (near + 180) % 360 - 180

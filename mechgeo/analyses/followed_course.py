@@ -102,6 +102,8 @@ class FollowedCourse(ConstructedCourse):
         end = self.branch.input_at(way, path.end.along)
         if path.end.ending == Ending.LOST:
             raise BranchLost(f"{self.branch.name}={end:.6g}")
+        if path.end.ending == Ending.ESCAPE:
+            self.escapes += (end,)
         return end
 
     def _change_points(self, extent: float) -> list[float]:

@@ -91,10 +91,11 @@ def summarise(
     findings: dict[tuple[type, str], Finding] = {}
     uncertainties: dict[str, float] = {}
     due: list[str] = []
-    # The graphical side comes last, since its findings are the ones that are shown.
-    for side in (Method.ANALYTIC, Method.GRAPHICAL):
-        if side not in sides:
-            continue
+    # A file's formulas have exact slopes, and so locate its figures more closely than a survey can.
+    if len(sides) == 2 and sides[Method.ANALYTIC].plan:
+        summary.shown = Method.ANALYTIC
+    # The side that is shown comes last, so that its findings are the ones kept.
+    for side in sorted(sides, key=lambda side: side == summary.shown):
         motion = sides[side]
         figures[side] = dict(motion.own_figures)
         if motion.course:

@@ -106,12 +106,16 @@ class Summary:
     units: dict[str, str] = field(default_factory=dict)
     disagreements: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
-    """The same as data: the graphical side's where it has them. A stored result has none."""
+    """The same as data: the `shown` side's where it has them. A stored result has none."""
     notes: tuple[str, ...] = ()
     """What a reader of the figures should be told. A run adds them to its result's notes."""
+    shown: Method = Method.GRAPHICAL
+    """Whose figure is given where both sides have one: the side that locates it more closely."""
 
     @property
     def figures(self) -> Figures:
+        if self.shown == Method.ANALYTIC:
+            return {**(self.graphical or {}), **(self.analytic or {})}
         return {**(self.analytic or {}), **(self.graphical or {})}
 
     @property

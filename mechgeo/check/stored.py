@@ -28,7 +28,10 @@ def row_json(row: Row) -> Entry:
 
 
 def summary_json(summary: Summary) -> Entry:
-    return {"at": summary.at, **_sides_json(summary)}
+    entry = {"at": summary.at, **_sides_json(summary)}
+    if summary.shown != Method.GRAPHICAL:
+        entry["shown"] = summary.shown.value
+    return entry
 
 
 def values_json(values: dict[str, Any]) -> Entry:
@@ -109,5 +112,6 @@ def _summary(entry: Entry) -> Summary:
         at=entry["at"],
         graphical=entry.get("graphical"),
         analytic=entry.get("analytic"),
+        shown=Method(entry.get("shown", Method.GRAPHICAL)),
         disagreements=tuple(entry.get("disagreements", ())),
     )

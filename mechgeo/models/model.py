@@ -283,9 +283,6 @@ class Model(ABC):
     ) -> list[Summary]:
         """One for each set of dimensions."""
         varied = [dimensions for dimensions, _ in positions.dimension_sets(self.inputs)]
-        if len(varied) > 1 and options.method == Method.BOTH:
-            # To construct the whole motion for each set would cost far more than the rows do.
-            options = replace(options, method=Method.ANALYTIC)
 
         def arguments(index: int) -> tuple[Any, ...]:
             return {**positions.fixed, **varied[index]}, options

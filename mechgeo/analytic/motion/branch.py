@@ -266,6 +266,7 @@ class BranchPath(Branch):
         change_points: Those of one period, each with the width of the interpolation there.
         infinite_ends: The ends that are no dead points, and are not reached: those at which a
             slide goes to infinity, or crossed bars become parallel.
+        asymptotes: For such an end that falls short, the input at which the slide is infinite.
         quick_places: Where the motion is quick, and so is sampled more closely.
     """
 
@@ -281,6 +282,7 @@ class BranchPath(Branch):
         self.period: float | None = None
         self.change_points: dict[float, float] = {}
         self.infinite_ends: list[float] = []
+        self.asymptotes: dict[float, float] = {}
         self.quick_places: list[float] = []
 
     @abstractmethod

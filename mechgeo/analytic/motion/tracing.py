@@ -239,6 +239,25 @@ class TracedPath(BranchPath):
         parallel = self._least_sine(node, node) < NEARLY_PARALLEL_SINE
         if (escapes or parallel) and end not in self.infinite_ends:
             self.infinite_ends.append(end)
+        if escapes and len(self._curves[direction]) > 1:
+            self.asymptotes[end] = self._asymptote(*self._curves[direction][-2:])
+
+    def _asymptote(self, before: CurveNode, last: CurveNode) -> float:
+        """Return the input at which a slide that is running off would be infinite.
+
+        The input is a smooth function of the slide's reciprocal. The tangent at each node misses
+        its value at zero in proportion to the square of that reciprocal.
+        """
+        slides = np.where(self.chain.sliding, np.abs(last.point[:-1]), 0.0)
+        longest = int(slides.argmax())
+        estimates = []
+        weights = []
+        for node in (before, last):
+            slide = node.point[longest]
+            estimates.append(node.point[-1] + slide * node.tangent[-1] / node.tangent[longest])
+            weights.append(slide**2)
+        exact = (weights[1] * estimates[1] - weights[0] * estimates[0]) / (weights[1] - weights[0])
+        return float(exact) * self._input_per_radian
 
     def _tabulate(self) -> None:
         """Put the nodes of both directions into arrays for `read_curve`, with the input rising."""

@@ -20,7 +20,7 @@ from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.check.compare import place
 from mechgeo.check.continuity import by_continuity
 from mechgeo.check.pairing import Match, Solution, rows_of
-from mechgeo.check.rows import Method, Row, Status, Values
+from mechgeo.check.rows import MEASURED, Method, Row, Status, Values
 from mechgeo.drawing.entities import Contact
 from mechgeo.errors import InputError, KernelError
 from mechgeo.linkage.state import State
@@ -267,7 +267,7 @@ class MechanismPosition:
         for row in rows:
             row.notes = tuple(notes)
             if row.graphical and not self.mechanism.constructible:
-                row.method = "measured"
+                row.method = MEASURED
 
         by_branch = {row.branch: row for row in rows}
         for number, fault in listing.faults.items():
