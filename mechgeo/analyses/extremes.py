@@ -15,6 +15,12 @@ from mechgeo.quantities import DEGREES, wrapped
 STILL = 100
 """An output that moves by no more than so many tolerances has no input at its extremes."""
 
+MOST_BLUR = 1e-5
+"""Uncertain extremes count as equal only within this part of the output's swing."""
+
+ALMOST_ROUND = 1e-3
+"""Among equal extremes, an input that is this short of a whole period counts as its beginning."""
+
 
 def output_ranges(course: Course, outputs: Iterable[str]) -> Iterator[OutputRange]:
     """The range of each output that has values on the course."""
@@ -54,12 +60,13 @@ def extreme(course: Course, output: str, tracks: list[Track], sign: int) -> Extr
     if math.isinf(best.value):
         return best
     allowed = course.tolerance.allowed(output, best.value)
-    tied = [
-        peak._replace(at=course.reported(peak.at))
-        for peak in peaks
-        if peak.at is not None and abs(peak.value - best.value) <= allowed
-    ]
-    return min(tied, key=lambda peak: peak.at or 0.0)
+    swing = max(float(np.ptp(track.values)) for track in tracks)
+    tied = []
+    for peak in peaks:
+        blur = min(max(peak.value_uncertainty, best.value_uncertainty), MOST_BLUR * swing)
+        if peak.at is not None and abs(peak.value - best.value) <= max(allowed, blur):
+            tied.append(peak._replace(at=course.reported(peak.at)))
+    return min(tied, key=lambda peak: course.reported((peak.at or 0.0) + ALMOST_ROUND))
 
 
 def time_ratio(course: Course, ranges: list[OutputRange]) -> TimeRatio | None:

@@ -26,6 +26,9 @@ APPROACH = 1e-6
 OVERHANG = 0.01
 """The part of its length by which the samples of a stretch may fall short of a limit."""
 
+UNSAMPLED = 0.01
+"""So far beyond its last sample, a branch may still be constructed."""
+
 MOST_TRIALS = 60
 
 
@@ -79,7 +82,10 @@ class Stretches:
         """Whether an input beyond its stretch is whole turns from one that the branch reaches."""
         if self.period or inputs[0] <= x <= inputs[-1]:
             return False
-        return any(other[0] <= each <= other[-1] for each, other in self.places(x))
+        return any(
+            abs(each - x) > TURN / 2 and other[0] - UNSAMPLED <= each <= other[-1] + UNSAMPLED
+            for each, other in self.places(x)
+        )
 
 
 @dataclass

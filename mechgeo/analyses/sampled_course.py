@@ -85,6 +85,9 @@ class SampledCourse(ConstructedCourse):
         self.tolerance = tolerance
         stops = self._search_limits() if limits is None else sorted(map(span.normal, limits))
         self._stretches = self._reached(stops)
+        if limits is None and span.cyclic:
+            # Where loci touch at one input alone, the search finds only the width of rounding.
+            self._stretches = [(a, b) for a, b in self._stretches if b - a > SHORTEST_STEP]
 
         whole = self._stretches == [(span.low, span.high)]
         ends = {span.normal(x) for stretch in self._stretches for x in stretch}

@@ -152,6 +152,13 @@ def test_sound_surveys_are_confirmed():
 def test_loci_that_touch_at_one_input_alone_raise_no_alarm():
     result = mechgeo.load("spherical-four-bar").run(alpha1=40, alpha2=120, alpha3=20, alpha4=60)
     assert result.agrees
+    # The rod reaches the guide only with the crank upright, which is one of the survey's samples.
+    assert not slider_crank(20, 30, 50).assembles
+
+
+def test_extremes_at_change_points_raise_no_alarm():
+    arcs = {"alpha1": 20, "alpha2": 60, "alpha3": 20, "alpha4": 60}
+    assert mechgeo.load("spherical-four-bar").run(arcs, phi=30, branch=2).agrees
 
 
 @pytest.mark.parametrize(
