@@ -49,7 +49,8 @@ def test_sampling_a_branch_finds_what_its_exact_slopes_do(name):
 
     tolerance = exact.course.tolerance
     sampled = WholeMotion(SampledCourse(find, InputSpan("phi"), 1, tolerance), exact.surveyed)
-    summary = summarise({Method.GRAPHICAL: sampled, Method.ANALYTIC: exact}, tolerance.size)
+    extremes = WholeMotion(exact.course, exact.surveyed)
+    summary = summarise({Method.GRAPHICAL: sampled, Method.ANALYTIC: extremes}, tolerance.size)
     assert f"{exact.surveyed[0]}_min_at" in summary.graphical.keys() & summary.analytic.keys()
     # Only a script says whether an output turns fully while its input rocks.
     lone = ("D_angle_turns_fully is False graphically, and is not found analytically",)
