@@ -30,6 +30,9 @@ NEAR_LIMIT = 1e-4
 NEAR_INFINITE_END = 1e-3
 """The first of the distances, in steps, from which an end of the branch is approached."""
 
+ASYMPTOTE_SPACING = 20
+"""An end that the branch stops short of is approached in steps of so many times that shortfall."""
+
 SMOOTH = 100
 """A fourth difference of up to so many tolerances shows that a quartic fits."""
 
@@ -169,7 +172,9 @@ class ExactCourse(Course):
         counts = np.arange(1, len(WEIGHTS) + 1)
         inside = end + step * (NEAR_INFINITE_END if is_infinite else NEAR_LIMIT) * counts**2
         if end in path.asymptotes:  # the branch stops short of it
-            inside = path.asymptotes[end] + 2 * (end - path.asymptotes[end]) * counts
+            inside = (
+                path.asymptotes[end] + ASYMPTOTE_SPACING * (end - path.asymptotes[end]) * counts
+            )
             end = path.asymptotes[end]
         near = path.within(inside).read((output,))[0] - track.values[index]
         if output.kind == "angle":

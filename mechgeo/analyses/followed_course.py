@@ -16,8 +16,10 @@ from mechgeo.check.findings import Extreme, InputRange
 from mechgeo.graphical.assembly import ConstructedAssembly
 from mechgeo.graphical.following import MOST_TURNS, SingleInputBranch
 from mechgeo.graphical.stations import Ending, polynomial_value
+from mechgeo.graphical.stretch import PointPath
 from mechgeo.quantities import DEGREES
 from mechgeo.tolerance import LOCATED
+from mechgeo.vectors import Vector
 
 SPACING = 0.04
 """Samples are at most so many radians or sizes of the fastest drive apart."""
@@ -133,6 +135,27 @@ class FollowedCourse(ConstructedCourse):
         if x not in self._assemblies:
             self._assemblies[x] = self.branch.at({self.branch.name: x}).assembly
         return self._assemblies[x]
+
+    def point_path(self, name: str) -> PointPath:
+        """The path of a named point."""
+
+        def point_at(x: float) -> Vector | None:
+            assembly = self.assembly(x)
+            return assembly.points[name] if assembly else None
+
+        branch = self.branch
+        return PointPath(
+            point_at,
+            self.low,
+            self.high,
+            branch.start,
+            self.period,
+            self.turn,
+            step=math.radians(branch.unit),
+            size=branch.linkage.size,
+            extent=self.extent,
+            escapes=self.escapes,
+        )
 
     def reaches(self, x: float) -> bool:
         return self.assembly(x) is not None

@@ -137,6 +137,17 @@ def _computed_deviations(motion: WholeMotion) -> Iterator[Finding]:
             yield PathDeviation(aim.point, *deviation.deviation(motion.course.path, aim))
 
 
+def _constructed_deviations(motion: WholeMotion) -> Iterator[Finding]:
+    if not motion.aims:
+        return
+    from mechgeo.analyses.followed_course import FollowedCourse
+    from mechgeo.graphical.deviation import deviation as measured
+
+    if isinstance(motion.course, FollowedCourse):
+        for aim in motion.aims:
+            yield PathDeviation(aim.point, *measured(motion.course.point_path(aim.point), aim))
+
+
 def _deviation_figures(motion: WholeMotion) -> Units:
     if not motion.course:
         return {}
@@ -178,5 +189,10 @@ ANALYSES = (
         analytic=Half(over_motion=_computed_regions),
         figures=_region_figures,
     ),
-    Analysis("paths", analytic=Half(over_motion=_computed_deviations), figures=_deviation_figures),
+    Analysis(
+        "paths",
+        graphical=Half(over_motion=_constructed_deviations),
+        analytic=Half(over_motion=_computed_deviations),
+        figures=_deviation_figures,
+    ),
 )

@@ -48,7 +48,7 @@ APPROACH = 0.65
 """No step is more than this part of the distance at which two options would meet."""
 
 STEP_ERROR = 0.04
-"""The most by which a step may miss its prediction. It grows once a slide has moved far."""
+"""The most by which a step may miss its prediction."""
 
 NEAR_OPTION = 0.3
 """Another option that is nearer than this must be kept in view from step to step."""
@@ -248,7 +248,7 @@ def _follows_on(last: StageChoice, choice: StageChoice, expected: Configuration)
 
     separation = min(last.separation, choice.separation)
     clear = min(separation, choice.searched)
-    allowed = min(STEP_ERROR * max(1.0, norm(last.configuration) / 2), clear / 4)
+    allowed = min(STEP_ERROR, clear / 4)
     if norm(choice.configuration - expected) > allowed:
         return False
     if separation >= NEAR_OPTION or math.isinf(last.separation):

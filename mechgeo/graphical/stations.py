@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from mechgeo.graphical.stepping import Configuration, Placement, StageChoice, norm
+from mechgeo.graphical.stepping import Configuration, Placement, StageChoice
 
 NEAR_DEAD_POINT = 1e-7
 """A dead point is approached as closely as this, and is then extrapolated."""
@@ -116,9 +116,9 @@ def end_ahead(stations: Sequence[Station], closeness: float = 1.0) -> PathEnd | 
             if zero is not None:
                 return PathEnd(zero, Ending.DEAD_POINT)
 
-        if norm(choice.configuration) > ESCAPING / closeness:
+        if choice.reach > ESCAPING / closeness:
             within = closeness * NEAR_ESCAPE
-            zero = _steady_zero(stations, number, lambda each: 1 / norm(each.configuration), within)
+            zero = _steady_zero(stations, number, lambda each: 1 / each.reach, within)
             if zero is not None:
                 return PathEnd(zero, Ending.ESCAPE)
     return None

@@ -38,7 +38,8 @@ from mechgeo.vectors import WORLD
 Configuration = NDArray[np.float64]
 """The numbers by which a stage's options are compared. Their distance is the greatest difference.
 
-They are in radians and in fractions of the size, and no idle spin moves them.
+They are in radians and in fractions of the size, and no idle spin moves them. A coordinate counts
+by its inverse hyperbolic sine, so that a joint which has slid far is judged by its distance.
 """
 
 SAME_CONFIGURATION = 1e-9
@@ -68,6 +69,11 @@ class StageChoice(NamedTuple):
     def separation(self) -> float:
         """The distance to the nearest other option. It is infinite if there is none."""
         return norm(self.others[0]) if self.others else math.inf
+
+    @property
+    def reach(self) -> float:
+        """About how many sizes from the frame its furthest joint is."""
+        return math.sinh(norm(self.configuration))
 
     def has_changed_sides(self, before: StageChoice) -> bool:
         return any(now * then < 0 for now, then in zip(self.sides, before.sides, strict=False))
@@ -106,6 +112,7 @@ class Stepper:
         self.construction = construction
         self.linkage = construction.linkage
         self._plans = [stages or [] for stages in construction.plans]
+        self._anchor = next(iter(self.linkage.links[FRAME].values())).origin
         self.is_slow = not all(_is_quick(stage) for stages in self._plans for stage in stages)
         self.is_overconstrained = any(map(self._is_overconstrained, construction.groups))
 
@@ -117,7 +124,7 @@ class Stepper:
             for stage in stages:
                 rigid = self.construction.rigid_group(group, assembly.poses, inputs)
                 poses = body_poses(rigid, assembly.poses)
-                expected.append(_configuration(rigid, stage, poses))
+                expected.append(self._configuration(rigid, stage, poses))
                 known.append([KnownPoses(poses)])
         return self._place(inputs, _nearest_to(expected), known)
 
@@ -171,13 +178,68 @@ class Stepper:
                     options = [option for option in options if not open_joint(rigid, option)]
                 if not options:
                     return Placement(choices, coincident=result.coincident)
-                choice = _choice(rigid, stage, bodies, options, preference, number)
+                choice = self._choice(rigid, stage, bodies, options, preference, number)
                 choices.append(choice._replace(searched=searched))
                 bodies = choice.poses
 
             for link, (body, within) in rigid.links.items():
                 poses[link] = composed(bodies[body], within)
         return Placement(choices, poses)
+
+    def _choice(
+        self,
+        group: RigidGroup,
+        stage: Stage,
+        before: Poses,
+        options: list[Option],
+        preference: Preference,
+        number: int,
+    ) -> StageChoice:
+        """Return the preferred one of the options of the stage with this number."""
+        configurations = [self._configuration(group, stage, option.poses) for option in options]
+        ranks = [
+            preference(number, configuration, option.sides)
+            for configuration, option in zip(configurations, options, strict=True)
+        ]
+        best = ranks.index(min(ranks))
+        option = options[best]
+
+        offsets = [other - configurations[best] for other in configurations]
+        others = sorted((each for each in offsets if norm(each) > SAME_CONFIGURATION), key=norm)
+
+        sides = option.sides
+        if isinstance(stage, Dyad) and group.space == Space.PLANAR and stage.is_two_lines(group):
+            # Two lines have one common point, but they too change sides, by way of being parallel.
+            sides = (1 if stage.overlap(group, before) > 0 else -1,)
+        return StageChoice(configurations[best], others, sides, option.touching, option.poses)
+
+    def _configuration(self, group: RigidGroup, stage: Stage, poses: Poses) -> Configuration:
+        """Return where the joints of a stage's bodies are, their axes, and how each body points."""
+        size = group.size
+        numbers: list[float] = []
+        for body in stage.bodies:
+            pose = poses[body]
+            first = None
+            for joint in group.joints:
+                if body not in joint.ends:
+                    continue
+                frame = joint.ends[body].frame
+                numbers += map(math.asinh, (pose.to_world(frame.origin) - self._anchor) / size)
+
+                directions = []
+                if KINDS[joint.kind].has_axes and (
+                    joint.kind != "R" or group.space != Space.PLANAR
+                ):
+                    directions.append(frame.z)
+                if first is None:
+                    first = frame.origin
+                elif (frame.origin - first).length > LIMIT_LENGTH * size:
+                    directions.append(
+                        (frame.origin - first).unit()
+                    )  # a short link's turn counts too
+                for direction in map(pose.direction_to_world, directions):
+                    numbers += (direction.x / 2, direction.y / 2, direction.z / 2)
+        return np.array(numbers)
 
 
 def _is_quick(stage: Stage) -> bool:
@@ -196,56 +258,3 @@ def _known_poses(near: Sequence[Neighbour]) -> list[list[KnownPoses]]:
 
 def _nearest_to(expected: Sequence[Configuration]) -> Preference:
     return lambda number, configuration, sides: norm(configuration - expected[number])
-
-
-def _choice(
-    group: RigidGroup,
-    stage: Stage,
-    before: Poses,
-    options: list[Option],
-    preference: Preference,
-    number: int,
-) -> StageChoice:
-    """Return the preferred one of the options of the stage with this number."""
-    configurations = [_configuration(group, stage, option.poses) for option in options]
-    ranks = [
-        preference(number, configuration, option.sides)
-        for configuration, option in zip(configurations, options, strict=True)
-    ]
-    best = ranks.index(min(ranks))
-    option = options[best]
-
-    offsets = [other - configurations[best] for other in configurations]
-    others = sorted((each for each in offsets if norm(each) > SAME_CONFIGURATION), key=norm)
-
-    sides = option.sides
-    if isinstance(stage, Dyad) and group.space == Space.PLANAR and stage.is_two_lines(group):
-        # Two lines have one common point, but they too change sides, by way of being parallel.
-        sides = (1 if stage.overlap(group, before) > 0 else -1,)
-    return StageChoice(configurations[best], others, sides, option.touching, option.poses)
-
-
-def _configuration(group: RigidGroup, stage: Stage, poses: Poses) -> Configuration:
-    """Return where the joints of a stage's bodies are, their axes, and how each body points."""
-    size = group.size
-    numbers: list[float] = []
-    for body in stage.bodies:
-        pose = poses[body]
-        first = None
-        for joint in group.joints:
-            if body not in joint.ends:
-                continue
-            frame = joint.ends[body].frame
-            point = pose.to_world(frame.origin)
-            numbers += (point.x / size, point.y / size, point.z / size)
-
-            directions = []
-            if KINDS[joint.kind].has_axes and (joint.kind != "R" or group.space != Space.PLANAR):
-                directions.append(frame.z)
-            if first is None:
-                first = frame.origin
-            elif (frame.origin - first).length > LIMIT_LENGTH * size:
-                directions.append((frame.origin - first).unit())  # a short link's turn counts too
-            for direction in map(pose.direction_to_world, directions):
-                numbers += (direction.x / 2, direction.y / 2, direction.z / 2)
-    return np.array(numbers)

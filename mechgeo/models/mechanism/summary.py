@@ -9,7 +9,7 @@ from mechgeo.analyses.analysis import WholeMotion
 from mechgeo.analyses.running import computed_motion, summarise, surveyed_outputs
 from mechgeo.analytic.motion.branch import BranchPath, input_reach
 from mechgeo.check.rows import Method, Summary
-from mechgeo.errors import KernelError
+from mechgeo.errors import KernelError, Unreachable
 from mechgeo.linkage.aims import Aim
 from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
 
@@ -33,7 +33,7 @@ def mechanism_summary(
         return summarise({**sides, Method.GRAPHICAL: constructed}, linkage.size)
     except BranchLost as lost:
         cause = f"it cannot follow the branch at {lost}"
-    except KernelError as error:
+    except (KernelError, Unreachable) as error:
         cause = str(error)
     summary = summarise(sides, linkage.size)
     return replace(summary, notes=(f"the construction gives no summary: {cause}",))
