@@ -42,6 +42,9 @@ END_DOUBT = 10
 END_ROUNDING = 100
 """And it is at least so many tolerances, since loci touch there."""
 
+END_ERROR = 1e-12
+"""To how many radians or sizes of the fastest drive a dead point is extrapolated."""
+
 Reader = Callable[[ConstructedAssembly, str], float]
 """Measures the output of some name in an assembly."""
 
@@ -155,6 +158,7 @@ class FollowedCourse(ConstructedCourse):
             size=branch.linkage.size,
             extent=self.extent,
             escapes=self.escapes,
+            end_error=END_ERROR * branch.unit,
         )
 
     def reaches(self, x: float) -> bool:

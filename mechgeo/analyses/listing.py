@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 
 Units = dict[str, str | None]
 
+VAGUE = 0.01
+"""A length that the construction fixes less well than this part of the size is no check."""
+
 
 def _computed(
     positions: Positions, outputs: Mapping[str, Output], speeds: Mapping[str, float]
@@ -108,11 +111,11 @@ def _computed_regions(motion: WholeMotion) -> Iterator[Finding]:
 
 
 def _constructed_regions(motion: WholeMotion) -> Iterator[Finding]:
-    from mechgeo.graphical.five_bars import AREA_UNCERTAINTY, reach
+    from mechgeo.graphical.five_bars import area_uncertainty, reach
 
     for five_bar in _five_bars(motion):
         assert motion.linkage
-        uncertainty = AREA_UNCERTAINTY * motion.linkage.size**2
+        uncertainty = area_uncertainty(motion.linkage)
         yield FiveBarRegion(five_bar.middle, reach(motion.linkage, five_bar), uncertainty)
 
 
@@ -145,7 +148,10 @@ def _constructed_deviations(motion: WholeMotion) -> Iterator[Finding]:
 
     if isinstance(motion.course, FollowedCourse):
         for aim in motion.aims:
-            yield PathDeviation(aim.point, *measured(motion.course.point_path(aim.point), aim))
+            path = motion.course.point_path(aim.point)
+            stretch, fit, doubts = measured(path, aim)
+            vague = tuple(name for name in fit if doubts.get(name, 0.0) > VAGUE * path.size)
+            yield PathDeviation(aim.point, stretch, fit, doubts, vague)
 
 
 def _deviation_figures(motion: WholeMotion) -> Units:

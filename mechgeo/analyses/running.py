@@ -91,6 +91,7 @@ def summarise(
     findings: dict[tuple[type, str], Finding] = {}
     uncertainties: dict[str, float] = {}
     due: list[str] = []
+    undecided: list[tuple[Method, str]] = []
     # A file's formulas have exact slopes, and so locate its figures more closely than a survey can.
     if len(sides) == 2 and sides[Method.ANALYTIC].plan:
         summary.shown = Method.ANALYTIC
@@ -109,6 +110,7 @@ def summarise(
                     uncertainties[name] = max(value, uncertainties.get(name, 0.0))
                 if analysis.graphical.over_motion and analysis.analytic.over_motion:
                     due += finding.figures()
+                undecided += [(side, name) for name in finding.undecided()]
         summary.units |= _units(motion)
 
     summary.findings = tuple(findings.values())
@@ -117,6 +119,9 @@ def summarise(
     if summary.graphical is None or summary.analytic is None:
         return summary
 
+    for side, name in undecided:
+        del figures[side][name]
+        due = [other for other in due if other != name]
     drawn, computed = sides[Method.GRAPHICAL], sides[Method.ANALYTIC]
     if (drawn.course is None) != (computed.course is None):
         due = []  # one side has given up, so the other's figures are unchecked

@@ -27,6 +27,10 @@ class Finding(ABC):
         """How well each figure is known that cannot be located as closely as a position."""
         return {}
 
+    def undecided(self) -> list[str]:
+        """The figures that this side leaves to the other, since it cannot fix them."""
+        return []
+
 
 @dataclass(frozen=True)
 class InputRange(Finding):
@@ -147,11 +151,13 @@ class PathDeviation(Finding):
         stretch: The inputs between which it was measured. Empty if the branch never gets there.
         fit: The greatest deviation, and the dimensions of the line or the circle, by name.
         doubts: How well any of those, or the stretch, is known, if not to the usual tolerance.
+        vague: Those that the path hardly fixes, such as the centre of a nearly straight arc.
     """
 
     stretch: list[float]
     fit: Figures
     doubts: dict[str, float] = field(default_factory=dict)
+    vague: tuple[str, ...] = ()
 
     def figures(self) -> Figures:
         figures = {"stretch": self.stretch, **self.fit}
@@ -159,3 +165,6 @@ class PathDeviation(Finding):
 
     def uncertainties(self) -> dict[str, float]:
         return {f"{self.subject}_{name}": value for name, value in self.doubts.items()}
+
+    def undecided(self) -> list[str]:
+        return [f"{self.subject}_{name}" for name in self.vague]
