@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from mechgeo import InputError
+from mechgeo import InputError, load
 from mechgeo.linkage.description import Description
 from mechgeo.linkage.structure import groups
-from mechgeo.models.sweep import read_values
+from mechgeo.models.options import Options
 from mechgeo.readers.expression import parse
 from mechgeo.readers.text import decode
 
@@ -70,13 +70,14 @@ FILES = sorted((Path(__file__).parents[1] / "constructions").glob("*.toml"))
 
 def test_expressions_and_value_lists():
     rng, read = random.Random(1), 0
+    model = load("rscr")
     for _ in range(6000):
         text = "".join(rng.choices(TOKENS, k=rng.randint(1, 7)))
         with contextlib.suppress(InputError):
             parse(text).number({"phi": 30.0})
             read += 1
         with contextlib.suppress(InputError):
-            read_values("phi", text)
+            model.read_values({"phi": text}, Options())
     assert 50 < read < 3000
 
 

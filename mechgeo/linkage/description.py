@@ -3,19 +3,19 @@
 import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 from mechgeo.errors import InputError
-from mechgeo.limits import PARAMETERS
 from mechgeo.linkage.aims import Aim, read_aims
-from mechgeo.linkage.fields import Numbers, at_key, table, text
+from mechgeo.linkage.fields import Numbers, at_key, choice, table, text
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.parameters import Parameters
 from mechgeo.linkage.reading import read_linkage
-from mechgeo.readers.expression import CONSTANTS, parse
+from mechgeo.quantities import MILLIMETRES
 from mechgeo.readers.toml import read_toml
+from mechgeo.readers.units import LENGTHS, Units, unit_named
+from mechgeo.vectors import Vector
 
 FORMAT = 1
 """The version of the mechanism file."""
@@ -25,6 +25,7 @@ KEYS = [
     "name",
     "description",
     "space",
+    "units",
     "radius",
     "parameters",
     "links",
@@ -37,23 +38,6 @@ KEYS = [
 """What can stand at the top of the file."""
 
 
-@dataclass(frozen=True)
-class Dimension:
-    """A parameter of the file.
-
-    Attributes:
-        value: A number, or an expression of other parameters.
-        unit: The unit that the file states, if it does.
-        low: The least value that a synthesis may give it.
-        high: The greatest.
-    """
-
-    value: float | str
-    unit: str | None = None
-    low: float | None = None
-    high: float | None = None
-
-
 class Description:
     """The tables of a mechanism file, checked. They give a `Linkage` for any parameters' values.
 
@@ -62,13 +46,15 @@ class Description:
         source: What names the file in errors.
         name: The mechanism's name.
         text: Its description.
-        dimensions: The parameters.
-        units: The unit of each parameter, as stated or else as its use shows.
+        bare_units: The units of its bare numbers.
+        parameters: Its parameters, with the notes on their units.
+        dimensions: Each of those, as the file gives it.
+        units: The unit of each parameter's value, as stated or else as its use shows.
         default: The linkage with the file's own dimensions.
     """
 
     def __init__(self, tables: Mapping[str, Any], source: str = "") -> None:
-        self.tables = copy.deepcopy(dict(tables))
+        self.tables = _copied(tables)
         self.source = source
         with self._naming_the_source():
             self._read()
@@ -108,26 +94,37 @@ class Description:
             self.name = text(self.tables.get("name", "mechanism"))
         with at_key("description"):
             self.text = text(self.tables.get("description", "")).strip()
-        self.dimensions = _dimensions(self.tables.get("parameters", {}))
-        self._order = _evaluation_order(self.dimensions)
-
-        numbers = self._numbers({})
-        self.default = read_linkage(self.tables, numbers)
-        read_aims(self.tables.get("paths", {}), self.default, numbers)
-        self.units: dict[str, str | None] = {}
-        for name, dimension in self.dimensions.items():
+        self.bare_units = _bare_units(self.tables)
+        self.parameters = Parameters(self.tables.get("parameters", {}), self.bare_units)
+        self.dimensions = self.parameters.dimensions
+        while not self._read_with_units_so_far():
+            pass
+        self.units = self.parameters.units
+        for name in self.dimensions:
             if name in self.default.drives:
                 raise InputError(f"drives.{name}: a parameter has this name too")
-            stated = dimension.unit
-            self.units[name] = numbers.units.get(name) if stated is None else stated
+
+    def _read_with_units_so_far(self) -> bool:
+        """Read the linkage, which shows what each parameter is. Return whether that reading stands.
+
+        It does not if a parameter has turned out to need another conversion.
+        """
+        numbers = self._numbers({})
+        try:
+            self._read_default(numbers)
+        except InputError:
+            if self.parameters.learn(numbers.uses):
+                return False
+            raise
+        return not self.parameters.learn(numbers.uses)
+
+    def _read_default(self, numbers: Numbers) -> None:
+        """Read all that has numbers, with the file's own values."""
+        self.default = read_linkage(self.tables, numbers)
+        read_aims(self.tables.get("paths", {}), self.default, numbers)
 
     def _numbers(self, given: Mapping[str, float]) -> Numbers:
-        numbers = Numbers({})
-        for name in self._order:
-            value = given.get(name, self.dimensions[name].value)
-            with at_key(f"parameters.{name}"):
-                numbers.values[name] = numbers.number(value, None)
-        return numbers
+        return self.parameters.numbers(given)
 
 
 def _require_known_format(version: Any) -> None:
@@ -140,53 +137,19 @@ def _require_known_format(version: Any) -> None:
         )
 
 
-def _dimensions(parameters: Any) -> dict[str, Dimension]:
-    with at_key("parameters"):
-        count = len(table(parameters))
-        if count > PARAMETERS:
-            raise InputError(f"a mechanism may have {PARAMETERS} parameters, and this has {count}")
-
-    dimensions = {}
-    for name, value in parameters.items():
-        with at_key(f"parameters.{name}"):
-            dimensions[name] = _dimension(name, value)
-    return dimensions
+def _bare_units(tables: Mapping[str, Any]) -> Units:
+    """The units of the file's bare numbers."""
+    with at_key("units"):
+        word = text(tables.get("units", MILLIMETRES))
+        return Units(length=choice("unit of length", unit_named(word) or word, LENGTHS))
 
 
-def _dimension(name: str, given: Any) -> Dimension:
-    if not name.isidentifier():
-        raise InputError("a parameter's name is letters, digits and _, and starts with a letter")
-    if name in CONSTANTS:
-        raise InputError(f"{name} is a constant; give the parameter another name")
-    if not isinstance(given, Mapping):
-        given = {"value": given}
-    table(given, ["value", "unit", "min", "max"], required=["value"])
-
-    constants = Numbers({})
-    low = constants.number(given["min"], None) if "min" in given else None
-    high = constants.number(given["max"], None) if "max" in given else None
-    if low is not None and high is not None and low >= high:
-        raise InputError("`min` must be less than `max`")
-
-    value = given["value"]
-    is_derived = isinstance(value, str) and parse(value).names
-    unit = text(given["unit"]) if "unit" in given else None
-    if not is_derived:
-        value = constants.number(value, None)
-    return Dimension(value, unit, low, high)
-
-
-def _evaluation_order(dimensions: Mapping[str, Dimension]) -> list[str]:
-    """The parameters, each after those that its expression names."""
-    needs = {
-        name: parse(dimension.value).names if isinstance(dimension.value, str) else ()
-        for name, dimension in dimensions.items()
-    }
-    try:
-        order = list(TopologicalSorter(needs).static_order())
-    except CycleError as error:
-        cycle = error.args[1]
-        raise InputError(
-            f"parameters.{cycle[0]} is defined by itself: {' -> '.join(cycle)}"
-        ) from None
-    return [name for name in order if name in dimensions]
+def _copied(value: Any) -> Any:
+    """A deep copy of some tables, with lists for vectors, which would count as mm already."""
+    if isinstance(value, Mapping):
+        return {key: _copied(item) for key, item in value.items()}
+    if isinstance(value, list | Vector):
+        return [_copied(item) for item in value]
+    if isinstance(value, tuple):
+        return tuple(map(_copied, value))
+    return copy.deepcopy(value)

@@ -9,18 +9,28 @@ import numpy as np
 from mechgeo.errors import InputError, unknown
 from mechgeo.quantities import DEGREES, MILLIMETRES, bounded
 from mechgeo.readers.expression import Call, Node, parse
+from mechgeo.readers.units import (
+    BASE,
+    TRIGONOMETRY,
+    Units,
+    UnitsByName,
+    converted,
+    factor,
+    read_value,
+    require_convertible,
+    split_unit,
+)
 from mechgeo.vectors import Vector
 
-TRIGONOMETRY = ("sin", "cos", "tan", "cot")
-"""The functions whose arguments are angles."""
-
-KEEP_UNIT = ("+", "-", "negative", "abs", "hypot")
+KEEP_UNIT = ("+", "-", "negative", "abs", "hypot", "min", "max")
 """The operations whose arguments have the unit of their result."""
 
 LONGEST_SHOWN = 60
 """A wrong value is shown in an error with up to so many characters."""
 
 Tables = dict[str, Mapping[str, Any]]
+Uses = dict[str, list[str]]
+"""For each name, the unit of each place where it stands: "mm", "deg", or "" for a pure number."""
 Name = TypeVar("Name", bound=str)
 
 
@@ -104,37 +114,64 @@ def _brief(value: Any) -> str:
 
 
 class Numbers:
-    """Evaluates numbers and expressions, and learns from their use the unit of each parameter.
+    """Evaluates the numbers and expressions of a file, and gives them in mm and degrees.
+
+    An expression is worked out in the file's units, to which each parameter is converted.
 
     Attributes:
-        values: The parameters' values.
-        units: The unit in which each was first used.
+        values: The parameters' values, each in its own unit.
+        units: Those units.
+        bare: The units of the file's bare numbers.
+        uses: What the places in which each parameter has stood so far show it to be.
     """
 
-    def __init__(self, values: dict[str, float]) -> None:
+    def __init__(
+        self, values: dict[str, float], units: UnitsByName | None = None, bare: Units = BASE
+    ) -> None:
         self.values = values
-        self.units: dict[str, str] = {}
+        self.units = units or {}
+        self.bare = bare
+        self.uses: Uses = {}
 
     def number(self, value: Any, unit: str | None) -> float:
         """A number or an expression, evaluated. `unit` is that of its place, if it is known."""
         if isinstance(value, bool):
             raise InputError(f"expected a number, not {str(value).lower()}")
+        written_in = self.bare.in_place_of(unit)
         if not isinstance(value, str):
-            return bounded("a value", value)
-        expression = parse(value)
-        self._learn_units(expression.tree, unit)
-        return bounded(repr(value), expression.number(self.values))
+            return bounded("a value", converted(bounded("a value", value), written_in, unit))
+
+        number, suffix = split_unit(value)
+        if suffix and parse(number).names:
+            raise InputError(
+                f"{value!r}: here only a plain number takes a unit; "
+                "make this expression a parameter, or leave the unit out"
+            )
+        learn_uses(self.uses, parse(number).tree, unit)
+        expression = read_value(value, suffix or written_in, self.units, self.bare)
+        if suffix:
+            require_convertible(value, suffix, unit)
+        found = converted(expression.number(self.values), suffix or written_in, unit)
+        return bounded(repr(value), found)
 
     def vector(self, value: Any, unit: str | None = MILLIMETRES) -> Vector:
-        """Two or three numbers or expressions, evaluated."""
+        """Two or three numbers or expressions, evaluated. A `Vector` has been so already."""
+        if isinstance(value, Vector):
+            return Vector(*(bounded("a value", each) for each in value))
         return Vector(*(self.number(each, unit) for each in items(value, 2, 3)))
 
-    def _learn_units(self, node: Node, unit: str | None) -> None:
-        if isinstance(node, str) and unit is not None:
-            self.units.setdefault(node, unit)
-        elif isinstance(node, Call):
-            for argument in node.arguments:
-                self._learn_units(argument, _unit_of_arguments(node, unit))
+    def size(self, unit: str) -> float:
+        """The mm or the degrees in a bare 1 of the file, at a place that has this `unit`."""
+        return factor(self.bare.in_place_of(unit), unit)
+
+
+def learn_uses(uses: Uses, node: Node, unit: str | None) -> None:
+    """Add to `uses` the unit of each name in an expression whose result has `unit`, if it shows."""
+    if isinstance(node, str) and unit is not None:
+        uses.setdefault(node, []).append(unit)
+    elif isinstance(node, Call):
+        for argument in node.arguments:
+            learn_uses(uses, argument, _unit_of_arguments(node, unit))
 
 
 def _unit_of_arguments(call: Call, unit: str | None) -> str | None:
@@ -143,6 +180,8 @@ def _unit_of_arguments(call: Call, unit: str | None) -> str | None:
         return DEGREES
     if call.function in KEEP_UNIT:
         return unit
+    if call.function == "/" and _has_dimension(call.arguments[1]):
+        return None
     if call.function in ("*", "/") and sum(map(_has_dimension, call.arguments)) == 1:
         return unit
     return None

@@ -21,7 +21,7 @@ from mechgeo.vectors import WORLD
 DRAWN_CLOSED = 1000 * LENGTH
 """The misfit within which the pose that a file is drawn in counts as an assembly."""
 
-DEFAULT_RADIUS = 100
+DEFAULT_RADIUS = 100.0
 """That of a spherical mechanism, in mm."""
 
 DRIVE_KEYS = ["joint", "links", "motion", "follows", "ratio", "offset"]
@@ -69,8 +69,9 @@ def _without_shorthands(
         points.update(loop_links)
 
     with at_key("radius"):
-        radius = numbers.number(description.get("radius", DEFAULT_RADIUS), MILLIMETRES)
-        positive("the radius", radius)
+        radius = DEFAULT_RADIUS
+        if "radius" in description:
+            radius = positive("the radius", numbers.number(description["radius"], MILLIMETRES))
     for name, link in sub_tables(description, "links").items():
         with at_key(f"links.{name}"):
             expanded = expand_link(link, space, radius, numbers)
@@ -109,10 +110,13 @@ def _drive(name: str, tables: Tables, joints: dict[str, Joint], numbers: Numbers
         return drive
 
     ungeared = [other for other in tables if "follows" not in tables[other]]
+    leader = _drive(choice("ungeared drive", given["follows"], ungeared), tables, joints, numbers)
+    # The ratio of a rack is so many of the file's lengths to the degree.
+    to_base_units = numbers.size(drive.unit) / numbers.size(leader.unit)
     return replace(
         drive,
-        input=choice("ungeared drive", given["follows"], ungeared),
-        ratio=numbers.number(given.get("ratio", 1), ""),
+        input=leader.name,
+        ratio=numbers.number(given.get("ratio", 1), "") * to_base_units,
         offset=numbers.number(given.get("offset", 0), drive.unit),
     )
 

@@ -19,10 +19,11 @@ from mechgeo.errors import InputError, unknown
 from mechgeo.linkage.state import State
 from mechgeo.models.options import RADIAN_A_SECOND, Numbers, Options, read_speed
 from mechgeo.models.result import Result
-from mechgeo.models.sweep import Array, Parameter, Sweep, read_values, sweep
+from mechgeo.models.sweep import Array, Parameter, Sweep, sweep
+from mechgeo.models.values import DEAD_CENTRES, ValueReader
 from mechgeo.models.workers import Lost, Workers
-from mechgeo.quantities import MILLIMETRES
 from mechgeo.readers.expression import Expression
+from mechgeo.readers.units import BASE, Units, converted
 
 DEFAULT_POSITIONS = 12
 """How many positions an input takes when it is given no values."""
@@ -45,6 +46,7 @@ class Model(ABC):
         points: The names of the outputs that are points.
         sources: The files that it was read from.
         checked: Whether it has an analytic side.
+        bare_units: The units of its file's bare numbers, in which its tables are shown by default.
     """
 
     name: str
@@ -56,6 +58,7 @@ class Model(ABC):
     points: set[str]
     sources: tuple[Path, ...] = ()
     checked: bool = True
+    bare_units: Units = BASE
 
     def __repr__(self) -> str:
         return f"<Model {self.name}>"
@@ -85,8 +88,8 @@ class Model(ABC):
             method: "both", or "graphical" or "analytic" to run one side alone.
             branch: The branch to follow, from 1. By default the first.
             all_branches: Whether to list every assembly at each position instead.
-            speed: The speed of inputs, as in `{"phi": "60 rpm"}`. A bare number is in degrees or
-                millimetres a second. With any speed, an input that is given none moves at 1 rad/s
+            speed: The speed of inputs, as in `{"phi": "60 rpm"}`. A bare number is in the input's
+                unit a second. With any speed, an input that is given none moves at 1 rad/s
                 or 1 mm/s, and the rows have velocities and accelerations. Those are analytic
                 alone, and so among `Result.unchecked`. A script has them only if both sides run
                 and its recorded links and joints determine them.
@@ -96,9 +99,9 @@ class Model(ABC):
             cluster: A Dask client, or its scheduler's address, to share the work on.
             timeout: With `jobs` or a `cluster`, the seconds after which one position fails.
             progress: Whether to show a progress bar on stderr.
-            **named: Values of inputs and dimensions, in mm and degrees. Each is a number, several
-                numbers, or text as on the command line, such as "0:360:30" or "2*phi". If no input
-                has values, the first takes twelve positions over its range.
+            **named: Values of inputs and dimensions, each in its own unit. Each is a number,
+                several numbers, or text as on the command line, such as "0:360:30", "0.1m" or
+                "2*phi". If no input has values, the first takes twelve positions over its range.
 
         Returns:
             A row for each position, and the summary. That the sides differ, or that a position does
@@ -161,7 +164,7 @@ class Model(ABC):
             branch: The branch to follow, from 1. By default the first.
             speed: As for `run`.
             paired: Whether several lists of values are taken in step, not in every combination.
-            **named: Values of inputs and dimensions, in mm and degrees, as for `run`.
+            **named: Values of inputs and dimensions, as for `run`.
 
         Returns:
             An array for each output, with NaN where the branch does not reach. A point's array has
@@ -207,8 +210,7 @@ class Model(ABC):
         return options.branch or 1
 
     def _slides(self, name: str) -> bool:
-        unit = self.parameters[name].unit
-        return unit is not None and unit.symbol == MILLIMETRES
+        return self.parameters[name].symbol == self.bare_units.length
 
     def _options(
         self,
@@ -235,7 +237,7 @@ class Model(ABC):
         for name, given in (speed or {}).items():
             if name not in self.inputs:
                 raise unknown("input", name, self.inputs)
-            speeds[name] = read_speed(name, given, self._slides(name))
+            speeds[name] = read_speed(name, given, self._slides(name), self.bare_units)
         sides = Method(method) if self.checked else Method.GRAPHICAL
         return Options(sides, branch, all_branches, speeds)
 
@@ -244,13 +246,34 @@ class Model(ABC):
         for name in given:
             if name not in self.parameters:
                 raise unknown("parameter", name, self.parameters)
-        read = {name: read_values(name, values) for name, values in given.items()}
+        read = self.read_values(given, options)
 
         has_numbers = any(isinstance(read.get(name), np.ndarray) for name in self.inputs)
         free = [name for name in self.inputs if name not in read]
         if free and not has_numbers:
             read[free[0]] = self.default_positions(free[0], self._first_dimensions(read), options)
         return sweep(self.parameters, self.inputs, read, paired)
+
+    def read_values(
+        self, given: Mapping[str, Any], options: Options
+    ) -> dict[str, Array | Expression]:
+        """The numbers or the expression that a user gives for each name, in that name's unit."""
+        dead_centre = partial(self._dead_centre, options)
+        return ValueReader(self.parameters, self.inputs, self.bare_units, dead_centre).read(given)
+
+    def _dead_centre(self, options: Options, figure: str, dimensions: dict[str, float]) -> float:
+        """A figure such as `psi_max_at`, from the summary of the sides and the branch that run."""
+        summary = self.summarise(dimensions, options)
+        known = {
+            name: value for name, value in summary.figures.items() if name.endswith(DEAD_CENTRES)
+        }
+        if figure not in known:
+            raise unknown("dead centre", figure, known)
+        for disagreement in summary.disagreements:
+            if figure.removesuffix("_at") in disagreement:
+                raise InputError(f"the sides disagree on this dead centre: {disagreement}")
+        unit = self.parameters[self.inputs[0]].symbol
+        return converted(known[figure], summary.units.get(figure, unit), unit)
 
     def _first_dimensions(self, read: Mapping[str, Array | Expression]) -> dict[str, float]:
         """The dimensions, with the first value of each that has several."""

@@ -9,14 +9,18 @@ from mechgeo.check.rows import Method
 from mechgeo.errors import InputError
 from mechgeo.quantities import bounded
 from mechgeo.readers.expression import parse
+from mechgeo.readers.units import BASE, LENGTHS, Units
 
 Numbers = Mapping[str, float]
 """Values of parameters, by name."""
 
 RADIAN_A_SECOND = math.degrees(1)
 
-SPEED_UNITS = {"rad/s": RADIAN_A_SECOND, "rpm": 6.0, "deg/s": 1.0, "mm/s": 1.0, "": 1.0}
-"""Each in degrees a second, or in millimetres a second."""
+TURNING_SPEEDS = {"rad/s": RADIAN_A_SECOND, "rpm": 6.0, "deg/s": 1.0}
+"""Each in degrees a second."""
+
+SLIDING_SPEEDS = {f"{unit}/s": size for unit, size in LENGTHS.items()}
+"""Each in millimetres a second."""
 
 
 @dataclass(frozen=True)
@@ -36,21 +40,27 @@ class Options:
     speed: Numbers = field(default_factory=dict)
 
 
-def read_speed(name: str, speed: float | str, slides: bool) -> float:
+def read_speed(name: str, speed: float | str, slides: bool, bare: Units = BASE) -> float:
     """The speed of an input, from a number or from text such as "60 rpm".
 
-    It is in millimetres a second if the input `slides`, and else in degrees a second.
+    It is in millimetres a second if the input `slides`, and else in degrees a second. A number with
+    no unit is in the `bare` units a second.
     """
     what = f"the speed of {name}"
+    sizes = SLIDING_SPEEDS if slides else TURNING_SPEEDS
+    bare_unit = f"{bare.length if slides else bare.angle}/s"
     if not isinstance(speed, str):
-        return bounded(what, speed)
-    number, unit = re.findall(r"(?s)^(.*?)\s*(rad/s|rpm|deg/s|mm/s|)$", speed.strip())[0]
-    if unit and (unit == "mm/s") != slides:
+        return bounded(what, bounded(what, speed) * sizes[bare_unit])
+
+    known = "|".join(TURNING_SPEEDS | SLIDING_SPEEDS)
+    number, unit = re.findall(rf"(?s)^(.*?)\s*({known}|)$", speed.strip())[0]
+    if unit and unit not in sizes:
         raise InputError(f"{what} cannot be in {unit}")
     try:
         value = parse(number).number({})
     except InputError as error:
+        *others, last = sizes
         raise InputError(
-            f"{what} is a number, perhaps with rad/s, rpm, deg/s or mm/s, not {speed!r}"
+            f"{what} is a number, perhaps with {', '.join(others)} or {last}, not {speed!r}"
         ) from error
-    return bounded(what, value * SPEED_UNITS[unit])
+    return bounded(what, value * sizes[unit or bare_unit])

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -13,18 +12,9 @@ from numpy.typing import NDArray
 from mechgeo.errors import InputError
 from mechgeo.limits import POSITIONS
 from mechgeo.quantities import Unit, bounded, positive
-from mechgeo.readers.expression import Expression, parse
+from mechgeo.readers.expression import Expression
 
 Array = NDArray[np.float64]
-
-NOT_FINITE = {"nan", "NaN", "inf", "infinity"}
-"""Words that would otherwise be taken for the names of parameters."""
-
-LAST_STEP = 1e-9
-"""A range includes its end if it falls short of it by less than this part of a step."""
-
-MOST_DECIMALS = 10
-"""A range is rounded to the decimals that it was typed with, if they are no more than these."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +31,11 @@ class Parameter:
     default: float | None
     unit: Unit | None = None
 
+    @property
+    def symbol(self) -> str | None:
+        """The symbol of its unit, in which its values are given and reported."""
+        return self.unit.symbol if self.unit else None
+
     def check(self, values: Array) -> None:
         """Raise `InputError` if one of the `values` is not allowed."""
         least = bounded(self.name, float(values.min()))
@@ -49,89 +44,7 @@ class Parameter:
             positive(self.name, least)
 
 
-def read_values(name: str, given: Any) -> Array | Expression:
-    """Numbers, from a number, a list, or text such as `45`, `0,120,200` or `0:360:30`.
-
-    Text that names other parameters, such as `2*phi`, stays an expression.
-    """
-    try:
-        return _from_text(given) if isinstance(given, str) else _from_numbers(given)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error
-
-
-def _from_numbers(given: Any) -> Array:
-    if isinstance(given, range):
-        _require_few(len(given))
-    try:
-        numbers = given
-        if hasattr(given, "__iter__") and not isinstance(given, np.ndarray):
-            numbers = list(given)
-        values = np.atleast_1d(np.asarray(numbers, dtype=float))
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"expected a number or a list of numbers, not {given!r}") from None
-    if values.ndim != 1 or not values.size:
-        raise InputError("expected a number or a flat list of at least one")
-    return values
-
-
-def _split(text: str, separator: str) -> list[str]:
-    """Split at the separators that stand outside brackets."""
-    pieces = [""]
-    depth = 0
-    for character in text:
-        if character == "(":
-            depth += 1
-        elif character == ")":
-            depth -= 1
-        if character == separator and not depth:
-            pieces.append("")
-        else:
-            pieces[-1] += character
-    return pieces
-
-
-def _from_text(text: str) -> Array | Expression:
-    items = [_split(item, ":") for item in _split(text, ",")]
-    if len(items) == len(items[0]) == 1:
-        expression = parse(text)
-        if expression.names & NOT_FINITE:
-            raise InputError(f"expected a finite number, not {text!r}")
-        if expression.names:
-            return expression
-
-    runs = []
-    for parts in items:
-        numbers = [parse(part).number({}) for part in parts]
-        runs.append(np.array(numbers) if len(numbers) == 1 else _range(numbers))
-    _require_few(sum(map(len, runs)))
-    return np.concatenate(runs)
-
-
-def _range(numbers: list[float]) -> Array:
-    if len(numbers) != 3:
-        raise InputError("a range is START:END:STEP, such as 0:360:30")
-    start, end, step = numbers
-    if step == 0:
-        raise InputError("the step of a range cannot be zero")
-    steps = (end - start) / step
-    if steps < 0:
-        raise InputError(
-            f"a step of {step:g} never gets from {start:g} to {end:g}; change its sign"
-        )
-    _require_few(steps)
-
-    values = start + step * np.arange(math.floor(steps + LAST_STEP) + 1, dtype=float)
-    # Steps of 0.1 should give 0.3, not 0.30000000000000004.
-    decimals = max(_decimals(start), _decimals(step))
-    return values.round(decimals) if 0 < decimals <= MOST_DECIMALS else values
-
-
-def _decimals(number: float) -> int:
-    return -int(Decimal(repr(number)).as_tuple().exponent)
-
-
-def _require_few(count: float) -> None:
+def require_few(count: float) -> None:
     if count > POSITIONS:
         raise InputError(f"that makes {count:.3g} positions; the limit is {POSITIONS:,}")
 
@@ -221,7 +134,7 @@ def _combined(lists: dict[str, Array], inputs: tuple[str, ...], paired: bool) ->
                 f"paired lists must be equally long; {', '.join(order)} have {lengths} values"
             )
         return lists
-    _require_few(math.prod(lengths))
+    require_few(math.prod(lengths))
     grids = np.meshgrid(*(lists[name] for name in order), indexing="ij")
     return {name: grid.ravel() for name, grid in zip(order, grids, strict=True)}
 

@@ -18,7 +18,7 @@ from mechgeo.models.loading import Target, model_of
 from mechgeo.models.model import Model
 from mechgeo.models.options import Options
 from mechgeo.models.result import Result
-from mechgeo.models.sweep import Array, read_values
+from mechgeo.models.sweep import Array
 from mechgeo.quantities import DEGREES, positive
 from mechgeo.synthesis.files import output_paths
 from mechgeo.synthesis.tracking_path import TimedPath, read_path
@@ -238,7 +238,9 @@ def track(
     given = {**(values or {}), **named}
     if not model.inputs:
         raise InputError(f"{model.name} has no input to drive")
-    start = {name: _start_value(name, given.pop(name)) for name in model.inputs if name in given}
+    read = model.read_values(given, Options(branch=branch))
+    start = {name: _start_value(name, read[name]) for name in model.inputs if name in given}
+    given = {name: value for name, value in given.items() if name not in start}
     wanted = read_path(path, t)
 
     drives = _Drives.of(model, point, given, branch)
@@ -340,9 +342,8 @@ class _Drives:
         return np.full((len(scaled), 3), np.nan)
 
 
-def _start_value(name: str, given: Any) -> float:
-    """Read the value that was given for an input, which must be a single number."""
-    values = read_values(name, given)
+def _start_value(name: str, values: Any) -> float:
+    """Return the value that was given for an input, which must be a single number."""
     if not isinstance(values, np.ndarray) or len(values) != 1:
         raise InputError(f"give one number for {name}: where it should roughly start")
     return float(values[0])

@@ -19,7 +19,6 @@ from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.model import Model
 from mechgeo.models.options import Options
 from mechgeo.models.result import Result
-from mechgeo.models.sweep import read_values
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.verify.rates import Neighbourhood
 
@@ -55,26 +54,25 @@ def speed_names(model: Model) -> dict[str, str]:
     return {name: f"{name}_speed" for name in model.inputs if f"{name}_speed" not in taken}
 
 
-def lists_in(values: Mapping[str, Any]) -> dict[str, Any]:
+def lists_in(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
     """Return those of the user's values that are several numbers, as arrays."""
     lists = {}
-    for name, given in values.items():
-        numbers = read_values(name, given)
+    for name, numbers in model.read_values(values, Options()).items():
         if isinstance(numbers, np.ndarray) and len(numbers) > 1:
             lists[name] = numbers
     return lists
 
 
-def first_values(values: Mapping[str, Any]) -> dict[str, Any]:
+def first_values(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
     """Return the user's values, with each list replaced by its first number."""
-    firsts = {name: float(numbers[0]) for name, numbers in lists_in(values).items()}
+    firsts = {name: float(numbers[0]) for name, numbers in lists_in(model, values).items()}
     return {**values, **firsts}
 
 
 def output_units(model: Model, values: Mapping[str, Any]) -> dict[str, str | None]:
     """Return the unit of every number that the model gives, rates too."""
     # A script's outputs are known only once it has assembled.
-    for attempt in (first_values(values), {}):
+    for attempt in (first_values(model, values), {}):
         try:
             result = model.run(attempt, method="graphical", summary=False)
         except InputError:
@@ -296,7 +294,7 @@ def _add_rates(
     mechanism = model.with_dimensions(result.parameters | position.at)
     if mechanism.plan.has_too_many or not mechanism.construction.constructible:
         return  # its positions are only measured, and not constructed
-    inputs = {name: position.at[name] for name in model.inputs}
+    inputs = model.for_linkage({name: position.at[name] for name in model.inputs})
     neighbourhood = Neighbourhood(mechanism, inputs, result.speeds)
 
     for name, output in mechanism.plan.outputs.items():

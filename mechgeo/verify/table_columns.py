@@ -47,7 +47,7 @@ def split_columns(
     Raises:
         InputError: If a given value is a list or is also a column, or there is nothing to test.
     """
-    if lists := list(lists_in(given)):
+    if lists := list(lists_in(model, given)):
         raise InputError(f"with a table, give {lists[0]} one value, or a column of its own")
 
     # A column that is headed with a side, as in an exported result, is always an output.

@@ -99,7 +99,7 @@ class Trials:
             if formula.reads(speed_name):
                 self.speeds[speed_name] = input_name
         self.random = np.random.default_rng(seed)
-        self.lists = lists_in(values)
+        self.lists = lists_in(subject.model, values)
         self.swept = [name for name in self.model.inputs if name not in values]
         self.interdependent = False
 
@@ -214,7 +214,7 @@ class Trials:
         return float(f"{varied:.4g}")
 
     def _dimensions(self, changes: Numbers) -> Numbers:
-        return self.model.dimensions(first_values(self.values) | changes)
+        return self.model.dimensions(first_values(self.model, self.values) | changes)
 
     def _independent_dimensions(self) -> list[str]:
         """Return the dimensions that the user did not give, nor the model work out from others."""

@@ -1,7 +1,7 @@
 import pytest
 
 import mechgeo
-from mechgeo.models.sweep import read_values
+from mechgeo.models.options import Options
 
 
 @pytest.mark.parametrize(
@@ -15,7 +15,7 @@ from mechgeo.models.sweep import read_values
     ],
 )
 def test_values_as_typed(text, values):
-    assert read_values("phi", text).tolist() == values
+    assert mechgeo.load("rscr").read_values({"phi": text}, Options())["phi"].tolist() == values
 
 
 def test_paired_lists_and_expressions():

@@ -1,7 +1,7 @@
 """Measure the rows of a mechanism against its file: its sizes, points, joints and drives."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -28,11 +28,17 @@ class AsWritten:
 
     Args:
         tables: The tables of the file, which `Description` has accepted.
-        parameter_values: The value of every parameter.
+        parameter_values: The value of every parameter, in its own unit.
+        unconverted: The parameters of which a note says that their stated unit is not heeded.
     """
 
-    def __init__(self, tables: Mapping[str, Any], parameter_values: Mapping[str, float]) -> None:
-        self._file = file = WrittenFile(tables, parameter_values)
+    def __init__(
+        self,
+        tables: Mapping[str, Any],
+        parameter_values: Mapping[str, float],
+        unconverted: Collection[str] = (),
+    ) -> None:
+        self._file = file = WrittenFile(tables, parameter_values, unconverted)
         self._shapes = [(shape, self._printed_corners(shape)) for shape in file.shapes]
         self._loop = [each for each in file.loop if self._is_measurable(each)]
         self._printed_on = {

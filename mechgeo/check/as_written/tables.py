@@ -1,12 +1,13 @@
 """A second reading of a mechanism file, by the manual. The first has refused any wrong table."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import combinations
 from typing import Any
 
 from mechgeo.check.as_written.inspection import Extent
 from mechgeo.check.as_written.joints import RULES, WrittenDrive, WrittenJoint
+from mechgeo.check.as_written.numbers import WrittenNumbers
 from mechgeo.check.as_written.shapes import LoopRow, WrittenShape
 from mechgeo.check.as_written.triples import (
     ALONG_X,
@@ -20,18 +21,15 @@ from mechgeo.check.as_written.triples import (
     scaled,
     triad_on,
 )
-from mechgeo.readers.expression import parse
 from mechgeo.tolerance import LENGTH
 
 FIXED_LINK = "frame"
 
-USUAL_RADIUS = 100
-"""That of a spherical mechanism that states none, in mm."""
+USUAL_RADIUS = "100 mm"
+"""That of a spherical mechanism that states none."""
 
 SHAPES = {"bar": "length", "arc": "angle", "triangle": "sides"}
 """The key that names a shorthand's points, and the key that has its sides."""
-
-LOOP_SIZES = ("a", "alpha", "d", "theta")
 
 
 class WrittenFile:
@@ -49,9 +47,14 @@ class WrittenFile:
         extent: The lengths that its tolerances follow.
     """
 
-    def __init__(self, tables: Mapping[str, Any], parameters: Mapping[str, float]) -> None:
+    def __init__(
+        self,
+        tables: Mapping[str, Any],
+        parameters: Mapping[str, float],
+        unconverted: Collection[str],
+    ) -> None:
         self._tables = tables
-        self._parameters = parameters
+        self._numbers = WrittenNumbers(tables, parameters, unconverted)
         self.space: str = tables["space"]
         self.loop = self._loop()
         self.shapes: list[WrittenShape] = []
@@ -107,13 +110,15 @@ class WrittenFile:
         return Extent(size, shortest, farthest, play)
 
     def _number(self, written: Any) -> float:
-        """A number or an expression. Every value of the file is read here."""
-        if isinstance(written, str):
-            return parse(written).number(self._parameters)
-        return float(written)
+        """An angle or a pure number. Every value of the file is read here, or by `_length`."""
+        return self._numbers.number(written)
+
+    def _length(self, written: Any) -> float:
+        return self._numbers.length(written)
 
     def _triple(self, written: Any) -> Triple:
-        x, y, *z = map(self._number, written)
+        """A point in mm. For a direction the unit makes no difference."""
+        x, y, *z = map(self._length, written)
         return x, y, z[0] if z else 0.0
 
     def _loop(self) -> list[LoopRow]:
@@ -123,7 +128,8 @@ class WrittenFile:
         loop = []
         for index, row in enumerate(rows):
             after = (index + 1) % len(rows)
-            a, alpha, d, theta = (self._number(row.get(key, 0)) for key in LOOP_SIZES)
+            a, d = (self._length(row.get(key, 0)) for key in ("a", "d"))
+            alpha, theta = (self._number(row.get(key, 0)) for key in ("alpha", "theta"))
             ends = links[index], row["joint"], links[after], rows[after]["joint"]
             loop.append(LoopRow(f"loop, row {index + 1}", *ends, a, alpha, d, theta))
         return loop
@@ -138,10 +144,11 @@ class WrittenFile:
             sides = written.pop(SHAPES[shorthand])
             if shorthand != "triangle":
                 sides = [sides]
-            radius = None
             if self.space == "spherical":
-                radius = self._number(self._tables.get("radius", USUAL_RADIUS))
-            shape = WrittenShape(link, corners, tuple(map(self._number, sides)), radius)
+                radius = self._length(self._tables.get("radius", USUAL_RADIUS))
+                shape = WrittenShape(link, corners, tuple(map(self._number, sides)), radius)
+            else:
+                shape = WrittenShape(link, corners, tuple(map(self._length, sides)), None)
             self.shapes.append(shape)
             points = {name: {"at": place} for name, place in shape.places.items()}
 
@@ -187,8 +194,8 @@ class WrittenFile:
             elif not leading:
                 leading = [link for link in links if "axis" in self._points[link][name]]
             in_order = tuple(sorted(links, key=(leading + links).index))
-            pitch = self._number(table.get("pitch", 0))
-            gap = self._number(table.get("gap", 0))
+            pitch = self._length(table.get("pitch", 0))
+            gap = self._length(table.get("gap", 0))
             joints[name] = WrittenJoint(name, kind, in_order, pitch, gap)
         return joints
 
@@ -218,15 +225,24 @@ class WrittenFile:
     def _drive(self, name: str, table: Mapping[str, Any]) -> WrittenDrive:
         joint = self.joints[table["joint"]]
         first, second = table.get("links", joint.links)
+        motion = self._motion(name)
+        follows = table.get("follows", name)
+        per_input = self._numbers.travel(1, motion) / self._numbers.travel(1, self._motion(follows))
         return WrittenDrive(
             name,
             joint,
             links=(second, first) if second == FIXED_LINK else (first, second),
-            motion=table.get("motion", "slide" if joint.kind == "P" else "turn"),
-            follows=table.get("follows", name),
-            ratio=self._number(table.get("ratio", 1)),
-            offset=self._number(table.get("offset", 0)),
+            motion=motion,
+            follows=follows,
+            ratio=self._number(table.get("ratio", 1)) * per_input,
+            offset=self._numbers.travel(table.get("offset", 0), motion),
         )
+
+    def _motion(self, drive: str) -> Any:
+        """Whether a drive sets a "turn" or a "slide"."""
+        table = self._drive_tables()[drive]
+        is_prismatic = self.joints[table["joint"]].kind == "P"
+        return table.get("motion", "slide" if is_prismatic else "turn")
 
     def _start(self, table: Mapping[str, Any]) -> tuple[dict[str, float], dict[str, Triple]]:
         inputs, points = {}, {}
@@ -234,7 +250,7 @@ class WrittenFile:
             if name in self.point_names:
                 points[name] = self._triple(written)
             else:
-                inputs[name] = self._number(written)
+                inputs[name] = self._numbers.travel(written, self._motion(name))
         return inputs, points
 
 

@@ -6,6 +6,7 @@ Nothing here loads numba or OpenCascade until a position is asked for.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,6 +23,8 @@ from mechgeo.models.model import Model
 from mechgeo.models.options import Numbers, Options
 from mechgeo.models.sweep import Array, Parameter, Sweep
 from mechgeo.quantities import Unit
+from mechgeo.readers.expression import Expression
+from mechgeo.readers.units import converted, factor
 
 if TYPE_CHECKING:
     from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
@@ -40,7 +43,8 @@ class Mechanism(Model):
         Mechanism(space="planar", links=links, drives={"phi": {"joint": "A"}}).run(phi=30)
 
     Args:
-        **tables: The keys of the file, with lengths in mm and angles in degrees. `space` is
+        **tables: The keys of the file, with angles in degrees, and lengths in mm unless `units`
+            says otherwise. `space` is
             "planar", "spherical" or "spatial". `links` gives the points of each link, of which one
             is "frame", or else `loop` gives a Denavit–Hartenberg table. `joints` gives the kind of
             each pair that is not revolute, and `drives` the joint that each input sets.
@@ -61,6 +65,7 @@ class Mechanism(Model):
         self.title = file.name
         self.description = file.text
         self.inputs = linkage.inputs
+        self.bare_units = file.bare_units
         self._defaults = file.values({})
         self._derived = {
             name: dimension.value
@@ -72,7 +77,9 @@ class Mechanism(Model):
         self.parameters = {}
         for name in self.inputs:
             start = linkage.start.inputs[name] if linkage.start else 0.0
-            self.parameters[name] = Parameter(name, start, Unit(linkage.drives[name].unit))
+            base = linkage.drives[name].unit
+            own = file.bare_units.in_place_of(base) or base
+            self.parameters[name] = Parameter(name, converted(start, base, own), Unit(own))
         for name, value in self._defaults.items():
             symbol = file.units[name]
             self.parameters[name] = Parameter(name, value, None if symbol is None else Unit(symbol))
@@ -98,8 +105,9 @@ class Mechanism(Model):
         from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
 
         linkage = self.file.default if values == self._defaults else self.file.linkage(values)
+        written = partial(AsWritten, self.file.tables, values, self.file.parameters.misused)
         try:
-            return DimensionedMechanism(linkage, partial(AsWritten, self.file.tables, values))
+            return DimensionedMechanism(linkage, written)
         except InputError as error:
             raise InputError(f"{self.file.source or self.name}: {error}") from error
 
@@ -124,14 +132,33 @@ class Mechanism(Model):
     def _sweep(self, given: Mapping[str, Any], paired: bool, options: Options) -> Sweep:
         if not self.inputs and given.keys() - self.parameters.keys():
             self.with_dimensions({})  # a forgotten drive is a likelier cause than a wrong name
-        return super()._sweep({**self._derived, **given}, paired, options)
+        return super()._sweep(given, paired, options)
+
+    def read_values(
+        self, given: Mapping[str, Any], options: Options
+    ) -> dict[str, Array | Expression]:
+        return super().read_values({**self._derived, **given}, options)
+
+    def _input_size(self, name: str) -> float:
+        """The mm or the degrees in 1 of an input's own unit."""
+        return factor(self.parameters[name].symbol, self.file.default.drives[name].unit)
+
+    def for_linkage(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """The values, with those of the inputs in mm and degrees, as the `Linkage` takes them."""
+        sizes = {name: self._input_size(name) for name in self.inputs}
+        return {**values} | {name: values[name] * size for name, size in sizes.items() if size != 1}
+
+    def notes(self, rows: list[Row], options: Options) -> list[str]:
+        return self.file.parameters.notes + super().notes(rows, options)
 
     def _speeds_given(self, options: Options) -> dict[str, float] | None:
         """Each input's speed, or `None` if the user gave none and so wants no rates."""
         return self.speeds(options) if options.speed else None
 
     def default_positions(self, name: str, dimensions: Numbers, options: Options) -> Array:
-        return self.with_dimensions(dimensions).default_positions(name, options)
+        positions = self.with_dimensions(dimensions).default_positions(name, options).tolist()
+        base, own = self.file.default.drives[name].unit, self.parameters[name].symbol
+        return np.array([converted(each, base, own) for each in positions])
 
     def rows_at(self, fixed: Numbers, at: dict[str, float], options: Options) -> list[Row]:
         from mechgeo.models.mechanism.position import MechanismPosition
@@ -144,15 +171,20 @@ class Mechanism(Model):
             # One impossible set of dimensions should not cost a study its others.
             reason = NO_ASSEMBLY + str(error)
             return [Row(at, options.branch or 1, Status.UNREACHABLE, reason=reason)]
-        position = MechanismPosition(mechanism, at, options.method, self._speeds_given(options))
-        return position.rows(self.branch_shown(options))
+        speeds = self._speeds_given(options)
+        position = MechanismPosition(mechanism, self.for_linkage(at), options.method, speeds)
+        rows = position.rows(self.branch_shown(options))
+        for row in rows:
+            row.at = at
+        return rows
 
     def _solve_sweep(self, positions: Sweep, options: Options) -> Mapping[str, Array]:
         branch = options.branch or 1
         speeds = self._speeds_given(options)
-        if len(positions.varied) == len(self.inputs):
+        varied = self.for_linkage(positions.varied)
+        if len(varied) == len(self.inputs):
             motion = self.with_dimensions(positions.fixed).motion
-            return motion.solve(positions.varied, branch, speeds)
+            return motion.solve(varied, branch, speeds)
 
         arrays: dict[str, Array] = {}
         for name in self.reported(options):
@@ -163,7 +195,7 @@ class Mechanism(Model):
                 motion = self.with_dimensions({**positions.fixed, **dimensions}).motion
             except InputError:
                 continue  # no such linkage can be made, so its rows stay NaN
-            inputs = {name: positions.varied[name][indices] for name in self.inputs}
+            inputs = {name: varied[name][indices] for name in self.inputs}
             solved = motion.solve(inputs, branch, speeds)
             for name in arrays.keys() & solved.keys():
                 arrays[name][indices] = solved[name]
@@ -182,7 +214,8 @@ class Mechanism(Model):
         return mechanism_summary(mechanism, aims, options.branch or 1, options.method)
 
     def draw(self, fixed: Numbers, options: Options, row: Row) -> Drawing:
-        return self.with_dimensions({**fixed, **row.at}).draw(row)
+        mechanism = self.with_dimensions({**fixed, **row.at})
+        return mechanism.draw(replace(row, at=self.for_linkage(row.at)))
 
     def describe(self, dimensions: Numbers) -> dict[str, Any]:
         from mechgeo.models.structure import structure
