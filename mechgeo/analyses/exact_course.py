@@ -19,7 +19,7 @@ from mechgeo.roots import bracketed_root
 from mechgeo.tolerance import LENGTH, LOCATED
 
 if TYPE_CHECKING:
-    from mechgeo.analytic.motion.branch import BranchPath, Positions
+    from mechgeo.analytic.motion.branch import Asymptote, BranchPath, Positions
 
 CONTENDING = 0.1
 """A peak is located only if it is within this part of the output's range of the best sample."""
@@ -30,8 +30,8 @@ NEAR_LIMIT = 1e-4
 NEAR_INFINITE_END = 1e-3
 """The first of the distances, in steps, from which an end of the branch is approached."""
 
-ASYMPTOTE_SPACING = 20
-"""An end that the branch stops short of is approached in steps of so many times that shortfall."""
+EXTRAPOLATED = 10 * LOCATED
+"""How well an end is located that a traced branch stops short of."""
 
 SMOOTH = 100
 """A fourth difference of up to so many tolerances shows that a quartic fits."""
@@ -43,7 +43,7 @@ class ExactCourse(Course):
         units = {name: output.unit for name, output in path.plan.outputs.items()}
         units[path.name] = path.linkage.drives[path.name].unit
         self.tolerance = Tolerance(path.linkage.size, units)
-        ends = [path.asymptotes.get(end, end) for end in (path.low, path.high)]
+        ends = [path.asymptotes[x].at if x in path.asymptotes else x for x in (path.low, path.high)]
         ends = [self.reported(end) for end in ends if math.isfinite(end)]
         if len(ends) == 2 and abs(ends[1] - ends[0]) <= LOCATED:
             del ends[1]  # the branch is locked, or its ends are whole turns apart
@@ -53,6 +53,7 @@ class ExactCourse(Course):
             turns_fully=not ends if path.turn else None,
             period=path.period,
             change_points=tuple(sorted(map(self.reported, path.change_points))),
+            uncertainty=EXTRAPOLATED if path.asymptotes else LOCATED,
         )
         self._sampled: dict[str, tuple[Track, NDArray[np.float64]]] = {}
 
@@ -100,9 +101,11 @@ class ExactCourse(Course):
             )
             peaks = [peak for peak in located if peak]
         if not any(sign * (peak.value - values[top]) >= -noise for peak in peaks):
-            peaks = [best_sample]
+            is_end = top in (0, len(values) - 1) and not self.path.period
+            peaks = [] if is_end else [best_sample]
         if not self.path.period:
-            peaks += [Extreme(inputs[0], values[0]), Extreme(inputs[-1], values[-1])]
+            doubt = self.input_range.uncertainty
+            peaks += [Extreme(inputs[end], values[end], doubt) for end in (0, -1)]
         return peaks
 
     def _level_place(self, output: str, index: int) -> Extreme | None:
@@ -159,6 +162,10 @@ class ExactCourse(Course):
         root of the distance from the end, unless it runs off to infinity.
         """
         path, output = self.path, self.path.plan.outputs[name]
+        if end in path.asymptotes:
+            self._extend_to_asymptote(name, track, index, path.asymptotes[end])
+            return
+
         noise = self.tolerance.allowed(name, 0.0)
         step = inward * min(path.step, path.high - path.low)
         is_infinite = end in path.infinite_ends
@@ -169,13 +176,8 @@ class ExactCourse(Course):
                 track.values[index] = math.copysign(math.inf, -last)
                 return
 
-        counts = np.arange(1, len(WEIGHTS) + 1)
-        inside = end + step * (NEAR_INFINITE_END if is_infinite else NEAR_LIMIT) * counts**2
-        if end in path.asymptotes:  # the branch stops short of it
-            inside = (
-                path.asymptotes[end] + ASYMPTOTE_SPACING * (end - path.asymptotes[end]) * counts
-            )
-            end = path.asymptotes[end]
+        first = step * (NEAR_INFINITE_END if is_infinite else NEAR_LIMIT)
+        inside = end + first * np.arange(1, len(WEIGHTS) + 1) ** 2
         near = path.within(inside).read((output,))[0] - track.values[index]
         if output.kind == "angle":
             near = (near + 180) % 360 - 180
@@ -183,3 +185,17 @@ class ExactCourse(Course):
         if roughness <= (math.inf if is_infinite else SMOOTH * noise):
             track.inputs[index] = end
             track.values[index] += near @ WEIGHTS
+
+    def _extend_to_asymptote(self, name: str, track: Track, index: int, way: Asymptote) -> None:
+        """The same for an end that the branch stops short of."""
+        output = self.path.plan.outputs[name]
+        near = self.path.within(way.inputs).read((output,))[0] - track.values[index]
+        if output.kind == "angle":
+            near = (near + 180) % 360 - 180
+        before, last = np.diff(near[-3:]) / np.diff(np.log(way.slides[-3:]))
+        runs_off = abs(last) > abs(before) + self.tolerance.allowed(name, 0.0)
+        track.inputs[index] = way.at
+        if output.kind == "slide" and runs_off:
+            track.values[index] = math.copysign(math.inf, last)
+        else:
+            track.values[index] += near @ way.weights

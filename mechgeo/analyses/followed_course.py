@@ -15,7 +15,7 @@ from mechgeo.check.compare import Tolerance
 from mechgeo.check.findings import Extreme, InputRange
 from mechgeo.graphical.assembly import ConstructedAssembly
 from mechgeo.graphical.following import MOST_TURNS, SingleInputBranch
-from mechgeo.graphical.stations import Ending, polynomial_value
+from mechgeo.graphical.stations import END_STATIONS, Ending, polynomial_value
 from mechgeo.graphical.stretch import PointPath
 from mechgeo.quantities import DEGREES
 from mechgeo.tolerance import LOCATED
@@ -33,11 +33,8 @@ MOST_BETWEEN = 12
 CONTENDING = 0.2
 """A peak is located only if it is within this part of the output's range of the best sample."""
 
-END_STATIONS = 4
-"""From how many stations an output is extrapolated to an end."""
-
 END_DOUBT = 10
-"""That value's uncertainty is so many times what one station less would change."""
+"""The uncertainty of a value at an end is so many times what one station less would change."""
 
 END_ROUNDING = 100
 """And it is at least so many tolerances, since loci touch there."""
@@ -262,10 +259,8 @@ class FollowedCourse(ConstructedCourse):
         stations = path.stations[-END_STATIONS:]
         inputs = [self.branch.input_at(way, station.along) for station in stations]
         values = np.interp(inputs, track.inputs, track.values).tolist()
-        places = [path.end.along - station.along for station in stations]
-        if path.end.ending == Ending.DEAD_POINT:
-            places = [math.sqrt(place) for place in places]  # in which the links move smoothly
-        elif self.tolerance.units.get(output) != DEGREES:
+        places = [(path.end.along - station.along) ** path.end.power for station in stations]
+        if path.end.ending == Ending.ESCAPE and self.tolerance.units.get(output) != DEGREES:
             # A slide that runs off gains ever faster.
             earlier, last = np.diff(values[-3:]) / np.abs(np.diff(np.log(places[-3:])))
             if abs(last) > abs(earlier) + allowed:

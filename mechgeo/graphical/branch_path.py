@@ -59,9 +59,6 @@ OPTION_DRIFT = 0.6
 LOCKED = 1e-4
 """A branch that can neither step nor leap as far as this from its start is locked."""
 
-STALLED_CLOSENESS = 100
-"""Where steps fail, an end counts from so many times the usual distance."""
-
 MOST_STATIONS = 20_000
 """A branch is not followed for more steps than this."""
 
@@ -208,7 +205,7 @@ class ConstructedPath:
 
     def _leap_or_end(self) -> None:
         """Where no step is sure, find whether the branch ends or goes on through a change point."""
-        self.end = end_ahead(self.stations, STALLED_CLOSENESS)
+        self.end = end_ahead(self.stations, stalled=True)
         if self.end:
             return
 

@@ -57,16 +57,25 @@ def place_near(
     Returns:
         The assemblies, and how far the bodies moved in the search, in radians and sizes.
     """
+    # A group whose slides have run far is measured by its own length.
+    near = known[0].poses
+    ends = [each for joint in group.joints for each in joint.ends.items()]
+    points = [near[body].to_world(end.frame.origin) for body, end in ends]
+    length = max((point - points[0]).length for point in points)
+    scale = max(group.size, length / 2)
+
     for reach, release in product(REACHES, stage.releases):
         seen = [KnownPoses(seen_from(release.base, poses), weight) for poses, weight in known]
         try:
-            return _search(group, release, _short_course(group, release, seen, reach))
+            return _search(group, release, _short_course(group, release, seen, reach, scale), scale)
         except OutOfRange:
             continue
     return stage.place(group, {GROUND: WORLD}), math.inf
 
 
-def _search(group: RigidGroup, release: Release, course: Course) -> tuple[StageResult, float]:
+def _search(
+    group: RigidGroup, release: Release, course: Course, scale: float
+) -> tuple[StageResult, float]:
     """Return where a piece of one release's locus meets its target, and how long the piece is.
 
     Raises:
@@ -74,13 +83,13 @@ def _search(group: RigidGroup, release: Release, course: Course) -> tuple[StageR
     """
 
     def swing(fraction: float) -> float:
-        return poses_apart(course(fraction), course(0.5), group.size)
+        return poses_apart(course(fraction), course(0.5), scale)
 
     if max(swing(0.5 - CLEARANCE / 2), swing(0.5 + CLEARANCE / 2)) > FURTHEST_SWING:
         raise OutOfRange
 
     trace = Trace(group, release)
-    sample = sampler(course, trace.gap, group.size)
+    sample = sampler(course, trace.gap, scale)
     zeros = find_zeros(sample, runs=1)
     if zeros.doubtful or zeros.everywhere:
         raise OutOfRange
@@ -94,7 +103,7 @@ def _search(group: RigidGroup, release: Release, course: Course) -> tuple[StageR
 
 
 def _short_course(
-    group: RigidGroup, release: Release, known: Sequence[KnownPoses], reach: float
+    group: RigidGroup, release: Release, known: Sequence[KnownPoses], reach: float, scale: float
 ) -> Course:
     """Return the course on which the trial link moves so far either way from where it is due."""
     trial = release.trial.body
@@ -123,7 +132,7 @@ def _short_course(
         if pivot.kind == "R":
             frame = moved(middle, turn=math.degrees(move))
         else:
-            frame = moved(middle, slide=move * group.size)
+            frame = moved(middle, slide=move * scale)
         return {release.base: WORLD, trial: aligned(own, frame)}
 
     # In a plane or on a sphere, each option of a dyad keeps its place in the list.
@@ -131,7 +140,7 @@ def _short_course(
     poses = trial_poses(0.5)
     for dyad in release.chain:
         options = _options(dyad, group, poses)
-        distances = [poses_apart(option.poses, near, group.size) for option in options]
+        distances = [poses_apart(option.poses, near, scale) for option in options]
         ways.append(distances.index(min(distances)))
         poses = options[ways[-1]].poses
 

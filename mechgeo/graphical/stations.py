@@ -6,7 +6,7 @@ Distances along a branch are those of its fastest drive, in radians or in fracti
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -21,13 +21,22 @@ NEAR_ESCAPE = 1e-5
 ESCAPING = 30
 """A joint that is this many sizes away may be on its way to infinity."""
 
+ESCAPED = 2000
+"""One that is so many away is hard to construct, and is followed no further than need be."""
+
+STALLED_CLOSENESS = 100
+"""Then, or where steps fail, an end counts from so many times the usual distance."""
+
+END_STATIONS = 4
+"""From how many stations an end is extrapolated."""
+
 MEETING = 0.1
 """Options that are nearer to each other than this may be about to meet."""
 
 SPREAD = 2
 """An end is estimated from stations at which a measure differs by this factor at least."""
 
-LOOKED_BACK = 40
+LOOKED_BACK = 60
 """Among how many of the last stations those are looked for."""
 
 STEADY = 0.05
@@ -59,8 +68,11 @@ class Ending(Enum):
 
 
 class PathEnd(NamedTuple):
+    """Where and why a branch ends. The links move smoothly in this `power` of the distance left."""
+
     along: float
     ending: Ending
+    power: float = 0.5
 
 
 def lagrange_weights(places: Sequence[float], at: float) -> list[float]:
@@ -99,58 +111,63 @@ def distance_to_meeting(before: Station, last: Station) -> float:
     least = math.inf
     for then, now in zip(before.choices, last.choices, strict=True):
         if then.others and now.others:
-            distance = _distance_to_zero(before, then.separation**2, last, now.separation**2)
-            least = min(least, distance)
+            step = last.along - before.along
+            least = min(least, _distance_to_zero(step, then.separation**2, now.separation**2))
     return least
 
 
-def end_ahead(stations: Sequence[Station], closeness: float = 1.0) -> PathEnd | None:
+def end_ahead(stations: Sequence[Station], stalled: bool = False) -> PathEnd | None:
     """Return the end that the last stations are plainly about to reach, if there is one.
 
-    It must be within `closeness` times the usual distance.
+    It may be further off if the steps have `stalled`.
     """
+    closeness = STALLED_CLOSENESS if stalled else 1
+    latest = stations[-LOOKED_BACK:]
+    places = [station.along for station in latest]
     for number, choice in enumerate(stations[-1].choices):
         if choice.separation < MEETING:
             within = closeness * NEAR_DEAD_POINT
-            zero = _steady_zero(stations, number, lambda each: each.separation**2, within)
+            separations = [each.choices[number].separation for each in latest]
+            zero = _steady_zero(places, [each**2 for each in separations], within)
             if zero is not None:
                 return PathEnd(zero, Ending.DEAD_POINT)
 
         if choice.reach > ESCAPING / closeness:
-            within = closeness * NEAR_ESCAPE
-            zero = _steady_zero(stations, number, lambda each: 1 / each.reach, within)
-            if zero is not None:
-                return PathEnd(zero, Ending.ESCAPE)
+            slack = STALLED_CLOSENESS if choice.reach > ESCAPED else closeness
+            reaches = [each.choices[number].reach for each in latest]
+            # Guides become parallel steadily, or at a dead point of their directions.
+            for power, near in ((1.0, NEAR_ESCAPE), (0.5, NEAR_DEAD_POINT)):
+                measures = [each ** (-1 / power) for each in reaches]
+                zero = _steady_zero(places, measures, slack * near, smooth_in=power)
+                if zero is not None:
+                    return PathEnd(zero, Ending.ESCAPE, power)
     return None
 
 
-def _distance_to_zero(before: Station, then: float, last: Station, now: float) -> float:
-    """Return how far beyond the `last` station a measure that falls steadily reaches zero."""
-    if now >= then:
-        return math.inf
-    return (last.along - before.along) * now / (then - now)
+def _distance_to_zero(step: float, then: float, now: float) -> float:
+    """Return how much further a measure reaches zero, if it goes on as in the last step."""
+    return step * now / (then - now) if now < then else math.inf
 
 
 def _steady_zero(
-    stations: Sequence[Station], number: int, measure: Callable[[StageChoice], float], within: float
+    places: list[float], measures: list[float], within: float, smooth_in: float = 1.0
 ) -> float | None:
-    """Return where a measure of one stage reaches zero, if it falls steadily and is near to it."""
-    # Stations that are close together would make any measure look straight.
-    latest: list[Station] = []
-    measures: list[float] = []
-    for station in reversed(stations[-LOOKED_BACK:]):
-        value = measure(station.choices[number])
-        if not measures or SPREAD * measures[0] <= value < math.inf:
-            latest.insert(0, station)
-            measures.insert(0, value)
-        if len(latest) == 3:
-            break
-    else:
-        return None
+    """Return where a measure reaches zero, if it falls steadily and is `within` so far of that.
 
-    first, second, third = latest
-    earlier = second.along + _distance_to_zero(first, measures[0], second, measures[1])
-    distance = _distance_to_zero(second, measures[1], third, measures[2])
-    if distance > within or abs(third.along + distance - earlier) > STEADY * distance:
+    The place is a smooth function of the measure to the power `smooth_in`.
+    """
+    # Stations that are close together would make any measure look straight.
+    kept = [len(places) - 1]
+    for index in reversed(range(len(places))):
+        if SPREAD * measures[kept[-1]] <= measures[index] < math.inf:
+            kept.append(index)
+    if len(kept) < END_STATIONS:
         return None
-    return polynomial_value(measures, [station.along for station in latest], 0.0)
+    places = [places[index] for index in kept[:END_STATIONS]]
+    measures = [measures[index] for index in kept[:END_STATIONS]]
+
+    distance = _distance_to_zero(places[0] - places[1], measures[1], measures[0])
+    earlier = places[1] + _distance_to_zero(places[1] - places[2], measures[2], measures[1])
+    if distance > within or abs(places[0] + distance - earlier) > STEADY * distance:
+        return None
+    return polynomial_value([each**smooth_in for each in measures], places, 0.0)

@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -233,6 +233,22 @@ def _output_of_each_row(keys: tuple[Key, ...]) -> list[Output]:
     return outputs
 
 
+class Asymptote(NamedTuple):
+    """Some inputs on the way to where a slide is infinite, with its length at each, in sizes.
+
+    The `weights` extrapolate any finite output from those inputs to that place.
+    """
+
+    inputs: Array
+    weights: Array
+    slides: Array
+
+    @property
+    def at(self) -> float:
+        """The input there."""
+        return float(self.inputs[-1] + (self.inputs - self.inputs[-1]) @ self.weights)
+
+
 class Branch(ABC):
     """All the positions that the inputs reach from one assembly.
 
@@ -266,7 +282,7 @@ class BranchPath(Branch):
         change_points: Those of one period, each with the width of the interpolation there.
         infinite_ends: The ends that are no dead points, and are not reached: those at which a
             slide goes to infinity, or crossed bars become parallel.
-        asymptotes: For such an end that falls short, the input at which the slide is infinite.
+        asymptotes: For such an end that falls short, the way on to where the slide is infinite.
         quick_places: Where the motion is quick, and so is sampled more closely.
     """
 
@@ -282,7 +298,7 @@ class BranchPath(Branch):
         self.period: float | None = None
         self.change_points: dict[float, float] = {}
         self.infinite_ends: list[float] = []
-        self.asymptotes: dict[float, float] = {}
+        self.asymptotes: dict[float, Asymptote] = {}
         self.quick_places: list[float] = []
 
     @abstractmethod

@@ -16,7 +16,7 @@ import numpy as np
 
 from mechgeo.analytic.assemblies import SAME_ASSEMBLY
 from mechgeo.analytic.chain import NEWTON_STEP, RESIDUALS, LoopChain
-from mechgeo.analytic.motion.branch import BranchPath, ChainVariables
+from mechgeo.analytic.motion.branch import Asymptote, BranchPath, ChainVariables
 from mechgeo.analytic.parallel_bars import FIRST_SLIDE, NEARLY_PARALLEL_SINE
 from mechgeo.analytic.placing import CLOSED
 from mechgeo.analytic.plan import SolutionPlan
@@ -44,6 +44,12 @@ NO_JACOBIAN_CHANGE = 1e-9
 
 INFINITE_SLIDE = 1e4
 """A slide of this many sizes has gone to infinity."""
+
+ESCAPING_SLIDE = 500
+"""So has one of this many where the branch ends, since rounding may stop the tracing short."""
+
+ASYMPTOTE_SLIDES = (40, 60, 100, 160, 280, 500)
+"""That end is extrapolated from where the slide is about so many sizes long."""
 
 ESCAPING_CONTACT = 100
 """A contact that is this many sizes along nearly parallel bars is on its way to infinity."""
@@ -235,29 +241,28 @@ class TracedPath(BranchPath):
         else:
             self.low = end
 
-        escapes = self._longest_slide(node) > INFINITE_SLIDE
+        escapes = self._longest_slide(node) > ESCAPING_SLIDE
         parallel = self._least_sine(node, node) < NEARLY_PARALLEL_SINE
         if (escapes or parallel) and end not in self.infinite_ends:
             self.infinite_ends.append(end)
-        if escapes and len(self._curves[direction]) > 1:
-            self.asymptotes[end] = self._asymptote(*self._curves[direction][-2:])
+        if escapes and (asymptote := self._asymptote(self._curves[direction])):
+            self.asymptotes[end] = asymptote
 
-    def _asymptote(self, before: CurveNode, last: CurveNode) -> float:
-        """Return the input at which a slide that is running off would be infinite.
+    def _asymptote(self, curve: list[CurveNode]) -> Asymptote | None:
+        """Return how to extrapolate to where the slide that runs off along a curve is infinite.
 
-        The input is a smooth function of the slide's reciprocal. The tangent at each node misses
-        its value at zero in proportion to the square of that reciprocal.
+        The input and the outputs are smooth functions of its reciprocal. The last nodes are too
+        noisy to use.
         """
-        slides = np.where(self.chain.sliding, np.abs(last.point[:-1]), 0.0)
-        longest = int(slides.argmax())
-        estimates = []
-        weights = []
-        for node in (before, last):
-            slide = node.point[longest]
-            estimates.append(node.point[-1] + slide * node.tangent[-1] / node.tangent[longest])
-            weights.append(slide**2)
-        exact = (weights[1] * estimates[1] - weights[0] * estimates[0]) / (weights[1] - weights[0])
-        return float(exact) * self._input_per_radian
+        longest = np.where(self.chain.sliding, np.abs(curve[-1].point[:-1]), 0.0).argmax()
+        slides = np.array([abs(node.point[longest]) for node in curve])
+        shorter = (np.flatnonzero(slides < most) for most in ASYMPTOTE_SLIDES)
+        chosen = sorted({int(indices[-1]) for indices in shorter if indices.size})
+        if len(chosen) < len(ASYMPTOTE_SLIDES):
+            return None
+        powers = np.vander(slides[chosen[0]] / slides[chosen], increasing=True)
+        inputs = np.array([self._input_at(curve[index].point) for index in chosen])
+        return Asymptote(inputs, np.linalg.inv(powers)[0], slides[chosen])
 
     def _tabulate(self) -> None:
         """Put the nodes of both directions into arrays for `read_curve`, with the input rising."""
