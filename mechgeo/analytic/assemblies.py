@@ -13,6 +13,7 @@ import numpy as np
 
 from mechgeo.analytic.chain import CLOSURE, POSES, Key, frames_from, vectors_from
 from mechgeo.analytic.dyads import ClosedFormDyad, Coupling
+from mechgeo.analytic.ordering import by_points, postures_in_order
 from mechgeo.analytic.outputs import position
 from mechgeo.analytic.parallel_bars import BAR_COORDINATES, SHALLOW_SINE, parallel_reason
 from mechgeo.analytic.placing import LinkageAtInputs, Poses
@@ -39,7 +40,7 @@ SINGULAR = 2 * TOUCH**0.5
 """A singular value of the loops' Jacobian that is no more than this counts as zero."""
 
 SAME_ASSEMBLY = 100 * LENGTH
-"""Two assemblies are one if their points are within this part of the linkage's size."""
+"""Two assemblies are one if they agree to this, in radians and in sizes of the linkage."""
 
 
 @dataclass(frozen=True)
@@ -145,11 +146,6 @@ def _rank(matrix: Array, negligible: float) -> int:
     return int((singular_values > negligible).sum())
 
 
-def _alignment(assembly: SolvedAssembly) -> float:
-    """Return a number that is the greater, the less the links are turned from their drawing."""
-    return sum(pose.x.x + pose.y.y + pose.z.z for pose in assembly.poses.values())
-
-
 class _AssemblySearch:
     """The search for the assemblies at one position.
 
@@ -201,7 +197,7 @@ class _AssemblySearch:
             points = dict(zip(names, vectors_from(column[:first_pose]), strict=True))
             poses = dict(zip(chain.links, frames_from(column[first_pose:]), strict=True))
             found.append(SolvedAssembly(poses, tuple(chosen), False, points))
-        return FoundAssemblies(self._distinct(found))
+        return FoundAssemblies(self._in_order(found))
 
     def group_by_group(self, near: Mapping[str, Vector]) -> FoundAssemblies:
         """Add each group, in every way that it closes, to each assembly of the groups before."""
@@ -223,11 +219,13 @@ class _AssemblySearch:
                 return self.found
 
             if len(partial) > most:
-                partial = self._nearest(partial, near)
+                partial = self._first_postures(partial, group)
                 self.found.complete = False
+            if len(partial) > most:
+                partial = self._nearest(partial, near)
 
         finished = [self._finished(assembly) for assembly in partial]
-        self.found.assemblies = self._distinct(finished)
+        self.found.assemblies = self._in_order(finished)
         return self.found
 
     def _with_group(
@@ -322,6 +320,13 @@ class _AssemblySearch:
                 points[output.subject] = Vector(*coordinates)
         return points
 
+    def _first_postures(self, partial: list[SolvedAssembly], last: Group) -> list[SolvedAssembly]:
+        """Return one assembly for each set of points, of the groups as far as the `last`."""
+        groups = self.plan.groups[: self.plan.groups.index(last) + 1]
+        sets = by_points([self._points(each.poses) for each in partial], self.linkage.size)
+        sets = postures_in_order(self.linkage, groups, sets, [each.poses for each in partial])
+        return [partial[indices[0]] for indices in sets]
+
     def _nearest(
         self, partial: list[SolvedAssembly], near: Mapping[str, Vector]
     ) -> list[SolvedAssembly]:
@@ -338,15 +343,10 @@ class _AssemblySearch:
             touching = is_singular(self.plan, self.numbers, self.setting, assembly.poses)
         return replace(assembly, points=self._points(assembly.poses), touching=touching)
 
-    def _distinct(self, found: list[SolvedAssembly]) -> list[SolvedAssembly]:
-        """Return the assemblies in the stated order, with one for any that have the same points."""
-        size = self.linkage.size
-        points = [assembly.points for assembly in found]
-        kept: list[SolvedAssembly] = []
-        for index in in_stated_order(points, size):
-            assembly = found[index]
-            if kept and distance(assembly.points, kept[-1].points) <= SAME_ASSEMBLY * size:
-                # As when a slotted lever is turned end for end. Keep the one more like the drawing.
-                assembly = max(kept.pop(), assembly, key=_alignment)
-            kept.append(assembly)
-        return kept
+    def _in_order(self, found: list[SolvedAssembly]) -> list[SolvedAssembly]:
+        """Return the assemblies in the order that numbers the branches, and each just once."""
+        poses = [assembly.poses for assembly in found]
+        sets = by_points([assembly.points for assembly in found], self.linkage.size)
+        sets = postures_in_order(self.linkage, self.plan.groups, sets, poses)
+        leading = [found[indices[0]] for indices in sets]
+        return leading + [found[index] for indices in sets for index in indices[1:]]

@@ -52,9 +52,7 @@ def by_continuity(matcher: Matcher, nearby: Callable[[int], list[Match]]) -> lis
             if not runs:
                 break
             there = nearby(way * steps)
-            partners = matcher.partners(
-                [run[-1].values for run in runs], [match.values for match in there]
-            )
+            partners = matcher.partners([run[-1] for run in runs], there)
             runs = [
                 [*run, there[partners[index]]]
                 for index, run in enumerate(runs)
@@ -82,18 +80,9 @@ def _continued_side(matcher: Matcher, run: list[Solution | None]) -> Solution | 
     if len(near) < len(run):
         return Solution()
 
-    def extended(solutions: list[Solution]) -> Solution:
-        values = extrapolated([each.values for each in solutions], matcher.tolerance.units)
-        states = [each.state for each in solutions if each.state]
-        return Solution(values, Status.SINGULAR, state=_extrapolated_state(states))
-
-    continued = extended(near)
-    if near[0].twins:
-        for twin in (near[0], *near[0].twins):
-            continued.twins.append(
-                extended([matcher.nearest_twin(each, twin.values) for each in near])
-            )
-    return continued
+    values = extrapolated([each.values for each in near], matcher.tolerance.units)
+    states = [each.state for each in near if each.state]
+    return Solution(values, Status.SINGULAR, state=_extrapolated_state(states))
 
 
 def _extrapolated_state(near: list[State]) -> State:

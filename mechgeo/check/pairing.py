@@ -6,6 +6,7 @@ go through this module.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -14,8 +15,16 @@ from numpy.typing import NDArray
 
 from mechgeo.check.compare import Tolerance, shown
 from mechgeo.check.rows import NO_ASSEMBLY, Row, Status, Value, Values
-from mechgeo.linkage.state import State
+from mechgeo.linkage.postures import LinkDirection
+from mechgeo.linkage.state import FRAME_NUMBERS, State
 from mechgeo.quantities import DEGREES
+from mechgeo.tolerance import LIMIT_LENGTH
+
+OTHER_POSE = 0.01
+"""A link whose axes differ by more radians than this has another pose, however loci touch.
+
+It only tells assemblies apart. Each output of one assembly is compared to its own tolerance.
+"""
 
 
 @dataclass
@@ -27,14 +36,12 @@ class Solution:
         status: How the loci meet there.
         numbers: Its places in the side's own order, from 1. At a limit it has several.
         state: The poses of the links, if the side knows them.
-        twins: Assemblies with the same named points, such as a slotted lever turned end for end.
     """
 
     values: Values = field(default_factory=dict)
     status: Status = Status.OK
     numbers: list[int] = field(default_factory=list)
     state: State | None = None
-    twins: list[Solution] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return bool(self.values)
@@ -62,12 +69,23 @@ class Match:
         return (self.analytic or self.graphical or Solution()).state
 
 
+Assemblies = Sequence[Solution] | Sequence[Match]
+
+
 @dataclass(frozen=True)
 class Matcher:
-    """Tells which assemblies are the same, by the `identifying` outputs, or else by all outputs."""
+    """Tells which assemblies are the same.
+
+    Attributes:
+        tolerance: How closely their outputs must agree.
+        identifying: The outputs that tell them apart. If there are none, all outputs do.
+        directions: The directions in the links that tell them apart too. With any, each assembly
+            needs a state.
+    """
 
     tolerance: Tolerance
     identifying: Sequence[str] = ()
+    directions: Sequence[LinkDirection] = ()
 
     def pair(
         self, graphical: list[Solution] | None, analytic: list[Solution] | None
@@ -81,9 +99,7 @@ class Matcher:
         if analytic is None:
             return [Match(each, None, each.status) for each in graphical]
 
-        partners = self.partners(
-            [each.values for each in analytic], [each.values for each in graphical]
-        )
+        partners = self.partners(analytic, graphical)
         matches = [Match(Solution(), each, each.status) for each in analytic]
         for index, partner in partners.items():
             matches[index].graphical = graphical[partner]
@@ -102,7 +118,7 @@ class Matcher:
         kept = []
         for index, match in enumerate(matches):
             if index not in partners:
-                if self.nearest(match.values, merging):
+                if self.nearest(match, merging):
                     continue
                 side = "latter" if index < len(analytic) else "former"
                 match.mismatches.append(
@@ -112,50 +128,83 @@ class Matcher:
         return kept
 
     def compare(self, match: Match) -> None:
-        """Note each output in which the sides differ. Of twins, the nearest one is compared."""
+        """Note each output in which the sides differ, or else a link that they pose differently."""
         if not (match.graphical and match.analytic):
             return
-        match.graphical = self.nearest_twin(match.graphical, match.analytic.values)
         tolerance = self.tolerance.loosened() if match.status == Status.LIMIT else self.tolerance
-        match.mismatches += tolerance.mismatches(match.graphical.values, match.analytic.values)
+        mismatches = tolerance.mismatches(match.graphical.values, match.analytic.values)
+        if not mismatches and (turned := self.turned_link(match.graphical, match.analytic)):
+            mismatches.append(turned)
+        match.mismatches += mismatches
 
-    def nearest_twin(self, solution: Solution, values: Values) -> Solution:
-        if not solution.twins:
-            return solution
-        return min(
-            (solution, *solution.twins), key=lambda twin: self.tolerance.worst(twin.values, values)
-        )
+    def turned_link(self, graphical: Solution, analytic: Solution) -> str:
+        """A sentence that names a link to which the sides give different poses, if there is one."""
+        if not self.directions:
+            return ""
+        one, other = self._directions_of([graphical, analytic])
+        chords = np.linalg.norm(one - other, axis=1)
+        if chords.max() <= OTHER_POSE:
+            return ""
+        link, _ = self.directions[int(chords.argmax())]
+        angle = 2 * math.degrees(math.asin(min(chords.max() / 2, 1.0)))
+        return f"the sides' poses of {link} are {angle:.3g} degrees apart"
 
-    def nearest(self, values: Values, matches: Sequence[Match]) -> Match | None:
-        """The match that has these values, as closely as they are known where loci touch."""
+    def nearest(self, assembly: Solution | Match, matches: Sequence[Match]) -> Match | None:
+        """The match that is this assembly, as closely as one is known where loci touch."""
         if not matches:
             return None
-        distances = self._distances([values], [each.values for each in matches])[0]
-        return matches[int(distances.argmin())] if distances.min() <= 1 else None
+        (distances,) = self._distances([assembly], matches)
+        (turns,) = self._turns([assembly], matches)
+        is_same = (distances <= 1) & (turns <= OTHER_POSE)
+        ranks = np.where(is_same, np.maximum(distances, turns / LIMIT_LENGTH), np.inf)
+        return matches[int(ranks.argmin())] if is_same.any() else None
 
-    def partners(self, first: Sequence[Values], second: Sequence[Values]) -> dict[int, int]:
+    def partners(self, first: Assemblies, second: Assemblies) -> dict[int, int]:
         """For each of the first that has a partner, the index of that among the second."""
         partners: dict[int, int] = {}
         if not (first and second):
             return partners
         taken: set[int] = set()
-        for flat in np.argsort(self._distances(first, second), axis=None, kind="stable").tolist():
+        ranks = np.maximum(
+            self._distances(first, second), self._turns(first, second) / LIMIT_LENGTH
+        )
+        for flat in np.argsort(ranks, axis=None, kind="stable").tolist():
             i, j = divmod(flat, len(second))
             if i not in partners and j not in taken:
                 partners[i] = j
                 taken.add(j)
+            if len(partners) == min(len(first), len(second)):
+                break
         return partners
 
-    def _distances(self, first: Sequence[Values], second: Sequence[Values]) -> NDArray[np.float64]:
+    def _directions_of(self, assemblies: Assemblies) -> NDArray[np.float64]:
+        """For each assembly, each of the `directions` in the world."""
+        states = [each.state for each in assemblies if each.state]
+        assert len(states) == len(assemblies)
+        links = [states[0].linkage.link_numbers[link] for link, _ in self.directions]
+        own = np.array([tuple(own) for _, own in self.directions])
+        numbers = np.array([state.numbers for state in states])
+        axes = numbers.reshape(len(states), -1, FRAME_NUMBERS // 3, 3)[:, links, 1:]
+        return np.asarray(np.einsum("da,sdac->sdc", own, axes))
+
+    def _turns(self, first: Assemblies, second: Assemblies) -> NDArray[np.float64]:
+        """From each of the first to each of the second, the most that a direction differs."""
+        if not self.directions:
+            return np.zeros((len(first), len(second)))
+        others = self._directions_of(second)
+        turns = [np.abs(others - mine).max(axis=(1, 2)) for mine in self._directions_of(first)]
+        return np.array(turns)
+
+    def _distances(self, first: Assemblies, second: Assemblies) -> NDArray[np.float64]:
         """From each of the first to each of the second, in tolerances of a limit position."""
-        typical = {name: value for values in second for name, value in values.items()}
+        typical = {name: value for each in second for name, value in each.values.items()}
         names = self.identifying or list(typical)
         loose = self.tolerance.loosened()
         allowed = np.array([loose.allowed(name, typical[name]) for name in names])
         angles = np.array([loose.units.get(name) == DEGREES for name in names], dtype=bool)
 
-        def table(side: Sequence[Values]) -> NDArray[np.float64]:
-            numbers = [[_as_three(values.get(name)) for name in names] for values in side]
+        def table(side: Assemblies) -> NDArray[np.float64]:
+            numbers = [[_as_three(each.values.get(name)) for name in names] for each in side]
             return np.array(numbers).reshape(len(side), len(names), 3)
 
         others = table(second)

@@ -11,11 +11,12 @@ from mechgeo.drawing.entities import Contact
 from mechgeo.graphical.pairs import LOCI
 from mechgeo.graphical.rigid_group import Poses, composed
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.postures import set_directions
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Frame, Vector
 
 SAME_POINTS = 100 * LENGTH
-"""Two assemblies whose named points agree to this fraction of the size are one."""
+"""Named points that agree to this fraction of the size do not tell two assemblies apart."""
 
 
 class ConstructedAssembly:
@@ -27,8 +28,6 @@ class ConstructedAssembly:
         contact: How the loci met on the way to it.
         sides: For each dyad, 1 or -1 for which of two points it took, or 0 if there were not two.
         points: Each named point, in the world.
-        twins: The assemblies that have the same named points but other poses, such as one with a
-            slotted link turned end for end.
     """
 
     def __init__(
@@ -43,7 +42,6 @@ class ConstructedAssembly:
         self.contact = contact
         self.sides = sides
         self.points = {name: self._point(name) for name in linkage.points}
-        self.twins: list[ConstructedAssembly] = []
 
     def joint_frame(self, link: str, name: str) -> Frame:
         """Return in the world the frame that a link has at a joint or a named point."""
@@ -80,26 +78,15 @@ class ConstructedAssembly:
         return values
 
     @cached_property
-    def axes(self) -> list[Vector]:
-        """The axis of each joint that has one, on each of its links. They tell twins apart."""
-        axes = []
-        for name, joint in self.linkage.joints.items():
-            if joint.record.has_axes:
-                axes += [self.joint_frame(link, name).z for link in joint.links]
-        return axes
-
-    def order(self, other: ConstructedAssembly) -> int:
-        """Return -1 if this assembly comes first: by greater x, then y, then z."""
-        same = SAME_POINTS * self.linkage.size
-        for name, point in self.points.items():
-            for mine, theirs in zip(point, other.points[name], strict=True):
-                if not math.isclose(mine, theirs, rel_tol=0, abs_tol=same):
-                    return -1 if mine > theirs else 1
-        return 0
+    def directions(self) -> list[Vector]:
+        """In the world, the directions in the links that no idle spin moves."""
+        directions = set_directions(self.linkage)
+        return [self.poses[link].direction_to_world(own) for link, own in directions]
 
     def unlike(self, other: ConstructedAssembly) -> float:
-        """Return the most that a point or an axis differs in another, in sizes and in radians."""
-        turns = [(mine - theirs).length for mine, theirs in zip(self.axes, other.axes, strict=True)]
+        """Return the most that a point or a direction differs in another, in sizes and radians."""
+        pairs = zip(self.directions, other.directions, strict=True)
+        turns = [(mine - theirs).length for mine, theirs in pairs]
         return max([self.apart(other.points) / self.linkage.size, *turns])
 
     def apart(self, points: Mapping[str, Vector]) -> float:
@@ -132,6 +119,11 @@ class ConstructedAssemblies:
         as_near = min(distances) + LENGTH * self.assemblies[0].linkage.size
         ranked = zip(self.assemblies, distances, strict=True)
         return next(assembly for assembly, distance in ranked if distance <= as_near)
+
+    def most_like(self, poses: Poses) -> ConstructedAssembly:
+        """Return the assembly whose links are nearest to these poses, less any idle spins."""
+        model = ConstructedAssembly(self.assemblies[0].linkage, poses)
+        return min(self.assemblies, key=model.unlike)
 
     @cached_property
     def reason(self) -> str:

@@ -7,16 +7,17 @@ draws the steps.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, cmp_to_key
+from functools import cached_property
 from typing import Any
 
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.entities import Contact
 from mechgeo.errors import Undetermined, Unreachable
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.assembly import SAME_POINTS, ConstructedAssemblies, ConstructedAssembly
+from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
 from mechgeo.graphical.closure import ClosureCheck, misclosure
 from mechgeo.graphical.loci import draw_locus
+from mechgeo.graphical.ordering import in_order
 from mechgeo.graphical.planning import plan
 from mechgeo.graphical.position_plan import draw_links
 from mechgeo.graphical.rigid_group import (
@@ -109,7 +110,7 @@ class Construction:
             if first_miss:
                 misses.append(first_miss)
 
-        found = self._distinct(options)
+        found = in_order([self._assembly(option) for option in options], self.groups)
         if coincident:
             return ConstructedAssemblies(found, Contact.COINCIDENT, misses)
         if not found:
@@ -156,24 +157,14 @@ class Construction:
             whole.options.append(option.with_poses(poses))
         return whole
 
-    def _distinct(self, options: list[Option]) -> list[ConstructedAssembly]:
-        """Return the options as assemblies, in order. Those with the same points become twins."""
-        every = []
-        for poses, touching, sides in options:
-            contact = Contact.TOUCHING if touching else Contact.CROSSING
-            every.append(ConstructedAssembly(self.linkage, poses, contact, sides))
+    def _assembly(self, option: Option) -> ConstructedAssembly:
+        contact = Contact.TOUCHING if option.touching else Contact.CROSSING
+        return ConstructedAssembly(self.linkage, option.poses, contact, option.sides)
 
-        size = self.linkage.size
-        found: list[ConstructedAssembly] = []
-        for assembly in sorted(every, key=cmp_to_key(ConstructedAssembly.order)):
-            if found and found[-1].apart(assembly.points) <= SAME_POINTS * size:
-                found[-1].twins.append(assembly)
-            else:
-                found.append(assembly)
-        return found
-
-    def draw(self, inputs: Inputs, points: Mapping[str, Vector]) -> Drawing:
-        """Draw the construction of the assembly that is nearest to these points.
+    def draw(
+        self, inputs: Inputs, points: Mapping[str, Vector], poses: Poses | None = None
+    ) -> Drawing:
+        """Draw the construction of the assembly that is nearest to some poses, or else points.
 
         Raises:
             Undetermined: If there is no assembly because the loci coincide.
@@ -181,7 +172,9 @@ class Construction:
         """
         found = self.assemblies(inputs)
         if found.assemblies:
-            return self.draw_assembly(inputs, found.nearest(points))
+            return self.draw_assembly(
+                inputs, found.most_like(poses) if poses else found.nearest(points)
+            )
         if found.contact == Contact.COINCIDENT:
             raise Undetermined(found.reason)
         raise Unreachable(found.reason)

@@ -85,8 +85,7 @@ class ConstructedBranch(ABC):
         if followed is None:
             return None
         found = self.construction.assemblies(inputs)
-        listed = [twin for each in found.assemblies for twin in (each, *each.twins)]
-        nearest = min(listed, key=followed.unlike, default=None)
+        nearest = min(found.assemblies, key=followed.unlike, default=None)
         if nearest and followed.unlike(nearest) <= SAME_ASSEMBLY:
             return nearest
         return followed if followed.contact == found.contact == Contact.COINCIDENT else None

@@ -133,13 +133,8 @@ class Neighbourhood:
         return self._constructed[step]
 
     def _assembly_with(self, values: Mapping[str, float]) -> ConstructedAssembly | None:
-        """Return the assembly at the position itself that the values were read from.
-
-        It may be a twin: one with the same points, such as a slotted lever turned end for end.
-        """
-        candidates = []
-        for assembly in self._assemblies(0):
-            candidates += [assembly, *assembly.twins]
+        """Return the assembly at the position itself that the values were read from."""
+        candidates = self._assemblies(0)
         return min(candidates, key=lambda assembly: _mismatch(assembly, values), default=None)
 
     def _followed(self, start: ConstructedAssembly, step: float) -> ConstructedAssembly | None:
@@ -147,17 +142,13 @@ class Neighbourhood:
 
         The result is `None` if it has moved so far that it might be taken for another assembly.
         """
-
-        def distance(assembly: ConstructedAssembly) -> float:
-            return assembly.apart(start.points)
-
-        nearest = min(self._assemblies(step), key=distance, default=None)
+        nearest = min(self._assemblies(step), key=start.unlike, default=None)
         if nearest is None:
             return None
-        others = [other for other in self._assemblies(0) if start not in (other, *other.twins)]
-        if 2 * distance(nearest) > min(map(distance, others), default=math.inf):
+        others = [other for other in self._assemblies(0) if other is not start]
+        if 2 * start.unlike(nearest) > min(map(start.unlike, others), default=math.inf):
             return None
-        return min((nearest, *nearest.twins), key=lambda twin: _total_turn(start, twin))
+        return nearest
 
 
 def _mismatch(assembly: ConstructedAssembly, values: Mapping[str, float]) -> float:
@@ -170,11 +161,6 @@ def _mismatch(assembly: ConstructedAssembly, values: Mapping[str, float]) -> flo
         mismatch += abs(wrapped(angle - values.get(f"{joint}_angle", angle)))
         mismatch += abs(slide - values.get(f"{joint}_slide", slide))
     return mismatch
-
-
-def _total_turn(start: ConstructedAssembly, moved: ConstructedAssembly) -> float:
-    """Return how far the X axes of all the links have turned, as a sum of chords."""
-    return sum((moved.poses[link].x - pose.x).length for link, pose in start.poses.items())
 
 
 def _displacement(

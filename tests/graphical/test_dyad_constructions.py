@@ -146,8 +146,8 @@ def test_hookes_joint_as_one_universal_pair(construct, phi):
     found = construct(space="spatial", links=links, joints={"B": "universal"}).assemblies(
         {"phi": phi}
     )
-    (assembly,) = found.assemblies
-    turns = [math.radians(each.joint_values["C"][0]) for each in (assembly, *assembly.twins)]
+    turns = [math.radians(each.joint_values["C"][0]) for each in found.assemblies]
+    assert len(turns) == 2
     assert abs(turns[0] - turns[1]) == pytest.approx(math.pi)
     across = math.cos(math.radians(phi)), math.sin(math.radians(phi)) * math.cos(math.radians(30))
     assert math.cos(turns[0]) * across[0] + math.sin(turns[0]) * across[1] == pytest.approx(

@@ -34,8 +34,8 @@ def count_kept_sides(planted, links):
     before = []
     for step in range(round(360 / STEP)):
         found = planted.construction.assemblies({"phi": planted.inputs["phi"] + step * STEP})
-        now = [each for assembly in found.assemblies for each in (assembly, *assembly.twins)]
-        if len(found.assemblies) == 2:
+        now = found.assemblies
+        if len({tuple(round(x, 6) for x in each.points["C"]) for each in now}) == 2:
             assert len({assembly.sides for assembly in now}) == len(now)
         if len(now) == len(before) > 1:
             for assembly in now:

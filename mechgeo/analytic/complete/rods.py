@@ -12,8 +12,8 @@ from mechgeo.analytic.pairs import ACROSS
 from mechgeo.analytic.placing import LinkageAtInputs, Poses, aligning_pose, place_body, screw_motion
 from mechgeo.linkage.groups import Body, Group, Pair
 from mechgeo.linkage.pairs import KINDS
-from mechgeo.tolerance import LENGTH, TOUCH
-from mechgeo.vectors import Frame, Vector, square_to
+from mechgeo.tolerance import TOUCH
+from mechgeo.vectors import Frame, Vector
 
 SHORTEST_ROD = 1e-6
 """A rod must be longer than this part of the linkage's size, to have a direction."""
@@ -62,8 +62,6 @@ class Rod:
             return [place_body(aligning_pose(in_world, own), self.body)]
 
         found = self._poses_on_cross(foot, own_foot, to_tip)
-        if not self._shows_spin():
-            found = found[:1]
         return [place_body(pose, self.body) for pose in found]
 
     def _poses_on_cross(self, foot: Frame, own_foot: Frame, to_tip: Vector) -> list[Frame]:
@@ -94,24 +92,6 @@ class Rod:
             swing = math.degrees(math.atan2(seen.y, seen.x) - math.atan2(own.y, own.x))
             poses.append(aligning_pose(cross.compose(screw_motion(swing)), own_foot))
         return poses
-
-    def _shows_spin(self) -> bool:
-        """Whether a spin about its axis shows: it has a point off that axis, or a third joint."""
-        setting = self.setting
-        foot = setting.placed_frame(self.body, self.foot).origin
-        axis = self.foot_to_tip.unit()
-        for link in self.body:
-            for name in setting.links[link]:
-                if name in (self.foot.joint, self.tip.joint):
-                    continue
-
-                point = setting.joint_frame(self.body, link, name).origin
-                if square_to(point - foot, axis).length > LENGTH * setting.size:
-                    return True
-                joint = setting.joints.get(name)
-                if joint is not None and not set(joint.links) <= set(self.body):
-                    return True
-        return False
 
 
 def split_rods(setting: LinkageAtInputs, group: Group) -> tuple[list[Rod], list[Pair]]:

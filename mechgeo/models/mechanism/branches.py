@@ -57,18 +57,11 @@ class ConstructedBranches:
             start = self.starts[number - 1]
             keeps_bends = self._motion.plan.has_closed_form
             if not self._alone and number <= len(self._motion.origin.assemblies):
-                start = self._same_twin(start, number)
                 keeps_bends = isinstance(self._motion.branch(number), SignRegion)
             self._branches[number] = branch_from(
                 self._construction, self.inputs, start, keeps_bends
             )
         return self._branches[number]
-
-    def _same_twin(self, start: ConstructedAssembly, number: int) -> ConstructedAssembly:
-        """Of assemblies with the same named points, return the one that is listed for them all."""
-        poses = self._motion.origin.assemblies[number - 1].poses
-        listed = ConstructedAssembly(start.linkage, poses)
-        return min((start, *start.twins), key=listed.unlike)
 
     def _first_position(self) -> tuple[InputValues, ConstructedAssemblies]:
         """Return the first inputs from the file's start at which something assembles."""

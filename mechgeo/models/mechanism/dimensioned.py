@@ -19,6 +19,7 @@ from mechgeo.check.pairing import Matcher
 from mechgeo.check.rows import Row, Status
 from mechgeo.drawing import Drawing
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.postures import set_directions
 from mechgeo.models.model import DEFAULT_POSITIONS
 from mechgeo.models.options import Numbers, Options
 from mechgeo.models.structure import locked_parts
@@ -81,7 +82,8 @@ class DimensionedMechanism:
     @cached_property
     def matcher(self) -> Matcher:
         units = {name: each.unit for name, each in self.plan.outputs.items()}
-        return Matcher(Tolerance(self.linkage.size, units), identifying=list(self.linkage.points))
+        tolerance = Tolerance(self.linkage.size, units)
+        return Matcher(tolerance, list(self.linkage.points), set_directions(self.linkage))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -132,8 +134,9 @@ class DimensionedMechanism:
 
     def draw(self, row: Row) -> Drawing:
         inputs = {name: row.at[name] for name in self.linkage.inputs}
-        if row.state and not self.constructible:
-            return self.construction.draw_measured(inputs, row.state.poses)
+        poses = row.state.poses if row.state else None
+        if poses and not self.constructible:
+            return self.construction.draw_measured(inputs, poses)
         values = row.values
         points = {name: vector(values[name]) for name in self.linkage.points if name in values}
         if row.status == Status.SINGULAR:
@@ -143,7 +146,8 @@ class DimensionedMechanism:
             before = self.stepped(inputs, -1)
             found = self.construction.assemblies(before)
             if found.assemblies:
-                branch = branch_from(self.construction, before, found.nearest(points), False)
+                start = found.most_like(poses) if poses else found.nearest(points)
+                branch = branch_from(self.construction, before, start, False)
                 if assembly := branch.constructed_at(inputs):
                     return self.construction.draw_assembly(inputs, assembly)
-        return self.construction.draw(inputs, points)
+        return self.construction.draw(inputs, points, poses)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from mechgeo.check.compare import Tolerance, shown
-from mechgeo.check.rows import Values
+from mechgeo.check.compare import shown
+from mechgeo.check.pairing import Matcher, Solution
 
 if TYPE_CHECKING:
     from mechgeo.graphical.following import Destination
@@ -19,18 +19,18 @@ AT_END = 100
 def branch_mismatch(
     number: int,
     destination: Destination,
-    constructed: Values | None,
-    computed: Values | None,
-    tolerance: Tolerance,
+    constructed: Solution | None,
+    computed: Solution | None,
+    matcher: Matcher,
 ) -> str:
     """Return how the sides differ on where a branch comes to, or "" if they do not.
 
     Args:
         number: The branch's number.
         destination: What the construction's branch comes to.
-        constructed: The outputs there, or None if it does not get there.
+        constructed: The outputs and the poses there, or None if it does not get there.
         computed: The same for the analytic side.
-        tolerance: That of the rows.
+        matcher: That of the rows.
     """
     if not destination.is_sure:
         return ""
@@ -42,14 +42,15 @@ def branch_mismatch(
             reaching, ending = ending, reaching
         return f"branch {number} gets here {reaching}, and not {ending}"
 
-    loose = tolerance.loosened()
+    graphical, analytic = constructed.values, computed.values
+    loose = matcher.tolerance.loosened()
     excesses = {
-        name: loose.excess(name, value, computed[name]) for name, value in constructed.items()
+        name: loose.excess(name, value, analytic[name]) for name, value in graphical.items()
     }
     name = max(excesses, key=excesses.__getitem__)
-    if excesses[name] <= (AT_END if destination.at_end else 1):
-        return ""
-    return (
-        f"the sides follow branch {number} to different assemblies: "
-        f"{name} is {shown(constructed[name])} graphically and {shown(computed[name])} analytically"
-    )
+    if excesses[name] > (AT_END if destination.at_end else 1):
+        how = f"{name} is {shown(graphical[name])} graphically"
+        how += f" and {shown(analytic[name])} analytically"
+    else:
+        how = matcher.turned_link(constructed, computed)
+    return how and f"the sides follow branch {number} to different assemblies: {how}"

@@ -125,9 +125,7 @@ class MechanismPosition:
             near = {name: vector(values[name]) for name in self.linkage.points}
         listing = self._list(self.inputs, near)
         nearest = self.mechanism.matcher.nearest
-        all_listed = all(
-            nearest(each.solution.values, listing.matches) for each in arrivals.values()
-        )
+        all_listed = all(nearest(each.solution, listing.matches) for each in arrivals.values())
         if branch is None or not all_listed:
             self._add_singular(listing)
         if branch is None:
@@ -136,12 +134,19 @@ class MechanismPosition:
         for number, arrival in arrivals.items():
             self._give_number(listing, number, arrival)
         if branch is None:
-            unreached = [match for match in listing.matches if not match.branches]
-            for number, match in enumerate(unreached, len(self.motion.origin.assemblies) + 1):
-                match.branches = [number]
+            self._number_unreached(listing)
         if self.method == Method.BOTH and self.mechanism.constructible:
             self._check_branches(listing, branch, arrivals)
         return self._rows(listing, branch)
+
+    def _number_unreached(self, listing: Listing) -> None:
+        """Number the assemblies that no branch comes to: first those with points of their own."""
+        by_points = replace(self.mechanism.matcher, directions=())
+        reached = [match for match in listing.matches if match.branches]
+        unreached = [match for match in listing.matches if not match.branches]
+        unreached.sort(key=lambda match: by_points.nearest(match, reached) is not None)
+        for number, match in enumerate(unreached, len(self.motion.origin.assemblies) + 1):
+            match.branches = [number]
 
     def _check_branches(
         self, listing: Listing, branch: int | None, arrivals: dict[int, Arrival]
@@ -157,10 +162,13 @@ class MechanismPosition:
                 continue
 
             destination = followed.at(self.inputs)
-            constructed = self._values(destination.assembly) if destination.assembly else None
-            computed = arrivals[number].solution.values if number in arrivals else None
+            constructed = None
+            if assembly := destination.assembly:
+                state = State.of(self.linkage, assembly.poses)
+                constructed = Solution(self._values(assembly), state=state)
+            computed = arrivals[number].solution if number in arrivals else None
             listing.unfollowed |= not destination.is_sure
-            fault = branch_mismatch(number, destination, constructed, computed, matcher.tolerance)
+            fault = branch_mismatch(number, destination, constructed, computed, matcher)
             if not fault:
                 continue
 
@@ -201,7 +209,7 @@ class MechanismPosition:
 
     def _give_number(self, listing: Listing, number: int, arrival: Arrival) -> None:
         """Give the assembly that a branch comes to its number and values, unless it has one."""
-        match = self.mechanism.matcher.nearest(arrival.solution.values, listing.matches)
+        match = self.mechanism.matcher.nearest(arrival.solution, listing.matches)
         if match is None:
             if arrival.positions.at_dead_point is not None:
                 return
@@ -321,7 +329,7 @@ class MechanismPosition:
             return self._list(self.mechanism.stepped(self.inputs, steps)).matches
 
         for match in by_continuity(matcher, nearby):
-            known = matcher.nearest(match.values, listing.matches)
+            known = matcher.nearest(match, listing.matches)
             if known and (match.mismatches or not known.mismatches):
                 continue
             if known:
@@ -350,7 +358,6 @@ class MechanismPosition:
             values,
             Status.LIMIT if assembly.contact == Contact.TOUCHING else Status.OK,
             state=State.of(self.linkage, assembly.poses),
-            twins=[self._read(twin) for twin in assembly.twins],
         )
 
     def _compute(self, inputs: Numbers, assembly: SolvedAssembly) -> Solution:
