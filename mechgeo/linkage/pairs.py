@@ -1,8 +1,8 @@
 """The kinds of kinematic pair: one record for each, which says what the pair is.
 
-Four tables are keyed by the same names, and say how it is solved and shown: `EQUATIONS` in
-`analytic/pairs.py`, `LOCI` in `graphical/pairs.py`, `SYMBOLS` in `export/sheet/symbols.py` and
-`FITTINGS` in `export/solids/fittings.py`.
+Five tables are keyed by the same names, and say how it is solved, checked and shown: `EQUATIONS` in
+`analytic/pairs.py`, `LOCI` in `graphical/pairs.py`, `RULES` in `check/as_written/joints.py`,
+`SYMBOLS` in `export/sheet/symbols.py` and `FITTINGS` in `export/solids/fittings.py`.
 """
 
 from collections.abc import Callable, Container

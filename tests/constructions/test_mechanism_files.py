@@ -163,3 +163,13 @@ def test_the_gallery_shows_every_entry():
         docs.glob("images/gallery/*")
     )
     assert all(mechgeo.load(name).description in page for name in FILES)
+
+
+@pytest.mark.parametrize("name", mechgeo.catalogue())
+def test_nothing_of_a_constructed_entry_is_unchecked(name):
+    result = mechgeo.load(name).run()
+    is_measured = any(row.method == "measured" for row in result.rows)
+    assert result.agrees
+    assert is_measured == (name == "spatial-7r")
+    assert bool(result.unchecked) == is_measured
+    assert not [note for note in result.notes if "unchecked" in note]

@@ -1,16 +1,19 @@
-"""Compare where the two sides' branches come to, each having been followed from the start."""
+"""Compare where the two sides' branches come to, and see that each gives all that is due there."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from mechgeo.check.compare import Tolerance, shown
-from mechgeo.check.rows import Values
+from mechgeo.check.rows import Row, Values
 
 if TYPE_CHECKING:
     from mechgeo.graphical.following import Destination
 
 NOT_FOLLOWED = "the construction cannot follow the branch to every row, so there it is unchecked"
+
+LOST = "the construction cannot follow the branch to here"
 
 AT_END = 100
 """Within rounding of a dead point, the links may be so many more tolerances apart."""
@@ -53,3 +56,14 @@ def branch_mismatch(
         f"the sides follow branch {number} to different assemblies: "
         f"{name} is {shown(constructed[name])} graphically and {shown(computed[name])} analytically"
     )
+
+
+def missing_outputs(row: Row, due: Iterable[str]) -> list[str]:
+    """Return a sentence for each of these outputs that a side's assembly lacks."""
+    sides = {"graphically": row.graphical, "analytically": row.analytic}
+    return [
+        f"{name} is not found {side}"
+        for side, values in sides.items()
+        for name in due
+        if values and name not in values
+    ]

@@ -25,7 +25,7 @@ from mechgeo.drawing.entities import Contact
 from mechgeo.errors import InputError, KernelError
 from mechgeo.linkage.state import State
 from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
-from mechgeo.models.mechanism.own_branch import NOT_FOLLOWED, branch_mismatch
+from mechgeo.models.mechanism.own_branch import LOST, NOT_FOLLOWED, branch_mismatch, missing_outputs
 from mechgeo.models.options import Numbers
 from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
 from mechgeo.vectors import Vector, vector
@@ -245,7 +245,10 @@ class MechanismPosition:
             solution = self._read(assembly)
             status = STATUSES.get(assembly.contact, Status.OK)
             return [Row(self.at, branch, status, solution.values, state=solution.state)]
-        return self._rows(self._list(self.inputs), branch)
+        listing = self._list(self.inputs)
+        if followed and listing.matches and not followed.at(self.inputs).is_sure:
+            return [Row(self.at, branch, Status.FAILED, reason=LOST)]
+        return self._rows(listing, branch)
 
     def _rows(self, listing: Listing, branch: int | None) -> list[Row]:
         found = listing.found
@@ -275,7 +278,9 @@ class MechanismPosition:
             row.disagreements = (fault, *row.disagreements)
         for row in rows:
             if self.method == Method.BOTH and not row.disagreements:
-                misfits = self.mechanism.as_written().mismatches(row) if row.values else []
+                misfits = missing_outputs(row, self.mechanism.position_outputs)
+                if row.values and not misfits:
+                    misfits = self.mechanism.as_written().mismatches(row)
                 row.disagreements = tuple(misfits) or self.mechanism.misread
         return rows
 
