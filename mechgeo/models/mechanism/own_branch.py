@@ -1,16 +1,20 @@
-"""Compare where the two sides' branches come to, each having been followed from the start."""
+"""Compare where the two sides' branches come to, and see that each gives all that is due there."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from mechgeo.check.compare import shown
 from mechgeo.check.pairing import Matcher, Solution
+from mechgeo.check.rows import Row
 
 if TYPE_CHECKING:
     from mechgeo.graphical.following import Destination
 
 NOT_FOLLOWED = "the construction cannot follow the branch to every row, so there it is unchecked"
+
+LOST = "the construction cannot follow the branch to here"
 
 AT_END = 100
 """Within rounding of a dead point, the links may be so many more tolerances apart."""
@@ -54,3 +58,14 @@ def branch_mismatch(
     else:
         how = matcher.turned_link(constructed, computed)
     return how and f"the sides follow branch {number} to different assemblies: {how}"
+
+
+def missing_outputs(row: Row, due: Iterable[str]) -> list[str]:
+    """Return a sentence for each of these outputs that a side's assembly lacks."""
+    sides = {"graphically": row.graphical, "analytically": row.analytic}
+    return [
+        f"{name} is not found {side}"
+        for side, values in sides.items()
+        for name in due
+        if values and name not in values
+    ]
