@@ -35,6 +35,9 @@ COINCIDENT_SLACK = 1.001 * DISCRIMINANT_NOISE
 COINCIDENT_MISS = 1e-6
 """The most by which loci that coincide may miss each other, in mm or degrees."""
 
+LEAST_LEVER = 10
+"""Where loci touch, a lever whose square is within this many slacks of zero turns no link."""
+
 
 class Coupling(Enum):
     """What the connector keeps between the arm and the second placed link."""
@@ -73,12 +76,15 @@ class DyadSolution:
         discriminant: A pure number. There is no solution where it is below `-slack`.
         slack: Two solutions meet where the discriminant is within this of zero.
         miss: Where there is no solution, by how much the loci miss: in mm, or degrees for an angle.
+        lever: The square of a pure number, which is zero where the arm or the connector can turn
+            without opening a joint. It is 1 for an arm that slides.
     """
 
     motion: Frame
     discriminant: float
     slack: float
     miss: float
+    lever: float = 1.0
 
     @property
     def touching(self) -> bool:
@@ -87,10 +93,12 @@ class DyadSolution:
 
     @property
     def coincident(self) -> bool:
-        """Whether the loci coincide, so that the arm can be anywhere."""
-        return (
-            self.touching and self.slack <= COINCIDENT_SLACK and abs(self.miss) <= COINCIDENT_MISS
-        )
+        """Whether the loci coincide, so that the arm or the connector can be anywhere."""
+        if not self.touching:
+            return False
+        if self.lever <= LEAST_LEVER * self.slack:
+            return True
+        return self.slack <= COINCIDENT_SLACK and abs(self.miss) <= COINCIDENT_MISS
 
 
 @dataclass(frozen=True)
@@ -181,13 +189,18 @@ class ClosedFormDyad:
             choice: One of `signs`.
         """
         if self.coupling == Coupling.DISTANCE:
-            radius = length(near.origin - far.origin)
+            span = near.origin - far.origin
             if self.pivot.kind == "P":
-                return _line_and_sphere(moving.origin, fixed.origin, radius, size, choice)
-            return _circle_and_sphere(moving.origin, fixed.origin, radius, size, choice)
+                solution = _line_and_sphere(moving.origin, fixed.origin, span, size, choice)
+            else:
+                # A span that drives can fold to nothing is no measure of the equation's terms.
+                scale = size * (size if self._connector_folds else length(span))
+                solution = _circle_and_sphere(moving.origin, fixed.origin, span, scale, choice)
+            return self._with_lever(solution, span * inverse(size))
 
         if self.coupling == Coupling.ANGLE:
-            return _cones(moving.z, fixed.z, near.z.dot(far.z), choice)
+            solution = _cones(moving.z, fixed.z, near.z.dot(far.z), choice)
+            return self._with_lever(solution, near.z.cross(far.z))
 
         if self.coupling == Coupling.FIXED_PLANE:
             point, normal = _plane_of_pin(self.far, fixed, relative(far, near))
@@ -195,6 +208,17 @@ class ClosedFormDyad:
 
         point, normal = _plane_of_pin(self.middle, moving, relative(near, far))
         return self._solve_in_plane(point, fixed.origin, normal, size, choice)
+
+    @property
+    def _connector_folds(self) -> bool:
+        """Whether the connector is several links, which drives may fold onto each other."""
+        return len(self.body_at(self.far)) > 1
+
+    def _with_lever(self, solution: DyadSolution, lever: Vector) -> DyadSolution:
+        """Allow for a connector that spins freely where this vector of pure numbers is zero."""
+        if not self._connector_folds:
+            return solution
+        return replace(solution, lever=_lesser(solution.lever, lever.dot(lever)))
 
     def _solve_in_plane(
         self, moving: Vector, fixed: Vector, normal: Vector, size: float, choice: float
@@ -232,10 +256,13 @@ class ClosedFormDyad:
         else:
             own = far.from_world(near.origin)
             wanted = anchor.from_world(middle.origin)
-        own = own * inverse(own.x * own.x + own.y * own.y)
         cosine = own.x * wanted.x + own.y * wanted.y
         sine = own.x * wanted.y - own.y * wanted.x
-        return aligning_pose(anchor.compose(about_z(cosine, sine)), far)
+
+        # Were the turn not of length 1, its rounding would stretch the link, and grow with each
+        # dyad that the link carries.
+        scale = inverse(root(cosine * cosine + sine * sine))
+        return aligning_pose(anchor.compose(about_z(cosine * scale, sine * scale)), far)
 
 
 def closed_form(group: Group) -> ClosedFormDyad | None:
@@ -299,17 +326,21 @@ def _solve_harmonic(
     cosine = (a * c - b * signed_root) * reciprocal
     sine = (b * c + a * signed_root) * reciprocal
     miss = (c - sign(c) * root(amplitude_squared)) * scale
-    return DyadSolution(about_z(cosine, sine), discriminant, slack, miss)
+    return DyadSolution(about_z(cosine, sine), discriminant, slack, miss, amplitude_squared)
 
 
 def _circle_and_sphere(
-    point: Vector, centre: Vector, radius: float, size: float, choice: float
+    point: Vector, centre: Vector, span: Vector, scale: float, choice: float
 ) -> DyadSolution:
-    """Find the turn about Z that brings a point onto a sphere."""
-    product = (centre.dot(centre) + (point.dot(point) - radius * radius)) * 0.5
-    solution = _solve_harmonic(point, centre, product, radius * size, choice)
-    nearest_radius = root(radius * radius + 2 * solution.miss)
-    return replace(solution, miss=nearest_radius - radius)
+    """Find the turn about Z that brings a point onto a sphere, whose radius is as long as `span`.
+
+    `scale` is an area, in mm², by which the equation is divided.
+    """
+    radius_squared = span.dot(span)
+    product = (centre.dot(centre) + (point.dot(point) - radius_squared)) * 0.5
+    solution = _solve_harmonic(point, centre, product, scale, choice)
+    nearest_radius = root(radius_squared + 2 * solution.miss)
+    return replace(solution, miss=nearest_radius - length(span))
 
 
 def _cones(axis: Vector, fixed: Vector, cosine: float, choice: float) -> DyadSolution:
@@ -320,18 +351,25 @@ def _cones(axis: Vector, fixed: Vector, cosine: float, choice: float) -> DyadSol
     return replace(solution, miss=nearest - wanted)
 
 
+def _lesser(first: float, second: float) -> float:
+    """Return the lesser of two numbers. Unlike `min`, this can be recorded."""
+    first_is_less = (1 + sign(second - first)) * 0.5
+    return first * first_is_less + second * (1 - first_is_less)
+
+
 def _arccosine(cosine: float) -> float:
     return atan2(root(1 - cosine * cosine), cosine)
 
 
 def _line_and_sphere(
-    point: Vector, centre: Vector, radius: float, size: float, choice: float
+    point: Vector, centre: Vector, span: Vector, size: float, choice: float
 ) -> DyadSolution:
-    """Find the slide along Z that brings a point onto a sphere."""
+    """Find the slide along Z that brings a point onto a sphere, whose radius is `span` long."""
+    radius = length(span)
     offset = centre - point
     per_size = inverse(size)
     across_squared = offset.x * offset.x + offset.y * offset.y
-    discriminant = (radius * radius - across_squared) * (per_size * per_size)
+    discriminant = (span.dot(span) - across_squared) * (per_size * per_size)
     slack = 2 * TOUCH * radius * per_size + DISCRIMINANT_NOISE
 
     slide = offset.z + (choice * size) * root(discriminant, slack)

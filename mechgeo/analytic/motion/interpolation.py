@@ -5,6 +5,10 @@ are far enough from it, four on each side. The "width" is the distance, in the i
 which that is done.
 """
 
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
 import numpy as np
 
 from mechgeo.analytic.tape.kernels import Array
@@ -15,6 +19,9 @@ NODES = np.array([-4.0, -3, -2, -1, 1, 2, 3, 4])
 
 TEST_PLACES = np.array([-0.5, 0.5])
 """Where an interpolation is compared with the formulas, to choose its width."""
+
+LOCATING_WIDTHS = 3.0 ** -np.arange(4)
+"""The widths from which a change point is located, as parts of the widest."""
 
 
 def lagrange_weights(places: Array) -> Array:
@@ -51,3 +58,42 @@ def interpolation_error(values: Array) -> float:
     at_nodes = values[:, : len(NODES)]
     at_tests = values[:, len(NODES) :]
     return float(np.abs(at_nodes @ lagrange_weights(TEST_PLACES) - at_tests).max())
+
+
+def located_zero(measure: Callable[[Array], Array], rough: float, widest: float) -> float:
+    """Return the input at which a measure is zero, from its values well away on both sides.
+
+    Args:
+        measure: Gives the measure at some inputs. Near its zero it must go as a whole power of the
+            distance from there, and be positive on both sides.
+        rough: An input that is much less than a width from the zero.
+        widest: The greatest width that is clear of other singularities.
+    """
+    estimates = []
+    for width in widest * LOCATING_WIDTHS:
+        offset = _zero_among_nodes(measure(rough + width * NODES))
+        if abs(offset) < 1:
+            estimates.append(float(rough + width * offset))
+
+    # A wide polynomial misses the curve, and a narrow one follows its rounding.
+    if len(estimates) < 2:
+        return rough
+    _, best = min(pairwise(estimates), key=lambda pair: abs(pair[0] - pair[1]))
+    return best
+
+
+def _zero_among_nodes(values: Array) -> float:
+    """Return where such a measure is zero, in widths, given its values at the `NODES`, or NaN."""
+    if not (values > 0).all():
+        return math.nan
+    at_one = values[np.abs(NODES) == 1].prod()
+    at_two = values[np.abs(NODES) == 2].prod()
+    power = round(math.log2(at_two / at_one) / 2)
+    if power < 1:
+        return math.nan
+
+    # This root goes straight through zero, so the input is a smooth function of it.
+    roots = np.sign(NODES) * values ** (1 / power)
+    if not (np.diff(roots) > 0).all():
+        return math.nan
+    return float(np.polynomial.Polynomial.fit(roots, NODES, len(NODES) - 1)(0.0))

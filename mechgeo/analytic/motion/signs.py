@@ -3,6 +3,9 @@
 Each dyad keeps the sign of its square root, except that it may flip at a change point. A dyad's
 discriminant is a smooth function of the input. Where it crosses zero there is a dead point. Where
 it only touches zero the two solutions cross, and the smooth way on is by the other sign.
+
+Several dyads may have one change point, as all the stages of a scissor lift do. The first locates
+it. Each later one is only asked whether its own discriminant is zero there too.
 """
 
 import math
@@ -18,6 +21,7 @@ from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.roots import bracketed_root
+from mechgeo.tolerance import TOUCH
 
 SAME_CHANGE_POINT = 1e-5
 """Change points within this many steps of the input are one."""
@@ -105,7 +109,17 @@ class SignPath(BranchPath):
 
     def _discriminants(self, k: int, x: Array) -> Array:
         """Return three rows for dyad k: its discriminant, the slack of that, and its slope."""
-        return self.within(x).read((("discriminant", k),))
+        keys = (("discriminant", k),)
+        positions = self.within(x)
+        rows = positions.read(keys)
+
+        # Next to an earlier dyad's change point, the links before this one are known to `TOUCH`.
+        # The discriminant is a square, so it has that error times twice its root.
+        for close, nodes, _ in positions.interpolations:
+            greatest = np.abs(nodes.read(keys)[0]).max()
+            if rows.flags.writeable:  # or else it is a constant
+                rows[1, close] += 2 * TOUCH * math.sqrt(greatest)
+        return rows
 
     def _discriminant(self, k: int, x: float) -> float:
         return float(self._discriminants(k, np.array([x]))[0, 0])
@@ -136,6 +150,7 @@ class SignPath(BranchPath):
 
             bracket = (x[i], slopes[i], x[i + 1], slopes[i + 1])
             bottom = self._root(lambda at: self._slope(k, at), *bracket)
+            bottom = self._shared_change_point(k, bottom)
             least, slack, _ = self._discriminants(k, np.array([bottom]))[:, 0].tolist()
             noise = max(slack, DISCRIMINANT_NOISE)
             if least < -noise:
@@ -161,6 +176,15 @@ class SignPath(BranchPath):
             # The dyad comes back with the other sign, so the motion takes twice as long to repeat.
             self._repeat(self.period)
             self.period *= 2
+
+    def _shared_change_point(self, k: int, bottom: float) -> float:
+        """Return the known change point at which dyad k has this minimum, or else the minimum."""
+        for known, width in self.change_points.items():
+            if abs(known - bottom) < width:
+                value, slack, _ = self._discriminants(k, np.array([known]))[:, 0]
+                if abs(value) <= slack:
+                    return known
+        return bottom
 
     def _dead_point(self, k: int, x: Array, values: Array, barrier: float, direction: int) -> float:
         """Return the last input at which dyad k closes, on the way to one at which it does not.

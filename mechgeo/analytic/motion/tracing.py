@@ -16,7 +16,13 @@ import numpy as np
 
 from mechgeo.analytic.assemblies import SAME_ASSEMBLY
 from mechgeo.analytic.chain import NEWTON_STEP, RESIDUALS, LoopChain
-from mechgeo.analytic.motion.branch import Asymptote, BranchPath, ChainVariables
+from mechgeo.analytic.motion.branch import (
+    SINGULARITY_CLEARANCE,
+    Asymptote,
+    BranchPath,
+    ChainVariables,
+)
+from mechgeo.analytic.motion.interpolation import located_zero
 from mechgeo.analytic.parallel_bars import FIRST_SLIDE, NEARLY_PARALLEL_SINE
 from mechgeo.analytic.placing import CLOSED
 from mechgeo.analytic.plan import SolutionPlan
@@ -35,6 +41,9 @@ SHORTEST_STEP = 1e-6
 
 LEAP = 1e-4
 """The length of that leap."""
+
+SAME_CHANGE_POINT = 5 * LEAP
+"""Rounding may stop the steps more than once. Leaps that are this close are over one place."""
 
 JACOBIAN_CHANGE = 0.25
 """The relative change of the Jacobian that a step aims for. Another branch is about four away."""
@@ -147,6 +156,7 @@ class TracedPath(BranchPath):
 
         first = np.append(coordinates, start / self._input_per_radian)
         rising_input = np.eye(len(first))[-1]
+        self._leaps: list[float] = []
         self._curves: dict[int, list[CurveNode]] = {}
         self._tracers: dict[int, Iterator[CurveNode]] = {}
         for direction in (1, -1):
@@ -169,15 +179,44 @@ class TracedPath(BranchPath):
             self.low = self.start
             self.high = self.start
             self._curves = {direction: curve[:1] for direction, curve in self._curves.items()}
-            self.change_points = {}
+            self._leaps = []
 
         self._tabulate()
-        if self.period:
-            self.change_points = {
-                x: 0.0 for x in self.change_points if x < self.start + self.period
-            }
+        self.change_points = dict.fromkeys(self._located_change_points(), 0.0)
         self.quick_places = list(self.change_points)
         self.choose_widths(self.plan.points)
+
+    def _located_change_points(self) -> list[float]:
+        """Return each place that was leapt over, once. It is where the Jacobian loses rank."""
+        same = SAME_CHANGE_POINT * self._input_per_radian
+        places: list[float] = []
+        for leap in self._leaps:
+            if all(self._apart(leap, known) > same for known in places):
+                places.append(leap)
+
+        located = []
+        for place in places:
+            others = [self._apart(place, other) for other in places if other != place]
+            clearance = min(place - self.low, self.high - place, *others)
+            widest = min(self.step / 2, clearance / SINGULARITY_CLEARANCE)
+            located.append(located_zero(self._determinants, place, widest))
+        return [float(x) for x in self.in_period(np.array(located))]
+
+    def _apart(self, first: float, second: float) -> float:
+        """Return the distance between two inputs, less whole periods."""
+        return abs(math.remainder(first - second, self.period or math.inf))
+
+    def _determinants(self, x: Array) -> Array:
+        """Return at each input the product of those singular values that are not always zero."""
+        state = self.state(x)
+        points = np.array([*(state[name] for name in self.chain.unknowns), x])
+        points[-1] /= self._input_per_radian
+        products = np.full(len(x), np.nan)
+        for index, point in enumerate(points.T):
+            if np.isfinite(point).all():
+                singular_values = np.linalg.svd(self._jacobian(point), compute_uv=False)
+                products[index] = singular_values[: self.chain.rank].prod()
+        return products
 
     def samples(self) -> Array:
         """Return the usual samples, and also the input at each node of the curve."""
@@ -283,10 +322,15 @@ class TracedPath(BranchPath):
     def _variables(self, point: Array) -> ChainVariables:
         return self.chain.variables({self.name: self._input_at(point)}, point[:-1].tolist())
 
-    def _node(self, point: Array, heading: Array) -> CurveNode:
-        """Return the node at a point, with the tangent that is nearest to a heading."""
+    def _jacobian(self, point: Array) -> Array:
+        """Return the derivatives of the residuals by the coordinates of a point."""
         _, jacobian = self.chain.linearised(self.numbers, self._variables(point))
         jacobian[:, -1] *= self._input_per_radian
+        return jacobian
+
+    def _node(self, point: Array, heading: Array) -> CurveNode:
+        """Return the node at a point, with the tangent that is nearest to a heading."""
+        jacobian = self._jacobian(point)
         left, singular_values, right = np.linalg.svd(jacobian)
         rank = min(self.chain.rank, int((singular_values > RANK_TOLERANCE).sum()))
 
@@ -384,7 +428,7 @@ class TracedPath(BranchPath):
                 return
             if leaping:
                 change_point = node.point + length / JACOBIAN_CHANGE * node.tangent
-                self.change_points[self._input_at(change_point)] = 0.0
+                self._leaps.append(self._input_at(change_point))
 
             node = ahead
             yield node
