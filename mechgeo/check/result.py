@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,14 @@ from mechgeo.check import stored
 from mechgeo.check.compare import place
 from mechgeo.check.findings import Figures, Finding
 from mechgeo.check.rows import Method, Row, Status, Summary, Values
+from mechgeo.check.shown import ShownUnits
 from mechgeo.check.verdict import RunVerdict
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.state import State
 from mechgeo.quantities import DEGREES
+from mechgeo.readers.units import BASE, LENGTHS, Units, read_units
 from mechgeo.tolerance import LENGTH
 
 F = TypeVar("F", bound=Finding)
@@ -81,9 +83,35 @@ class ResultData:
     speeds: dict[str, float] = field(default_factory=dict)
     """Each input's speed, in degrees or millimetres a second."""
     notes: list[str] = field(default_factory=list)
+    bare_units: Units = field(default=BASE, compare=False)
+    """The units of the model's file."""
+    chosen_units: str | None = field(default=None, compare=False)
+    """Those in which a user asked for it to be shown, such as "m,rad"."""
 
     def __repr__(self) -> str:
         return f"<Result {self.name}: {len(self.rows)} rows, agrees={self.agrees}>"
+
+    @cached_property
+    def shown(self) -> ShownUnits:
+        """The units of its tables and sheets."""
+        parameters = {*self.parameters, *self.at}
+        return ShownUnits.of(self.units, parameters, self.bare_units, self.chosen_units)
+
+    def shown_in(self, units: str | None) -> Self:
+        """The same result, to be shown in units such as "m,rad". With `None`, it is as it is."""
+        if units is None:
+            return self
+        read_units(units, self.bare_units)  # refuses a wrong one here, and not in an exporter
+
+        def rerun(*arguments: Any, **options: Any) -> ResultData:
+            return self.rerun(*arguments, **options).shown_in(units)
+
+        return replace(self, rerun=rerun, chosen_units=units)
+
+    def input_size(self, name: str) -> float:
+        """The mm or degrees in 1 of an input, whose speed and summary figures are in those."""
+        slides = name in self.inputs and self.units.get(name) == self.bare_units.length
+        return LENGTHS[self.bare_units.length] if slides else 1.0
 
     @cached_property
     def graphical(self) -> Columns:

@@ -1,7 +1,9 @@
 """The commands of `mechgeo`, each with its arguments, its options and their help."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
+
+from mechgeo.errors import InputError
 
 TARGET_HELP = "a catalogue name (see `mechgeo list`) or a file"
 
@@ -46,6 +48,26 @@ def _add_speed(parser: ArgumentParser) -> None:
     )
 
 
+def _units(text: str) -> str:
+    """Refuse wrong units before any long work is done."""
+    from mechgeo.readers.units import BASE, read_units  # not needed for --help
+
+    try:
+        read_units(text, BASE)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from error
+    return text
+
+
+def _add_units(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--units",
+        type=_units,
+        metavar="LENGTH,ANGLE",
+        help="the units of tables and sheets, such as m,rad or in (default: the file's)",
+    )
+
+
 def _info_options(parser: ArgumentParser) -> None:
     _add_target(parser)
     _add_values(parser, "a dimension in place of its default", metavar="NAME=VALUE")
@@ -55,7 +77,8 @@ def _run_options(parser: ArgumentParser) -> None:
     _add_target(parser)
     _add_values(
         parser,
-        "45, or 0,120,200, or 0:360:30 with the end included, or an expression such as 2*phi; "
+        "45, or 0,120,200, or 0:360:30 with the end included, or an expression such as 2*phi, "
+        "or with a unit 0.1m, or psi_max_at:: for twelve from a dead centre; "
         "several lists give every combination",
     )
     _add_outputs(
@@ -76,6 +99,7 @@ def _run_options(parser: ArgumentParser) -> None:
         help="the sides to run",
     )
     _add_speed(parser)
+    _add_units(parser)
     parser.add_argument(
         "--no-summary",
         dest="summary",
@@ -122,6 +146,7 @@ def _verify_options(parser: ArgumentParser) -> None:
     _add_branch(parser, "compare with this branch only")
     _add_speed(parser)
     _add_seed(parser, "the seed for the varied dimensions")
+    _add_units(parser)
 
 
 def _clearance_options(parser: ArgumentParser) -> None:
@@ -167,10 +192,10 @@ def _track_options(parser: ArgumentParser) -> None:
     _add_branch(parser)
     parser.add_argument(
         "--tolerance",
-        type=float,
-        metavar="MM",
+        metavar="LENGTH",
         help="flag points further than this out of reach",
     )
+    _add_units(parser)
 
 
 def _tolerance_options(parser: ArgumentParser) -> None:
@@ -188,7 +213,7 @@ def _tolerance_options(parser: ArgumentParser) -> None:
         metavar="NAME=WIDTH",
         action="append",
         default=[],
-        help="plus or minus this, as in r=0.1 or r=1%%; may be repeated",
+        help="plus or minus this, as in r=0.1, r=0.002in or r=1%%; may be repeated",
     )
     _add_outputs(parser, "write a table or a picture")
     _add_branch(parser)
@@ -200,6 +225,7 @@ def _tolerance_options(parser: ArgumentParser) -> None:
         help="how many random mechanisms to try",
     )
     _add_seed(parser, "the seed for them")
+    _add_units(parser)
 
 
 def _synth_options(parser: ArgumentParser) -> None:
@@ -226,6 +252,7 @@ def _synth_options(parser: ArgumentParser) -> None:
     )
     _add_synth_constraints(parser)
     _add_synth_search(parser)
+    _add_units(parser)
 
 
 def _add_synth_constraints(parser: ArgumentParser) -> None:
@@ -233,8 +260,7 @@ def _add_synth_constraints(parser: ArgumentParser) -> None:
     parser.add_argument("--crank", action="store_true", help="the input must turn fully")
     parser.add_argument(
         "--transmission",
-        type=float,
-        metavar="DEG",
+        metavar="ANGLE",
         help="the smallest transmission angle",
     )
     parser.add_argument(
@@ -242,16 +268,15 @@ def _add_synth_constraints(parser: ArgumentParser) -> None:
         metavar="K",
         help="the time ratio, or its range as LOW:HIGH",
     )
-    parser.add_argument("--size", type=float, metavar="MM", help="the greatest length of any link")
+    parser.add_argument("--size", metavar="LENGTH", help="the greatest length of any link")
     parser.add_argument(
         "--tolerance",
-        metavar="MM",
-        help="the greatest error, in mm or of the target's size (default: 5%%)",
+        metavar="LENGTH",
+        help="the greatest error, as a length or of the target's size (default: 5%%)",
     )
     parser.add_argument(
         "--angle-tolerance",
-        type=float,
-        metavar="DEG",
+        metavar="ANGLE",
         help="the greatest error of an angle (default: 3)",
     )
 

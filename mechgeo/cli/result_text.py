@@ -5,15 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
-from mechgeo.check.compare import difference, place
+from mechgeo.check.compare import difference
 from mechgeo.check.rows import CONSTRUCTED, NO_ASSEMBLY, Method, Row, Status, Summary
 from mechgeo.check.verdict import UNCHECKED, figure_difference
 from mechgeo.cli.text import (
     COLUMN_GAP,
-    PLACES,
     cell,
     columns_text,
+    places_for,
     printable,
+    settings_text,
     table,
     titled,
     verdict_text,
@@ -45,7 +46,9 @@ def result_text(result: Result, relative: bool = False) -> str:
         result: The result of the run.
         relative: Whether to add a table of the relative errors.
     """
-    heading = f"{titled(result.name, result.title)}\n{place(result.parameters)}"
+    heading = (
+        f"{titled(result.name, result.title)}\n{settings_text(result.shown, result.parameters)}"
+    )
     blocks = [printable(heading.strip())]
 
     names = _all_keys(row.values for row in result.rows)
@@ -63,7 +66,7 @@ def result_text(result: Result, relative: bool = False) -> str:
     elif any(summary.figures for summary in result.summaries):
         blocks.append(_study_table(result))
 
-    blocks.append(verdict_text(result.verdict))
+    blocks.append(verdict_text(result))
     return "\n\n".join(blocks)
 
 
@@ -73,7 +76,12 @@ def _all_keys(mappings: Iterable[Mapping[str, Any]]) -> list[str]:
 
 
 def _heading(result: Result, name: str) -> str:
-    return with_unit(name, result.units.get(name))
+    return with_unit(name, result.shown.unit(name))
+
+
+def _setting(result: Result, name: str, value: float) -> str:
+    """Return the cell of an input or a dimension."""
+    return f"{result.shown.value(name, value):.12g}"
 
 
 def _sides(result: Result) -> list[str]:
@@ -82,16 +90,17 @@ def _sides(result: Result) -> list[str]:
     return [side.value for side in sides if result.method in (side, Method.BOTH)]
 
 
-def _side_value(row: Row, side: str, name: str) -> Any:
+def _side_value(result: Result, row: Row, side: str, name: str) -> Any:
     """Return one side's value of an output, or `None` if that side gave none."""
     values = getattr(row, side) or {}
-    return values.get(name)
+    return result.shown.value(name, values.get(name))
 
 
 def _places(result: Result, name: str, values: list[Any]) -> int:
-    """Return the usual number of decimals, or more for lengths so small that they need more."""
+    """Return the decimals for some stored values. A large unit or a small length needs more."""
+    places = places_for(result.shown.factor(name))
     if result.units.get(name) != MILLIMETRES:
-        return PLACES
+        return places
 
     numbers: list[Any] = []
     for value in values:
@@ -103,8 +112,8 @@ def _places(result: Result, name: str, values: list[Any]) -> int:
     largest = max(sizes, default=0.0)
 
     if NEGLIGIBLE_LENGTH < largest < SMALL_LENGTH:
-        return PLACES - math.floor(math.log10(largest))
-    return PLACES
+        return places - math.floor(math.log10(largest))
+    return places
 
 
 def _output_places(result: Result, name: str, rows: Sequence[Row]) -> int:
@@ -162,7 +171,7 @@ def _key_columns(result: Result, rows: Sequence[Row]) -> list[TextColumn]:
     """Return the columns that tell the rows apart: what was varied, and the branch."""
     columns = []
     for name in rows[0].at:
-        cells = [f"{row.at[name]:.12g}" for row in rows]
+        cells = [_setting(result, name, row.at[name]) for row in rows]
         columns.append(["", _heading(result, name), *cells])
 
     branches = {row.branch for row in result.rows}
@@ -175,11 +184,11 @@ def _key_columns(result: Result, rows: Sequence[Row]) -> list[TextColumn]:
 def _output_columns(result: Result, name: str, rows: Sequence[Row]) -> list[TextColumn]:
     """Return the columns of each side that gives an output, and their difference if both do."""
     places = _output_places(result, name, rows)
-    unit = result.units.get(name)
+    unit = result.shown.unit(name)
 
     by_side = {}
     for side in _sides(result):
-        values = [_side_value(row, side, name) for row in rows]
+        values = [_side_value(result, row, side, name) for row in rows]
         if any(value is not None for value in values):
             by_side[side] = values
     labels = _coordinate_labels(name, chain.from_iterable(by_side.values()), places)
@@ -197,7 +206,7 @@ def _output_columns(result: Result, name: str, rows: Sequence[Row]) -> list[Text
 
     if len(by_side) == 2:
         unit_heading = f"[{unit}]" if unit else ""
-        cells = [_difference(row, name, unit) for row in rows]
+        cells = [_difference(result, row, name) for row in rows]
         columns.append(["difference", unit_heading, *cells])
     return columns
 
@@ -222,7 +231,7 @@ def _is_constant(result: Result, name: str) -> bool:
     rows = result.assembled
     places = _output_places(result, name, rows)
     for side in _sides(result):
-        texts = {cell(_side_value(row, side, name), places) for row in rows}
+        texts = {cell(_side_value(result, row, side, name), places) for row in rows}
         if len(texts) != 1:
             return False
     return True
@@ -235,7 +244,7 @@ def _constant_table(result: Result, names: list[str]) -> str:
     sides = _sides(result)
     compared = result.method == Method.BOTH
 
-    scope = place(first.at) if len(rows) == 1 else "in every row"
+    scope = settings_text(result.shown, first.at) if len(rows) == 1 else "in every row"
     header = [scope, *sides]
     if compared:
         header.append("difference")
@@ -245,9 +254,9 @@ def _constant_table(result: Result, names: list[str]) -> str:
         places = _output_places(result, name, [first])
         line = [_heading(result, name)]
         for side in sides:
-            line.append(cell(_side_value(first, side, name), places))
+            line.append(cell(_side_value(result, first, side, name), places))
         if compared:
-            line.append(_greatest_difference(rows, name, result.units.get(name)))
+            line.append(_greatest_difference(result, rows, name))
         lines.append(line)
     return table(lines, "l" + "r" * (len(header) - 1))
 
@@ -256,7 +265,7 @@ def _relative_table(result: Result) -> str:
     """Return the table of the relative errors, in per cent."""
     columns = {}
     for name, values in result.at.items():
-        columns[_heading(result, name)] = [f"{value:.12g}" for value in values]
+        columns[_heading(result, name)] = [_setting(result, name, value) for value in values]
     if len(set(result.branch)) > 1:
         columns["branch"] = [str(branch) for branch in result.branch]
 
@@ -273,17 +282,18 @@ def _error_cells(errors: Iterable[float]) -> list[str]:
     return ["" if math.isnan(error) else f"{error:.1e}" for error in errors]
 
 
-def _difference(row: Row, name: str, unit: str | None) -> str:
+def _difference(result: Result, row: Row, name: str) -> str:
     """Return the difference between the two sides' values, or else why there is none."""
     graphical = row.graphical or {}
     analytic = row.analytic or {}
     if name not in graphical or name not in analytic:
         return UNCHECKED if name in row.unchecked else ""
-    return f"{difference(graphical[name], analytic[name], unit):.1e}"
+    apart = difference(graphical[name], analytic[name], result.units.get(name))
+    return f"{result.shown.value(name, apart):.1e}"
 
 
-def _greatest_difference(rows: Sequence[Row], name: str, unit: str | None) -> str:
-    differences = [_difference(row, name, unit) for row in rows]
+def _greatest_difference(result: Result, rows: Sequence[Row], name: str) -> str:
+    differences = [_difference(result, row, name) for row in rows]
     if UNCHECKED in differences:
         return UNCHECKED
     return max(differences, key=lambda text: abs(float(text or 0)))
@@ -316,19 +326,20 @@ def _summary_table(result: Result, summary: Summary) -> str:
         line = [_heading(result, name)]
         for side in sides:
             figures = getattr(summary, side)
-            line.append(cell(figures.get(name), places))
+            line.append(cell(result.shown.value(name, figures.get(name)), places))
         if compared:
-            line.append(_figure_difference(summary, name, result.units.get(name)))
+            line.append(_figure_difference(result, summary, name))
         lines.append(line)
     return table(lines, "l" + "r" * (len(header) - 1))
 
 
-def _figure_difference(summary: Summary, name: str, unit: str | None) -> str:
+def _figure_difference(result: Result, summary: Summary, name: str) -> str:
     """Return how far apart the sides are in a figure. Words and truth values have no difference."""
     if not (summary.graphical and summary.analytic) or name in summary.unchecked:
         return UNCHECKED
+    unit = result.units.get(name)
     apart = figure_difference(summary.graphical[name], summary.analytic[name], unit)
-    return "" if apart is None else f"{apart:.1e}"
+    return "" if apart is None else f"{result.shown.value(name, apart):.1e}"
 
 
 def _study_table(result: Result) -> str:
@@ -343,7 +354,8 @@ def _study_table(result: Result) -> str:
 
     lines = list(header)
     for summary in result.summaries:
-        given = [f"{summary.at[name]:.12g}" for name in dimensions]
-        found = [cell(summary.figures.get(name)) for name in names]
+        given = [_setting(result, name, summary.at[name]) for name in dimensions]
+        figures = result.shown.values(summary.figures)
+        found = [cell(figures.get(name), _places(result, name, [])) for name in names]
         lines.append(given + found)
     return table(lines, "r" * len(header[0]), headings=len(header))

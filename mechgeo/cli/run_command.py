@@ -33,7 +33,7 @@ def main(arguments: Namespace) -> int:
             cluster=arguments.cluster,
             timeout=arguments.timeout,
             progress=sys.stderr.isatty(),
-        )
+        ).shown_in(arguments.units)
 
     with suppress(BrokenPipeError):  # `| head` must cost neither the files nor the exit code
         if arguments.json:

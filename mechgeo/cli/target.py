@@ -8,6 +8,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mechgeo.cli.text import warn
+
 if TYPE_CHECKING:
     from mechgeo.models.model import Model
 
@@ -45,6 +47,7 @@ def add_target_options(parser: ArgumentParser) -> None:
 def load_target(arguments: Namespace) -> Model:
     """Load the catalogue entry or the file that the command line names."""
     from mechgeo.models.loading import load  # not needed for --help
+    from mechgeo.models.mechanism.model import Mechanism
 
     options: dict[str, Any] = {}
     if arguments.lisp_command:
@@ -61,7 +64,11 @@ def load_target(arguments: Namespace) -> Model:
             # The other commands run the script many times, and for its variables alone.
             options["quiet"] = True
             options["show"] = ["*", *arguments.show]
-    return load(arguments.target, **options)
+    model = load(arguments.target, **options)
+    if isinstance(model, Mechanism) and arguments.command != "run":  # a run prints its own notes
+        for note in model.file.parameters.notes:
+            warn(note)
+    return model
 
 
 def _output_folder(outputs: list[str]) -> Path | None:

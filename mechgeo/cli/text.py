@@ -8,11 +8,13 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mechgeo.check.verdict import RunVerdict
+    from mechgeo.check.result import ResultData
+    from mechgeo.check.shown import ShownUnits
 
 PLACES = 6
 """The usual number of decimals."""
@@ -54,12 +56,14 @@ def print_json(value: Any) -> None:
     print(json.dumps(value, allow_nan=False))
 
 
-def verdict_text(verdict: RunVerdict) -> str:
+def verdict_text(result: ResultData) -> str:
     """Return a verdict: for a program one line with every name, for a terminal a brief one."""
-    if not sys.stdout.isatty():
-        return _one_line(str(verdict))
+    in_terminal = sys.stdout.isatty()
+    amount = partial(result.shown.text, digits=2)
+    sentences = result.verdict.sentences(brief=in_terminal, amount=amount)
+    if not in_terminal:
+        return _one_line(" ".join(sentences))
     width = shutil.get_terminal_size().columns
-    sentences = verdict.sentences(brief=True)
     return "\n".join(textwrap.fill(_one_line(sentence), width) for sentence in sentences)
 
 
@@ -73,6 +77,19 @@ def titled(name: str, title: str) -> str:
 def with_unit(name: str, unit: str | None) -> str:
     """Return a heading such as `psi [deg]`, or the name alone if there is no unit."""
     return f"{name} [{unit}]" if unit else name
+
+
+def settings_text(shown: ShownUnits, values: Mapping[str, float]) -> str:
+    """Return values as they can be typed. Each has its unit, unless all is in mm and degrees."""
+    words = []
+    for name, value in shown.values(values).items():
+        words.append(f"{name}={value:.12g}{shown.suffix(name)}")
+    return ", ".join(words)
+
+
+def places_for(factor: float) -> int:
+    """Return the decimals for values that were converted by a factor, so that none is lost."""
+    return PLACES + max(0, round(-math.log10(factor)))
 
 
 def counted(count: int, noun: str) -> str:
@@ -129,19 +146,22 @@ def _aligned_line(row: list[str], widths: list[int], align: str) -> str:
     return COLUMN_GAP.join(padded).rstrip()
 
 
-def columns_text(columns: Mapping[str, Sequence[Any]], align: str = "") -> str:
+def columns_text(
+    columns: Mapping[str, Sequence[Any]], align: str = "", places: int = PLACES
+) -> str:
     """Lay out columns of values under their headings. NaN is left empty.
 
     Args:
         columns: The values of each column, by its heading.
         align: As for `table`. By default every column is aligned to the right.
+        places: The decimals of a number.
     """
-    cells = [map(_cell_unless_nan, values) for values in columns.values()]
+    cells = [[_cell_unless_nan(value, places) for value in values] for values in columns.values()]
     rows = zip(*cells, strict=True)
     return table([list(columns), *rows], align or "r" * len(columns))
 
 
-def _cell_unless_nan(value: Any) -> str:
+def _cell_unless_nan(value: Any, places: int) -> str:
     if isinstance(value, float) and math.isnan(value):
         return ""
-    return cell(value)
+    return cell(value, places)

@@ -4,13 +4,21 @@ import math
 import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
+from functools import partial
 
-from mechgeo.check.compare import place
 from mechgeo.check.verdict import UNCHECKED
 from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
-from mechgeo.cli.text import columns_text, print_json, printable, report_written, warn
+from mechgeo.cli.text import (
+    columns_text,
+    places_for,
+    print_json,
+    printable,
+    report_written,
+    settings_text,
+    warn,
+)
 from mechgeo.synthesis.files import output_paths
 from mechgeo.synthesis.tolerances import ENDINGS, Band, tolerance_band
 
@@ -29,6 +37,7 @@ def main(arguments: Namespace) -> int:
             samples=arguments.samples,
             seed=arguments.seed,
         )
+    band.nominal = band.nominal.shown_in(arguments.units)
 
     if arguments.json:
         print_json(band.as_json())
@@ -46,7 +55,7 @@ def _text(model_name: str, band: Band) -> str:
     heading = f"{model_name}: deviations of {band.output}"
     blocks = [
         printable(heading),
-        columns_text(band.columns()),
+        columns_text(band.columns(), places=places_for(band.shown_unit[1])),
         _shares_table(band),
         printable(_worst_case(band)),
     ]
@@ -56,10 +65,11 @@ def _text(model_name: str, band: Band) -> str:
 def _worst_case(band: Band) -> str:
     """Say where the worst case is, and what its run through both sides checked."""
     verdict = band.result.verdict
-    opening, *details = verdict.sentences()
+    shown = band.nominal.shown
+    opening, *details = verdict.sentences(amount=partial(shown.text, digits=2))
     there = opening[0].lower() + opening[1:]
     lines = [
-        f"The worst case is {place(band.worst_at)}; there {there}",
+        f"The worst case is {settings_text(shown, band.worst_at)}; there {there}",
         *details,
         f"The rest of the band comes from the analytic side, and is {UNCHECKED}.",
     ]
@@ -69,13 +79,15 @@ def _worst_case(band: Band) -> str:
 def _shares_table(band: Band) -> str:
     """Return a line for each dimension, with how much it adds to the band."""
     shares = band.shares
+    shown = band.nominal.shown
+    effect_unit, size = band.shown_unit
     tolerances = []
     greatest_effects = []
     for name in shares:
-        unit = band.nominal.units.get(name, "")
-        tolerances.append(f"±{band.tolerances[name]:g} {unit}")
+        amount = shown.value(name, band.tolerances[name])
+        tolerances.append(f"±{amount:g} {shown.unit(name) or ''}")
 
-        effects = band.effects[name].tolist()
+        effects = (size * band.effects[name]).tolist()
         sizes = [abs(effect) for effect in effects if not math.isnan(effect)]
         greatest_effects.append(max(sizes, default=math.nan))
 
@@ -83,7 +95,8 @@ def _shares_table(band: Band) -> str:
         {
             "dimension": list(shares),
             "tolerance": tolerances,
-            f"greatest effect [{band.unit}]": greatest_effects,
+            f"greatest effect [{effect_unit}]": greatest_effects,
             "share of variance [%]": [f"{100 * share:.1f}" for share in shares.values()],
-        }
+        },
+        places=places_for(size),
     )

@@ -14,12 +14,14 @@ from mechgeo.cli.target import load_target
 from mechgeo.cli.text import (
     SHOWN_DISAGREEMENTS,
     columns_text,
+    places_for,
     print_json,
     printable,
     report_written,
     verdict_text,
     warn,
 )
+from mechgeo.quantities import MILLIMETRES
 from mechgeo.synthesis.files import output_paths
 from mechgeo.synthesis.tracking import ENDINGS, Tracking, track
 from mechgeo.synthesis.tracking_search import Flags
@@ -41,15 +43,17 @@ def main(arguments: Namespace) -> int:
             tolerance=arguments.tolerance,
             progress=sys.stderr.isatty(),
         )
+    tracking.result = tracking.result.shown_in(arguments.units)
 
     if arguments.json:
         print_json(tracking.as_json())
     else:
         if not files:
-            print(columns_text(tracking.columns()) + "\n")
+            places = places_for(tracking.result.shown.factor(tracking.point))
+            print(columns_text(tracking.columns(), places=places) + "\n")
         print(printable("\n".join(_findings(tracking))))
         print(f"The inputs' rates are differences between the rows, and are {UNCHECKED}.")
-        print(verdict_text(tracking.result.verdict))
+        print(verdict_text(tracking.result))
     report_written(tracking.export(*files))
 
     disagreements = tracking.result.disagreements
@@ -62,6 +66,7 @@ def _findings(tracking: Tracking) -> list[str]:
     """Say how closely the path is followed, and where it cannot be."""
     point = tracking.point
     out_of_reach = tracking.off
+    shown = tracking.result.shown
     lines = []
 
     if tracking.error is not None:
@@ -69,13 +74,14 @@ def _findings(tracking: Tracking) -> list[str]:
         how = "Replayed through the construction"
         if tracking.result.verdict.measured:
             how = "Replayed and measured by the kernel"
-        lines.append(f"{how}, {point} is within {tracking.error:.2g} mm of {followed}.")
+        error = shown.text(tracking.error, MILLIMETRES, digits=2)
+        lines.append(f"{how}, {point} is within {error} of {followed}.")
     if out_of_reach.any():
-        worst = np.nanmax(tracking.distance, initial=0)
+        worst = shown.text(np.nanmax(tracking.distance, initial=0), MILLIMETRES)
         count = f"{out_of_reach.sum()} of {len(tracking.t)} points"
         times = _times(tracking, out_of_reach)
         lines.append(
-            f"Out of reach, by up to {worst:.6g} mm: {count}, at {times}. "
+            f"Out of reach, by up to {worst}: {count}, at {times}. "
             "Their rows have the nearest position."
         )
     if tracking.other_branch:

@@ -2,8 +2,10 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Mapping
 from contextlib import redirect_stdout
 
+from mechgeo.check.shown import ShownUnits
 from mechgeo.cli.arguments import assignments
 from mechgeo.cli.exit_codes import AGREED, DISAGREED
 from mechgeo.cli.target import load_target
@@ -50,6 +52,8 @@ def _verify(arguments: Namespace) -> Verified:
             raise InputError(
                 "--speed applies to a formula or a table; a published table has its own"
             )
+        if arguments.units:
+            raise InputError("--units applies to a formula or a table; a published one has its own")
         return _verify_published(arguments, values)
 
     if arguments.target is None:
@@ -57,6 +61,11 @@ def _verify(arguments: Namespace) -> Verified:
             "name the mechanism to test against, as in `mechgeo verify rscr --table angles.csv`"
         )
     model = load_target(arguments)
+
+    def shown(units: Mapping[str, str | None]) -> ShownUnits:
+        stored = model.parameter_units() | {name: unit for name, unit in units.items() if unit}
+        return ShownUnits.of(stored, model.parameters, model.bare_units, arguments.units)
+
     if formula is not None:
         formula_report = verify_formula(
             model,
@@ -66,10 +75,14 @@ def _verify(arguments: Namespace) -> Verified:
             speed=speed,
             seed=arguments.seed,
         )
-        return formula_report, formula_text(formula_report), formula_report.notes
+        return (
+            formula_report,
+            formula_text(formula_report, shown(formula_report.outputs)),
+            formula_report.notes,
+        )
 
     table_report = verify_table(model, table, values, branch=arguments.branch, speed=speed)
-    return table_report, table_text(table_report), table_report.notes
+    return table_report, table_text(table_report, shown(table_report.units)), table_report.notes
 
 
 def _verify_published(arguments: Namespace, values: dict[str, str]) -> Verified:

@@ -3,11 +3,13 @@
 import math
 import textwrap
 from collections import Counter
+from dataclasses import replace
 
 from mechgeo.check.compare import place
 from mechgeo.check.rows import MEASURED
+from mechgeo.check.shown import ShownUnits
 from mechgeo.check.verdict import MEASURED_MEANS, UNCHECKED
-from mechgeo.cli.text import PLACES, cell, columns_text, counted, table, with_unit
+from mechgeo.cli.text import PLACES, cell, columns_text, counted, settings_text, table, with_unit
 from mechgeo.verify.formulas import FormulaReport
 from mechgeo.verify.published import Checked, PublishedReport, Remark
 from mechgeo.verify.tables import Entry, TableReport, Verdict
@@ -24,14 +26,17 @@ MOST_PLACES = 12
 LOGARITHM_ROUNDING = 1e-9
 """Keeps the rounding of a logarithm that should be a whole number from adding a decimal."""
 
+IN_OUTPUT_UNIT = ("value", "tolerance", "graphical", "analytic", "error", "right")
+"""The numbers of an `Entry`."""
+
 VERDICT_WORDS = {Verdict.AGREES: "agree", Verdict.ERRATUM: "misprinted", Verdict.DIFFERS: "DIFFER"}
 """How the overview counts the published values with each verdict."""
 
 
-def formula_text(report: FormulaReport) -> str:
+def formula_text(report: FormulaReport, shown: ShownUnits) -> str:
     """Return the report on a formula: its trials, the worst error, the findings and the verdict."""
     outputs = ", ".join(report.outputs)
-    dimensions = place(report.trials[0].dimensions)
+    dimensions = settings_text(shown, report.trials[0].dimensions)
     heading = f"{report.name}: the formula for {outputs} against the geometry\n{dimensions}"
 
     varied = ""
@@ -40,25 +45,25 @@ def formula_text(report: FormulaReport) -> str:
 
     return _paragraphs(
         heading.strip(),
-        _trials_table(report),
-        f"{varied}\n{_worst_of_formula(report)}".strip(),
+        _trials_table(report, shown),
+        f"{varied}\n{_worst_of_formula(report, shown)}".strip(),
         _sentences(report.findings),
         _measured_remark(report.measured),
         _formula_verdict(report),
     )
 
 
-def _trials_table(report: FormulaReport) -> str:
+def _trials_table(report: FormulaReport, shown: ShownUnits) -> str:
     """Return a line for the given dimensions, and one for each varied set."""
     lines = [["dimensions", "branch", "positions", "failures", "worst error", "at"]]
     for number, trial in enumerate(report.trials):
         label = f"varied {number}" if number else "given"
         branches = ",".join(map(str, trial.branches))
         worst = trial.worst
-        error = "no value" if worst.error is None else f"{abs(worst.error):.3g}"
-        lines.append(
-            [label, branches, str(trial.positions), str(trial.failures), error, place(worst.at)]
-        )
+        apart = shown.value(worst.name, worst.error)
+        error = "no value" if apart is None else f"{abs(apart):.3g}"
+        at = settings_text(shown, worst.at)
+        lines.append([label, branches, str(trial.positions), str(trial.failures), error, at])
     return table(lines, "lrrrrl")
 
 
@@ -84,31 +89,46 @@ def _formula_verdict(report: FormulaReport) -> str:
     return "The formula is NOT CONFIRMED: the kernel failed at some positions."
 
 
-def _worst_of_formula(report: FormulaReport) -> str:
+def _worst_of_formula(report: FormulaReport, shown: ShownUnits) -> str:
     """Say where the formula is furthest from the geometry, and by how much."""
     worst = report.worst
     given = report.trials[0].dimensions
     changed = {name: value for name, value in worst.dimensions.items() if value != given[name]}
-    where = place(worst.at | changed | {"branch": worst.branch})
+    where = settings_text(shown, worst.at | changed | {"branch": worst.branch})
+    numbers = [worst.formula, worst.graphical, worst.error, worst.allowed]
+    claimed, true, apart, allowed = shown.value(worst.name, numbers)
 
     if worst.error is None:
         return _wrapped(
-            f"Worst: at {where}, the formula has no real value "
-            f"and the geometry has {worst.graphical:.9g}."
+            f"Worst: at {where}, the formula has no real value and the geometry has {true:.9g}."
         )
 
-    unit = report.outputs[worst.name] or ""
-    error = f"{abs(worst.error):.3g} {unit}".rstrip()
+    unit = shown.unit(worst.name) or ""
+    error = f"{abs(apart):.3g} {unit}".rstrip()
     return _wrapped(
-        f"Worst error: {error} ({worst.allowed:.2g} is allowed), at {where}: "
-        f"the formula has {worst.name} = {worst.formula:.9g} "
-        f"and the geometry {worst.graphical:.9g}."
+        f"Worst error: {error} ({allowed:.2g} is allowed), at {where}: "
+        f"the formula has {worst.name} = {claimed:.9g} "
+        f"and the geometry {true:.9g}."
     )
 
 
-def table_text(report: TableReport) -> str:
+def _converted(report: TableReport, shown: ShownUnits) -> TableReport:
+    """Return a table's report with its entries in the units that are shown."""
+    entries = []
+    for entry in report.entries:
+        numbers = {
+            field: shown.value(entry.name, getattr(entry, field)) for field in IN_OUTPUT_UNIT
+        }
+        entries.append(replace(entry, at=shown.values(entry.at), **numbers))
+    units = {name: shown.unit(name) or "" for name in report.units}
+    return replace(report, entries=entries, units=units)
+
+
+def table_text(stored: TableReport, units: ShownUnits) -> str:
     """Return the report on a table: its values, the worst error, the findings and the verdict."""
-    heading = f"{report.name}: {report.source} against the geometry\n{place(report.dimensions)}"
+    report = _converted(stored, units)
+    dimensions = settings_text(units, report.dimensions)
+    heading = f"{report.name}: {report.source} against the geometry\n{dimensions}"
 
     differing = [entry for entry in report.entries if entry.verdict == Verdict.DIFFERS]
     shown = report.entries

@@ -7,7 +7,7 @@ curve is 0, 1 or 2 for a point's x, y or z, and `None` for an output that is one
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
@@ -80,6 +80,14 @@ class Chart:
     y_range: tuple[float, float] | None = None
     title: str = ""
     unchecked: bool = False
+
+    def scaled(self, x_factor: float, y_factor: float) -> Chart:
+        """Return the chart with its numbers converted to the units that its labels name."""
+        series = [replace(each, x=each.x * x_factor, y=each.y * y_factor) for each in self.series]
+        if self.y_range is None:
+            return replace(self, series=series)
+        low, high = self.y_range
+        return replace(self, series=series, y_range=(low * y_factor, high * y_factor))
 
     @property
     def in_turns(self) -> bool:
@@ -176,7 +184,7 @@ def steady_speed(scene: Scene) -> str:
         else:
             held.append(symbol(name))
 
-    text = f"{symbol(along)} at a steady {speed(result.speeds[along], result.units.get(along))}"
+    text = f"{symbol(along)} at a steady {speed(result, along)}"
     if held:
         text += f", {' and '.join(held)} held"
     if changing:
@@ -202,7 +210,7 @@ def caption(scene: Scene, chosen: Sequence[str] = ()) -> str:
 
 def _input_label(motion: DenseMotion) -> str:
     along = motion.input_name or ""
-    return with_unit(symbol(along), motion.result.units.get(along))
+    return with_unit(symbol(along), motion.result.shown.unit(along))
 
 
 def _unit(motion: DenseMotion, name: str, order: int) -> str:
@@ -214,6 +222,17 @@ def _unit(motion: DenseMotion, name: str, order: int) -> str:
     return f"{unit}/s" if order == 1 else f"{unit}/s^2"
 
 
+def _shown_unit(motion: DenseMotion, name: str, order: int) -> tuple[str, float]:
+    """Return the unit in which an output or its rate is shown, and the factor that gives it."""
+    shown = motion.result.shown
+    stored = _unit(motion, name, order)
+    return (stored, 1.0) if name in shown.unconverted else shown.in_place_of(stored)
+
+
+def _input_factor(motion: DenseMotion) -> float:
+    return motion.result.shown.factor(motion.input_name or "")
+
+
 def _output_label(motion: DenseMotion, name: str, first_axis: int | None, order: int) -> str:
     """Return the label of a chart's y, such as "B.x velocity [mm/s]"."""
     label = symbol(name)
@@ -223,7 +242,8 @@ def _output_label(motion: DenseMotion, name: str, first_axis: int | None, order:
         label += " speed" if first_axis is None else " velocity"
     elif order == 2:
         label += " acceleration"
-    return with_unit(label, _unit(motion, name, order))
+    unit, _ = _shown_unit(motion, name, order)
+    return with_unit(label, unit)
 
 
 def _output_chart(motion: DenseMotion, name: str, axes: list[int | None], order: int) -> Chart:
@@ -253,13 +273,15 @@ def _output_chart(motion: DenseMotion, name: str, axes: list[int | None], order:
 
     is_compared = rate_name(name, order) in motion.result.verdict.checked
     is_checked = is_compared and has_own_rate(motion, name, order)
-    return Chart(
+    chart = Chart(
         x_label=_input_label(motion),
         y_label=_output_label(motion, name, axes[0], order),
         series=lines + all_dots,
         y_range=y_range([line.y for line in lines], order, has_limits=bool(motion.limits)),
         unchecked=not is_checked,
     )
+    _, y_factor = _shown_unit(motion, name, order)
+    return chart.scaled(_input_factor(motion), y_factor)
 
 
 def _has_dots(result: ResultData, name: str) -> bool:
@@ -319,9 +341,10 @@ def _path_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
         return
 
     all_paths = np.concatenate([motion.values[name] for name in points])
+    unit, factor = result.shown.in_place_of(MILLIMETRES)
     for across, up in _planes_of(all_paths):
-        x_label = f"{AXIS_NAMES[across]} [mm]"
-        y_label = f"{AXIS_NAMES[up]} [mm]"
+        x_label = with_unit(AXIS_NAMES[across], unit)
+        y_label = with_unit(AXIS_NAMES[up], unit)
         chart = Chart(x_label, y_label, equal=True, title="Paths")
         chart.unchecked = not result.verdict.checked.issuperset(points)
         for number, name in enumerate(points):
@@ -336,13 +359,13 @@ def _path_charts(motion: DenseMotion, names: list[str]) -> Iterator[Chart]:
             if _has_dots(result, name):
                 dots = result.graphical[name]
                 chart.series.append(Series("", dots[:, across], dots[:, up], ink, dots=True))
-        yield chart
+        yield chart.scaled(factor, factor)
 
 
 def errors(result: ResultData, name: str) -> Array:
     """Return an output's graphical minus its analytic value in each row; for a point, the distance.
 
-    It is NaN where either method has no value.
+    It is in the unit in which the output is shown, and NaN where either method has no value.
     """
     unit = result.units.get(name)
     differences = []
@@ -353,18 +376,18 @@ def errors(result: ResultData, name: str) -> Array:
             differences.append(np.nan)
         else:
             differences.append(difference(graphical, analytic, unit))
-    return np.array(differences)
+    return np.asarray(np.multiply(differences, result.shown.factor(name)))
 
 
 def _error_charts(motion: DenseMotion, names: list[str]) -> list[Chart]:
     """Chart the differences between the two methods, with a chart for each unit."""
     result = motion.result
-    inputs = result.at[motion.input_name or ""]
+    inputs = result.at[motion.input_name or ""] * _input_factor(motion)
     by_unit: dict[str, Chart] = {}
     for name in names:
         if name not in result.graphical or name not in result.analytic:
             continue
-        unit = result.units.get(name, "")
+        unit = result.shown.unit(name) or ""
         if unit not in by_unit:
             y_label = with_unit("graphical − analytic", unit)
             by_unit[unit] = Chart(_input_label(motion), y_label, title="Error")

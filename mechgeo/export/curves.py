@@ -63,7 +63,7 @@ def curve(motion: DenseMotion, name: str, order: int, run: Indices, axis: int | 
 
     along = motion.input_name or ""
     derivative = _derivative(values, motion.dense.at[along][run], order)
-    return np.asarray(derivative * motion.result.speeds[along] ** order)
+    return np.asarray(derivative * motion.speed(along) ** order)
 
 
 def _unwrapped(motion: DenseMotion, name: str, angles: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from mechgeo.export.solids.building import solid_model
 from mechgeo.export.solids.model import SolidModel
 from mechgeo.export.solids.moving_links import NoLinks
 from mechgeo.linkage.moves import moved, turned
+from mechgeo.readers.units import SIZES
 
 # In pixels.
 WIDTH = 640
@@ -80,8 +82,11 @@ def _lettered_frame(shot: _Shot, result: ResultData, font: ImageFont.FreeTypeFon
     frame = Image.fromarray(shot.picture.bytes()).reduce(OVERSAMPLING)
     pen = ImageDraw.Draw(frame)
     pen.text(TITLE_AT, one_line(result.name)[:LONGEST_TITLE], INK, font)
-    inputs = {name: round(value, 1) for name, value in shot.inputs.items()}
-    pen.text(INPUTS_AT, settings(inputs, result.units), INK, font)
+    inputs = {}
+    for name, value in shot.inputs.items():  # to a tenth of a mm or of a degree, or finer
+        size = SIZES.get(result.units.get(name, ""), 1.0)
+        inputs[name] = round(value, 1 + math.ceil(math.log10(size)))
+    pen.text(INPUTS_AT, settings(inputs, result.shown), INK, font)
 
     for name, point in shot.points.items():
         x, y, _ = shot.picture.camera.pixels(point) / OVERSAMPLING

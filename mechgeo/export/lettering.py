@@ -5,7 +5,8 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from mechgeo.check.verdict import RunVerdict
+from mechgeo.check.result import ResultData
+from mechgeo.check.shown import ShownUnits
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.readers.notation import GREEK
 
@@ -93,25 +94,26 @@ def quantity(value: float, unit: str | None, digits: int = 6) -> str:
     return text
 
 
-def speed(rate: float, unit: str | None) -> str:
-    """Return in mm/s or rad/s the speed of an input, which is given in its `unit` per second."""
-    if unit == MILLIMETRES:
-        return quantity(rate, "mm/s")
+def speed(result: ResultData, name: str) -> str:
+    """Return the speed of an input: of a slide in the shown unit a second, and else in rad/s."""
+    rate = result.speeds[name]
+    if result.units.get(name) == result.bare_units.length:
+        return quantity(*result.shown.amount(rate, f"{MILLIMETRES}/s"))
     return quantity(math.radians(rate), "rad/s")
 
 
-def settings(values: Mapping[str, float], units: Mapping[str, str]) -> str:
+def settings(values: Mapping[str, float], shown: ShownUnits) -> str:
     """Return named values as one line, such as "φ = 30°, r = 45 mm"."""
     equations = []
-    for name, value in values.items():
-        equations.append(f"{symbol(name)} = {quantity(value, units.get(name))}")
+    for name, value in shown.values(values).items():
+        equations.append(f"{symbol(name)} = {quantity(value, shown.unit(name))}")
     return ", ".join(equations)
 
 
-def verdict_sentences(verdict: RunVerdict, brief: bool) -> list[str]:
+def verdict_sentences(result: ResultData, brief: bool) -> list[str]:
     """Return a verdict with its names and differences lettered as in the tables."""
 
     def amount(size: float, unit: str) -> str:
-        return quantity(size, unit, digits=2)
+        return quantity(*result.shown.amount(size, unit), digits=2)
 
-    return verdict.sentences(brief, symbol, amount)
+    return result.verdict.sentences(brief, symbol, amount)

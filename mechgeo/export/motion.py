@@ -81,7 +81,15 @@ class DenseMotion:
     @property
     def limits(self) -> list[float]:
         """The values beyond which that input cannot go, as far as they are known."""
-        return self.input_range.limits if self.input_range else []
+        return list(map(self.as_input, self.input_range.limits)) if self.input_range else []
+
+    def as_input(self, figure: float) -> float:
+        """Return a value of that input that the summary gives, in the input's own unit."""
+        return figure / self.result.input_size(self.input_name or "")
+
+    def speed(self, name: str) -> float:
+        """Return an input's speed, in its own unit a second."""
+        return self.result.speeds[name] / self.result.input_size(name)
 
     @property
     def turning(self) -> bool:
@@ -206,7 +214,7 @@ class DenseMotion:
             for number in np.unique(numbers[family]).tolist():
                 labels = []
                 if held:
-                    labels.append(settings(held, result.units))
+                    labels.append(settings(held, result.shown))
                 if several_branches:
                     labels.append(f"branch {number}")
                 rows = family[numbers[family] == number]
@@ -248,7 +256,8 @@ class DenseMotion:
         if values.ndim > 1:
             return False
         for name in self.result.inputs:
-            differences = (values - self.dense.at[name] + 180) % 360 - 180
+            inputs = self.dense.at[name] * self.result.input_size(name)
+            differences = (values - inputs + 180) % 360 - 180
             if np.nanmax(np.abs(differences)) < SAME_ANGLE:
                 return True
         return False
@@ -263,9 +272,7 @@ class DenseMotion:
             for branch in self.branches:
                 steps = np.diff(dense.at[input_name][branch.rows])
                 other_steps = np.diff(dense.at[name][branch.rows])
-                if not np.allclose(
-                    other_steps * dense.speeds[input_name], steps * dense.speeds[name]
-                ):
+                if not np.allclose(other_steps * self.speed(input_name), steps * self.speed(name)):
                     return False
         return True
 

@@ -29,7 +29,7 @@ TRUTH_WORDS = {True: "yes", False: "no"}
 
 
 def _columns(result: ResultData) -> tuple[dict[str, list[float]], dict[str, list[Any]]]:
-    """Return the varied dimensions and the figures, each with a value for every summary."""
+    """Return the varied dimensions and the figures as shown, with a value for every summary."""
     summaries = result.summaries
     all_figures = [summary.figures for summary in summaries]
     if len(summaries) < 2 or not any(all_figures):
@@ -46,7 +46,7 @@ def _columns(result: ResultData) -> tuple[dict[str, list[float]], dict[str, list
         for name in figures:
             if name not in columns:
                 columns[name] = [each.get(name) for each in all_figures]
-    return varied, columns
+    return result.shown.values(varied), result.shown.values(columns)
 
 
 def write_table(scene: Scene, path: Path) -> None:
@@ -54,7 +54,7 @@ def write_table(scene: Scene, path: Path) -> None:
     varied, figures = _columns(scene.result)
     columns = {}
     for name, values in {**varied, **figures}.items():
-        heading = with_unit(name, scene.result.units.get(name))
+        heading = with_unit(name, scene.result.shown.unit(name))
         columns[heading] = [_cell(value) for value in values]
 
     unchecked = [", ".join(summary.unchecked) for summary in scene.result.summaries]
@@ -115,8 +115,9 @@ def write_maps(scene: Scene, path: Path) -> None:
     page.suptitle(one_line(result.title), parse_math=False)
 
     panel = 0
-    for key, indices in groups.items():
-        held = settings(dict(zip(further, key, strict=True)), result.units)
+    for indices in groups.values():
+        at = result.summaries[indices[0]].at
+        held = settings({name: at[name] for name in further}, result.shown)
         dimensions = [np.array(varied[name])[indices] for name in on_axes]
         for name, values in figures.items():
             panel += 1
@@ -130,7 +131,7 @@ def _label_panel(axes: Axes, result: ResultData, name: str, held: str, on_axes: 
     """Title a panel with its figure and the dimensions that are held, and label its axes."""
 
     def heading(quantity: str) -> str:
-        return with_unit(symbol(quantity), result.units.get(quantity))
+        return with_unit(symbol(quantity), result.shown.unit(quantity))
 
     title = ", ".join(filter(None, [heading(name), held, result.verdict.mark(name)]))
     axes.set_title(title, parse_math=False, fontsize=10)

@@ -21,8 +21,8 @@ def write_csv(scene: Scene, path: Path) -> None:
     """Write a line for each row: its inputs, each output by both sides, and what was checked."""
     result = scene.result
     columns = {}
-    for name, values in result.at.items():
-        columns[_heading(name, result.units.get(name))] = values.tolist()
+    for name, values in result.shown.values(result.at).items():
+        columns[_heading(name, result.shown.unit(name))] = values.tolist()
     columns["branch"] = result.branch.tolist()
     columns["status"] = result.status.tolist()
 
@@ -48,13 +48,13 @@ def _heading(text: str, unit: str | None) -> str:
 
 def _output_columns(result: ResultData, name: str) -> dict[str, list[Any]]:
     """Return an output's columns by heading. A point has one for each coordinate."""
-    unit = result.units.get(name)
+    unit = result.shown.unit(name)
     sides = {"graphical": result.graphical, "analytic": result.analytic}
     columns = {}
     for side, outputs in sides.items():
         if name not in outputs:
             continue
-        values = outputs[name]
+        values = result.shown.value(name, outputs[name])
         if values.ndim == 2:
             for axis, coordinates in zip("xyz", values.T, strict=True):
                 columns[_heading(f"{name}.{axis} {side}", unit)] = coordinates.tolist()

@@ -142,6 +142,7 @@ class Model(ABC):
             sources=self.sources,
             speeds=self.speeds(options),
             notes=list(dict.fromkeys(notes)),
+            bare_units=self.bare_units,
         )
 
     def solve(

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 class Result(ResultData):
     """The rows of a run from one side or both, their comparison, and the summary.
 
-    Get one from `Model.run`, or from `Result.read`. Lengths are in mm, and angles in degrees.
+    Get one from `Model.run`, or from `Result.read`. Outputs and figures are in mm and degrees,
+    and each input and dimension is in its own unit.
 
     Attributes:
         name: The model's name.
@@ -94,12 +95,13 @@ class Result(ResultData):
 
         return building.clearance(self, row, width, fit, layers, whole_motion)
 
-    def export(self, *targets: str | PathLike[str]) -> list[Path]:
+    def export(self, *targets: str | PathLike[str], units: str | None = None) -> list[Path]:
         """Write files, as `-o` does. Each is written whole or not at all.
 
         Args:
             *targets: File names, whose endings choose the formats, or a folder such as `out/` for
                 the usual set. A prefix such as `construction:` says what a file shows.
+            units: The units of tables and sheets, such as "m,rad". By default the file's.
 
         Returns:
             The paths that were written.
@@ -109,7 +111,7 @@ class Result(ResultData):
         """
         from mechgeo.export import writers
 
-        return writers.write(self, writers.plan(targets, self.name, self.sources))
+        return writers.write(self.shown_in(units), writers.plan(targets, self.name, self.sources))
 
     def _repr_html_(self) -> str:
         from mechgeo.export.report import page

@@ -77,13 +77,15 @@ class ValueReader:
 
         A single value that names other parameters, such as `2*phi`, stays an expression.
         """
-        read = {}
+        read: dict[str, Array | Expression] = {}
         try:
             for name, values in given.items():
                 self._typed[name] = self._parsed(name, values)
             for name, typed in self._typed.items():
-                is_listed = isinstance(typed, _Listed)
-                read[name] = self._counted_out(name, typed, [name]) if is_listed else typed
+                if isinstance(typed, _Listed):
+                    read[name] = self._counted_out(name, typed, [name])
+                else:
+                    read[name] = typed
         except InputError as error:
             raise InputError(f"{name}: {error}") from error
         return read

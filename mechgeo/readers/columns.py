@@ -179,4 +179,5 @@ def _unit_factor(written: str, wanted: str | None) -> float | None:
     if wanted is None:
         return 1.0
     unit, factor = known
-    return factor if unit == wanted else None
+    wanted_unit, wanted_factor = read_unit(wanted) or (wanted, 1.0)
+    return factor / wanted_factor if unit == wanted_unit else None

@@ -7,8 +7,8 @@ mechgeo's units, with the precision to which they were written.
 import logging
 import re
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
@@ -17,13 +17,15 @@ from numpy.typing import NDArray
 
 from mechgeo.errors import InputError, unknown
 from mechgeo.limits import FILE_BYTES
+from mechgeo.quantities import MILLIMETRES
 from mechgeo.readers.columns import BLANKS, QUOTED_IN_ERROR, Column, read_columns
 from mechgeo.readers.grids import Grid, GridRow, sheet_grids, text_grids
 from mechgeo.readers.headers import Header, Heading, Names, cells_under, find_header, is_unit
 from mechgeo.readers.notation import read_numeral
 from mechgeo.readers.text import check_size, decode, read_bytes
+from mechgeo.readers.units import LENGTHS, Units
 
-__all__ = ["Column", "Table", "parse_table", "read_table"]
+__all__ = ["Column", "Table", "parse_table", "read_table", "read_table_in"]
 
 log = logging.getLogger(__name__)
 
@@ -99,6 +101,38 @@ class Table:
             place = self.places[empty.argmax()]
             raise InputError(f"{self.source}, {place}: {name} is empty; fill it or drop the row")
         return values
+
+
+def read_table_in(
+    bare: Units,
+    file: str | PathLike[str],
+    names: Names,
+    orders: Orders = (),
+    own: Collection[str] = (),
+) -> Table:
+    """Read a table that goes with a mechanism file, as `read_table` does.
+
+    Args:
+        bare: The units of that file. A number with no unit is in those.
+        file: As for `read_table`.
+        names: As for `read_table`.
+        orders: As for `read_table`.
+        own: The names whose numbers are in their wanted unit all the same, as a parameter's are.
+    """
+    written = dict(names)
+    for name, unit in names.items():
+        if name not in own and unit and unit.partition("/")[0] == MILLIMETRES:
+            written[name] = unit.replace(MILLIMETRES, bare.length)
+
+    table = read_table(file, written, orders)
+    size = LENGTHS[bare.length]
+    columns = []
+    for column in table.columns:
+        if written[column.name] != names[column.name]:
+            values, steps = column.values * size, column.steps * size
+            column = replace(column, values=values, steps=steps, factor=column.factor * size)
+        columns.append(column)
+    return replace(table, columns=columns)
 
 
 def read_table(file: str | PathLike[str], names: Names, orders: Orders = ()) -> Table:

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from mechgeo.errors import InputError
-from mechgeo.quantities import DEGREES, MILLIMETRES
+from mechgeo.errors import InputError, unknown
+from mechgeo.quantities import DEGREES, MILLIMETRES, finite
 from mechgeo.readers.expression import TOKEN, Call, Expression, Node, parse
-from mechgeo.readers.notation import read_unit
+from mechgeo.readers.notation import read_numeral, read_unit
 
 RADIANS = "rad"
 
@@ -170,3 +170,34 @@ def _scaled(node: Node, unit: str | None, wanted: str | None) -> Node:
     if isinstance(node, float):
         return converted(node, unit, wanted)
     return Call("*", (node, ratio))
+
+
+def read_units(text: str, default: Units) -> Units:
+    """Read a choice of units, such as "m,rad" or "in". What it leaves out stays the `default`."""
+    chosen: dict[str | None, str] = {}
+    for word in text.split(","):
+        unit = unit_named(word)
+        if unit is None:
+            raise unknown("unit", word.strip(), SIZES)
+        other = chosen.setdefault(BASE.in_place_of(unit), unit)
+        if other != unit:
+            raise InputError(
+                f"give one unit of length and one of angle, as in m,rad, not {other} and {unit}"
+            )
+    return Units(chosen.get(MILLIMETRES, default.length), chosen.get(DEGREES, default.angle))
+
+
+def read_amount(what: str, given: float | str, base: str, bare: Units) -> float:
+    """An option's length or angle in its `base` unit, which is mm or degrees.
+
+    A number is in that unit already. Text is in the unit that ends it, or else in the `bare` one.
+    """
+    if not isinstance(given, str):
+        return finite(what, given)
+    number, unit = split_unit(given)
+    numeral = read_numeral(number.strip())
+    if not numeral or numeral.unit:
+        raise InputError(f"{what} must be a finite number, not {given!r}")
+    if unit:
+        require_convertible(given, unit, base)
+    return converted(numeral.value, unit or bare.in_place_of(base), base)

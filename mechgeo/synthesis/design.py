@@ -155,11 +155,11 @@ def synthesise(
     template: Mechanism | str | PathLike[str] | None = None,
     template_output: str | None = None,
     crank: bool = False,
-    transmission: float | None = None,
+    transmission: float | str | None = None,
     time_ratio: float | str | Sequence[float] | None = None,
-    size: float | None = None,
+    size: float | str | None = None,
     tolerance: float | str | None = None,
-    angle_tolerance: float | None = None,
+    angle_tolerance: float | str | None = None,
     search: str = "combined",
     effort: float = 1.0,
     seed: int = 0,
@@ -169,6 +169,9 @@ def synthesise(
 
     Each design is run through both sides before it is returned, and has no branch or order defect.
     A search that finds nothing does not prove that there is nothing.
+
+    A length or an angle may also be text, such as "2in". Text with no unit, in an option or in a
+    table's file, is in the template's units, which the designs keep.
 
     Args:
         kind: "path", "function" or "motion".
@@ -217,11 +220,12 @@ def synthesise(
         'Burmester'
     """
     _check_options(kind, search, effort, seed, best)
-    constraints = Constraints.read(crank, transmission, time_ratio, size)
     model = _structure(kind, template, template_output)
+    bare = model.bare_units
+    constraints = Constraints.read(crank, transmission, time_ratio, size, bare)
     mechanism = model.with_dimensions({})
-    wanted = read_target(kind, target, mechanism.linkage, mechanism.plan, template_output)
-    request = Request.read(wanted, constraints, tolerance, angle_tolerance)
+    wanted = read_target(kind, target, mechanism.linkage, mechanism.plan, template_output, bare)
+    request = Request.read(wanted, constraints, tolerance, angle_tolerance, bare)
 
     # With several inputs a branch is read at the target's rows alone, so none can be left out.
     searched = request
@@ -239,7 +243,7 @@ def synthesise(
 
     selector = _Selector(family, request, best)
     designs = selector.from_exact(exact)
-    notes = []
+    notes = model.file.parameters.notes
     if exact.defects and not (designs and exact.is_continuum):
         defects = ", ".join(f"{count} with {fault}" for fault, count in exact.defects.items())
         notes.append(f"Of the exact four-bars by {exact.method}, these were rejected: {defects}.")

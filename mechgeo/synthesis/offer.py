@@ -7,6 +7,7 @@ analytic solver, and then by both sides.
 from __future__ import annotations
 
 import logging
+import math
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from mechgeo.analytic.tape.kernels import Array
 from mechgeo.errors import InputError
 from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.result import Result
+from mechgeo.readers.units import LENGTHS
 from mechgeo.synthesis.exact_four_bars import BRANCH_DEFECT
 from mechgeo.synthesis.fitting import Fit, smallest_transmission
 from mechgeo.synthesis.request import Request
@@ -52,8 +54,8 @@ class Design:
         text: Its mechanism file, as TOML.
         model: That file, loaded.
         method: How it was found: "Freudenstein", "Burmester", or a search such as "random search".
-        parameters: The values of the parameters that were varied, in mm or degrees.
-        inputs: For each input, its value at each row of the target, in degrees or mm.
+        parameters: The values of the parameters that were varied, each in its own unit.
+        inputs: For each input, its value at each row of the target, in its own unit.
         errors: The error of each row in mm, or `None` if the target has only angles.
         angle_errors: The error of each row in degrees, or `None` if the target has no angles.
         turns_fully: Whether the input is a crank, or `None` if there are several inputs.
@@ -140,7 +142,7 @@ def design_from(fit: Fit, request: Request, method: str) -> Design | None:
     if not branch:
         return None
     curve = BranchCurve(branch, target)
-    x = next(iter(inputs.values()))
+    x = next(iter(model.for_linkage(inputs).values()))
     if not (curve.period or curve.low < x.min() <= x.max() < curve.high):
         return None
 
@@ -191,7 +193,13 @@ def _write(fit: Fit, request: Request, method: str) -> tuple[str, dict[str, Arra
         name = next(iter(start))
         inputs = {name: (fit.x - whole_turns).round(places)}
 
-    tables["start"] = rounded(start, places - START_PLACES_DROPPED)
+    # The search is in mm, and the file keeps the template's units.
+    size = LENGTHS[request.bare.length]
+    finer = math.ceil(math.log10(size))
+    slides = request.target.slides
+    inputs = {name: each / size if name in slides else each for name, each in inputs.items()}
+    start = {name: np.divide(value, size).tolist() for name, value in start.items()}
+    tables["start"] = rounded(start, places - START_PLACES_DROPPED + finer)
     for name, values in inputs.items():
         tables["start"][name] = float(values[0])
     tables["description"] = _description(tables.get("description", ""), target, method, inputs)
@@ -235,6 +243,8 @@ def faults(design: Design | None, request: Request) -> dict[str, str]:
         return {BRANCH_DEFECT: "meets a dead point before it is through the target"}
 
     asked = request.constraints
+    length = request.bare.length
+    size = LENGTHS[length]
     found = {}
     if asked.crank and not design.turns_fully:
         found["no crank"] = "has no crank that turns fully"
@@ -255,16 +265,18 @@ def faults(design: Design | None, request: Request) -> dict[str, str]:
 
     if asked.size and design.size > asked.size:
         found["too long a link"] = (
-            f"has a link of {design.size:.4g} mm, where {asked.size:g} are allowed"
+            f"has a link of {design.size / size:.4g} {length}, "
+            f"where {asked.size / size:g} are allowed"
         )
 
-    for error, allowed, unit in (
-        (design.error, request.tolerance, " mm"),
-        (design.angle_error, request.angle_tolerance, "°"),
+    for error, allowed, unit, divisor in (
+        (design.error, request.tolerance, f" {length}", size),
+        (design.angle_error, request.angle_tolerance, "°", 1.0),
     ):
         if error is not None and error > allowed:
             found[f"too great an error in{unit}"] = (
-                f"is {error:.3g}{unit} off, where the tolerance is {allowed:.3g}{unit}"
+                f"is {error / divisor:.3g}{unit} off, "
+                f"where the tolerance is {allowed / divisor:.3g}{unit}"
             )
     return found
 

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mechgeo.analytic.tape.kernels import Array
+from mechgeo.check.shown import ShownUnits
 from mechgeo.export.charts import INKS, Chart, Series
 from mechgeo.export.diagram import STYLE, WIDTH, draw_chart
 from mechgeo.export.figures import save
@@ -63,7 +64,7 @@ def write_picture(design: Design, target: Target, path: Path) -> None:
     branch = design.model.with_dimensions({}).motion.branch()
     assert branch
     curve = BranchCurve(branch, target)
-    x = next(iter(design.inputs.values()))
+    x = next(iter(design.model.for_linkage(design.inputs).values()))
     whole_range = x
     working_range = x
     if curve.path:
@@ -138,7 +139,9 @@ def _views(design: Design, target: Target, outputs: Outputs, readings: list[Arra
             lines.append(_headings(outputs[goal.name], goal.read(outputs), length, FOUND_COLOUR))
 
     first_inputs = {name: values[0] for name, values in design.inputs.items()}
-    title = "At " + settings(first_inputs, _units(design))
+    title = "At " + settings(
+        first_inputs, ShownUnits(design.model.parameter_units(), design.model.bare_units)
+    )
     planes = PLANES[:1] if design.model.file.default.space == Space.PLANAR else PLANES
     views = []
     for across, up in planes:
@@ -203,14 +206,9 @@ def _close_up(goal: Goal, values: Array) -> Chart:
     return Chart("x [mm]", "y [mm]", series, equal=True, title="From the first row to the last")
 
 
-def _units(design: Design) -> dict[str, str]:
-    parameters = design.model.parameters
-    return {name: each.unit.symbol for name, each in parameters.items() if each.unit}
-
-
 def _graph(design: Design, goal: Goal, x: Array, values: Array) -> Chart:
     """Return an angle or a slide against the first input, with the wanted values as dots."""
-    input_name, row_inputs = next(iter(design.inputs.items()))
+    input_name, row_inputs = next(iter(design.model.for_linkage(design.inputs).items()))
     wanted = goal.values
     if goal.is_angle:
         # Add whole turns, so that the curve meets the first row and each row lies by the curve.
@@ -227,7 +225,7 @@ def _graph(design: Design, goal: Goal, x: Array, values: Array) -> Chart:
         Series("found", x, values, FOUND_COLOUR),
         Series("target", row_inputs, wanted, WANTED_COLOUR, dots=True),
     ]
-    x_label = with_unit(symbol(input_name), _units(design)[input_name])
+    x_label = with_unit(symbol(input_name), design.model.file.default.drives[input_name].unit)
     return Chart(x_label, with_unit(name, unit), series)
 
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.errors import InputError
-from mechgeo.quantities import finite, positive
+from mechgeo.quantities import DEGREES, MILLIMETRES, finite, positive
 from mechgeo.readers.notation import read_numeral
+from mechgeo.readers.units import BASE, Units, read_amount
 from mechgeo.synthesis.target import Target
 
 TIME_RATIO_TOLERANCE = 0.001
@@ -53,22 +54,26 @@ class Constraints:
     @staticmethod
     def read(
         crank: bool,
-        transmission: float | None,
+        transmission: float | str | None,
         time_ratio: float | str | Sequence[float] | None,
-        size: float | None,
+        size: float | str | None,
+        bare: Units,
     ) -> Constraints:
-        """Check the options of `synthesise` that have these names. A time ratio implies a crank."""
+        """Check the options of `synthesise` that have these names. A time ratio implies a crank.
+
+        Text with no unit is in the `bare` units, which are the template's.
+        """
+        angle = None
         if transmission is not None:
-            angle = finite("the transmission angle", transmission)
+            angle = read_amount("the transmission angle", transmission, DEGREES, bare)
             if not 0 <= angle < 90:
                 raise InputError(
-                    "the smallest transmission angle is from 0 to below 90 degrees, "
-                    f"not {transmission:g}"
+                    f"the smallest transmission angle is from 0 to below 90 degrees, not {angle:g}"
                 )
         ratios = None if time_ratio is None else _time_ratio_range(time_ratio)
         if size is not None:
-            size = positive("size", size)
-        return Constraints(crank or bool(ratios), transmission, ratios, size)
+            size = positive("size", read_amount("size", size, MILLIMETRES, bare))
+        return Constraints(crank or bool(ratios), angle, ratios, size)
 
 
 @dataclass(frozen=True)
@@ -80,19 +85,22 @@ class Request:
         constraints: What else it must satisfy.
         tolerance: The greatest error in a length, in mm.
         angle_tolerance: The greatest error in an angle, in degrees.
+        bare: The units of the template, in which a design is written.
     """
 
     target: Target
     constraints: Constraints
     tolerance: float
     angle_tolerance: float
+    bare: Units = BASE
 
     @staticmethod
     def read(
         target: Target,
         constraints: Constraints,
         tolerance: float | str | None,
-        angle_tolerance: float | None,
+        angle_tolerance: float | str | None,
+        bare: Units,
     ) -> Request:
         """Check the tolerances that were given to `synthesise`, and fill in the defaults.
 
@@ -113,11 +121,12 @@ class Request:
 
         length = DEFAULT_TOLERANCE * target.size
         if tolerance is not None:
-            length = _length_tolerance(tolerance, target)
+            length = _length_tolerance(tolerance, target, bare)
         angle = DEFAULT_ANGLE_TOLERANCE
         if angle_tolerance is not None:
-            angle = positive("the angle tolerance", angle_tolerance)
-        return Request(target, constraints, length, angle)
+            what = "the angle tolerance"
+            angle = positive(what, read_amount(what, angle_tolerance, DEGREES, bare))
+        return Request(target, constraints, length, angle, bare)
 
     @cached_property
     def scales(self) -> tuple[float, float]:
@@ -185,12 +194,10 @@ def _time_ratio_range(given: float | str | Sequence[float]) -> tuple[float, floa
     return low * (1 - TIME_RATIO_TOLERANCE), low * (1 + TIME_RATIO_TOLERANCE)
 
 
-def _length_tolerance(given: float | str, target: Target) -> float:
-    """Return a tolerance in mm, from one in mm or a percentage of the target's size."""
+def _length_tolerance(given: float | str, target: Target, bare: Units) -> float:
+    """Return a tolerance in mm, from a length or a percentage of the target's size."""
     what = "the tolerance"
-    if isinstance(given, str):
-        if given.strip().endswith("%"):
-            percentage = _number(what, given.strip().removesuffix("%"))
-            return positive(what, percentage) / 100 * target.size
-        given = given.removesuffix("mm")
-    return positive(what, _number(what, given))
+    if isinstance(given, str) and given.strip().endswith("%"):
+        percentage = _number(what, given.strip().removesuffix("%"))
+        return positive(what, percentage) / 100 * target.size
+    return positive(what, read_amount(what, given, MILLIMETRES, bare))

@@ -17,7 +17,8 @@ from mechgeo.errors import InputError, unknown
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.readers.headers import Names
-from mechgeo.readers.tables import read_table
+from mechgeo.readers.tables import read_table_in
+from mechgeo.readers.units import BASE, LENGTHS, Units
 
 KINDS = {"path": ("x", "y"), "function": ("phi", "psi"), "motion": ("x", "y", "angle")}
 """Each kind of task, with the columns of a table that has no header."""
@@ -89,11 +90,13 @@ class Target:
         kind: "path", "function" or "motion".
         goals: What is wanted of each output.
         inputs: The value of each input at each row. It is empty if the timing is free.
+        slides: The names of the mechanism's inputs that are lengths.
     """
 
     kind: str
     goals: tuple[Goal, ...]
     inputs: dict[str, Array]
+    slides: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.goals[0].values)
@@ -141,11 +144,16 @@ class Target:
         rows = self.spaced_rows(most)
         goals = tuple(replace(goal, values=goal.values[rows]) for goal in self.goals)
         inputs = {name: values[rows] for name, values in self.inputs.items()}
-        return Target(self.kind, goals, inputs)
+        return replace(self, goals=goals, inputs=inputs)
 
 
 def read_target(
-    kind: str, source: Source, linkage: Linkage, plan: SolutionPlan, output: str | None
+    kind: str,
+    source: Source,
+    linkage: Linkage,
+    plan: SolutionPlan,
+    output: str | None,
+    bare: Units = BASE,
 ) -> Target:
     """Read a table as the target for linkages of one structure.
 
@@ -155,6 +163,7 @@ def read_target(
         linkage: Any linkage of that structure.
         plan: Its solution plan.
         output: The output that is to meet the target, or `None` for the usual one.
+        bare: The units of the template, and so of its inputs and of a table's bare numbers.
 
     Raises:
         InputError: If the table does not suit the task or the structure.
@@ -164,7 +173,11 @@ def read_target(
     else:
         subject = _traced_point(linkage, plan, output)
     units, aliases = _column_names(kind, subject, linkage, plan)
-    columns = _Columns(source, units, aliases, KINDS[kind])
+    columns = _Columns(source, units, aliases, KINDS[kind], bare)
+    slides = tuple(name for name in linkage.inputs if units[name] == MILLIMETRES)
+    if isinstance(source, Mapping):  # in Python an input is in its own unit, and an output in mm
+        for name in columns.found.keys() & slides:
+            columns.found[name] *= LENGTHS[bare.length]
 
     inputs = {}
     if kind == "function" or len(linkage.inputs) > 1 or linkage.inputs[0] in columns.found:
@@ -177,7 +190,7 @@ def read_target(
     else:
         goals = _pose_goals(subject, columns, linkage)
 
-    target = Target(kind, tuple(goals), inputs)
+    target = Target(kind, tuple(goals), inputs, slides)
     _require_movement(target, columns.source)
     return target
 
@@ -247,16 +260,22 @@ class _Columns:
         names: The unit of each column that is allowed, aliases included.
         aliases: The name that each alias stands for.
         order: The columns of a table that has no header.
+        bare: The units of a table's numbers that have none.
     """
 
     def __init__(
-        self, source: Source, names: Names, aliases: dict[str, str], order: tuple[str, ...]
+        self,
+        source: Source,
+        names: Names,
+        aliases: dict[str, str],
+        order: tuple[str, ...],
+        bare: Units,
     ) -> None:
         if isinstance(source, Mapping):
             self.source = "the target"
             given = {name: _numbers(name, values, names) for name, values in source.items()}
         else:
-            table = read_table(source, names, [order])
+            table = read_table_in(bare, source, names, [order])
             self.source = table.source
             given = {column.name: table.numbers(column.name) for column in table.columns}
 

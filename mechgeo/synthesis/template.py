@@ -153,6 +153,8 @@ class TemplateCurve(BranchCurve, CandidateCurve):
         parameters = dict(family.file.tables["parameters"])
         for name, value in zip(family.names, self.values.tolist(), strict=True):
             parameters[name] = {**parameters[name], "value": rounded(value, family.places[name])}
+            if unit := family.file.dimensions[name].unit:  # the old value may have ended in it
+                parameters[name].setdefault("unit", unit)
         return {**family.file.tables, "parameters": parameters, "start": self._start_table(x)}
 
     def _start_table(self, x: float) -> dict[str, Any]:

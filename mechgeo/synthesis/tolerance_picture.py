@@ -48,7 +48,7 @@ def write_picture(
     left, right = figure.subplots(1, 2, width_ratios=[5, 2])
 
     name = max(nominal.at, key=lambda name: len(set(nominal.at[name])), default="branch")
-    inputs = nominal.at.get(name, nominal.branch.astype(float))
+    inputs = nominal.shown.values(nominal.at).get(name, nominal.branch.astype(float))
     left.use_sticky_edges = False  # or a bar would stand on the frame
     _draw_band(left, inputs, worst, "worst case", WORST_COLOUR)
     _draw_band(left, inputs, likely, "99.73 %", LIKELY_COLOUR)
@@ -56,7 +56,7 @@ def write_picture(
     if failed.size:
         label = "some do not assemble"
         left.plot(failed, np.zeros(len(failed)), "x", color=FAILING_COLOUR, label=label)
-    left.set_xlabel(with_unit(symbol(name), nominal.units.get(name)), parse_math=False)
+    left.set_xlabel(with_unit(symbol(name), nominal.shown.unit(name)), parse_math=False)
     left.set_ylabel(with_unit(f"deviation of {symbol(output)}", unit), parse_math=False)
     left.grid(alpha=0.3)
 

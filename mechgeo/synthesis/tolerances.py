@@ -23,7 +23,7 @@ from mechgeo.models.model import Model
 from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array
 from mechgeo.quantities import DEGREES, positive
-from mechgeo.readers.expression import parse
+from mechgeo.readers.units import BASE, LENGTHS, read_value
 from mechgeo.synthesis.files import output_paths
 from mechgeo.synthesis.options import require_whole_number
 
@@ -93,6 +93,13 @@ class Band:
         ranked = sorted(squares, key=lambda name: -squares[name])
         return {name: squares[name] / total for name in ranked}
 
+    @property
+    def shown_unit(self) -> tuple[str, float]:
+        """The unit of the deviations in a table or a picture, and how many of it make `unit`."""
+        shown = self.nominal.shown
+        name = self.output if self.output in shown.stored else self.output.rpartition(".")[0]
+        return shown.unit(name) or "", shown.factor(name)
+
     def columns(self) -> dict[str, list[Any]]:
         """Give the table that `export` writes as CSV.
 
@@ -100,18 +107,19 @@ class Band:
             A list for each heading, such as "rms [mm]": the inputs, the nominal value unless the
             output is a point, the deviations, and the percentage that fails to assemble.
         """
+        shown = self.nominal.shown
         columns = {}
-        for name, values in self.nominal.at.items():
-            unit = self.nominal.units.get(name, "")
-            columns[f"{name} [{unit}]"] = values
+        for name, values in shown.values(self.nominal.at).items():
+            columns[f"{name} [{shown.unit(name) or ''}]"] = values
 
+        unit, size = self.shown_unit
         nominal = _column(self.nominal.analytic, self.output)
         if not _is_point(nominal):
-            columns[f"{self.output} [{self.unit}]"] = nominal
+            columns[f"{self.output} [{unit}]"] = size * nominal
         for name, (low, high) in (("worst", self.worst), ("likely", self.likely)):
-            columns[f"{name} low [{self.unit}]"] = low
-            columns[f"{name} high [{self.unit}]"] = high
-        columns[f"rms [{self.unit}]"] = self.rms
+            columns[f"{name} low [{unit}]"] = size * low
+            columns[f"{name} high [{unit}]"] = size * high
+        columns[f"rms [{unit}]"] = size * self.rms
         columns["failing [%]"] = 100 * self.failing
         return {heading: values.tolist() for heading, values in columns.items()}
 
@@ -172,13 +180,14 @@ class Band:
     def _write_picture(self, path: Path) -> None:
         from mechgeo.synthesis.tolerance_picture import write_picture  # slow to load
 
+        unit, size = self.shown_unit
         write_picture(
             path,
             nominal=self.nominal,
             output=self.output,
-            unit=self.unit,
-            worst=self.worst,
-            likely=self.likely,
+            unit=unit,
+            worst=(size * self.worst[0], size * self.worst[1]),
+            likely=(size * self.likely[0], size * self.likely[1]),
             failing=self.failing,
             shares=self.shares,
         )
@@ -204,9 +213,9 @@ def tolerance_band(
     Args:
         target: A model, the name of a catalogue entry, or a file. It must have an analytic side.
         output: A number such as "psi", a point such as "C", or a coordinate such as "C.x".
-        tolerances: For each dimension that varies, its ± amount in mm or degrees, or text such as
-            "1%" of its nominal value.
-        values: The positions and the nominal dimensions, in mm and degrees, as for `Model.run`.
+        tolerances: For each dimension that varies, its ± amount in its own unit, or text such as
+            "0.002in", or "1%" of its nominal value.
+        values: The positions and the nominal dimensions, as for `Model.run`.
             Only an input may have several values. By default they are the model's own.
         branch: The branch to follow, or the solution of a design problem, from 1. By default 1.
         samples: How many random mechanisms are tried, from 10. By default 1000. Each dimension is
@@ -233,7 +242,7 @@ def tolerance_band(
     centre = _column(nominal.analytic, output)
     point_name, _, _ = output.rpartition(".")
     unit = nominal.units.get(output, nominal.units.get(point_name, ""))
-    amounts = _amounts(tolerances, nominal.parameters)
+    amounts = _amounts(tolerances, nominal.parameters, nominal.units)
     if isinstance(model, Mechanism):
         model = _started_from(model, nominal)
         branch = 1
@@ -346,7 +355,7 @@ def _likely_band(sampled: Any, are_distances: bool) -> tuple[Array, Array]:
 
 
 def _amounts(
-    tolerances: Mapping[str, float | str], dimensions: Mapping[str, float]
+    tolerances: Mapping[str, float | str], dimensions: Mapping[str, float], units: Mapping[str, str]
 ) -> dict[str, float]:
     """Return each tolerance as a positive number in its dimension's unit."""
     if not tolerances:
@@ -361,7 +370,9 @@ def _amounts(
                 raise InputError(
                     f"{name} is zero, so give its tolerance as a number, and not as {amount}"
                 )
-            expression = parse(amount.removeprefix("±").removesuffix("%"))
+            number = amount.removeprefix("±").removesuffix("%")
+            wanted = "" if amount.endswith("%") else units.get(name)
+            expression = read_value(number, wanted, {}, BASE)
             amount = expression.number({}) * unit
         amounts[name] = positive(f"the tolerance of {name}", amount)
     return amounts
@@ -375,5 +386,8 @@ def _started_from(model: Mechanism, nominal: Result) -> Mechanism:
     regular = [row for row in nominal.assembled if row.status == "ok"]
     row = (regular or nominal.assembled)[0]
     names = model.file.default.points
-    points = {name: value for name, value in row.values.items() if name in names}
+    size = LENGTHS[model.bare_units.length]
+    points = {
+        name: np.divide(at, size).tolist() for name, at in row.values.items() if name in names
+    }
     return Mechanism(**{**model.file.tables, "start": row.at | points})

@@ -19,7 +19,8 @@ from mechgeo.models.model import Model
 from mechgeo.models.options import Options
 from mechgeo.models.result import Result
 from mechgeo.models.sweep import Array
-from mechgeo.quantities import DEGREES, positive
+from mechgeo.quantities import DEGREES, MILLIMETRES, positive
+from mechgeo.readers.units import read_amount
 from mechgeo.synthesis.files import output_paths
 from mechgeo.synthesis.tracking_path import TimedPath, read_path
 from mechgeo.synthesis.tracking_search import Flags, InverseKinematics, Trajectory
@@ -53,9 +54,9 @@ class Tracking:
     Attributes:
         point: The name of the point that is led.
         t: The times, in seconds.
-        inputs: The values of each input, in degrees or mm. An angle is continuous, and is not
+        inputs: The values of each input, in its own unit. An angle is continuous, and is not
             wrapped to one turn.
-        rates: The velocity of each input, in degrees or mm a second, from differences.
+        rates: The velocity of each input, in that unit a second, from differences.
         wanted: The path's x, y and z, in mm.
         reached: Where the construction puts the point at these inputs, or NaN if it gives none.
         off: Whether a point is out of reach. Its inputs then give the nearest position.
@@ -125,15 +126,16 @@ class Tracking:
             A list for each heading, such as "t [s]": the times, the inputs, their velocities, the
             constructed point, its distance from the path, and the status.
         """
-        units = self.result.units
+        shown = self.result.shown
+        unit, size = shown.in_place_of(MILLIMETRES)
         columns = {"t [s]": self.t.tolist()}
-        for name, values in self.inputs.items():
-            columns[f"{name} [{units[name]}]"] = values.tolist()
-        for name, values in self.rates.items():
-            columns[f"{name}_velocity [{units[name]}/s]"] = values.tolist()
+        for name, values in shown.values(self.inputs).items():
+            columns[f"{name} [{shown.unit(name)}]"] = values.tolist()
+        for name, values in shown.values(self.rates).items():
+            columns[f"{name}_velocity [{shown.unit(name)}/s]"] = values.tolist()
         for axis, values in zip("xyz", self.reached.T, strict=True):
-            columns[f"{self.point}.{axis} [mm]"] = values.tolist()
-        columns["distance [mm]"] = self.distance.tolist()
+            columns[f"{self.point}.{axis} [{unit}]"] = (size * values).tolist()
+        columns[f"distance [{unit}]"] = (size * self.distance).tolist()
         columns["status"] = self.status
         return columns
 
@@ -200,7 +202,7 @@ def track(
     *,
     t: ArrayLike | None = None,
     branch: int | None = None,
-    tolerance: float | None = None,
+    tolerance: float | str | None = None,
     progress: bool = False,
     **named: Any,
 ) -> Tracking:
@@ -214,15 +216,16 @@ def track(
         target: A model, the name of a catalogue entry, or a file. It must have an analytic side.
         point: The name of the output point to lead.
         path: Rows of x, y and z in mm, or a table file with those columns and perhaps `t` or
-            `time`. A point that keeps to the plane z = 0 needs no z.
-        values: Dimensions in mm and degrees, as for `Model.run`. By default they are the model's
+            `time`. A point that keeps to the plane z = 0 needs no z. A table's numbers with no unit
+            are in the units of the model's file.
+        values: Dimensions in their own units, as for `Model.run`. By default they are the model's
             own. One number for an input asks for the solution that starts nearest to it.
         t: The time of each point in seconds, increasing. By default it is the file's, or else the
             points are one second apart.
         branch: The branch to follow, from 1. By default the first.
-        tolerance: The distance in mm beyond which a point is out of reach. By default it is a
-            file's last digit, up to 0.01 % of the size of the region that the point reaches, plus
-            1e-8 of that size.
+        tolerance: The distance beyond which a point is out of reach: a number of mm, or text such
+            as "0.01in". By default it is a file's last digit, up to 0.01 % of the size of the
+            region that the point reaches, plus 1e-8 of that size.
         progress: Whether to show a progress bar while the positions are constructed. By default
             there is none.
         **named: More `values`, as keywords.
@@ -241,7 +244,7 @@ def track(
     read = model.read_values(given, Options(branch=branch))
     start = {name: _start_value(name, read[name]) for name in model.inputs if name in given}
     given = {name: value for name, value in given.items() if name not in start}
-    wanted = read_path(path, t)
+    wanted = read_path(path, t, model.bare_units)
 
     drives = _Drives.of(model, point, given, branch)
     inverse = drives.inverse()
@@ -250,7 +253,8 @@ def track(
         rounding = min(wanted.rounding, MOST_ROUNDING * inverse.size)
         allowed = rounding + LEAST_TOLERANCE * inverse.size
     else:
-        allowed = positive("the tolerance", tolerance)
+        what = "the tolerance"
+        allowed = positive(what, read_amount(what, tolerance, MILLIMETRES, model.bare_units))
 
     trajectories = inverse.follow(wanted.points, allowed)
     trajectory = _best_trajectory(trajectories, inverse, drives, start, allowed)

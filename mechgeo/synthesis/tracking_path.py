@@ -11,7 +11,8 @@ from mechgeo.errors import InputError
 from mechgeo.limits import MAGNITUDE
 from mechgeo.models.sweep import Array
 from mechgeo.quantities import MILLIMETRES
-from mechgeo.readers.tables import read_table
+from mechgeo.readers.tables import read_table_in
+from mechgeo.readers.units import Units
 
 UNITS = {"t": "s", "time": "s", "x": MILLIMETRES, "y": MILLIMETRES, "z": MILLIMETRES}
 """The columns that a path's table may have."""
@@ -35,12 +36,12 @@ class TimedPath(NamedTuple):
     sources: tuple[Path, ...] = ()
 
 
-def read_path(path: Any, t: ArrayLike | None) -> TimedPath:
-    """Read and check the arguments of `track` that have these names."""
+def read_path(path: Any, t: ArrayLike | None, bare: Units) -> TimedPath:
+    """Read and check these arguments of `track`. A table's numbers with no unit are in `bare`."""
     if not isinstance(path, str | PathLike):
         return _from_rows(path, t)
 
-    table = read_table(path, UNITS, orders=[("x", "y", "z"), ("x", "y")])
+    table = read_table_in(bare, path, UNITS, orders=[("x", "y", "z"), ("x", "y")])
     if "t" in table and "time" in table:
         raise InputError(f"{table.source}: t and time mean the same here; keep one")
     for name in ("t", "time"):

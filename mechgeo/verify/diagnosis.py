@@ -14,8 +14,9 @@ from itertools import combinations, groupby
 from typing import NamedTuple
 
 from mechgeo.check.compare import place
-from mechgeo.quantities import DEGREES, MILLIMETRES
+from mechgeo.quantities import DEGREES
 from mechgeo.readers.expression import FUNCTIONS, Functions
+from mechgeo.readers.units import LENGTHS, RADIANS
 from mechgeo.verify.geometry import Geometry, Numbers
 from mechgeo.verify.likeness import RADIAN, Slip, ValuePair, find_slip
 from mechgeo.verify.readings import (
@@ -51,7 +52,9 @@ ADVICE = {
     ),
 }
 
-SPECIAL_VALUES = {DEGREES: (0.0, 90.0), MILLIMETRES: (0.0,), None: (0.0,)}
+SPECIAL_VALUES = {DEGREES: (0.0, 90.0), RADIANS: (0.0, math.pi / 2)} | dict.fromkeys(
+    [*LENGTHS, None], (0.0,)
+)
 """By unit, the values of a dimension that a formula may have taken for granted."""
 
 

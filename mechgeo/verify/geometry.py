@@ -14,12 +14,14 @@ import numpy as np
 
 from mechgeo.check.compare import Tolerance, difference, place
 from mechgeo.check.rows import MEASURED, Status, Values
+from mechgeo.check.shown import ShownUnits
 from mechgeo.errors import InputError
 from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.model import Model
 from mechgeo.models.options import Options
 from mechgeo.models.result import Result
 from mechgeo.quantities import DEGREES, MILLIMETRES
+from mechgeo.readers.units import LENGTHS
 from mechgeo.verify.rates import Neighbourhood
 
 Numbers = dict[str, float]
@@ -128,6 +130,7 @@ class Geometry:
         tolerance: The tolerances of a comparison, with the unit of each name.
         disagreements: The mismatches between the model's own two sides.
         measured: Whether the kernel only measured computed assemblies, for lack of a construction.
+        in_formula: Converts values to the units of the model's file, in which a formula is written.
     """
 
     dimensions: Numbers
@@ -135,6 +138,7 @@ class Geometry:
     tolerance: Tolerance
     disagreements: list[str]
     measured: bool
+    in_formula: ShownUnits
 
     @property
     def assembled(self) -> list[Position]:
@@ -222,7 +226,7 @@ class Subject:
         needing_speed = self._needing_speed(wanted)
         speed = self.speed
         if needing_speed and not speed:
-            speed = model.speeds(Options())
+            speed = _default_speeds(model)
         result = model.run(
             values,
             branch=self.branch,
@@ -244,12 +248,16 @@ class Subject:
             units |= dict.fromkeys(coordinates(point), result.units.get(point, ""))
         if speed or any("/s" in units.get(name, "") for name in wanted):
             for input_name, speed_name in speed_names(model).items():
-                dimensions[speed_name] = result.speeds[input_name]
+                dimensions[speed_name] = result.speeds[input_name] / result.input_size(input_name)
                 units[speed_name] = f"{units.get(input_name, DEGREES)}/s"
 
         tolerance = Tolerance(_size(dimensions, positions, units), units)
         measured = any(row.method == MEASURED for row in result.rows)
-        return Geometry(dimensions, positions, tolerance, result.disagreements, measured)
+        # A script's formula takes each name as the script itself does.
+        in_formula = ShownUnits(units if isinstance(model, Mechanism) else {}, model.bare_units)
+        return Geometry(
+            dimensions, positions, tolerance, result.disagreements, measured, in_formula
+        )
 
     def _needing_speed(self, wanted: Collection[str]) -> set[str]:
         """Return the wanted names that exist only with a speed. A coordinate gives its vector."""
@@ -258,6 +266,16 @@ class Subject:
             vectors |= dict.fromkeys(coordinates(point), point)
         names = {vectors.get(name, name) for name in wanted}
         return names - self.model.outputs.keys()
+
+
+def _default_speeds(model: Model) -> Speeds:
+    """Return each input's speed when it is given none, as a user would give it."""
+    speeds = model.speeds(Options())
+    size = LENGTHS[model.bare_units.length]
+    for name in speeds:
+        if model.parameters[name].symbol == model.bare_units.length:
+            speeds[name] /= size
+    return speeds
 
 
 def _size(dimensions: Numbers, positions: list[Position], units: Mapping[str, str]) -> float:

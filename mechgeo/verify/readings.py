@@ -113,7 +113,10 @@ def reading_table(
             if not all(name in outputs for name in formula.needed):
                 continue
             borrowed = {name: outputs[name] for name in formula.borrowed}
-            variables = evaluate(borrowed | geometry.dimensions | position.at, sign)
+            known = geometry.in_formula.values(borrowed | geometry.dimensions | position.at)
+            variables = evaluate(known, sign)
+            for name in formula.tested:
+                variables[name] /= geometry.in_formula.factor(name)
             readings = [
                 _reading(geometry, position, branch, name, variables) for name in formula.tested
             ]

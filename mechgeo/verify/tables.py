@@ -14,7 +14,7 @@ from mechgeo.check.rows import Status
 from mechgeo.errors import InputError
 from mechgeo.models.loading import Target, model_of
 from mechgeo.models.model import Model
-from mechgeo.readers.tables import Column, Table, read_table
+from mechgeo.readers.tables import Column, Table, read_table_in
 from mechgeo.verify.geometry import (
     NOT_CONVERGED,
     Geometry,
@@ -167,11 +167,12 @@ def verify_table(
         target: A model, the name of a catalogue entry, or a file.
         table: The table's file. A column that is headed with an input or a dimension says where its
             row is, one headed with an output is tested, and `branch` gives each row's branch.
-            Values are in mm and degrees, unless a heading has another unit, as `phi [rad]` does.
-        values: One value, in mm or degrees, for any input or dimension that has no column. By
+            A parameter is in its own unit and an output in the file's, unless a heading has
+            another unit, as `phi [rad]` does.
+        values: One value, in its own unit, for any input or dimension that has no column. By
             default they are the model's own.
         branch: The branch that the table must match, from 1. By default whichever fits best.
-        speed: The speed of each input in degrees or mm a second, as for `Model.run`, to test a
+        speed: The speed of each input in its unit a second, as for `Model.run`, to test a
             rate. By default 1 rad/s, or for a slide 1 mm/s.
         **named: More `values`, as keywords.
 
@@ -187,7 +188,7 @@ def verify_table(
     subject = Subject(model, branch, speed or {})
     outputs = output_units(model, given)
     units = column_names(model, outputs)
-    parsed = read_table(table, units)
+    parsed = read_table_in(model.bare_units, table, units, own=model.parameters)
 
     report = compare_table(subject, parsed, outputs, given)
     if report.agrees or report.findings:

@@ -14,7 +14,7 @@ import numpy as np
 from mechgeo.errors import InputError
 from mechgeo.models.options import Options
 from mechgeo.models.sweep import Array
-from mechgeo.quantities import DEGREES, MILLIMETRES
+from mechgeo.readers.units import ANGLES, LENGTHS
 from mechgeo.verify.geometry import Geometry, Numbers, Subject, first_values, lists_in, speed_names
 from mechgeo.verify.statements import Formula
 
@@ -105,7 +105,7 @@ class Trials:
 
         self.given = self._construct({}, POSITIONS)
         self.free = {name: self.given.dimensions[name] for name in self._independent_dimensions()}
-        lengths = [abs(x) for name, x in self.free.items() if x and self.unit(name) != DEGREES]
+        lengths = [abs(x) for name, x in self.free.items() if x and self.unit(name) not in ANGLES]
         self._typical_length = statistics.median(lengths or [1.0])
         for speed_name, input_name in self.speeds.items():
             if input_name not in subject.speed:
@@ -141,9 +141,7 @@ class Trials:
             return runs
 
         self.interdependent = True
-        scaled = {
-            name: SCALE * x for name, x in self.free.items() if self.unit(name) == MILLIMETRES
-        }
+        scaled = {name: SCALE * x for name, x in self.free.items() if self.unit(name) in LENGTHS}
         geometry = self.run_with(scaled) if scaled else None
         if geometry:
             runs.append(geometry)
@@ -205,8 +203,8 @@ class Trials:
         """Return a random value near a free dimension's own, rounded so that it is easy to type."""
         value = self.free[name]
         amount = spread * self.random.uniform(LEAST_CHANGE, 1) * self.random.choice((-1, 1))
-        if self.unit(name) == DEGREES:
-            return float(round(value + ANGLE_SPREAD * amount, 2))
+        if degrees := ANGLES.get(self.unit(name) or ""):
+            return float(round(value + ANGLE_SPREAD * amount / degrees, 2 if degrees == 1 else 4))
         if value:
             varied = value * math.exp(amount)
         else:

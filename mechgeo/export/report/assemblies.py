@@ -153,7 +153,7 @@ def _own_assemblies(scene: Scene) -> list[ShownAssembly]:
         label = _branch_label(result, row.branch)
         dimensions = {name: value for name, value in row.at.items() if name not in result.inputs}
         if dimensions:
-            label += f", {settings(dimensions, result.units)}"
+            label += f", {settings(dimensions, result.shown)}"
         rows_by_label.setdefault(label, []).append(row)
 
     labels = list(rows_by_label)[:MOST_ASSEMBLIES]
@@ -287,12 +287,12 @@ def _slider_stop(scene: Scene, row: Row) -> Json:
         if isinstance(value, float) and len(numbers) < MOST_READOUTS:
             numbers[name] = round(value, 9)
 
-    readout = settings(numbers, result.units)
+    readout = settings(numbers, result.shown)
     if any(name in numbers for name in row.unchecked):
         readout = f"{UNCHECKED}: {readout}"
     return {
-        "at": settings(row.at, result.units),
-        "x": row.at.get(scene.motion.input_name or ""),
+        "at": settings(row.at, result.shown),
+        "x": result.shown.values(row.at).get(scene.motion.input_name or ""),
         "values": readout,
     }
 

@@ -19,6 +19,7 @@ from mechgeo.export.lettering import one_line, settings
 from mechgeo.export.report import tables
 from mechgeo.export.report.assemblies import report_data
 from mechgeo.export.scene import Scene
+from mechgeo.readers.units import BASE
 
 SCRIPTS = ("stage.js", "charts.js", "report.js")
 """The report's own scripts, in the order in which they run."""
@@ -37,8 +38,10 @@ def page(scene: Scene) -> str:
 
     dimensions = []
     for name, value in result.parameters.items():
-        text = settings({name: value}, result.units)
+        text = settings({name: value}, result.shown)
         dimensions.append(f"<span>{escape(text)}</span>")
+    if result.shown.units != BASE:
+        dimensions.append("<span>steps of the construction in mm and degrees</span>")
 
     plotly = files("plotly").joinpath("package_data", "plotly.min.js")
     return Template(_resource("page.html")).substitute(

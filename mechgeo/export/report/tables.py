@@ -37,7 +37,7 @@ NOISE = 1e-9
 
 def verdict(result: ResultData, preface: str = "") -> str:
     """Return a paragraph that says what was compared. The tables mark each unchecked value."""
-    sentences = [preface, *verdict_sentences(result.verdict, brief=True)]
+    sentences = [preface, *verdict_sentences(result, brief=True)]
     return _cells([" ".join(sentences)], "p", 'class="checked"')
 
 
@@ -76,7 +76,7 @@ def rows(result: ResultData, first: Sequence[str] = ()) -> str:
 
     lines = []
     for row in shown:
-        cells = _cells(map(number, row.at.values()), "th")
+        cells = _cells(map(number, result.shown.values(row.at).values()), "th")
         if has_branches:
             cells += _cells([row.branch], "th")
         if not row.values:
@@ -113,19 +113,20 @@ def _summary_table(result: ResultData, summary: Summary) -> str:
     """Return one summary's figures: each side's that has any, and their difference."""
     sides = [side for side in SIDES if getattr(summary, side)]
     compared = result.method == Method.BOTH
-    header = [settings(summary.at, result.units), *sides]
+    header = [settings(summary.at, result.shown), *sides]
     if compared:
         header.append("difference")
 
     lines = []
     for name in summary.figures:
-        values = [getattr(summary, side).get(name) for side in sides]
+        stored = [getattr(summary, side).get(name) for side in sides]
+        values = [result.shown.value(name, each) for each in stored]
         if compared and name in summary.unchecked:
             values.append(UNCHECKED)
         elif compared:
-            drawn, computed = values
+            drawn, computed = stored
             apart = figure_difference(drawn, computed, result.units.get(name))
-            values.append(_difference_text(apart))
+            values.append(_difference_text(result.shown.value(name, apart)))
         heading = _cells([_heading(result, name)], "th")
         lines.append(f"<tr>{heading}{_cells(values)}</tr>")
     return _table(f"<tr>{_cells(header, 'th')}</tr>", lines)
@@ -153,7 +154,7 @@ def _table(head: str, lines: list[str]) -> str:
 
 def _row_attributes(result: ResultData, row: Row) -> str:
     """Return the attributes by which the script finds a row's line, and a fault is shown."""
-    at = escape(settings(row.at, result.units))
+    at = escape(settings(row.at, result.shown))
     attributes = f'data-at="{at}" data-branch="{row.branch}"'
     if row.disagreements or row.status == Status.FAILED:
         attributes += ' class="fault"'
@@ -162,13 +163,15 @@ def _row_attributes(result: ResultData, row: Row) -> str:
 
 def _output_cells(result: ResultData, row: Row, name: str, sides: list[str]) -> str:
     """Return the cells of one output in one row: its value on each side, and their difference."""
-    values = [(getattr(row, side) or {}).get(name) for side in sides]
+    stored = [(getattr(row, side) or {}).get(name) for side in sides]
+    values = [result.shown.value(name, each) for each in stored]
     if len(sides) == 2:
-        drawn, computed = values
+        drawn, computed = stored
         if drawn is None or computed is None:
             values.append(UNCHECKED if name in row.unchecked else "")
         else:
-            values.append(_difference_text(difference(drawn, computed, result.units.get(name))))
+            apart = difference(drawn, computed, result.units.get(name))
+            values.append(_difference_text(result.shown.value(name, apart)))
     return _cells(values[:1], "td", 'class="first"') + _cells(values[1:])
 
 
@@ -194,7 +197,7 @@ def _remark(row: Row) -> str:
 
 def _heading(result: ResultData, name: str) -> str:
     """Return the symbol of an input, an output or a figure, with its unit."""
-    return with_unit(symbol(name), result.units.get(name))
+    return with_unit(symbol(name), result.shown.unit(name))
 
 
 def _cells(values: Iterable[Any], tag: str = "td", attributes: str = "") -> str:

@@ -67,7 +67,7 @@ def _line_for_each_row(plan: PositionPlan, rows: list[Row]) -> list[SheetColumn]
     numbers = {id(position.row): position.label for position in plan.positions}
     leading = [SheetColumn("No.", [numbers.get(id(row), "–") for row in rows])]
     for name in list(rows[0].at)[-MOST_INPUT_COLUMNS:]:
-        cells = _input_texts([row.at[name] for row in rows])
+        cells = _input_texts([plan.result.shown.value(name, row.at[name]) for row in rows])
         leading.append(SheetColumn(_heading(plan.result, name), cells))
     if len({row.branch for row in rows}) > 1:
         leading.append(SheetColumn("branch", [str(row.branch) for row in rows]))
@@ -96,7 +96,7 @@ def _output_columns(plan: PositionPlan, name: str, rows: list[Row]) -> list[Shee
     sides = {}
     is_point = False
     for side in SIDES:
-        values = [_value(row, side, name) for row in rows]
+        values = [result.shown.value(name, _value(row, side, name)) for row in rows]
         if any(value is not None for value in values):
             sides[side] = values
         if any(isinstance(value, tuple) for value in values):
@@ -164,14 +164,14 @@ def _line_for_each_output(plan: PositionPlan, numbered: bool) -> list[SheetColum
         computed = _value(position.row, "analytic", name)
         numbers.append(position.label)
         headings.append(_heading(result, name))
-        graphical.append(_value_text(drawn))
-        analytic.append(_value_text(computed))
+        graphical.append(_value_text(result.shown.value(name, drawn)))
+        analytic.append(_value_text(result.shown.value(name, computed)))
         if drawn is None or computed is None:
             is_marked = result.method == Method.BOTH and name in position.row.unchecked
             differences.append(UNCHECKED if is_marked else "")
         else:
             error = difference(drawn, computed, result.units.get(name))
-            differences.append(_difference_text(error))
+            differences.append(_difference_text(result.shown.value(name, error)))
 
     columns = [
         SheetColumn("output", headings, align_left=True),
@@ -186,7 +186,7 @@ def _line_for_each_output(plan: PositionPlan, numbered: bool) -> list[SheetColum
 
 def _verdict(result: ResultData) -> list[str]:
     """Return the verdict as several notes, since a long note is cut short."""
-    sentences = verdict_sentences(result.verdict, brief=True)
+    sentences = verdict_sentences(result, brief=True)
     if result.agrees is False:
         # A sheet has no other place for the first disagreement.
         return [f"{sentences[0].removesuffix('.')}: {result.disagreements[0]}", *sentences[1:]]
@@ -195,7 +195,7 @@ def _verdict(result: ResultData) -> list[str]:
 
 def _heading(result: ResultData, name: str) -> str:
     """Return the symbol of an input or an output, with its unit."""
-    return with_unit(symbol(name), result.units.get(name))
+    return with_unit(symbol(name), result.shown.unit(name))
 
 
 def _value(row: Row, side: str, name: str) -> Any:

@@ -18,6 +18,7 @@ from mechgeo.export.sheet import symbols
 from mechgeo.export.sheet.dimensioning import (
     add_angular,
     add_linear,
+    angle_text,
     dimension_text,
     with_figures_fitted,
 )
@@ -131,7 +132,8 @@ def details(
 
     title = "Links in their true shape"
     if plan.centre is not None:
-        radii = {dimension_text(link.edges[0].ball[1], scale) for link in links}
+        unit = plan.length_unit
+        radii = {dimension_text(link.edges[0].ball[1] / unit, scale * unit) for link in links}
         if len(radii) == 1:
             title += f", on a sphere of radius {radii.pop()}"
     if scale != sheet_scale:
@@ -168,7 +170,7 @@ def _link_detail(plan: PositionPlan, edges: list[Edge]) -> LinkDetail:
         up = Frame.on_axis(ORIGIN, end - start).x
         twist = _twist(plan, points[0], last)
         if twist:
-            notes.append(f"twist {dimension_text(twist)}°")
+            notes.append(f"twist {angle_text(twist, plan.units.angle)}")
     view = _view_with_axes((end - start).unit(), up)
     return LinkDetail(edges, points, view, is_plate=False, notes=notes)
 
@@ -229,7 +231,7 @@ def _distance_notes(plan: PositionPlan, pairs: list[tuple[Vector, Vector]]) -> l
         first = _name_at(plan, start)
         second = _name_at(plan, end)
         if first and second:
-            note = f"{first}{second} = {number((end - start).length)}"
+            note = f"{first}{second} = {number((end - start).length / plan.length_unit)}"
             notes.append(shortened(note, WIDEST_NOTE))
     return notes
 
@@ -311,7 +313,7 @@ def _draw_link(paper: Paper, plan: PositionPlan, link: LinkDetail, view: View) -
     middle = sum(places) / len(places)
     for edge in link.edges:
         paper.add("links", view.stroke(edge))
-        _dimension_edge(paper, view, edge, middle)
+        _dimension_edge(paper, plan, view, edge, middle)
 
     for from_bottom, note in enumerate(reversed(link.notes)):
         y = view.room.low.imag + LINE_SPACING * (from_bottom + 0.7)
@@ -335,7 +337,9 @@ def _draw_link(paper: Paper, plan: PositionPlan, link: LinkDetail, view: View) -
             paper.add("labels", underneath)
 
 
-def _dimension_edge(paper: Paper, view: View, edge: Edge, middle: complex) -> None:
+def _dimension_edge(
+    paper: Paper, plan: PositionPlan, view: View, edge: Edge, middle: complex
+) -> None:
     """Dimension an edge: over a bar or an arc, and outside a plate whose centre is `middle`."""
     start, end = map(view.at, edge.ends)
     if edge.kind == "circle":
@@ -344,12 +348,16 @@ def _dimension_edge(paper: Paper, view: View, edge: Edge, middle: complex) -> No
         radius = model_radius * view.scale
         first = angle_of(end - centre)
         last = first + math.degrees(edge.last - edge.first)
-        add_angular(paper, AngularDimension(centre, radius, first, last, radius + DIMENSION_OFFSET))
+        distance = radius + DIMENSION_OFFSET
+        add_angular(
+            paper, AngularDimension(centre, radius, first, last, distance, plan.units.angle)
+        )
         return
 
     along = (end - start) / abs(end - start)
     outward = 1j * along
     if dot(outward, middle - start) > ON_THE_EDGE:
         outward = -1j * along
-    mark = LinearDimension(start, end, along, start + outward * DIMENSION_OFFSET, view.scale)
+    base = start + outward * DIMENSION_OFFSET
+    mark = LinearDimension(start, end, along, base, view.scale * plan.length_unit)
     add_linear(paper, with_figures_fitted(mark))

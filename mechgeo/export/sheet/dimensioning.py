@@ -40,6 +40,9 @@ if TYPE_CHECKING:
 SHORTEST = 1.5
 """A length that is seen shorter than this is not dimensioned."""
 
+RADIAN_PLACES = 4
+"""The decimals of an angle in radians, which are about as fine as two of a degree."""
+
 EXACT_VALUE = 1e-9
 """A value that rounding changes by less than this fraction is exact."""
 
@@ -108,6 +111,13 @@ def dimension_text(value: float, scale: float = 1.0) -> str:
     """Return the figures of a dimension, without trailing zeros."""
     text = f"{value:.{decimals(value, scale)}f}"
     return text.rstrip("0").rstrip(".")
+
+
+def angle_text(degrees: float, unit: str) -> str:
+    """Return the figures of an angle, with the sign of its unit."""
+    if unit == DEGREES:
+        return dimension_text(degrees) + "°"
+    return f"{round(math.radians(degrees), RADIAN_PLACES):g} {unit}"
 
 
 def draw(drafts: Sequence[Draft], dimensions: Dimensions) -> None:
@@ -192,10 +202,11 @@ def _linear_options(draft: Draft, span: Span) -> Iterator[tuple[float, LinearDim
     room = view.room.grown(-2)
     cost_per_offset = COST_PER_OFFSET_OUTSIDE if span.outside else COST_PER_OFFSET
 
+    scale = view.scale * draft.plan.length_unit
     for side in (1j * along, -1j * along):
         outermost = max((start, end), key=lambda place: dot(place, side))
         for offset in OFFSETS:
-            mark = LinearDimension(start, end, along, outermost + side * offset, view.scale)
+            mark = LinearDimension(start, end, along, outermost + side * offset, scale)
             mark = with_figures_fitted(mark)
             figures = _linear_figures(mark)
             if not room.contains_all([*_arrow_tips(mark), *figures.corners]):
@@ -274,7 +285,7 @@ def add_linear(paper: Paper, mark: LinearDimension) -> None:
 def _angular_figures(mark: AngularDimension) -> _FigureArea:
     """Return the patch that the figures of an angle cover, over the middle of its arc."""
     bisector = unit_vector((mark.start + mark.end) / 2)
-    text = dimension_text(mark.end - mark.start) + "°"
+    text = angle_text(mark.end - mark.start, mark.unit)
     return _figure_area(mark.centre + bisector * mark.distance, 1j * bisector, text)
 
 
@@ -337,7 +348,9 @@ def _draw_slope(draft: Draft, joint: DrawnJoint, start: float, end: float) -> No
     options = []
     for slide, rotation, radius in product(slides, (0, 180), radii):
         vertex = view.at(joint.frame.origin + joint.frame.z * slide)
-        mark = AngularDimension(vertex, 1.0, start + rotation, end + rotation, radius)
+        mark = AngularDimension(
+            vertex, 1.0, start + rotation, end + rotation, radius, draft.plan.units.angle
+        )
         figures = _angular_figures(mark)
         if not view.room.contains_all(figures.corners):
             continue
@@ -361,7 +374,8 @@ def _draw_radius(draft: Draft, edge: Edge) -> None:
     model_centre, model_radius = edge.ball
     centre = view.at(model_centre)
     radius = model_radius * view.scale
-    text = "R" + dimension_text(model_radius, view.scale)
+    scale = view.scale * draft.plan.length_unit
+    text = "R" + dimension_text(radius / scale, scale)
     to_figures = text_width(text, FIGURE_HEIGHT) / 2 + 5
 
     options = []
@@ -375,7 +389,7 @@ def _draw_radius(draft: Draft, edge: Edge) -> None:
         cost = paper.clutter_at(figures.places)
         cost += paper.clutter_at(line(tip, text_at).places(CELL))
         cost += 5 * abs((outward**2).real)  # least at 45°, away from the centre lines
-        options.append((cost, RadialDimension(centre, tip, text_at, view.scale), figures))
+        options.append((cost, RadialDimension(centre, tip, text_at, scale), figures))
     if not options:
         return
 

@@ -19,6 +19,7 @@ from mechgeo.export.sheet.plan import CONSTANT, PositionPlan
 from mechgeo.export.sheet.position import edges_of
 from mechgeo.export.sheet.views import DIRECTION_TOLERANCE, View
 from mechgeo.quantities import MILLIMETRES
+from mechgeo.readers.units import BASE, factor
 from mechgeo.vectors import ORIGIN, Frame, Vector, X, Y, Z
 
 if TYPE_CHECKING:
@@ -95,13 +96,22 @@ def length(edge: Edge) -> float:
 
 
 def parameter_values(plan: PositionPlan, unit: str) -> list[float]:
-    """Return the magnitudes of the model's parameters that have a unit, but for its inputs."""
+    """Return the magnitudes of the model's lengths in mm, or of its angles in degrees.
+
+    `unit` says which. The inputs are left out.
+    """
     result = plan.result
     values = dict(result.parameters)
     for name, value in plan.bold.row.at.items():
         if name not in result.inputs:
             values[name] = value
-    return [abs(values[name]) for name in values if result.units.get(name, MILLIMETRES) == unit]
+
+    magnitudes = []
+    for name, value in values.items():
+        own = result.units.get(name, result.bare_units.length)
+        if BASE.in_place_of(own) == unit:
+            magnitudes.append(abs(value) * factor(own, unit))
+    return magnitudes
 
 
 def shows_true(view: View, feature: Span | Edge) -> bool:

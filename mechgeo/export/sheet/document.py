@@ -14,7 +14,7 @@ from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts.layout import Modelspace
 
 from mechgeo.export import dxf
-from mechgeo.export.sheet.dimensioning import decimals
+from mechgeo.export.sheet.dimensioning import RADIAN_PLACES, decimals
 from mechgeo.export.sheet.marks import (
     AngularDimension,
     Conic,
@@ -31,6 +31,7 @@ from mechgeo.export.sheet.marks import (
 )
 from mechgeo.export.sheet.paper import Paper
 from mechgeo.export.sheet.pens import BLACK, FIGURE_HEIGHT, LINETYPES, WIDTH_FACTOR, font, pen
+from mechgeo.quantities import DEGREES
 
 Attributes = dict[str, Any]
 """The DXF attributes of an entity, by ezdxf's names for them."""
@@ -54,6 +55,9 @@ FOREGROUND = 7
 
 GREY = 8
 """The indexed colour for programs that do not read true colours."""
+
+IN_RADIANS = 3
+"""The value of DIMAUNIT by which a CAD program writes an angle in radians."""
 
 CONTINUOUS_PATTERN = 128
 """The flag of a polyline whose dashes run on round its corners."""
@@ -263,6 +267,9 @@ class _Writer:
 
     def _angular(self, mark: AngularDimension, attributes: Attributes) -> DimStyleOverride:
         """Add the dimension of an angle, and return it ready to be rendered."""
+        override: Attributes = {}
+        if mark.unit != DEGREES:
+            override = {"dimaunit": IN_RADIANS, "dimadec": RADIAN_PLACES}
         return self.space.add_angular_dim_cra(
             center=self.xy(mark.centre),
             radius=mark.radius / self.scale,
@@ -270,7 +277,7 @@ class _Writer:
             end_angle=mark.end,
             distance=(mark.distance - mark.radius) / self.scale,
             dimstyle=DIMENSION_STYLE,
-            override={},
+            override=override,
             dxfattribs=attributes,
         )
 

@@ -16,6 +16,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mechgeo.quantities import DEGREES
+
 Places = NDArray[np.complex128]
 
 SAME_PLACE = 1e-4
@@ -332,7 +334,7 @@ class LinearDimension:
         end: The second point.
         along: The unit direction in which the distance is measured.
         base: A point on the dimension line.
-        scale: Millimetres of paper for each millimetre of the model.
+        scale: Millimetres of paper for each unit of length in which the model is dimensioned.
         text_shift: How far the figures stand from the middle, in the direction `along`.
     """
 
@@ -345,7 +347,7 @@ class LinearDimension:
 
     @property
     def value(self) -> float:
-        """The distance, in millimetres of the model."""
+        """The distance in the model, in that unit."""
         return abs(dot(self.end - self.start, self.along)) / self.scale
 
 
@@ -359,6 +361,7 @@ class AngularDimension:
         start: The direction of the first side, in degrees.
         end: The direction of the second side, which is anticlockwise from the first.
         distance: The radius of the dimension arc.
+        unit: That of its figures: "deg" or "rad".
     """
 
     centre: complex
@@ -366,6 +369,7 @@ class AngularDimension:
     start: float
     end: float
     distance: float
+    unit: str = DEGREES
 
 
 @dataclass(frozen=True)
@@ -376,7 +380,7 @@ class RadialDimension:
         centre: The centre of the circle.
         tip: The point of the circle that the arrow touches.
         text_at: Where the figures stand.
-        scale: Millimetres of paper for each millimetre of the model.
+        scale: Millimetres of paper for each unit of length in which the model is dimensioned.
     """
 
     centre: complex
@@ -386,7 +390,7 @@ class RadialDimension:
 
     @property
     def value(self) -> float:
-        """The radius, in millimetres of the model."""
+        """The radius in the model, in that unit."""
         return abs(self.tip - self.centre) / self.scale
 
 

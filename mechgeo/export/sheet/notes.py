@@ -26,6 +26,7 @@ from mechgeo.export.sheet.tables import (
     line_depth,
     listing,
 )
+from mechgeo.quantities import MILLIMETRES
 
 MOST_GIVEN = 60
 
@@ -48,12 +49,11 @@ def given(plan: PositionPlan) -> list[Block]:
     values = dict(result.parameters)
     if len(result.rows) == 1:
         values.update(result.rows[0].at)
-    entries = [settings({name: value}, result.units) for name, value in values.items()]
+    entries = [settings({name: value}, result.shown) for name, value in values.items()]
 
     if any("/s" in result.units.get(name, "") for name in plan.outputs):
-        for name, rate in result.speeds.items():
-            text = speed(rate, result.units.get(name))
-            entries.append(f"d{symbol(name)}/dt = {text}")
+        for name in result.speeds:
+            entries.append(f"d{symbol(name)}/dt = {speed(result, name)}")
 
     return listing("Given", entries[:MOST_GIVEN], optional=len(entries) > MOST_GIVEN_REQUIRED)
 
@@ -80,7 +80,7 @@ def whole_motion(plan: PositionPlan) -> list[Block]:
 
 def _summary_entry(plan: PositionPlan, name: str) -> str | None:
     """Return the entry for one figure of the summary, or `None` if it needs none."""
-    units = plan.result.units
+    shown = plan.result.shown
     figures = plan.result.summary
     motion = plan.scene.motion
     along = motion.input_name or ""
@@ -100,11 +100,12 @@ def _summary_entry(plan: PositionPlan, name: str) -> str | None:
 
     if name == f"{along}_limits":
         value = sorted(map(motion.as_drawn, value))
-    text = _figure_text(value, units.get(name))
+    text = _figure_text(shown.value(name, value), shown.unit(name))
 
     input_there = figures.get(f"{name}_at")
     if along and isinstance(input_there, float):
-        where = _figure_text(motion.as_drawn(input_there), units.get(f"{name}_at"))
+        input_there = shown.value(f"{name}_at", motion.as_drawn(input_there))
+        where = _figure_text(input_there, shown.unit(f"{name}_at"))
         return f"{symbol(name)} = {text} at {symbol(along)} = {where}"
     if isinstance(value, str | bool | list):
         return f"{symbol(name)}: {text}"
@@ -145,8 +146,11 @@ def steps(plan: PositionPlan) -> list[Block]:
     if not lines:
         return []
 
+    # The steps tell what the kernel did, and it works in millimetres.
+    title = "Construction" if plan.result.shown.units.length == MILLIMETRES else "Construction (mm)"
+
     def draw(paper: Paper, corner: complex) -> None:
-        draw_heading(paper, corner, "Construction")
+        draw_heading(paper, corner, title)
         for index, (label, text) in enumerate(lines):
             at = corner - 1j * line_depth(index)
             paper.add("tables", Lettering(text, at + STEP_INDENT, align="left"))
@@ -217,7 +221,7 @@ def _key_entries(contents: ViewContents) -> dict[str, str]:
     if bold.links:
         entries["links"] = f"{word} {bold.label}" if plan.thin else "links"
         if bold.row.at:
-            entries["links"] += f": {settings(bold.row.at, plan.result.units)}"
+            entries["links"] += f": {settings(bold.row.at, plan.result.shown)}"
         if plan.thin:
             entries["positions"] = f"other {word}s"
     if plan.extremes or "extremes" in layers:

@@ -32,6 +32,7 @@ from mechgeo.export.sheet.position import (
 )
 from mechgeo.linkage.ground import MotionPlane, MotionSphere, ground_of
 from mechgeo.linkage.state import State
+from mechgeo.readers.units import LENGTHS, Units
 from mechgeo.vectors import Vector
 
 CONSTANT = 100 * SAME
@@ -90,6 +91,16 @@ class PositionPlan:
             for number, drawn in enumerate(self.scene.positions, 1)
         ]
 
+    @property
+    def units(self) -> Units:
+        """The units in which the sheet is dimensioned."""
+        return self.result.shown.units
+
+    @property
+    def length_unit(self) -> float:
+        """The millimetres in its unit of length."""
+        return LENGTHS[self.units.length]
+
     # The positions
 
     @cached_property
@@ -145,8 +156,9 @@ class PositionPlan:
             for name, extreme in output.extremes.items():
                 if extreme.at is None:
                     continue
-                if all(abs(extreme.at - other) > tolerance for other in labels):
-                    labels[extreme.at] = symbol(name)
+                at = motion.as_input(extreme.at)
+                if all(abs(at - other) > tolerance for other in labels):
+                    labels[at] = symbol(name)
         return dict(islice(labels.items(), 2 * MOST_EXTREMES))
 
     @cached_property
@@ -166,7 +178,8 @@ class PositionPlan:
 
         extremes = []
         for value, label in self._extreme_labels.items():
-            inputs = {along: [value, value - LIMIT_STEP, value + LIMIT_STEP]}
+            step = motion.as_input(LIMIT_STEP)
+            inputs = {along: [value, value - step, value + step]}
             solved = self.result.rerun(inputs, method=motion.dense.method, summary=False)
             if not solved.assembled:
                 continue

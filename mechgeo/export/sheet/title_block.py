@@ -51,7 +51,7 @@ def draw_title_block(paper: Paper, corner: complex, plan: PositionPlan, paper_si
     field("Title", x=50, width=130, y=FIELD_HEIGHT, height=21.5)
     field("Model", plan.result.name, x=50, width=54)
     field("Scale", scale_text(paper.scale), x=104, width=24)
-    field("Units", "mm", x=128, width=15)
+    field("Units", plan.units.length, x=128, width=15)
     field("Size", paper_size, x=143, width=15)
     _draw_title(paper, corner, plan.result.title.rstrip("."))
     if plan.is_flat:
