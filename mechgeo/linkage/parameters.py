@@ -47,19 +47,20 @@ class Parameters:
         dimensions: Each parameter, as the file gives it.
         bare: The units of the file's bare numbers.
         units: The unit of each parameter, as far as its uses have been learnt.
+        order: Their names, each after those that its expression has.
     """
 
     def __init__(self, given: Any, bare: Units) -> None:
         self.dimensions = _dimensions(given)
         self.bare = bare
         self.units = {name: dimension.unit for name, dimension in self.dimensions.items()}
-        self._order = _evaluation_order(self.dimensions)
+        self.order = _evaluation_order(self.dimensions)
         self._uses: Uses = {}
 
     def numbers(self, given: Mapping[str, float]) -> Numbers:
         """What reads the file's numbers, with `given` in place of the parameters' own values."""
         values: dict[str, float] = {}
-        for name in self._order:
+        for name in self.order:
             value = given.get(name, self.dimensions[name].value)
             with at_key(f"parameters.{name}"):
                 values[name] = _evaluated(value, self.units[name], values, self.units, self.bare)
@@ -69,14 +70,14 @@ class Parameters:
         """Take the units from these uses too. Return whether that may change any number."""
         for name, kinds in uses.items():
             self._uses[name] = [*self._uses.get(name, []), *kinds]
-        for name in reversed(self._order):
+        for name in reversed(self.order):
             dimension = self.dimensions[name]
             if dimension.formula and dimension.unit is None and name in self._uses:
                 learn_uses(self._uses, dimension.formula.tree, self._uses[name][0])
 
         before = self.units
         self.units = dict.fromkeys(before)
-        for name in self._order:
+        for name in self.order:
             self.units[name] = self._unit(name)
         is_stated = any(dimension.unit in SIZES for dimension in self.dimensions.values())
         return is_stated and self.units != before

@@ -33,6 +33,12 @@ QUOTED_CHARACTERS = 200
 """The most characters of a line that a message quotes."""
 
 
+class PaddedNumber(float):
+    """A number whose decimals end in zeros. Its `text` tells how finely it was rounded."""
+
+    text: str
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """Return the contents of a TOML file in any encoding.
 
@@ -41,7 +47,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     """
     text = TYPOGRAPHIC_SPACE.sub(" ", read_text(path))
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=_decimal_number)
     except tomllib.TOMLDecodeError as error:
         explanation = _explanation(str(error), text)
         raise InputError(f"{path}: this is not valid TOML: {error}{explanation}") from error
@@ -49,6 +55,14 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path}: this is not valid TOML: a value is too long, or nested too deeply"
         ) from error
+
+
+def _decimal_number(text: str) -> float:
+    if not re.search(r"\.\d+0$", text):
+        return float(text)
+    number = PaddedNumber(text)
+    number.text = text
+    return number
 
 
 def _explanation(message: str, text: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from mechgeo.check.as_written.inspection import Inspection
 from mechgeo.check.as_written.misreading import misreadings
+from mechgeo.check.as_written.rounding import beyond_rounding
 from mechgeo.check.as_written.shapes import LoopRow, WrittenShape
 from mechgeo.check.as_written.start import out_of_order
 from mechgeo.check.as_written.tables import FIXED_LINK, WrittenFile
@@ -30,6 +31,7 @@ class AsWritten:
         tables: The tables of the file, which `Description` has accepted.
         parameter_values: The value of every parameter, in its own unit.
         unconverted: The parameters of which a note says that their stated unit is not heeded.
+        typed: The tables as they were typed, if rounded numbers have been changed in `tables`.
     """
 
     def __init__(
@@ -37,7 +39,9 @@ class AsWritten:
         tables: Mapping[str, Any],
         parameter_values: Mapping[str, float],
         unconverted: Collection[str] = (),
+        typed: Mapping[str, Any] | None = None,
     ) -> None:
+        self._overstepped = list(beyond_rounding(typed, tables)) if typed else []
         self._file = file = WrittenFile(tables, parameter_values, unconverted)
         self._shapes = [(shape, self._printed_corners(shape)) for shape in file.shapes]
         self._loop = [each for each in file.loop if self._is_measurable(each)]
@@ -66,7 +70,7 @@ class AsWritten:
 
         This holds for every row of these dimensions, also for one at which nothing assembles.
         """
-        return misreadings(self._file, linkage)
+        return self._overstepped + misreadings(self._file, linkage)
 
     def misnumbered(self, starts: Sequence[Mapping[str, Iterable[float]]]) -> list[str]:
         """A sentence for each branch that is not numbered as the file and the manual say.

@@ -7,14 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mechgeo.analyses.running import analysed_outputs
-from mechgeo.check.as_written import AsWritten
 from mechgeo.check.rows import NO_ASSEMBLY, Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
@@ -28,6 +27,7 @@ from mechgeo.readers.units import converted, factor
 
 if TYPE_CHECKING:
     from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
+    from mechgeo.models.mechanism.rounded import PreparedMechanism
 
 KEPT = 8
 """For how many sets of dimensions the branches are remembered."""
@@ -72,7 +72,7 @@ class Mechanism(Model):
             for name, dimension in file.dimensions.items()
             if isinstance(dimension.value, str)
         }
-        self._dimensioned: dict[tuple[float, ...], DimensionedMechanism] = {}
+        self._dimensioned: dict[tuple[float, ...], PreparedMechanism] = {}
 
         self.parameters = {}
         for name in self.inputs:
@@ -89,6 +89,9 @@ class Mechanism(Model):
 
     def with_dimensions(self, dimensions: Numbers) -> DimensionedMechanism:
         """The mechanism with these dimensions in place of the file's own."""
+        return self._prepared(dimensions).mechanism
+
+    def _prepared(self, dimensions: Numbers) -> PreparedMechanism:
         values = {name: dimensions[name] for name in self._defaults if name in dimensions}
         if len(values) < len(self._defaults):
             values = self.file.values(values)
@@ -101,13 +104,12 @@ class Mechanism(Model):
             self._dimensioned[key] = made
         return self._dimensioned[key]
 
-    def _make(self, values: Numbers) -> DimensionedMechanism:
-        from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
+    def _make(self, values: Numbers) -> PreparedMechanism:
+        from mechgeo.models.mechanism.rounded import prepared
 
         linkage = self.file.default if values == self._defaults else self.file.linkage(values)
-        written = partial(AsWritten, self.file.tables, values, self.file.parameters.misused)
         try:
-            return DimensionedMechanism(linkage, written)
+            return prepared(self.file, values, linkage)
         except InputError as error:
             raise InputError(f"{self.file.source or self.name}: {error}") from error
 
@@ -164,7 +166,7 @@ class Mechanism(Model):
         from mechgeo.models.mechanism.position import MechanismPosition
 
         try:
-            mechanism = self.with_dimensions({**fixed, **at})
+            mechanism, notes = self._prepared({**fixed, **at})
         except InputError as error:
             if len(at) == len(self.inputs):
                 raise
@@ -176,6 +178,7 @@ class Mechanism(Model):
         rows = position.rows(self.branch_shown(options))
         for row in rows:
             row.at = at
+            row.notes = (*notes, *row.notes)
         return rows
 
     def _solve_sweep(self, positions: Sweep, options: Options) -> Mapping[str, Array]:
@@ -220,7 +223,11 @@ class Mechanism(Model):
     def describe(self, dimensions: Numbers) -> dict[str, Any]:
         from mechgeo.models.structure import structure
 
-        return structure(self.with_dimensions(dimensions).motion)
+        mechanism, notes = self._prepared(dimensions)
+        sections = structure(mechanism.motion)
+        if notes:
+            sections["rounding"] = list(notes)
+        return sections
 
 
 def read_mechanism(path: Path) -> Mechanism:
