@@ -22,7 +22,7 @@ from mechgeo.analytic.tape.program import Program, Variables
 from mechgeo.analytic.tape.terms import Derivative, Tape, Term
 from mechgeo.linkage.geometry import FRAME, Linkage
 from mechgeo.linkage.groups import Group
-from mechgeo.linkage.local import idle_twists, turns_as
+from mechgeo.linkage.local import idle_twists, unheld_motions
 from mechgeo.vectors import WORLD, Frame, Vector
 
 Key = Output | tuple[str, int]
@@ -80,7 +80,7 @@ def dimensions(linkage: Linkage) -> Array:
 
 
 def idle_axes(linkage: Linkage) -> dict[str, tuple[tuple[float, ...], ...]]:
-    """Return the idle freedoms of each link that can move alone.
+    """Return the idle freedoms of each link that has any.
 
     Each freedom is given as its axis of spin in the link's coordinates, or as zeros for a slide.
     """
@@ -128,7 +128,6 @@ class RecordedChain:
         self.setting = LinkageAtInputs(links, linkage.joints, size, self.inputs)
         self.idle = idle_axes(linkage)
         self.poses: Poses = {FRAME: WORLD}
-        self._turns_as = {link: turns_as(linkage, link) for link in linkage.links}
         self._programs: dict[Hashable, Program] = {}
 
     def run(self, keys: tuple[Key, ...], numbers: Array, variables: Variables) -> Array:
@@ -183,7 +182,7 @@ class RecordedChain:
 
     def _angular_velocity(self, output: Output) -> list[float]:
         """Record a link's angular velocity. In the plane it is one number, about Z."""
-        link = self._turns_as[output.subject]
+        link = output.subject
         axes = [Vector(*axis) for axis in self.idle.get(link, ())]
         velocity = angular_velocity(self.poses[link], self._time_derivative, axes)
         return list(velocity) if output.is_vector else [velocity.z]
@@ -260,8 +259,7 @@ class LoopChain(RecordedChain):
         self.sliding = np.array(sliding, dtype=bool)
         self.bar_starts = np.array(bar_starts, dtype=np.intp)
         self.unknowns = [("coordinate", k) for k in range(len(sliding))]
-        idle_count = sum(len(axes) for axes in self.idle.values())
-        self.rank = len(self.unknowns) - idle_count
+        self.rank = len(self.unknowns) - len(unheld_motions(linkage))
 
         # The unknowns and the residuals of each group.
         self._blocks: list[tuple[list[Term], list[float]]] = []

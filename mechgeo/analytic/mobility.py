@@ -9,13 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mechgeo.analytic.chain import idle_axes
 from mechgeo.linkage.counting import family_mobility
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.linkage.groups import Group, Pair
+from mechgeo.linkage.local import LEAST_MOTION, idle_motions, joints_around
 from mechgeo.linkage.state import State
 from mechgeo.tolerance import LENGTH, TOUCH
-from mechgeo.vectors import square_to
+from mechgeo.vectors import Vector, square_to
 
 RANK_TOLERANCE = TOUCH**0.5 / 5
 """A singular value of the joints' loads below this counts as zero."""
@@ -89,11 +89,17 @@ def redundant_constraints(linkage: Linkage, groups: list[Group]) -> Iterator[str
 
 
 def idle_freedoms(linkage: Linkage) -> Iterator[str]:
-    """Yield a line for each link that can move alone."""
-    for link, axes in idle_axes(linkage).items():
-        joints = "–".join(name for name in linkage.links[link] if name in linkage.joints)
-        motion = "spin" if any(axes[0]) else "slide"
-        yield f"{len(axes)} of {link}: it can {motion} alone at {joints}"
+    """Yield a line for each link that can move alone, and for links that can move as one."""
+    by_links: dict[tuple[str, ...], list[Vector]] = {}
+    for motion in idle_motions(linkage):
+        spin, _ = next(iter(motion.values()))
+        by_links.setdefault(tuple(motion), []).append(spin)
+
+    for links, spins in by_links.items():
+        joints = "–".join(joints_around(linkage, links))
+        verb = "spin" if any(spin.length > LEAST_MOTION for spin in spins) else "slide"
+        how = f"it can {verb} alone" if len(links) == 1 else f"they can {verb} together"
+        yield f"{len(spins)} of {', '.join(links)}: {how} at {joints}"
 
 
 def grashof_types(linkage: Linkage, groups: list[Group]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from mechgeo.analytic.placing import LinkageAtInputs, Poses, length, unit
 from mechgeo.analytic.tape.terms import RADIAN, atan2
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.linkage.groups import Group, Pair
+from mechgeo.linkage.local import open_values
 from mechgeo.linkage.transmissions import find_transmissions
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.vectors import Frame, Vector, square_to
@@ -57,17 +58,18 @@ class Output:
 def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> dict[str, Output]:
     """Return every output of a linkage, by name. Of two with one name, the first is kept.
 
+    A joint's value that an idle motion leaves open is no output.
+
     Args:
         linkage: The linkage.
         groups: Its groups, in the order in which they are placed.
-        idle: The links that can move alone, so that their joints have no set value.
     """
     found = {name: Output("point", name, is_vector=True) for name in linkage.points}
+    left_open = open_values(linkage)
     for name, joint in linkage.joints.items():
-        if any(link in idle for link in joint.links[:2]):
-            continue
         for kind in joint.record.outputs:
-            found.setdefault(f"{name}_{kind}", Output(kind, name))
+            if f"{name}_{kind}" not in left_open:
+                found.setdefault(f"{name}_{kind}", Output(kind, name))
 
     with_rates = list(found.items())
     spin_is_vector = linkage.space != Space.PLANAR

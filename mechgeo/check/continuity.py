@@ -1,6 +1,5 @@
 """Where the loci coincide, a position's values are extrapolated from those of positions nearby."""
 
-from array import array
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from mechgeo.check.compare import difference
 from mechgeo.check.pairing import Match, Matcher, Solution
 from mechgeo.check.rows import Status, Values
-from mechgeo.linkage.state import FRAME_NUMBERS, State
+from mechgeo.linkage.steadying import blended
 from mechgeo.quantities import DEGREES, wrapped
 
 APPROACH = 0.02
@@ -16,10 +15,6 @@ APPROACH = 0.02
 
 WEIGHTS = np.array([5.0, -10.0, 10.0, -5.0, 1.0])
 """They extrapolate a quartic from five equal steps away."""
-
-
-JUMP = 0.5
-"""A link whose axes move by this much in one such step does not move smoothly."""
 
 
 def extrapolated(near: Sequence[Values], units: Mapping[str, str | None]) -> Values:
@@ -82,13 +77,4 @@ def _continued_side(matcher: Matcher, run: list[Solution | None]) -> Solution | 
 
     values = extrapolated([each.values for each in near], matcher.tolerance.units)
     states = [each.state for each in near if each.state]
-    return Solution(values, Status.SINGULAR, state=_extrapolated_state(states))
-
-
-def _extrapolated_state(near: list[State]) -> State:
-    numbers = np.array([state.numbers for state in near]).reshape(len(near), -1, FRAME_NUMBERS)
-    poses = np.tensordot(WEIGHTS, numbers, axes=1)
-    # An idle spin is arbitrary, and may jump between the steps. Its link stays as it was.
-    jumps = np.abs(np.diff(numbers[:, :, 3:], axis=0)).max(axis=(0, 2)) > JUMP
-    poses[jumps] = numbers[0, jumps]
-    return State(near[0].linkage, array("d", poses.ravel()), {})
+    return Solution(values, Status.SINGULAR, state=blended(states, WEIGHTS))

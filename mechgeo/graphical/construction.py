@@ -32,9 +32,10 @@ from mechgeo.graphical.rigid_group import (
     driven_pose,
     make_rigid_group,
 )
+from mechgeo.graphical.sequence import draw_in_turn, place_in_turn
 from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space
 from mechgeo.linkage.groups import Group
-from mechgeo.linkage.local import idle_twists
+from mechgeo.linkage.local import unheld_motions
 from mechgeo.quantities import MILLIMETRES
 from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
 from mechgeo.vectors import WORLD, Vector
@@ -66,7 +67,7 @@ class Construction:
 
         self._idle: frozenset[str] = frozenset()
         if linkage.space == Space.SPATIAL:
-            self._idle = frozenset(link for link in linkage.links if idle_twists(linkage, link))
+            self._idle = frozenset(link for motion in unheld_motions(linkage) for link in motion)
 
         # A plan depends on the kinds of the joints and on the links' own shapes, so any position
         # will do.
@@ -130,17 +131,9 @@ class Construction:
             return StageResult([before.with_poses({**before.poses, link: pose})])
 
         rigid = self.rigid_group(group, before.poses, inputs)
-        whole = StageResult()
-        options = [before.with_poses({GROUND: WORLD})]
-        for stage in stages:
-            extended = []
-            for earlier in options:
-                result = stage.place(rigid, earlier.poses)
-                for option in result.options:
-                    extended.append(option.after(earlier))
-                whole.coincident |= result.coincident
-                whole.miss = whole.miss or result.miss
-            options = extended
+        whole = place_in_turn(stages, rigid, before.with_poses({GROUND: WORLD}))
+        options = whole.options
+        whole.options = []
 
         # The loci do not see to redundant constraints, which a planar or spherical group has in
         # space. So then every joint is measured.
@@ -209,14 +202,7 @@ class Construction:
                 pass
 
         rigid = self.rigid_group(group, assembly.poses, inputs)
-        poses = body_poses(rigid, assembly.poses)
-        for number, stage in enumerate(stages, 1):
-            # A stage must not see the bodies that only later stages place.
-            later: set[str] = set()
-            for later_stage in stages[number:]:
-                later.update(later_stage.bodies)
-            so_far = {body: pose for body, pose in poses.items() if body not in later}
-            stage.draw(d, rigid, so_far)
+        draw_in_turn(d, stages, rigid, body_poses(rigid, assembly.poses))
 
     @cached_property
     def _closure_check(self) -> ClosureCheck:
@@ -287,6 +273,8 @@ def _drives_text(group: Group, inputs: Inputs) -> str:
     for pair in (*group.outer, *group.inner, *group.welds):
         for drive in pair.drives:
             settings.append(_setting_text(drive, drive.value(inputs)))
+        if pair.is_held:
+            settings.append(f"hold the idle turn at {pair.joint} still")
 
     text = _listed(settings)
     if group.welds:

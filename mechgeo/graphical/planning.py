@@ -1,22 +1,28 @@
 """Choose the stages of an Assur group's construction, from the kinds of its joints.
 
 Bodies are placed one or two at a time for as long as that is possible. A group that cannot be
-started in this way is constructed whole: as a loop with slides, or by the method of loci.
+started in this way is constructed whole: as a loop with slides, or by the method of loci. The
+turn of a yoke is left until the rest of its group is placed.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import permutations
 
 from mechgeo.graphical.crossed_bars import RestingBar
 from mechgeo.graphical.dyads import PLACED, Dyad, DyadSide, SingleBody
 from mechgeo.graphical.pairs import BALLS, CURVES, SURFACES
 from mechgeo.graphical.rigid_group import GROUND, RigidGroup, Stage
-from mechgeo.graphical.slides import sliding_loop
+from mechgeo.graphical.sequence import WithSpare
+from mechgeo.graphical.slides import SlidingLoop, sliding_loop
 from mechgeo.graphical.spins import CROSSES
+from mechgeo.graphical.swivels import Swivel, swivelling, with_hinge
 from mechgeo.graphical.tracing import Release, Tracing
+from mechgeo.graphical.yokes import Yoke, YokeLast, find_yokes
 from mechgeo.linkage.geometry import FRAME, Space
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LENGTH
+from mechgeo.vectors import WORLD
 
 KEPT_RELEASES = 5
 """How many ways to release a group are kept, for positions at which the first leaves a doubt."""
@@ -27,6 +33,34 @@ COMPARED_RELEASES = 3 * KEPT_RELEASES
 
 def plan(group: RigidGroup) -> list[Stage] | None:
     """Return the stages that place every body, or None if the group has no construction."""
+    yokes = list(find_yokes(group))
+    on_universals = [yoke for yoke in yokes if group.joints[yoke.fork].kind in CROSSES]
+    crosses = [yoke for yoke in yokes if yoke.is_cross]
+    on_pins = [yoke for yoke in yokes if yoke not in on_universals + crosses]
+
+    # A dyad can open a pin at any point of its axis, but a universal joint only at its centre.
+    if last := _yoke_last(group, on_universals):
+        return [last]
+
+    stages = _stages(group)
+    if stages is None:
+        last = _yoke_last(group, crosses) or _yoke_last(group, on_pins)
+        return [last] if last else None
+
+    # The cones of a sliding loop coincide if its pins are parallel, as a ram's are.
+    if isinstance(stages[0], SlidingLoop) and (last := _yoke_last(group, on_pins)):
+        return [WithSpare(stages[0], last)]
+    return stages
+
+
+def _yoke_last(group: RigidGroup, yokes: list[Yoke]) -> YokeLast | None:
+    """Return the stage that turns the first of some yokes last, if the rest can be placed."""
+    stages = plan(yokes[0].unturned_group(group)) if yokes else None
+    return YokeLast(yokes[0], tuple(stages)) if stages else None
+
+
+def _stages(group: RigidGroup) -> list[Stage] | None:
+    """Return the stages that place every body as its joints are, if there are such stages."""
     if any(joint.kind == "C" for joint in group.joints):
         loop = sliding_loop(group)
         if loop:
@@ -54,6 +88,7 @@ def _possible_stages(group: RigidGroup, placed: set[str], left: list[str]) -> It
     yield from _single_bodies(group, placed, left)
     yield from _resting_bars(group, placed, left)
     yield from _dyads(group, placed, left)
+    yield from _swivels(group, placed, left)
 
 
 def _outer_joints(group: RigidGroup, body: str, placed: set[str]) -> list[int]:
@@ -70,7 +105,9 @@ def _outer_joints(group: RigidGroup, body: str, placed: set[str]) -> list[int]:
     return sorted(outer, key=freedoms)
 
 
-def _point_places_side(group: RigidGroup, side: DyadSide, opened: int, base: str = PLACED) -> bool:
+def _point_places_side(
+    group: RigidGroup, side: DyadSide, opened: int, dyad_bodies: tuple[str, ...] = ()
+) -> bool:
     """Return whether the point of the opened joint is enough to place a side.
 
     A spin may be left, if it is idle or if a universal joint or a pinned ball fixes it.
@@ -84,9 +121,9 @@ def _point_places_side(group: RigidGroup, side: DyadSide, opened: int, base: str
 
     if pivot_kind in CROSSES or opened_kind in CROSSES:
         return True
-    if side.body == PLACED:  # in an inversion, it is the base that spins
-        return base in group.idle
-    return len(group.joints_of(side.body)) == 2
+    if side.body == PLACED:  # in an inversion, it is the dyad that spins, as a whole
+        return group.idle.issuperset(dyad_bodies)
+    return side.body in group.idle or len(group.joints_of(side.body)) == 2
 
 
 def _single_bodies(group: RigidGroup, placed: set[str], left: list[str]) -> Iterator[SingleBody]:
@@ -122,6 +159,20 @@ def _dyads(group: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Dya
                 yield dyad
 
 
+def _swivels(group: RigidGroup, placed: set[str], left: list[str]) -> Iterator[Swivel]:
+    """Yield the ways to place bodies between two balls, and to fix their spin by one more dyad."""
+    for first in _dyads(replace(group, idle=frozenset(left)), placed, left):
+        spinning = swivelling(group, first)
+        now_placed = placed.union(first.bodies).difference(spinning)
+        others = [body for body in left if body not in first.bodies]
+        for body in spinning:
+            hinged = with_hinge(group, "", body, WORLD, WORLD)
+            on_hinge = DyadSide(body, len(group.joints))
+            for second in _dyads(hinged, now_placed, [body, *others]):
+                if second.base == PLACED and second.sides[0] == on_hinge:
+                    yield Swivel(first, second, spinning)
+
+
 def _openings(group: RigidGroup, inner: int, sides: list[DyadSide]) -> Iterator[Dyad]:
     """Yield the ways to open each dyad that has the joint `inner`, the most natural first."""
     pairs = [(one, other) for one, other in permutations(sides, 2) if one.body != other.body]
@@ -148,7 +199,7 @@ def _can_construct(group: RigidGroup, dyad: Dyad) -> bool:
     """Return whether a dyad's first locus is a curve, and the point found places both sides."""
     if not _gives_curve(group, dyad.sides[0], dyad.opened):
         return False
-    return all(_point_places_side(group, side, dyad.opened, dyad.base) for side in dyad.sides)
+    return all(_point_places_side(group, side, dyad.opened, dyad.bodies) for side in dyad.sides)
 
 
 def _gives_curve(group: RigidGroup, side: DyadSide, opened: int) -> bool:

@@ -20,6 +20,7 @@ from mechgeo.graphical.dyads import Dyad
 from mechgeo.graphical.narrowing import KnownPoses, place_near
 from mechgeo.graphical.rigid_group import (
     GROUND,
+    GroupJoint,
     Inputs,
     Option,
     Poses,
@@ -33,7 +34,7 @@ from mechgeo.linkage.geometry import FRAME, Space
 from mechgeo.linkage.groups import Group
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LIMIT_LENGTH
-from mechgeo.vectors import WORLD
+from mechgeo.vectors import ORIGIN, WORLD, Vector
 
 Configuration = NDArray[np.float64]
 """The numbers by which a stage's options are compared. Their distance is the greatest difference.
@@ -232,14 +233,26 @@ class Stepper:
                 ):
                     directions.append(frame.z)
                 if first is None:
-                    first = frame.origin
-                elif (frame.origin - first).length > LIMIT_LENGTH * size:
-                    directions.append(
-                        (frame.origin - first).unit()
-                    )  # a short link's turn counts too
+                    first = joint
+                else:
+                    directions.append(_heading(body, first, joint, size))
                 for direction in map(pose.direction_to_world, directions):
                     numbers += (direction.x / 2, direction.y / 2, direction.z / 2)
         return np.array(numbers)
+
+
+def _heading(body: str, first: GroupJoint, second: GroupJoint, size: float) -> Vector:
+    """Return the direction from one joint of a body to another, so that a short link's turn counts.
+
+    It is zero where they are on one axis. That axis says as much, and a drive may slide them past
+    each other along it.
+    """
+    offset = second.ends[body].frame.origin - first.ends[body].frame.origin
+    apart = offset.length
+    for joint in (first, second):
+        if KINDS[joint.kind].coaxial:
+            apart = min(apart, offset.cross(joint.ends[body].frame.z).length)
+    return offset.unit() if apart > LIMIT_LENGTH * size else ORIGIN
 
 
 def _is_quick(stage: Stage) -> bool:

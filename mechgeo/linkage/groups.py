@@ -18,26 +18,32 @@ ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 @dataclass(frozen=True)
 class Pair:
-    """A joint between two of its links, with the drives that act there."""
+    """A joint between two of its links, with the drives that act there.
+
+    An idle turn is held at zero. That makes the `kind` of a C pair P, and an R pair `is_held`.
+    """
 
     joint: str
     kind: str
     first: str
     second: str
     drives: tuple[Drive, ...] = ()
+    is_held: bool = False
 
     @property
     def freedoms(self) -> int:
         """Those that the drives leave."""
+        if self.is_held:
+            return 0
         return KINDS[self.kind].freedoms - len(self.drives)
 
     @property
     def acts_as(self) -> str:
         """The kind of pair that the drives leave: a C pair with its turn driven acts as a P."""
-        if not self.drives:
-            return self.kind
         if not self.freedoms:
             return "fixed"
+        if not self.drives:
+            return self.kind
         return "P" if self.drives[0].motion == "turn" else "R"
 
 
@@ -98,6 +104,8 @@ class Group:
 
     def __str__(self) -> str:
         names = ", ".join(self.links)
+        if self.is_driver and self.outer[0].is_held:
+            return f"{names}: idle on {self.outer[0].joint}"
         if self.is_driver:
             drives = ", ".join(drive.name for drive in self.outer[0].drives)
             return f"{names}: driven by {drives}"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.linkage.groups import Group, Pair
-from mechgeo.linkage.local import idle_twists, turns_as
+from mechgeo.linkage.local import LEAST_MOTION, idle_twists
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Vector, X, Y, Z
 
@@ -18,9 +18,6 @@ SAME_DIRECTION = 100 * LENGTH
 
 KEPT_LINKAGES = 16
 """For how many linkages the directions are remembered."""
-
-LEAST_SPIN = 1e-6
-"""An idle motion whose rotation is no greater than this is a pure slide."""
 
 
 class LinkDirection(NamedTuple):
@@ -60,10 +57,10 @@ def set_directions(linkage: Linkage) -> tuple[LinkDirection, ...]:
     for link in linkage.links:
         if link == FRAME:
             continue
-        spins = _idle_spins(linkage, turns_as(linkage, link))
+        spins = _idle_spins(linkage, link)
         if not spins:
             directions += [LinkDirection(link, axis) for axis in (X, Y, Z)]
-        elif link == turns_as(linkage, link) and _are_parallel(spins):
+        elif _are_parallel(spins):
             directions.append(LinkDirection(link, spins[0]))
     return tuple(directions)
 
@@ -71,11 +68,11 @@ def set_directions(linkage: Linkage) -> tuple[LinkDirection, ...]:
 def _idle_spins(linkage: Linkage, link: str) -> list[Vector]:
     if linkage.space != Space.SPATIAL or link == FRAME:
         return []
-    return [spin.unit() for spin, _ in idle_twists(linkage, link) if spin.length > LEAST_SPIN]
+    return [spin.unit() for spin, _ in idle_twists(linkage, link) if spin.length > LEAST_MOTION]
 
 
 def _are_parallel(axes: list[Vector]) -> bool:
-    return all(axis.cross(axes[0]).length <= LEAST_SPIN for axis in axes)
+    return all(axis.cross(axes[0]).length <= LEAST_MOTION for axis in axes)
 
 
 def turning_dyads(groups: Sequence[Group]) -> Iterator[TurningDyad]:

@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 from mechgeo.errors import InputError
 from mechgeo.linkage.geometry import FRAME, Joint, Linkage, Space
 from mechgeo.linkage.groups import Body, Group, Pair
-from mechgeo.linkage.local import idle_twists, meeting_point, plane_normal, spun_points
+from mechgeo.linkage.local import (
+    held_turns,
+    meeting_point,
+    plane_normal,
+    spun_points,
+    unheld_motions,
+)
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Vector
 
@@ -23,21 +30,18 @@ def groups(linkage: Linkage) -> list[Group]:
         InputError: If the drives leave some links free, or clash. The message names the links.
     """
     if linkage.space == Space.SPATIAL:
-        for link in linkage.links:
-            _require_no_spun_point(linkage, link)
+        _require_no_spun_point(linkage)
     return _Splitter(linkage).split()
 
 
-def _require_no_spun_point(linkage: Linkage, link: str) -> None:
-    joints = [name for name in linkage.links[link] if name in linkage.joints]
-    if link == FRAME or len(joints) < 2:
-        return
-    spun = ", ".join(spun_points(linkage, link))
-    if spun:
+def _require_no_spun_point(linkage: Linkage) -> None:
+    for links, joints, points in spun_points(linkage):
+        spun = ", ".join(points)
+        have = "has" if len(links) == 1 else "together have"
         raise InputError(
-            f"too few drives: {link} has an idle spin or slide at {'–'.join(joints)}, "
-            f"which leaves {spun} undetermined; put {spun} on the axis of the spin, "
-            "or use a pair that stops it, such as a universal"
+            f"too few drives: {', '.join(links)} {have} an idle spin or slide at "
+            f"{'–'.join(joints)}, which leaves {spun} undetermined; put {spun} on the axis of the "
+            "spin, or use a pair that stops it, such as a universal"
         )
 
 
@@ -68,18 +72,19 @@ class _Splitter:
     """Takes off one group after another: each time the smallest set of links that cannot move.
 
     Attributes:
-        idle: The number of idle freedoms of each moving link.
-        driven: The driven pairs, by their joint and their two links.
+        held: The joints whose idle turn is held.
+        idle: The idle motions that this leaves.
+        driven: The driven pairs and the held ones, by their joint and their two links.
         placed: The links that are in a group already.
         waiting: The other bodies, each with the fully driven pairs within it.
     """
 
     def __init__(self, linkage: Linkage) -> None:
         self.linkage = linkage
-        self.idle = {
-            link: len(idle_twists(linkage, link)) for link in linkage.links if link != FRAME
-        }
+        self.held = held_turns(linkage)
+        self.idle = unheld_motions(linkage)
         self.driven = self._driven_pairs()
+        self._hold_idle_turns()
         self.placed = [FRAME]
         self.waiting = self._bodies()
 
@@ -107,6 +112,16 @@ class _Splitter:
             driven[key] = Pair(joint.name, joint.kind, drive.first, drive.second, (*earlier, drive))
         return driven
 
+    def _hold_idle_turns(self) -> None:
+        for name, joint in self.linkage.joints.items():
+            if name in self.held:
+                key = name, frozenset(joint.links)
+                pair = self.driven.get(key, Pair(name, joint.kind, joint.links[0], joint.links[1]))
+                if joint.kind == "C":
+                    self.driven[key] = replace(pair, kind="P")
+                else:
+                    self.driven[key] = replace(pair, is_held=True)
+
     def _bodies(self) -> dict[Body, tuple[Pair, ...]]:
         """Gather the links that fully driven pairs hold together. The frame's body is the first."""
         unused = [pair for pair in self.driven.values() if not pair.freedoms]
@@ -120,8 +135,7 @@ class _Splitter:
                 weld = touching[0]
                 if weld.first in links and weld.second in links:
                     raise InputError(
-                        f"too many drives: {', '.join(links)} "
-                        f"are held without {weld.drives[0].name}"
+                        f"too many drives: {', '.join(links)} are held without {_setter(weld)}"
                     )
                 unused.remove(weld)
                 links.append(weld.second if weld.first in links else weld.first)
@@ -146,7 +160,7 @@ class _Splitter:
             others = [other for other in joint.links if other in self.placed]
             if link in joint.links and others and joint.name != weld.joint:
                 raise InputError(
-                    f"too many drives, or a locked link: {weld.drives[0].name} drives {link}, "
+                    f"too many drives, or a locked link: {_setter(weld)} drives {link}, "
                     f"which {joint.name} also joins to {others[0]}"
                 )
 
@@ -209,7 +223,8 @@ class _Splitter:
 
         body_freedoms = 6 if space == Space.SPATIAL else 3
         constraints = sum(body_freedoms - pair.freedoms for pair in outer + inner)
-        freedoms = body_freedoms * len(bodies) - sum(self.idle[link] for link in body_of)
+        idle = sum(motion.keys() <= body_of.keys() for motion in self.idle)
+        freedoms = body_freedoms * len(bodies) - idle
         redundant = constraints - freedoms
         return Group(bodies, tuple(outer), tuple(inner), tuple(welds), space, redundant)
 
@@ -235,6 +250,11 @@ class _Splitter:
                 return driven
         first, second = sorted((joined[0], link), key=joint.links.index)
         return Pair(joint.name, joint.kind, first, second)
+
+
+def _setter(weld: Pair) -> str:
+    """The name of the drive that sets a pair, or of its joint if it is only held."""
+    return weld.drives[0].name if weld.drives else weld.joint
 
 
 def _space_of(linkage: Linkage, links: list[str], pairs: list[Pair]) -> Space:

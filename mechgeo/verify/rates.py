@@ -14,7 +14,7 @@ import numpy as np
 from mechgeo.check.rows import Value
 from mechgeo.drawing.entities import Contact
 from mechgeo.errors import InputError, KernelError
-from mechgeo.linkage.local import idle_twists, turns_as
+from mechgeo.linkage.local import idle_twists
 from mechgeo.models.sweep import Array
 from mechgeo.quantities import DEGREES, wrapped
 from mechgeo.vectors import ORIGIN, X, Y, Z
@@ -187,7 +187,6 @@ def _rotation(start: ConstructedAssembly, moved: ConstructedAssembly, link: str)
     Its derivatives at the start are the link's angular velocity and acceleration. It is NaN for a
     link that can spin idly about more than one axis.
     """
-    link = turns_as(start.linkage, link)
     twists = idle_twists(start.linkage, link)
     idle_axes = [spin.unit() for spin, _ in twists if spin.length > LEAST_SPIN]
     if len(idle_axes) > 1:

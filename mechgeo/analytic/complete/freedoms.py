@@ -17,17 +17,14 @@ from mechgeo.analytic.pairs import Freedom, free_chain
 from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.groups import Pair
-from mechgeo.linkage.local import idle_twists
-from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, square_to
+from mechgeo.linkage.local import IdleMotion, Twist, unheld_motions
+from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector
 
 BALL_AT_REST = WORLD.turned(Vector(0.5377, 0.8339, -0.2588), 71.3)
 """An arbitrary rotation.
 
 A swing is singular half a turn from rest. With this rest, that is no position anyone would draw.
 """
-
-SAME_AXIS = 1e-6
-"""A pin within this part of the linkage's size from another's axis may be on that axis."""
 
 RANK_TOLERANCE = 1e-7
 """A singular value of some twists that is no more than this counts as zero."""
@@ -44,9 +41,6 @@ SPANS = {
     Freedom.BALL: (BALL,),
 }
 """The blocks that stand for each freedom. A screw is a cylindrical pair here."""
-
-Twist = tuple[Vector, Vector]
-"""A link's angular velocity and the velocity of its origin, in its own coordinates."""
 
 
 class MotionBlock(NamedTuple):
@@ -86,14 +80,27 @@ def freedoms_of(setting: LinkageAtInputs, pair: Pair) -> Freedoms:
     return Freedoms(blocks, frame)
 
 
-def hold_idle(linkage: Linkage, link: str, pairs: dict[Pair, Freedoms]) -> None:
-    """Take one freedom from a link's pairs, in place, for each way in which it can move alone."""
-    own_pairs = [pair for pair in pairs if link in (pair.first, pair.second)]
-    if _has_two_pins(linkage, link, own_pairs):
-        return  # the usual case, which is quick to see
+def hold_idle(linkage: Linkage, pairs: dict[Pair, Freedoms]) -> None:
+    """Take one freedom from some pairs, in place, for each way in which their links move idly."""
+    by_links: dict[tuple[str, ...], list[IdleMotion]] = {}
+    for motion in unheld_motions(linkage):
+        by_links.setdefault(tuple(motion), []).append(motion)
 
-    idle = idle_twists(linkage, link)
-    for pair in own_pairs:
+    for links, motions in by_links.items():
+        # Links that move as one are held where any of them is joined to the rest.
+        around = [pair for pair in pairs if (pair.first in links) != (pair.second in links)]
+        for link in links:
+            own = {pair: pairs[pair] for pair in around if link in (pair.first, pair.second)}
+            twists = [motion[link] for motion in motions]
+            if len(_hold_link(linkage, link, twists, own)) < len(twists):
+                break
+
+
+def _hold_link(
+    linkage: Linkage, link: str, idle: list[Twist], pairs: dict[Pair, Freedoms]
+) -> list[Twist]:
+    """Take a link's `idle` twists from its pairs. Return those that none of them could give up."""
+    for pair in pairs:
         if not idle or pair.kind == "screw":
             continue
 
@@ -107,16 +114,7 @@ def hold_idle(linkage: Linkage, link: str, pairs: dict[Pair, Freedoms]) -> None:
             idle = _hold_block(freedoms, block, idle, twists)
             if not idle:
                 break
-
-
-def _has_two_pins(linkage: Linkage, link: str, pairs: list[Pair]) -> bool:
-    """Whether a link has revolute pairs on two different axes, so that it cannot move alone."""
-    pins = [linkage.links[link][pair.joint] for pair in pairs if pair.kind == "R"]
-    for pin in pins[1:]:
-        off_axis = square_to(pin.origin - pins[0].origin, pins[0].z)
-        if off_axis.length > SAME_AXIS * linkage.size:
-            return True
-    return False
+    return idle
 
 
 def _blocks_next_to(blocks: list[MotionBlock], is_second: bool) -> list[MotionBlock]:

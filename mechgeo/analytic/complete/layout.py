@@ -81,8 +81,7 @@ class LoopLayout:
         self._rods, pairs = split_rods(setting, group)
         self._freedoms = {pair: freedoms_of(setting, pair) for pair in pairs}
         self._links = [link for link in group.links if not self._is_in_rod(link)]
-        for link in self._links:
-            hold_idle(linkage, link, self._freedoms)
+        hold_idle(linkage, self._freedoms)
 
         # Every block, with its frame in the world, and the number of each pair's first one.
         self._blocks: list[MotionBlock] = []

@@ -21,7 +21,7 @@ from mechgeo.export.scene import NothingToShow
 from mechgeo.export.solids.space import norm
 from mechgeo.linkage import outline
 from mechgeo.linkage.geometry import FRAME, Joint, Space
-from mechgeo.linkage.local import idle_twists, turns_as
+from mechgeo.linkage.local import idle_twists
 from mechgeo.linkage.moves import array, best_moves, moved, turned
 from mechgeo.linkage.pairs import KINDS, PairKind
 from mechgeo.linkage.state import State
@@ -277,14 +277,13 @@ class MovingLinks:
         if link == FRAME or linkage.space != Space.SPATIAL or linkage.outlines is not None:
             return moves
 
-        owner = turns_as(linkage, link)
-        twists = idle_twists(linkage, owner)
+        twists = idle_twists(linkage, link)
         spins = [(spin, shift) for spin, shift in twists if spin.length > SAME]
         if len(spins) != 1:
             return moves
 
         spin, shift = spins[0]
-        pose = self.state.pose(owner)
+        pose = self.state.pose(link)
         on_axis = spin.cross(shift) / spin.dot(spin)
         point = array(pose.to_world(on_axis))[None]
         axis = array(pose.direction_to_world(spin.unit()))

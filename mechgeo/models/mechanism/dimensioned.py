@@ -19,6 +19,7 @@ from mechgeo.check.pairing import Matcher
 from mechgeo.check.rows import Row, Status
 from mechgeo.drawing import Drawing
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.local import open_values
 from mechgeo.linkage.postures import set_directions
 from mechgeo.models.model import DEFAULT_POSITIONS
 from mechgeo.models.options import Numbers, Options
@@ -89,6 +90,8 @@ class DimensionedMechanism:
     def notes(self) -> tuple[str, ...]:
         """What a reader of any row should be told."""
         notes = list(locked_parts(self.motion))
+        for name, link in open_values(self.linkage).items():
+            notes.append(f"{name} is left out: {link} can move idly, so it has no set value")
         origin, start = self.motion.origin, self.linkage.start
         if start and origin.moved and origin.assemblies:
             notes.append(
