@@ -109,7 +109,7 @@ class ResultData:
         return replace(self, rerun=rerun, chosen_units=units)
 
     def input_size(self, name: str) -> float:
-        """The mm or degrees in 1 of an input, whose speed and summary figures are in those."""
+        """The mm or degrees in 1 of the input `name`. Its speed and figures are in those."""
         slides = name in self.inputs and self.units.get(name) == self.bare_units.length
         return LENGTHS[self.bare_units.length] if slides else 1.0
 

@@ -14,7 +14,8 @@ from mechgeo.errors import InputError, unknown
 DESCRIPTION = "Solve linkages by the 3D graphical method, and check every result against a formula."
 
 EPILOG = (
-    "Lengths are in millimetres and angles in degrees. Exit 0: done and agreed. "
+    "Lengths are in millimetres and angles in degrees, unless a file or a value has a unit. "
+    "Exit 0: done and agreed. "
     "1: a check disagreed. 2: bad input, or nothing assembles. "
     "Try: mechgeo run rscr phi=0,120,200 -o out/"
 )

@@ -11,6 +11,7 @@ from mechgeo.quantities import DEGREES, MILLIMETRES, bounded
 from mechgeo.readers.expression import Call, Node, parse
 from mechgeo.readers.units import (
     BASE,
+    RADIANS,
     TRIGONOMETRY,
     Units,
     UnitsByName,
@@ -24,6 +25,9 @@ from mechgeo.vectors import Vector
 
 KEEP_UNIT = ("+", "-", "negative", "abs", "hypot", "min", "max")
 """The operations whose arguments have the unit of their result."""
+
+IN_A_LENGTH = "in a length"
+"""The use of an angle in radians as in `r * a`, where its writer may not expect degrees."""
 
 LONGEST_SHOWN = 60
 """A wrong value is shown in an error with up to so many characters."""
@@ -147,7 +151,12 @@ class Numbers:
                 f"{value!r}: here only a plain number takes a unit; "
                 "make this expression a parameter, or leave the unit out"
             )
-        learn_uses(self.uses, parse(number).tree, unit)
+        tree = parse(number).tree
+        learn_uses(self.uses, tree, unit)
+        if unit == MILLIMETRES:
+            for name in _plain_factors(tree):
+                if self.units.get(name) == RADIANS:
+                    self.uses.setdefault(name, []).append(IN_A_LENGTH)
         expression = read_value(value, suffix or written_in, self.units, self.bare)
         if suffix:
             require_convertible(value, suffix, unit)
@@ -172,6 +181,15 @@ def learn_uses(uses: Uses, node: Node, unit: str | None) -> None:
     elif isinstance(node, Call):
         for argument in node.arguments:
             learn_uses(uses, argument, _unit_of_arguments(node, unit))
+
+
+def _plain_factors(node: Node) -> Iterator[str]:
+    """The names in an expression that stand in no function of an angle."""
+    if isinstance(node, str):
+        yield node
+    elif isinstance(node, Call) and node.function not in (*TRIGONOMETRY, "radians", "degrees"):
+        for argument in node.arguments:
+            yield from _plain_factors(argument)
 
 
 def _unit_of_arguments(call: Call, unit: str | None) -> str | None:

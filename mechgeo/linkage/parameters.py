@@ -7,7 +7,7 @@ from typing import Any
 
 from mechgeo.errors import InputError
 from mechgeo.limits import PARAMETERS
-from mechgeo.linkage.fields import Numbers, Uses, at_key, learn_uses, table, text
+from mechgeo.linkage.fields import IN_A_LENGTH, Numbers, Uses, at_key, learn_uses, table, text
 from mechgeo.quantities import bounded
 from mechgeo.readers.expression import CONSTANTS, Expression, parse
 from mechgeo.readers.units import BASE, QUANTITIES, SIZES, Units, read_value, split_unit, unit_named
@@ -89,7 +89,7 @@ class Parameters:
 
     @property
     def notes(self) -> list[str]:
-        """A warning for each stated unit that cannot be converted."""
+        """A warning for each stated unit that cannot be converted, or perhaps should not be."""
         notes = []
         for name, dimension in self.dimensions.items():
             stated = dimension.unit
@@ -98,6 +98,11 @@ class Parameters:
                 notes.append(
                     f"parameters.{name}: it is used as {used_as}, which cannot be in {stated}, "
                     f"so its number is taken in {self.units[name]}"
+                )
+            elif IN_A_LENGTH in self._uses.get(name, []):
+                notes.append(
+                    f"parameters.{name}: an expression for a length takes it in degrees; "
+                    f"for the length of an arc, write radians({name})"
                 )
             elif stated and stated not in SIZES:
                 notes.append(

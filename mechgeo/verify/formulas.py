@@ -35,7 +35,7 @@ class Worst:
 
     Attributes:
         name: The output's name.
-        dimensions: The dimensions there, in mm and degrees.
+        dimensions: The dimensions there, each in its own unit.
         at: The inputs there.
         branch: The branch that the formula was compared with.
         formula: The formula's value, or `None` if it has no real one.
@@ -59,7 +59,7 @@ class FormulaTrial:
     """How a formula fares at one set of dimensions.
 
     Attributes:
-        dimensions: The dimensions in mm and degrees, with the speeds if they matter.
+        dimensions: The dimensions in their own units, with the speeds if they matter.
         branches: The branches that the formula was compared with.
         positions: How many comparisons were made. With ±, each sign counts, unless a branch was
             chosen.
@@ -159,10 +159,10 @@ def verify_formula(
         formula: Assignments such as "B.z = zA + AB*cos(phi)", one to a line or parted by `;`, or a
             file of them. The last is to the output that is tested. Lengths are in mm, and angles
             and trigonometry in degrees. The speed of an input `phi` is `phi_speed`.
-        values: Inputs and dimensions in mm and degrees, as for `Model.run`. What is given is held,
+        values: Inputs and dimensions in their own units, as for `Model.run`. What is given is held,
             and is not varied. By default nothing is held.
         branch: The branch that it must match, from 1. By default whichever fits best.
-        speed: The speed of each input in degrees or mm a second, as for `Model.run`, to test a
+        speed: The speed of each input in its own unit a second, as for `Model.run`, to test a
             rate. By default 1 rad/s, or for a slide 1 mm/s, and varied if the formula reads it.
         seed: The seed of the varied dimensions, a whole number from 0. By default 0.
         **named: More `values`, as keywords.

@@ -127,7 +127,7 @@ def verify_published(
 
     Args:
         target: A model, the name of a catalogue entry, or a file. By default the whole catalogue.
-        values: Inputs and dimensions in mm and degrees, as for `Model.run`, at which the two sides
+        values: Inputs and dimensions in their units, as for `Model.run`, at which the two sides
             are compared. By default they are the model's own. A published table has its own.
         branch: The branch on which the two sides are compared, as for `Model.run`.
         progress: Whether to show a progress bar for the whole catalogue. By default there is none.

@@ -94,7 +94,7 @@ class TableReport:
     Attributes:
         name: The model's name.
         source: The table's file, or its place in a paper.
-        dimensions: The dimensions that all rows share, in mm and degrees.
+        dimensions: The dimensions that all rows share, each in its own unit.
         units: The unit of each input and column.
         entries: Each number that was tested.
         findings: Sentences that explain the differences, such as a wrong sign.
