@@ -18,6 +18,7 @@ from mechgeo.graphical.slides import SlidingLoop, sliding_loop
 from mechgeo.graphical.spins import CROSSES
 from mechgeo.graphical.swivels import Swivel, swivelling, with_hinge
 from mechgeo.graphical.tracing import Release, Tracing
+from mechgeo.graphical.wrists import wrist_centres
 from mechgeo.graphical.yokes import Yoke, YokeLast, find_yokes
 from mechgeo.linkage.geometry import FRAME, Space
 from mechgeo.linkage.pairs import KINDS
@@ -89,6 +90,7 @@ def _possible_stages(group: RigidGroup, placed: set[str], left: list[str]) -> It
     yield from _resting_bars(group, placed, left)
     yield from _dyads(group, placed, left)
     yield from _swivels(group, placed, left)
+    yield from wrist_centres(group, placed)
 
 
 def _outer_joints(group: RigidGroup, body: str, placed: set[str]) -> list[int]:

@@ -349,7 +349,7 @@ def sliding_loop(group: RigidGroup) -> SlidingLoop | None:
     if any(len(group.joints_of(body)) != 2 for body in group.bodies):
         return None
 
-    joints, bodies = _walk_round(group)
+    joints, bodies = walk_round(group)
     kinds = [group.joints[index].kind for index in joints]
     turning = [place for place, kind in enumerate(kinds) if kind in TURNING]
     slide_count = sum(len(SLIDE_AXES[kind]) for kind in kinds)
@@ -367,7 +367,7 @@ def sliding_loop(group: RigidGroup) -> SlidingLoop | None:
     return loop
 
 
-def _walk_round(group: RigidGroup) -> tuple[list[int], list[str]]:
+def walk_round(group: RigidGroup) -> tuple[list[int], list[str]]:
     """Return the joints and the moving bodies of a single loop, in order from the ground."""
     joints = [group.joints_of(GROUND)[0]]
     bodies: list[str] = []
