@@ -25,6 +25,7 @@ from mechgeo.graphical.stations import (
     predicted,
 )
 from mechgeo.graphical.stepping import Configuration, Placement, StageChoice, Stepper, norm
+from mechgeo.vectors import Vector
 
 FIRST_STEP = 2e-5
 """The first step, which only finds which way the branch is heading."""
@@ -172,9 +173,13 @@ class ConstructedPath:
 
         expected = predicted(self.stations[-2:], along)
         stages = zip(last.choices, placement.choices, expected, strict=True)
-        if all(_follows_on(*stage) for stage in stages):
-            return Station(along, placement)
-        return None
+        if not all(_follows_on(*stage) for stage in stages):
+            return None
+
+        # No step may take crossed bars through parallel.
+        station = Station(along, placement)
+        normals = zip(self._bar_normals(last), self._bar_normals(station), strict=True)
+        return station if all(then.dot(now) > 0 for then, now in normals) else None
 
     def _add(self, station: Station) -> None:
         """Add a station, and choose the next step."""
@@ -189,19 +194,23 @@ class ConstructedPath:
         if len(self.stations) > MOST_STATIONS or self._has_shallow_bars(station):
             self.end = PathEnd(station.along, Ending.LOST)
 
-    def _has_shallow_bars(self, station: Station) -> bool:
-        """Return whether crossed bars are all but parallel, and so have no sure contact."""
+    def _bar_normals(self, station: Station) -> list[Vector]:
+        """Return for each pair of crossed bars their common normal, as long as their sine."""
         linkage = self._stepper.linkage
         poses = station.placement.poses or {}
+        normals = []
         for name, joint in linkage.joints.items():
-            if joint.record.follows_second:
-                continue
-            first, second = (
-                poses[link].direction_to_world(linkage.links[link][name].z) for link in joint.links
-            )
-            if first.cross(second).length < SHALLOW_BARS:
-                return True
-        return False
+            if not joint.record.follows_second:
+                first, second = (
+                    poses[link].direction_to_world(linkage.links[link][name].z)
+                    for link in joint.links
+                )
+                normals.append(first.cross(second))
+        return normals
+
+    def _has_shallow_bars(self, station: Station) -> bool:
+        """Return whether crossed bars are all but parallel, and so have no sure contact."""
+        return any(normal.length < SHALLOW_BARS for normal in self._bar_normals(station))
 
     def _leap_or_end(self) -> None:
         """Where no step is sure, find whether the branch ends or goes on through a change point."""

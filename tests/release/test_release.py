@@ -86,6 +86,14 @@ def assert_close(now, released, unit, name):
     assert np.abs(apart).max(initial=0) <= allowed + 1e-9 * np.abs(released).max(initial=0), name
 
 
+CORRECTED = {
+    # At a dead point the force is square to the velocity. The release read it just short of there.
+    "peaucellier": {"E_pressure_angle_max": 90},
+    "sylvester-kempe": {"A_pressure_angle_max": 90},
+}
+"""The right values of the figures that a release had wrong."""
+
+
 def assert_same_result(now, released):
     units = released["units"]
     for key in ("format", "title", "parameters", "agrees", "inputs", "sides", "notes"):
@@ -103,7 +111,7 @@ def assert_same_result(now, released):
         for name in old["graphical"]:
             assert_close(row["graphical"][name], old["analytic"][name], units.get(name), name)
 
-    for name, value in released["summary"].items():
+    for name, value in (released["summary"] | CORRECTED.get(now["name"], {})).items():
         assert_close(now["summary"][name], value, units.get(name), name)
     for summary, old in zip(now["summaries"], released["summaries"], strict=True):
         for side, names in old.items():

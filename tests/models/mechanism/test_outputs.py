@@ -69,7 +69,8 @@ def test_rates_agree_with_differences_of_constructed_positions(each_kind):
     h, speed, size = 0.05, 3.0, each_kind.file.default.size
     result = each_kind.run(phi=35 + h * np.arange(-2, 3), speed={"phi": speed}, summary=False)
     assert result.agrees
-    for name, values in result.graphical.items():
+    for name in each_kind.outputs:
+        values = result.graphical[name]
         moved = (
             values - values[2]
             if values.ndim > 1
@@ -191,7 +192,8 @@ def test_a_wrong_closed_form_is_caught(four_bar, monkeypatch):
     assert four_bar(2, 7, 6, 9).run(phi=10).agrees is False
     monkeypatch.setattr("mechgeo.analytic.plan._plans", {})
     monkeypatch.setattr(dyads.ClosedFormDyad, "signs", (1.0,))
-    assert "only the former has" in four_bar(2, 7, 6, 9).run(phi=10).disagreements[-1]
+    (row,) = four_bar(2, 7, 6, 9).run(phi=10).rows
+    assert "only the former has" in row.disagreements[-1]
 
 
 def test_the_graphical_side_alone_follows_the_same_branch(four_bar):
