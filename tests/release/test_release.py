@@ -89,7 +89,7 @@ def assert_close(now, released, unit, name):
 CORRECTED = {
     # At a dead point the force is square to the velocity. The release read it just short of there.
     "peaucellier": {"E_pressure_angle_max": 90},
-    "sylvester-kempe": {"A_pressure_angle_max": 90},
+    "sylvester-kempe": {"A_pressure_angle_max": 90, "C_pressure_angle_max": 90},
 }
 """The right values of the figures that a release had wrong."""
 
@@ -111,8 +111,9 @@ def assert_same_result(now, released):
         for name in old["graphical"]:
             assert_close(row["graphical"][name], old["analytic"][name], units.get(name), name)
 
-    for name, value in (released["summary"] | CORRECTED.get(now["name"], {})).items():
-        assert_close(now["summary"][name], value, units.get(name), name)
+    corrected = CORRECTED.get(now["name"], {})
+    for name, value in released["summary"].items():
+        assert_close(now["summary"][name], corrected.get(name, value), units.get(name), name)
     for summary, old in zip(now["summaries"], released["summaries"], strict=True):
         for side, names in old.items():
             assert set(names) <= set(summary.get(side, ())), side

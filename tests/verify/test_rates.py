@@ -200,9 +200,14 @@ def test_a_scripts_own_rates_take_the_speed_too():
         (SLIDER + VELOCITY, {"speed": {"psi": 1}}, "unknown input 'psi'"),
         (SLIDER + VELOCITY, {"speed": 5}, "give each speed with its input"),
         (SLIDER + VELOCITY, {**SHORT_ROD, "phi": 30}, "cannot be tested at any of these positions"),
-        ("C_pressure_angle = 0", {}, "the construction gives no C_pressure_angle"),
     ],
 )
 def test_bad_input(formula, options, message):
     with pytest.raises(InputError, match=message):
         verify_formula("slider-crank", formula, **options)
+
+
+def test_a_pressure_angle_is_tested_against_the_loci():
+    right = "C_pressure_angle = asin(abs(AB*sin(phi) - e) / BC)"
+    assert verify_formula("slider-crank", right, phi=FEW).agrees
+    assert not verify_formula("slider-crank", right.replace("asin", "atan"), phi=FEW).agrees
