@@ -252,6 +252,8 @@ class Claims:
             is_jump = probe.is_angle and abs(rise) > TURN / 8
             if sign * rise > allowed and not is_jump:
                 return self._but(name, f"{output} goes further beside {self._at(x)}")
+        if any(abs(x - corner) <= BESIDE for corner in self.course.corners):
+            return ""  # it need not be level at a corner of a law
         within = max(BESIDE, min(self.uncertainties.get(f"{name}_at", 0.0), BLURRED))
         if not probe.is_level(x, inputs, value, within, NOISE * self._tolerance(output, value)):
             return self._but(f"{name}_at", f"{output} does not turn back there")
@@ -315,7 +317,7 @@ class Claims:
 
     def _time_ratio(self) -> Iterator[str]:
         """It is that of the last output that goes once to and fro in a period."""
-        period = self._stretches.period
+        period = None if self.course.corners else self._stretches.period
         possible: list[float | None] = []
         for output in reversed(self.surveyed if period else ()):
             probe = self._probes[output]

@@ -25,6 +25,11 @@ class Course(ABC):
     input_range: InputRange
 
     @property
+    def corners(self) -> list[float]:
+        """The input just before and that just after each place where a law changes its formula."""
+        return []
+
+    @property
     @abstractmethod
     def assembles(self) -> bool:
         """Whether the branch has any position."""

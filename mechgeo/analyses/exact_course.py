@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from mechgeo.analyses.corners import beyond_corners, corners
 from mechgeo.analyses.course import Course, Track
 from mechgeo.check.compare import Tolerance
 from mechgeo.check.continuity import WEIGHTS
@@ -103,6 +104,9 @@ class ExactCourse(Course):
         if not any(sign * (peak.value - values[top]) >= -noise for peak in peaks):
             is_end = top in (0, len(values) - 1) and not self.path.period
             peaks = [] if is_end else [best_sample]
+        corner_samples = np.flatnonzero(np.isin(track.inputs, self.corners)).tolist()
+        at_corners = [Extreme(inputs[index], values[index]) for index in corner_samples]
+        peaks = beyond_corners(peaks, at_corners, sign, noise)
         if not self.path.period:
             doubt = self.input_range.uncertainty
             peaks += [Extreme(inputs[end], values[end], doubt) for end in (0, -1)]
@@ -131,8 +135,21 @@ class ExactCourse(Course):
         return float(self.path.within(np.array([x])).read((wanted,), {self.path.name: 1.0})[0, 0])
 
     @cached_property
+    def corners(self) -> list[float]:
+        path = self.path
+
+        def variables_at(x: float) -> dict[str, float]:
+            variables = {path.name: x}
+            if path.linkage.followed:
+                followed = path.within(np.array([x])).followed(path.linkage)
+                variables |= {name: float(values[0]) for name, values in followed.items()}
+            return variables
+
+        return corners(path.linkage, path.samples().tolist(), variables_at)
+
+    @cached_property
     def _samples(self) -> tuple[NDArray[np.float64], Positions]:
-        inputs = np.union1d(self.path.samples(), list(self.path.change_points))
+        inputs = np.union1d(self.path.samples(), [*self.path.change_points, *self.corners])
         return inputs, self.path.within(inputs)
 
     def _with_slopes(self, name: str) -> tuple[Track, NDArray[np.float64]]:
@@ -162,6 +179,8 @@ class ExactCourse(Course):
         root of the distance from the end, unless it runs off to infinity.
         """
         path, output = self.path, self.path.plan.outputs[name]
+        if end in path.stops:
+            return  # the links are at no dead point there
         if end in path.asymptotes:
             self._extend_to_asymptote(name, track, index, path.asymptotes[end])
             return

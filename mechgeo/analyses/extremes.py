@@ -72,7 +72,7 @@ def extreme(course: Course, output: str, tracks: list[Track], sign: int) -> Extr
 def time_ratio(course: Course, ranges: list[OutputRange]) -> TimeRatio | None:
     """That of the last output that goes once to and fro in a period, if there is one."""
     period = course.input_range.period
-    if not period:
+    if not period or course.corners:  # a dwell belongs to neither stroke
         return None
     for found in reversed(ranges):
         least, greatest = found.least, found.greatest

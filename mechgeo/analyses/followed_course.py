@@ -9,12 +9,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from mechgeo.analyses.corners import beyond_corners, corners
 from mechgeo.analyses.course import ConstructedCourse, Track
 from mechgeo.analyses.narrowed_peak import narrowed_peak
 from mechgeo.check.compare import Tolerance
 from mechgeo.check.findings import Extreme, InputRange
 from mechgeo.graphical.assembly import ConstructedAssembly
 from mechgeo.graphical.following import MOST_TURNS, SingleInputBranch
+from mechgeo.graphical.rigid_group import with_measured
 from mechgeo.graphical.stations import END_STATIONS, Ending, polynomial_value
 from mechgeo.graphical.stretch import PointPath
 from mechgeo.quantities import DEGREES
@@ -113,7 +115,8 @@ class FollowedCourse(ConstructedCourse):
         branch = self.branch
         found: list[float] = []
         for way in (1,) if self.period else (1, -1):
-            furthest = self.period or (math.inf if branch.paths[way].end else extent)
+            end = branch.paths[way].end
+            furthest = self.period or (end.along * branch.unit if end else extent)
             for _, along in branch.paths[way].leaps:
                 if along is not None and 0 <= along * branch.unit < furthest:
                     found.append(branch.input_at(way, along))
@@ -169,7 +172,29 @@ class FollowedCourse(ConstructedCourse):
         return [self._inputs] if self._inputs else []
 
     @cached_property
+    def corners(self) -> list[float]:
+        linkage = self.branch.linkage
+
+        def variables_at(x: float) -> Mapping[str, float]:
+            position = {self.branch.name: x}
+            if not linkage.followed:
+                return position
+            destination = self.branch.at(position)
+            if destination.assembly is None:
+                raise BranchLost(f"{self.branch.name}={x:.6g}")
+            poses = destination.assembly.poses
+            return with_measured(
+                linkage, linkage.followed, poses, {**position, **destination.counts}
+            )
+
+        return corners(linkage, self._regular_inputs, variables_at)
+
+    @cached_property
     def _inputs(self) -> list[float]:
+        return sorted({*self._regular_inputs, *self.corners})
+
+    @cached_property
+    def _regular_inputs(self) -> list[float]:
         """The inputs at the stations and between them, over one period or from end to end."""
         branch = self.branch
         if self.period:
@@ -190,7 +215,12 @@ class FollowedCourse(ConstructedCourse):
     def _station_inputs(self, way: int) -> list[float]:
         path = self.branch.paths[way]
         inputs = []
+        stop = path.end.along if path.end and path.end.ending == Ending.STOP else math.inf
+        if math.isfinite(stop):
+            inputs.append(self.branch.input_at(way, stop))
         for station in path.stations:
+            if station.along >= stop:
+                break
             x = self.branch.input_at(way, station.along)
             assert station.placement.poses
             self._assemblies[x] = ConstructedAssembly(self.branch.linkage, station.placement.poses)
@@ -226,11 +256,23 @@ class FollowedCourse(ConstructedCourse):
         spread = max(values) - min(values)
         best = max(sign * value for value in values)
         peaks = []
+        at_corners = [
+            Extreme(x, y) for x, y in zip(inputs, values, strict=True) if x in self.corners
+        ]
         for index in range(1, len(values) - 1):
             before, here, after = (sign * value for value in values[index - 1 : index + 2])
-            if spread > noise and before <= here > after and best - here <= CONTENDING * spread:
-                bracket = inputs[index - 1], inputs[index + 1]
-                peaks.append(self._peak(output, bracket, values[index], sign))
+            if spread <= noise or best - here > CONTENDING * spread:
+                continue
+            low, x, high = inputs[index - 1 : index + 2]
+            if x in self.corners:  # no curve is fitted across a corner
+                sides = [((low, x), before), ((x, high), after)]
+                brackets = [
+                    each for each, beside in sides if beside < here and np.ptp(each) > LOCATED
+                ]
+            else:
+                brackets = [(low, high)] if before <= here > after else []
+            peaks += [self._peak(output, bracket, values[index], sign) for bracket in brackets]
+        peaks = beyond_corners(peaks, at_corners, sign, noise)
         return peaks + ends or [Extreme(inputs[1], values[1], math.inf, noise)]
 
     def _peak(self, output: str, bracket: tuple[float, float], near: float, sign: int) -> Extreme:
@@ -252,6 +294,8 @@ class FollowedCourse(ConstructedCourse):
         assert path.end
         end = self.high if way > 0 else self.low
         allowed = self.tolerance.allowed(output, 0.0)
+        if path.end.ending == Ending.STOP:
+            return Extreme(end, float(track.values[-1 if way > 0 else 0]))
         if path.end.ending == Ending.LOCKED:
             loose = self.tolerance.loosened().allowed(output, 0.0)
             return Extreme(end, float(track.values[0]), LOCATED, loose)

@@ -61,8 +61,8 @@ def computed_motion(
 
 
 def surveyed_outputs(linkage: Linkage, plan: SolutionPlan) -> list[str]:
-    """The slides, and the turns on the frame, that are not driven. Those on the frame come last."""
-    driven = {(drive.joint, drive.motion) for drive in linkage.drives.values()}
+    """The slides, and the turns on the frame, that no input sets. Those on the frame come last."""
+    driven = {(drive.joint, drive.motion) for drive in linkage.drives.values() if not drive.law}
     group_of = {
         pair.joint: number
         for number, group in enumerate(plan.groups)

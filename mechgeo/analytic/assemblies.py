@@ -13,6 +13,8 @@ import numpy as np
 
 from mechgeo.analytic.chain import CLOSURE, POSES, Key, frames_from, vectors_from
 from mechgeo.analytic.dyads import ClosedFormDyad, Coupling
+from mechgeo.analytic.followed import following
+from mechgeo.analytic.laws import drive_value
 from mechgeo.analytic.ordering import by_points, postures_in_order
 from mechgeo.analytic.outputs import position
 from mechgeo.analytic.parallel_bars import BAR_COORDINATES, SHALLOW_SINE, parallel_reason
@@ -35,6 +37,9 @@ UNDETERMINED_MISS = -1.0
 
 PARALLEL_MISS = -0.5
 """Stands in the same way for the miss of links that close only with crossed bars parallel."""
+
+NO_VALUE_MISS = -2.0
+"""And this for links whose law has no value."""
 
 SINGULAR = 2 * TOUCH**0.5
 """A singular value of the loops' Jacobian that is no more than this counts as zero."""
@@ -232,18 +237,27 @@ class _AssemblySearch:
         self, before: SolvedAssembly, group: Group, dyad: ClosedFormDyad | None
     ) -> list[SolvedAssembly]:
         """Return each way in which a group can be added to an assembly of the links before it."""
+        setting = following(self.setting, before.poses, group.drives)
+        for drive in group.drives if self.linkage.laws else ():
+            if not math.isfinite(drive_value(drive, setting.inputs)):
+                words = f"cannot be placed: the law of {drive.name} has no value here"
+                self.misses.append((NO_VALUE_MISS, words))
+                return []
+
         if group.is_driver:
-            driver = self.setting.driver_pose(before.poses, group)
+            driver = setting.driver_pose(before.poses, group)
             return [replace(before, poses=before.poses | driver)]
         if dyad:
-            return self._by_closed_form(before, dyad)
-        return self._by_continuation(before, group)
+            return self._by_closed_form(setting, before, dyad)
+        return self._by_continuation(setting, before, group)
 
-    def _by_closed_form(self, before: SolvedAssembly, dyad: ClosedFormDyad) -> list[SolvedAssembly]:
+    def _by_closed_form(
+        self, setting: LinkageAtInputs, before: SolvedAssembly, dyad: ClosedFormDyad
+    ) -> list[SolvedAssembly]:
         """Return each way in which a dyad can be added."""
         extended = []
         for choice in dyad.signs:
-            poses, solution = dyad.place(self.setting, before.poses, choice)
+            poses, solution = dyad.place(setting, before.poses, choice)
             if solution.coincident:
                 self._note_undetermined()
                 return []
@@ -286,11 +300,13 @@ class _AssemblySearch:
         self.misses.append((offset, words))
         return False
 
-    def _by_continuation(self, before: SolvedAssembly, group: Group) -> list[SolvedAssembly]:
+    def _by_continuation(
+        self, setting: LinkageAtInputs, before: SolvedAssembly, group: Group
+    ) -> list[SolvedAssembly]:
         """Return each way in which a group that has no closed form can be added."""
         from mechgeo.analytic.complete.solver import group_assemblies  # dyads never need it
 
-        solved = group_assemblies(self.linkage, group, before.poses, self.setting.inputs)
+        solved = group_assemblies(self.linkage, group, before.poses, setting.inputs)
         self.found.complete &= solved.complete
         self.found.parallel |= bool(solved.parallel)
         if solved.undetermined:

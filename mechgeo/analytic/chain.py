@@ -7,19 +7,21 @@ loop-closure equations of any linkage. Both give every output, with its velocity
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mechgeo.analytic.dyads import ClosedFormDyad, DyadSolution, closed_form
+from mechgeo.analytic.followed import following
 from mechgeo.analytic.loops import LeastSquares, Loops
 from mechgeo.analytic.outputs import Output, angular_velocity, position
 from mechgeo.analytic.parallel_bars import TILT
 from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.program import Program, Variables
-from mechgeo.analytic.tape.terms import Derivative, Tape, Term
+from mechgeo.analytic.tape.terms import RADIAN, Derivative, Tape, Term
 from mechgeo.linkage.geometry import FRAME, Linkage
 from mechgeo.linkage.groups import Group
 from mechgeo.linkage.local import idle_twists, unheld_motions
@@ -103,7 +105,8 @@ class RecordedChain:
     """A recording of how a linkage's outputs follow from its poses. A subclass records the poses.
 
     The variables are each input by its name, its speed as `("speed", name)`, and those that the
-    subclass adds.
+    subclass adds. If `("acceleration", name)` is given for every input, the speeds are not steady.
+    `counts` names the variable that keeps up with each angle whose whole turns matter to a law.
 
     Args:
         linkage: Any linkage of this structure that has the same `FOLDED` dimensions.
@@ -128,6 +131,7 @@ class RecordedChain:
         self.setting = LinkageAtInputs(links, linkage.joints, size, self.inputs)
         self.idle = idle_axes(linkage)
         self.poses: Poses = {FRAME: WORLD}
+        self.counts: dict[str, tuple[str, int]] = {}
         self._programs: dict[Hashable, Program] = {}
 
     def run(self, keys: tuple[Key, ...], numbers: Array, variables: Variables) -> Array:
@@ -143,18 +147,28 @@ class RecordedChain:
             there is just one column.
         """
         varying = tuple(name for name, value in variables.items() if type(value) is np.ndarray)
-        program = self._programs.get((keys, varying))
+        accelerated = any(("acceleration", name) in variables for name in self.inputs)
+        program = self._programs.get((keys, varying, accelerated))
         if program is None:
             results = []
             for key in keys:
-                results += self._terms(key)
+                results += self._terms(key, accelerated)
             program = Program(self.tape, results, varying)
-            self._programs[keys, varying] = program
+            self._programs[keys, varying, accelerated] = program
         return program.run(numbers, variables)
 
     @cached_property
     def _time_derivative(self) -> Derivative:
         return Derivative(self._rates())
+
+    @cached_property
+    def _accelerated_derivative(self) -> Derivative:
+        """The derivative by time when the speeds change too."""
+        variable = self.tape.variable
+        gains = [
+            (variable(("speed", name)), variable(("acceleration", name))) for name in self.inputs
+        ]
+        return Derivative([*self._rates(), *gains])
 
     def _rates(self) -> list[tuple[Term, float]]:
         """Return each variable that changes with time, and its rate."""
@@ -163,7 +177,7 @@ class RecordedChain:
             rates.append((variable, self.tape.variable(("speed", name))))
         return rates
 
-    def _terms(self, key: Key) -> list[float]:
+    def _terms(self, key: Key, accelerated: bool) -> list[float]:
         """Record the numbers that a key stands for."""
         if key == POSES:
             return frame_numbers(self.poses[link] for link in self.links)
@@ -177,7 +191,8 @@ class RecordedChain:
             terms = position(self.setting, self.groups, self.poses, key)
             derivatives = key.order
         for _ in range(derivatives):
-            terms = [self._time_derivative(term) for term in terms]
+            by_time = self._accelerated_derivative if accelerated else self._time_derivative
+            terms = [by_time(term) for term in terms]
         return terms
 
     def _angular_velocity(self, output: Output) -> list[float]:
@@ -207,13 +222,14 @@ class DyadChain(RecordedChain):
         self._solutions: list[DyadSolution] = []
         for group in groups:
             dyad = closed_form(group)
+            setting = following(self.setting, self.poses, group.drives)
             if dyad:
                 sign = self.tape.variable(("sign", len(self.dyads)))
-                poses, solution = dyad.place(self.setting, self.poses, sign)
+                poses, solution = dyad.place(setting, self.poses, sign)
                 self.dyads.append(dyad)
                 self._solutions.append(solution)
             else:
-                poses = self.setting.driver_pose(self.poses, group)
+                poses = setting.driver_pose(self.poses, group)
             self.poses |= poses
 
         first_input = list(self.inputs.values())[:1]
@@ -250,12 +266,14 @@ class LoopChain(RecordedChain):
 
     def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
         super().__init__(linkage, groups)
-        self.loops = [Loops.of(group, linkage) for group in groups]
+        self.loops = [Loops.of(group, linkage, groups[n:]) for n, group in enumerate(groups, 1)]
         sliding: list[bool] = []
         bar_starts = []
         for loops in self.loops:
             bar_starts += [len(sliding) + start for start in loops.bar_starts]
             sliding += loops.sliding
+            for k, value in enumerate(loops.counted, len(sliding) - len(loops.counted)):
+                self.counts[value.name] = ("coordinate", k)
         self.sliding = np.array(sliding, dtype=bool)
         self.bar_starts = np.array(bar_starts, dtype=np.intp)
         self.unknowns = [("coordinate", k) for k in range(len(sliding))]
@@ -264,9 +282,11 @@ class LoopChain(RecordedChain):
         # The unknowns and the residuals of each group.
         self._blocks: list[tuple[list[Term], list[float]]] = []
         names = iter(self.unknowns)
+        counts = {name: self.tape.variable(key) * RADIAN for name, key in self.counts.items()}
+        setting = replace(self.setting, inputs={**self.inputs, **counts})
         for loops in self.loops:
             unknowns = [self.tape.variable(next(names)) for _ in loops.sliding]
-            self.poses, residuals = loops.place(self.setting, self.poses, unknowns)
+            self.poses, residuals = loops.place(setting, self.poses, unknowns)
             self._blocks.append((unknowns, residuals))
 
         # The partial derivative for each column of the Jacobian.

@@ -10,11 +10,14 @@ scale. All of this works on floats, and on the terms that a tape records.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from mechgeo.analytic.followed import counted_angle, following
 from mechgeo.analytic.pairs import EQUATIONS, Freedom, free_chain
 from mechgeo.analytic.placing import LinkageAtInputs, Poses, about_z, relative, screw_motion
 from mechgeo.analytic.tape.terms import RADIAN, inverse
+from mechgeo.linkage.gearing import counted_joints
 from mechgeo.linkage.geometry import Joint, Linkage, Space
 from mechgeo.linkage.groups import Group, Pair
+from mechgeo.linkage.laws import START_NEAR, JointValue
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, X, Y, Z
 
 DAMPING = 1e-14
@@ -110,16 +113,19 @@ class Loops:
         cuts: The other pairs, at which the loops are cut and must close.
         space: Whether the linkage is planar, spherical or spatial.
         joints: The linkage's joints, by name.
+        counted: The angles that this group settles, and whose whole turns matter to a law. Each has
+            a coordinate of its own, after the others, which keeps up with it and so counts them.
     """
 
     tree: tuple[Pair, ...]
     cuts: tuple[Pair, ...]
     space: Space
     joints: Mapping[str, Joint]
+    counted: tuple[JointValue, ...] = ()
 
     @staticmethod
-    def of(group: Group, linkage: Linkage) -> "Loops":
-        """Return a group's loops. The tree takes the pairs with the fewest freedoms first."""
+    def of(group: Group, linkage: Linkage, later: Sequence[Group]) -> "Loops":
+        """Return a group's loops, given the `later` groups. The simplest pairs make the tree."""
         unused = [*group.welds, *group.outer, *group.inner]
         unplaced = set(group.links)
         tree = []
@@ -131,7 +137,14 @@ class Loops:
             tree.append(chosen)
             unused.remove(chosen)
             unplaced -= {chosen.first, chosen.second}
-        return Loops(tuple(tree), tuple(unused), linkage.space, linkage.joints)
+
+        waiting = {link for each in later for link in each.links}
+        counted = []
+        for value in counted_joints(linkage):
+            ends = linkage.joints[value.joint].links[:2]
+            if waiting.isdisjoint(ends) and not set(group.links).isdisjoint(ends):
+                counted.append(value)
+        return Loops(tuple(tree), tuple(unused), linkage.space, linkage.joints, tuple(counted))
 
     @property
     def _pairs_with_coordinates(self) -> list[Pair]:
@@ -145,7 +158,7 @@ class Loops:
         kinds = ""
         for pair in self._pairs_with_coordinates:
             kinds += _coordinate_kinds(self.joints[pair.joint], pair)
-        return [kind == "s" for kind in kinds]
+        return [kind == "s" for kind in kinds + "t" * len(self.counted)]
 
     @property
     def bar_starts(self) -> list[int]:
@@ -167,6 +180,8 @@ class Loops:
             The poses of the `placed` links and of the group's, and the residuals. Those that are
             plainly zero, as in a planar linkage half of them are, are left out.
         """
+        drives = [drive for pair in (*self.tree, *self.cuts) for drive in pair.drives]
+        setting = following(setting, placed, drives)
         poses = dict(placed)
         residuals: list[float] = []
         remaining = iter(coordinates)
@@ -183,6 +198,10 @@ class Loops:
                 residuals.extend(first.x - second.x)
                 kind = "R"
             residuals += _residuals(kind, first, second, setting.size, self.space)
+
+        for value in self.counted:
+            count = next(remaining) * RADIAN
+            residuals.append((counted_angle(setting, poses, value, count) - count) * (1 / RADIAN))
         return poses, [residual for residual in residuals if residual != 0]
 
     def coordinates(self, setting: LinkageAtInputs, poses: Poses) -> list[float]:
@@ -191,6 +210,9 @@ class Loops:
         for pair in self._pairs_with_coordinates:
             first, second = setting.pair_frames(poses, pair)
             coordinates += _pair_coordinates(setting, pair, relative(first, second))
+        for value in self.counted:
+            near = setting.inputs.get(value.name, START_NEAR)
+            coordinates.append(counted_angle(setting, poses, value, near) / RADIAN)
         return coordinates
 
 

@@ -9,6 +9,7 @@ All of this works on floats, and on the terms that a tape records.
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from mechgeo.analytic.laws import drive_value
 from mechgeo.analytic.tape.terms import cos, inverse, root, sin
 from mechgeo.linkage.geometry import Joint, Linkage
 from mechgeo.linkage.groups import Body, Group, Pair
@@ -80,7 +81,7 @@ class LinkageAtInputs:
         links: For each link, the frames of its joints and points, in its own coordinates.
         joints: The joints, by name.
         size: The linkage's size, in mm.
-        inputs: The value of each input, in degrees or mm.
+        inputs: The value of each input, in degrees or mm, and of any joints that laws follow.
     """
 
     links: Mapping[str, Mapping[str, Frame]]
@@ -127,9 +128,9 @@ class LinkageAtInputs:
         slide = 0.0
         for drive in pair.drives:
             if drive.motion == "turn":
-                turn = drive.value(self.inputs)
+                turn = drive_value(drive, self.inputs)
             else:
-                slide = drive.value(self.inputs)
+                slide = drive_value(drive, self.inputs)
                 if pitch:
                     turn = slide * (360 / pitch)
 

@@ -5,7 +5,6 @@ Linkages that differ only in their dimensions share one plan, and so its recorde
 
 import math
 from collections.abc import Hashable
-from fractions import Fraction
 from functools import cached_property
 from itertools import product
 
@@ -15,6 +14,8 @@ from mechgeo.analytic.chain import FOLDED, DyadChain, LoopChain, dimensions, idl
 from mechgeo.analytic.dyads import closed_form
 from mechgeo.analytic.outputs import Output, outputs
 from mechgeo.analytic.tape.kernels import Array
+from mechgeo.errors import InputError
+from mechgeo.linkage.gearing import counted_joints, whole_turn
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.linkage.groups import Group
 from mechgeo.linkage.structure import groups
@@ -24,12 +25,6 @@ MOST_ASSEMBLIES = 1024
 
 MOST_PLANS = 32
 """How many plans are remembered."""
-
-GREATEST_DENOMINATOR = 100
-"""A gear ratio repeats only if it is a fraction whose denominator is no greater than this."""
-
-RATIO_TOLERANCE = 1e-14
-"""How closely the ratio must be that fraction."""
 
 _plans: dict[Hashable, "SolutionPlan"] = {}
 
@@ -48,6 +43,7 @@ class SolutionPlan:
         points: The outputs that are the named points.
         fixed: The names of the points that never move.
         turns: For each input, the change after which its drives are as they were, or `None`.
+        counted: The followed angles whose whole turns matter to a law.
     """
 
     def __init__(self, linkage: Linkage, linkage_groups: list[Group]) -> None:
@@ -68,7 +64,14 @@ class SolutionPlan:
         self.outputs = outputs(linkage, self.groups, list(idle_axes(linkage)))
         self.points = tuple(Output("point", name, is_vector=True) for name in linkage.points)
         self.fixed = _fixed_points(linkage)
-        self.turns = {name: _full_turn(linkage, name) for name in linkage.inputs}
+        self.turns = {name: whole_turn(linkage, name) for name in linkage.inputs}
+        self.counted = counted_joints(linkage)
+        for value in (*linkage.followed, *(limits.value for limits in linkage.limits)):
+            if self.outputs.get(value.name) != Output(value.kind, value.joint):
+                raise InputError(
+                    f"{value.name} is no output, so it cannot be followed or limited: "
+                    "its link spins idly, or a point has that name"
+                )
 
     def fits(self, numbers: Array) -> bool:
         """Whether these dimensions have the zeros and ones that are folded into the formulas."""
@@ -93,6 +96,8 @@ class SolutionPlan:
         signs = [dyad.signs for dyad in self.dyads if dyad]
         if not signs or not self.has_closed_form or self.has_flat_dyads or self.has_too_many:
             return None
+        if self._example.laws:
+            return None
         combinations = list(product(*signs))
         return np.array(combinations).T.copy()
 
@@ -104,6 +109,7 @@ def plan_for(linkage: Linkage, numbers: Array) -> SolutionPlan:
         tuple((link, *names) for link, names in linkage.links.items()),
         *linkage.joints.values(),
         *linkage.drives.values(),
+        *((limits.value, limits.drive) for limits in linkage.limits),
         tuple(value if value in FOLDED else None for value in numbers.tolist()),
     )
 
@@ -128,19 +134,3 @@ def _fixed_points(linkage: Linkage) -> set[str]:
         if joint is None or joint.record.centred:
             fixed.add(name)
     return fixed
-
-
-def _full_turn(linkage: Linkage, name: str) -> float | None:
-    """Return the degrees after which an input's drives are as they were, if they ever are."""
-    turns = 1
-    for drive in linkage.drives.values():
-        if drive.input != name or not drive.ratio:
-            continue
-        if drive.motion == "slide" or linkage.joints[drive.joint].pitch:
-            return None
-
-        fraction = Fraction(drive.ratio).limit_denominator(GREATEST_DENOMINATOR)
-        if abs(fraction - drive.ratio) > RATIO_TOLERANCE:
-            return None
-        turns = math.lcm(turns, fraction.denominator)
-    return 360.0 * turns

@@ -9,12 +9,13 @@ Distances along the line are those of the fastest drive, in radians or in fracti
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from mechgeo.graphical.leaps import SIDE, Leap, leap_over
-from mechgeo.graphical.rigid_group import Inputs, Poses
+from mechgeo.graphical.rigid_group import Inputs, Poses, with_measured
 from mechgeo.graphical.stations import (
     Ending,
     PathEnd,
@@ -25,6 +26,7 @@ from mechgeo.graphical.stations import (
     predicted,
 )
 from mechgeo.graphical.stepping import Configuration, Placement, StageChoice, Stepper, norm
+from mechgeo.linkage.gearing import counted_joints
 from mechgeo.vectors import Vector
 
 FIRST_STEP = 2e-5
@@ -67,16 +69,21 @@ SHALLOW_BARS = 0.01
 """Nor is it followed to where the sine between crossed bars is less than this."""
 
 
+NO_COUNTS: Inputs = MappingProxyType({})
+
+
 class Reached(NamedTuple):
     """A position that a branch gets to.
 
     Attributes:
         poses: Those of the links.
         by_continuity: Whether they are interpolated across a change point, and not constructed.
+        counts: The angles whose whole turns matter to a law, as at a station close by.
     """
 
     poses: Poses
     by_continuity: bool = False
+    counts: Inputs = NO_COUNTS
 
 
 class ConstructedPath:
@@ -89,6 +96,7 @@ class ConstructedPath:
         inputs_at: Gives the inputs at a distance from the start.
         start: The assembly at the start.
         slides: Whether every drive that moves is a slide, so that steps may grow with the distance.
+        counts: The angles at the start whose whole turns matter to a law.
 
     Attributes:
         stations: The positions that are known so far, in order.
@@ -102,9 +110,13 @@ class ConstructedPath:
         inputs_at: Callable[[float], Inputs],
         start: Placement,
         slides: bool,
+        counts: Inputs,
     ) -> None:
         self._stepper = stepper
-        self._inputs_at = inputs_at
+        self.linkage = stepper.linkage
+        self.inputs_at = inputs_at
+        self._counted = counted_joints(self.linkage)
+        self._counted_at = [(0.0, counts)]
         self._slides = slides
         self._step = FIRST_STEP
         self.stations = [Station(0.0, start)]
@@ -114,18 +126,40 @@ class ConstructedPath:
     def at(self, along: float) -> Reached | None:
         """Return the position on the branch, or None if it ends first or cannot be constructed."""
         self.extend(max(along, LOCKED))
+        return self.known_at(along)
+
+    def known_at(self, along: float) -> Reached | None:
+        """Return the same, from the stations that there are so far."""
         for leap in self.leaps:
             if leap.spans(along):
-                return Reached(leap.poses_at(along), by_continuity=True)
+                return Reached(leap.poses_at(along), by_continuity=True, counts=self._counts(along))
 
         if along <= self.stations[-1].along:
             placement = self._behind(along)
         elif self.end and self.end.ending != Ending.LOST and along <= self.end.along:
             last = self.stations[-1].placement
-            placement = self._stepper.on_same_sides(self._inputs_at(along), last)
+            placement = self._stepper.on_same_sides(self._position(along), last)
         else:
             return None
-        return Reached(placement.poses) if placement.poses else None
+        return Reached(placement.poses, counts=self._counts(along)) if placement.poses else None
+
+    def _counts(self, along: float) -> Inputs:
+        """Return the counted angles at the last station that is not beyond a place."""
+        if not self._counted:
+            return {}
+        index = bisect_right(self._counted_at, along, key=lambda entry: entry[0])
+        return self._counted_at[max(index - 1, 0)][1]
+
+    def _count(self, station: Station) -> None:
+        """Measure those angles at a new station. No step turns a joint by half a turn."""
+        if self._counted and station.placement.poses:
+            before = self._counted_at[-1][1]
+            counts = with_measured(self.linkage, self._counted, station.placement.poses, before)
+            self._counted_at.append((station.along, counts))
+
+    def _position(self, along: float) -> Inputs:
+        """Return the inputs at a place, and the rough values of any counted angles."""
+        return {**self.inputs_at(along), **self._counts(along)}
 
     def extend(self, along: float) -> None:
         """Add stations until they are beyond `along`, or the branch ends."""
@@ -144,7 +178,7 @@ class ConstructedPath:
             zip(stations, weights, strict=True), key=lambda pair: abs(pair[0].along - along)
         )
         near = [(station.placement, weight) for station, weight in ranked]
-        return self._stepper.nearest(self._inputs_at(along), predicted(stations, along), near)
+        return self._stepper.nearest(self._position(along), predicted(stations, along), near)
 
     def _behind(self, along: float) -> Placement:
         """Construct at a place that the stations have passed, or just before the start."""
@@ -160,7 +194,7 @@ class ConstructedPath:
         stages = zip(placement.choices, expected, strict=False)
         missed = any(norm(each.configuration - due) > each.searched / 4 for each, due in stages)
         if self._stepper.is_slow and (missed or placement.poses is None):
-            return self._stepper.nearest(self._inputs_at(along), expected)
+            return self._stepper.nearest(self._position(along), expected)
         return placement
 
     def _try_step(self) -> Station | None:
@@ -185,6 +219,7 @@ class ConstructedPath:
         """Add a station, and choose the next step."""
         before = self.stations[-1]
         self.stations.append(station)
+        self._count(station)
 
         longest = LONGEST_STEP * max(1.0, station.along) if self._slides else LONGEST_STEP
         longer = SECOND_STEP if len(self.stations) == 2 else LENGTHEN * self._step
@@ -196,7 +231,7 @@ class ConstructedPath:
 
     def _bar_normals(self, station: Station) -> list[Vector]:
         """Return for each pair of crossed bars their common normal, as long as their sine."""
-        linkage = self._stepper.linkage
+        linkage = self.linkage
         poses = station.placement.poses or {}
         normals = []
         for name, joint in linkage.joints.items():

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from mechgeo import kernel
 from mechgeo.graphical.pairs import LOCI
-from mechgeo.graphical.rigid_group import Inputs, Poses
+from mechgeo.graphical.rigid_group import Inputs, Poses, with_measured
 from mechgeo.linkage.geometry import Drive, Joint, Linkage
 from mechgeo.vectors import Frame
 
@@ -54,6 +54,7 @@ class ClosureCheck:
     def measure(self, inputs: Inputs, poses: Poses) -> tuple[float, float]:
         """Return the worst gap and the worst angle, of the joints and of the drives' settings."""
         frames = self._joint_frames(poses)
+        inputs = with_measured(self.linkage, self.linkage.followed, poses, inputs)
 
         errors = []
         for name, joint in self.linkage.joints.items():

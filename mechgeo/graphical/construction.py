@@ -31,6 +31,8 @@ from mechgeo.graphical.rigid_group import (
     composed,
     driven_pose,
     make_rigid_group,
+    unset_drive,
+    with_measured,
 )
 from mechgeo.graphical.sequence import draw_in_turn, place_in_turn
 from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space
@@ -124,6 +126,8 @@ class Construction:
         self, group: Group, stages: list[Stage], before: Option, inputs: Inputs
     ) -> StageResult:
         """Return every way to add a group's links to those placed before."""
+        if unset := unset_drive(self.linkage, group, before.poses, inputs):
+            return StageResult(miss=unset.__str__)
         if group.is_driver:
             (link,) = group.links
             (pair,) = group.outer
@@ -174,6 +178,7 @@ class Construction:
 
     def draw_assembly(self, inputs: Inputs, assembly: ConstructedAssembly) -> Drawing:
         """Draw the construction that leads to an assembly which has been found."""
+        inputs = with_measured(self.linkage, self.linkage.followed, assembly.poses, inputs)
         d = _drawing_with_frame(assembly)
         before = [FRAME]
         for group, stages in zip(self.groups, self.plans, strict=True):
@@ -277,6 +282,11 @@ def _drives_text(group: Group, inputs: Inputs) -> str:
             settings.append(f"hold the idle turn at {pair.joint} still")
 
     text = _listed(settings)
+    followed = dict.fromkeys(value for drive in group.drives for value in drive.followed)
+    if followed:
+        units = {"angle": "°", "slide": f" {MILLIMETRES}"}
+        readings = [f"{each.name} = {inputs[each.name]:.6g}{units[each.kind]}" for each in followed]
+        text = f"measure {_listed(readings)}, and {text}"
     if group.welds:
         text += ", and treat the links so joined as one"
     return text[0].upper() + text[1:]

@@ -8,32 +8,27 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import cached_property
 from itertools import islice, permutations, product
 from typing import NamedTuple
 
 from mechgeo.drawing.entities import Contact
 from mechgeo.graphical.assembly import ConstructedAssembly
-from mechgeo.graphical.branch_path import ConstructedPath, Reached
+from mechgeo.graphical.branch_path import NO_COUNTS, ConstructedPath, Reached
 from mechgeo.graphical.construction import Construction
-from mechgeo.graphical.rigid_group import Inputs
+from mechgeo.graphical.rigid_group import Inputs, Poses, with_measured
 from mechgeo.graphical.stations import Ending, PathEnd
 from mechgeo.graphical.stepping import Placement, Stepper, norm
+from mechgeo.linkage.gearing import counted_joints, is_as_before, paces, whole_turn
 from mechgeo.linkage.geometry import Drive, Linkage
 from mechgeo.tolerance import LIMIT_LENGTH
 
 MOST_TURNS = 32
 """Over how many turns of the input a period is looked for."""
 
-MOST_TEETH = 100
-"""A gear ratio repeats only if it is a fraction whose denominator is no greater than this."""
-
-EXACT_RATIO = 1e-14
-"""How closely the ratio must be that fraction."""
-
-AT_END = {Ending.DEAD_POINT: 1e-9, Ending.LOCKED: 1e-5, Ending.ESCAPE: 1e-3}
+AT_END = {Ending.DEAD_POINT: 1e-9, Ending.STOP: 1e-9, Ending.LOCKED: 1e-5, Ending.ESCAPE: 1e-3}
 """Within so many radians or sizes of an end, it is left open whether a position is reached."""
 
 SAME_ASSEMBLY = 10 * LIMIT_LENGTH
@@ -53,15 +48,19 @@ class Destination(NamedTuple):
         assembly: Its assembly there, from bare curves. None if it does not get there.
         is_sure: Whether the construction could follow the branch all the way, or to a plain end.
         at_end: Whether the position is so near to an end that it may count as reached or not.
+        counts: The angles whose whole turns matter to a law, with the turns that they have made.
     """
 
     assembly: ConstructedAssembly | None
     is_sure: bool = True
     at_end: bool = False
+    counts: Inputs = NO_COUNTS
 
 
 class ConstructedBranch(ABC):
     """All that the inputs reach from the assembly `start`, which is at the position `inputs`."""
+
+    path_type = ConstructedPath
 
     def __init__(
         self, construction: Construction, inputs: Inputs, start: ConstructedAssembly
@@ -69,7 +68,10 @@ class ConstructedBranch(ABC):
         self.construction = construction
         self.linkage = construction.linkage
         self.stepper = Stepper(construction)
-        self.start_inputs = dict(inputs)
+        self.start_inputs = {name: inputs[name] for name in self.linkage.inputs}
+        self.start_assembly = start
+        self._counted = counted_joints(self.linkage)
+        self._start_counts = self._counts(start.poses, inputs)
         self.start_placement = self.stepper.placement_of(inputs, start)
 
     @abstractmethod
@@ -81,24 +83,32 @@ class ConstructedBranch(ABC):
 
         Where those coincide, it is the one that continuity gives.
         """
-        followed = self.at(inputs).assembly
+        destination = self.at(inputs)
+        followed = destination.assembly
         if followed is None:
             return None
-        found = self.construction.assemblies(inputs)
+        found = self.construction.assemblies({**inputs, **destination.counts})
         nearest = min(found.assemblies, key=followed.unlike, default=None)
         if nearest and followed.unlike(nearest) <= SAME_ASSEMBLY:
             return nearest
         return followed if followed.contact == found.contact == Contact.COINCIDENT else None
 
-    def _path(self, inputs: Inputs, start: Placement, rates: Inputs) -> ConstructedPath:
+    def _path(
+        self, inputs: Inputs, start: Placement, rates: Inputs, counts: Inputs
+    ) -> ConstructedPath:
         """Return the path on which the inputs change at these rates from a position."""
 
         def inputs_at(along: float) -> Inputs:
             return {name: value + along * rates[name] for name, value in inputs.items()}
 
-        moving = [drive for drive in self.linkage.drives.values() if rates[drive.input]]
+        moving = [drive for name in rates if rates[name] for drive, _ in paces(self.linkage, name)]
         slides = not any(_turns(self.linkage, drive) for drive in moving)
-        return ConstructedPath(self.stepper, inputs_at, start, slides)
+        return self.path_type(self.stepper, inputs_at, start, slides, counts)
+
+    def _counts(self, poses: Poses, rough: Inputs) -> Inputs:
+        """Return the counted angles at these poses, each in the turn of its `rough` value."""
+        measured = with_measured(self.linkage, self._counted, poses, rough)
+        return {value.name: measured[value.name] for value in self._counted}
 
     def _assembly(self, reached: Reached) -> ConstructedAssembly:
         contact = Contact.COINCIDENT if reached.by_continuity else Contact.CROSSING
@@ -120,11 +130,16 @@ class SingleInputBranch(ConstructedBranch):
         self, construction: Construction, inputs: Inputs, start: ConstructedAssembly
     ) -> None:
         super().__init__(construction, inputs, start)
-        ((self.name, self.start),) = inputs.items()
+        ((self.name, self.start),) = self.start_inputs.items()
         self.unit = 1 / _distance(self.linkage, {self.name: 0.0}, {self.name: 1.0})
-        self.turn = _whole_turn(self.linkage, self.name)
+        self.turn = whole_turn(self.linkage, self.name)
         self.paths = {
-            way: self._path(inputs, self.start_placement, {self.name: way * self.unit})
+            way: self._path(
+                self.start_inputs,
+                self.start_placement,
+                {self.name: way * self.unit},
+                self._start_counts,
+            )
             for way in (1, -1)
         }
 
@@ -141,7 +156,13 @@ class SingleInputBranch(ConstructedBranch):
             reached = self.paths[1].at(turns * self.turn / self.unit)
             if reached is None:
                 return None
-            again = self.stepper.placement_of(self.start_inputs, self._assembly(reached))
+            counts = self._counts(reached.poses, reached.counts)
+            gains = {name: counts[name] - self._start_counts[name] for name in counts}
+            if not all(is_as_before(self.linkage, *gain) for gain in gains.items()):
+                continue
+            again = self.stepper.placement_of(
+                {**self.start_inputs, **counts}, self._assembly(reached)
+            )
             if _is_same(again, self.start_placement):
                 return turns * self.turn
         return None
@@ -171,10 +192,11 @@ class SingleInputBranch(ConstructedBranch):
 
         end = path.end or PathEnd(math.inf, Ending.LOST)
         at_end = end.ending != Ending.LOST and abs(along - end.along) <= AT_END[end.ending]
-        if reached is None and at_end and end.ending == Ending.DEAD_POINT:
+        if reached is None and at_end and end.ending in (Ending.DEAD_POINT, Ending.STOP):
             reached = path.at(end.along) or path.at(path.stations[-1].along)
         if reached:
-            return Destination(self._assembly(reached), at_end=at_end)
+            counts = self._counts(reached.poses, reached.counts)
+            return Destination(self._assembly(reached), at_end=at_end, counts=counts)
         has_ended = end.ending != Ending.LOST and along > end.along
         return Destination(None, at_end or has_ended, at_end)
 
@@ -208,13 +230,14 @@ class RoutedBranch(ConstructedBranch):
         """Return what the branch comes to, going straight from each corner to the next."""
         here: Inputs = self.start_inputs
         placement = self.start_placement
+        counts = self._start_counts
         is_sure = True
         for corner in corners:
             distance = _distance(self.linkage, here, corner)
             if not distance:
                 continue
             rates = {name: (corner[name] - here[name]) / distance for name in here}
-            path = self._path(here, placement, rates)
+            path = self._path(here, placement, rates, counts)
             reached = path.at(distance)
 
             # A route that meets a change point does not say which way the branch goes on.
@@ -225,20 +248,23 @@ class RoutedBranch(ConstructedBranch):
                 at_end = corner is corners[-1] and distance - end.along <= LIMIT_LENGTH
                 return Destination(None, is_sure, at_end)
             here = corner
-            placement = self.stepper.placement_of(corner, self._assembly(reached))
+            counts = self._counts(reached.poses, reached.counts)
+            placement = self.stepper.placement_of({**corner, **counts}, self._assembly(reached))
 
         if placement.poses is None:
             return Destination(None, is_sure=False)
-        return Destination(self._assembly(Reached(placement.poses)), is_sure)
+        return Destination(self._assembly(Reached(placement.poses)), is_sure, counts=counts)
 
     def _routes(self, inputs: Inputs) -> Iterator[list[Inputs]]:
         """Yield the corners of each route: straight ones first, then one input at a time."""
         start = self.start_inputs
         choices = []
         for name in start:
-            turn = _whole_turn(self.linkage, name)
+            turn = whole_turn(self.linkage, name)
             if turn:
-                shorter = math.remainder(inputs[name] - start[name], turn)
+                # Where a joint's turns are counted, those of a crank are not to be saved.
+                change = inputs[name] - start[name]
+                shorter = change if self._counted else math.remainder(change, turn)
                 longer = shorter - math.copysign(turn, shorter)
                 choices.append([start[name] + shorter, start[name] + longer])
             else:
@@ -270,9 +296,9 @@ def branch_from(
         start: The assembly there.
         keeps_bends: Whether, with several inputs, the branch is that of `BentBranch`.
     """
-    if len(inputs) == 1:
+    if len(construction.linkage.inputs) == 1:
         return SingleInputBranch(construction, inputs, start)
-    if keeps_bends:
+    if keeps_bends and not counted_joints(construction.linkage):
         return BentBranch(construction, inputs, start)
     return RoutedBranch(construction, inputs, start)
 
@@ -292,10 +318,15 @@ def _turns(linkage: Linkage, drive: Drive) -> bool:
 
 
 def _distance(linkage: Linkage, start: Inputs, end: Inputs) -> float:
-    """Return the furthest that a drive moves, in radians or in fractions of the size."""
+    """Return about the furthest that a drive moves, in radians or in fractions of the size."""
+    moves: dict[str, float] = defaultdict(float)
+    for name in linkage.inputs:
+        for drive, pace in paces(linkage, name):
+            moves[drive.name] += pace * abs(end[name] - start[name])
+
     furthest = 0.0
-    for drive in linkage.drives.values():
-        move = abs(drive.value(end) - drive.value(start))
+    for name, move in moves.items():
+        drive = linkage.drives[name]
         if drive.motion == "turn":
             furthest = max(furthest, math.radians(move))
             continue
@@ -303,18 +334,3 @@ def _distance(linkage: Linkage, start: Inputs, end: Inputs) -> float:
         turn = math.tau * move / pitch if pitch else 0.0
         furthest = max(furthest, move / linkage.size, turn)
     return furthest
-
-
-def _whole_turn(linkage: Linkage, name: str) -> float | None:
-    """Return the degrees after which every joint that an input drives is as it was, if any."""
-    denominators = []
-    for drive in linkage.drives.values():
-        if drive.input != name or not drive.ratio:
-            continue
-        if drive.motion != "turn" or linkage.joints[drive.joint].pitch:
-            return None
-        teeth = Fraction(drive.ratio).limit_denominator(MOST_TEETH)
-        if not math.isclose(teeth, drive.ratio, rel_tol=0, abs_tol=EXACT_RATIO):
-            return None
-        denominators.append(teeth.denominator)
-    return 360.0 * math.lcm(*denominators)

@@ -7,7 +7,7 @@ the group. A body's pose is the frame that its own coordinates have in the world
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -15,13 +15,17 @@ from mechgeo.drawing import Drawing
 from mechgeo.graphical.pairs import LOCI
 from mechgeo.linkage.geometry import Linkage, Space
 from mechgeo.linkage.groups import Group, Pair
+from mechgeo.linkage.laws import START_NEAR, JointValue
 from mechgeo.vectors import WORLD, Frame
 
 Poses = dict[str, Frame]
 """The pose of each body or link, by its name."""
 
 Inputs = Mapping[str, float]
-"""The value of each input, in degrees or mm, by its name."""
+"""The value of each input, in degrees or mm, by its name.
+
+It may have a rough value for an angle that a law follows, which says in which turn that is counted.
+"""
 
 GROUND = ""
 """The body made of all the links placed before the group. Its coordinates are the world's."""
@@ -184,6 +188,37 @@ def poses_apart(first: Poses, second: Poses, size: float) -> float:
     return furthest
 
 
+def measured_value(linkage: Linkage, value: JointValue, poses: Poses) -> float:
+    """Return a joint's angle or slide, as the kernel measures it between the posed links."""
+    joint = linkage.joints[value.joint]
+    first, second = (
+        composed(poses[link], linkage.links[link][joint.name]) for link in joint.links[:2]
+    )
+    loci = LOCI[joint.kind]
+    return loci.angle(first, second) if value.kind == "angle" else loci.slide(first, second)
+
+
+def with_measured(
+    linkage: Linkage, followed: Iterable[JointValue], poses: Poses, inputs: Inputs
+) -> Inputs:
+    """Return the inputs, with the values of some followed joints measured on the posed links."""
+    measured = {}
+    for value in followed:
+        number = measured_value(linkage, value, poses)
+        if value.kind == "angle":
+            number += 360 * round((inputs.get(value.name, START_NEAR) - number) / 360)
+        measured[value.name] = number
+    return {**inputs, **measured} if measured else inputs
+
+
+def unset_drive(linkage: Linkage, group: Group, placed: Poses, inputs: Inputs) -> str:
+    """Return why a group cannot be placed, if the law of one of its drives has no value."""
+    for drive in group.drives if linkage.laws else ():
+        if math.isnan(drive.value(with_measured(linkage, drive.followed, placed, inputs))):
+            return f"the law of {drive.name} has no value here"
+    return ""
+
+
 def driven_frame(linkage: Linkage, pair: Pair, inputs: Inputs) -> Frame:
     """Return the first link's joint frame, moved as far as the drives take the second's."""
     frame = linkage.links[pair.first][pair.joint]
@@ -200,6 +235,12 @@ def driven_frame(linkage: Linkage, pair: Pair, inputs: Inputs) -> Frame:
 
 
 def driven_pose(linkage: Linkage, pair: Pair, link: str, poses: Poses, inputs: Inputs) -> Frame:
+    """Return the pose of a driver's link, from those of the links that are placed before it."""
+    followed = [value for drive in pair.drives for value in drive.followed]
+    return _pose_across(linkage, pair, link, poses, with_measured(linkage, followed, poses, inputs))
+
+
+def _pose_across(linkage: Linkage, pair: Pair, link: str, poses: Poses, inputs: Inputs) -> Frame:
     """Return the pose of one link of a fully driven pair, from that of the other."""
     first = driven_frame(linkage, pair, inputs)
     second = linkage.links[pair.second][pair.joint]
@@ -220,6 +261,9 @@ def make_rigid_group(
         placed: The poses of the links before the group.
         inputs: The position.
     """
+    if linkage.followed:
+        followed = [value for drive in group.drives for value in drive.followed]
+        inputs = with_measured(linkage, followed, placed, inputs)
     links = _links_in_bodies(linkage, group, inputs)
 
     def end(link: str, frame: Frame) -> dict[str, JointEnd]:
@@ -263,6 +307,6 @@ def _links_in_bodies(
         poses[body] = WORLD
         links[body] = (body, WORLD)
         for link in others:
-            poses[link] = driven_pose(linkage, next(welds), link, poses, inputs)
+            poses[link] = _pose_across(linkage, next(welds), link, poses, inputs)
             links[link] = (body, poses[link])
     return links

@@ -61,6 +61,8 @@ class Ending(Enum):
     """It meets another, and the two end together."""
     ESCAPE = auto()
     """A slide runs off to infinity."""
+    STOP = auto()
+    """A joint meets one of its limits."""
     LOCKED = auto()
     """It never left the start."""
     LOST = auto()

@@ -28,6 +28,7 @@ from mechgeo.graphical.rigid_group import (
     Stage,
     composed,
     driven_pose,
+    unset_drive,
 )
 from mechgeo.graphical.tracing import Tracing
 from mechgeo.linkage.geometry import FRAME, Space
@@ -159,6 +160,8 @@ class Stepper:
         poses = {FRAME: WORLD}
         choices: list[StageChoice] = []
         for group, stages in zip(self.construction.groups, self._plans, strict=True):
+            if unset_drive(self.linkage, group, poses, inputs):
+                return Placement(choices)
             if group.is_driver:
                 (link,) = group.links
                 poses[link] = driven_pose(self.linkage, group.outer[0], link, poses, inputs)

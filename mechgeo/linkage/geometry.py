@@ -10,6 +10,8 @@ from itertools import combinations
 from typing import Literal
 
 from mechgeo.linkage.constraints import Load
+from mechgeo.linkage.joint_limits import JointLimits
+from mechgeo.linkage.laws import JointValue, Law
 from mechgeo.linkage.pairs import KINDS, PairKind
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.tolerance import LENGTH
@@ -67,7 +69,7 @@ class Joint:
 
 @dataclass(frozen=True)
 class Drive:
-    """Sets the turn or the slide of a joint to `ratio` × `input` + `offset`.
+    """Sets the turn or the slide of a joint to `ratio` × `input` + `offset`, or else by its `law`.
 
     Attributes:
         name: The drive's name.
@@ -78,6 +80,7 @@ class Drive:
         input: The input that it follows. A drive that is not geared to another is its own input.
         ratio: The change in its value for a change of 1 in the input.
         offset: Its value when the input is zero.
+        law: What sets it, if that is not linear in one input. Then `input` is empty.
     """
 
     name: str
@@ -88,14 +91,33 @@ class Drive:
     input: str
     ratio: float = 1.0
     offset: float = 0.0
+    law: Law | None = None
 
     @property
     def unit(self) -> str:
         return DEGREES if self.motion == "turn" else MILLIMETRES
 
+    @property
+    def followed(self) -> tuple[JointValue, ...]:
+        """The values of undriven joints that it follows."""
+        return self.law.joints if self.law else ()
+
     def value(self, inputs: Mapping[str, float]) -> float:
-        """The turn or the slide at these inputs."""
+        """The turn or the slide at these inputs, which include any `followed` values by name."""
+        if self.law:
+            return self.law.value(inputs)
         return self.ratio * inputs[self.input] + self.offset
+
+    def share_of(self, joint: Joint, kind: str) -> float:
+        """A joint's "angle" or "slide" for each unit of this drive. Zero if it is not set."""
+        if joint.name != self.joint or {self.first, self.second} != set(joint.links[:2]):
+            return 0.0
+        sense = 1.0 if self.first == joint.links[0] else -1.0
+        if (self.motion == "turn") == (kind == "angle"):
+            return sense
+        if not joint.pitch:
+            return 0.0
+        return sense * (joint.pitch / 360 if kind == "slide" else 360 / joint.pitch)
 
 
 @dataclass(frozen=True)
@@ -120,6 +142,7 @@ class Linkage:
         drives: What sets the driven joints.
         start: What picks the first branch, if anything does.
         outlines: The bars of each link as a script drew them. A file's follow from its points.
+        limits: The ranges of the joints that have a `min` or a `max`.
     """
 
     space: Space
@@ -128,6 +151,7 @@ class Linkage:
     drives: dict[str, Drive]
     start: Start | None = None
     outlines: dict[str, list[Segment]] | None = None
+    limits: tuple[JointLimits, ...] = ()
 
     @cached_property
     def link_numbers(self) -> dict[str, int]:
@@ -138,6 +162,16 @@ class Linkage:
     def inputs(self) -> tuple[str, ...]:
         """The names of the drives that follow no other."""
         return tuple(name for name, drive in self.drives.items() if drive.input == name)
+
+    @cached_property
+    def laws(self) -> tuple[Law, ...]:
+        """Those of the drives that are neither inputs nor geared to one."""
+        return tuple(drive.law for drive in self.drives.values() if drive.law)
+
+    @cached_property
+    def followed(self) -> tuple[JointValue, ...]:
+        """The values of undriven joints that some law follows."""
+        return tuple(dict.fromkeys(value for law in self.laws for value in law.joints))
 
     @cached_property
     def points(self) -> dict[str, str]:

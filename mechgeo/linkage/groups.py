@@ -75,6 +75,11 @@ class Group:
         return tuple(link for body in self.bodies for link in body)
 
     @property
+    def drives(self) -> tuple[Drive, ...]:
+        pairs = (*self.outer, *self.inner, *self.welds)
+        return tuple(drive for pair in pairs for drive in pair.drives)
+
+    @property
     def is_driver(self) -> bool:
         return len(self.outer) == 1 and not self.outer[0].freedoms
 

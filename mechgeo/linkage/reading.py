@@ -12,6 +12,8 @@ from mechgeo.linkage.fields import Numbers, Tables, at_key, choice, sub_tables, 
 from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space, Start
 from mechgeo.linkage.pairs import DIMENSIONS, KINDS
 from mechgeo.linkage.reading_joints import read_joint_frames, read_joints
+from mechgeo.linkage.reading_laws import LAW_KEYS, with_laws
+from mechgeo.linkage.reading_limits import LIMIT_KEYS, read_limits
 from mechgeo.linkage.shorthands import expand_link, expand_loop
 from mechgeo.linkage.state import State
 from mechgeo.quantities import MILLIMETRES, positive
@@ -24,8 +26,8 @@ DRAWN_CLOSED = 1000 * LENGTH
 DEFAULT_RADIUS = 100.0
 """That of a spherical mechanism, in mm."""
 
-DRIVE_KEYS = ["joint", "links", "motion", "follows", "ratio", "offset"]
-JOINT_KEYS = ["kind", "links", *DIMENSIONS]
+DRIVE_KEYS = ["joint", "links", "motion", *LAW_KEYS]
+JOINT_KEYS = ["kind", "links", *DIMENSIONS, *LIMIT_KEYS]
 
 
 def read_linkage(description: Mapping[str, Any], numbers: Numbers) -> Linkage:
@@ -39,9 +41,11 @@ def read_linkage(description: Mapping[str, Any], numbers: Numbers) -> Linkage:
     drives = {}
     for name in drive_tables:
         with at_key(f"drives.{name}"):
-            drives[name] = _drive(name, drive_tables, joints, numbers)
+            drives[name] = _drive(name, drive_tables[name], joints)
+    drives = with_laws(drives, drive_tables, joints, numbers)
 
-    linkage = Linkage(space, links, joints, drives)
+    limits = read_limits(joint_tables, joints, drives, numbers)
+    linkage = Linkage(space, links, joints, drives, limits=limits)
     _require_connected(linkage)
     if space != Space.SPATIAL:
         _require_lengths(linkage)
@@ -86,8 +90,8 @@ def _without_shorthands(
     return {FRAME: points.pop(FRAME), **points}, joints
 
 
-def _drive(name: str, tables: Tables, joints: dict[str, Joint], numbers: Numbers) -> Drive:
-    given = tables[name]
+def _drive(name: str, given: Mapping[str, Any], joints: dict[str, Joint]) -> Drive:
+    """A drive as if it were an input."""
     joint = joints[given["joint"]]
     motions = joint.record.drives
     if not motions:
@@ -103,22 +107,7 @@ def _drive(name: str, tables: Tables, joints: dict[str, Joint], numbers: Numbers
     if second == FRAME:
         first, second = second, first
     motion = choice("motion", given.get("motion", motions[0]), motions)
-    drive = Drive(name, joint.name, first, second, motion, input=name)
-    if "follows" not in given:
-        if "ratio" in given or "offset" in given:
-            raise InputError("a geared drive names the one that it `follows`")
-        return drive
-
-    ungeared = [other for other in tables if "follows" not in tables[other]]
-    leader = _drive(choice("ungeared drive", given["follows"], ungeared), tables, joints, numbers)
-    # The ratio of a rack is so many of the file's lengths to the degree.
-    to_base_units = numbers.size(drive.unit) / numbers.size(leader.unit)
-    return replace(
-        drive,
-        input=leader.name,
-        ratio=numbers.number(given.get("ratio", 1), "") * to_base_units,
-        offset=numbers.number(given.get("offset", 0), drive.unit),
-    )
+    return Drive(name, joint.name, first, second, motion, input=name)
 
 
 def _require_connected(linkage: Linkage) -> None:

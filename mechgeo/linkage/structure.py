@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
 from mechgeo.errors import InputError
-from mechgeo.linkage.geometry import FRAME, Joint, Linkage, Space
+from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space
 from mechgeo.linkage.groups import Body, Group, Pair
 from mechgeo.linkage.local import (
     held_turns,
@@ -89,14 +89,35 @@ class _Splitter:
         self.waiting = self._bodies()
 
     def split(self) -> list[Group]:
-        found = self._drivers()
+        found = self._drivers() + self._followers()
         while self.waiting:
             group = self._next_group()
             found.append(group)
             self.placed += group.links
             for body in group.bodies:
                 del self.waiting[body]
+            found += self._followers()
         return found
+
+    def _followers(self) -> list[Group]:
+        """The drivers whose laws have waited for the joints that are placed by now."""
+        found: list[Group] = []
+        while self.linkage.followed:
+            self.waiting = self._bodies()
+            drivers = self._drivers()
+            if not drivers:
+                break
+            found += drivers
+        return found
+
+    def _awaited(self, drives: Iterable[Drive]) -> list[tuple[Drive, str]]:
+        """Each joint that one of these drives follows, and that is not placed yet."""
+        return [
+            (drive, value.joint)
+            for drive in drives
+            for value in drive.followed
+            if not set(self.linkage.joints[value.joint].links[:2]) <= set(self.placed)
+        ]
 
     def _driven_pairs(self) -> dict[tuple[str, frozenset[str]], Pair]:
         driven: dict[tuple[str, frozenset[str]], Pair] = {}
@@ -124,12 +145,17 @@ class _Splitter:
 
     def _bodies(self) -> dict[Body, tuple[Pair, ...]]:
         """Gather the links that fully driven pairs hold together. The frame's body is the first."""
-        unused = [pair for pair in self.driven.values() if not pair.freedoms]
+        unused = [
+            pair
+            for pair in self.driven.values()
+            if not (pair.freedoms or self._awaited(pair.drives))
+            and not {pair.first, pair.second} <= set(self.placed)
+        ]
         bodies: dict[Body, tuple[Pair, ...]] = {}
         for link in self.linkage.links:
             if any(link in body for body in bodies):
                 continue
-            links = [link]
+            links = list(self.placed) if link == FRAME else [link]
             welds = []
             while touching := [p for p in unused if p.first in links or p.second in links]:
                 weld = touching[0]
@@ -148,7 +174,7 @@ class _Splitter:
         frame_body = next(iter(self.waiting))
         welds = self.waiting.pop(frame_body)
         found = []
-        for link, weld in zip(frame_body[1:], welds, strict=True):
+        for link, weld in zip(frame_body[len(self.placed) :], welds, strict=True):
             self._require_no_other_joint(link, weld)
             found.append(Group(((link,),), (weld,), (), (), self.linkage.space))
             self.placed.append(link)
@@ -167,9 +193,14 @@ class _Splitter:
     def _next_group(self) -> Group:
         for bodies in islice(self._candidates(), MOST_CANDIDATES):
             group = self._group(bodies)
-            if group.redundant >= 0:
+            if group.redundant >= 0 and not self._awaited(group.drives):
                 return group
         group = self._group(tuple(self.waiting))
+        for drive, joint in self._awaited(group.drives) if group.redundant >= 0 else ():
+            raise InputError(
+                f"drives.{drive.name} is circular: it follows {joint}, which cannot be placed "
+                f"until {drive.name} is set; a law takes inputs, and joints placed before it"
+            )
         if group.redundant >= 0:
             return group
 

@@ -29,7 +29,9 @@ from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.errors import InputError
+from mechgeo.linkage.gearing import paces
 from mechgeo.linkage.geometry import FRAME, Linkage
+from mechgeo.linkage.speeds import Speeds
 from mechgeo.linkage.state import LinkRates, State
 from mechgeo.tolerance import TOUCH
 from mechgeo.vectors import Vector
@@ -77,32 +79,35 @@ def input_step(linkage: Linkage, name: str) -> float:
     advance of its screw in a degree if that is less.
     """
     steps = []
-    for drive in linkage.drives.values():
-        if drive.input != name or not drive.ratio:
-            continue
+    for drive, pace in paces(linkage, name):
         if drive.motion == "turn":
             drive_step = 1.0
         else:
             pitch = abs(linkage.joints[drive.joint].pitch) or math.inf
             drive_step = min(linkage.size / RADIAN, pitch / 360)
-        steps.append(drive_step / abs(drive.ratio))
+        steps.append(drive_step / pace)
     return min(steps)
 
 
 def input_reach(linkage: Linkage, name: str) -> float:
-    """Return a change in an input that takes its drives through any range the links can bound."""
-    longest_slide = len(linkage.links) * linkage.size
+    """Return a change in an input that takes its drives through any range that may be bounded."""
+    furthest = {"angle": 0.0, "slide": 0.0}
+    for limits in linkage.limits:
+        finite = [abs(end) for end in (limits.low, limits.high) if math.isfinite(end)]
+        furthest[limits.value.kind] = max(furthest[limits.value.kind], *finite)
+
+    longest_slide = len(linkage.links) * linkage.size + 2 * furthest["slide"]
     reaches = []
-    for drive in linkage.drives.values():
-        if drive.input != name or not drive.ratio:
-            continue
+    for drive, pace in paces(linkage, name):
+        if drive.law:
+            continue  # a law that hardly moves would have the input followed for ever
         if drive.motion == "slide":
             drive_reach = longest_slide
         else:
             pitch = abs(linkage.joints[drive.joint].pitch)
             screw_turns = longest_slide / pitch if pitch else 0
-            drive_reach = 360 * max(screw_turns, 2)
-        reaches.append(drive_reach / abs(drive.ratio))
+            drive_reach = 360 * max(screw_turns, 2) + 2 * furthest["angle"]
+        reaches.append(drive_reach / pace)
     return min(max(reaches), FURTHEST / 4 * input_step(linkage, name))
 
 
@@ -139,9 +144,12 @@ class Positions:
 
         `speeds` are in degrees or mm a second. An input that has none is still.
         """
+        speeds = Speeds.of(speeds)
         variables = dict(self.state)
         for name in self.chain.inputs:
-            variables["speed", name] = float(speeds.get(name, 0.0)) if speeds else 0.0
+            variables["speed", name] = speeds.get(name, 0.0)
+            if speeds.accelerations:
+                variables["acceleration", name] = speeds.accelerations.get(name, 0.0)
         values = self.chain.run(keys, self.numbers, variables)
 
         if values.shape[1] != self.count:  # nothing varies, so one column serves for all
@@ -180,6 +188,16 @@ class Positions:
             positions.append(values)
         return positions
 
+    def followed(self, linkage: Linkage) -> dict[str, Array]:
+        """Return the value of each joint that a law follows, with the turns that it has made."""
+        values = {}
+        for value in linkage.followed:
+            if value.name in self.chain.counts:
+                values[value.name] = self.state[self.chain.counts[value.name]] * RADIAN
+            else:
+                (values[value.name],) = self.read((Output(value.kind, value.joint),))
+        return values
+
     def state_of(self, linkage: Linkage) -> State:
         """Return the poses of the links at the first position."""
         numbers = self.read((POSES,))[:, 0]
@@ -204,9 +222,7 @@ class Positions:
             found.append(rates)
         return found
 
-    def _interpolate(
-        self, values: Array, keys: tuple[Key, ...], speeds: Mapping[str, float] | None
-    ) -> None:
+    def _interpolate(self, values: Array, keys: tuple[Key, ...], speeds: Speeds) -> None:
         """Replace the columns that are close to a change point, in place."""
         angle_rows = []
         is_pressure_angle = np.zeros((len(values), 1), bool)
@@ -217,7 +233,14 @@ class Positions:
                 is_pressure_angle[row] = True
 
         for indices, nodes, weights in self.interpolations:
-            interpolated = interpolate(nodes.read(keys, speeds), weights, angle_rows)
+            if speeds.vary:
+                columns = [
+                    interpolate(nodes.read(keys, speeds.at(index)), weights, angle_rows)[:, number]
+                    for number, index in enumerate(indices)
+                ]
+                interpolated = np.array(columns).T
+            else:
+                interpolated = interpolate(nodes.read(keys, speeds), weights, angle_rows)
             # A pressure angle has a kink here, which no polynomial follows.
             direct = values[:, indices]
             keep_direct = is_pressure_angle & np.isfinite(direct)
@@ -283,6 +306,7 @@ class BranchPath(Branch):
         infinite_ends: The ends that are no dead points, and are not reached: those at which a
             slide goes to infinity, or crossed bars become parallel.
         asymptotes: For such an end that falls short, the way on to where the slide is infinite.
+        stops: For each end at which a joint meets a limit, which joint meets which.
         quick_places: Where the motion is quick, and so is sampled more closely.
     """
 
@@ -299,6 +323,7 @@ class BranchPath(Branch):
         self.change_points: dict[float, float] = {}
         self.infinite_ends: list[float] = []
         self.asymptotes: dict[float, Asymptote] = {}
+        self.stops: dict[float, str] = {}
         self.quick_places: list[float] = []
 
     @abstractmethod
@@ -368,6 +393,8 @@ class BranchPath(Branch):
         for end in self.infinite_ends:
             missing |= np.abs(x - end) <= AT_ESCAPE * self.step
         at_end = (x <= self.low + tolerance) | (x >= self.high - tolerance)
+        for stop in self.stops:
+            at_end &= np.abs(x - stop) > 2 * tolerance
 
         reached = np.where(missing, self.start, np.clip(x, self.low, self.high))
         positions = self.within(reached)

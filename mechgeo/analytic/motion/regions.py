@@ -155,7 +155,9 @@ class TracedRegion(Branch):
         for name, start, target in zip(self.linkage.inputs, self._start, targets, strict=True):
             turn = self.plan.turns[name]
             if turn:
-                short_way = target - turn * np.rint((target - start) / turn)
+                # Where a joint's turns are counted, those of a crank are not to be saved.
+                spare_turns = 0 if self.plan.counted else np.rint((target - start) / turn)
+                short_way = target - turn * spare_turns
                 long_way = short_way - np.copysign(turn, short_way - start)
                 ways_round.append([short_way, long_way])
             else:

@@ -122,7 +122,8 @@ class SignPath(BranchPath):
         return rows
 
     def _discriminant(self, k: int, x: float) -> float:
-        return float(self._discriminants(k, np.array([x]))[0, 0])
+        value = float(self._discriminants(k, np.array([x]))[0, 0])
+        return -1.0 if math.isnan(value) else value  # where a law has no value, nothing closes
 
     def _slope(self, k: int, x: float) -> float:
         return float(self._discriminants(k, np.array([x]))[2, 0])

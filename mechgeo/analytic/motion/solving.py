@@ -21,6 +21,7 @@ from mechgeo.analytic.motion.branch import Branch, Positions
 from mechgeo.analytic.motion.regions import SignRegion, TracedRegion
 from mechgeo.analytic.motion.signs import SignPath
 from mechgeo.analytic.motion.starting import Origin, origin
+from mechgeo.analytic.motion.stops import within_limits
 from mechgeo.analytic.motion.tracing import TracedPath
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.parallel_bars import (
@@ -61,7 +62,8 @@ class Motion:
         if plan is None or not plan.fits(self.numbers):
             plan = plan_for(linkage, self.numbers)
         self.plan = plan
-        self._branches: dict[int, Branch] = {}
+        self._free_branches: dict[int, Branch] = {}
+        self._branches: dict[int, Branch | None] = {}
 
     @cached_property
     def origin(self) -> Origin:
@@ -97,11 +99,18 @@ class Motion:
         return found.reason.replace("cannot close", f"cannot close, by about {miss:.3g} mm", 1)
 
     def branch(self, number: int = 1) -> Branch | None:
-        """Return a branch by its number, or `None` if nothing assembles anywhere.
+        """Return a branch by its number, or `None` if it has no position within the joints' limits.
 
         Raises:
             InputError: If there are branches, but not so many.
         """
+        if number not in self._branches:
+            free = self.free_branch(number)
+            self._branches[number] = free and within_limits(free)
+        return self._branches[number]
+
+    def free_branch(self, number: int) -> Branch | None:
+        """Return a branch as it would be with no limits, or `None` if nothing assembles."""
         inputs = self.origin.inputs
         starts = self.origin.assemblies
         if not starts:
@@ -114,16 +123,18 @@ class Motion:
                 message += f" at {place}"
             raise InputError(message)
 
-        if number not in self._branches:
-            self._branches[number] = self.branch_from(inputs, starts[number - 1])
-        return self._branches[number]
+        if number not in self._free_branches:
+            self._free_branches[number] = self.branch_from(inputs, starts[number - 1])
+        return self._free_branches[number]
 
     def branch_from(self, inputs: Mapping[str, float], assembly: SolvedAssembly) -> Branch:
         """Return the branch that goes through an assembly at these inputs."""
         linkage = self.linkage
         start = inputs[linkage.inputs[0]] if len(inputs) == 1 else None
 
-        if self.plan.has_closed_form and self._keeps_its_planes(inputs, assembly):
+        # Only tracing counts the turns of a joint.
+        by_signs = self.plan.has_closed_form and not self.plan.counted
+        if by_signs and self._keeps_its_planes(inputs, assembly):
             if start is None:
                 return SignRegion(linkage, self.plan, self.numbers, assembly.signs)
             return SignPath(linkage, self.plan, self.numbers, start, assembly.signs)

@@ -29,6 +29,7 @@ from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array, read_curve
 from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.errors import InputError
+from mechgeo.linkage.gearing import is_as_before
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.roots import bracketed_root
 from mechgeo.tolerance import LIMIT_LENGTH
@@ -44,6 +45,12 @@ LEAP = 1e-4
 
 SAME_CHANGE_POINT = 5 * LEAP
 """Rounding may stop the steps more than once. Leaps that are this close are over one place."""
+
+CORNER_STEP = 1e-5
+"""At a corner of a law the input steps on by this much, and the curve takes a new tangent."""
+
+REGULAR = 1e-3
+"""Where no singular value by the unknowns is less than this, only a corner shortens the steps."""
 
 JACOBIAN_CHANGE = 0.25
 """The relative change of the Jacobian that a step aims for. Another branch is about four away."""
@@ -257,6 +264,9 @@ class TracedPath(BranchPath):
         lengths = tuple(output for output in outputs if output.kind != "angle")
 
         ends = self.within(self.start + np.array([0.0, period]))
+        for name, (first, last) in ends.followed(self.linkage).items():
+            if name in self.chain.counts and not is_as_before(self.linkage, name, last - first):
+                return False
         moved = np.diff(ends.read(lengths)) / self.linkage.size
         turned = np.sin(np.diff(ends.read(angles)) / RADIAN / 2)  # zero for whole turns
         return bool(np.abs(np.concatenate((moved, turned))).max() <= SAME_ASSEMBLY)
@@ -347,6 +357,8 @@ class TracedPath(BranchPath):
             The new node, or `None` if the corrections do not converge or the loops stay open.
         """
         point = node.point + length * node.tangent
+        if not self._is_defined(point):
+            return None
         inverse = self._node(point, node.tangent).inverse
         inverse_size = max(1.0, np.abs(inverse).max())
         point_size = max(1.0, np.abs(point).max())
@@ -412,6 +424,12 @@ class TracedPath(BranchPath):
 
         for _ in range(MOST_NODES):
             leaping = length < SHORTEST_STEP
+            if leaping and (beyond := self._past_corner(node, direction)):
+                node = beyond
+                length = LEAP
+                yield node
+                continue
+
             stride = LEAP if leaping else length
             ahead = self._advance(node, stride)
             change = self._jacobian_change(node, ahead) if ahead else math.inf
@@ -448,6 +466,24 @@ class TracedPath(BranchPath):
 
         reached = self._input_at(node.point)
         raise InputError(f"{self.name} cannot be followed beyond {reached:.6g}: that is too far")
+
+    def _past_corner(self, node: CurveNode, direction: int) -> CurveNode | None:
+        """Return the node just beyond a corner of a law, if that is what has stopped the steps."""
+        if not any(law.switches for law in self.linkage.laws):
+            return None
+        singular_values = np.linalg.svd(node.jacobian[:, :-1], compute_uv=False)
+        if singular_values[: self.chain.rank].min(initial=1.0) < REGULAR:
+            return None
+
+        heading = direction * np.eye(len(node.point))[-1]
+        point = node.point + CORNER_STEP * heading
+        inputs = {self.name: np.array([self._input_at(point)])}
+        refine(self.chain, self.numbers, inputs, point[:-1, None])
+        return self._node(point, heading) if self._is_defined(point) else None
+
+    def _is_defined(self, point: Array) -> bool:
+        """Whether every law has a value and a slope at a point."""
+        return not self.linkage.laws or bool(np.isfinite(self._jacobian(point)).all())
 
     def _dead_point(self, node: CurveNode, beyond: CurveNode, stride: float) -> CurveNode:
         """Return the node at which the input turns back, between two that are a stride apart."""

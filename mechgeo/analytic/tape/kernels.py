@@ -20,14 +20,17 @@ SIGN = 6
 SINE = 7
 COSINE = 8
 ANGLE = 9
+FLOOR = 10
+EXPONENTIAL = 11
+LOGARITHM = 12
 
 # The operations that only a program has.
-FILL = 10  # read a scalar
-LOAD = 11  # read a varying variable
-STORE = 12  # write a result
-MULTIPLY_ADD = 13  # a b + c
-MULTIPLY_SUBTRACT = 14  # a b - c
-SUBTRACT_PRODUCT = 15  # c - a b
+FILL = 13  # read a scalar
+LOAD = 14  # read a varying variable
+STORE = 15  # write a result
+MULTIPLY_ADD = 16  # a b + c
+MULTIPLY_SUBTRACT = 17  # a b - c
+SUBTRACT_PRODUCT = 18  # c - a b
 
 BLOCK = 256
 """Positions taken at once: enough to pay for reading an instruction, and few enough to cache."""
@@ -167,6 +170,15 @@ def replay(
             elif operation == STORE:
                 for j in range(count):
                     out[row, first + j] = memory[a + j] + 0.0  # no negative zero
+            elif operation == FLOOR:
+                for j in range(count):
+                    memory[to + j] = np.floor(memory[a + j] / memory[b + j])
+            elif operation == EXPONENTIAL:
+                for j in range(count):
+                    memory[to + j] = np.exp(memory[a + j])
+            elif operation == LOGARITHM:
+                for j in range(count):
+                    memory[to + j] = np.log(memory[a + j])
             else:
                 quarter_turns = 1.0 if operation == COSINE else 0.0
                 for j in range(count):

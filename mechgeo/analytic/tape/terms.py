@@ -10,10 +10,12 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable
 
+import numpy as np
+
 from mechgeo.analytic import trigonometry
 from mechgeo.quantities import wrapped
 
-# The operations. `kernels.py` repeats the first ten, with the same numbers.
+# The operations. `kernels.py` repeats the first thirteen, with the same numbers.
 ADD = 0
 SUBTRACT = 1
 MULTIPLY = 2
@@ -24,8 +26,11 @@ SIGN = 6
 SINE = 7
 COSINE = 8
 ANGLE = 9
-CONSTANT = 10
-VARIABLE = 11
+FLOOR = 10
+EXPONENTIAL = 11
+LOGARITHM = 12
+CONSTANT = 13
+VARIABLE = 14
 
 RADIAN = math.degrees(1)
 """One radian, in degrees."""
@@ -185,14 +190,14 @@ def sin(angle: float) -> float:
     """Return the sine of an angle in degrees."""
     if type(angle) is Term:
         return angle.tape.record(SINE, angle)
-    return trigonometry.sin(angle)
+    return trigonometry.sin(angle) if math.isfinite(angle) else math.nan
 
 
 def cos(angle: float) -> float:
     """Return the cosine of an angle in degrees."""
     if type(angle) is Term:
         return angle.tape.record(COSINE, angle)
-    return trigonometry.cos(angle)
+    return trigonometry.cos(angle) if math.isfinite(angle) else math.nan
 
 
 def atan2(y: float, x: float) -> float:
@@ -202,6 +207,29 @@ def atan2(y: float, x: float) -> float:
             tape = operand.tape
             return tape.record(ANGLE, tape.term(y), tape.term(x))
     return wrapped(trigonometry.atan2(y, x))
+
+
+def floor(a: float, b: float) -> float:
+    """Return the greatest whole number that is no more than a / b."""
+    for operand in (a, b):
+        if type(operand) is Term:
+            tape = operand.tape
+            return tape.record(FLOOR, tape.term(a), tape.term(b))
+    return float(np.floor(np.divide(a, b)))
+
+
+def exp(value: float) -> float:
+    """Return e to this power."""
+    if type(value) is Term:
+        return value.tape.record(EXPONENTIAL, value)
+    return float(np.exp(value))
+
+
+def ln(value: float) -> float:
+    """Return the natural logarithm, which is NaN for a negative number."""
+    if type(value) is Term:
+        return value.tape.record(LOGARITHM, value)
+    return float(np.log(value))
 
 
 class Derivative:
@@ -262,4 +290,8 @@ def _chain_rule(term: Term, da: float, db: float) -> float:
         return -sin(a) * (da / RADIAN)
     if operation == ANGLE:
         return (b * da - a * db) * (RADIAN / (a * a + b * b))
-    return 0.0  # a sign
+    if operation == EXPONENTIAL:
+        return term * da
+    if operation == LOGARITHM:
+        return da / a
+    return 0.0  # a sign, or a whole number

@@ -1,7 +1,7 @@
-"""The joints and drives of a file, measured by what the manual says that each kind holds."""
+"""The joints of a file, measured by what the manual says that each kind holds."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -70,46 +70,6 @@ class WrittenJoint:
             return
         if not abs(measured - printed) <= row.most_length:
             row.note(self.key, f"{name} is {printed:.12g}, but measures {measured:.12g} mm")
-
-
-@dataclass(frozen=True)
-class WrittenDrive:
-    """What sets a joint.
-
-    Attributes:
-        name: The drive's name.
-        joint: The joint that it acts at.
-        links: The link from which its value is measured, and the link to which.
-        motion: Whether that is a "turn" or a "slide".
-        follows: The input that sets it, which is its own name unless it is geared.
-        ratio: The gear's ratio.
-        offset: Its value when that input is zero.
-    """
-
-    name: str
-    joint: WrittenJoint
-    links: tuple[str, str]
-    motion: str
-    follows: str
-    ratio: float
-    offset: float
-
-    def value(self, inputs: Mapping[str, float]) -> float:
-        """The turn or the slide that the file asks for at these inputs."""
-        return self.offset + inputs[self.follows] * self.ratio
-
-    def measure(self, row: Inspection, frames: dict[str, Triad]) -> None:
-        """Measure its value between the links. `frames` has the joint's frame on each."""
-        key = f"drives.{self.name}"
-        value = self.value(row.inputs)
-        first, second = frames[self.links[0]], frames[self.links[1]]
-        slide = f"the slide at {self.joint.name}"
-        if self.motion == "slide":
-            row.length(key, slide, first.slide_to(second.origin), value)
-            return
-        row.angle(key, f"the turn at {self.joint.name}", first.turn_to(second), value)
-        if self.joint.kind == "screw":  # whole turns show only in its advance
-            row.length(key, slide, first.slide_to(second.origin), self.joint.pitch * value / 360)
 
 
 def _one_point(row: Inspection, joint: WrittenJoint, first: Triad, second: Triad) -> None:

@@ -103,8 +103,11 @@ class AsWritten:
             if unposed.isdisjoint((loop_row.link, loop_row.next_link)):
                 loop_row.measure(row, file.joints[loop_row.next_joint].kind)
         for drive in file.drives:
-            if unposed.isdisjoint(drive.links):
-                drive.measure(row, frames[drive.joint.name])
+            followed = [link for each in drive.followed for link in each.joint.links[:2]]
+            if unposed.isdisjoint((*drive.links, *followed)):
+                drive.measure(row, frames)
+        for limits in file.limits:
+            limits.measure(row, frames)
         for name, joint in file.joints.items():
             if unposed.isdisjoint(joint.links):
                 joint.measure(row, frames[name])

@@ -9,11 +9,12 @@ from mechgeo.check.as_written.inspection import Inspection
 from mechgeo.check.as_written.start import written_start
 from mechgeo.check.as_written.tables import WrittenFile
 from mechgeo.check.as_written.triples import Triad, degrees_between, triple
+from mechgeo.check.compare import place
 from mechgeo.check.rows import Row, Status
 from mechgeo.linkage.geometry import Linkage
 
-PROBES = (0.0, 7.0)
-"""Two values of an input, which tell a drive's offset and its ratio."""
+PROBES = (0.0, 7.0, 101.3, 233.7)
+"""Values of an input. Two tell a gear's offset and its ratio, and the others sample a law."""
 
 
 def misreadings(file: WrittenFile, linkage: Linkage) -> list[str]:
@@ -22,6 +23,7 @@ def misreadings(file: WrittenFile, linkage: Linkage) -> list[str]:
     _compare_links(found, file, linkage)
     _compare_joints(found, file, linkage)
     _compare_drives(found, file, linkage)
+    _compare_limits(found, file, linkage)
     _compare_start(found, file, linkage)
     return found.mismatches
 
@@ -52,11 +54,27 @@ def _compare_joints(found: Inspection, file: WrittenFile, linkage: Linkage) -> N
 def _compare_drives(found: Inspection, file: WrittenFile, linkage: Linkage) -> None:
     for written in file.drives:
         read = linkage.drives[written.name]
+        names = [*linkage.inputs, *(value.name for value in written.followed)]
+        if {value.name for value in read.followed} - set(names):
+            found.note(f"drives.{written.name}", "it was read as following another joint")
+            continue
         for probe in PROBES:
-            inputs = dict.fromkeys(linkage.inputs, 0.0) | {written.follows: probe}
-            compare = found.angle if written.motion == "turn" else found.length
-            what = f"its value at {written.follows}={probe:g}, as it was read,"
-            compare(f"drives.{written.name}", what, read.value(inputs), written.value(inputs))
+            variables = {name: probe / number for number, name in enumerate(names, 1)}
+            asked = float(written.value(variables))
+            if math.isfinite(asked):
+                compare = found.angle if written.motion == "turn" else found.length
+                what = f"its value at {place(variables)}, as it was read,"
+                compare(f"drives.{written.name}", what, read.value(variables), asked)
+
+
+def _compare_limits(found: Inspection, file: WrittenFile, linkage: Linkage) -> None:
+    read = {limits.value.name: (limits.low, limits.high) for limits in linkage.limits}
+    for value, low, high, _ in file.limits:
+        ends = read.get(value.name, (math.nan, math.nan))
+        most = found.most_angle if value.motion == "turn" else found.most_length
+        pairs = zip(ends, (low, high), strict=True)
+        if not all(math.isclose(mine, theirs, abs_tol=most) for mine, theirs in pairs):
+            found.note(value.joint.key, f"its limits were read as {ends[0]:g} to {ends[1]:g}")
 
 
 def _compare_start(found: Inspection, file: WrittenFile, linkage: Linkage) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from mechgeo.readers.expression import Call, Node, parse
+from mechgeo.readers.expression import Call, Expression, Node, parse
 from mechgeo.readers.units import split_unit, unit_named
 
 INCH = 25.4
@@ -57,6 +57,12 @@ class WrittenNumbers:
     def travel(self, written: Any, motion: str) -> float:
         """The "turn" or the "slide" of a joint, in degrees or mm."""
         return self.length(written) if motion == "slide" else self.number(written)
+
+    def law(self, written: str) -> Expression:
+        """An expression with numbers for its parameters, which are in the file's units."""
+        expression = parse(written)
+        tree = self._with_values(expression.tree, self._values, in_radians=False)
+        return Expression(written, tree, expression.names - self._values.keys())
 
     def _evaluated(self, written: Any, bare_size: float) -> float:
         if not isinstance(written, str):

@@ -32,7 +32,7 @@ def written_start(file: WrittenFile) -> WrittenStart | None:
 
     It is `None` if the drawn pose may or may not count as closed, so that either start is right.
     """
-    inputs = {drive.name: 0.0 for drive in file.drives if drive.follows == drive.name}
+    inputs = {drive.name: 0.0 for drive in file.drives if drive.law is None}
     if file.start is not None:
         given, points = file.start
         return WrittenStart(inputs | given, points)

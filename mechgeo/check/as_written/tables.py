@@ -5,8 +5,11 @@ from collections.abc import Collection, Mapping
 from itertools import combinations
 from typing import Any
 
+from mechgeo.check.as_written.drives import Followed, Leader, WrittenDrive
 from mechgeo.check.as_written.inspection import Extent
-from mechgeo.check.as_written.joints import RULES, WrittenDrive, WrittenJoint
+from mechgeo.check.as_written.joints import RULES, WrittenJoint
+from mechgeo.check.as_written.laws import WrittenLaw
+from mechgeo.check.as_written.limits import WrittenLimits
 from mechgeo.check.as_written.numbers import WrittenNumbers
 from mechgeo.check.as_written.shapes import LoopRow, WrittenShape
 from mechgeo.check.as_written.triples import (
@@ -21,6 +24,7 @@ from mechgeo.check.as_written.triples import (
     scaled,
     triad_on,
 )
+from mechgeo.readers.expression import Call, Expression
 from mechgeo.tolerance import LENGTH
 
 FIXED_LINK = "frame"
@@ -43,6 +47,7 @@ class WrittenFile:
         links: For each link, a joint frame at each of its points, in its own coordinates.
         point_names: Every named point, in the file's order.
         drives: What sets the driven joints.
+        limits: The ranges of the joints that have any.
         start: The inputs and the rough points of `[start]`, if there is one.
         extent: The lengths that its tolerances follow.
     """
@@ -76,7 +81,8 @@ class WrittenFile:
         if self.space == "spherical":
             self._bring_to_one_radius()
         self.point_names = dict.fromkeys(name for each in self.links.values() for name in each)
-        self.drives = [self._drive(name, table) for name, table in self._drive_tables().items()]
+        self.drives = [self._drive(name) for name in self._drive_tables()]
+        self.limits = self._limits()
         self.start = self._start(tables["start"]) if "start" in tables else None
         self.extent = self._extent()
 
@@ -222,21 +228,83 @@ class WrittenFile:
                 frame = self.links[link][name]
                 self.links[link][name] = frame._replace(origin=scaled(frame.z, radius))
 
-    def _drive(self, name: str, table: Mapping[str, Any]) -> WrittenDrive:
-        joint = self.joints[table["joint"]]
-        first, second = table.get("links", joint.links)
+    def _drive(self, name: str) -> WrittenDrive:
+        table = self._drive_tables()[name]
         motion = self._motion(name)
-        follows = table.get("follows", name)
-        per_input = self._numbers.travel(1, motion) / self._numbers.travel(1, self._motion(follows))
-        return WrittenDrive(
-            name,
-            joint,
-            links=(second, first) if second == FIXED_LINK else (first, second),
-            motion=motion,
-            follows=follows,
-            ratio=self._number(table.get("ratio", 1)) * per_input,
-            offset=self._numbers.travel(table.get("offset", 0), motion),
-        )
+        law = self._law(table, motion)
+        leaders = {each: self._leader(each) for each in law.sizes} if law else {}
+        joint = self.joints[table["joint"]]
+        return WrittenDrive(name, joint, self._driven_links(name), motion, law, leaders)
+
+    def _driven_links(self, drive: str) -> tuple[str, str]:
+        table = self._drive_tables()[drive]
+        first, second = table.get("links", self.joints[table["joint"]].links)
+        return (second, first) if second == FIXED_LINK else (first, second)
+
+    def _law(self, table: Mapping[str, Any], motion: str) -> WrittenLaw | None:
+        """A drive's law, or the one that its gear makes. An input has none."""
+        size = self._numbers.travel(1, motion)
+        if "law" in table:
+            expression = self._numbers.law(table["law"])
+        elif "follows" in table:
+            geared = Call("*", (self._number(table.get("ratio", 1)), table["follows"]))
+            offset = self._numbers.travel(table.get("offset", 0), motion) / size
+            expression = Expression("", Call("+", (geared, offset)), frozenset([table["follows"]]))
+        else:
+            return None
+
+        sizes = {}
+        for name in expression.names:
+            is_drive = name in self._drive_tables()
+            moves = self._motion(name) if is_drive else self._joint_value(name).motion
+            sizes[name] = self._numbers.travel(1, moves)
+        return WrittenLaw(expression, sizes, size)
+
+    def _limits(self) -> list[WrittenLimits]:
+        found = []
+        for name, table in self._joint_tables().items():
+            if "min" not in table and "max" not in table:
+                continue
+            joint = self.joints[name]
+            slides = "slide" in RULES[joint.kind].prints or joint.kind == "crossed-bars"
+            value = Followed(joint, table.get("motion", "slide" if slides else "turn"))
+            ends = []
+            for key, sign in (("min", -1), ("max", 1)):
+                if key in table:
+                    ends.append(self._numbers.travel(table[key], value.motion))
+                else:
+                    ends.append(sign * (180 if value.motion == "turn" else math.inf))
+            found.append(WrittenLimits(value, ends[0], ends[1], self._leader(value.name)))
+        return found
+
+    def _joint_value(self, name: str) -> Followed:
+        """What a name such as `D`, `D_angle` or `G_slide` stands for."""
+        if name in self.joints:
+            joint = self.joints[name]
+            (printed,) = RULES[joint.kind].prints
+        else:
+            joint_name, _, printed = name.rpartition("_")
+            joint = self.joints[joint_name]
+        return Followed(joint, "turn" if printed == "angle" else "slide")
+
+    def _leader(self, name: str) -> Leader:
+        """What a name in a law stands for. A driven joint has its drive's value, turns and all."""
+        if name in self._drive_tables():
+            return Leader(self._drive(name))
+        value = self._joint_value(name)
+        ends = value.joint.links[:2]
+        for drive, table in self._drive_tables().items():
+            links = self._driven_links(drive)
+            if table["joint"] != value.joint.name or sorted(links) != sorted(ends):
+                continue
+            sense = 1 if links == ends else -1
+            if self._motion(drive) == value.motion:
+                return Leader(self._drive(drive), sense)
+            if lead := value.joint.pitch / 360:
+                return Leader(
+                    self._drive(drive), sense * (1 / lead if value.motion == "turn" else lead)
+                )
+        return Leader(value)
 
     def _motion(self, drive: str) -> Any:
         """Whether a drive sets a "turn" or a "slide"."""

@@ -5,10 +5,11 @@ The arrow shows how the joint moves as its input grows. Lengths are in millimetr
 
 from __future__ import annotations
 
+import re
 from itertools import product
 from typing import TYPE_CHECKING
 
-from mechgeo.export.lettering import number, symbol
+from mechgeo.export.lettering import number, one_line, symbol
 from mechgeo.export.sheet.draft import Draft
 from mechgeo.export.sheet.marks import Conic, centred_line
 from mechgeo.export.sheet.paper import CELL
@@ -16,6 +17,9 @@ from mechgeo.vectors import Frame, square_to
 
 if TYPE_CHECKING:
     from mechgeo.linkage.geometry import Drive
+
+LONGEST_LAW = 30
+"""A caption spells out a law of up to so many characters."""
 
 ALONG_THE_AXIS = 0.01
 """A bar lies along a joint's axis if the sine of the angle between them is no more than this."""
@@ -76,6 +80,11 @@ def draw(draft: Draft) -> None:
 
 def _caption(drive: Drive) -> str:
     """Return a drive's name, such as φ, or if it is geared to another, such as λ = 2φ + 30°."""
+    if drive.law:
+        law = re.sub(r"[^\W\d]\w*", lambda name: symbol(name[0]), drive.law.expression.text)
+        if len(law) > LONGEST_LAW:
+            law = f"f({', '.join(map(symbol, sorted(drive.law.expression.names)))})"
+        return f"{symbol(drive.name)} = {one_line(law).replace('*', '·').replace('-', '−')}"
     if drive.input == drive.name:
         return symbol(drive.name)
 

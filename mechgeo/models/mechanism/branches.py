@@ -5,6 +5,7 @@ When both sides run they start at the same inputs, and each orders its own assem
 
 from __future__ import annotations
 
+from mechgeo.analytic.motion.branch import input_reach
 from mechgeo.analytic.motion.regions import SignRegion
 from mechgeo.analytic.motion.solving import Motion
 from mechgeo.analytic.motion.starting import InputValues, grid, nudged
@@ -12,6 +13,7 @@ from mechgeo.drawing.entities import Contact
 from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
 from mechgeo.graphical.construction import Construction
 from mechgeo.graphical.following import ConstructedBranch, branch_from
+from mechgeo.graphical.stops import within_limits
 from mechgeo.linkage.geometry import Linkage
 
 TRIED = 360
@@ -35,7 +37,8 @@ class ConstructedBranches:
         self._construction = construction
         self._motion = motion
         self._alone = alone
-        self._branches: dict[int, ConstructedBranch] = {}
+        self._free_branches: dict[int, ConstructedBranch] = {}
+        self._branches: dict[int, ConstructedBranch | None] = {}
 
         linkage = construction.linkage
         if alone:
@@ -50,18 +53,27 @@ class ConstructedBranches:
             self.starts = [first, *(each for each in found.assemblies if each is not first)]
 
     def branch(self, number: int) -> ConstructedBranch | None:
-        """Return a branch by its number, from 1, or None if there are not so many."""
+        """Return a branch by its number, from 1, or None if there is none within the limits."""
+        if number not in self._branches:
+            linkage = self._construction.linkage
+            reach = max((input_reach(linkage, name) for name in linkage.inputs), default=0.0)
+            free = self.free_branch(number)
+            self._branches[number] = free and within_limits(free, reach)
+        return self._branches[number]
+
+    def free_branch(self, number: int) -> ConstructedBranch | None:
+        """Return a branch as it would be if no joint had limits."""
         if number > len(self.starts):
             return None
-        if number not in self._branches:
+        if number not in self._free_branches:
             start = self.starts[number - 1]
             keeps_bends = self._motion.plan.has_closed_form
             if not self._alone and number <= len(self._motion.origin.assemblies):
-                keeps_bends = isinstance(self._motion.branch(number), SignRegion)
-            self._branches[number] = branch_from(
+                keeps_bends = isinstance(self._motion.free_branch(number), SignRegion)
+            self._free_branches[number] = branch_from(
                 self._construction, self.inputs, start, keeps_bends
             )
-        return self._branches[number]
+        return self._free_branches[number]
 
     def _first_position(self) -> tuple[InputValues, ConstructedAssemblies]:
         """Return the first inputs from the file's start at which something assembles."""

@@ -16,11 +16,13 @@ from mechgeo.check.as_written import AsWritten
 from mechgeo.check.compare import Tolerance, place
 from mechgeo.check.continuity import APPROACH
 from mechgeo.check.pairing import Matcher
-from mechgeo.check.rows import Row, Status
+from mechgeo.check.rows import Method, Row, Status
 from mechgeo.drawing import Drawing
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.local import open_values
 from mechgeo.linkage.postures import set_directions
+from mechgeo.models.mechanism.stops import start_notes
+from mechgeo.models.mechanism.turns import counts_of_row
 from mechgeo.models.model import DEFAULT_POSITIONS
 from mechgeo.models.options import Numbers, Options
 from mechgeo.models.structure import locked_parts
@@ -65,6 +67,12 @@ class DimensionedMechanism:
             self._branches[alone] = ConstructedBranches(self.construction, self.motion, alone)
         return self._branches[alone]
 
+    def branch_count(self, method: Method) -> int:
+        """How many branches start, as the sides that are to run find them."""
+        if method == Method.GRAPHICAL and self.constructible:
+            return len(self.constructed_branches(alone=True).starts)
+        return len(self.motion.origin.assemblies)
+
     def measured_output(self, assembly: ConstructedAssembly, name: str) -> float:
         """A joint's angle or slide, or a pressure angle, as the kernel measures it."""
         output = self.plan.outputs[name]
@@ -98,6 +106,8 @@ class DimensionedMechanism:
                 f"nothing assembles at the start, {place(start.inputs)}, "
                 f"so branches start at {place(origin.inputs)}"
             )
+        if self.linkage.limits and origin.assemblies:
+            notes += start_notes(self.motion)
         return tuple(notes)
 
     @cached_property
@@ -137,6 +147,7 @@ class DimensionedMechanism:
 
     def draw(self, row: Row) -> Drawing:
         inputs = {name: row.at[name] for name in self.linkage.inputs}
+        inputs |= counts_of_row(self, row, inputs)
         poses = row.state.poses if row.state else None
         if poses and not self.constructible:
             return self.construction.draw_measured(inputs, poses)

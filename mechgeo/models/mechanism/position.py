@@ -26,6 +26,8 @@ from mechgeo.errors import InputError, KernelError
 from mechgeo.linkage.state import State
 from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
 from mechgeo.models.mechanism.own_branch import LOST, NOT_FOLLOWED, branch_mismatch, missing_outputs
+from mechgeo.models.mechanism.stops import barred, computed_stop, constructed_stop
+from mechgeo.models.mechanism.turns import UNCOUNTED, counts_on, counts_on_each
 from mechgeo.models.options import Numbers
 from mechgeo.tolerance import ANGLE, LENGTH, LIMIT_ANGLE, LIMIT_LENGTH
 from mechgeo.vectors import Vector, vector
@@ -85,6 +87,7 @@ class MechanismPosition:
         self.inputs = {name: at[name] for name in self.linkage.inputs}
         self.method = method
         self.speeds = speeds
+        self.counts = UNCOUNTED
 
     def rows(self, branch: int | None) -> list[Row]:
         """The row of one branch, or with no `branch` a row for each assembly. All are compared."""
@@ -123,12 +126,12 @@ class MechanismPosition:
         if arrivals:
             values = arrivals[min(arrivals)].solution.values
             near = {name: vector(values[name]) for name in self.linkage.points}
-        listing = self._list(self.inputs, near)
+        listing = self._list_here(branch, near)
         nearest = self.mechanism.matcher.nearest
         all_listed = all(nearest(each.solution, listing.matches) for each in arrivals.values())
         if branch is None or not all_listed:
             self._add_singular(listing)
-        if branch is None:
+        if branch is None and not self.mechanism.plan.counted:
             self._add_rates(listing)
 
         for number, arrival in arrivals.items():
@@ -138,6 +141,24 @@ class MechanismPosition:
         if self.method == Method.BOTH and self.mechanism.constructible:
             self._check_branches(listing, branch, arrivals)
         return self._rows(listing, branch)
+
+    def _list_here(self, branch: int | None, near: dict[str, Vector] | None = None) -> Listing:
+        """Every assembly here. A joint that a law follows has the turns that a branch gives it."""
+        mechanism = self.mechanism
+        if branch or not mechanism.plan.counted:
+            self.counts = counts_on(mechanism, branch or 1, self.inputs, self.method)
+            return self._list(self.inputs, near)
+
+        every = counts_on_each(mechanism, self.inputs, self.method)
+        matches: list[Match] = []
+        for self.counts in (*every, UNCOUNTED):
+            listing = self._list(self.inputs, near)
+            self._add_rates(listing)
+            for match in listing.matches:
+                fitting = [counts for counts in every if counts.fit(match.values)] or [UNCOUNTED]
+                if self.counts in fitting and not mechanism.matcher.nearest(match, matches):
+                    matches.append(match)
+        return replace(listing, matches=matches)
 
     def _number_unreached(self, listing: Listing) -> None:
         """Number the assemblies that no branch comes to: first those with points of their own."""
@@ -237,7 +258,7 @@ class MechanismPosition:
     def _constructed_rows(self, branch: int | None) -> list[Row]:
         """The rows when the graphical side runs alone, and so follows its own branch."""
         if branch is None:
-            listing = self._list(self.inputs)
+            listing = self._list_here(None)
             self._add_singular(listing)
             for number, match in enumerate(listing.matches, 1):
                 match.branches = [number]
@@ -262,6 +283,7 @@ class MechanismPosition:
         found = listing.found
         for match in listing.matches:
             self.mechanism.matcher.compare(match)
+        stop = self._apply_limits(listing, branch) if self.linkage.limits else ""
 
         notes = list(self.mechanism.notes) if found else []
         if found and not found.complete:
@@ -272,11 +294,13 @@ class MechanismPosition:
             notes.append(NOT_FOLLOWED)
 
         def why_none() -> str:
-            return self.motion.reason(self.inputs, found) if found else listing.reason
+            return stop or (self.motion.reason(self.inputs, found) if found else listing.reason)
 
         rows = rows_of(self.at, listing.matches, branch, why_none)
         for row in rows:
             row.notes = tuple(notes)
+            if stop and branch and row.status == Status.UNREACHABLE:
+                row.reason = f"branch {branch} does not get here: {stop}"
             if row.graphical and not self.mechanism.constructible:
                 row.method = MEASURED
 
@@ -292,18 +316,34 @@ class MechanismPosition:
                 row.disagreements = tuple(misfits) or self.mechanism.misread
         return rows
 
+    def _apply_limits(self, listing: Listing, branch: int | None) -> str:
+        """Return the limit that bars a branch from here. With no `branch`, drop what is barred."""
+        if branch is None:
+            reasons = [barred(self.linkage, self.inputs, match.values) for match in listing.matches]
+            pairs = zip(listing.matches, reasons, strict=True)
+            listing.matches = [match for match, reason in pairs if match.mismatches or not reason]
+            return next(filter(None, reasons), "")
+        if any(branch in match.branches for match in listing.matches):
+            return ""
+        if listing.found is None:
+            branches = self.mechanism.constructed_branches(alone=True)
+            return constructed_stop(branches, branch, self.inputs)
+        return computed_stop(self.motion, branch, self.inputs)
+
     def _list(self, inputs: Numbers, near: dict[str, Vector] | None = None) -> Listing:
         """Of too many assemblies to list, those are kept that are nearest to the points `near`."""
         matcher = self.mechanism.matcher
         graphical, coincident = None, False
         if self.method != Method.ANALYTIC and self.mechanism.constructible:
-            constructed = self.mechanism.construction.assemblies(inputs)
+            constructed = self.mechanism.construction.assemblies(
+                {**inputs, **self.counts.graphical}
+            )
             graphical = [self._read(each) for each in constructed.assemblies]
             coincident = constructed.contact == Contact.COINCIDENT
             if self.method == Method.GRAPHICAL:
                 return Listing(matcher.pair(graphical, None), None, coincident, constructed.reason)
 
-        found = self.motion.assemblies(inputs, near)
+        found = self.motion.assemblies({**inputs, **self.counts.analytic}, near)
         analytic = [self._compute(inputs, each) for each in found.assemblies]
         matches = matcher.pair(graphical, analytic)
         if self.method != Method.ANALYTIC and graphical is None:
@@ -314,6 +354,7 @@ class MechanismPosition:
     def _measure(self, match: Match, inputs: Numbers, computed: Solution) -> None:
         """With no construction, the kernel places the links as computed, and measures them."""
         assert computed.state
+        inputs = {**inputs, **self.counts.analytic}
         measured, gap, tilt = self.mechanism.construction.measure(inputs, computed.state.poses)
         match.graphical = self._read(measured)
         most_gap, most_tilt = LENGTH, ANGLE
@@ -382,7 +423,8 @@ class MechanismPosition:
         regular = [each for each in solutions if each.status == Status.OK]
         if regular:
             poses = [each.state.poses for each in regular if each.state]
-            self._analyse(regular, self.motion.at_poses(self.inputs, poses))
+            inputs = {**self.inputs, **self.counts.analytic}
+            self._analyse(regular, self.motion.at_poses(inputs, poses))
 
     def _analyse(self, solutions: list[Solution], positions: Positions) -> None:
         """Add the outputs that need a speed, if one was given."""

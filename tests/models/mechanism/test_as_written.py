@@ -138,7 +138,10 @@ def test_a_wrong_row_of_a_loop(monkeypatch, mechanism, key, sentence):
 
 
 def test_a_wrong_gear_ratio(monkeypatch):
-    spoil(monkeypatch, reading, "_drive", lambda drive: replace(drive, ratio=abs(drive.ratio)))
+    def spoilt(drives):
+        return {name: replace(drive, ratio=abs(drive.ratio)) for name, drive in drives.items()}
+
+    spoil(monkeypatch, reading, "with_laws", spoilt)
     said = complaints(Mechanism(**GEARED), phi=30)
     assert "drives.gear: the turn at D measures 80 degrees, where the file says -40" in said
 
