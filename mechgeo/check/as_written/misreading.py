@@ -58,10 +58,11 @@ def _compare_drives(found: Inspection, file: WrittenFile, linkage: Linkage) -> N
         if {value.name for value in read.followed} - set(names):
             found.note(f"drives.{written.name}", "it was read as following another joint")
             continue
+        known = len(found.mismatches)
         for probe in PROBES:
             variables = {name: probe / number for number, name in enumerate(names, 1)}
             asked = float(written.value(variables))
-            if math.isfinite(asked):
+            if math.isfinite(asked) and len(found.mismatches) == known:
                 compare = found.angle if written.motion == "turn" else found.length
                 what = f"its value at {place(variables)}, as it was read,"
                 compare(f"drives.{written.name}", what, read.value(variables), asked)
