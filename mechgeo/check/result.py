@@ -81,7 +81,11 @@ class ResultData:
     """Those of the outputs that are points."""
     sources: tuple[Path, ...] = ()
     speeds: dict[str, float] = field(default_factory=dict)
-    """Each input's speed, in degrees or millimetres a second."""
+    """Each input's speed, in degrees or millimetres a second, unless a tie makes it vary."""
+    accelerations: dict[str, float] = field(default_factory=dict)
+    """The same for the acceleration of each input that has one."""
+    ties: dict[str, str] = field(default_factory=dict)
+    """The expression of each input that was given in terms of others."""
     notes: list[str] = field(default_factory=list)
     bare_units: Units = field(default=BASE, compare=False)
     """The units of the model's file."""
@@ -277,6 +281,8 @@ class ResultData:
             "inputs": list(self.inputs),
             "sides": self.method.value,
             "speeds": self.speeds,
+            "accelerations": self.accelerations,
+            "ties": self.ties,
             "units": self.units,
             "notes": self.notes,
         }

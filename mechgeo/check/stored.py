@@ -14,6 +14,9 @@ FORMAT = 1
 PLAIN_FIELDS = ("name", "title", "parameters", "speeds", "units", "notes")
 """The fields of a result that JSON holds as they are."""
 
+LATER_FIELDS = ("accelerations", "ties")
+"""More such fields, which a stored result may lack."""
+
 Entry = dict[str, Any]
 
 
@@ -68,6 +71,7 @@ def read_fields(path: Path) -> dict[str, Any]:
             )
         return {
             **{key: stored[key] for key in PLAIN_FIELDS},
+            **{key: stored[key] for key in LATER_FIELDS if key in stored},
             "inputs": tuple(stored["inputs"]),
             "method": Method(stored["sides"]),
             "rows": [_row(entry) for entry in stored["rows"]],

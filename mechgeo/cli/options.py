@@ -99,6 +99,14 @@ def _run_options(parser: ArgumentParser) -> None:
         help="the sides to run",
     )
     _add_speed(parser)
+    parser.add_argument(
+        "--acceleration",
+        metavar="NAME=RATE",
+        action="append",
+        default=[],
+        help="an input's acceleration, in degrees a second squared unless it ends in rad/s2 "
+        "or mm/s2 (default: 0)",
+    )
     _add_units(parser)
     parser.add_argument(
         "--no-summary",

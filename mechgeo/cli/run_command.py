@@ -28,6 +28,7 @@ def main(arguments: Namespace) -> int:
             branch=arguments.branch,
             all_branches=arguments.all_branches,
             speed=assignments(arguments.speed),
+            acceleration=assignments(arguments.acceleration),
             summary=arguments.summary,
             jobs=arguments.jobs,
             cluster=arguments.cluster,

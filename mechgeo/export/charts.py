@@ -16,7 +16,7 @@ from mechgeo.check.compare import difference
 from mechgeo.check.result import ResultData
 from mechgeo.errors import unknown
 from mechgeo.export.curves import curve, has_own_rate, joined, on_axis, rate_name, y_range
-from mechgeo.export.lettering import speed, symbol, with_unit
+from mechgeo.export.lettering import acceleration, speed, symbol, with_unit
 from mechgeo.export.motion import Array, DenseMotion, varies
 from mechgeo.export.scene import NothingToShow, Scene
 from mechgeo.quantities import DEGREES, MILLIMETRES
@@ -185,6 +185,8 @@ def steady_speed(scene: Scene) -> str:
             held.append(symbol(name))
 
     text = f"{symbol(along)} at a steady {speed(result, along)}"
+    if along in result.accelerations:
+        text = f"{symbol(along)} at {speed(result, along)} and {acceleration(result, along)}"
     if held:
         text += f", {' and '.join(held)} held"
     if changing:

@@ -63,7 +63,10 @@ def curve(motion: DenseMotion, name: str, order: int, run: Indices, axis: int | 
 
     along = motion.input_name or ""
     derivative = _derivative(values, motion.dense.at[along][run], order)
-    return np.asarray(derivative * motion.speed(along) ** order)
+    rate = derivative * motion.speed(along) ** order
+    if order == 2 and motion.acceleration(along):
+        rate += _derivative(values, motion.dense.at[along][run], 1) * motion.acceleration(along)
+    return np.asarray(rate)
 
 
 def _unwrapped(motion: DenseMotion, name: str, angles: Array) -> Array:

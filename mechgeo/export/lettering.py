@@ -96,10 +96,18 @@ def quantity(value: float, unit: str | None, digits: int = 6) -> str:
 
 def speed(result: ResultData, name: str) -> str:
     """Return the speed of an input: of a slide in the shown unit a second, and else in rad/s."""
-    rate = result.speeds[name]
+    rate = result.speeds.get(name, math.nan)
     if result.units.get(name) == result.bare_units.length:
         return quantity(*result.shown.amount(rate, f"{MILLIMETRES}/s"))
     return quantity(math.radians(rate), "rad/s")
+
+
+def acceleration(result: ResultData, name: str) -> str:
+    """Return the acceleration of an input, in the unit of its speed a second."""
+    rate = result.accelerations[name]
+    if result.units.get(name) == result.bare_units.length:
+        return quantity(*result.shown.amount(rate, f"{MILLIMETRES}/s²"))
+    return quantity(math.radians(rate), "rad/s²")
 
 
 def settings(values: Mapping[str, float], shown: ShownUnits) -> str:

@@ -88,8 +88,12 @@ class DenseMotion:
         return figure / self.result.input_size(self.input_name or "")
 
     def speed(self, name: str) -> float:
-        """Return an input's speed, in its own unit a second."""
-        return self.result.speeds[name] / self.result.input_size(name)
+        """Return an input's speed, in its own unit a second. It is NaN if it varies."""
+        return self.result.speeds.get(name, np.nan) / self.result.input_size(name)
+
+    def acceleration(self, name: str) -> float:
+        """Return an input's acceleration, in its own unit a second squared."""
+        return self.result.accelerations.get(name, 0.0) / self.result.input_size(name)
 
     @property
     def turning(self) -> bool:
@@ -268,11 +272,18 @@ class DenseMotion:
         dense = self.dense
         input_name = self.input_name or ""
         others = [name for name in dense.inputs if name != input_name]
+        if input_name in dense.ties:
+            return False
         for name in others:
+            if name in dense.ties:
+                continue
             for branch in self.branches:
                 steps = np.diff(dense.at[input_name][branch.rows])
                 other_steps = np.diff(dense.at[name][branch.rows])
                 if not np.allclose(other_steps * self.speed(input_name), steps * self.speed(name)):
+                    return False
+                gains = other_steps * self.acceleration(input_name), steps * self.acceleration(name)
+                if not np.allclose(*gains):
                     return False
         return True
 

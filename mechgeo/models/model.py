@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,14 +16,16 @@ from mechgeo.check.result import columns
 from mechgeo.check.rows import Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError, unknown
+from mechgeo.linkage.speeds import Speeds
 from mechgeo.linkage.state import State
-from mechgeo.models.options import RADIAN_A_SECOND, Numbers, Options, read_speed
+from mechgeo.models.options import Numbers, Options, read_acceleration, read_speed
 from mechgeo.models.result import Result
-from mechgeo.models.sweep import Array, Parameter, Sweep, sweep
+from mechgeo.models.sweep import Array, Parameter, Sweep, formulas_in_order, sweep
+from mechgeo.models.ties import InputMotion, constant, ties_among
 from mechgeo.models.values import DEAD_CENTRES, ValueReader
 from mechgeo.models.workers import Lost, Workers
 from mechgeo.readers.expression import Expression
-from mechgeo.readers.units import BASE, Units, converted
+from mechgeo.readers.units import BASE, LENGTHS, Units, converted
 
 DEFAULT_POSITIONS = 12
 """How many positions an input takes when it is given no values."""
@@ -72,6 +74,7 @@ class Model(ABC):
         branch: int | None = None,
         all_branches: bool = False,
         speed: Mapping[str, float | str] | None = None,
+        acceleration: Any = None,
         paired: bool = False,
         summary: bool = True,
         jobs: int | None = None,
@@ -92,7 +95,10 @@ class Model(ABC):
                 unit a second. With any speed, an input that is given none moves at 1 rad/s
                 or 1 mm/s, and the rows have velocities and accelerations. Those are analytic
                 alone, and so among `Result.unchecked`. A script has them only if both sides run
-                and its recorded links and joints determine them.
+                and its recorded links and joints determine them. An input that is given as an
+                expression of others, such as "2*phi", moves as that makes it.
+            acceleration: That of inputs, at every position, as in `{"phi": "-40 rad/s2"}`. A bare
+                number is in the input's unit a second squared. It gives rates, as a speed does.
             paired: Whether several lists of values are taken in step, not in every combination.
             summary: Whether to find the figures of the whole motion, such as limits and extremes.
             jobs: A number of processes to share the work among.
@@ -110,9 +116,10 @@ class Model(ABC):
         Raises:
             InputError: If a name, a value or an option is wrong, or a script has a mistake.
         """
-        given = {**(values or {}), **named}
-        options = self._options(method, branch, all_branches, speed)
+        given, acceleration = self._given(values, named, acceleration)
+        options = self._options(method, branch, all_branches, speed, acceleration)
         positions = self._sweep(given, paired, options)
+        options, rates = self._with_ties(options, positions)
         workers = Workers(jobs, cluster, timeout)
         rows = self._rows(positions, options, workers, progress)
         summaries = self._summaries(positions, options, workers, progress) if summary else []
@@ -124,7 +131,8 @@ class Model(ABC):
             units |= each.units
         notes = self.notes(rows, options)
         notes += [note for each in summaries for note in each.notes]
-        same = {"method": method, "branch": branch, "all_branches": all_branches, "speed": speed}
+        same: dict[str, Any] = {"method": method, "branch": branch, "all_branches": all_branches}
+        same |= {"speed": speed, "acceleration": acceleration}
         return Result(
             name=self.name,
             title=self.title,
@@ -140,7 +148,9 @@ class Model(ABC):
             outputs=tuple(outputs),
             points=tuple(name for name in outputs if name in points),
             sources=self.sources,
-            speeds=self.speeds(options),
+            speeds=constant(rates),
+            accelerations=constant(rates.accelerations),
+            ties={name: tie.text for name, tie in options.ties.items()},
             notes=list(dict.fromkeys(notes)),
             bare_units=self.bare_units,
         )
@@ -152,6 +162,7 @@ class Model(ABC):
         *,
         branch: int | None = None,
         speed: Mapping[str, float | str] | None = None,
+        acceleration: Any = None,
         paired: bool = False,
         **named: Any,
     ) -> Mapping[str, Array]:
@@ -164,6 +175,7 @@ class Model(ABC):
             values: As for `run`.
             branch: The branch to follow, from 1. By default the first.
             speed: As for `run`.
+            acceleration: As for `run`.
             paired: Whether several lists of values are taken in step, not in every combination.
             **named: Values of inputs and dimensions, as for `run`.
 
@@ -174,8 +186,10 @@ class Model(ABC):
         Raises:
             InputError: If a name, a value or an option is wrong, or there is no analytic side.
         """
-        options = self._options(Method.ANALYTIC, branch, False, speed)
-        positions = self._sweep({**(values or {}), **named}, paired, options)
+        given, acceleration = self._given(values, named, acceleration)
+        options = self._options(Method.ANALYTIC, branch, False, speed, acceleration)
+        positions = self._sweep(given, paired, options)
+        options, _ = self._with_ties(options, positions)
         return self._solve_sweep(positions, options)
 
     def _rerun(
@@ -184,13 +198,38 @@ class Model(ABC):
         """Run again, with `values` in place of those `given`, and with some options `changed`."""
         return self.run({**given, **values}, **{**options, **changed})
 
+    def input_motion(self, options: Options) -> InputMotion:
+        """What gives the speed and the acceleration of each input, at any position."""
+        slides = frozenset(filter(self._slides, self.inputs))
+        length = LENGTHS[self.bare_units.length]
+        sizes = {name: length if name in slides else 1.0 for name in self.inputs}
+        return InputMotion(options, sizes, slides)
+
     def speeds(self, options: Options) -> dict[str, float]:
-        """Each input's speed. The default is 1 rad/s, or for a slide 1 mm/s."""
-        speeds = {}
-        for name in self.inputs:
-            default = 1.0 if self._slides(name) else RADIAN_A_SECOND
-            speeds[name] = options.speed.get(name, default)
-        return speeds
+        """The speed of each input that is tied to no other."""
+        return self.input_motion(options).free_speeds
+
+    def ties(self, values: Mapping[str, Any]) -> dict[str, Expression]:
+        """The inputs that a user's values tie to others, each with its expression."""
+        read = self.read_values(values, Options())
+        return ties_among(formulas_in_order(read), self.inputs)
+
+    def _with_ties(self, options: Options, positions: Sweep) -> tuple[Options, Speeds]:
+        """The options with the ties among the inputs, and the inputs' rates at all positions."""
+        options = replace(options, ties=ties_among(positions.formulas, self.inputs))
+        motion = self.input_motion(options)
+        rates = motion.at({**positions.fixed, **positions.varied})
+        motion.require_no_conflict(rates)
+        return options, rates
+
+    def _given(
+        self, values: Mapping[str, Any] | None, named: Mapping[str, Any], acceleration: Any
+    ) -> tuple[dict[str, Any], Any]:
+        """The parameters' values, and the accelerations. A parameter may have that name too."""
+        given = {**(values or {}), **named}
+        if "acceleration" in self.parameters and not isinstance(acceleration, Mapping | None):
+            return given | {"acceleration": acceleration}, None
+        return given, acceleration
 
     def parameter_units(self) -> dict[str, str]:
         """The unit of each parameter that has one."""
@@ -219,6 +258,7 @@ class Model(ABC):
         branch: int | None,
         all_branches: bool,
         speed: Mapping[str, Any] | None,
+        acceleration: Mapping[str, Any] | None,
     ) -> Options:
         """A user's options, checked."""
         if method not in list(Method):
@@ -229,18 +269,22 @@ class Model(ABC):
             raise InputError(f"branches are numbered from 1, so there is no branch {branch!r}")
         if branch and all_branches:
             raise InputError("ask for one branch or for all of them, not both")
-        if not isinstance(speed, Mapping | None):
-            raise InputError(
-                f"give each speed with its input, as in speed={{'phi': '60 rpm'}}, not {speed!r}"
-            )
+        speeds = self._rates("speed", speed, read_speed, "60 rpm")
+        accelerations = self._rates("acceleration", acceleration, read_acceleration, "-40 rad/s2")
+        sides = Method(method) if self.checked else Method.GRAPHICAL
+        return Options(sides, branch, all_branches, speeds, accelerations)
 
-        speeds = {}
-        for name, given in (speed or {}).items():
+    def _rates(self, what: str, given: Any, read: Callable[..., float], example: str) -> Numbers:
+        """The speeds or the accelerations that a user gives, in degrees or mm and seconds."""
+        if not isinstance(given, Mapping | None):
+            usage = f"{what}={{'phi': {example!r}}}"
+            raise InputError(f"give each {what} with its input, as in {usage}, not {given!r}")
+        rates = {}
+        for name, rate in (given or {}).items():
             if name not in self.inputs:
                 raise unknown("input", name, self.inputs)
-            speeds[name] = read_speed(name, given, self._slides(name), self.bare_units)
-        sides = Method(method) if self.checked else Method.GRAPHICAL
-        return Options(sides, branch, all_branches, speeds)
+            rates[name] = read(name, rate, self._slides(name), self.bare_units)
+        return rates
 
     def _sweep(self, given: Mapping[str, Any], paired: bool, options: Options) -> Sweep:
         """The positions that a user's values ask for."""

@@ -31,7 +31,9 @@ class Result(ResultData):
         outputs: The names of the outputs.
         points: Those of them that are points or vectors, with three coordinates.
         rows: A record of each position. `result[name]` gives one output for all of them.
-        speeds: Each input's speed, in degrees or millimetres a second.
+        speeds: Each input's speed, in degrees or millimetres a second, unless a tie makes it vary.
+        accelerations: The same for the acceleration of each input that has one.
+        ties: The expression of each input that was given in terms of others.
         units: The unit of each input, dimension, output and figure.
         summaries: For each set of dimensions, its `at`, `graphical` and `analytic` figures.
         notes: What a reader of the rows should be told.

@@ -24,6 +24,7 @@ from mechgeo.check.rows import Method, Row, SideResult, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.links import show_assembly
 from mechgeo.errors import InputError, unknown
+from mechgeo.linkage.speeds import Speeds
 from mechgeo.linkage.state import State
 from mechgeo.models import declarations
 from mechgeo.models.adapter.recording import has_joints
@@ -42,6 +43,9 @@ Inputs = str | Sequence[str] | Mapping[str, tuple[float, float] | Script]
 
 Arguments = dict[str, Any]
 """What a script's functions can ask for: every parameter, and `speed`."""
+
+PER_SECOND_SQUARED = ("/s²", "/s2", "/s^2")
+"""How the unit of an acceleration ends."""
 
 KEPT = 8
 """For how many branches and sets of dimensions the links, and the ways from the start, are kept."""
@@ -140,7 +144,14 @@ class ScriptModel(Model):
         return declarations.declared_span(self.parameters[name], ends)
 
     def _arguments(self, numbers: Numbers, options: Options) -> Arguments:
-        return {"speed": self.speeds(options), **dict.fromkeys(self.parameters), **numbers}
+        return {
+            "speed": self._speeds_at(numbers, options),
+            **dict.fromkeys(self.parameters),
+            **numbers,
+        }
+
+    def _speeds_at(self, numbers: Numbers, options: Options) -> Speeds:
+        return self.input_motion(options).at({**self._default_inputs(), **numbers})
 
     def _default_inputs(self) -> dict[str, float]:
         return {name: self.parameters[name].default or 0.0 for name in self.inputs}
@@ -175,10 +186,35 @@ class ScriptModel(Model):
         rows = here.rows(at, self.branch_shown(options))
         if options.method == Method.BOTH:
             self._check_along_branches(rows, numbers, here, options)
-        if options.speed:
-            for row in rows:
+
+        accelerated = self._takes_speed and self._speeds_at(numbers, options).accelerations
+        for row in rows:
+            steady = self._take_out_accelerations(row) if accelerated else []
+            if options.wants_rates:
                 self._add_rates(fixed, options, row)
+            self._note_accelerations(row, steady)
         return rows
+
+    def _take_out_accelerations(self, row: Row) -> list[str]:
+        """A script is told only the speeds, so its own accelerations are for steady ones."""
+        names = [
+            name for name, unit in self.outputs.items() if (unit or "").endswith(PER_SECOND_SQUARED)
+        ]
+        for values in (row.graphical, row.analytic):
+            for name in names if values else ():
+                values.pop(name, None)
+        return names
+
+    def _note_accelerations(self, row: Row, names: list[str]) -> None:
+        """Say which of those the recorded joints have not given again, in the same form."""
+        left_out = []
+        for name in names if row.analytic or row.graphical else ():
+            if row.analytic and isinstance(row.analytic.get(name), tuple) != (name in self.points):
+                row.analytic.pop(name, None)
+            if name not in row.values:
+                left_out.append(name)
+        if left_out:
+            row.notes += (f"left out, since they are for steady speeds: {', '.join(left_out)}",)
 
     def _check_along_branches(
         self, rows: list[Row], numbers: Numbers, here: BothSides, options: Options
@@ -317,7 +353,8 @@ class ScriptModel(Model):
         else:
             try:
                 if links := self._script_links(fixed, options, row):
-                    links.motion.add_rates(row, links.state(row), self.speeds(options))
+                    speeds = self._speeds_at({**fixed, **row.at}, options)
+                    links.motion.add_rates(row, links.state(row), speeds)
             except InputError as error:
                 cause = str(error)
         if cause and not self._takes_speed:

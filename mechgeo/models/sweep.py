@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -56,10 +56,12 @@ class Sweep:
     Attributes:
         fixed: The dimensions that all positions share.
         varied: A column for each input, and for each dimension that varies.
+        formulas: The expression of each that was given one, after those that it needs.
     """
 
     fixed: dict[str, float]
     varied: dict[str, Array]
+    formulas: dict[str, Expression] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return max(map(len, self.varied.values()), default=1)
@@ -99,18 +101,18 @@ def sweep(
         name: each.default for name, each in parameters.items() if each.default is not None
     }
     lists = {}
-    formulas = {}
     for name, values in given.items():
         if isinstance(values, Expression):
-            formulas[name] = values
-        elif len(values) == 1:
+            continue
+        if len(values) == 1:
             known[name] = float(values[0])
         else:
             lists[name] = values
 
     known |= _combined(lists, inputs, paired)
-    for name in _evaluation_order(formulas):
-        known[name] = formulas[name].evaluate(known)
+    formulas = formulas_in_order(given)
+    for name, formula in formulas.items():
+        known[name] = formula.evaluate(known)
     for name in given:
         parameters[name].check(np.atleast_1d(known[name]))
 
@@ -121,6 +123,7 @@ def sweep(
     return Sweep(
         fixed={name: float(known[name]) for name in names if name not in varied},
         varied={name: np.broadcast_to(known[name], count) for name in varied},
+        formulas=formulas,
     )
 
 
@@ -139,12 +142,13 @@ def _combined(lists: dict[str, Array], inputs: tuple[str, ...], paired: bool) ->
     return {name: grid.ravel() for name, grid in zip(order, grids, strict=True)}
 
 
-def _evaluation_order(formulas: Mapping[str, Expression]) -> list[str]:
-    """The names of the formulas, each after those that it needs."""
+def formulas_in_order(given: Mapping[str, Array | Expression]) -> dict[str, Expression]:
+    """The expressions among some values, each after those that it needs."""
+    formulas = {name: each for name, each in given.items() if isinstance(each, Expression)}
     needs = {name: formula.names for name, formula in formulas.items()}
     try:
         order = list(TopologicalSorter(needs).static_order())
     except CycleError as error:
         cycle = error.args[1]
         raise InputError(f"{cycle[0]} is defined by itself: {' -> '.join(cycle)}") from None
-    return [name for name in order if name in formulas]
+    return {name: formulas[name] for name in order if name in formulas}

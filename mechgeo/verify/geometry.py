@@ -226,7 +226,7 @@ class Subject:
         needing_speed = self._needing_speed(wanted)
         speed = self.speed
         if needing_speed and not speed:
-            speed = _default_speeds(model)
+            speed = _default_speeds(model, values)
         result = model.run(
             values,
             branch=self.branch,
@@ -235,6 +235,11 @@ class Subject:
             summary=False,
             speed=speed,
         )
+
+        has_rates = bool(speed) or any("/s" in result.units.get(name, "") for name in wanted)
+        if has_rates and (result.accelerations or len(result.speeds) < len(model.inputs)):
+            ties = ", ".join(f"{name}={text}" for name, text in result.ties.items())
+            raise InputError(f"rates are verified at steady speeds, which {ties} does not give")
 
         positions = _positions(result)
         if needing_speed and isinstance(model, Mechanism):
@@ -246,7 +251,7 @@ class Subject:
         units = dict(result.units)
         for point in result.points:
             units |= dict.fromkeys(coordinates(point), result.units.get(point, ""))
-        if speed or any("/s" in units.get(name, "") for name in wanted):
+        if has_rates:
             for input_name, speed_name in speed_names(model).items():
                 dimensions[speed_name] = result.speeds[input_name] / result.input_size(input_name)
                 units[speed_name] = f"{units.get(input_name, DEGREES)}/s"
@@ -268,9 +273,9 @@ class Subject:
         return names - self.model.outputs.keys()
 
 
-def _default_speeds(model: Model) -> Speeds:
-    """Return each input's speed when it is given none, as a user would give it."""
-    speeds = model.speeds(Options())
+def _default_speeds(model: Model, values: Mapping[str, Any]) -> Speeds:
+    """Return each free input's speed when it is given none, as a user would give it."""
+    speeds = model.speeds(Options(ties=model.ties(values)))
     size = LENGTHS[model.bare_units.length]
     for name in speeds:
         if model.parameters[name].symbol == model.bare_units.length:

@@ -108,7 +108,7 @@ class Trials:
         lengths = [abs(x) for name, x in self.free.items() if x and self.unit(name) not in ANGLES]
         self._typical_length = statistics.median(lengths or [1.0])
         for speed_name, input_name in self.speeds.items():
-            if input_name not in subject.speed:
+            if input_name not in subject.speed and input_name not in self.model.ties(values):
                 self.free[speed_name] = self.given.dimensions[speed_name]
 
     def unit(self, name: str) -> str | None:

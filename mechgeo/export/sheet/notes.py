@@ -11,7 +11,7 @@ import re
 from typing import Any
 
 from mechgeo.check.verdict import UNCHECKED
-from mechgeo.export.lettering import prose, quantity, settings, speed, symbol
+from mechgeo.export.lettering import acceleration, prose, quantity, settings, speed, symbol
 from mechgeo.export.sheet.contents import ViewContents
 from mechgeo.export.sheet.marks import Lettering, line
 from mechgeo.export.sheet.paper import Paper
@@ -54,6 +54,8 @@ def given(plan: PositionPlan) -> list[Block]:
     if any("/s" in result.units.get(name, "") for name in plan.outputs):
         for name in result.speeds:
             entries.append(f"d{symbol(name)}/dt = {speed(result, name)}")
+        for name in result.accelerations:
+            entries.append(f"d²{symbol(name)}/dt² = {acceleration(result, name)}")
 
     return listing("Given", entries[:MOST_GIVEN], optional=len(entries) > MOST_GIVEN_REQUIRED)
 

@@ -18,6 +18,7 @@ from mechgeo.check.rows import NO_ASSEMBLY, Method, Row, Status, Summary
 from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
 from mechgeo.linkage.description import Description
+from mechgeo.linkage.speeds import Speeds
 from mechgeo.models.model import Model
 from mechgeo.models.options import Numbers, Options
 from mechgeo.models.sweep import Array, Parameter, Sweep
@@ -127,7 +128,7 @@ class Mechanism(Model):
     def reported(self, options: Options) -> dict[str, str | None]:
         mechanism = self.with_dimensions(self._defaults)
         outputs = mechanism.position_outputs
-        if options.speed:
+        if options.wants_rates:
             outputs = outputs | analysed_outputs(mechanism.plan)
         return {name: output.unit for name, output in outputs.items()}
 
@@ -153,9 +154,9 @@ class Mechanism(Model):
     def notes(self, rows: list[Row], options: Options) -> list[str]:
         return self.file.parameters.notes + super().notes(rows, options)
 
-    def _speeds_given(self, options: Options) -> dict[str, float] | None:
-        """Each input's speed, or `None` if the user gave none and so wants no rates."""
-        return self.speeds(options) if options.speed else None
+    def _speeds_given(self, options: Options, values: Mapping[str, Any]) -> Speeds | None:
+        """The inputs' rates at some positions, or `None` if the user wants no rates."""
+        return self.input_motion(options).at(values) if options.wants_rates else None
 
     def default_positions(self, name: str, dimensions: Numbers, options: Options) -> Array:
         positions = self.with_dimensions(dimensions).default_positions(name, options).tolist()
@@ -173,7 +174,7 @@ class Mechanism(Model):
             # One impossible set of dimensions should not cost a study its others.
             reason = NO_ASSEMBLY + str(error)
             return [Row(at, options.branch or 1, Status.UNREACHABLE, reason=reason)]
-        speeds = self._speeds_given(options)
+        speeds = self._speeds_given(options, {**fixed, **at})
         position = MechanismPosition(mechanism, self.for_linkage(at), options.method, speeds)
         rows = position.rows(self.branch_shown(options))
         for row in rows:
@@ -183,7 +184,7 @@ class Mechanism(Model):
 
     def _solve_sweep(self, positions: Sweep, options: Options) -> Mapping[str, Array]:
         branch = options.branch or 1
-        speeds = self._speeds_given(options)
+        speeds = self._speeds_given(options, {**positions.fixed, **positions.varied})
         varied = self.for_linkage(positions.varied)
         if len(varied) == len(self.inputs):
             motion = self.with_dimensions(positions.fixed).motion
@@ -199,7 +200,7 @@ class Mechanism(Model):
             except InputError:
                 continue  # no such linkage can be made, so its rows stay NaN
             inputs = {name: varied[name][indices] for name in self.inputs}
-            solved = motion.solve(inputs, branch, speeds)
+            solved = motion.solve(inputs, branch, speeds and speeds.at(indices))
             for name in arrays.keys() & solved.keys():
                 arrays[name][indices] = solved[name]
         return arrays
