@@ -12,6 +12,7 @@ from mechgeo.analytic.placing import LinkageAtInputs, Poses, length, unit
 from mechgeo.analytic.tape.terms import RADIAN, atan2
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.linkage.groups import Group, Pair
+from mechgeo.linkage.joint_values import table_angles
 from mechgeo.linkage.local import open_values
 from mechgeo.linkage.transmissions import find_transmissions
 from mechgeo.quantities import DEGREES, MILLIMETRES
@@ -31,13 +32,14 @@ class Output:
     Attributes:
         kind: `point` is a named point. `angle` and `slide` are the values of a joint, and
             `pressure` is the pressure angle at one. `spin` is the rotation of a link, so at order 1
-            its angular velocity. `anchor` is the first point that a link has.
+            its angular velocity. `anchor` is the first point that a link has. `theta` is a joint's
+            angle in a Denavit–Hartenberg table.
         subject: The name of the point, the joint or the link.
         order: How many times it is differentiated by time.
         is_vector: Whether it is three numbers, and not one.
     """
 
-    kind: Literal["point", "angle", "slide", "spin", "anchor", "pressure"]
+    kind: Literal["point", "angle", "slide", "spin", "anchor", "pressure", "theta"]
     subject: str
     order: int = 0
     is_vector: bool = False
@@ -48,6 +50,11 @@ class Output:
         is_length = self.kind in ("point", "slide", "anchor")
         base = MILLIMETRES if is_length else DEGREES
         return base + PER_TIME[self.order]
+
+    @property
+    def wraps(self) -> bool:
+        """Whether it is an angle that counts modulo a turn."""
+        return self.unit == DEGREES and self.kind not in ("pressure", "spin")
 
     @property
     def is_position(self) -> bool:
@@ -70,6 +77,8 @@ def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> d
         for kind in joint.record.outputs:
             if f"{name}_{kind}" not in left_open:
                 found.setdefault(f"{name}_{kind}", Output(kind, name))
+    for name, subject in table_angles(linkage).items():
+        found.setdefault(name, Output("theta", subject))
 
     with_rates = list(found.items())
     spin_is_vector = linkage.space != Space.PLANAR
@@ -105,11 +114,23 @@ def position(
             if middle.joint == name:
                 return [_pressure_angle(setting, poses, group, pivot, middle, far)]
 
+    if output.kind == "theta":
+        return [_table_angle(setting, poses, name)]
+
     equations = EQUATIONS[setting.joints[name].kind]
     first, second = _joint_frames(setting, poses, name)
     if output.kind == "angle":
         return [equations.angle(first, second)]
     return [equations.slide(first, second)]
+
+
+def _table_angle(setting: LinkageAtInputs, poses: Poses, name: str) -> float:
+    """Return the turn about a loop's joint from one common perpendicular to the next."""
+    place = setting.joints[name].in_loop
+    assert place
+    before = setting.joint_frame(poses, place.before, name)
+    onward = setting.joint_frame(poses, place.after, place.next_joint).x
+    return atan2(onward.dot(before.y), onward.dot(before.x))
 
 
 def _joint_frames(setting: LinkageAtInputs, poses: Poses, name: str) -> tuple[Frame, Frame]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from mechgeo import kernel
 from mechgeo.drawing.entities import Contact
 from mechgeo.graphical.pairs import LOCI
 from mechgeo.graphical.rigid_group import Poses, composed
@@ -77,6 +78,13 @@ class ConstructedAssembly:
             values[name] = (angle, slide)
         return values
 
+    def table_angle(self, name: str) -> float:
+        """Measure the degrees about a loop's joint from one common perpendicular to the next."""
+        place = self.linkage.joints[name].in_loop
+        assert place
+        onward = self.joint_frame(place.after, place.next_joint).x
+        return kernel.measure.angle_about_z(self.joint_frame(place.before, name), onward)
+
     @cached_property
     def directions(self) -> list[Vector]:
         """In the world, the directions in the links that no idle spin moves."""
@@ -109,12 +117,19 @@ class ConstructedAssemblies:
     contact: Contact
     misses: list[Callable[[], str]] = field(default_factory=list)
 
-    def nearest(self, points: Mapping[str, Vector]) -> ConstructedAssembly:
-        """Return the first assembly with the least sum of squared distances from these points."""
+    def nearest(
+        self,
+        points: Mapping[str, Vector],
+        further: Callable[[ConstructedAssembly], list[float]] = lambda assembly: [],
+    ) -> ConstructedAssembly:
+        """Return the first assembly with the least sum of squared distances from these points.
+
+        `further` gives any other distances of an assembly that count, in mm.
+        """
         distances = []
         for assembly in self.assemblies:
             offsets = [assembly.points[name] - point for name, point in points.items()]
-            distances.append(math.hypot(*(offset.length for offset in offsets)))
+            distances.append(math.hypot(*(offset.length for offset in offsets), *further(assembly)))
 
         as_near = min(distances) + LENGTH * self.assemblies[0].linkage.size
         ranked = zip(self.assemblies, distances, strict=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property, cmp_to_key
 from itertools import combinations
@@ -36,16 +36,33 @@ class Space(StrEnum):
 
 
 @dataclass(frozen=True)
+class LoopPlace:
+    """A joint's place in a Denavit–Hartenberg table.
+
+    Attributes:
+        before: The link of the row before, whose joint frame here has its X along that row's `a`.
+        after: The link of its own row.
+        next_joint: The joint at which that link ends, with its X along this row's `a`.
+    """
+
+    before: str
+    after: str
+    next_joint: str
+
+
+@dataclass(frozen=True)
 class Joint:
     """A name that stands on several links, and joins them by a pair of some kind.
 
-    `dimension` is the one length that some kinds take, such as a screw's pitch.
+    `dimension` is the one length that some kinds take, such as a screw's pitch. `in_loop` is
+    given if it has an angle in a Denavit–Hartenberg table.
     """
 
     name: str
     kind: str
     links: tuple[str, ...]
     dimension: float = 0.0
+    in_loop: LoopPlace | None = None
 
     @property
     def record(self) -> PairKind:
@@ -122,10 +139,14 @@ class Drive:
 
 @dataclass(frozen=True)
 class Start:
-    """Picks the first branch: the assembly at `inputs` that is nearest to the rough `points`."""
+    """Picks the first branch: the assembly at `inputs` that is nearest to the rough `points`.
+
+    `values` are rough angles and slides of joints, by the names of their outputs. They count too.
+    """
 
     inputs: dict[str, float]
     points: dict[str, Vector]
+    values: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,11 +10,12 @@ from mechgeo.limits import LINKS, POINTS
 from mechgeo.linkage.constraints import turn_and_slide
 from mechgeo.linkage.fields import Numbers, Tables, at_key, choice, sub_tables, table
 from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space, Start
+from mechgeo.linkage.joint_values import value_units
 from mechgeo.linkage.pairs import DIMENSIONS, KINDS
 from mechgeo.linkage.reading_joints import read_joint_frames, read_joints
 from mechgeo.linkage.reading_laws import LAW_KEYS, with_laws
 from mechgeo.linkage.reading_limits import LIMIT_KEYS, read_limits
-from mechgeo.linkage.shorthands import expand_link, expand_loop
+from mechgeo.linkage.shorthands import expand_link, expand_loop, with_loop_places
 from mechgeo.linkage.state import State
 from mechgeo.quantities import MILLIMETRES, positive
 from mechgeo.tolerance import LENGTH
@@ -37,6 +38,7 @@ def read_linkage(description: Mapping[str, Any], numbers: Numbers) -> Linkage:
     points, joint_tables = _without_shorthands(description, space, numbers)
     drive_tables = sub_tables(description, "drives", DRIVE_KEYS)
     joints = read_joints(points, joint_tables, drive_tables, space, numbers)
+    joints = with_loop_places(joints, description)
     links = read_joint_frames(points, joints, space, numbers)
     drives = {}
     for name in drive_tables:
@@ -146,12 +148,15 @@ def _require_lengths(linkage: Linkage) -> None:
 
 
 def _start(given: Any, linkage: Linkage, numbers: Numbers) -> Start:
-    table(given, [*linkage.inputs, *linkage.points])
+    others = [name for name in table(given) if name not in (*linkage.inputs, *linkage.points)]
+    units = value_units(linkage) if others else {}
+    table(given, [*linkage.inputs, *linkage.points, *units])
     inputs = {}
     for name in linkage.inputs:
         inputs[name] = numbers.number(given.get(name, 0), linkage.drives[name].unit)
     points = {name: numbers.vector(given[name]) for name in given if name in linkage.points}
-    return Start(inputs, points)
+    values = {name: numbers.number(given[name], units[name]) for name in others}
+    return Start(inputs, points, values)
 
 
 def _drawn_start(linkage: Linkage) -> Start | None:

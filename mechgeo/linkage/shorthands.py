@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from mechgeo.errors import InputError
 from mechgeo.linkage.fields import Numbers, at_key, items, table, text
-from mechgeo.linkage.geometry import FRAME, Space
+from mechgeo.linkage.geometry import FRAME, Joint, LoopPlace, Space
 from mechgeo.linkage.pairs import DIMENSIONS
 from mechgeo.quantities import DEGREES, MILLIMETRES, positive
 from mechgeo.tolerance import TOUCH
@@ -110,6 +111,24 @@ def expand_loop(rows: Any, numbers: Numbers) -> tuple[dict[str, dict[str, Any]],
         joint["links"] = [names[index - 1], names[index]]
         joints[row["joint"]] = joint
     return {FRAME: links.pop(FRAME), **links}, joints
+
+
+def with_loop_places(joints: dict[str, Joint], description: Mapping[str, Any]) -> dict[str, Joint]:
+    """The joints, with a place for each that has an axis and a row in the file's `loop`."""
+    if "loop" not in description:
+        return joints
+    names = [row["joint"] for row in description["loop"]]
+    links = _link_names(description["loop"])
+    overruled = description.get("links", {})
+
+    placed = dict(joints)
+    for index, name in enumerate(names):
+        place = LoopPlace(links[index - 1], links[index], names[(index + 1) % len(names)])
+        ends = ((place.before, name), (place.after, name), (place.after, place.next_joint))
+        is_overruled = any(point in overruled.get(link, {}) for link, point in ends)
+        if joints[name].record.coaxial and not is_overruled:
+            placed[name] = replace(joints[name], in_loop=place)
+    return placed
 
 
 def _link_names(rows: list[Any]) -> list[str]:

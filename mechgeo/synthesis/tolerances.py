@@ -17,6 +17,7 @@ from mechgeo.errors import InputError, unknown
 from mechgeo.export.outfile import replacing, write_columns
 from mechgeo.export.writers import PICTURES
 from mechgeo.limits import POSITIONS
+from mechgeo.linkage.joint_values import value_units
 from mechgeo.models.loading import Target, model_of
 from mechgeo.models.mechanism.model import Mechanism
 from mechgeo.models.model import Model
@@ -390,4 +391,10 @@ def _started_from(model: Mechanism, nominal: Result) -> Mechanism:
     points = {
         name: np.divide(at, size).tolist() for name, at in row.values.items() if name in names
     }
-    return Mechanism(**{**model.file.tables, "start": row.at | points})
+    # Assemblies with the same points differ in their joints' values.
+    values = {}
+    for name, unit in value_units(model.file.default).items():
+        value = row.values.get(name)
+        if isinstance(value, float):
+            values[name] = value if unit == DEGREES else value / size
+    return Mechanism(**{**model.file.tables, "start": values | row.at | points})

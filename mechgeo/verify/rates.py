@@ -175,6 +175,8 @@ def _displacement(
     name = output.subject
     if output.kind == "point":
         return np.array(moved.points[name] - start.points[name])
+    if output.kind == "theta":
+        return np.array([0, 0, wrapped(moved.table_angle(name) - start.table_angle(name))])
     if output.kind == "spin":
         return _rotation(start, moved, name)
     angle, slide = np.subtract(moved.joint_values[name], start.joint_values[name])

@@ -205,7 +205,10 @@ def test_a_planted_pose_is_found_at_any_scale_and_real_assemblies_come_in_pairs(
 def test_idle_spins_and_shared_balls_add_no_assemblies(space, shape, kinds):
     for seed in range(2):
         found = assert_found(*planted(seed, space, shape, kinds))
-        assert all(apart(one, other) > 1e-4 for one, other in combinations(found, 2))
+        # A rod on a universal joint has no idle spin, but can be rolled over in its place.
+        alike = sum(apart(found[0], other) <= 1e-4 for other in found)
+        assert alike == 2 ** list(kinds).count("universal")
+        assert sum(apart(found[-1], other) <= 1e-4 for other in found) == alike
 
 
 @pytest.mark.parametrize(

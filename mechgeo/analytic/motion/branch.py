@@ -227,7 +227,7 @@ class Positions:
         angle_rows = []
         is_pressure_angle = np.zeros((len(values), 1), bool)
         for row, output in enumerate(_output_of_each_row(keys)):
-            if output.kind == "angle" and not output.order:
+            if output.wraps:
                 angle_rows.append(row)
             elif output.kind == "pressure" and not output.order:
                 is_pressure_angle[row] = True

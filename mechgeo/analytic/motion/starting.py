@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,10 +12,13 @@ from numpy.typing import NDArray
 from mechgeo.analytic.assemblies import FoundAssemblies, SolvedAssembly, assemblies, distance
 from mechgeo.analytic.chain import NEWTON_STEP, RESIDUALS
 from mechgeo.analytic.motion.branch import ChainVariables, input_reach, input_step
+from mechgeo.analytic.outputs import position
+from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.quantities import wrapped
 from mechgeo.tolerance import LENGTH
 
 InputValues = dict[str, float]
@@ -88,16 +92,31 @@ def origin(linkage: Linkage, plan: SolutionPlan, numbers: Array) -> Origin:
             inputs, found = _regular_position(linkage, plan, numbers, place, there)
             if found.assemblies:
                 break
-    return Origin(inputs, _start_first(linkage, found.assemblies), first, moved)
+    return Origin(inputs, _start_first(linkage, plan, inputs, found.assemblies), first, moved)
 
 
-def _start_first(linkage: Linkage, found: list[SolvedAssembly]) -> list[SolvedAssembly]:
-    """Return the assemblies, with the one nearest to the start's points moved to the front."""
+def _start_first(
+    linkage: Linkage, plan: SolutionPlan, inputs: InputValues, found: list[SolvedAssembly]
+) -> list[SolvedAssembly]:
+    """Return the assemblies, with the one nearest to the start moved to the front."""
     ordered = list(found)
-    if not (ordered and linkage.start and linkage.start.points):
+    start = linkage.start
+    if not (ordered and start and (start.points or start.values)):
         return ordered
 
-    distances = [distance(assembly.points, linkage.start.points) for assembly in ordered]
+    setting = LinkageAtInputs.of(linkage, inputs)
+    distances = []
+    for assembly in ordered:
+        offsets = [distance(assembly.points, start.points)]
+        for name, rough in start.values.items():
+            output = plan.outputs[name]
+            (value,) = position(setting, plan.groups, assembly.poses, output)
+            if output.wraps:  # it counts by its arc, with the linkage's size for a radius
+                offsets.append(wrapped(value - rough) / RADIAN * linkage.size)
+            else:
+                offsets.append(value - rough)
+        distances.append(math.hypot(*offsets))
+
     as_near = min(distances) + LENGTH * linkage.size
     nearest = [index for index, apart in enumerate(distances) if apart <= as_near]
     ordered.insert(0, ordered.pop(nearest[0]))

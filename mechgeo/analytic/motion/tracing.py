@@ -8,6 +8,7 @@ method. Lengths along the curve are in radians and in sizes of the linkage.
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from mechgeo.analytic.assemblies import SAME_ASSEMBLY
-from mechgeo.analytic.chain import NEWTON_STEP, RESIDUALS, LoopChain
+from mechgeo.analytic.chain import NEWTON_STEP, POSES, RESIDUALS, LoopChain
 from mechgeo.analytic.motion.branch import (
     SINGULARITY_CLEARANCE,
     Asymptote,
@@ -31,6 +32,8 @@ from mechgeo.analytic.tape.terms import RADIAN
 from mechgeo.errors import InputError
 from mechgeo.linkage.gearing import is_as_before
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.postures import set_directions
+from mechgeo.linkage.state import State
 from mechgeo.roots import bracketed_root
 from mechgeo.tolerance import LIMIT_LENGTH
 
@@ -258,10 +261,10 @@ class TracedPath(BranchPath):
         self.turn = None
 
     def _repeats_after(self, period: float) -> bool:
-        """Whether every point and joint is as at the start, when the input has moved this far."""
+        """Whether every point and link is as at the start, when the input has moved this far."""
         outputs = [output for output in self.plan.outputs.values() if output.is_position]
-        angles = tuple(output for output in outputs if output.kind == "angle")
-        lengths = tuple(output for output in outputs if output.kind != "angle")
+        angles = tuple(output for output in outputs if output.wraps)
+        lengths = tuple(output for output in outputs if not output.wraps)
 
         ends = self.within(self.start + np.array([0.0, period]))
         for name, (first, last) in ends.followed(self.linkage).items():
@@ -269,6 +272,15 @@ class TracedPath(BranchPath):
                 return False
         moved = np.diff(ends.read(lengths)) / self.linkage.size
         turned = np.sin(np.diff(ends.read(angles)) / RADIAN / 2)  # zero for whole turns
+
+        # A link may have rolled over with no joint's value to show it.
+        first, last = (State(self.linkage, array("d", each), {}) for each in ends.read((POSES,)).T)
+        for link, own in set_directions(self.linkage):
+            swing = last.pose(link).direction_to_world(own) - first.pose(link).direction_to_world(
+                own
+            )
+            if swing.length > LIMIT_LENGTH:
+                return False
         return bool(np.abs(np.concatenate((moved, turned))).max() <= SAME_ASSEMBLY)
 
     def _follow(self, direction: int, distance: float) -> bool:

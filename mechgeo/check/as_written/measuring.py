@@ -1,18 +1,18 @@
 """Measure the rows of a mechanism against its file: its sizes, points, joints and drives."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
 from mechgeo.check.as_written.inspection import Inspection
 from mechgeo.check.as_written.misreading import misreadings
+from mechgeo.check.as_written.numbering import BranchStart, out_of_order
 from mechgeo.check.as_written.rounding import beyond_rounding
 from mechgeo.check.as_written.shapes import LoopRow, WrittenShape
-from mechgeo.check.as_written.start import out_of_order
 from mechgeo.check.as_written.tables import FIXED_LINK, WrittenFile
-from mechgeo.check.as_written.triples import Triad, cross, dot, triple
-from mechgeo.check.rows import Row
+from mechgeo.check.as_written.triples import Triad, cross, dot
+from mechgeo.check.rows import Row, Values
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.tolerance import LENGTH
 
@@ -72,13 +72,17 @@ class AsWritten:
         """
         return self._overstepped + misreadings(self._file, linkage)
 
-    def misnumbered(self, starts: Sequence[Mapping[str, Iterable[float]]]) -> list[str]:
+    def misnumbered(self, starts: Sequence[Values]) -> list[str]:
         """A sentence for each branch that is not numbered as the file and the manual say.
 
         Args:
-            starts: The named points of the assembly at which each branch starts, from branch 1.
+            starts: The outputs of the assembly at which each branch starts, from branch 1.
         """
-        assemblies = [{name: triple(at) for name, at in points.items()} for points in starts]
+        assemblies = []
+        for number, outputs in enumerate(starts, 1):
+            points = {name: at for name, at in outputs.items() if isinstance(at, tuple)}
+            values = {name: each for name, each in outputs.items() if not isinstance(each, tuple)}
+            assemblies.append(BranchStart(number, points, values))
         return list(out_of_order(self._file, assemblies))
 
     def _measure_poses(self, row: Inspection) -> None:
@@ -102,6 +106,9 @@ class AsWritten:
         for loop_row in self._loop:
             if unposed.isdisjoint((loop_row.link, loop_row.next_link)):
                 loop_row.measure(row, file.joints[loop_row.next_joint].kind)
+        for index, loop_row in enumerate(file.loop):
+            if unposed.isdisjoint((loop_row.link, file.loop[index - 1].link)):
+                loop_row.measure_theta(row, file.loop[index - 1])
         for drive in file.drives:
             followed = [link for each in drive.followed for link in each.joint.links[:2]]
             if unposed.isdisjoint((*drive.links, *followed)):

@@ -88,3 +88,8 @@ def _compare_start(found: Inspection, file: WrittenFile, linkage: Linkage) -> No
             compare = found.angle if drive.motion == "turn" else found.length
             what = f"{drive.name}, as it was read,"
             compare("start", what, inputs[drive.name], written.inputs[drive.name])
+
+    values = linkage.start.values if linkage.start else {}
+    for name, value in written.values.items():
+        compare = found.length if name.endswith("_slide") else found.angle
+        compare("start", f"{name}, as it was read,", values.get(name, math.nan), value)

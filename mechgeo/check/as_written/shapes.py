@@ -165,6 +165,17 @@ class LoopRow:
         twisted = Triad((self.a, 0.0, self.d), y=(0.0, cosine, sine), z=(0.0, -sine, cosine))
         return self._turned.carry(twisted)
 
+    def measure_theta(self, row: Inspection, before: "LoopRow") -> None:
+        """Measure the printed turn to its common perpendicular from that of the row `before`."""
+        name = f"{self.joint}_theta"
+        printed = row.printed.get(name)
+        if printed is None or isinstance(printed, tuple):
+            return
+        own = row.poses[self.link].carry(self._turned)
+        measured = row.poses[before.link].carry(before.far_end).turn_to(own)
+        if not row.same_angle(measured, printed):
+            row.note(self.key, f"{name} is {printed:.12g}, but measures {measured:.12g} degrees")
+
     def measure(self, row: Inspection, next_kind: str) -> None:
         """Measure it from its link to the next one, which shares the next joint's axis."""
         own = row.poses[self.link].carry(self._turned)

@@ -48,7 +48,7 @@ class WrittenFile:
         point_names: Every named point, in the file's order.
         drives: What sets the driven joints.
         limits: The ranges of the joints that have any.
-        start: The inputs and the rough points of `[start]`, if there is one.
+        start: The inputs, the rough points and the joints' values of `[start]`, if there is one.
         extent: The lengths that its tolerances follow.
     """
 
@@ -312,14 +312,19 @@ class WrittenFile:
         is_prismatic = self.joints[table["joint"]].kind == "P"
         return table.get("motion", "slide" if is_prismatic else "turn")
 
-    def _start(self, table: Mapping[str, Any]) -> tuple[dict[str, float], dict[str, Triple]]:
-        inputs, points = {}, {}
+    def _start(
+        self, table: Mapping[str, Any]
+    ) -> tuple[dict[str, float], dict[str, Triple], dict[str, float]]:
+        inputs, points, values = {}, {}, {}
         for name, written in table.items():
             if name in self.point_names:
                 points[name] = self._triple(written)
-            else:
+            elif any(drive.name == name for drive in self.drives):
                 inputs[name] = self._numbers.travel(written, self._motion(name))
-        return inputs, points
+            else:
+                motion = "slide" if name.endswith("_slide") else "turn"
+                values[name] = self._numbers.travel(written, motion)
+        return inputs, points, values
 
 
 def _long_form(table: Any, key: str) -> Mapping[str, Any]:

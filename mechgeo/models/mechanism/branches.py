@@ -5,6 +5,9 @@ When both sides run they start at the same inputs, and each orders its own assem
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+
 from mechgeo.analytic.motion.branch import input_reach
 from mechgeo.analytic.motion.regions import SignRegion
 from mechgeo.analytic.motion.solving import Motion
@@ -15,6 +18,7 @@ from mechgeo.graphical.construction import Construction
 from mechgeo.graphical.following import ConstructedBranch, branch_from
 from mechgeo.graphical.stops import within_limits
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.quantities import wrapped
 
 TRIED = 360
 """At how many inputs a start is looked for."""
@@ -27,13 +31,21 @@ class ConstructedBranches:
         construction: The graphical side.
         motion: The analytic side. If the construction runs `alone`, only its plan is used.
         alone: Whether the construction must also find the inputs at which to start.
+        measure: Has the kernel measure a joint's value in an assembly, by the output's name.
 
     Attributes:
         inputs: Where the branches start.
         starts: The assemblies there, in the order that numbers the branches.
     """
 
-    def __init__(self, construction: Construction, motion: Motion, alone: bool) -> None:
+    def __init__(
+        self,
+        construction: Construction,
+        motion: Motion,
+        alone: bool,
+        measure: Callable[[ConstructedAssembly, str], float],
+    ) -> None:
+        self._measure = measure
         self._construction = construction
         self._motion = motion
         self._alone = alone
@@ -49,7 +61,7 @@ class ConstructedBranches:
 
         self.starts: list[ConstructedAssembly] = []
         if found.assemblies:
-            first = found.nearest(linkage.start.points if linkage.start else {})
+            first = found.nearest(linkage.start.points if linkage.start else {}, self._off_start)
             self.starts = [first, *(each for each in found.assemblies if each is not first)]
 
     def branch(self, number: int) -> ConstructedBranch | None:
@@ -74,6 +86,20 @@ class ConstructedBranches:
                 self._construction, self.inputs, start, keeps_bends
             )
         return self._free_branches[number]
+
+    def _off_start(self, assembly: ConstructedAssembly) -> list[float]:
+        """Return how far each joint is from the value that the start gives it, in mm.
+
+        An angle counts by its arc, with the linkage's size for a radius.
+        """
+        linkage = assembly.linkage
+        offsets = []
+        for name, rough in linkage.start.values.items() if linkage.start else ():
+            offset = self._measure(assembly, name) - rough
+            if self._motion.plan.outputs[name].wraps:
+                offset = math.radians(wrapped(offset)) * linkage.size
+            offsets.append(offset)
+        return offsets
 
     def _first_position(self) -> tuple[InputValues, ConstructedAssemblies]:
         """Return the first inputs from the file's start at which something assembles."""

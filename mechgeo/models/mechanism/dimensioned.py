@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mechgeo.analytic.assemblies import SolvedAssembly
 from mechgeo.analytic.motion.branch import BranchPath, input_reach, input_step
 from mechgeo.analytic.motion.solving import Motion
-from mechgeo.analytic.outputs import Output
+from mechgeo.analytic.outputs import Output, position
+from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.check.as_written import AsWritten
 from mechgeo.check.compare import Tolerance, place
 from mechgeo.check.continuity import APPROACH
 from mechgeo.check.pairing import Matcher
-from mechgeo.check.rows import Method, Row, Status
+from mechgeo.check.rows import Method, Row, Status, Values
 from mechgeo.drawing import Drawing
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.local import open_values
@@ -64,7 +66,9 @@ class DimensionedMechanism:
         from mechgeo.models.mechanism.branches import ConstructedBranches
 
         if alone not in self._branches:
-            self._branches[alone] = ConstructedBranches(self.construction, self.motion, alone)
+            self._branches[alone] = ConstructedBranches(
+                self.construction, self.motion, alone, self.measured_output
+            )
         return self._branches[alone]
 
     def branch_count(self, method: Method) -> int:
@@ -76,12 +80,24 @@ class DimensionedMechanism:
     def measured_output(self, assembly: ConstructedAssembly, name: str) -> float:
         """A joint's angle or slide, or a pressure angle, as the kernel measures it."""
         output = self.plan.outputs[name]
+        if output.kind == "theta":
+            return assembly.table_angle(output.subject)
         if output.kind == "pressure":
             from mechgeo.graphical.pressure import pressure_angle
 
             return pressure_angle(assembly, self.plan.groups, output.subject)
         angle, slide = assembly.joint_values[output.subject]
         return float(angle if output.kind == "angle" else slide)
+
+    def computed_outputs(self, inputs: Numbers, assembly: SolvedAssembly) -> Values:
+        """The points and the joints' values of an assembly that the analytic side has found."""
+        setting = LinkageAtInputs.of(self.linkage, inputs)
+        values: Values = {}
+        for name, output in self.position_outputs.items():
+            numbers = position(setting, self.plan.groups, assembly.poses, output)
+            x, *rest = (float(number) + 0.0 for number in numbers)  # which turns -0.0 into 0.0
+            values[name] = (x, rest[0], rest[1]) if output.is_vector else x
+        return values
 
     @cached_property
     def position_outputs(self) -> dict[str, Output]:
@@ -113,7 +129,8 @@ class DimensionedMechanism:
     @cached_property
     def misread(self) -> tuple[str, ...]:
         """Where the linkage, or the order of its branches, is not what the file says."""
-        starts = [assembly.points for assembly in self.motion.origin.assemblies]
+        origin = self.motion.origin
+        starts = [self.computed_outputs(origin.inputs, each) for each in origin.assemblies]
         written = self.as_written()
         return (*written.misread(self.linkage), *written.misnumbered(starts))
 

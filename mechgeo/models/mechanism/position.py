@@ -15,8 +15,6 @@ from mechgeo.analyses.analysis import ConstructedPositions
 from mechgeo.analyses.running import analyse
 from mechgeo.analytic.assemblies import FoundAssemblies, SolvedAssembly
 from mechgeo.analytic.motion.branch import Positions
-from mechgeo.analytic.outputs import position
-from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.check.compare import place
 from mechgeo.check.continuity import by_continuity
 from mechgeo.check.pairing import Match, Solution, rows_of
@@ -407,11 +405,7 @@ class MechanismPosition:
         )
 
     def _compute(self, inputs: Numbers, assembly: SolvedAssembly) -> Solution:
-        setting = LinkageAtInputs.of(self.linkage, inputs)
-        values: Values = {}
-        for name, output in self.mechanism.position_outputs.items():
-            numbers = position(setting, self.mechanism.plan.groups, assembly.poses, output)
-            values[name] = _plain(Vector(*numbers)) if output.is_vector else numbers[0] + 0.0
+        values = self.mechanism.computed_outputs(inputs, assembly)
         status = Status.LIMIT if assembly.touching else Status.OK
         return Solution(values, status, state=State.of(self.linkage, assembly.poses))
 

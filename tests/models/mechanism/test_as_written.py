@@ -46,7 +46,9 @@ def written(model):
 
 
 def starts(model):
-    return [each.points for each in model.with_dimensions({}).motion.origin.assemblies]
+    mechanism = model.with_dimensions({})
+    origin = mechanism.motion.origin
+    return [mechanism.computed_outputs(origin.inputs, each) for each in origin.assemblies]
 
 
 def complaints(model, **given):
