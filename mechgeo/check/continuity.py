@@ -16,6 +16,9 @@ APPROACH = 0.02
 WEIGHTS = np.array([5.0, -10.0, 10.0, -5.0, 1.0])
 """They extrapolate a quartic from five equal steps away."""
 
+ROUGHNESS = np.array([1.0, -4.0, 6.0, -4.0, 1.0])
+"""They give the fourth difference of those five, which is next to nothing on one smooth branch."""
+
 
 def extrapolated(near: Sequence[Values], units: Mapping[str, str | None]) -> Values:
     """The outputs at a position, from those that are one to five steps away."""
@@ -41,8 +44,10 @@ def by_continuity(matcher: Matcher, nearby: Callable[[int], list[Match]]) -> lis
 
     `nearby` lists the assemblies so many steps before (negative) or after the position.
     """
+    best: list[list[Match]] = []
     for way in (-1, 1):
         runs = [[match] for match in nearby(way)]
+        count = len(runs)
         for steps in range(2, len(WEIGHTS) + 1):
             if not runs:
                 break
@@ -53,9 +58,22 @@ def by_continuity(matcher: Matcher, nearby: Callable[[int], list[Match]]) -> lis
                 for index, run in enumerate(runs)
                 if index in partners
             ]
-        if runs:
-            return [_continued(matcher, run) for run in runs]
-    return []
+        runs = [run for run in runs if _is_smooth(matcher, run)]
+        best = max(best, runs, key=len)
+        if runs and len(runs) == count:
+            break
+    return [_continued(matcher, run) for run in best]
+
+
+def _is_smooth(matcher: Matcher, run: list[Match]) -> bool:
+    """Whether some assemblies are of one branch. Those of two would blend into no assembly."""
+    loose = matcher.tolerance.loosened()
+    for name, nearest in run[0].values.items():
+        if isinstance(nearest, tuple):
+            roughness = ROUGHNESS @ np.array([match.values[name] for match in run])
+            if not np.abs(roughness).max() <= loose.allowed(name, nearest):
+                return False
+    return True
 
 
 def _continued(matcher: Matcher, run: list[Match]) -> Match:

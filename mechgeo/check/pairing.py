@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -136,6 +136,12 @@ class Matcher:
         if not mismatches and (turned := self.turned_link(match.graphical, match.analytic)):
             mismatches.append(turned)
         match.mismatches += mismatches
+
+    def agrees(self, match: Match) -> bool:
+        """Whether the sides agree on an assembly. Nothing is noted in it."""
+        trial = replace(match, mismatches=list(match.mismatches))
+        self.compare(trial)
+        return not trial.mismatches
 
     def turned_link(self, graphical: Solution, analytic: Solution) -> str:
         """A sentence that names a link to which the sides give different poses, if there is one."""

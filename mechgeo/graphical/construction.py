@@ -17,7 +17,7 @@ from mechgeo.graphical.arms import Arm
 from mechgeo.graphical.assembly import ConstructedAssemblies, ConstructedAssembly
 from mechgeo.graphical.closure import ClosureCheck, misclosure
 from mechgeo.graphical.loci import draw_locus
-from mechgeo.graphical.ordering import in_order
+from mechgeo.graphical.ordering import in_order, most_like, nearest_to_start
 from mechgeo.graphical.planning import plan
 from mechgeo.graphical.position_plan import draw_links
 from mechgeo.graphical.rigid_group import (
@@ -61,9 +61,11 @@ class Construction:
         plans: For each group, the stages that place it, or None if it has no construction.
         constructible: Whether every group has a construction. If not, a position can only be
             measured.
+        kept: If its assemblies are too many to list, how many are kept from group to group.
     """
 
-    def __init__(self, linkage: Linkage, groups: Sequence[Group]) -> None:
+    def __init__(self, linkage: Linkage, groups: Sequence[Group], kept: int | None = None) -> None:
+        self.kept = kept
         self.linkage = linkage
         self.groups = list(groups)
 
@@ -84,7 +86,7 @@ class Construction:
         self.constructible = None not in self.plans
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Construction, (self.linkage, self.groups)  # without the kernel's shapes
+        return Construction, (self.linkage, self.groups, self.kept)  # without the kernel's shapes
 
     def rigid_group(
         self, group: Group, placed: Poses, inputs: Inputs, trial: bool = False
@@ -94,8 +96,11 @@ class Construction:
         rigid.trial = trial
         return rigid
 
-    def assemblies(self, inputs: Inputs) -> ConstructedAssemblies:
-        """Construct every assembly at one position."""
+    def assemblies(self, inputs: Inputs, like: Poses | None = None) -> ConstructedAssemblies:
+        """Construct every assembly at one position, or only the one that is most `like` some poses.
+
+        Of too many to list, those are kept that are nearest to the points of the linkage's start.
+        """
         options = [Option({FRAME: WORLD})]
         coincident = False
         misses: list[Callable[[], str]] = []
@@ -110,6 +115,11 @@ class Construction:
                 coincident |= result.coincident
                 first_miss = first_miss or result.miss
             options = extended
+            if like and len(options) > 1:
+                options = [most_like(self.linkage, options, like)]
+            elif self.kept and len(options) > self.kept:
+                so_far = self.groups[: self.groups.index(group) + 1]
+                options = nearest_to_start(self.linkage, so_far, options)[: self.kept]
             if first_miss:
                 misses.append(first_miss)
 
@@ -167,11 +177,9 @@ class Construction:
             Undetermined: If there is no assembly because the loci coincide.
             Unreachable: If there is none because they do not meet.
         """
-        found = self.assemblies(inputs)
+        found = self.assemblies(inputs, poses)
         if found.assemblies:
-            return self.draw_assembly(
-                inputs, found.most_like(poses) if poses else found.nearest(points)
-            )
+            return self.draw_assembly(inputs, found.nearest(points))
         if found.contact == Contact.COINCIDENT:
             raise Undetermined(found.reason)
         raise Unreachable(found.reason)

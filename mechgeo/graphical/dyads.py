@@ -240,6 +240,7 @@ class Dyad:
         fixed_1 = composed(base, end_on(group, side_1.joint, self.base, placed).frame)
         fixed_2 = composed(base, end_on(group, side_2.joint, self.base, placed).frame)
 
+        tried = []
         for height in heights(group, self.opened):
             first = make_arm(group, side_1, fixed_1, self.opened, placed, height)
             second = make_arm(group, side_2, fixed_2, self.opened, placed, height)
@@ -247,6 +248,10 @@ class Dyad:
                 break
             if first.is_well_conditioned and second.is_well_conditioned:
                 break
+            tried.append((first, second))
+        else:
+            # A body's two axes are all but in line, so take the point that is furthest off.
+            first, second = max(tried, key=lambda arms: min(arm.radius for arm in arms))
 
         # A revolute joint that keeps its direction fixes the turn of a cylindrical pair. That is
         # safer than the cylinder, which might only graze the curve.

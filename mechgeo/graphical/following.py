@@ -23,7 +23,7 @@ from mechgeo.graphical.stations import Ending, PathEnd
 from mechgeo.graphical.stepping import Placement, Stepper, norm
 from mechgeo.linkage.gearing import counted_joints, is_as_before, paces, whole_turn
 from mechgeo.linkage.geometry import Drive, Linkage
-from mechgeo.tolerance import LIMIT_LENGTH
+from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
 
 MOST_TURNS = 32
 """Over how many turns of the input a period is looked for."""
@@ -33,6 +33,9 @@ AT_END = {Ending.DEAD_POINT: 1e-9, Ending.STOP: 1e-9, Ending.LOCKED: 1e-5, Endin
 
 SAME_ASSEMBLY = 10 * LIMIT_LENGTH
 """How near, in radians and sizes, a listed assembly must be to the one that is followed."""
+
+PRECISE = LENGTH / 4
+"""Next to a change point it must be this near, or else rounding has moved it."""
 
 WAYS_ROUND = 4
 """How many choices of the directions in which several cranks turn are tried."""
@@ -81,17 +84,22 @@ class ConstructedBranch(ABC):
     def constructed_at(self, inputs: Inputs) -> ConstructedAssembly | None:
         """Return the branch's assembly at a position, read off the loci that a drawing shows.
 
-        Where those coincide, it is the one that continuity gives.
+        Where those coincide, or so nearly that they fix it badly, it is the one that continuity
+        gives.
         """
         destination = self.at(inputs)
         followed = destination.assembly
         if followed is None:
             return None
-        found = self.construction.assemblies({**inputs, **destination.counts})
-        nearest = min(found.assemblies, key=followed.unlike, default=None)
-        if nearest and followed.unlike(nearest) <= SAME_ASSEMBLY:
-            return nearest
-        return followed if followed.contact == found.contact == Contact.COINCIDENT else None
+        by_continuity = followed.contact == Contact.COINCIDENT
+        found = self.construction.assemblies({**inputs, **destination.counts}, followed.poses)
+        for direct in found.assemblies:
+            apart = followed.unlike(direct)
+            if apart <= (PRECISE if by_continuity else SAME_ASSEMBLY):
+                return direct
+            if apart <= SAME_ASSEMBLY and direct.contact == Contact.TOUCHING:
+                return ConstructedAssembly(self.linkage, followed.poses, Contact.TOUCHING)
+        return followed if by_continuity else None
 
     def _path(
         self, inputs: Inputs, start: Placement, rates: Inputs, counts: Inputs

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.drawing.record import add_shape
+from mechgeo.errors import KernelError
 from mechgeo.tolerance import LENGTH, LIMIT_LENGTH
 from mechgeo.vectors import WORLD, Frame, Vector, square_to
 
@@ -25,6 +26,9 @@ if TYPE_CHECKING:
 
 CYLINDER_MARGIN = 1.2
 """A cylinder is made this many times as long as it needs to be, to keep its rims out of the way."""
+
+NEEDLE = 0.02
+"""A cone whose radius is less than this part of its height is a needle."""
 
 
 @dataclass
@@ -101,12 +105,18 @@ class RimLocus(CircleLocus):
         return kernel.curves.polyline([self.apex, on_rim])
 
     @cached_property
-    def cone(self) -> Body:
-        return kernel.solids.revolve(self.chord, self.apex, self.frame.z)
+    def cone(self) -> Body | None:
+        """The cone, or None if it is a needle that the kernel cannot make. Its rim then serves."""
+        try:
+            return kernel.solids.revolve(self.chord, self.apex, self.frame.z)
+        except KernelError:
+            if self.radius > NEEDLE * (self.apex - self.frame.origin).length:
+                raise
+            return None
 
     @cached_property
     def shape(self) -> Wire:
-        if self.trial:
+        if self.trial or self.cone is None:
             return kernel.curves.circle(self.frame, self.radius)
         return kernel.shape.Wire(edge for edge in self.cone.edges if edge.kind == "circle")
 
@@ -209,7 +219,7 @@ def draw_locus(d: Drawing, locus: Locus) -> None:
         return
 
     # A revolved profile is consumed, as in a script.
-    if isinstance(locus, RimLocus):
+    if isinstance(locus, RimLocus) and locus.cone is not None:
         d.erase(add_shape(d, locus.chord))
         add_shape(d, locus.cone, locus.name.replace("rim", "cone", 1))
     elif isinstance(locus, CylinderLocus):

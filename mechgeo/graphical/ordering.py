@@ -4,19 +4,30 @@ First comes one assembly for each set of named points, by the greater x, then y,
 one whose links are least turned from their own coordinates. The others follow.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cmp_to_key
 
 from mechgeo.graphical.assembly import SAME_POINTS, ConstructedAssembly
-from mechgeo.linkage.geometry import Space
+from mechgeo.graphical.rigid_group import Option, Poses
+from mechgeo.linkage.geometry import Linkage, Space
 from mechgeo.linkage.groups import Group
 from mechgeo.linkage.postures import SAME_DIRECTION, TurningDyad, set_directions, turning_dyads
+from mechgeo.vectors import WORLD
 
 
 def in_order(
     assemblies: list[ConstructedAssembly], groups: Sequence[Group]
 ) -> list[ConstructedAssembly]:
     """Return the assemblies of a linkage with these groups in order, and each just once."""
+    leading, others = _leading_and_others(assemblies, groups)
+    return leading + others
+
+
+def _leading_and_others(
+    assemblies: list[ConstructedAssembly], groups: Sequence[Group]
+) -> tuple[list[ConstructedAssembly], list[ConstructedAssembly]]:
+    """Return in order the first assembly of each set of points, and the rest."""
 
     def by_posture(one: ConstructedAssembly, other: ConstructedAssembly) -> int:
         for mine, theirs in zip(_posture(one, groups), _posture(other, groups), strict=True):
@@ -36,7 +47,34 @@ def in_order(
         elif by_posture(before, assembly):
             others.append(assembly)
         before = assembly
-    return leading + others
+    return leading, others
+
+
+def most_like(linkage: Linkage, options: list[Option], like: Poses) -> Option:
+    """Return the one of some ways to place the first links that is nearest to these poses."""
+    model = ConstructedAssembly(linkage, like)
+    unlike = [model.unlike(ConstructedAssembly(linkage, like | each.poses)) for each in options]
+    return options[unlike.index(min(unlike))]
+
+
+def nearest_to_start(
+    linkage: Linkage, groups: Sequence[Group], options: list[Option]
+) -> list[Option]:
+    """Return some ways to place the first `groups`: one for each set of points, the nearest first.
+
+    Those that are as near to the start's points stay in the order of the branches.
+    """
+    unplaced = dict.fromkeys(linkage.links, WORLD)  # the same in each, so they decide nothing
+    by_assembly = {ConstructedAssembly(linkage, unplaced | each.poses): each for each in options}
+    leading, _ = _leading_and_others(list(by_assembly), groups)
+    rough = linkage.start.points if linkage.start else {}
+    names = [name for name in rough if linkage.has_placed(name, options[0].poses)]
+
+    def distance(assembly: ConstructedAssembly) -> int:
+        offsets = [(assembly.points[name] - rough[name]).length for name in names]
+        return round(math.hypot(*offsets) / (SAME_POINTS * linkage.size))
+
+    return [by_assembly[assembly] for assembly in sorted(leading, key=distance)]
 
 
 def _by_points(one: ConstructedAssembly, other: ConstructedAssembly) -> int:

@@ -35,7 +35,7 @@ from mechgeo.linkage.geometry import FRAME, Space
 from mechgeo.linkage.groups import Group
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LIMIT_LENGTH
-from mechgeo.vectors import ORIGIN, WORLD, Vector
+from mechgeo.vectors import ORIGIN, WORLD, Vector, X, Y
 
 Configuration = NDArray[np.float64]
 """The numbers by which a stage's options are compared. Their distance is the greatest difference.
@@ -237,6 +237,9 @@ class Stepper:
                     directions.append(frame.z)
                 if first is None:
                     first = joint
+                elif group.space != Space.SPATIAL and _has_several_links(group, body):
+                    # A drive may fold its joints onto each other and past, which is no half turn.
+                    directions += [X, Y]
                 else:
                     directions.append(_heading(body, first, joint, size))
                 for direction in map(pose.direction_to_world, directions):
@@ -256,6 +259,10 @@ def _heading(body: str, first: GroupJoint, second: GroupJoint, size: float) -> V
         if KINDS[joint.kind].coaxial:
             apart = min(apart, offset.cross(joint.ends[body].frame.z).length)
     return offset.unit() if apart > LIMIT_LENGTH * size else ORIGIN
+
+
+def _has_several_links(group: RigidGroup, body: str) -> bool:
+    return sum(holder == body for holder, _ in group.links.values()) > 1
 
 
 def _is_quick(stage: Stage) -> bool:
