@@ -135,11 +135,6 @@ class ConstructedAssemblies:
         ranked = zip(self.assemblies, distances, strict=True)
         return next(assembly for assembly, distance in ranked if distance <= as_near)
 
-    def most_like(self, poses: Poses) -> ConstructedAssembly:
-        """Return the assembly whose links are nearest to these poses, less any idle spins."""
-        model = ConstructedAssembly(self.assemblies[0].linkage, poses)
-        return min(self.assemblies, key=model.unlike)
-
     @cached_property
     def reason(self) -> str:
         """Why there is no assembly. It is empty if there is one."""

@@ -21,6 +21,7 @@ from mechgeo.analytic.motion.interpolation import (
     NODES,
     TEST_PLACES,
     interpolate,
+    interpolate_acute,
     interpolation_error,
     lagrange_weights,
 )
@@ -225,12 +226,12 @@ class Positions:
     def _interpolate(self, values: Array, keys: tuple[Key, ...], speeds: Speeds) -> None:
         """Replace the columns that are close to a change point, in place."""
         angle_rows = []
-        is_pressure_angle = np.zeros((len(values), 1), bool)
+        pressure_rows = []
         for row, output in enumerate(_output_of_each_row(keys)):
             if output.wraps:
                 angle_rows.append(row)
             elif output.kind == "pressure" and not output.order:
-                is_pressure_angle[row] = True
+                pressure_rows.append(row)
 
         for indices, nodes, weights in self.interpolations:
             if speeds.vary:
@@ -241,10 +242,12 @@ class Positions:
                 interpolated = np.array(columns).T
             else:
                 interpolated = interpolate(nodes.read(keys, speeds), weights, angle_rows)
-            # A pressure angle has a kink here, which no polynomial follows.
-            direct = values[:, indices]
-            keep_direct = is_pressure_angle & np.isfinite(direct)
-            values[:, indices] = np.where(keep_direct, direct, interpolated)
+            if pressure_rows:
+                at_nodes = nodes.read(keys)
+                for row in pressure_rows:
+                    direct = values[row, indices]
+                    interpolated[row] = interpolate_acute(at_nodes[row], weights, direct)
+            values[:, indices] = interpolated
 
 
 def _output_of_each_row(keys: tuple[Key, ...]) -> list[Output]:

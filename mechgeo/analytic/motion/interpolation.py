@@ -7,18 +7,24 @@ which that is done.
 
 import math
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
 from mechgeo.analytic.tape.kernels import Array
-from mechgeo.tolerance import LENGTH
+from mechgeo.tolerance import ANGLE, LENGTH
 
 NODES = np.array([-4.0, -3, -2, -1, 1, 2, 3, 4])
 """Where the eight positions are, in widths from the change point."""
 
 TEST_PLACES = np.array([-0.5, 0.5])
 """Where an interpolation is compared with the formulas, to choose its width."""
+
+ROUGHNESS = np.array([[-1, 6, -14, 14, -14, 14, -6, 1], [2, -9, 14, -7, -7, 14, -9, 2]]) / 14
+"""Two sets of weights of the nodes, which give zero for any polynomial of a degree under six."""
+
+SMOOTH = 100 * ANGLE
+"""An angle for which they give no more degrees than this has no kink among the nodes."""
 
 LOCATING_WIDTHS = 3.0 ** -np.arange(4)
 """The widths from which a change point is located, as parts of the widest."""
@@ -51,6 +57,26 @@ def interpolate(at_nodes: Array, weights: Array, angle_rows: list[int]) -> Array
     extra_turns = np.ceil((values[angle_rows] - 180 - LENGTH) / 360)
     values[angle_rows] -= 360 * extra_turns
     return np.asarray(values)
+
+
+def interpolate_acute(at_nodes: Array, weights: Array, direct: Array) -> Array:
+    """Return an angle between two lines, from 0 to 90 degrees, at the places of the `weights`.
+
+    It has a kink where it comes to 0 or 90, as it does where loci touch. No polynomial follows
+    that, so the nodes beyond the kink are first reflected. If no reflection makes them smooth, the
+    `direct` values are kept wherever they are finite.
+    """
+    unfolded = [at_nodes]
+    for bound, kink in product((0.0, 90.0), NODES[1:]):
+        unfolded.append(np.where(kink > NODES, at_nodes, 2 * bound - at_nodes))
+    roughness = np.abs(np.array(unfolded) @ ROUGHNESS.T).max(axis=1)
+    smoothest = int(roughness.argmin())
+
+    angles = np.abs(unfolded[smoothest] @ weights)
+    angles = np.minimum(angles, 180 - angles)
+    if roughness[smoothest] <= SMOOTH:
+        return np.asarray(angles)
+    return np.where(np.isfinite(direct), direct, angles)
 
 
 def interpolation_error(values: Array) -> float:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mechgeo.analytic.assemblies import SolvedAssembly
+from mechgeo.analytic.assemblies import KEPT_OF_TOO_MANY, SolvedAssembly
 from mechgeo.analytic.motion.branch import BranchPath, input_reach, input_step
 from mechgeo.analytic.motion.solving import Motion
 from mechgeo.analytic.outputs import Output, position
@@ -18,7 +18,7 @@ from mechgeo.check.as_written import AsWritten
 from mechgeo.check.compare import Tolerance, place
 from mechgeo.check.continuity import APPROACH
 from mechgeo.check.pairing import Matcher
-from mechgeo.check.rows import Method, Row, Status, Values
+from mechgeo.check.rows import MEASURED, Method, Row, Status, Values
 from mechgeo.drawing import Drawing
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.local import open_values
@@ -54,12 +54,18 @@ class DimensionedMechanism:
     def construction(self) -> Construction:
         from mechgeo.graphical.construction import Construction  # the analytic side runs without it
 
-        return Construction(self.linkage, self.plan.groups)
+        kept = KEPT_OF_TOO_MANY if self.plan.has_too_many else None
+        return Construction(self.linkage, self.plan.groups, kept)
 
     @cached_property
     def constructible(self) -> bool:
-        """A construction gives every assembly. If those are too many, the kernel only measures."""
-        return not self.plan.has_too_many and self.construction.constructible
+        """Whether there is a construction. With none, the kernel only measures."""
+        return self.construction.constructible
+
+    @property
+    def constructs_all(self) -> bool:
+        """Whether it lists every assembly. Of too many, it constructs that of one branch."""
+        return not self.plan.has_too_many and self.constructible
 
     def constructed_branches(self, alone: bool) -> ConstructedBranches:
         """The branches that the construction follows, if it runs `alone` or if it does not."""
@@ -166,7 +172,7 @@ class DimensionedMechanism:
         inputs = {name: row.at[name] for name in self.linkage.inputs}
         inputs |= counts_of_row(self, row, inputs)
         poses = row.state.poses if row.state else None
-        if poses and not self.constructible:
+        if poses and (row.method == MEASURED or not self.constructible):
             return self.construction.draw_measured(inputs, poses)
         values = row.values
         points = {name: vector(values[name]) for name in self.linkage.points if name in values}
@@ -175,10 +181,9 @@ class DimensionedMechanism:
 
             # The loci do not place the joint, so follow it in from just before.
             before = self.stepped(inputs, -1)
-            found = self.construction.assemblies(before)
+            found = self.construction.assemblies(before, poses)
             if found.assemblies:
-                start = found.most_like(poses) if poses else found.nearest(points)
-                branch = branch_from(self.construction, before, start, False)
+                branch = branch_from(self.construction, before, found.nearest(points), False)
                 if assembly := branch.constructed_at(inputs):
                     return self.construction.draw_assembly(inputs, assembly)
         return self.construction.draw(inputs, points, poses)

@@ -6,14 +6,14 @@ the start, and the two must come to the same assemblies. Then each row is measur
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechgeo.analyses.analysis import ConstructedPositions
 from mechgeo.analyses.running import analyse
-from mechgeo.analytic.assemblies import FoundAssemblies, SolvedAssembly
+from mechgeo.analytic.assemblies import SolvedAssembly
 from mechgeo.analytic.motion.branch import Positions
 from mechgeo.check.compare import place
 from mechgeo.check.continuity import by_continuity
@@ -22,8 +22,17 @@ from mechgeo.check.rows import MEASURED, Method, Row, Status, Values
 from mechgeo.drawing.entities import Contact
 from mechgeo.errors import InputError, KernelError
 from mechgeo.linkage.state import State
+from mechgeo.models.mechanism.continued import (
+    Arrival,
+    OwnAssemblies,
+    branch_match,
+    own_assemblies,
+    with_followed,
+    with_status,
+)
 from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
-from mechgeo.models.mechanism.own_branch import LOST, NOT_FOLLOWED, branch_mismatch, missing_outputs
+from mechgeo.models.mechanism.listing import Listing
+from mechgeo.models.mechanism.own_branch import LOST, branch_mismatch, missing_outputs
 from mechgeo.models.mechanism.stops import barred, computed_stop, constructed_stop
 from mechgeo.models.mechanism.turns import UNCOUNTED, counts_on, counts_on_each
 from mechgeo.models.options import Numbers
@@ -33,39 +42,7 @@ from mechgeo.vectors import Vector, vector
 if TYPE_CHECKING:
     from mechgeo.graphical.assembly import ConstructedAssembly
 
-INCOMPLETE = "the analytic side cannot guarantee that it has found every assembly of this mechanism"
-UNDETERMINED = "besides these assemblies there are some that can move while the inputs are held"
-
 STATUSES = {Contact.TOUCHING: Status.LIMIT, Contact.COINCIDENT: Status.SINGULAR}
-
-
-@dataclass
-class Listing:
-    """Every assembly at a position.
-
-    Attributes:
-        matches: The assemblies, paired.
-        found: The analytic side's search, if that ran.
-        undetermined: Whether loci coincide, so that some assemblies are not in the list.
-        reason: Why the construction has none, if it ran alone.
-        faults: For each branch that the sides follow differently, how.
-        unfollowed: Whether the construction could not follow some branch to here.
-    """
-
-    matches: list[Match]
-    found: FoundAssemblies | None
-    undetermined: bool
-    reason: str = ""
-    faults: dict[int, str] = field(default_factory=dict)
-    unfollowed: bool = False
-
-
-@dataclass
-class Arrival:
-    """Where a branch gets to, when the analytic side follows it to this position."""
-
-    solution: Solution
-    positions: Positions
 
 
 class MechanismPosition:
@@ -90,7 +67,8 @@ class MechanismPosition:
     def rows(self, branch: int | None) -> list[Row]:
         """The row of one branch, or with no `branch` a row for each assembly. All are compared."""
         try:
-            if self.method == Method.GRAPHICAL and self.mechanism.constructible:
+            constructs = self.mechanism.constructible if branch else self.mechanism.constructs_all
+            if self.method == Method.GRAPHICAL and constructs:
                 return self._constructed_rows(branch)
             rows = self._followed_rows(branch)
         except KernelError as error:
@@ -124,28 +102,52 @@ class MechanismPosition:
         if arrivals:
             values = arrivals[min(arrivals)].solution.values
             near = {name: vector(values[name]) for name in self.linkage.points}
-        listing = self._list_here(branch, near)
-        nearest = self.mechanism.matcher.nearest
-        all_listed = all(nearest(each.solution, listing.matches) for each in arrivals.values())
-        if branch is None or not all_listed:
-            self._add_singular(listing)
-        if branch is None and not self.mechanism.plan.counted:
-            self._add_rates(listing)
-
-        for number, arrival in arrivals.items():
-            self._give_number(listing, number, arrival)
+        own = own_assemblies(self.mechanism, self.inputs, arrivals, self.method)
+        listing = self._list_here(branch, near, Method.ANALYTIC if branch in own else None)
+        listing.constructed = set(own)
+        self._bring_in(listing, branch, arrivals, own)
         if branch is None:
             self._number_unreached(listing)
         if self.method == Method.BOTH and self.mechanism.constructible:
             self._check_branches(listing, branch, arrivals)
         return self._rows(listing, branch)
 
-    def _list_here(self, branch: int | None, near: dict[str, Vector] | None = None) -> Listing:
+    def _bring_in(
+        self, listing: Listing, branch: int | None, arrivals: dict[int, Arrival], own: OwnAssemblies
+    ) -> None:
+        """Bring into a listing what the branches come to, and what else only continuity gives."""
+        plan = self.mechanism.plan
+        matcher = self.mechanism.matcher
+        followed = []
+        for number, assembly in own.items():
+            constructed = self._read(assembly) if assembly else None
+            computed = with_status(matcher, arrivals[number], listing.matches)
+            followed.append(branch_match(number, constructed, computed))
+
+        others = {number: each for number, each in arrivals.items() if number not in own}
+        listed = all(matcher.nearest(each.solution, listing.matches) for each in others.values())
+        if not listed or (branch is None and not plan.has_too_many):
+            self._add_singular(listing, nearly=bool(own))
+        if branch is None and not plan.counted:
+            self._add_rates(listing)
+
+        if followed:
+            # One branch's row is not held to other assemblies, which are lost in rounding here.
+            listing.matches = with_followed(matcher, [] if branch else listing.matches, followed)
+        for number, arrival in others.items():
+            self._give_number(listing, number, arrival)
+
+    def _list_here(
+        self,
+        branch: int | None,
+        near: dict[str, Vector] | None = None,
+        method: Method | None = None,
+    ) -> Listing:
         """Every assembly here. A joint that a law follows has the turns that a branch gives it."""
         mechanism = self.mechanism
         if branch or not mechanism.plan.counted:
             self.counts = counts_on(mechanism, branch or 1, self.inputs, self.method)
-            return self._list(self.inputs, near)
+            return self._list(self.inputs, near, method)
 
         every = counts_on_each(mechanism, self.inputs, self.method)
         matches: list[Match] = []
@@ -173,7 +175,7 @@ class MechanismPosition:
         """Have the construction follow one branch, or each, and note where it differs."""
         branches = self.mechanism.constructed_branches(alone=False)
         matcher = self.mechanism.matcher
-        for number in [branch] if branch else range(1, len(self.motion.origin.assemblies) + 1):
+        for number in self._branch_numbers(branch):
             followed = branches.branch(number)
             if followed is None:
                 if number in arrivals:
@@ -197,13 +199,18 @@ class MechanismPosition:
                 if branch in match.branches and own:
                     match.graphical = own.graphical  # the row shows where each side came to
 
+    def _branch_numbers(self, branch: int | None) -> list[int]:
+        """The number of one branch, or with no `branch` of each that is followed."""
+        if branch or self.mechanism.plan.has_too_many:
+            return [branch or 1]
+        return list(range(1, len(self.motion.origin.assemblies) + 1))
+
     def _follow(self, branch: int | None) -> dict[int, Arrival]:
         """Follow one branch, or each of them. Those that do not get here are left out."""
         mechanism = self.mechanism
-        starts = 1 if mechanism.plan.has_too_many else len(self.motion.origin.assemblies)
         columns = {name: np.array([x]) for name, x in self.inputs.items()}
         arrivals = {}
-        for number in [branch] if branch else range(1, starts + 1):
+        for number in self._branch_numbers(branch):
             followed = self.motion.branch(number)
             if followed is None:
                 continue
@@ -248,7 +255,7 @@ class MechanismPosition:
         match = Match()
         if self.method == Method.ANALYTIC:
             return match
-        if self.mechanism.constructible:
+        if self.mechanism.constructs_all:
             return Match(Solution(), mismatches=["the construction lacks this assembly"])
         self._measure(match, self.inputs, solution)
         return match
@@ -270,8 +277,7 @@ class MechanismPosition:
         assembly = followed.constructed_at(self.inputs) if followed else None
         if assembly:
             solution = self._read(assembly)
-            status = STATUSES.get(assembly.contact, Status.OK)
-            return [Row(self.at, branch, status, solution.values, state=solution.state)]
+            return [Row(self.at, branch, solution.status, solution.values, state=solution.state)]
         listing = self._list(self.inputs)
         if followed and listing.matches and not followed.at(self.inputs).is_sure:
             return [Row(self.at, branch, Status.FAILED, reason=LOST)]
@@ -284,12 +290,7 @@ class MechanismPosition:
         stop = self._apply_limits(listing, branch) if self.linkage.limits else ""
 
         notes = list(self.mechanism.notes) if found else []
-        if found and not found.complete:
-            notes.append(INCOMPLETE)
-        if listing.undetermined and branch is None and listing.matches:
-            notes.append(UNDETERMINED)
-        if listing.unfollowed:
-            notes.append(NOT_FOLLOWED)
+        notes += listing.notes(branch is None, self.mechanism.plan.has_too_many)
 
         def why_none() -> str:
             return stop or (self.motion.reason(self.inputs, found) if found else listing.reason)
@@ -299,7 +300,8 @@ class MechanismPosition:
             row.notes = tuple(notes)
             if stop and branch and row.status == Status.UNREACHABLE:
                 row.reason = f"branch {branch} does not get here: {stop}"
-            if row.graphical and not self.mechanism.constructible:
+            is_constructed = self.mechanism.constructs_all or row.branch in listing.constructed
+            if row.graphical and not is_constructed:
                 row.method = MEASURED
 
         by_branch = {row.branch: row for row in rows}
@@ -328,23 +330,26 @@ class MechanismPosition:
             return constructed_stop(branches, branch, self.inputs)
         return computed_stop(self.motion, branch, self.inputs)
 
-    def _list(self, inputs: Numbers, near: dict[str, Vector] | None = None) -> Listing:
+    def _list(
+        self, inputs: Numbers, near: dict[str, Vector] | None = None, method: Method | None = None
+    ) -> Listing:
         """Of too many assemblies to list, those are kept that are nearest to the points `near`."""
+        method = method or self.method
         matcher = self.mechanism.matcher
         graphical, coincident = None, False
-        if self.method != Method.ANALYTIC and self.mechanism.constructible:
+        if method != Method.ANALYTIC and self.mechanism.constructs_all:
             constructed = self.mechanism.construction.assemblies(
                 {**inputs, **self.counts.graphical}
             )
             graphical = [self._read(each) for each in constructed.assemblies]
             coincident = constructed.contact == Contact.COINCIDENT
-            if self.method == Method.GRAPHICAL:
+            if method == Method.GRAPHICAL:
                 return Listing(matcher.pair(graphical, None), None, coincident, constructed.reason)
 
         found = self.motion.assemblies({**inputs, **self.counts.analytic}, near)
         analytic = [self._compute(inputs, each) for each in found.assemblies]
         matches = matcher.pair(graphical, analytic)
-        if self.method != Method.ANALYTIC and graphical is None:
+        if method != Method.ANALYTIC and graphical is None:
             for match, solution in zip(matches, analytic, strict=True):
                 self._measure(match, inputs, solution)
         return Listing(matches, found, found.undetermined or coincident)
@@ -363,9 +368,9 @@ class MechanismPosition:
                 f"the kernel measures a joint open by {gap:.3g} mm and {tilt:.3g} degrees"
             )
 
-    def _add_singular(self, listing: Listing) -> None:
-        """Where loci coincide, add the assemblies that continuity gives."""
-        if not (listing.undetermined and self.inputs):
+    def _add_singular(self, listing: Listing, nearly: bool = False) -> None:
+        """Where loci coincide, or `nearly` do, add the assemblies that continuity gives."""
+        if not ((listing.undetermined or nearly) and self.inputs):
             return
         matcher = self.mechanism.matcher
 
@@ -374,7 +379,7 @@ class MechanismPosition:
 
         for match in by_continuity(matcher, nearby):
             known = matcher.nearest(match, listing.matches)
-            if known and (match.mismatches or not known.mismatches):
+            if known and (match.mismatches or matcher.agrees(known)):
                 continue
             if known:
                 listing.matches.remove(known)
@@ -400,7 +405,7 @@ class MechanismPosition:
                 values |= analysed
         return Solution(
             values,
-            Status.LIMIT if assembly.contact == Contact.TOUCHING else Status.OK,
+            STATUSES.get(assembly.contact, Status.OK),
             state=State.of(self.linkage, assembly.poses),
         )
 

@@ -155,8 +155,8 @@ def test_too_many_assemblies_to_list_are_followed_and_said_to_be_incomplete(mech
     )
     result = model.run(phi=[0, 20], summary=False)
     assert result.agrees
-    assert result.rows[1].method == "measured"
-    assert "cannot guarantee" in result.notes[0]
+    assert result.rows[1].method == "constructed"
+    assert "too many assemblies to list" in result.notes[0]
 
 
 def test_a_loop_that_closes_but_still_slides_is_not_said_to_be_open():
