@@ -132,7 +132,11 @@ class ConstructedPath:
         """Return the same, from the stations that there are so far."""
         for leap in self.leaps:
             if leap.spans(along):
-                return Reached(leap.poses_at(along), by_continuity=True, counts=self._counts(along))
+                return Reached(
+                    leap.poses_at(self.linkage, along),
+                    by_continuity=True,
+                    counts=self._counts(along),
+                )
 
         if along <= self.stations[-1].along:
             placement = self._behind(along)

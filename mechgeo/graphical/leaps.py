@@ -13,6 +13,8 @@ from typing import NamedTuple
 from mechgeo.graphical.rigid_group import Poses
 from mechgeo.graphical.stations import Station, lagrange_weights, polynomial_value, predicted
 from mechgeo.graphical.stepping import Placement, StageChoice, norm
+from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.steadying import steadied
 from mechgeo.vectors import ORIGIN, Frame, Vector
 
 STRIDES = (1e-3, 4e-3, 1.6e-2, 6.4e-2, 1e-4, 1e-5)
@@ -51,7 +53,7 @@ class Leap(NamedTuple):
     def spans(self, along: float) -> bool:
         return self.stations[SIDE - 1].along < along < self.stations[SIDE].along
 
-    def poses_at(self, along: float) -> Poses:
+    def poses_at(self, linkage: Linkage, along: float) -> Poses:
         """Return the links' poses on the polynomial through the stations."""
         weights = lagrange_weights([station.along for station in self.stations], along)
 
@@ -61,7 +63,7 @@ class Leap(NamedTuple):
                 total += (vector - vectors[0]) * weight
             return vectors[0] + total
 
-        known = [station.placement.poses or {} for station in self.stations]
+        known = steadied(linkage, [station.placement.poses or {} for station in self.stations])
         poses = {}
         for link in known[0]:
             frames = [each[link] for each in known]

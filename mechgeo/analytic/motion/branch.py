@@ -34,6 +34,7 @@ from mechgeo.linkage.gearing import paces
 from mechgeo.linkage.geometry import FRAME, Linkage
 from mechgeo.linkage.speeds import Speeds
 from mechgeo.linkage.state import LinkRates, State
+from mechgeo.linkage.steadying import blended
 from mechgeo.tolerance import TOUCH
 from mechgeo.vectors import Vector
 
@@ -201,6 +202,11 @@ class Positions:
 
     def state_of(self, linkage: Linkage) -> State:
         """Return the poses of the links at the first position."""
+        for indices, nodes, weights in self.interpolations:
+            if indices[0] == 0:
+                at_nodes = nodes.read((POSES,)).T
+                states = [State(linkage, array("d", each), {}) for each in at_nodes]
+                return blended(states, weights[:, 0])
         numbers = self.read((POSES,))[:, 0]
         return State(linkage, array("d", numbers.tobytes()), {})
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from itertools import combinations
 from typing import Any
 
 from mechgeo.check.as_written.inspection import Inspection
@@ -88,13 +87,8 @@ class AsWritten:
     def _measure_poses(self, row: Inspection) -> None:
         file = self._file
         frames: dict[str, dict[str, Triad]] = {name: {} for name in file.point_names}
-        unposed = set()
         for link, own_frames in file.links.items():
             pose = self._pose(row, link)
-            if pose is None:
-                unposed.add(link)
-                self._measure_distances(row, link)
-                continue
             printed_here = self._printed_on[link]
             for name, own in own_frames.items():
                 frame = frames[name][link] = pose.carry(own)
@@ -104,54 +98,27 @@ class AsWritten:
                     row.misplaced(file.key(link, name), what, pose.coordinates(printed), own.origin)
 
         for loop_row in self._loop:
-            if unposed.isdisjoint((loop_row.link, loop_row.next_link)):
-                loop_row.measure(row, file.joints[loop_row.next_joint].kind)
+            loop_row.measure(row, file.joints[loop_row.next_joint].kind)
         for index, loop_row in enumerate(file.loop):
-            if unposed.isdisjoint((loop_row.link, file.loop[index - 1].link)):
-                loop_row.measure_theta(row, file.loop[index - 1])
+            loop_row.measure_theta(row, file.loop[index - 1])
         for drive in file.drives:
-            followed = [link for each in drive.followed for link in each.joint.links[:2]]
-            if unposed.isdisjoint((*drive.links, *followed)):
-                drive.measure(row, frames)
+            drive.measure(row, frames)
         for limits in file.limits:
             limits.measure(row, frames)
         for name, joint in file.joints.items():
-            if unposed.isdisjoint(joint.links):
-                joint.measure(row, frames[name])
+            joint.measure(row, frames[name])
 
-    def _pose(self, row: Inspection, link: str) -> Triad | None:
-        """The pose of a link, which must be a rigid motion, or `None` if it has no set one.
-
-        An idle spin is arbitrary, and may jump. A row that is blended from its neighbours, at a
-        singular position or near a change point, then has no true pose for that link.
-        """
+    def _pose(self, row: Inspection, link: str) -> Triad:
+        """The pose of a link, which must be a rigid motion."""
         if link == FIXED_LINK:
             return Triad()
         pose = row.poses[link]
         _, x, y, z = pose
         stretch = math.hypot(math.hypot(*x) - 1, math.hypot(*y) - 1)
         distortion = math.hypot(stretch, dot(x, y), math.dist(cross(x, y), z))
-        is_rigid = distortion <= math.radians(row.most_angle)
-        if (row.is_singular or not is_rigid) and self._may_spin_idly(row, link):
-            return None
-        if not is_rigid:
+        if not distortion <= math.radians(row.most_angle):
             row.note(f"links.{link}", f"its pose stretches or mirrors it, by {distortion:.3g}")
         return pose
-
-    def _may_spin_idly(self, row: Inspection, link: str) -> bool:
-        """A row has no angle or slide for any joint of such a link."""
-        values = (
-            f"{name}_{value}" for name in self._file.links[link] for value in ("angle", "slide")
-        )
-        return self._file.space == "spatial" and row.printed.keys().isdisjoint(values)
-
-    def _measure_distances(self, row: Inspection, link: str) -> None:
-        """Measure a link with no pose, between each two of its printed points."""
-        own = self._file.links[link]
-        for start, end in combinations(sorted(self._printed_on[link]), 2):
-            measured = math.dist(row.points[start], row.points[end])
-            written = math.dist(own[start].origin, own[end].origin)
-            row.length(self._file.key(link, end), f"{start} to {end}", measured, written)
 
     def _printed_corners(self, shape: WrittenShape) -> set[str]:
         """Not those that slide on the shape's link, or that another link puts at its own radius."""

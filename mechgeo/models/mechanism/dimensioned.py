@@ -117,11 +117,18 @@ class DimensionedMechanism:
         return Matcher(tolerance, list(self.linkage.points), set_directions(self.linkage))
 
     @cached_property
+    def left_out(self) -> tuple[str, ...]:
+        """A note for each joint value that is no output. It needs neither side."""
+        return tuple(
+            f"{name} is left out: {link} can move idly, so it has no set value"
+            for name, link in open_values(self.linkage).items()
+        )
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of any row should be told."""
         notes = list(locked_parts(self.motion))
-        for name, link in open_values(self.linkage).items():
-            notes.append(f"{name} is left out: {link} can move idly, so it has no set value")
+        notes += self.left_out
         origin, start = self.motion.origin, self.linkage.start
         if start and origin.moved and origin.assemblies:
             notes.append(

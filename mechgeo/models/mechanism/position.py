@@ -277,7 +277,9 @@ class MechanismPosition:
         assembly = followed.constructed_at(self.inputs) if followed else None
         if assembly:
             solution = self._read(assembly)
-            return [Row(self.at, branch, solution.status, solution.values, state=solution.state)]
+            row = Row(self.at, branch, solution.status, solution.values, state=solution.state)
+            row.notes = self.mechanism.left_out
+            return [row]
         listing = self._list(self.inputs)
         if followed and listing.matches and not followed.at(self.inputs).is_sure:
             return [Row(self.at, branch, Status.FAILED, reason=LOST)]
@@ -289,7 +291,7 @@ class MechanismPosition:
             self.mechanism.matcher.compare(match)
         stop = self._apply_limits(listing, branch) if self.linkage.limits else ""
 
-        notes = list(self.mechanism.notes) if found else []
+        notes = list(self.mechanism.notes if found else self.mechanism.left_out)
         notes += listing.notes(branch is None, self.mechanism.plan.has_too_many)
 
         def why_none() -> str:
