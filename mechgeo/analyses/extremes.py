@@ -81,7 +81,8 @@ def time_ratio(course: Course, ranges: list[OutputRange]) -> TimeRatio | None:
         if _reversals(course, found.subject) == 2:
             stroke = (greatest.at - least.at) % period
             quick, slow = sorted((stroke, period - stroke))
-            return TimeRatio(found.subject, slow / quick)
+            doubt = least.at_uncertainty + greatest.at_uncertainty
+            return TimeRatio(found.subject, slow / quick, doubt * period / quick**2)
     return None
 
 

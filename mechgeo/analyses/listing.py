@@ -72,7 +72,10 @@ def _measured_pressure_angles(
     from mechgeo.graphical.pressure import pressure_angles
 
     measured = [pressure_angles(each, positions.groups) for each in positions.assemblies]
-    return [{name: angles[each.subject] for name, each in outputs.items()} for angles in measured]
+    names = {output.subject: name for name, output in outputs.items()}
+    return [
+        {names[joint]: angles[joint] for joint in names if joint in angles} for angles in measured
+    ]
 
 
 def _greatest_pressure_angles(motion: WholeMotion) -> Iterator[Finding]:

@@ -27,9 +27,16 @@ REAL_ROOT = 1e-9
 
 
 def narrowed_peak(
-    height: Callable[[float], float], low: float, high: float, allowed: float
+    height: Callable[[float], float],
+    low: float,
+    high: float,
+    allowed: float,
+    may_split: bool = True,
 ) -> Extreme:
-    """Return where between two inputs `height` is greatest. `allowed` is a height's tolerance."""
+    """Return where between two inputs `height` is greatest. `allowed` is a height's tolerance.
+
+    A flat top may turn out to be two with a dip between, and `may_split` lets each be located.
+    """
     middle = (low + high) / 2
     half = (high - low) / 2
     top = None
@@ -40,7 +47,15 @@ def narrowed_peak(
             return Extreme(top.at if top else middle, float(heights.max()), 2 * half, allowed)
 
         quartic = Polynomial(FIT @ heights)
-        place = _highest_place(quartic)
+        turns = _level_places(quartic)
+        if len(turns) == 3 and quartic.coef[-1] < 0 and may_split:
+            dip = middle + half * turns[1]
+            return _higher(
+                narrowed_peak(height, middle - half, dip, allowed, may_split=False),
+                narrowed_peak(height, dip, middle + half, allowed, may_split=False),
+                allowed,
+            )
+        place = max((*turns, -1.0, 1.0), key=quartic)
         at = middle + half * place
         value = float(quartic(place))
 
@@ -62,9 +77,16 @@ def narrowed_peak(
     return top
 
 
-def _highest_place(quartic: Polynomial) -> float:
-    """Return where from -1 to 1 the polynomial is greatest."""
+def _level_places(quartic: Polynomial) -> list[float]:
+    """Return where between -1 and 1 the polynomial is level, in order."""
     roots = quartic.deriv().trim().roots()
     level = roots[np.abs(roots.imag) < REAL_ROOT].real
-    places = np.append(level[np.abs(level) < 1], (-1.0, 1.0))
-    return float(places[quartic(places).argmax()])
+    return sorted(level[np.abs(level) < 1].tolist())
+
+
+def _higher(first: Extreme, second: Extreme, allowed: float) -> Extreme:
+    """Return the higher of two tops. If they are equal, the input is as well that of either."""
+    if abs(first.value - second.value) > allowed:
+        return max(first, second, key=lambda top: top.value)
+    apart = (second.at or 0.0) - (first.at or 0.0)
+    return first._replace(at_uncertainty=apart + first.at_uncertainty + second.at_uncertainty)

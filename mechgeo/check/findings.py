@@ -116,9 +116,13 @@ class TimeRatio(Finding):
     """The time of an output's slower stroke over that of its quicker one."""
 
     ratio: float
+    uncertainty: float = 0.0
 
     def figures(self) -> Figures:
         return {"time_ratio": self.ratio}
+
+    def uncertainties(self) -> dict[str, float]:
+        return {"time_ratio": self.uncertainty}
 
 
 @dataclass(frozen=True)

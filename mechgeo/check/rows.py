@@ -82,6 +82,8 @@ class Row:
     notes: tuple[str, ...] = ()
     state: State | None = field(default=None, compare=False, repr=False)
     """The poses of the links. A script's are read off its drawing when they are asked for."""
+    followed: bool = True
+    """False where the construction tried to follow the branch to here, and could not."""
 
     @property
     def values(self) -> Values:
@@ -90,10 +92,14 @@ class Row:
 
     @property
     def unchecked(self) -> list[str]:
-        """The outputs that only one side gave. That a side lacks the assembly is a disagreement."""
+        """The outputs that only one side gave, and "branch" if only one could follow that.
+
+        That a side lacks the assembly is a disagreement.
+        """
+        names = [] if self.followed else ["branch"]
         if self.disagreements and {} in (self.graphical, self.analytic):
-            return []
-        return _one_sided(self.graphical, self.analytic)
+            return names
+        return names + _one_sided(self.graphical, self.analytic)
 
 
 @dataclass

@@ -27,6 +27,8 @@ def row_json(row: Row) -> Entry:
     entry |= _sides_json(row)
     if row.reason:
         entry["reason"] = row.reason
+    if not row.followed:
+        entry["followed"] = False
     return entry
 
 
@@ -97,6 +99,7 @@ def _row(entry: Entry) -> Row:
         graphical=_values(entry, "graphical"),
         analytic=_values(entry, "analytic"),
         reason=entry.get("reason", ""),
+        followed=entry.get("followed", True),
         disagreements=tuple(entry.get("disagreements", ())),
         method=entry.get("method", CONSTRUCTED),
     )

@@ -226,6 +226,7 @@ class ScriptModel(Model):
             jumps = branches.jumps(numbers, here)
         except Unfollowed as error:
             for row in rows:
+                row.followed = False
                 row.notes += (f"the branch is unchecked where {error}",)
         for row in rows:
             if row.branch in jumps:
