@@ -62,6 +62,9 @@ OPTION_DRIFT = 0.6
 LOCKED = 1e-4
 """A branch that can neither step nor leap as far as this from its start is locked."""
 
+BESIDE_CHANGE = 1e-5
+"""This near to a change point, a link that misfits only by the square of the distance closes."""
+
 MOST_STATIONS = 20_000
 """A branch is not followed for more steps than this."""
 
@@ -269,6 +272,9 @@ class ConstructedPath:
             self.end = PathEnd(here, Ending.LOST)
             return
 
+        if self._stepper.is_overconstrained and self._rules_out_other_way(leap):
+            leap = leap._replace(change_point=None)
+
         # The stations that crept up to the place are the least exact, and make way for the leap's.
         taken_from = max(leap.stations[SIDE - 1].along, 0.0)
         kept = [station for station in self.stations[1:] if station.along < taken_from]
@@ -276,6 +282,22 @@ class ConstructedPath:
         self.stations = [self.stations[0], *kept, *added]
         self.leaps.append(leap)
         self._step = self.stations[-1].along - self.stations[-2].along
+
+    def _rules_out_other_way(self, leap: Leap) -> bool:
+        """Return whether a redundant link keeps a dyad from its other option at a change point.
+
+        So does a third parallel crank, if its pivot is out of line with the other two.
+        """
+        if leap.change_point is None:
+            return False
+        along = leap.change_point - BESIDE_CHANGE
+        choices = self._construct(along, leap.stations).choices
+        expected = predicted(leap.stations, along)
+        for number, choice in enumerate(choices):
+            if choice.separation < NEAR_OPTION:
+                expected[number] = choice.configuration + choice.others[0]
+                return self._stepper.nearest(self._inputs_at(along), expected).poses is None
+        return False
 
     def _may_be_locked(self) -> bool:
         """Return whether the start closes only by special dimensions, or with loci that touch."""

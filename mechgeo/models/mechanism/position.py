@@ -300,6 +300,7 @@ class MechanismPosition:
         rows = rows_of(self.at, listing.matches, branch, why_none)
         for row in rows:
             row.notes = tuple(notes)
+            row.followed = not listing.unfollowed
             if stop and branch and row.status == Status.UNREACHABLE:
                 row.reason = f"branch {branch} does not get here: {stop}"
             is_constructed = self.mechanism.constructs_all or row.branch in listing.constructed

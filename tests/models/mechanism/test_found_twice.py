@@ -111,7 +111,7 @@ def test_a_branch_that_cannot_be_followed_is_unchecked_and_says_so(monkeypatch):
     result = four_bar(2, 7, 6, 9).run(phi=170)
     assert result.agrees
     assert NOT_FOLLOWED in result.notes
-    assert set(result.unchecked) == set(result.summary)
+    assert set(result.unchecked) == {"branch", *result.summary}
     assert four_bar(2, 7, 6, 9).run(phi=170, method="graphical").status == ["failed"]
 
 
@@ -143,3 +143,33 @@ def test_each_set_of_dimensions_of_a_study_is_summarised_on_both_sides():
     result = mechgeo.load("four-bar").run(phi=30, AB=[28, 30])
     assert len(result.summaries) == 2
     assert (result.agrees, result.unchecked) == (True, [])
+
+
+@pytest.mark.parametrize(("height", "change_points"), [(0, [0, 180]), (60, None)])
+def test_a_third_crank_out_of_line_leaves_a_parallelogram_no_change_point(height, change_points):
+    links = {
+        "frame": {"A": [0, 0], "D": [100, 0], "F": [50, height]},
+        "rod": {"B": [0, 0], "C": [100, 0], "E": [50, height]},
+        **{ends: {"bar": list(ends), "length": 30} for ends in ("AB", "DC", "FE")},
+    }
+    start = {"phi": 30, "C": [126, 15]}
+    model = mechgeo.Mechanism(space="planar", links=links, drives={"phi": "A"}, start=start)
+    result = model.run(phi=200)
+    assert (result.disagreements, result.unchecked) == ([], [])
+    assert result.summary.get("phi_change_points") == pytest.approx(change_points, abs=1e-6)
+
+
+@pytest.mark.parametrize("crank", [29.999, 30, 30.001])
+def test_the_flat_or_double_top_of_a_toggles_stroke_is_no_disagreement(crank):
+    guide = {"at": [0, 0], "axis": [0, -1]}
+    bars = {"AB": crank, "BC": 120, "DC": 100, "CE": 100}
+    links = {
+        "frame": {"A": [-150, -100], "D": [0, 0], "G": guide},
+        **{ends: {"bar": list(ends), "length": length} for ends, length in bars.items()},
+        "ram": {"E": [0, 0], "G": guide},
+    }
+    start = {"phi": 180, "C": [-60, -80], "E": [0, -160]}
+    tables = {"links": links, "joints": {"G": "P"}, "drives": {"phi": "A"}, "start": start}
+    result = mechgeo.Mechanism(space="planar", **tables).run(phi=0)
+    assert result.disagreements == []
+    assert result.summary["G_slide_max"] == pytest.approx(200)
