@@ -73,7 +73,7 @@ def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> d
     """
     found = {name: Output("point", name, is_vector=True) for name in linkage.points}
     left_open = open_values(linkage)
-    for name, joint in linkage.joints.items():
+    for name, joint in linkage.reported_joints.items():
         for kind in joint.record.outputs:
             if f"{name}_{kind}" not in left_open:
                 found.setdefault(f"{name}_{kind}", Output(kind, name))
@@ -83,7 +83,7 @@ def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> d
     with_rates = list(found.items())
     spin_is_vector = linkage.space != Space.PLANAR
     for link in linkage.links:
-        if link != FRAME:
+        if link != FRAME and link not in linkage.helper_links:
             with_rates.append((link, Output("spin", link, is_vector=spin_is_vector)))
     for name, output in with_rates:
         for order in (1, 2):

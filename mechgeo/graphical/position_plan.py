@@ -10,7 +10,7 @@ from mechgeo.graphical.assembly import ConstructedAssembly
 from mechgeo.linkage.geometry import FRAME, Joint, Space
 from mechgeo.linkage.outline import outline
 from mechgeo.tolerance import LIMIT_LENGTH
-from mechgeo.vectors import ORIGIN
+from mechgeo.vectors import ORIGIN, Vector
 
 
 def draw_links(
@@ -59,6 +59,14 @@ def _is_located(assembly: ConstructedAssembly, name: str, new: list[str], done: 
     return False
 
 
+def _place(assembly: ConstructedAssembly, name: str) -> Vector:
+    """Return where a named point is, or the joint of a helper link, which has no named point."""
+    if name in assembly.points:
+        return assembly.points[name]
+    second = assembly.linkage.joints[name].links[1]
+    return assembly.joint_frame(second, name).origin
+
+
 def _draw_link(d: Drawing, assembly: ConstructedAssembly, link: str) -> None:
     """Draw a link's outline, and each of its guides as far as what slides on it."""
     linkage = assembly.linkage
@@ -69,7 +77,7 @@ def _draw_link(d: Drawing, assembly: ConstructedAssembly, link: str) -> None:
 
     for name in linkage.links[link]:
         frame = assembly.joint_frame(link, name)
-        end = assembly.points[name]
+        end = _place(assembly, name)
         joint = linkage.joints.get(name)
         if joint and not joint.record.follows_second:  # a bar goes as far as the contact
             end = frame.origin + frame.z * frame.from_world(end).z
@@ -82,5 +90,5 @@ def _draw_joint(d: Drawing, assembly: ConstructedAssembly, joint: Joint) -> None
     first = assembly.joint_frame(joint.links[0], joint.name)
     second = assembly.joint_frame(joint.links[1], joint.name)
     second_axis = first.direction_from_world(second.z)
-    with d.ucs(first.at(assembly.points[joint.name])):
+    with d.ucs(first.at(_place(assembly, joint.name))):
         d.joint(joint.name, joint.kind, ORIGIN, joint.links, second_axis=second_axis)

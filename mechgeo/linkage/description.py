@@ -28,6 +28,7 @@ KEYS = [
     "units",
     "radius",
     "parameters",
+    "points",
     "links",
     "loop",
     "joints",

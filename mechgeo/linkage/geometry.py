@@ -164,6 +164,8 @@ class Linkage:
         start: What picks the first branch, if anything does.
         outlines: The bars of each link as a script drew them. A file's follow from its points.
         limits: The ranges of the joints that have a `min` or a `max`.
+        helper_links: Those that a drive of a distance or of a coordinate stands for.
+        helper_points: The names of the joints that such drives add. They are no named points.
     """
 
     space: Space
@@ -173,6 +175,8 @@ class Linkage:
     start: Start | None = None
     outlines: dict[str, list[Segment]] | None = None
     limits: tuple[JointLimits, ...] = ()
+    helper_links: frozenset[str] = frozenset()
+    helper_points: frozenset[str] = frozenset()
 
     @cached_property
     def link_numbers(self) -> dict[str, int]:
@@ -200,7 +204,16 @@ class Linkage:
         holders = {point: link for link, frames in self.links.items() for point in frames}
         for name, joint in self.joints.items():
             holders[name] = joint.links[1]
-        return holders
+        return {name: link for name, link in holders.items() if name not in self.helper_points}
+
+    @cached_property
+    def reported_joints(self) -> dict[str, Joint]:
+        """The joints whose values are outputs. Of a helper link's, that is only its drive's."""
+        return {
+            name: joint
+            for name, joint in self.joints.items()
+            if name in self.drives or self.helper_links.isdisjoint(joint.links[:2])
+        }
 
     def has_placed(self, point: str, links: Container[str]) -> bool:
         """Whether the poses of the `links` tell where the named `point` is."""

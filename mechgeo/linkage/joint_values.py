@@ -16,7 +16,7 @@ def value_units(linkage: Linkage) -> dict[str, str]:
     """The unit of each angle and slide that has a set value, by its name."""
     left_open = open_values(linkage)
     units = {}
-    for name, joint in linkage.joints.items():
+    for name, joint in linkage.reported_joints.items():
         for kind in joint.record.outputs:
             if f"{name}_{kind}" not in left_open:
                 units[f"{name}_{kind}"] = MILLIMETRES if kind == "slide" else DEGREES

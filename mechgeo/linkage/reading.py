@@ -11,7 +11,17 @@ from mechgeo.linkage.constraints import turn_and_slide
 from mechgeo.linkage.fields import Numbers, Tables, at_key, choice, sub_tables, table
 from mechgeo.linkage.geometry import FRAME, Drive, Joint, Linkage, Space, Start
 from mechgeo.linkage.joint_values import value_units
+from mechgeo.linkage.one_pose import OnePose
 from mechgeo.linkage.pairs import DIMENSIONS, KINDS
+from mechgeo.linkage.point_drives import (
+    POINT_DRIVE_KEYS,
+    STROKE_KEYS,
+    PointDrive,
+    is_point_drive,
+    read_point_drives,
+    read_strokes,
+    with_helpers,
+)
 from mechgeo.linkage.reading_joints import read_joint_frames, read_joints
 from mechgeo.linkage.reading_laws import LAW_KEYS, with_laws
 from mechgeo.linkage.reading_limits import LIMIT_KEYS, read_limits
@@ -19,7 +29,7 @@ from mechgeo.linkage.shorthands import expand_link, expand_loop, with_loop_place
 from mechgeo.linkage.state import State
 from mechgeo.quantities import MILLIMETRES, positive
 from mechgeo.tolerance import LENGTH
-from mechgeo.vectors import WORLD
+from mechgeo.vectors import WORLD, Vector
 
 DRAWN_CLOSED = 1000 * LENGTH
 """The misfit within which the pose that a file is drawn in counts as an assembly."""
@@ -27,7 +37,7 @@ DRAWN_CLOSED = 1000 * LENGTH
 DEFAULT_RADIUS = 100.0
 """That of a spherical mechanism, in mm."""
 
-DRIVE_KEYS = ["joint", "links", "motion", *LAW_KEYS]
+DRIVE_KEYS = ["joint", "links", "motion", *POINT_DRIVE_KEYS, *STROKE_KEYS, *LAW_KEYS]
 JOINT_KEYS = ["kind", "links", *DIMENSIONS, *LIMIT_KEYS]
 
 
@@ -35,34 +45,50 @@ def read_linkage(description: Mapping[str, Any], numbers: Numbers) -> Linkage:
     """Raises `InputError`, with the key at which the description is wrong."""
     with at_key("space"):
         space = Space(choice("space", description["space"], [each.value for each in Space]))
-    points, joint_tables = _without_shorthands(description, space, numbers)
+    pose = OnePose(description, numbers)
+    points, joint_tables = _without_shorthands(description, pose.links, space, numbers)
     drive_tables = sub_tables(description, "drives", DRIVE_KEYS)
-    joints = read_joints(points, joint_tables, drive_tables, space, numbers)
+    at_joints = {name: given for name, given in drive_tables.items() if not is_point_drive(given)}
+    joints = read_joints(points, joint_tables, at_joints, space, numbers)
     joints = with_loop_places(joints, description)
+    pose.require_own_axes(joints)
     links = read_joint_frames(points, joints, space, numbers)
     drives = {}
-    for name in drive_tables:
+    for name, given in at_joints.items():
         with at_key(f"drives.{name}"):
-            drives[name] = _drive(name, drive_tables[name], joints)
-    drives = with_laws(drives, drive_tables, joints, numbers)
+            drives[name] = _drive(name, given, joints)
 
+    own = Linkage(space, links, joints, drives)
+    point_drives = read_point_drives(drive_tables, own, pose.loose)
+    linkage = with_helpers(own, point_drives)
+    drives = {name: linkage.drives[name] for name in drive_tables}
+    drives = with_laws(drives, drive_tables, joints, numbers)
     limits = read_limits(joint_tables, joints, drives, numbers)
-    linkage = Linkage(space, links, joints, drives, limits=limits)
+    limits += read_strokes(drive_tables, point_drives, numbers)
+    linkage = replace(linkage, drives=drives, limits=limits)
+
     _require_connected(linkage)
     if space != Space.SPATIAL:
-        _require_lengths(linkage)
+        _require_lengths(own)
     for name in drives:
         if name in linkage.points:
             raise InputError(f"drives.{name}: a point has this name too")
 
-    if "start" not in description:
-        return replace(linkage, start=_drawn_start(linkage))
-    with at_key("start"):
-        return replace(linkage, start=_start(description["start"], linkage, numbers))
+    drawn = State.of(own, dict.fromkeys(links, WORLD))
+    if "start" in description:
+        fixed = {name: frame.origin for name, frame in links[FRAME].items()}
+        known = drawn.points | pose.loose if pose.is_whole else fixed
+        with at_key("start"):
+            start = _start(description["start"], linkage, point_drives, known, numbers)
+        return replace(linkage, start=start)
+    if pose.is_whole or all(drawn.misfit(name) <= DRAWN_CLOSED for name in joints):
+        places = drawn.points | pose.loose
+        return replace(linkage, start=_drawn_start(linkage, point_drives, places))
+    return linkage
 
 
 def _without_shorthands(
-    description: Mapping[str, Any], space: Space, numbers: Numbers
+    description: Mapping[str, Any], link_tables: Tables, space: Space, numbers: Numbers
 ) -> tuple[Tables, Tables]:
     """The points of each link, with the frame first, and the table of each joint that has one."""
     points: Tables = {}
@@ -78,7 +104,7 @@ def _without_shorthands(
         radius = DEFAULT_RADIUS
         if "radius" in description:
             radius = positive("the radius", numbers.number(description["radius"], MILLIMETRES))
-    for name, link in sub_tables(description, "links").items():
+    for name, link in link_tables.items():
         with at_key(f"links.{name}"):
             expanded = expand_link(link, space, radius, numbers)
         points[name] = {**points.get(name, {}), **expanded}
@@ -95,6 +121,8 @@ def _without_shorthands(
 def _drive(name: str, given: Mapping[str, Any], joints: dict[str, Joint]) -> Drive:
     """A drive as if it were an input."""
     joint = joints[given["joint"]]
+    if given.keys() & STROKE_KEYS:
+        raise InputError(f"`min` and `max` belong to its joint: give them as joints.{joint.name}")
     motions = joint.record.drives
     if not motions:
         drivable = ", ".join(kind.name for kind in KINDS.values() if kind.drives)
@@ -147,28 +175,40 @@ def _require_lengths(linkage: Linkage) -> None:
             )
 
 
-def _start(given: Any, linkage: Linkage, numbers: Numbers) -> Start:
+def _start(
+    given: Any,
+    linkage: Linkage,
+    point_drives: Mapping[str, PointDrive],
+    known: dict[str, Vector],
+    numbers: Numbers,
+) -> Start:
+    """A distance or a coordinate that is left out is that of the rough points, or `known` ones."""
     others = [name for name in table(given) if name not in (*linkage.inputs, *linkage.points)]
     units = value_units(linkage) if others else {}
     table(given, [*linkage.inputs, *linkage.points, *units])
+    points = {name: numbers.vector(given[name]) for name in given if name in linkage.points}
     inputs = {}
     for name in linkage.inputs:
-        inputs[name] = numbers.number(given.get(name, 0), linkage.drives[name].unit)
-    points = {name: numbers.vector(given[name]) for name in given if name in linkage.points}
+        if name in point_drives and name not in given:
+            inputs[name] = point_drives[name].value_at(known | points)
+        else:
+            inputs[name] = numbers.number(given.get(name, 0), linkage.drives[name].unit)
     values = {name: numbers.number(given[name], units[name]) for name in others}
     return Start(inputs, points, values)
 
 
-def _drawn_start(linkage: Linkage) -> Start | None:
-    """The pose that the links are drawn in, if they all share their coordinates and it closes."""
-    drawn = State.of(linkage, dict.fromkeys(linkage.links, WORLD))
-    if any(drawn.misfit(name) > DRAWN_CLOSED for name in linkage.joints):
-        return None
+def _drawn_start(
+    linkage: Linkage, point_drives: Mapping[str, PointDrive], places: dict[str, Vector]
+) -> Start:
+    """The pose that the links are drawn in, in which the named points are at these `places`."""
     inputs = {}
     for name in linkage.inputs:
+        if name in point_drives:
+            inputs[name] = point_drives[name].value_at(places)
+            continue
         drive = linkage.drives[name]
         first = linkage.links[drive.first][drive.joint]
         second = linkage.links[drive.second][drive.joint]
         turn, slide = turn_and_slide(first, second)
         inputs[name] = turn if drive.motion == "turn" else slide
-    return Start(inputs, drawn.points)
+    return Start(inputs, places)

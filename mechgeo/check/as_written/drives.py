@@ -64,7 +64,7 @@ class WrittenDrive:
 
     name: str
     joint: WrittenJoint
-    links: tuple[str, str]
+    links: tuple[str, ...]
     motion: str
     law: WrittenLaw | None
     leaders: Mapping[str, Leader]

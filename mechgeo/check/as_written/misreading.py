@@ -45,7 +45,8 @@ def _compare_links(found: Inspection, file: WrittenFile, linkage: Linkage) -> No
 def _compare_joints(found: Inspection, file: WrittenFile, linkage: Linkage) -> None:
     for name, written in file.joints.items():
         read = linkage.joints[name]
-        if (read.kind, read.links) != (written.kind, written.links):
+        own_links = tuple(link for link in read.links if link in file.links)
+        if (read.kind, own_links) != (written.kind, written.links):
             found.note(written.key, f"it was read as a {read.kind} pair of {', '.join(read.links)}")
         dimension = written.pitch or written.gap
         found.length(written.key, "its pitch or gap, as it was read,", read.dimension, dimension)

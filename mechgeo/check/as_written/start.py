@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from mechgeo.check.as_written.inspection import Inspection
-from mechgeo.check.as_written.tables import WrittenFile
+from mechgeo.check.as_written.point_drives import WrittenPointDrive
+from mechgeo.check.as_written.tables import FIXED_LINK, WrittenFile
 from mechgeo.check.as_written.triples import Triple
 from mechgeo.check.rows import Row, Status
 
@@ -27,25 +28,39 @@ def written_start(file: WrittenFile) -> WrittenStart | None:
     inputs = {drive.name: 0.0 for drive in file.drives if drive.law is None}
     if file.start is not None:
         given, points, values = file.start
+        fixed = {name: frame.origin for name, frame in file.links[FIXED_LINK].items()}
+        known = _drawn_points(file) if file.is_posed else fixed
+        for drive in file.drives:
+            if drive.name in inputs and isinstance(drive, WrittenPointDrive):
+                inputs[drive.name] = drive.measured(known | points)
         return WrittenStart(inputs | given, points, values)
-    if _is_drawn_open(file, Status.LIMIT):
+    if not file.is_posed and _is_drawn_open(file, Status.LIMIT):
         return WrittenStart(inputs, {}, {})
     has_bars = any(joint.kind == "crossed-bars" for joint in file.joints.values())
-    if has_bars or _is_drawn_open(file, Status.OK):
+    if has_bars or (not file.is_posed and _is_drawn_open(file, Status.OK)):
         return None
 
+    points = _drawn_points(file)
     for drive in file.drives:
-        if drive.name in inputs:
+        if drive.name not in inputs:
+            continue
+        if isinstance(drive, WrittenPointDrive):
+            inputs[drive.name] = drive.measured(points)
+        else:
             first, second = (file.links[link][drive.joint.name] for link in drive.links)
             is_turn = drive.motion == "turn"
             inputs[drive.name] = first.turn_to(second) if is_turn else first.slide_to(second.origin)
-    points = {
+    return WrittenStart(inputs, points, {})
+
+
+def _drawn_points(file: WrittenFile) -> dict[str, Triple]:
+    """Where the named points are if no link is moved."""
+    return file.loose | {
         name: frame.origin
         for link, frames in file.links.items()
         for name, frame in frames.items()
         if file.is_printed_on(link, name)
     }
-    return WrittenStart(inputs, points, {})
 
 
 def _is_drawn_open(file: WrittenFile, status: Status) -> bool:

@@ -11,6 +11,8 @@ from mechgeo.check.as_written.joints import RULES, WrittenJoint
 from mechgeo.check.as_written.laws import WrittenLaw
 from mechgeo.check.as_written.limits import WrittenLimits
 from mechgeo.check.as_written.numbers import WrittenNumbers
+from mechgeo.check.as_written.one_pose import is_posed, link_tables, posed_point
+from mechgeo.check.as_written.point_drives import WrittenPointDrive, names_points
 from mechgeo.check.as_written.shapes import LoopRow, WrittenShape
 from mechgeo.check.as_written.triples import (
     ALONG_X,
@@ -46,6 +48,8 @@ class WrittenFile:
         joints: Each joint, by its name.
         links: For each link, a joint frame at each of its points, in its own coordinates.
         point_names: Every named point, in the file's order.
+        is_posed: Whether all its links are lists of `[points]`.
+        loose: Those of `[points]` that only drives hold.
         drives: What sets the driven joints.
         limits: The ranges of the joints that have any.
         start: The inputs, the rough points and the joints' values of `[start]`, if there is one.
@@ -70,7 +74,7 @@ class WrittenFile:
             end = row.far_end
             far_point = {"at": end.origin, "axis": end.z, "x": end.x}
             self._points[row.link] = {row.joint: {"at": ZERO}, row.next_joint: far_point}
-        for link, table in tables.get("links", {}).items():
+        for link, table in link_tables(tables).items():
             self._points.setdefault(link, {}).update(self._link_points(link, table))
 
         self.joints = self._joints()
@@ -81,6 +85,9 @@ class WrittenFile:
         if self.space == "spherical":
             self._bring_to_one_radius()
         self.point_names = dict.fromkeys(name for each in self.links.values() for name in each)
+        self.is_posed = is_posed(tables)
+        self.loose = self._loose_points()
+        self.point_names |= dict.fromkeys(self.loose)
         self.drives = [self._drive(name) for name in self._drive_tables()]
         self.limits = self._limits()
         self.start = self._start(tables["start"]) if "start" in tables else None
@@ -89,6 +96,8 @@ class WrittenFile:
     def key(self, link: str, point: str) -> str:
         """The place in the file that gives this point of this link."""
         table = self._tables.get("links", {}).get(link, {})
+        if not isinstance(table, Mapping) and point in table:
+            return f"points.{point}"
         in_shape = any(shape.link == link and point in shape.corners for shape in self.shapes)
         if in_shape:
             return f"links.{link}"
@@ -163,6 +172,11 @@ class WrittenFile:
             points[name] = {key: self._triple(value) for key, value in long_form.items()}
         return points
 
+    def _loose_points(self) -> dict[str, Triple]:
+        ends = [end for table in self._drive_tables().values() for end in table.get("between", ())]
+        loose = [end for end in ends if end not in self.point_names]
+        return {name: self._triple(posed_point(self._tables, name)["at"]) for name in loose}
+
     def _drive_tables(self) -> dict[str, Mapping[str, Any]]:
         drives = self._tables.get("drives", {})
         return {name: _long_form(table, "joint") for name, table in drives.items()}
@@ -233,6 +247,11 @@ class WrittenFile:
         motion = self._motion(name)
         law = self._law(table, motion)
         leaders = {each: self._leader(each) for each in law.sizes} if law else {}
+        if names_points(table):
+            low = self._length(table["min"]) if "min" in table else -math.inf
+            high = self._length(table["max"]) if "max" in table else math.inf
+            slide = WrittenJoint(name, "P", ())
+            return WrittenPointDrive(name, slide, (), motion, law, leaders, table, low, high)
         joint = self.joints[table["joint"]]
         return WrittenDrive(name, joint, self._driven_links(name), motion, law, leaders)
 
@@ -294,8 +313,10 @@ class WrittenFile:
         value = self._joint_value(name)
         ends = value.joint.links[:2]
         for drive, table in self._drive_tables().items():
+            if table.get("joint") != value.joint.name:
+                continue
             links = self._driven_links(drive)
-            if table["joint"] != value.joint.name or sorted(links) != sorted(ends):
+            if sorted(links) != sorted(ends):
                 continue
             sense = 1 if links == ends else -1
             if self._motion(drive) == value.motion:
@@ -309,7 +330,7 @@ class WrittenFile:
     def _motion(self, drive: str) -> Any:
         """Whether a drive sets a "turn" or a "slide"."""
         table = self._drive_tables()[drive]
-        is_prismatic = self.joints[table["joint"]].kind == "P"
+        is_prismatic = names_points(table) or self.joints[table["joint"]].kind == "P"
         return table.get("motion", "slide" if is_prismatic else "turn")
 
     def _start(
