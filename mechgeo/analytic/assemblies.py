@@ -316,10 +316,10 @@ class _AssemblySearch:
         elif not solved.poses:
             words = "cannot close"
             if group.redundant:
-                words += (
-                    f", with {group.redundant} constraint(s) too many: "
-                    "too many drives, or a locked part"
-                )
+                cause = "they hold only with special dimensions"
+                if group.redundant < len(self.linkage.drives):  # one drive would still be left
+                    cause = "too many drives, or a locked part"
+                words += f", with {group.redundant} constraint(s) too many: {cause}"
             self.misses.append((0.0, words))
         return [replace(before, poses=before.poses | poses) for poses in solved.poses]
 

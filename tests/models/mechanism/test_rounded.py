@@ -219,6 +219,7 @@ def test_a_misfit_beyond_the_rounding_is_measured_and_not_mended():
     result = Mechanism(**dh_loop(*[(100, 30), (141.45, 45)] * 2)).run(phi=100, summary=False)
     assert result.rows[0].status == "unreachable"
     assert "cannot close, by about" in result.rows[0].reason
+    assert "drives" not in result.rows[0].reason
     (misfit,) = re.findall(r"fail to close by up to ([\d.]+) mm, and no change", result.notes[0])
     assert 0.003 < float(misfit) < 0.06  # the length is 0.029 too great
 
