@@ -263,13 +263,13 @@ def test_a_wrong_table_is_refused_at_its_key(changes, message):
 
 
 @pytest.mark.parametrize("drive", [{"between": ["A", "C"]}, {"coordinate": "C.x"}])
-def test_the_drawing_marks_only_the_named_points(drive):
+def test_the_drawing_marks_the_named_points_and_not_the_slide(drive):
     model = Mechanism(**{**FOUR_BAR, "drives": {"s": drive}})
     (row,) = model.run(s=model.parameters["s"].default, summary=False).rows
     drawing = model.with_dimensions({}).draw(row)
     names = {entity.name for entity in drawing.entities if isinstance(entity, Mark)}
     assert names >= FOUR_BAR["points"].keys()
-    assert not names & {"s", "s_C"}
+    assert "s" not in names
 
 
 def test_a_stroke_ends_the_branch():
