@@ -198,12 +198,20 @@ def _write(fit: Fit, request: Request, method: str) -> tuple[str, dict[str, Arra
     finer = math.ceil(math.log10(size))
     slides = request.target.slides
     inputs = {name: each / size if name in slides else each for name, each in inputs.items()}
-    start = {name: np.divide(value, size).tolist() for name, value in start.items()}
+    start = {
+        name: value if _is_angle(name, value) else np.divide(value, size).tolist()
+        for name, value in start.items()
+    }
     tables["start"] = rounded(start, places - START_PLACES_DROPPED + finer)
     for name, values in inputs.items():
         tables["start"][name] = float(values[0])
     tables["description"] = _description(tables.get("description", ""), target, method, inputs)
     return mechanism_text(tables), inputs
+
+
+def _is_angle(name: str, value: object) -> bool:
+    """Whether an entry of `[start]` is a joint's angle, which no unit of length changes."""
+    return not isinstance(value, list) and not name.endswith("_slide")
 
 
 def _description(own: str, target: Target, method: str, inputs: dict[str, Array]) -> str:

@@ -18,12 +18,14 @@ from mechgeo.analytic.chain import LoopChain, dimensions
 from mechgeo.analytic.motion.branch import Branch, BranchPath, Positions, input_reach
 from mechgeo.analytic.motion.solving import Motion
 from mechgeo.analytic.motion.tracing import refine
+from mechgeo.analytic.ordering import by_points
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.errors import InputError
 from mechgeo.linkage.description import Description
 from mechgeo.linkage.geometry import Linkage, Space
+from mechgeo.linkage.joint_values import value_units
 from mechgeo.synthesis.curve import CandidateCurve, Family, MotionCurve
 from mechgeo.synthesis.request import Constraints, Request
 from mechgeo.synthesis.target import Target
@@ -166,7 +168,15 @@ class TemplateCurve(BranchCurve, CandidateCurve):
         traced = [name for name in self.target.outputs if name in points]
 
         axes = 2 if linkage.space == Space.PLANAR else 3
-        return inputs | {name: list(points[name])[:axes] for name in joints + traced}
+        start = inputs | {name: list(points[name])[:axes] for name in joints + traced}
+
+        # Joints' values are given only where the points leave a choice.
+        found = Motion(linkage, self.branch.plan).assemblies(inputs, points).assemblies
+        if len(by_points([each.points for each in found], linkage.size)) == len(found):
+            return start
+        names = [name for name in value_units(linkage) if name not in (*points, *inputs)]
+        values = self._read_outputs(self._positions(np.array([x])), names)
+        return start | {name: float(column[0]) for name, column in values.items()}
 
     def _pose(self, x: Array, row: int) -> tuple[dict[str, float], dict[str, Vector]]:
         """Return the inputs at one row of `x`, and every point of the mechanism there."""

@@ -349,3 +349,26 @@ def test_the_table_angles_close_the_loop(kinds):
                 values[f"{row['joint']}_theta"], d, row["a"], row["alpha"]
             )
         assert product == pytest.approx(np.eye(4), abs=1e-7)
+
+
+def adjustable_lever():
+    tables = lever(parameters={"r": {"value": 30, "min": 20, "max": 60}})
+    tables["links"]["crank"]["length"] = "r"
+    return Mechanism(**tables)
+
+
+def test_a_design_starts_in_the_pose_that_fits_its_target(tmp_path):
+    phi = np.array([0.0, 60, 120, 200])
+    slide = -np.abs(100j + 45 * np.exp(1j * np.radians(phi)))
+    target = {"phi": phi, "psi": slide}
+    options = {"template_output": "G_slide", "search": "directed", "best": 1}
+    found = mechgeo.synthesise("function", target, template=adjustable_lever(), **options)
+    assert found.best.parameters["r"] == pytest.approx(45, abs=1e-4)
+    assert "G_slide" in found.best.text
+
+
+def test_tolerances_keep_to_the_pose_of_their_branch():
+    model = adjustable_lever()
+    band = mechgeo.tolerance_band(model, "G_slide", {"r": 1}, {"phi": [90]}, samples=20, branch=2)
+    assert band.nominal == pytest.approx([-130])
+    assert np.ravel(band.worst) == pytest.approx([-1, 1])
