@@ -370,5 +370,5 @@ def test_a_design_starts_in_the_pose_that_fits_its_target(tmp_path):
 def test_tolerances_keep_to_the_pose_of_their_branch():
     model = adjustable_lever()
     band = mechgeo.tolerance_band(model, "G_slide", {"r": 1}, {"phi": [90]}, samples=20, branch=2)
-    assert band.nominal == pytest.approx([-130])
+    assert band.nominal.analytic["G_slide"] == pytest.approx([-130])
     assert np.ravel(band.worst) == pytest.approx([-1, 1])
