@@ -23,6 +23,7 @@ from mechgeo.analytic.plan import MOST_ASSEMBLIES, SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import FRAME, Linkage, Space, in_stated_order
 from mechgeo.linkage.groups import Group
+from mechgeo.linkage.postures import set_directions
 from mechgeo.tolerance import LENGTH, TOUCH
 from mechgeo.vectors import WORLD, Vector
 
@@ -99,6 +100,7 @@ def assemblies(
     numbers: Array,
     inputs: Mapping[str, float],
     near: Mapping[str, Vector] | None = None,
+    like: Poses | None = None,
 ) -> FoundAssemblies:
     """Find every assembly of a linkage at one position.
 
@@ -109,6 +111,8 @@ def assemblies(
         inputs: The value of each input, in degrees or mm.
         near: If there are too many assemblies to list, those nearest to these points are kept. By
             default they are the points of the linkage's start.
+        like: If given, of assemblies with the same points only the nearest to these poses need be
+            listed. A platform on six universal joints has 64 for each of its places.
     """
     search = _AssemblySearch(linkage, plan, numbers, inputs)
     found = search.all_at_once()
@@ -117,7 +121,7 @@ def assemblies(
 
     if not near and linkage.start:
         near = linkage.start.points
-    return search.group_by_group(near or {})
+    return search.group_by_group(near or {}, like)
 
 
 def is_singular(plan: SolutionPlan, numbers: Array, setting: LinkageAtInputs, poses: Poses) -> bool:
@@ -204,7 +208,7 @@ class _AssemblySearch:
             found.append(SolvedAssembly(poses, tuple(chosen), False, points))
         return FoundAssemblies(self._in_order(found))
 
-    def group_by_group(self, near: Mapping[str, Vector]) -> FoundAssemblies:
+    def group_by_group(self, near: Mapping[str, Vector], like: Poses | None) -> FoundAssemblies:
         """Add each group, in every way that it closes, to each assembly of the groups before."""
         most = KEPT_OF_TOO_MANY if self.plan.has_too_many else MOST_ASSEMBLIES
         partial = [SolvedAssembly({FRAME: WORLD})]
@@ -223,6 +227,8 @@ class _AssemblySearch:
                     self.found.failed = (self.plan.groups.index(group), poses_before)
                 return self.found
 
+            if like and group is self.plan.groups[-1]:
+                partial = self._postures_like(partial, like)
             if len(partial) > most:
                 partial = self._first_postures(partial, group)
                 self.found.complete = False
@@ -335,6 +341,19 @@ class _AssemblySearch:
                 coordinates = position(self.setting, self.plan.groups, poses, output)
                 points[output.subject] = Vector(*coordinates)
         return points
+
+    def _postures_like(self, found: list[SolvedAssembly], like: Poses) -> list[SolvedAssembly]:
+        """Return for each set of points the whole assembly that is least turned from some poses."""
+        directions = set_directions(self.linkage)
+        wanted = [like[link].direction_to_world(own) for link, own in directions]
+
+        def likeness(index: int) -> float:
+            poses = found[index].poses
+            turned = (poses[link].direction_to_world(own) for link, own in directions)
+            return sum(map(Vector.dot, turned, wanted))
+
+        sets = by_points([self._points(each.poses) for each in found], self.linkage.size)
+        return [found[max(indices, key=likeness)] for indices in sets]
 
     def _first_postures(self, partial: list[SolvedAssembly], last: Group) -> list[SolvedAssembly]:
         """Return one assembly for each set of points, of the groups as far as the `last`."""

@@ -312,9 +312,11 @@ def _leftward(curve: Locus, other: Locus) -> Vector:
     assert isinstance(other, CircleLocus)
     axis = curve.frame.z
     along_both_planes = axis.cross(other.frame.z)
-    if along_both_planes.length > LIMIT_LENGTH:
-        return along_both_planes
-    return axis.cross(other.gradient(curve.frame.origin, axis))
+    across_centres = axis.cross(other.gradient(curve.frame.origin, axis))
+
+    # Circles on one sphere draw together as their planes do, so a small tilt still tells the side.
+    least_tilt = LIMIT_LENGTH * min(1.0, across_centres.length / curve.radius)
+    return along_both_planes if along_both_planes.length > least_tilt else across_centres
 
 
 def missed(first: Locus, second: Locus) -> Callable[[], str]:

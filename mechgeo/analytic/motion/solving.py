@@ -71,10 +71,16 @@ class Motion:
         return origin(self.linkage, self.plan, self.numbers)
 
     def assemblies(
-        self, inputs: Mapping[str, float], near: Mapping[str, Vector] | None = None
+        self,
+        inputs: Mapping[str, float],
+        near: Mapping[str, Vector] | None = None,
+        like: Poses | None = None,
     ) -> FoundAssemblies:
-        """Find every assembly at these inputs. Of too many, those nearest to `near` are kept."""
-        return assemblies(self.linkage, self.plan, self.numbers, inputs, near)
+        """Find every assembly at these inputs. Of too many, those nearest to `near` are kept.
+
+        Of those with the same points, all but the nearest to any poses `like` may be left out.
+        """
+        return assemblies(self.linkage, self.plan, self.numbers, inputs, near, like)
 
     def reason(self, inputs: Mapping[str, float], found: FoundAssemblies) -> str:
         """Say why nothing was `found` at these inputs, and how near the links come to closing."""

@@ -15,6 +15,7 @@ from mechgeo.analyses.analysis import ConstructedPositions
 from mechgeo.analyses.running import analyse
 from mechgeo.analytic.assemblies import SolvedAssembly
 from mechgeo.analytic.motion.branch import Positions
+from mechgeo.analytic.placing import Poses
 from mechgeo.check.compare import place
 from mechgeo.check.continuity import by_continuity
 from mechgeo.check.pairing import Match, Solution, rows_of
@@ -61,6 +62,7 @@ class MechanismPosition:
         self.at = at
         self.inputs = {name: at[name] for name in self.linkage.inputs}
         self.method = method
+        self._shown_poses: Poses | None = None
         self.speeds = speeds
         self.counts = UNCOUNTED
 
@@ -102,6 +104,10 @@ class MechanismPosition:
         if arrivals:
             values = arrivals[min(arrivals)].solution.values
             near = {name: vector(values[name]) for name in self.linkage.points}
+        lists_are_compared = self.method != Method.ANALYTIC and self.mechanism.constructible
+        if branch in arrivals and not lists_are_compared:
+            state = arrivals[branch].solution.state
+            self._shown_poses = state.poses if state else None  # other postures need no measuring
         own = own_assemblies(self.mechanism, self.inputs, arrivals, self.method)
         listing = self._list_here(branch, near, Method.ANALYTIC if branch in own else None)
         listing.constructed = set(own)
@@ -349,7 +355,7 @@ class MechanismPosition:
             if method == Method.GRAPHICAL:
                 return Listing(matcher.pair(graphical, None), None, coincident, constructed.reason)
 
-        found = self.motion.assemblies({**inputs, **self.counts.analytic}, near)
+        found = self.motion.assemblies({**inputs, **self.counts.analytic}, near, self._shown_poses)
         analytic = [self._compute(inputs, each) for each in found.assemblies]
         matches = matcher.pair(graphical, analytic)
         if method != Method.ANALYTIC and graphical is None:

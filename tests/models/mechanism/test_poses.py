@@ -134,6 +134,19 @@ def test_both_sides_keep_one_wrist_posture_all_the_way_round():
     assert result.summary["h_turns_fully"]
 
 
+def test_both_sides_go_straight_through_a_stretched_wrist():
+    """At h = 0 the axes of J4 and J6 are one line, so the wrist's two circles coincide."""
+    tables = arm(PUMA, [20, 45, 170, 30, 0, 10])
+    start = {"h": 20, "J1_angle": 20, "J2_angle": 45}
+    result = Mechanism(**tables, start=start).run(h=[-5, 0, 5])
+    assert result.disagreements == []
+    assert result.unchecked == []
+    assert list(result.status) == ["ok", "singular", "ok"]
+    before, stretched, after = result.graphical["J5_angle"]
+    assert stretched == pytest.approx(0, abs=1e-6)
+    assert before * after < 0
+
+
 def random_arm(seed):
     """An arm with a wrist, whose other axes meet, are parallel or slide, by turns. And its pose."""
     random = np.random.default_rng(seed)
@@ -160,6 +173,16 @@ def test_the_planted_pose_of_an_arm_with_no_wrist_is_computed():
     rows = random.uniform([50, 50, 30], [400, 400, 150], (6, 3)).tolist()
     pose = random.uniform(-170, 170, 6).tolist()
     assert is_listed(pose, every_assembly(arm(rows, pose), h=0).rows, "analytic")
+
+
+def test_a_measured_branch_is_checked_in_its_own_pose():
+    rows = [(0, 50, 90), (0, 430, 10), *PUMA[2:]]  # no construction places the wrist's centre
+    model = Mechanism(**arm(rows, PUMA_POSE))
+    listed = model.run(h=0, all_branches=True, summary=False).rows
+    assert is_listed(FLIPPED_WRIST, listed, "graphical")
+    result = model.run(h=0, branch=len(listed), summary=False)
+    assert (result.rows[0].method, result.disagreements, result.notes) == ("measured", [], [])
+    assert arm_pose(result.rows[0].graphical) == pytest.approx(arm_pose(listed[-1].analytic))
 
 
 def test_hookes_joint_has_two_assemblies_half_a_turn_apart():
