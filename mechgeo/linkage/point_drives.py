@@ -235,8 +235,12 @@ class _Helpers:
             self._joints[point] = Joint(point, kind, tuple(holders))
 
     def _join(self, drive: str, point: str, helper: str, frame: Frame, kind: str) -> None:
-        """Join a helper link to a named point, by a joint of its own at that place."""
+        """Join a helper link to a named point. If that is a joint, it takes another there."""
         link = min(_holders(self._own, point), key=self._joints_from_frame)
+        if point not in self._joints:
+            self._links[helper][point] = frame
+            self._joints[point] = Joint(point, kind, (helper, link))
+            return
         own = WORLD.at(self._own.links[link][point].origin)
         self._new_joint(drive, f"{drive}_{point}", kind, {helper: frame, link: own})
 

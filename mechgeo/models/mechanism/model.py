@@ -45,10 +45,10 @@ class Mechanism(Model):
 
     Args:
         **tables: The keys of the file, with angles in degrees, and lengths in mm unless `units`
-            says otherwise. `space` is
-            "planar", "spherical" or "spatial". `links` gives the points of each link, of which one
-            is "frame", or else `loop` gives a Denavit–Hartenberg table. `joints` gives the kind of
-            each pair that is not revolute, and `drives` the joint that each input sets.
+            says otherwise. `space` is "planar", "spherical" or "spatial". `links` gives the points
+            of each link, of which one is "frame", or only their names if `points` gives one pose.
+            Or else `loop` gives a Denavit–Hartenberg table. `joints` gives the kind of each pair
+            that is not revolute, and `drives` the joint, distance or coordinate that each sets.
             `parameters`, `start`, `paths`, `radius`, `name`, `description` and `format` are
             optional.
 
