@@ -69,7 +69,7 @@ class Match:
         return (self.analytic or self.graphical or Solution()).state
 
 
-Assemblies = Sequence[Solution] | Sequence[Match]
+Assemblies = Sequence[Solution | Match]
 
 
 @dataclass(frozen=True)
