@@ -296,7 +296,7 @@ class ConstructedPath:
         for number, choice in enumerate(choices):
             if choice.separation < NEAR_OPTION:
                 expected[number] = choice.configuration + choice.others[0]
-                return self._stepper.nearest(self._inputs_at(along), expected).poses is None
+                return self._stepper.nearest(self._position(along), expected).poses is None
         return False
 
     def _may_be_locked(self) -> bool:
