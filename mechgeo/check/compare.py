@@ -8,6 +8,7 @@ from typing import Any
 from mechgeo import tolerance
 from mechgeo.check.findings import Figures
 from mechgeo.check.rows import Value, Values
+from mechgeo.linkage.geometry import Linkage
 from mechgeo.quantities import DEGREES, MILLIMETRES, wrapped
 
 
@@ -30,6 +31,15 @@ def shown(value: Any) -> str:
 def place(at: Mapping[str, float]) -> str:
     """A position as a message gives it, such as `phi=30, r=25`."""
     return ", ".join(f"{name}={value:.12g}" for name, value in at.items())
+
+
+def linkage_place(linkage: Linkage, inputs: Mapping[str, float]) -> str:
+    """The same for a linkage's own inputs. A slide says mm, since its file may have other units."""
+    words = []
+    for name, value in inputs.items():
+        slides = linkage.drives[name].unit == MILLIMETRES
+        words.append(place({name: value}) + (MILLIMETRES if slides else ""))
+    return ", ".join(words)
 
 
 @dataclass(frozen=True)

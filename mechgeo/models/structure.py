@@ -6,7 +6,7 @@ from typing import Any
 from mechgeo.analytic import mobility
 from mechgeo.analytic.motion.branch import BranchPath
 from mechgeo.analytic.motion.solving import Motion
-from mechgeo.check.compare import place
+from mechgeo.check.compare import linkage_place
 from mechgeo.linkage.geometry import Linkage, Space
 from mechgeo.linkage.local import idle_twists
 from mechgeo.linkage.state import State
@@ -48,7 +48,7 @@ def mobility_counts(linkage: Linkage, state: State | None) -> dict[str, Any]:
 def _assemblies_at_start(motion: Motion) -> str:
     """How many there are, or why there is none."""
     origin = motion.origin
-    where = f" at {place(origin.inputs)}" if origin.inputs else ""
+    where = f" at {linkage_place(motion.linkage, origin.inputs)}" if origin.inputs else ""
     if origin.assemblies:
         doubt = "" if origin.first.complete else "; there may be others"
         return f"{len(origin.assemblies)}{where}{doubt}"
@@ -74,7 +74,7 @@ def locked_parts(motion: Motion) -> Iterator[str]:
         links = ", ".join(link for group in held for link in group.links)
         yield (
             f"the mechanism is locked at its start: {links} close at "
-            f"{place(motion.origin.inputs)}, but cannot move"
+            f"{linkage_place(motion.linkage, motion.origin.inputs)}, but cannot move"
         )
 
     if stuck or not motion.origin.assemblies:

@@ -70,6 +70,10 @@ def test_info_warns_of_a_unit_that_is_not_converted(cli, slider_crank):
     assert "'hand' is no unit" in outcome.err
 
 
+def test_a_message_names_the_unit_of_a_slide(cli, trammel):
+    assert "at s=300mm" in cli("info", trammel).out
+
+
 def test_charts_of_a_slide_in_metres(trammel):
     result = mechgeo.load(trammel).run(s="0.1,0.3", method="analytic").shown_in("cm")
     place, speed, _ = charts(Scene(result), ["H_slide"])[0]

@@ -9,14 +9,16 @@ import re
 from itertools import product
 from typing import TYPE_CHECKING
 
+from mechgeo.check.shown import ShownUnits
 from mechgeo.export.lettering import number, one_line, symbol
 from mechgeo.export.sheet.draft import Draft
 from mechgeo.export.sheet.marks import Conic, centred_line
 from mechgeo.export.sheet.paper import CELL
+from mechgeo.quantities import DEGREES
 from mechgeo.vectors import Frame, square_to
 
 if TYPE_CHECKING:
-    from mechgeo.linkage.geometry import Drive
+    from mechgeo.linkage.geometry import Drive, Linkage
 
 LONGEST_LAW = 30
 """A caption spells out a law of up to so many characters."""
@@ -65,8 +67,9 @@ def draw(draft: Draft) -> None:
         origin = state.point(drive.joint)
         joint_frame = state.joint_frame(drive.first, drive.joint)
         axis = -joint_frame.z if drive.ratio < 0 else joint_frame.z
+        caption = _caption(drive, state.linkage, draft.plan.result.shown)
         if drive.motion == "slide":
-            _straight_arrow(draft, _caption(drive), Frame.on_axis(origin, axis))
+            _straight_arrow(draft, caption, Frame.on_axis(origin, axis))
             continue
 
         toward_link = joint_frame.x
@@ -75,10 +78,10 @@ def draw(draft: Draft) -> None:
             if radial.length > ALONG_THE_AXIS:
                 toward_link = radial
                 break
-        _curved_arrow(draft, _caption(drive), Frame.on_axis(origin, axis, toward_link))
+        _curved_arrow(draft, caption, Frame.on_axis(origin, axis, toward_link))
 
 
-def _caption(drive: Drive) -> str:
+def _caption(drive: Drive, linkage: Linkage, shown: ShownUnits) -> str:
     """Return a drive's name, such as φ, or if it is geared to another, such as λ = 2φ + 30°."""
     if drive.law:
         law = re.sub(r"[^\W\d]\w*", lambda name: symbol(name[0]), drive.law.expression.text)
@@ -88,18 +91,17 @@ def _caption(drive: Drive) -> str:
     if drive.input == drive.name:
         return symbol(drive.name)
 
-    if drive.ratio == 1:
-        ratio = ""
-    elif drive.ratio == -1:
-        ratio = "−"
-    else:
-        ratio = number(drive.ratio, 4)
+    unit, own_factor = shown.in_place_of(drive.unit)
+    _, input_factor = shown.in_place_of(linkage.drives[drive.input].unit)
+    ratio = number(drive.ratio * own_factor / input_factor, 4)
+    if ratio in ("1", "−1"):
+        ratio = ratio.removesuffix("1")
     caption = f"{symbol(drive.name)} = {ratio}{symbol(drive.input)}"
 
     if drive.offset:
         sign = "−" if drive.offset < 0 else "+"
-        unit = "°" if drive.motion == "turn" else ""
-        caption += f" {sign} {number(abs(drive.offset), 4)}{unit}"
+        offset = number(abs(drive.offset) * own_factor, 4)
+        caption += f" {sign} {offset}{'°' if unit == DEGREES else ''}"
     return caption
 
 

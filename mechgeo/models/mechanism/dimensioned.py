@@ -15,7 +15,7 @@ from mechgeo.analytic.motion.solving import Motion
 from mechgeo.analytic.outputs import Output, position
 from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.check.as_written import AsWritten
-from mechgeo.check.compare import Tolerance, place
+from mechgeo.check.compare import Tolerance, linkage_place
 from mechgeo.check.continuity import APPROACH
 from mechgeo.check.pairing import Matcher
 from mechgeo.check.rows import MEASURED, Method, Row, Status, Values
@@ -132,8 +132,8 @@ class DimensionedMechanism:
         origin, start = self.motion.origin, self.linkage.start
         if start and origin.moved and origin.assemblies:
             notes.append(
-                f"nothing assembles at the start, {place(start.inputs)}, "
-                f"so branches start at {place(origin.inputs)}"
+                f"nothing assembles at the start, {linkage_place(self.linkage, start.inputs)}, "
+                f"so branches start at {linkage_place(self.linkage, origin.inputs)}"
             )
         if self.linkage.limits and origin.assemblies:
             notes += start_notes(self.motion)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mechgeo.analytic.motion.branch import Branch, BranchPath
 from mechgeo.analytic.motion.stops import limited_values
-from mechgeo.check.compare import place
+from mechgeo.check.compare import linkage_place
 from mechgeo.check.rows import Values
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.joint_limits import beyond_limit, nearest_stop
@@ -71,8 +71,9 @@ def start_notes(motion: Motion) -> list[str]:
     path = motion.branch(1)
     outcome = "branch 1 is nowhere within the limits"
     if isinstance(path, BranchPath):
-        outcome = f"so branch 1 starts at {place({path.name: round(path.start, 6)})}"
-    return [f"at the start, {place(inputs)}, {beyond}; {outcome}"]
+        where = linkage_place(motion.linkage, {path.name: round(path.start, 6)})
+        outcome = f"so branch 1 starts at {where}"
+    return [f"at the start, {linkage_place(motion.linkage, inputs)}, {beyond}; {outcome}"]
 
 
 def _computed_beyond(free: Branch, inputs: Numbers) -> str:
