@@ -125,8 +125,11 @@ class Motion:
         if number > len(starts):
             message = f"there is no branch {number}: {len(starts)} start"
             if inputs:
-                place = ", ".join(f"{name}={value:.6g}" for name, value in inputs.items())
-                message += f" at {place}"
+                words = []
+                for name, value in inputs.items():  # a slide's file may have other units
+                    unit = "mm" if self.linkage.drives[name].motion == "slide" else ""
+                    words.append(f"{name}={value:.6g}{unit}")
+                message += f" at {', '.join(words)}"
             raise InputError(message)
 
         if number not in self._free_branches:

@@ -16,7 +16,7 @@ from mechgeo.analyses.running import analyse
 from mechgeo.analytic.assemblies import SolvedAssembly
 from mechgeo.analytic.motion.branch import Positions
 from mechgeo.analytic.placing import Poses
-from mechgeo.check.compare import place
+from mechgeo.check.compare import linkage_place
 from mechgeo.check.continuity import by_continuity
 from mechgeo.check.pairing import Match, Solution, rows_of
 from mechgeo.check.rows import MEASURED, Method, Row, Status, Values
@@ -277,7 +277,8 @@ class MechanismPosition:
 
         branches = self.mechanism.constructed_branches(alone=True)
         if 0 < len(branches.starts) < branch:
-            starts = f"{len(branches.starts)} start at {place(branches.inputs)}"
+            where = linkage_place(self.linkage, branches.inputs)
+            starts = f"{len(branches.starts)} start at {where}"
             raise InputError(f"there is no branch {branch}: {starts}")
         followed = branches.branch(branch)
         assembly = followed.constructed_at(self.inputs) if followed else None
