@@ -368,7 +368,9 @@ class _AssemblySearch:
         """Return the few assemblies whose points are nearest to `near`."""
         points = [self._points(assembly.poses) for assembly in partial]
         stated_order = in_stated_order(points, self.linkage.size)
-        order = sorted(stated_order, key=lambda index: distance(points[index], near))
+        as_near = SAME_ASSEMBLY * self.linkage.size  # rounding must not decide between equals
+        ranks = [round(distance(each, near) / as_near) for each in points]
+        order = sorted(stated_order, key=ranks.__getitem__)
         return [partial[index] for index in order[:KEPT_OF_TOO_MANY]]
 
     def _finished(self, assembly: SolvedAssembly) -> SolvedAssembly:

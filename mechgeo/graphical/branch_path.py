@@ -65,6 +65,9 @@ LOCKED = 1e-4
 BESIDE_CHANGE = 1e-5
 """This near to a change point, a link that misfits only by the square of the distance closes."""
 
+LOOK_AHEAD = 1e-3
+"""A branch is followed this far beyond a position, which a leap there would span."""
+
 MOST_STATIONS = 20_000
 """A branch is not followed for more steps than this."""
 
@@ -128,7 +131,7 @@ class ConstructedPath:
 
     def at(self, along: float) -> Reached | None:
         """Return the position on the branch, or None if it ends first or cannot be constructed."""
-        self.extend(max(along, LOCKED))
+        self.extend(max(along, LOCKED) + LOOK_AHEAD)
         return self.known_at(along)
 
     def known_at(self, along: float) -> Reached | None:

@@ -30,7 +30,7 @@ def scissor_points(arms, phi):
     return points
 
 
-def scissor(arms, start=30):
+def scissor(arms, start=30, by_foot=False):
     links = {"frame": {"L0": [0, 0], "G": [0, 0]}, "block": {"G": [0, 0], "R0": [0, 0]}}
     for k, arm in enumerate(arms):
         links[f"a{k}"] = {f"L{k}": [0, 0], f"M{k}": [arm / 2, 0], f"R{k + 1}": [arm, 0]}
@@ -40,8 +40,8 @@ def scissor(arms, start=30):
         space="planar",
         links=links,
         joints={"G": "P"},
-        drives={"phi": "L0"},
-        start={"phi": start, **rough},
+        drives={"phi": "G" if by_foot else "L0"},
+        start={"phi": rough["R0"][0] if by_foot else start, **rough},
     )
 
 
@@ -128,6 +128,12 @@ def test_a_scissor_keeps_rising_and_says_where_continuity_placed_it():
         assert [row.status for row in alone.rows][2:] == statuses[2:]
         heights = [row.values["L2"][1] for row in alone.rows]
         assert heights == pytest.approx(200 * np.sin(np.radians(inputs)), abs=100 * LENGTH)
+
+
+def test_a_row_just_short_of_a_change_point_needs_no_row_beyond_it():
+    result = scissor([100] * 3, by_foot=True).run(phi=1e-5, summary=False)
+    assert result.disagreements == []
+    assert result.rows[0].graphical["R3"] == pytest.approx((1e-5, 300, 0), abs=100 * LENGTH)
 
 
 def test_every_assembly_of_a_scissor_is_listed_once_next_to_upright():
