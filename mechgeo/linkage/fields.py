@@ -26,6 +26,9 @@ from mechgeo.vectors import Vector
 KEEP_UNIT = ("+", "-", "negative", "abs", "hypot", "min", "max")
 """The operations whose arguments have the unit of their result."""
 
+BY_HAND = "by hand"
+"""The use of a length that an expression multiplies by the millimetres in its own unit."""
+
 IN_A_LENGTH = "in a length"
 """The use of an angle in radians as in `r * a`, where its writer may not expect degrees."""
 
@@ -153,6 +156,8 @@ class Numbers:
             )
         tree = parse(number).tree
         learn_uses(self.uses, tree, unit)
+        for name in converted_by_hand(tree, self.units):
+            self.uses.setdefault(name, []).append(BY_HAND)
         if unit == MILLIMETRES:
             for name in _plain_factors(tree):
                 if self.units.get(name) == RADIANS:
@@ -181,6 +186,18 @@ def learn_uses(uses: Uses, node: Node, unit: str | None) -> None:
     elif isinstance(node, Call):
         for argument in node.arguments:
             learn_uses(uses, argument, _unit_of_arguments(node, unit))
+
+
+def converted_by_hand(node: Node, units: UnitsByName) -> Iterator[str]:
+    """The lengths that an expression turns into mm itself, as `r * 25.4` does one in inches."""
+    if not isinstance(node, Call):
+        return
+    for name in node.arguments:
+        yield from converted_by_hand(name, units)
+        if node.function == "*" and isinstance(name, str):
+            size = factor(units.get(name), MILLIMETRES)
+            if size != 1 and size in node.arguments:
+                yield name
 
 
 def _plain_factors(node: Node) -> Iterator[str]:

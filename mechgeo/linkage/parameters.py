@@ -7,7 +7,17 @@ from typing import Any
 
 from mechgeo.errors import InputError
 from mechgeo.limits import PARAMETERS
-from mechgeo.linkage.fields import IN_A_LENGTH, Numbers, Uses, at_key, learn_uses, table, text
+from mechgeo.linkage.fields import (
+    BY_HAND,
+    IN_A_LENGTH,
+    Numbers,
+    Uses,
+    at_key,
+    converted_by_hand,
+    learn_uses,
+    table,
+    text,
+)
 from mechgeo.quantities import bounded
 from mechgeo.readers.expression import CONSTANTS, Expression, parse
 from mechgeo.readers.units import BASE, QUANTITIES, SIZES, Units, read_value, split_unit, unit_named
@@ -91,6 +101,7 @@ class Parameters:
     def notes(self) -> list[str]:
         """A warning for each stated unit that cannot be converted, or perhaps should not be."""
         notes = []
+        by_hand = self._converted_by_hand()
         for name, dimension in self.dimensions.items():
             stated = dimension.unit
             if self._is_misused(name):
@@ -104,6 +115,11 @@ class Parameters:
                     f"parameters.{name}: an expression for a length takes it in degrees; "
                     f"for the length of an arc, write radians({name})"
                 )
+            elif stated and name in by_hand:
+                notes.append(
+                    f"parameters.{name}: it is converted from {stated} already, and an expression "
+                    "seems to convert it again; if so, leave out that factor or the `unit`"
+                )
             elif stated and stated not in SIZES:
                 notes.append(
                     f"parameters.{name}: {stated!r} is no unit that mechgeo converts "
@@ -114,6 +130,14 @@ class Parameters:
     def _measures(self, name: str) -> list[str]:
         """Its uses as a length or as an angle."""
         return [kind for kind in self._uses.get(name, []) if kind in QUANTITIES]
+
+    def _converted_by_hand(self) -> set[str]:
+        """Those that some expression multiplies by the millimetres in their unit."""
+        names = {name for name, kinds in self._uses.items() if BY_HAND in kinds}
+        for dimension in self.dimensions.values():
+            if dimension.formula:
+                names.update(converted_by_hand(dimension.formula.tree, self.units))
+        return names
 
     def _is_misused(self, name: str) -> bool:
         stated = self.dimensions[name].unit
