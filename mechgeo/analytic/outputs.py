@@ -7,13 +7,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from mechgeo.analytic.pairs import EQUATIONS
+from mechgeo.analytic.pairs import EQUATIONS, arm_angle
 from mechgeo.analytic.placing import LinkageAtInputs, Poses, length, unit
 from mechgeo.analytic.tape.terms import RADIAN, atan2
 from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.linkage.groups import Group, Pair
 from mechgeo.linkage.joint_values import table_angles
 from mechgeo.linkage.local import open_values
+from mechgeo.linkage.pairs import ARM_ANGLES, ArmAngle
 from mechgeo.linkage.transmissions import find_transmissions
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.vectors import Frame, Vector, square_to
@@ -33,13 +34,14 @@ class Output:
         kind: `point` is a named point. `angle` and `slide` are the values of a joint, and
             `pressure` is the pressure angle at one. `spin` is the rotation of a link, so at order 1
             its angular velocity. `anchor` is the first point that a link has. `theta` is a joint's
-            angle in a Denavit–Hartenberg table.
+            angle in a Denavit–Hartenberg table. `first_angle` and `second_angle` are the turns of
+            a universal joint.
         subject: The name of the point, the joint or the link.
         order: How many times it is differentiated by time.
         is_vector: Whether it is three numbers, and not one.
     """
 
-    kind: Literal["point", "angle", "slide", "spin", "anchor", "pressure", "theta"]
+    kind: Literal["point", "angle", "slide", "spin", "anchor", "pressure", "theta"] | ArmAngle
     subject: str
     order: int = 0
     is_vector: bool = False
@@ -62,7 +64,7 @@ class Output:
         return not self.order and self.kind != "pressure"
 
 
-def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> dict[str, Output]:
+def outputs(linkage: Linkage, groups: Sequence[Group]) -> dict[str, Output]:
     """Return every output of a linkage, by name. Of two with one name, the first is kept.
 
     A joint's value that an idle motion leaves open is no output.
@@ -74,7 +76,7 @@ def outputs(linkage: Linkage, groups: Sequence[Group], idle: Sequence[str]) -> d
     found = {name: Output("point", name, is_vector=True) for name in linkage.points}
     left_open = open_values(linkage)
     for name, joint in linkage.reported_joints.items():
-        for kind in joint.record.outputs:
+        for kind in joint.record.values:
             if f"{name}_{kind}" not in left_open:
                 found.setdefault(f"{name}_{kind}", Output(kind, name))
     for name, subject in table_angles(linkage).items():
@@ -119,6 +121,8 @@ def position(
 
     equations = EQUATIONS[setting.joints[name].kind]
     first, second = _joint_frames(setting, poses, name)
+    if output.kind in ARM_ANGLES:
+        return [arm_angle(output.kind, first, second)]
     if output.kind == "angle":
         return [equations.angle(first, second)]
     return [equations.slide(first, second)]

@@ -15,6 +15,7 @@ from mechgeo.analytic.placing import length
 from mechgeo.analytic.tape.terms import atan2, inverse
 from mechgeo.linkage.geometry import Joint
 from mechgeo.linkage.groups import Pair
+from mechgeo.linkage.pairs import ArmAngle
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, X, Y, Z
 
 
@@ -130,6 +131,17 @@ def _cross_turns(motion: Frame) -> list[float]:
     about_first = math.atan2(motion.z.y, motion.z.x)
     about_second = math.atan2(motion.x.z, motion.y.z)
     return [about_first, about_second]
+
+
+def arm_angle(which: ArmAngle, first: Frame, second: Frame) -> float:
+    """Return one of a universal joint's two angles, in degrees.
+
+    The first leads from the first frame's X to the normal of the cross, and the second from there
+    to the second frame's X.
+    """
+    if which == "first_angle":
+        return atan2(-second.z.dot(first.x), second.z.dot(first.y))
+    return atan2(-first.z.dot(second.x), -first.z.dot(second.y))
 
 
 def _slot_coordinates(joint: Joint, motion: Frame) -> list[float]:

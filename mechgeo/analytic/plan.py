@@ -61,7 +61,7 @@ class SolutionPlan:
         self.has_flat_dyads = any(dyad.group.space != linkage.space for dyad in dyads)
         self.has_too_many = math.prod(len(dyad.signs) for dyad in dyads) > MOST_ASSEMBLIES
 
-        self.outputs = outputs(linkage, self.groups, list(idle_axes(linkage)))
+        self.outputs = outputs(linkage, self.groups)
         self.points = tuple(Output("point", name, is_vector=True) for name in linkage.points)
         self.fixed = _fixed_points(linkage)
         self.turns = {name: whole_turn(linkage, name) for name in linkage.inputs}

@@ -9,9 +9,10 @@ from functools import cached_property
 
 from mechgeo import kernel
 from mechgeo.drawing.entities import Contact
-from mechgeo.graphical.pairs import LOCI
+from mechgeo.graphical.pairs import LOCI, arm_angle
 from mechgeo.graphical.rigid_group import Poses, composed
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.pairs import ArmAngle
 from mechgeo.linkage.postures import set_directions
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Frame, Vector
@@ -77,6 +78,11 @@ class ConstructedAssembly:
             slide = loci.slide(first, second) if "slide" in outputs else 0.0
             values[name] = (angle, slide)
         return values
+
+    def arm_angle(self, name: str, which: ArmAngle) -> float:
+        """Measure one of the two angles of a universal joint, in degrees."""
+        first, second = self.linkage.joints[name].links
+        return arm_angle(which, self.joint_frame(first, name), self.joint_frame(second, name))
 
     def table_angle(self, name: str) -> float:
         """Measure the degrees about a loop's joint from one common perpendicular to the next."""

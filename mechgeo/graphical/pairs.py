@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from mechgeo import kernel
 from mechgeo.linkage.geometry import Joint
+from mechgeo.linkage.pairs import ArmAngle
 from mechgeo.vectors import ORIGIN, WORLD, Frame, Vector, X, Y, Z
 
 Measurement = Callable[[Frame, Frame], float]
@@ -102,6 +103,14 @@ def _between_frames(first: Frame, second: Frame) -> float:
 def _out_of_square(first: Frame, second: Frame) -> float:
     """Return how far the two Z axes are from a right angle."""
     return abs(_between_axes(first, second) - 90)
+
+
+def arm_angle(which: ArmAngle, first: Frame, second: Frame) -> float:
+    """Return a universal joint's turn from the first X to the cross's normal, or on from there."""
+    normal = second.z.cross(first.z)
+    if which == "first_angle":
+        return kernel.measure.angle_about_z(first, normal)
+    return kernel.measure.angle_about_z(Frame.on_axis(second.origin, second.z, normal), second.x)
 
 
 def _pin_to_guide_x(first: Frame, second: Frame) -> float:

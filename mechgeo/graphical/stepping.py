@@ -47,6 +47,9 @@ by its inverse hyperbolic sine, so that a joint which has slid far is judged by 
 SAME_CONFIGURATION = 1e-9
 """Two options that are no further apart are one."""
 
+FORWARD = Vector(0.5377, 0.8339, 0.1244)
+"""Gives one sense to a line that is fixed in a body. No line that is drawn is square to it."""
+
 
 class StageChoice(NamedTuple):
     """The option that one stage took.
@@ -237,9 +240,13 @@ class Stepper:
                     directions.append(frame.z)
                 if first is None:
                     first = joint
-                elif group.space != Space.SPATIAL and _has_several_links(group, body):
+                elif body not in group.idle and _has_several_links(group, body):
                     # A drive may fold its joints onto each other and past, which is no half turn.
                     directions += [X, Y]
+                elif _has_several_links(group, body):
+                    # So may the balls of a ram, which stay on the axis of its idle spin.
+                    heading = _heading(body, first, joint, size)
+                    directions.append(heading if heading.dot(FORWARD) > 0 else -heading)
                 else:
                     directions.append(_heading(body, first, joint, size))
                 for direction in map(pose.direction_to_world, directions):

@@ -17,7 +17,7 @@ def value_units(linkage: Linkage) -> dict[str, str]:
     left_open = open_values(linkage)
     units = {}
     for name, joint in linkage.reported_joints.items():
-        for kind in joint.record.outputs:
+        for kind in joint.record.values:
             if f"{name}_{kind}" not in left_open:
                 units[f"{name}_{kind}"] = MILLIMETRES if kind == "slide" else DEGREES
     return units | dict.fromkeys(table_angles(linkage), DEGREES)

@@ -89,7 +89,7 @@ def open_values(linkage: Linkage) -> dict[str, str]:
     for name, joint in linkage.joints.items():
         for link, twist in _twists_across(joint, idle_motions(linkage)):
             for value in _values_changed(linkage, joint, link, twist):
-                if value in joint.record.outputs:
+                if value in joint.record.values:
                     found[f"{name}_{value}"] = link
     return found
 
@@ -106,8 +106,10 @@ def _values_changed(linkage: Linkage, joint: Joint, link: str, twist: Twist) -> 
     """The kinds of value that change at a joint, when one of its links makes an idle motion."""
     is_first = link == joint.links[0]
     spin, velocity = _seen_from(linkage.links[link][joint.name], twist)
-    if spin.length > LEAST_MOTION and joint.record.coaxial:
-        yield "angle"
+    if spin.length > LEAST_MOTION:
+        yield "first_angle" if is_first else "second_angle"
+        if joint.record.coaxial:
+            yield "angle"
     slides = abs(velocity.z) > LEAST_MOTION * linkage.size
     if slides and (is_first or joint.record.follows_second):
         yield "slide"

@@ -23,6 +23,11 @@ from mechgeo.linkage.constraints import (
 )
 from mechgeo.vectors import Frame, Vector
 
+ArmAngle = Literal["first_angle", "second_angle"]
+
+ARM_ANGLES: tuple[ArmAngle, ArmAngle] = ("first_angle", "second_angle")
+"""The turns of a universal joint, about the arms of its cross on its first and second links."""
+
 
 class LoneMotion(NamedTuple):
     """The axes of its joint frame about which a link can spin, and along which it can slide.
@@ -67,6 +72,8 @@ class PairKind:
         first_alone: What the first link can do alone.
         second_alone: The same for the second link.
         outputs: The values that are reported, as `NAME_angle` and `NAME_slide`.
+        arm_angles: The turns about the arms of a cross, if they are reported, as `NAME_first_angle`
+            and `NAME_second_angle`.
         drives: The motions that a drive can set. The first is the default.
         dimension: The one length that it takes, if any.
         point: Where its named point is, given its two joint frames.
@@ -81,6 +88,7 @@ class PairKind:
     first_alone: LoneMotion
     second_alone: LoneMotion
     outputs: tuple[Literal["angle", "slide"], ...] = ()
+    arm_angles: tuple[ArmAngle, ...] = ()
     drives: tuple[Literal["turn", "slide"], ...] = ()
     dimension: PairDimension | None = None
     point: Callable[[Frame, Frame], Vector] = _second_origin
@@ -93,6 +101,11 @@ class PairKind:
         for key, dimension in DIMENSIONS.items():
             if (key in keys) != (dimension is self.dimension):
                 raise InputError(dimension.rule)
+
+    @cached_property
+    def values(self) -> tuple[Literal["angle", "slide"] | ArmAngle, ...]:
+        """All that is reported of it. Each is named after the joint, as in `NAME_angle`."""
+        return (*self.outputs, *self.arm_angles)
 
     @cached_property
     def centred(self) -> bool:
@@ -178,6 +191,7 @@ _RECORDS = (
         holds=(*SAME_POINT, Square("z", "z")),
         first_alone=LoneMotion(spins="z"),
         second_alone=LoneMotion(spins="z"),
+        arm_angles=ARM_ANGLES,
     ),
     PairKind(
         name="pinned-ball",

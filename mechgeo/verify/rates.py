@@ -15,6 +15,7 @@ from mechgeo.check.rows import Value
 from mechgeo.drawing.entities import Contact
 from mechgeo.errors import InputError, KernelError
 from mechgeo.linkage.local import idle_twists
+from mechgeo.linkage.pairs import ARM_ANGLES
 from mechgeo.models.sweep import Array
 from mechgeo.quantities import DEGREES, wrapped
 from mechgeo.vectors import ORIGIN, X, Y, Z
@@ -160,6 +161,10 @@ def _mismatch(assembly: ConstructedAssembly, values: Mapping[str, float]) -> flo
     for joint, (angle, slide) in assembly.joint_values.items():
         mismatch += abs(wrapped(angle - values.get(f"{joint}_angle", angle)))
         mismatch += abs(slide - values.get(f"{joint}_slide", slide))
+    for name, joint in assembly.linkage.joints.items():
+        for which in joint.record.arm_angles:
+            angle = assembly.arm_angle(name, which)
+            mismatch += abs(wrapped(angle - values.get(f"{name}_{which}", angle)))
     return mismatch
 
 
@@ -175,6 +180,9 @@ def _displacement(
     name = output.subject
     if output.kind == "point":
         return np.array(moved.points[name] - start.points[name])
+    if output.kind in ARM_ANGLES:
+        turn = moved.arm_angle(name, output.kind) - start.arm_angle(name, output.kind)
+        return np.array([0, 0, wrapped(turn)])
     if output.kind == "theta":
         return np.array([0, 0, wrapped(moved.table_angle(name) - start.table_angle(name))])
     if output.kind == "spin":

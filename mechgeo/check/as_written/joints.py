@@ -50,16 +50,20 @@ class WrittenJoint:
             self._compare_angle(row, degrees_between(first.z, second.z))
             self._compare_slide(row, first.slide_to(row.points[self.name]))
             return
+        if self.kind == "universal":
+            normal = cross(second.z, first.z)
+            self._compare_angle(row, first.turn_to(Triad(x=normal)), "first_angle")
+            self._compare_angle(row, -second.turn_to(Triad(x=normal)), "second_angle")
         if "angle" in rules.prints:
             self._compare_angle(row, first.turn_to(second))
         if "slide" in rules.prints:
             self._compare_slide(row, first.slide_to(second.origin))
 
-    def _compare_angle(self, row: Inspection, measured: float) -> None:
-        name = f"{self.name}_angle"
+    def _compare_angle(self, row: Inspection, measured: float, ending: str = "angle") -> None:
+        name = f"{self.name}_{ending}"
         printed = row.printed.get(name)
         if printed is None or isinstance(printed, tuple):
-            return  # the joint is on a link that spins idly, or a point has this name
+            return  # an idle spin leaves it open, or a point has this name
         if not row.same_angle(measured, printed) or abs(printed) > 180 + row.most_angle:
             row.note(self.key, f"{name} is {printed:.12g}, but measures {measured:.12g} degrees")
 

@@ -22,6 +22,7 @@ from mechgeo.check.rows import MEASURED, Method, Row, Status, Values
 from mechgeo.drawing import Drawing
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.local import open_values
+from mechgeo.linkage.pairs import ARM_ANGLES
 from mechgeo.linkage.postures import set_directions
 from mechgeo.models.mechanism.stops import start_notes
 from mechgeo.models.mechanism.turns import counts_of_row
@@ -86,6 +87,8 @@ class DimensionedMechanism:
     def measured_output(self, assembly: ConstructedAssembly, name: str) -> float:
         """A joint's angle or slide, or a pressure angle, as the kernel measures it."""
         output = self.plan.outputs[name]
+        if output.kind in ARM_ANGLES:
+            return assembly.arm_angle(output.subject, output.kind)
         if output.kind == "theta":
             return assembly.table_angle(output.subject)
         if output.kind == "pressure":

@@ -234,3 +234,12 @@ def test_a_ram_stays_rigid_where_its_poses_are_blended(method):
         assert row.values["D_angle"] == pytest.approx(row.at["phi"], abs=1e-5)
         assert max(map(row.state.misfit, "BGC")) < 1e-7
         assert row.state.pose("rod").x.length == pytest.approx(1, abs=1e-7)
+
+
+@pytest.mark.parametrize("kinds", ["SCS", "UPS"])
+def test_a_ram_goes_smoothly_through_zero_length(kinds):
+    """Its foot is on the circle of its tip, so it is a chord, whose length counts with a sign."""
+    model = spatial(boom_links(Z * -150, X * 150, kinds), ram_joints(kinds), EXTEND)
+    result = model.run(s=-150 * math.sqrt(2) - 150, summary=False)
+    assert result.agrees, result.disagreements
+    assert result.graphical["A_angle"] == pytest.approx([150])

@@ -8,6 +8,7 @@ import pytest
 
 import mechgeo
 from mechgeo import ORIGIN, WORLD, Mechanism, X, Z
+from mechgeo.check.as_written import AsWritten
 
 SAMPLES = Path(__file__).parents[3] / "samples"
 
@@ -145,3 +146,44 @@ def test_the_sample_turns_evenly(offset):
     assert_constructed(result)
     for row in result.rows:
         assert_angle(row.graphical["D_angle"], row.at["phi"])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_two_angles_of_a_universal_joint_and_their_rates(seed):
+    shaft = Shaft(seed)
+    model = shaft.mechanism("plain")
+    result = model.run(phi=[0, 50, 200], speed={"phi": 1}, summary=False)
+    assert result.agrees, result.disagreements
+
+    bend = math.radians(shaft.bends[0])
+    for row in result.rows:
+        phi = math.radians(row.at["phi"])
+        first = math.atan(math.tan(bend) * math.cos(phi))
+        second = math.asin(math.sin(bend) * math.sin(phi))
+        for side in (row.graphical, row.analytic):
+            assert_angle(side["B_first_angle"], math.degrees(first))
+            assert_angle(side["B_second_angle"], math.degrees(second))
+        first_rate = -math.tan(bend) * math.sin(phi) * math.cos(first) ** 2
+        second_rate = math.sin(bend) * math.cos(phi) / math.cos(second)
+        assert row.analytic["B_first_angle_velocity"] == pytest.approx(first_rate, abs=1e-9)
+        assert row.analytic["B_second_angle_velocity"] == pytest.approx(second_rate, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["B_first_angle", "B_second_angle"])
+def test_each_angle_is_measured_against_the_file(name):
+    model = Shaft(0).mechanism("plain")
+    (row,) = model.run(phi=50, summary=False, method="analytic").rows
+    written = AsWritten(model.file.tables, {})
+    assert written.mismatches(row) == []
+    row.analytic[name] += 1e-4
+    (mismatch,) = written.mismatches(row)
+    assert mismatch.startswith(f"joints.B: {name} is ")
+
+
+def test_a_start_can_turn_a_yoke_over_by_its_angle():
+    shaft = Shaft(1)
+    tables = shaft.mechanism("plain").file.tables
+    start = {"B_first_angle": shaft.bends[0] - 180}
+    result = Mechanism(**tables, start=start).run(phi=0, summary=False)
+    assert_constructed(result)
+    assert_angle(result.rows[0].graphical["B_first_angle"], shaft.bends[0] - 180)
