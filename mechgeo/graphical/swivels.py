@@ -89,7 +89,8 @@ class Swivel:
         hinge = hinged.joints[-1]
         link = hinge.ends[self._hinged_body].link
         with d.step(f"Draw the line {hinge.name}, about which {link} can still swivel"):
-            d.line(*self._balls(group, poses), f"axis {hinge.name}")
+            start, end = self._balls(group, poses)
+            d.line(start, end, f"axis {hinge.name}")
         self.second.draw(d, hinged, poses)
 
     def _ball_joints(self, group: RigidGroup) -> tuple[GroupJoint, GroupJoint]:

@@ -161,8 +161,8 @@ def _mismatch(assembly: ConstructedAssembly, values: Mapping[str, float]) -> flo
     for joint, (angle, slide) in assembly.joint_values.items():
         mismatch += abs(wrapped(angle - values.get(f"{joint}_angle", angle)))
         mismatch += abs(slide - values.get(f"{joint}_slide", slide))
-    for name, joint in assembly.linkage.joints.items():
-        for which in joint.record.arm_angles:
+    for name in assembly.linkage.joints:
+        for which in assembly.linkage.joints[name].record.arm_angles:
             angle = assembly.arm_angle(name, which)
             mismatch += abs(wrapped(angle - values.get(f"{name}_{which}", angle)))
     return mismatch
