@@ -43,7 +43,8 @@ def corners(linkage: Linkage, samples: Sequence[float], variables_at: Variables)
                     low = middle
                 else:
                     after = middle
-            found |= {low, after}
+            # Both keep clear of the corner, so that no rounding takes them across a jump.
+            found |= {max(low - width, samples[0]), min(after + width, samples[-1])}
             low, here = after, piece(after)
     return sorted(found)
 

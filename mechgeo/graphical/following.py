@@ -18,6 +18,7 @@ from mechgeo.drawing.entities import Contact
 from mechgeo.graphical.assembly import ConstructedAssembly
 from mechgeo.graphical.branch_path import NO_COUNTS, ConstructedPath, Reached
 from mechgeo.graphical.construction import Construction
+from mechgeo.graphical.jumps import JumpingPath
 from mechgeo.graphical.rigid_group import Inputs, Poses, with_measured
 from mechgeo.graphical.stations import Ending, PathEnd
 from mechgeo.graphical.stepping import Placement, Stepper, norm
@@ -30,6 +31,9 @@ MOST_TURNS = 32
 
 AT_END = {Ending.DEAD_POINT: 1e-9, Ending.STOP: 1e-9, Ending.LOCKED: 1e-5, Ending.ESCAPE: 1e-3}
 """Within so many radians or sizes of an end, it is left open whether a position is reached."""
+
+EXACT_DECIMALS = 12
+"""Inputs are rounded to these, so that a position at a law's jump stays on its own side of that."""
 
 SAME_ASSEMBLY = 10 * LIMIT_LENGTH
 """How near, in radians and sizes, a listed assembly must be to the one that is followed."""
@@ -63,7 +67,7 @@ class Destination(NamedTuple):
 class ConstructedBranch(ABC):
     """All that the inputs reach from the assembly `start`, which is at the position `inputs`."""
 
-    path_type = ConstructedPath
+    path_type = JumpingPath
 
     def __init__(
         self, construction: Construction, inputs: Inputs, start: ConstructedAssembly
@@ -106,8 +110,13 @@ class ConstructedBranch(ABC):
     ) -> ConstructedPath:
         """Return the path on which the inputs change at these rates from a position."""
 
+        has_corners = any(law.switches for law in self.linkage.laws)
+
         def inputs_at(along: float) -> Inputs:
-            return {name: value + along * rates[name] for name, value in inputs.items()}
+            position = {name: value + along * rates[name] for name, value in inputs.items()}
+            if has_corners:
+                return {name: round(value, EXACT_DECIMALS) for name, value in position.items()}
+            return position
 
         moving = [drive for name in rates if rates[name] for drive, _ in paces(self.linkage, name)]
         slides = not any(_turns(self.linkage, drive) for drive in moving)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from mechgeo.graphical.branch_path import ConstructedPath, Reached
 from mechgeo.graphical.following import ConstructedBranch, Destination, SingleInputBranch
+from mechgeo.graphical.jumps import JumpingPath
 from mechgeo.graphical.rigid_group import Inputs, Poses, measured_value
 from mechgeo.graphical.stations import Ending, PathEnd
 from mechgeo.linkage.geometry import Linkage
@@ -165,7 +166,7 @@ def _has_crossed(reading: Reading, side: int) -> bool:
     return reading.clearance < -SLACK if side > 0 else reading.clearance >= -SLACK
 
 
-class StoppedPath(ConstructedPath):
+class StoppedPath(JumpingPath):
     """A path that ends where a joint meets a limit.
 
     Attributes:

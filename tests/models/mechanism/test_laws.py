@@ -182,6 +182,13 @@ def test_the_period_is_that_of_the_law(law, period):
     assert checked(cam_and_slider(law), phi=[10, 400]).summary.get("phi_period") == period
 
 
+@pytest.mark.parametrize("law", ["min(mod(phi, 360), 90)", "mod(phi, 120)*0.75"])
+def test_a_law_may_jump(law):
+    result = checked(cam_and_slider(law), phi=[0, 120, 360, 720, -360])
+    assert result.graphical["G_slide"][2:] == pytest.approx([130, 130, 130])
+    assert result.summary["G_slide_min"] == pytest.approx(stroke(90))
+
+
 def test_a_law_that_never_repeats_is_not_taken_round():
     result = checked(cam_and_slider("min(phi, 90)"), phi=[-400, 30, 390])
     assert result.graphical["G_slide"] == pytest.approx(stroke([-400, 30, 90]))
