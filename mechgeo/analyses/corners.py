@@ -12,7 +12,7 @@ from mechgeo.check.findings import Extreme
 from mechgeo.linkage.geometry import Linkage
 
 WIDTH = 1e-11
-"""A corner is located to this part of the distance between two samples."""
+"""A corner is located to this part of the greatest distance between two samples."""
 
 MOST_BETWEEN = 16
 """More corners than this between two samples are only rounding."""
@@ -31,9 +31,9 @@ def corners(linkage: Linkage, samples: Sequence[float], variables_at: Variables)
         variables = variables_at(x)
         return np.nan_to_num(np.floor([each.evaluate(variables) for each in switches])).tolist()
 
+    width = WIDTH * float(np.diff(samples).max(initial=0.0))
     found: set[float] = set()
     for (low, here), (high, last) in pairwise((x, piece(x)) for x in samples):
-        width = WIDTH * (high - low)
         for _ in range(MOST_BETWEEN):
             if here == last:
                 break

@@ -27,6 +27,9 @@ RISES = {
 
 PART = "min(max((x - start) / (end - start), 0), 1)"
 
+SIGN = "(sign(x - 1e-12) + sign(x + 1e-12)) / 2"
+"""A law's `sign`. It takes rounding as zero, so that `sign(sin(180))` is the same on each side."""
+
 CYCLES = {"sin": 360.0, "cos": 360.0, "tan": 180.0, "cot": 180.0}
 """The change in its argument after which each of these functions repeats."""
 
@@ -146,6 +149,16 @@ def substituted(node: Node, trees: Mapping[str, Node]) -> Node:
     if all(isinstance(argument, float) for argument in arguments):
         return float(expression_of(call, node.function).evaluate({}))
     return call
+
+
+def with_sure_signs(node: Node) -> Node:
+    """A tree with `SIGN` in place of each `sign`."""
+    if not isinstance(node, Call):
+        return node
+    arguments = tuple(map(with_sure_signs, node.arguments))
+    if node.function == "sign" and len(arguments) == 1:
+        return substituted(parse(SIGN).tree, {"x": arguments[0]})
+    return Call(node.function, arguments)
 
 
 def _rise(shape: str, arguments: tuple[Node, ...]) -> Node:

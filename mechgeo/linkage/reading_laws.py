@@ -15,6 +15,7 @@ from mechgeo.linkage.laws import (
     expression_of,
     linear_ratio,
     substituted,
+    with_sure_signs,
 )
 from mechgeo.quantities import DEGREES, MILLIMETRES, bounded
 from mechgeo.readers.expression import Call, Node, parse
@@ -137,7 +138,7 @@ class _LawReader:
 
         units = {**self.units, **numbers.units}
         expression = read_value(bare, numbers.bare.in_place_of(drive.unit), units, numbers.bare)
-        in_base_units = Call("*", (expression.tree, numbers.size(drive.unit)))
+        in_base_units = Call("*", (with_sure_signs(expression.tree), numbers.size(drive.unit)))
         return substituted(in_base_units, trees)
 
     def _variable(self, name: str, what: str) -> Node:

@@ -34,6 +34,7 @@ from mechgeo.models.numbering import BothSides, distinct, withheld
 from mechgeo.models.options import Numbers, Options
 from mechgeo.models.script_branches import ScriptBranches, Unfollowed
 from mechgeo.models.sides import AnalyticSide, GraphicalSide, ScriptFunction, Side
+from mechgeo.models.steady import note_left_out, take_out_accelerations
 from mechgeo.models.sweep import Array, Sweep
 from mechgeo.models.workers import Workers
 from mechgeo.quantities import MILLIMETRES, Measure, Unit
@@ -43,9 +44,6 @@ Inputs = str | Sequence[str] | Mapping[str, tuple[float, float] | Script]
 
 Arguments = dict[str, Any]
 """What a script's functions can ask for: every parameter, and `speed`."""
-
-PER_SECOND_SQUARED = ("/s²", "/s2", "/s^2")
-"""How the unit of an acceleration ends."""
 
 KEPT = 8
 """For how many branches and sets of dimensions the links, and the ways from the start, are kept."""
@@ -189,32 +187,11 @@ class ScriptModel(Model):
 
         accelerated = self._takes_speed and self._speeds_at(numbers, options).accelerations
         for row in rows:
-            steady = self._take_out_accelerations(row) if accelerated else []
+            steady = take_out_accelerations(row, self.outputs) if accelerated else []
             if options.wants_rates:
                 self._add_rates(fixed, options, row)
-            self._note_accelerations(row, steady)
+            note_left_out(row, steady, self.points)
         return rows
-
-    def _take_out_accelerations(self, row: Row) -> list[str]:
-        """A script is told only the speeds, so its own accelerations are for steady ones."""
-        names = [
-            name for name, unit in self.outputs.items() if (unit or "").endswith(PER_SECOND_SQUARED)
-        ]
-        for values in (row.graphical, row.analytic):
-            for name in names if values else ():
-                values.pop(name, None)
-        return names
-
-    def _note_accelerations(self, row: Row, names: list[str]) -> None:
-        """Say which of those the recorded joints have not given again, in the same form."""
-        left_out = []
-        for name in names if row.analytic or row.graphical else ():
-            if row.analytic and isinstance(row.analytic.get(name), tuple) != (name in self.points):
-                row.analytic.pop(name, None)
-            if name not in row.values:
-                left_out.append(name)
-        if left_out:
-            row.notes += (f"left out, since they are for steady speeds: {', '.join(left_out)}",)
 
     def _check_along_branches(
         self, rows: list[Row], numbers: Numbers, here: BothSides, options: Options

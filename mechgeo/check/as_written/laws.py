@@ -8,6 +8,9 @@ import numpy as np
 
 from mechgeo.readers.expression import FUNCTIONS, Expression
 
+ROUNDING = 1e-12
+"""A number that is no greater has no sign."""
+
 
 def _covered(x: Any, start: Any, end: Any) -> Any:
     return np.clip(np.divide(x - start, end - start), 0, 1)
@@ -22,10 +25,15 @@ def _cycloidal(x: Any, start: Any, end: Any) -> Any:
     return (rolled - np.sin(rolled)) / (2 * np.pi)
 
 
-RISES: dict[str, Callable[..., Any]] = {
+def _sign(value: Any) -> Any:
+    return np.sign(value) * (np.abs(value) > ROUNDING)
+
+
+OWN_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "ramp": _covered,
     "harmonic": _harmonic,
     "cycloidal": _cycloidal,
+    "sign": _sign,
 }
 
 
@@ -46,4 +54,4 @@ class WrittenLaw:
     def value(self, values: Mapping[str, Any]) -> Any:
         """The result for numbers, or arrays of them. All are in mm and degrees."""
         as_written = {name: values[name] / size for name, size in self.sizes.items()}
-        return self.size * self.expression.evaluate(as_written, {**FUNCTIONS, **RISES})
+        return self.size * self.expression.evaluate(as_written, {**FUNCTIONS, **OWN_FUNCTIONS})
