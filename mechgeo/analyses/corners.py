@@ -29,7 +29,7 @@ def corners(linkage: Linkage, samples: Sequence[float], variables_at: Variables)
 
     def piece(x: float) -> list[float]:
         variables = variables_at(x)
-        return np.nan_to_num(np.floor([each.evaluate(variables) for each in switches])).tolist()
+        return list(np.nan_to_num(np.floor([each.evaluate(variables) for each in switches])))
 
     width = WIDTH * float(np.diff(samples).max(initial=0.0))
     found: set[float] = set()

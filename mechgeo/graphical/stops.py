@@ -37,7 +37,7 @@ AT_LIMIT = 10 * SLACK
 """With so little clearance, or so little too few, it is left open whether a position is reached."""
 
 
-class Reading(NamedTuple):
+class GaugeReading(NamedTuple):
     """The least clearance of the joints, at a distance `along` a path."""
 
     along: float
@@ -64,7 +64,7 @@ def within_limits(free: ConstructedBranch, reach: float) -> ConstructedBranch | 
     if not free.linkage.limits:
         return free
     if not isinstance(free, SingleInputBranch):
-        return LimitedRegion(free)
+        return StoppedRegion(free)
 
     for way, path in free.paths.items():
         gauge = LimitGauge(path)
@@ -88,7 +88,7 @@ class LimitGauge:
 
     def __init__(self, path: ConstructedPath) -> None:
         self._path = path
-        self._readings: list[Reading] = []
+        self._readings: list[GaugeReading] = []
 
     def values(self, along: float) -> dict[JointLimits, float]:
         """Return the limited joints' values. There are none where nothing is constructed."""
@@ -96,12 +96,12 @@ class LimitGauge:
         reached = path.known_at(along)
         return limited_values(path.linkage, reached.poses, path.inputs_at(along)) if reached else {}
 
-    def read(self, along: float) -> Reading:
+    def read(self, along: float) -> GaugeReading:
         values = self.values(along)
         clearance = float(least_clearance(values, self._path.linkage.size)) if values else math.nan
-        return Reading(along, clearance)
+        return GaugeReading(along, clearance)
 
-    def first_beyond(self, furthest: float, side: int) -> tuple[Reading, Reading] | None:
+    def first_beyond(self, furthest: float, side: int) -> tuple[GaugeReading, GaugeReading] | None:
         """Follow the path until the clearance is no longer on one side of zero. See `crossing`."""
         path = self._path
         while True:
@@ -110,7 +110,7 @@ class LimitGauge:
                 return crossing
             path.extend(path.stations[-1].along)
 
-    def crossing(self, side: int) -> tuple[Reading, Reading] | None:
+    def crossing(self, side: int) -> tuple[GaugeReading, GaugeReading] | None:
         """Read on as far as the path is known.
 
         Args:
@@ -145,7 +145,9 @@ class LimitGauge:
             unread.append(after)
         return unread
 
-    def _dip(self, side: int, low: Reading, middle: Reading, high: Reading) -> Reading | None:
+    def _dip(
+        self, side: int, low: GaugeReading, middle: GaugeReading, high: GaugeReading
+    ) -> GaugeReading | None:
         """Return a reading that has crossed zero, if the clearance does so between three others."""
         before, here, after = (side * each.clearance for each in (low, middle, high))
         if not (before >= here <= after and here < DIP_ALLOWANCE * (max(before, after) - here)):
@@ -162,7 +164,7 @@ class LimitGauge:
         return None
 
 
-def _has_crossed(reading: Reading, side: int) -> bool:
+def _has_crossed(reading: GaugeReading, side: int) -> bool:
     return reading.clearance < -SLACK if side > 0 else reading.clearance >= -SLACK
 
 
@@ -191,7 +193,9 @@ class StoppedPath(JumpingPath):
                 self.end = PathEnd(stop, Ending.STOP)
 
 
-def _zero(read: Callable[[float], Reading], inside: Reading, outside: Reading) -> float:
+def _zero(
+    read: Callable[[float], GaugeReading], inside: GaugeReading, outside: GaugeReading
+) -> float:
     if inside.clearance <= 0:
         return inside.along
     width = STOP_WIDTH * max(1.0, outside.along)
@@ -213,7 +217,7 @@ class LimitedBranch(SingleInputBranch):
         }
 
 
-class LimitedRegion(ConstructedBranch):
+class StoppedRegion(ConstructedBranch):
     """Those positions of a branch of several inputs at which every joint is within its limits."""
 
     def __init__(self, free: ConstructedBranch) -> None:

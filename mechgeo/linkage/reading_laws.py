@@ -76,7 +76,7 @@ def _wording(given: Mapping[str, Any], numbers: Numbers) -> str:
 
 def joint_values(joints: Mapping[str, Joint]) -> dict[str, JointValue]:
     """The joints' values by their outputs' names. A joint's only value has its name too."""
-    values = {}
+    values: dict[str, JointValue] = {}
     for name, joint in joints.items():
         own = [JointValue(name, kind) for kind in joint.record.outputs if kind in UNITS]
         values |= {value.name: value for value in own}

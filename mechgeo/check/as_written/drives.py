@@ -75,10 +75,10 @@ class WrittenDrive:
             return variables[self.name]
         values = {}
         for name, (source, factor) in self.leaders.items():
-            is_joint = isinstance(source, Followed)
-            values[name] = factor * (
-                variables[source.name] if is_joint else source.value(variables)
-            )
+            if isinstance(source, Followed):
+                values[name] = factor * variables[source.name]
+            else:
+                values[name] = factor * source.value(variables)
         return self.law.value(values)
 
     @property

@@ -300,7 +300,7 @@ class WrittenFile:
         """What a name such as `D`, `D_angle` or `G_slide` stands for."""
         if name in self.joints:
             joint = self.joints[name]
-            (printed,) = RULES[joint.kind].prints
+            printed: str = RULES[joint.kind].prints[0]
         else:
             joint_name, _, printed = name.rpartition("_")
             joint = self.joints[joint_name]

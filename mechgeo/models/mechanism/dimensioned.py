@@ -25,7 +25,6 @@ from mechgeo.linkage.local import open_values
 from mechgeo.linkage.pairs import ARM_ANGLES
 from mechgeo.linkage.postures import set_directions
 from mechgeo.models.mechanism.stops import start_notes
-from mechgeo.models.mechanism.turns import counts_of_row
 from mechgeo.models.model import DEFAULT_POSITIONS
 from mechgeo.models.options import Numbers, Options
 from mechgeo.models.structure import locked_parts
@@ -178,9 +177,10 @@ class DimensionedMechanism:
             step = -step
         return self.motion.origin.inputs[name] + step * np.arange(float(DEFAULT_POSITIONS))
 
-    def draw(self, row: Row) -> Drawing:
+    def draw(self, row: Row, counts: Numbers | None = None) -> Drawing:
+        """The construction of a row, with the `counts` of any angles whose turns matter."""
         inputs = {name: row.at[name] for name in self.linkage.inputs}
-        inputs |= counts_of_row(self, row, inputs)
+        inputs |= counts or {}
         poses = row.state.poses if row.state else None
         if poses and (row.method == MEASURED or not self.constructible):
             return self.construction.draw_measured(inputs, poses)

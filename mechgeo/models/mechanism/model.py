@@ -19,6 +19,7 @@ from mechgeo.drawing import Drawing
 from mechgeo.errors import InputError
 from mechgeo.linkage.description import Description
 from mechgeo.linkage.speeds import Speeds
+from mechgeo.models.mechanism.turns import counts_of_row
 from mechgeo.models.model import Model
 from mechgeo.models.options import Numbers, Options
 from mechgeo.models.sweep import Array, Parameter, Sweep
@@ -219,7 +220,8 @@ class Mechanism(Model):
 
     def draw(self, fixed: Numbers, options: Options, row: Row) -> Drawing:
         mechanism = self.with_dimensions({**fixed, **row.at})
-        return mechanism.draw(replace(row, at=self.for_linkage(row.at)))
+        row = replace(row, at=self.for_linkage(row.at))
+        return mechanism.draw(row, counts_of_row(mechanism, row))
 
     def describe(self, dimensions: Numbers) -> dict[str, Any]:
         from mechgeo.models.structure import structure

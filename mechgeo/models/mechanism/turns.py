@@ -67,11 +67,12 @@ def counts_on_each(
     return [counts for counts in every if counts != UNCOUNTED]
 
 
-def counts_of_row(mechanism: DimensionedMechanism, row: Row, inputs: Numbers) -> Numbers:
+def counts_of_row(mechanism: DimensionedMechanism, row: Row) -> Numbers:
     """The counts with which the construction gives a row's assembly, so that it can be drawn."""
     if not (mechanism.plan.counted and row.state):
         return {}
     method = Method.BOTH if row.analytic else Method.GRAPHICAL
+    inputs = {name: row.at[name] for name in mechanism.linkage.inputs}
     poses = row.state.poses
 
     def misfit(counts: Numbers) -> float:
