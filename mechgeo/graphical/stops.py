@@ -79,7 +79,9 @@ def within_limits(free: ConstructedBranch, reach: float) -> ConstructedBranch | 
         if start.assembly is None:
             return free  # it cannot be followed at all
         inputs = {free.name: free.input_at(way, along), **start.counts}
-        return LimitedBranch(free.construction, inputs, start.assembly)
+        limited = LimitedBranch(free.construction, inputs, start.assembly)
+        limited.turn = free.period or free.turn  # the joints are as they were only after a period
+        return limited
     return None
 
 

@@ -89,11 +89,3 @@ def at_limit(values: LimitedValues, size: float) -> str:
     """Say which joint is at which limit, where one has stopped a branch."""
     limits = _tightest(values, size)
     return f"{limits.value.name} reaches {limits.nearer(values[limits])}"
-
-
-def nearest_stop(name: str, x: float, stops: Mapping[float, str], turn: float | None) -> str:
-    """Say where and why a branch stops, nearest to the value `x` of its input. Empty if nowhere."""
-    if not stops:
-        return ""
-    end = min(stops, key=lambda stop: abs(math.remainder(x - stop, turn or math.inf)))
-    return f"it ends at {name}={round(end, 6) + 0.0:.6g}, where {stops[end]}"

@@ -74,7 +74,6 @@ class Model(ABC):
         branch: int | None = None,
         all_branches: bool = False,
         speed: Mapping[str, float | str] | None = None,
-        acceleration: Any = None,
         paired: bool = False,
         summary: bool = True,
         jobs: int | None = None,
@@ -97,8 +96,6 @@ class Model(ABC):
                 alone, and so among `Result.unchecked`. A script has them only if both sides run
                 and its recorded links and joints determine them. An input that is given as an
                 expression of others, such as "2*phi", moves as that makes it.
-            acceleration: That of inputs, at every position, as in `{"phi": "-40 rad/s2"}`. A bare
-                number is in the input's unit a second squared. It gives rates, as a speed does.
             paired: Whether several lists of values are taken in step, not in every combination.
             summary: Whether to find the figures of the whole motion, such as limits and extremes.
             jobs: A number of processes to share the work among.
@@ -108,6 +105,9 @@ class Model(ABC):
             **named: Values of inputs and dimensions, each in its own unit. Each is a number,
                 several numbers, or text as on the command line, such as "0:360:30", "0.1m" or
                 "2*phi". If no input has values, the first takes twelve positions over its range.
+                Also `acceleration`, as in `{"phi": "-40 rad/s2"}`: that of inputs at every
+                position, a bare number being in the input's unit a second squared. It gives rates,
+                as a speed does. Unless it is such a dict, it is the parameter of that name.
 
         Returns:
             A row for each position, and the summary. That the sides differ, or that a position does
@@ -116,7 +116,7 @@ class Model(ABC):
         Raises:
             InputError: If a name, a value or an option is wrong, or a script has a mistake.
         """
-        given, acceleration = self._given(values, named, acceleration)
+        given, acceleration = self._given(values, named)
         options = self._options(method, branch, all_branches, speed, acceleration)
         positions = self._sweep(given, paired, options)
         options, rates = self._with_ties(options, positions)
@@ -162,7 +162,6 @@ class Model(ABC):
         *,
         branch: int | None = None,
         speed: Mapping[str, float | str] | None = None,
-        acceleration: Any = None,
         paired: bool = False,
         **named: Any,
     ) -> Mapping[str, Array]:
@@ -175,9 +174,8 @@ class Model(ABC):
             values: As for `run`.
             branch: The branch to follow, from 1. By default the first.
             speed: As for `run`.
-            acceleration: As for `run`.
             paired: Whether several lists of values are taken in step, not in every combination.
-            **named: Values of inputs and dimensions, as for `run`.
+            **named: Values of inputs and dimensions, and `acceleration`, as for `run`.
 
         Returns:
             An array for each output, with NaN where the branch does not reach. A point's array has
@@ -186,7 +184,7 @@ class Model(ABC):
         Raises:
             InputError: If a name, a value or an option is wrong, or there is no analytic side.
         """
-        given, acceleration = self._given(values, named, acceleration)
+        given, acceleration = self._given(values, named)
         options = self._options(Method.ANALYTIC, branch, False, speed, acceleration)
         positions = self._sweep(given, paired, options)
         options, _ = self._with_ties(options, positions)
@@ -223,13 +221,15 @@ class Model(ABC):
         return options, rates
 
     def _given(
-        self, values: Mapping[str, Any] | None, named: Mapping[str, Any], acceleration: Any
+        self, values: Mapping[str, Any] | None, named: Mapping[str, Any]
     ) -> tuple[dict[str, Any], Any]:
         """The parameters' values, and the accelerations. A parameter may have that name too."""
-        given = {**(values or {}), **named}
+        named = dict(named)
+        acceleration = named.pop("acceleration", None)
         if "acceleration" in self.parameters and not isinstance(acceleration, Mapping | None):
-            return given | {"acceleration": acceleration}, None
-        return given, acceleration
+            named["acceleration"] = acceleration
+            acceleration = None
+        return {**(values or {}), **named}, acceleration
 
     def parameter_units(self) -> dict[str, str]:
         """The unit of each parameter that has one."""

@@ -13,6 +13,7 @@ from mechgeo.analytic.motion.branch import (
     Positions,
     mask_if_any,
 )
+from mechgeo.analytic.motion.signs import SAME_CHANGE_POINT
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import Linkage
@@ -88,7 +89,7 @@ class LimitedPath(BranchPath):
     def __init__(self, free: BranchPath) -> None:
         super().__init__(free.linkage, free.plan, free.numbers, free.start)
         self.chain = free.chain
-        self.turn = free.turn
+        self.turn = free.period or free.turn  # the joints are as they were only after a period
         self.extent = free.extent
         self._free = free
         self.survey()
@@ -136,11 +137,12 @@ class LimitedPath(BranchPath):
     def _take_over(self, shifts: list[float]) -> None:
         """Keep what the free branch has found between this one's ends."""
         free = self._free
+        margin = SAME_CHANGE_POINT * self.step
         self.change_points = {
             x + shift: width
             for x, width in free.change_points.items()
             for shift in shifts
-            if self.low < x + shift < self.high
+            if self.low + margin < x + shift < self.high - margin
         }
         self.infinite_ends = [x for x in free.infinite_ends if x in (self.low, self.high)]
         self.asymptotes = free.asymptotes

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +12,7 @@ from mechgeo.analytic.motion.stops import limited_values
 from mechgeo.check.compare import linkage_place
 from mechgeo.check.rows import Values
 from mechgeo.linkage.geometry import Linkage
-from mechgeo.linkage.joint_limits import beyond_limit, nearest_stop
+from mechgeo.linkage.joint_limits import beyond_limit
 from mechgeo.models.options import Numbers
 
 if TYPE_CHECKING:
@@ -40,7 +41,8 @@ def computed_stop(motion: Motion, number: int, inputs: Numbers) -> str:
     reason = _computed_beyond(free, inputs)
     if reason or not isinstance(path, BranchPath):
         return reason
-    return nearest_stop(path.name, inputs[path.name], path.stops, path.turn)
+    ends = {end: "" for end in (path.low, path.high) if math.isfinite(end)}
+    return _nearest_stop(motion.linkage, inputs, ends | path.stops, path.turn)
 
 
 def constructed_stop(branches: ConstructedBranches, number: int, inputs: Numbers) -> str:
@@ -58,7 +60,21 @@ def constructed_stop(branches: ConstructedBranches, number: int, inputs: Numbers
     reason = beyond_limit(values, linkage.size)
     if reason or not isinstance(path, stops.LimitedBranch):
         return reason
-    return nearest_stop(path.name, inputs[path.name], path.stops, path.turn)
+    ends = {path.input_at(way, each.end.along): "" for way, each in path.paths.items() if each.end}
+    return _nearest_stop(linkage, inputs, ends | path.stops, path.turn)
+
+
+def _nearest_stop(
+    linkage: Linkage, inputs: Numbers, ends: dict[float, str], turn: float | None
+) -> str:
+    """Where and why a branch ends nearest to its one input, if a joint's limit ends it there."""
+    (name,) = linkage.inputs
+    end = min(
+        ends, key=lambda x: abs(math.remainder(inputs[name] - x, turn or math.inf)), default=0
+    )
+    if not ends.get(end):
+        return ""
+    return f"it ends at {linkage_place(linkage, {name: round(end, 6) + 0.0})}, where {ends[end]}"
 
 
 def start_notes(motion: Motion) -> list[str]:

@@ -187,7 +187,9 @@ def test_a_wrong_closed_form_is_caught(four_bar, monkeypatch):
     right = dyads._circle_and_sphere
     monkeypatch.setattr("mechgeo.analytic.plan._plans", {})
     monkeypatch.setattr(
-        dyads, "_circle_and_sphere", lambda p, c, radius, *rest: right(p, c, radius + 1e-6, *rest)
+        dyads,
+        "_circle_and_sphere",
+        lambda p, c, span, *rest: right(p, c, span + span.unit() * 1e-6, *rest),
     )
     assert four_bar(2, 7, 6, 9).run(phi=10).agrees is False
     monkeypatch.setattr("mechgeo.analytic.plan._plans", {})
