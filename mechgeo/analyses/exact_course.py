@@ -20,7 +20,8 @@ from mechgeo.roots import bracketed_root
 from mechgeo.tolerance import LENGTH, LOCATED
 
 if TYPE_CHECKING:
-    from mechgeo.analytic.motion.branch import Asymptote, BranchPath, Positions
+    from mechgeo.analytic.motion.branch import Asymptote, BranchPath
+    from mechgeo.analytic.motion.positions import Positions
 
 CONTENDING = 0.1
 """A peak is located only if it is within this part of the output's range of the best sample."""

@@ -17,7 +17,7 @@ from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.tolerance import LIMIT_ANGLE
 
 if TYPE_CHECKING:
-    from mechgeo.analytic.motion.branch import Positions
+    from mechgeo.analytic.motion.positions import Positions
     from mechgeo.analytic.outputs import Output
     from mechgeo.analytic.plan import SolutionPlan
 

@@ -15,9 +15,10 @@ import numpy as np
 from mechgeo.analyses.running import branch_figures
 from mechgeo.analytic.assemblies import distance
 from mechgeo.analytic.chain import LoopChain, dimensions
-from mechgeo.analytic.motion.branch import Branch, BranchPath, Positions, input_reach
+from mechgeo.analytic.motion.branch import Branch, BranchPath, input_reach
+from mechgeo.analytic.motion.curve import refine
+from mechgeo.analytic.motion.positions import Positions
 from mechgeo.analytic.motion.solving import Motion
-from mechgeo.analytic.motion.tracing import refine
 from mechgeo.analytic.ordering import by_points
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.plan import SolutionPlan

@@ -124,7 +124,7 @@ def test_slips_and_small_errors_are_caught(last, slip, words):
 
 
 def test_the_analytic_rates_play_no_part(monkeypatch):
-    from mechgeo.analytic.motion.branch import Positions
+    from mechgeo.analytic.motion.positions import Positions
 
     values = Positions.values
     monkeypatch.setattr(

@@ -6,16 +6,9 @@ from itertools import islice, permutations, product
 import numpy as np
 
 from mechgeo.analytic.chain import CLOSURE, NEWTON_STEP, RESIDUALS, LoopChain
-from mechgeo.analytic.motion.branch import (
-    Branch,
-    ChainVariables,
-    Inputs,
-    Mask,
-    Positions,
-    input_step,
-    mask_if_any,
-)
-from mechgeo.analytic.motion.tracing import refine
+from mechgeo.analytic.motion.branch import Branch, input_step
+from mechgeo.analytic.motion.curve import refine
+from mechgeo.analytic.motion.positions import ChainVariables, Inputs, Mask, Positions, mask_if_any
 from mechgeo.analytic.parallel_bars import NEARLY_PARALLEL_SINE
 from mechgeo.analytic.placing import CLOSED
 from mechgeo.analytic.plan import SolutionPlan

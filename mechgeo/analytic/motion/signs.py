@@ -15,7 +15,8 @@ import numpy as np
 
 from mechgeo.analytic.chain import DyadChain
 from mechgeo.analytic.dyads import DISCRIMINANT_NOISE
-from mechgeo.analytic.motion.branch import BranchPath, ChainVariables
+from mechgeo.analytic.motion.branch import BranchPath
+from mechgeo.analytic.motion.positions import ChainVariables
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.plan import SolutionPlan
 from mechgeo.analytic.tape.kernels import Array

@@ -17,7 +17,8 @@ from mechgeo.analytic.assemblies import (
 )
 from mechgeo.analytic.chain import dimensions
 from mechgeo.analytic.misfit import least_misfit
-from mechgeo.analytic.motion.branch import Branch, Positions
+from mechgeo.analytic.motion.branch import Branch
+from mechgeo.analytic.motion.positions import Positions
 from mechgeo.analytic.motion.regions import SignRegion, TracedRegion
 from mechgeo.analytic.motion.signs import SignPath
 from mechgeo.analytic.motion.starting import Origin, origin

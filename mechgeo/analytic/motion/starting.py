@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from mechgeo.analytic.assemblies import FoundAssemblies, SolvedAssembly, assemblies, distance
 from mechgeo.analytic.chain import NEWTON_STEP, RESIDUALS
-from mechgeo.analytic.motion.branch import ChainVariables, input_reach, input_step
+from mechgeo.analytic.motion.branch import input_reach, input_step
+from mechgeo.analytic.motion.positions import ChainVariables
 from mechgeo.analytic.outputs import position
 from mechgeo.analytic.placing import LinkageAtInputs
 from mechgeo.analytic.plan import SolutionPlan

@@ -5,14 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mechgeo.analytic.motion.branch import (
-    Branch,
-    BranchPath,
-    ChainVariables,
-    Inputs,
-    Positions,
-    mask_if_any,
-)
+from mechgeo.analytic.motion.branch import Branch, BranchPath
+from mechgeo.analytic.motion.positions import ChainVariables, Inputs, Positions, mask_if_any
 from mechgeo.analytic.motion.signs import SAME_CHANGE_POINT
 from mechgeo.analytic.outputs import Output
 from mechgeo.analytic.tape.kernels import Array

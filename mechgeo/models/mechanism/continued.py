@@ -13,7 +13,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from mechgeo.analytic.motion.branch import Positions
+from mechgeo.analytic.motion.positions import Positions
 from mechgeo.check.pairing import Match, Matcher, Solution
 from mechgeo.check.rows import Method, Status
 from mechgeo.drawing.entities import Contact

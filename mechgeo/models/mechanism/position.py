@@ -14,7 +14,7 @@ import numpy as np
 from mechgeo.analyses.analysis import ConstructedPositions
 from mechgeo.analyses.running import analyse
 from mechgeo.analytic.assemblies import SolvedAssembly
-from mechgeo.analytic.motion.branch import Positions
+from mechgeo.analytic.motion.positions import Positions
 from mechgeo.analytic.placing import Poses
 from mechgeo.check.compare import linkage_place
 from mechgeo.check.continuity import by_continuity
