@@ -35,8 +35,21 @@ NEAR_INFINITE_END = 1e-3
 EXTRAPOLATED = 10 * LOCATED
 """How well an end is located that a traced branch stops short of."""
 
+ONE_CHANGE_POINT = 0.04
+"""Change points within so many steps of each other are reported as one."""
+
 SMOOTH = 100
 """A fourth difference of up to so many tolerances shows that a quartic fits."""
+
+
+def _distinct(path: BranchPath) -> list[float]:
+    """The change points. Of those that rounded dimensions have set just apart, the first."""
+    kept: list[float] = []
+    for x in path.change_points:
+        gaps = (math.remainder(x - other, path.period or math.inf) for other in kept)
+        if all(abs(gap) > ONE_CHANGE_POINT * path.step for gap in gaps):
+            kept.append(x)
+    return kept
 
 
 class ExactCourse(Course):
@@ -54,7 +67,7 @@ class ExactCourse(Course):
             limits=sorted(ends),
             turns_fully=not ends if path.turn else None,
             period=path.period,
-            change_points=tuple(sorted(map(self.reported, path.change_points))),
+            change_points=tuple(sorted(map(self.reported, _distinct(path)))),
             uncertainty=EXTRAPOLATED if path.asymptotes else LOCATED,
         )
         self._sampled: dict[str, tuple[Track, NDArray[np.float64]]] = {}

@@ -71,6 +71,9 @@ LOOK_AHEAD = 1e-3
 MOST_STATIONS = 20_000
 """A branch is not followed for more steps than this."""
 
+MOST_WHOLE_TRACES = 8
+"""Nor for more steps than this at which the whole of a locus has to be traced, which is slow."""
+
 SHALLOW_BARS = 0.01
 """Nor is it followed to where the sine between crossed bars is less than this."""
 
@@ -125,6 +128,7 @@ class ConstructedPath:
         self._counted_at = [(0.0, counts)]
         self._slides = slides
         self._step = FIRST_STEP
+        self._whole_traces = 0
         self.stations = [Station(0.0, start)]
         self.leaps: list[Leap] = []
         self.end: PathEnd | None = None if start.poses else PathEnd(0.0, Ending.LOST)
@@ -174,12 +178,17 @@ class ConstructedPath:
     def extend(self, along: float) -> None:
         """Add stations until they are beyond `along`, or the branch ends."""
         while self.end is None and self.stations[-1].along <= along:
+            traced_before = self._stepper.whole_traces
             if self._step < SHORTEST_STEP:
                 self._leap_or_end()
             elif station := self._try_step():
                 self._add(station)
             else:
                 self._step /= SHORTEN
+
+            self._whole_traces += self._stepper.whole_traces - traced_before
+            if self._whole_traces > MOST_WHOLE_TRACES and self.end is None:
+                self.end = PathEnd(self.stations[-1].along, Ending.LOST)
 
     def _construct(self, along: float, stations: Sequence[Station]) -> Placement:
         """Construct the assembly that some stations predict."""
@@ -275,7 +284,7 @@ class ConstructedPath:
             self.end = PathEnd(here, Ending.LOST)
             return
 
-        if self._stepper.is_overconstrained and self._rules_out_other_way(leap):
+        if self._has_redundant_link() and self._rules_out_other_way(leap):
             leap = leap._replace(change_point=None)
 
         # The stations that crept up to the place are the least exact, and make way for the leap's.
@@ -285,6 +294,9 @@ class ConstructedPath:
         self.stations = [self.stations[0], *kept, *added]
         self.leaps.append(leap)
         self._step = self.stations[-1].along - self.stations[-2].along
+
+    def _has_redundant_link(self) -> bool:
+        return any(group.redundant for group in self._stepper.construction.groups)
 
     def _rules_out_other_way(self, leap: Leap) -> bool:
         """Return whether a redundant link keeps a dyad from its other option at a change point.
@@ -299,7 +311,8 @@ class ConstructedPath:
         for number, choice in enumerate(choices):
             if choice.separation < NEAR_OPTION:
                 expected[number] = choice.configuration + choice.others[0]
-                return self._stepper.nearest(self._position(along), expected).poses is None
+                other_way = self._stepper.nearest(self._position(along), expected)
+                return other_way.poses is None and not other_way.coincident
         return False
 
     def _may_be_locked(self) -> bool:

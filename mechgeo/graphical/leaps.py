@@ -29,6 +29,9 @@ LEAP_ERROR = 0.02
 LEAP_NOISE = 1e-9
 """What rounding may add to that."""
 
+SMOOTH = 1e-8
+"""Across a true change point, the positions lie on one polynomial to within this."""
+
 CLOSING = 0.8
 """Options are about to meet if their distance falls to less than this part in the last stride."""
 
@@ -84,7 +87,10 @@ def leap_over(
         behind: Constructs the branch at a place before it.
         construct: Constructs by prediction.
     """
+    widest = math.inf
     for stride in STRIDES:
+        if stride >= widest:
+            continue
         places = [middle - count * stride for count in range(SIDE, 0, -1)]
         stations = [Station(along, behind(along)) for along in places]
         if any(station.placement.poses is None for station in stations):
@@ -97,8 +103,17 @@ def leap_over(
                 break
             stations.append(ahead)
         else:
-            return Leap(stations, _change_point(stations, construct))
+            if _roughness(stations) <= SMOOTH:
+                return Leap(stations, _change_point(stations, construct))
+            widest = stride  # loci only come near here, which a longer leap would hide all the more
     return None
+
+
+def _roughness(stations: list[Station]) -> float:
+    """Return how far the last station is off the polynomial through the others."""
+    *others, last = stations
+    stages = zip(last.choices, predicted(others, last.along), strict=True)
+    return max((norm(choice.configuration - due) for choice, due in stages), default=0.0)
 
 
 def _goes_on_smoothly(stations: list[Station], ahead: Station) -> bool:

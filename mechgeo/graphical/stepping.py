@@ -118,6 +118,7 @@ class Stepper:
         self.linkage = construction.linkage
         self._plans = [stages or [] for stages in construction.plans]
         self._anchor = next(iter(self.linkage.links[FRAME].values())).origin
+        self.whole_traces = 0  # how often a piece of a locus would not do
         self.is_slow = not all(_is_quick(stage) for stages in self._plans for stage in stages)
         self.is_overconstrained = any(map(self._is_overconstrained, construction.groups))
 
@@ -177,6 +178,7 @@ class Stepper:
                 searched = math.inf
                 if known and isinstance(stage, Tracing):
                     result, searched = place_near(stage, rigid, known[number])
+                    self.whole_traces += math.isinf(searched)
                 else:
                     result = stage.place(rigid, bodies)
 

@@ -51,8 +51,9 @@ def interpolate(at_nodes: Array, weights: Array, angle_rows: list[int]) -> Array
 
     # Working with differences keeps a constant exact.
     first = at_nodes[:, :1]
-    differences = at_nodes - first
-    values = first + (differences[:, :, None] * weights).sum(axis=1)
+    with np.errstate(invalid="ignore"):  # a node with no finite value gives NaN
+        differences = at_nodes - first
+        values = first + (differences[:, :, None] * weights).sum(axis=1)
 
     extra_turns = np.ceil((values[angle_rows] - 180 - LENGTH) / 360)
     values[angle_rows] -= 360 * extra_turns
