@@ -96,7 +96,8 @@ class Description:
         with at_key("description"):
             self.text = text(self.tables.get("description", "")).strip()
         self.bare_units = _bare_units(self.tables)
-        self.parameters = Parameters(self.tables.get("parameters", {}), self.bare_units)
+        given = self.tables.get("parameters", {})
+        self.parameters = Parameters(given, self.bare_units, states_units="units" in self.tables)
         self.dimensions = self.parameters.dimensions
         while not self._read_with_units_so_far():
             pass
@@ -113,11 +114,13 @@ class Description:
         numbers = self._numbers({})
         try:
             self._read_default(numbers)
-        except InputError:
-            if self.parameters.learn(numbers.uses):
+        except InputError as error:
+            if self.parameters.learn(numbers.uses, numbers.places):
                 return False
+            if notes := self.parameters.notes:  # a unit may be the cause
+                raise InputError(f"{error} (note: {notes[0]})") from error
             raise
-        return not self.parameters.learn(numbers.uses)
+        return not self.parameters.learn(numbers.uses, numbers.places)
 
     def _read_default(self, numbers: Numbers) -> None:
         """Read all that has numbers, with the file's own values."""

@@ -11,7 +11,6 @@ from mechgeo.quantities import DEGREES, MILLIMETRES, bounded
 from mechgeo.readers.expression import Call, Node, parse
 from mechgeo.readers.units import (
     BASE,
-    RADIANS,
     TRIGONOMETRY,
     Units,
     UnitsByName,
@@ -26,18 +25,14 @@ from mechgeo.vectors import Vector
 KEEP_UNIT = ("+", "-", "negative", "abs", "hypot", "min", "max")
 """The operations whose arguments have the unit of their result."""
 
-BY_HAND = "by hand"
-"""The use of a length that an expression multiplies by the millimetres in its own unit."""
-
-IN_A_LENGTH = "in a length"
-"""The use of an angle in radians as in `r * a`, where its writer may not expect degrees."""
-
 LONGEST_SHOWN = 60
 """A wrong value is shown in an error with up to so many characters."""
 
 Tables = dict[str, Mapping[str, Any]]
 Uses = dict[str, list[str]]
 """For each name, the unit of each place where it stands: "mm", "deg", or "" for a pure number."""
+Places = dict[tuple[Node, str | None], UnitsByName]
+"""Expressions with the unit of their place, and the units of any names that are no parameters."""
 Name = TypeVar("Name", bound=str)
 
 
@@ -127,9 +122,10 @@ class Numbers:
 
     Attributes:
         values: The parameters' values, each in its own unit.
-        units: Those units.
+        units: The unit from which each is converted. One that has none is taken as it stands.
         bare: The units of the file's bare numbers.
         uses: What the places in which each parameter has stood so far show it to be.
+        places: The expressions that have been read so far.
     """
 
     def __init__(
@@ -139,6 +135,7 @@ class Numbers:
         self.units = units or {}
         self.bare = bare
         self.uses: Uses = {}
+        self.places: Places = {}
 
     def number(self, value: Any, unit: str | None) -> float:
         """A number or an expression, evaluated. `unit` is that of its place, if it is known."""
@@ -156,12 +153,7 @@ class Numbers:
             )
         tree = parse(number).tree
         learn_uses(self.uses, tree, unit)
-        for name in converted_by_hand(tree, self.units):
-            self.uses.setdefault(name, []).append(BY_HAND)
-        if unit == MILLIMETRES:
-            for name in _plain_factors(tree):
-                if self.units.get(name) == RADIANS:
-                    self.uses.setdefault(name, []).append(IN_A_LENGTH)
+        self.places[tree, unit] = {}
         expression = read_value(value, suffix or written_in, self.units, self.bare)
         if suffix:
             require_convertible(value, suffix, unit)
@@ -186,27 +178,6 @@ def learn_uses(uses: Uses, node: Node, unit: str | None) -> None:
     elif isinstance(node, Call):
         for argument in node.arguments:
             learn_uses(uses, argument, _unit_of_arguments(node, unit))
-
-
-def converted_by_hand(node: Node, units: UnitsByName) -> Iterator[str]:
-    """The lengths that an expression turns into mm itself, as `r * 25.4` does one in inches."""
-    if not isinstance(node, Call):
-        return
-    for name in node.arguments:
-        yield from converted_by_hand(name, units)
-        if node.function == "*" and isinstance(name, str):
-            size = factor(units.get(name), MILLIMETRES)
-            if size != 1 and size in node.arguments:
-                yield name
-
-
-def _plain_factors(node: Node) -> Iterator[str]:
-    """The names in an expression that stand in no function of an angle."""
-    if isinstance(node, str):
-        yield node
-    elif isinstance(node, Call) and node.function not in (*TRIGONOMETRY, "radians", "degrees"):
-        for argument in node.arguments:
-            yield from _plain_factors(argument)
 
 
 def _unit_of_arguments(call: Call, unit: str | None) -> str | None:

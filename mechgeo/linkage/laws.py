@@ -17,6 +17,7 @@ import numpy as np
 
 from mechgeo.errors import InputError
 from mechgeo.readers.expression import FUNCTIONS, Call, Expression, Node, parse
+from mechgeo.readers.units import BASE, Units
 
 RISES = {
     "ramp": "part",
@@ -77,10 +78,12 @@ class Law:
     Attributes:
         expression: Its names are inputs, and the outputs that `joints` lists.
         joints: The values of undriven joints that it follows.
+        written_in: The units of the numbers in its text.
     """
 
     expression: Expression
     joints: tuple[JointValue, ...] = ()
+    written_in: Units = BASE
 
     def value(self, variables: Mapping[str, float]) -> float:
         """Its value, which is NaN where it has none."""

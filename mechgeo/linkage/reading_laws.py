@@ -135,6 +135,7 @@ class _LawReader:
             else:
                 trees[name] = float(numbers.values[name])
         learn_uses(numbers.uses, parse(bare).tree, drive.unit)
+        numbers.places[parse(bare).tree, drive.unit] = self.units
 
         units = {**self.units, **numbers.units}
         expression = read_value(bare, numbers.bare.in_place_of(drive.unit), units, numbers.bare)
@@ -171,4 +172,4 @@ class _LawReader:
             if ratio is not None:
                 return replace(drive, input=names[0], ratio=ratio, offset=at_zero)
         joints = tuple(self.values[name] for name in names if name not in self.drives)
-        return replace(drive, input="", law=Law(expression, joints))
+        return replace(drive, input="", law=Law(expression, joints, self.numbers.bare))

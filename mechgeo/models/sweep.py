@@ -13,6 +13,7 @@ from mechgeo.errors import InputError
 from mechgeo.limits import POSITIONS
 from mechgeo.quantities import Unit, bounded, positive
 from mechgeo.readers.expression import Expression
+from mechgeo.readers.units import Powers
 
 Array = NDArray[np.float64]
 
@@ -25,11 +26,13 @@ class Parameter:
         name: Its name.
         default: Its value unless one is given. With `None` it is optional.
         unit: Its unit, whose `symbol` is such as "mm" or "deg", if that is known.
+        powers: For one with no unit that follows from others, its powers of the file's units.
     """
 
     name: str
     default: float | None
     unit: Unit | None = None
+    powers: Powers | None = None
 
     @property
     def symbol(self) -> str | None:

@@ -70,6 +70,7 @@ class ValueReader:
         self._bare = bare
         self._dead_centre = dead_centre
         self._units = {name: each.symbol for name, each in parameters.items()}
+        self._powers = {name: each.powers for name, each in parameters.items() if each.powers}
         self._typed: dict[str, Array | Expression | _Listed] = {}
 
     def read(self, given: Mapping[str, Any]) -> dict[str, Array | Expression]:
@@ -91,6 +92,8 @@ class ValueReader:
         return read
 
     def _parsed(self, name: str, given: Any) -> Array | Expression | _Listed:
+        if isinstance(given, Expression):  # from the file, which has converted its units
+            return given
         if isinstance(given, str):
             return self._from_text(name, given)
         if isinstance(given, list | tuple) and any(isinstance(each, str) for each in given):
@@ -120,7 +123,7 @@ class ValueReader:
         if self._inputs:  # a dead centre is a value of the input
             figures = filter(self._is_figure, _words(text))
             units = units | dict.fromkeys(figures, units[self._inputs[0]])
-        expression = read_value(text, units.get(name), units, self._bare)
+        expression = read_value(text, units.get(name), {**units, **self._powers}, self._bare)
         if expression.names & NOT_FINITE:
             raise InputError(f"expected a finite number, not {text!r}")
         return expression

@@ -64,6 +64,13 @@ BASE = Units()
 """Millimetres and degrees."""
 
 
+class Powers(NamedTuple):
+    """The powers of length and of angle in a quantity, which is in a file's bare units."""
+
+    length: float = 0.0
+    angle: float = 0.0
+
+
 def unit_named(word: str) -> str | None:
     """The symbol of the unit of length or angle that a word spells: "in" for "inches"."""
     known = read_unit(word)
@@ -116,7 +123,9 @@ def require_convertible(text: str, unit: str, wanted: str | None) -> None:
     raise InputError(f"{text.strip()!r} is {QUANTITIES[base]}, {remedy}")
 
 
-def read_value(text: str, wanted: str | None, units: UnitsByName, bare: Units) -> Expression:
+def read_value(
+    text: str, wanted: str | None, units: Mapping[str, str | Powers | None], bare: Units
+) -> Expression:
     """Read a number or an expression, which may end in a unit.
 
     It is worked out in that unit, or else in the `wanted` one.
@@ -124,7 +133,7 @@ def read_value(text: str, wanted: str | None, units: UnitsByName, bare: Units) -
     Args:
         text: Such as "45", "0.1m" or "l/2 + 1".
         wanted: The unit of the result, if it is known.
-        units: The unit of each name's value.
+        units: The unit of each name's value, or its powers of the `bare` units.
         bare: The unit of whichever of length and angle the result is not.
 
     Returns:
@@ -138,14 +147,20 @@ def read_value(text: str, wanted: str | None, units: UnitsByName, bare: Units) -
         require_convertible(text, written, wanted)
     unit = written or wanted
     expression = parse(number)
-    tree = _restated(expression.tree, units, bare.including(unit))
+    tree = _restated(expression.tree, units, bare, bare.including(unit))
     return replace(expression, tree=_scaled(tree, unit, wanted))
 
 
-def _restated(node: Node, units: UnitsByName, working: Units) -> Node:
+def _restated(
+    node: Node, units: Mapping[str, str | Powers | None], bare: Units, working: Units
+) -> Node:
     """The tree with each name converted to the `working` units, which its trigonometry takes."""
     if isinstance(node, str):
         unit = units.get(node)
+        if isinstance(unit, Powers):
+            ratio = factor(bare.length, working.length) ** unit.length
+            ratio *= factor(bare.angle, working.angle) ** unit.angle
+            return Call("*", (node, ratio))
         return _scaled(node, unit, working.in_place_of(unit))
     if not isinstance(node, Call):
         return node
@@ -154,7 +169,7 @@ def _restated(node: Node, units: UnitsByName, working: Units) -> Node:
         units = {name: unit for name, unit in units.items() if unit != RADIANS}
     elif node.function == "radians":
         working = working.including(DEGREES)
-    arguments = tuple(_restated(argument, units, working) for argument in node.arguments)
+    arguments = tuple(_restated(argument, units, bare, working) for argument in node.arguments)
     if node.function in TRIGONOMETRY:
         arguments = tuple(_scaled(angle, working.angle, DEGREES) for angle in arguments)
     call = Call(node.function, arguments)

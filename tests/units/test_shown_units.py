@@ -176,3 +176,37 @@ def test_a_table_is_in_the_units_of_the_file(cli, trammel, write, table, code):
     outcome = cli("verify", trammel, "--table", write("table.csv", table))
     assert outcome.code == code
     assert "H_slide [m]" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("units", "gear", "law"),
+    [
+        ("in", "pin = 10G + 30°", "lift = 2·sin(φ)"),
+        ("mm,rad", f"pin = {math.radians(10) / 25.4:.4g}G + 0.5236", "lift = f(φ)"),
+    ],
+)
+def test_a_gear_and_a_law_are_lettered_in_the_shown_units(units, gear, law, tmp_path):
+    model = mechgeo.Mechanism(
+        space="planar",
+        units="in",
+        links={
+            "frame": {"A": [0, 0], "G": [0, 0], "H": [0, 5], "E": [10, 10]},
+            "crank": {"bar": ["A", "B"], "length": 2},
+            "rod": {"bar": ["B", "C"], "length": 7},
+            "slider": {"C": [0, 0], "G": [0, 0]},
+            "follower": {"H": [0, 5], "T": [0, 6]},
+            "wheel": {"bar": ["E", "M"], "length": 1},
+        },
+        joints={"G": "P", "H": "P"},
+        drives={
+            "phi": "A",
+            "lift": {"joint": "H", "law": "2*sin(phi)"},
+            "pin": {"joint": "E", "follows": "G", "ratio": 10, "offset": 30},
+        },
+        start={"phi": 0, "C": [9, 0]},
+    )
+    sheet = tmp_path / "sheet.dxf"
+    model.run(phi=40, summary=False).export(sheet, units=units)
+    lettering = [text.dxf.text for text in ezdxf.readfile(sheet).query("TEXT")]
+    assert gear in lettering
+    assert law in lettering

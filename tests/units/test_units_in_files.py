@@ -106,13 +106,6 @@ def test_a_unit_that_cannot_be_converted_leaves_the_number_and_gets_a_note(unit,
     assert note in found
 
 
-def test_an_angle_in_radians_as_a_factor_of_a_length_gets_a_note():
-    model = crank("r * t", parameters={"r": 2, "t": RADIAN})
-    assert crank_length(model) == pytest.approx(2 * math.degrees(0.5))
-    (note,) = model.run(phi=0, summary=False).notes
-    assert note.endswith("write radians(t)")
-
-
 @pytest.mark.parametrize(
     ("tables", "message"),
     [

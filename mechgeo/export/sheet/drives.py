@@ -14,6 +14,8 @@ from mechgeo.export.lettering import number, one_line, symbol
 from mechgeo.export.sheet.draft import Draft
 from mechgeo.export.sheet.marks import Conic, centred_line
 from mechgeo.export.sheet.paper import CELL
+from mechgeo.linkage.laws import Law, linear_ratio
+from mechgeo.linkage.reading_laws import UNITS, joint_values
 from mechgeo.quantities import DEGREES
 from mechgeo.vectors import Frame, square_to
 
@@ -84,25 +86,47 @@ def draw(draft: Draft) -> None:
 def _caption(drive: Drive, linkage: Linkage, shown: ShownUnits) -> str:
     """Return a drive's name, such as φ, or if it is geared to another, such as λ = 2φ + 30°."""
     if drive.law:
-        law = re.sub(r"[^\W\d]\w*", lambda name: symbol(name[0]), drive.law.expression.text)
-        if len(law) > LONGEST_LAW:
-            law = f"f({', '.join(map(symbol, sorted(drive.law.expression.names)))})"
-        return f"{symbol(drive.name)} = {one_line(law).replace('*', '·').replace('-', '−')}"
+        return f"{symbol(drive.name)} = {_law(drive, drive.law, linkage, shown)}"
     if drive.input == drive.name:
         return symbol(drive.name)
+    input_unit = linkage.drives[drive.input].unit
+    gear = _gear(drive.ratio, symbol(drive.input), drive.offset, (drive.unit, input_unit), shown)
+    return f"{symbol(drive.name)} = {gear}"
 
-    unit, own_factor = shown.in_place_of(drive.unit)
-    _, input_factor = shown.in_place_of(linkage.drives[drive.input].unit)
-    ratio = number(drive.ratio * own_factor / input_factor, 4)
-    if ratio in ("1", "−1"):
-        ratio = ratio.removesuffix("1")
-    caption = f"{symbol(drive.name)} = {ratio}{symbol(drive.input)}"
 
-    if drive.offset:
-        sign = "−" if drive.offset < 0 else "+"
-        offset = number(abs(drive.offset) * own_factor, 4)
-        caption += f" {sign} {offset}{'°' if unit == DEGREES else ''}"
-    return caption
+def _law(drive: Drive, law: Law, linkage: Linkage, shown: ShownUnits) -> str:
+    """Return a law as it is written, if its numbers are in the shown units and it is short."""
+    names = sorted(law.expression.names)
+    if len(names) == 1 and law.joints:
+        (followed,) = law.joints
+        ratio = linear_ratio(law.expression.tree, followed.name)
+        if ratio is not None:
+            is_only_value = followed.joint in joint_values(linkage.joints)
+            leader = followed.joint if is_only_value else symbol(followed.name)
+            units = (drive.unit, UNITS[followed.kind])
+            return _gear(ratio, leader, law.value({followed.name: 0.0}), units, shown)
+
+    text = re.sub(r"[^\W\d]\w*", lambda name: symbol(name[0]), law.expression.text)
+    if len(text) > LONGEST_LAW or law.written_in != shown.units:
+        text = f"f({', '.join(map(symbol, names))})"
+    return one_line(text).replace("*", "·").replace("-", "−")
+
+
+def _gear(
+    ratio: float, leader: str, offset: float, units: tuple[str, str], shown: ShownUnits
+) -> str:
+    """Return a gear such as 2φ + 30°. Its numbers are in the drive's and the leader's `units`."""
+    unit, own_factor = shown.in_place_of(units[0])
+    _, leader_factor = shown.in_place_of(units[1])
+    text = number(ratio * own_factor / leader_factor, 4)
+    if text in ("1", "−1"):
+        text = text.removesuffix("1")
+    text += leader
+
+    if offset:
+        sign = "−" if offset < 0 else "+"
+        text += f" {sign} {number(abs(offset) * own_factor, 4)}{'°' if unit == DEGREES else ''}"
+    return text
 
 
 def _curved_arrow(draft: Draft, caption: str, frame: Frame) -> None:

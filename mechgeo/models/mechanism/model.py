@@ -69,11 +69,8 @@ class Mechanism(Model):
         self.inputs = linkage.inputs
         self.bare_units = file.bare_units
         self._defaults = file.values({})
-        self._derived = {
-            name: dimension.value
-            for name, dimension in file.dimensions.items()
-            if isinstance(dimension.value, str)
-        }
+        worked_out = file.parameters.worked_out({})
+        self._derived = worked_out.expressions
         self._dimensioned: dict[tuple[float, ...], PreparedMechanism] = {}
 
         self.parameters = {}
@@ -84,7 +81,8 @@ class Mechanism(Model):
             self.parameters[name] = Parameter(name, converted(start, base, own), Unit(own))
         for name, value in self._defaults.items():
             symbol = file.units[name]
-            self.parameters[name] = Parameter(name, value, None if symbol is None else Unit(symbol))
+            unit = None if symbol is None else Unit(symbol)
+            self.parameters[name] = Parameter(name, value, unit, powers=worked_out.powers.get(name))
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_dimensioned": {}}

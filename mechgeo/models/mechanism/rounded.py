@@ -53,8 +53,8 @@ def prepared(file: Description, values: Mapping[str, float], linkage: Linkage) -
         values: The value of each parameter.
         linkage: The linkage with those values.
     """
-    misused = file.parameters.misused
-    mechanism = DimensionedMechanism(linkage, partial(AsWritten, file.tables, values, misused))
+    unconverted = file.parameters.unconverted
+    mechanism = DimensionedMechanism(linkage, partial(AsWritten, file.tables, values, unconverted))
     motion = mechanism.motion
     is_redundant = any(group.redundant for group in mechanism.plan.groups)
     if not (linkage.inputs and (is_redundant or _has_flat_groups(motion))):
@@ -75,7 +75,7 @@ def prepared(file: Description, values: Mapping[str, float], linkage: Linkage) -
         if not changed:
             continue
         used = Description(with_numbers(typed, changed))
-        written = partial(AsWritten, used.tables, used.values({}), misused, typed)
+        written = partial(AsWritten, used.tables, used.values({}), unconverted, typed)
         mended = DimensionedMechanism(used.default, written)
         if misfit <= LENGTH and not _has_flat_groups(mended.motion):
             break  # the sides allow so much, except where loci must lie in one plane or sphere
