@@ -32,8 +32,11 @@ MOST_NUMBERS = 3
 LONGEST_PRODUCT = 10
 """Among more numbers than these, some would give the size of a unit by chance."""
 
-TYPED_CLOSELY = 1e-4
-"""How closely a factor must be that of a unit, so that 57.3 counts as 180 / pi."""
+ROUNDED_PI = 1e-3
+"""How closely an angle's factor must be that of its unit, so that 180 / 3.14 counts."""
+
+EXACT = 1e-9
+"""How closely a length's must."""
 
 PARTS_OF_A_TURN = (90.0, 180.0, 360.0)
 """What is divided by one of these is meant to be in degrees."""
@@ -139,7 +142,11 @@ class ConversionFinder:
             size = factor(unit, self._working.in_place_of(unit))
             if names and sum(powers) == 0:
                 found.pending -= names
-            elif names and size != 1 and _is_among(size if sum(powers) > 0 else 1 / size, numbers):
+            elif (
+                names
+                and size != 1
+                and _is_among(unit, size if sum(powers) > 0 else 1 / size, numbers)
+            ):
                 found.by_hand |= names
                 found.pending -= names
 
@@ -180,12 +187,13 @@ def _factors(node: Node, power: int) -> Iterator[tuple[Node, int]]:
         yield node, power
 
 
-def _is_among(size: float, numbers: set[float]) -> bool:
-    """Whether one of a product's numbers is this size. One with pi in it may take several."""
-    has_pi = not numbers.isdisjoint((math.pi, 1 / math.pi))
-    most = MOST_NUMBERS if has_pi and len(numbers) <= LONGEST_PRODUCT else 1
+def _is_among(unit: str, size: float, numbers: set[float]) -> bool:
+    """Whether some of a product's numbers make this size of a unit."""
+    is_round = math.isclose(size, 10 ** round(math.log10(size)))  # as 20 * 50 is by chance
+    most = 1 if is_round or len(numbers) > LONGEST_PRODUCT else MOST_NUMBERS
+    closely = ROUNDED_PI if unit in ANGLES else EXACT
     return any(
-        math.isclose(math.prod(chosen), size, rel_tol=TYPED_CLOSELY)
+        math.isclose(math.prod(chosen), size, rel_tol=closely)
         for count in range(1, most + 1)
         for chosen in combinations(numbers, count)
     )

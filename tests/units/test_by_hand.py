@@ -41,6 +41,8 @@ SINE = "20*sin(degrees(c))"
         ("25.4*r + 8*e/r", {**R, "e": stated(3, "in")}, 107.6),
         ("25.4 * b", {**R, "b": stated("r + 1", "in")}, 127),
         ("b", {**R, "b": stated("r * 25.4", "mm")}, 101.6),
+        ("12 * r * 25.4", {"r": stated(2, "ft")}, 609.6),
+        ("20*sin(t*180/3.14)", T, 20 * math.sin(0.3 * math.pi / 3.14)),
         ("304.8 * r", {"r": stated(2, "ft")}, 609.6),
         ("k * r", {"r": stated(0.03, "m"), "k": 1000}, 30),
         ("r * k", {**R, "k": stated(25.4, "mm/in")}, 101.6),
@@ -87,6 +89,7 @@ def test_a_doubtful_one_gets_a_note(length, parameters, tables, millimetres, wor
     ("length", "parameters", "tables", "millimetres"),
     [
         ("r * 2", R, {}, 203.2),
+        ("20*r*50", {"r": stated(0.001, "m")}, {}, 1000),
         ("r + 10*r", {"r": stated(3, "cm")}, {}, 330),
         ("r * 25.4", R, {"units": "in"}, 101.6 * 25.4),
         ("lead*t/360", {**T, "lead": 8}, {}, 8 * 0.3 / math.tau),
