@@ -178,6 +178,10 @@ class Arm:
             return (target - self.fixed.origin).unit()
         return None
 
+    def starred(self) -> Arm:
+        """Return this arm with a star on its point's name, which sets it apart from the joint's."""
+        return replace(self, tip=f"{self.tip}*")
+
     def step_text(self, locus: Locus) -> str:
         """Return the sentence that says why the point is on its locus."""
         link = self.link

@@ -249,7 +249,7 @@ class RestingBar:
             for points in pieces_near(marks, contact, DRAWN_REACH * group.size, group.size):
                 d.spline(points, f"locus of {tip}")
 
-        mark_crossing(d, kernel.measure.foot(contact, target.shape), tip, target, label=tip)
+        mark_crossing(d, kernel.measure.foot(contact, target.shape), tip, target)
 
     def _marks(self, group: RigidGroup, placed: Poses, other_bar: Frame) -> list[Vector]:
         """Return for each trial step the point of the body's bar that is nearest to the other."""

@@ -105,6 +105,11 @@ def make_arm(
     )
 
 
+def star_text(joint: str) -> str:
+    """Return the sentence that brings in a point further along a joint's axis than its own."""
+    return f"Take a point {joint}* on the axis of {joint}. "
+
+
 def heights(group: RigidGroup, opened: int) -> tuple[float, ...]:
     """Return the points of an opened joint that may be used, as heights along its axis in mm.
 
@@ -190,13 +195,20 @@ class Dyad:
         final = {**poses, PLACED: WORLD}
         arms = self._arms(group, placed, final[self.base])
         arm_poses = [final[side.body] for side in self.sides]
-        loci = _loci(arms)
+        spins = [self._spin(group, placed, arms, arm_poses, index) for index in (0, 1)]
 
-        inversion = ""
+        opening = ""
+        carry_back = ""
         if self.base != PLACED:
             held = group.joints[self.sides[0].joint].ends[self.base].link
-            inversion = f"Invert the mechanism: hold {held} still (it is drawn where it ends up). "
-        with d.step(inversion + arms[0].step_text(loci[0])):
+            opening = f"Invert the mechanism: hold {held} still (it is drawn where it ends up). "
+            carry_back = ". Carry the links back, as one, until the fixed ones are in their place"
+        if arms[0].point != self._opened_frame(group, placed, 0).origin:
+            opening += star_text(arms[0].tip)
+            arms = arms[0].starred(), arms[1].starred()
+
+        loci = _loci(arms)
+        with d.step(opening + arms[0].step_text(loci[0])):
             draw_locus(d, loci[0])
         with d.step(arms[1].step_text(loci[1])):
             draw_locus(d, loci[1])
@@ -204,16 +216,14 @@ class Dyad:
         arm = arms[0]
         meeting = meet(*loci, group.size)
         point = point_taken(meeting, loci[0], arm_poses[0].to_world(arm.point), group.size)
-        with d.step(self._meeting_text(arm.tip, meeting)):
-            # A prime marks a point that is further along the joint's axis than the joint's own.
-            is_own_point = arm.point == self._opened_frame(group, placed, 0).origin
-            name = arm.tip if is_own_point else f"{arm.tip}′"
-            d.point(point, name)
 
-        for index in (0, 1):
-            spin = self._spin(group, placed, arms, arm_poses, index)
+        # An inversion is undone last, when the spins are set too.
+        last_spin = spins[1] or spins[0]
+        with d.step(self._meeting_text(arm.tip, meeting) + ("" if last_spin else carry_back)):
+            d.point(point, arm.tip)
+        for side, spin in zip(self.sides, spins, strict=True):
             if spin:
-                spin.draw(d)
+                spin.draw(d, side.body == PLACED, carry_back if spin is last_spin else "")
 
     def _meeting_text(self, tip: str, meeting: CommonPoints) -> str:
         """Return the text of the step that marks the opened joint's point."""
@@ -225,9 +235,6 @@ class Dyad:
             text = f"{tip} is where the two loci {'touch' if touch else 'cross'}"
             if len(points) > 1:
                 text += f"; this assembly takes one of the {len(points)} points"
-
-        if self.base != PLACED:
-            text += ". Carry the links back, as one, until the fixed ones are in their place"
         return text
 
     def _opened_frame(self, group: RigidGroup, placed: Poses, index: int) -> Frame:
@@ -390,7 +397,13 @@ class SingleBody:
         arm, other, target = self._arm(group, placed)
 
         locus = _locus_near(arm, target)
-        with d.step(f"{arm.step_text(locus)}. {arm.tip} is placed already, and lies there"):
+        text = f"{arm.step_text(locus)}. {arm.tip} is placed already, and lies there"
+        if isinstance(locus, PointLocus):
+            text = (
+                f"{arm.tip} is placed already. It does not move as {arm.link} turns about "
+                f"{arm.pivot}, so it does not set that turn"
+            )
+        with d.step(text):
             draw_locus(d, locus)
 
         spin = self._spin(group, arm, poses[body], other)

@@ -33,14 +33,23 @@ class SpinLoci(NamedTuple):
     arm: Arm
     plane: PlaneLocus
 
-    def draw(self, d: Drawing) -> None:
-        """Draw the two loci, and the axis to their common point. The body has its final spin."""
+    def draw(self, d: Drawing, is_inverted: bool = False, ending: str = "") -> None:
+        """Draw the two loci, and the axis to their common point. The body has its final spin.
+
+        Args:
+            d: The drawing.
+            is_inverted: Whether the body is all that was placed before, which an inversion frees.
+            ending: What the step's text ends with.
+        """
         arm = self.arm
         circle = arm.locus()
         tip = point_taken(meet(circle, self.plane, arm.size), circle, arm.point, arm.size)
+        spin = f"Spin {arm.link} until its axis"
+        if is_inverted:
+            spin = f"In the inversion, spin the fixed links, as one, until the axis of {arm.link}"
         with d.step(
-            f"Spin {arm.link} until its axis at {self.joint} is square to the other one: "
-            f"the circle of the axis's tip {arm.tip} meets the plane square to the other axis"
+            f"{spin} at {self.joint} is square to the other one: the circle of the axis's tip "
+            f"{arm.tip} meets the plane square to the other axis{ending}"
         ):
             draw_locus(d, circle)
             draw_locus(d, self.plane)

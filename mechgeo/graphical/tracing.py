@@ -17,7 +17,7 @@ from itertools import groupby
 from mechgeo import kernel
 from mechgeo.drawing import Drawing
 from mechgeo.graphical.arms import Arm
-from mechgeo.graphical.dyads import Dyad, DyadSide, heights, make_arm
+from mechgeo.graphical.dyads import Dyad, DyadSide, heights, make_arm, star_text
 from mechgeo.graphical.loci import CircleLocus, LineLocus, Locus, draw_locus
 from mechgeo.graphical.ranges import Course, OutOfRange, TrialMotion, sampler, trial_course
 from mechgeo.graphical.rigid_group import (
@@ -326,7 +326,6 @@ class Tracing:
         trace = Trace(group, release)
         holder = poses[release.holder]
         arm = trace.arm_on(holder)
-        tip = arm.tip
         solution = poses[release.carrier].to_world(trace.point)
 
         with d.step(_release_text(group, release, arm)):
@@ -337,7 +336,12 @@ class Tracing:
             placed += dyad.bodies
             dyad.draw(d, group, {body: poses[body] for body in placed})
 
-        text = f"Mark {tip} in every trial, for each way that the links close, and join the marks"
+        text = ""
+        if trace.height:
+            text = star_text(arm.tip)
+            arm = arm.starred()
+        tip = arm.tip
+        text += f"Mark {tip} in every trial, for each way that the links close, and join the marks"
         if release.holder != GROUND:
             holding_link = group.joints[release.link.joint].ends[release.holder].link
             text += f", as seen from {holding_link}"
@@ -350,16 +354,16 @@ class Tracing:
             draw_locus(d, target)
 
         on_target = kernel.measure.foot(solution, target.shape)
-        mark_crossing(d, on_target, tip, target, label=f"{tip}′" if trace.height else tip)
+        mark_crossing(d, on_target, tip, target)
 
 
-def mark_crossing(d: Drawing, point: Vector, tip: str, target: Locus, label: str) -> None:
-    """Draw the last step of the method of loci, which marks the point `tip` with a `label`."""
+def mark_crossing(d: Drawing, point: Vector, tip: str, target: Locus) -> None:
+    """Draw the last step of the method of loci, which marks the point `tip`."""
     with d.step(
         f"{tip} is where its locus meets the {target.name}. "
         "Construct again on either side of it, to narrow in"
     ):
-        d.point(point, label)
+        d.point(point, tip)
 
 
 def _release_text(group: RigidGroup, release: Release, arm: Arm) -> str:

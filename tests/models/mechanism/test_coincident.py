@@ -234,3 +234,8 @@ def test_the_sample_lift_rises_by_three_arms():
     result = mechgeo.load(SAMPLE).run(phi=[30, 90], summary=False)
     assert result.disagreements == []
     assert [row.values["L3"][1] for row in result.rows] == pytest.approx([1500, 3000])
+
+
+def test_the_sample_lift_stops_above_the_ground():
+    summary = mechgeo.load(SAMPLE).run(phi=30, method="analytic").summary
+    assert summary["phi_limits"] == pytest.approx([10, 170])
