@@ -31,8 +31,11 @@ from mechgeo.quantities import MILLIMETRES, positive
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import WORLD, Vector
 
-DRAWN_CLOSED = 1000 * LENGTH
-"""The misfit within which the pose that a file is drawn in counts as an assembly."""
+DRAWN_GAP = 0.002
+"""A drawn pose may be open by this part of the size, as rounding to three digits can leave it."""
+
+DRAWN_TILT = 0.02
+"""Its axes may be off by so many radians, as those that are typed to two decimals are."""
 
 DEFAULT_RADIUS = 100.0
 """That of a spherical mechanism, in mm."""
@@ -81,10 +84,17 @@ def read_linkage(description: Mapping[str, Any], numbers: Numbers) -> Linkage:
         with at_key("start"):
             start = _start(description["start"], linkage, point_drives, known, numbers)
         return replace(linkage, start=start)
-    if pose.is_whole or all(drawn.misfit(name) <= DRAWN_CLOSED for name in joints):
+    if pose.is_whole or all(_nearly_closes(own, joint) for joint in joints.values()):
         places = drawn.points | pose.loose
         return replace(linkage, start=_drawn_start(linkage, point_drives, places))
     return linkage
+
+
+def _nearly_closes(linkage: Linkage, joint: Joint) -> bool:
+    """Whether a joint is closed, but for rounding, if no link is moved."""
+    first, *others = (linkage.links[link][joint.name] for link in joint.links)
+    lever = linkage.size * DRAWN_GAP / DRAWN_TILT  # at which the one allowance is the other
+    return all(joint.misfit(first, other, lever) <= DRAWN_TILT for other in others)
 
 
 def _without_shorthands(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -16,6 +16,7 @@ from mechgeo.linkage.local import (
     spun_points,
     unheld_motions,
 )
+from mechgeo.linkage.rams import ram_ends
 from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Vector
 
@@ -36,6 +37,7 @@ def groups(linkage: Linkage) -> list[Group]:
 
 def _require_no_spun_point(linkage: Linkage) -> None:
     for links, joints, points in spun_points(linkage):
+        _require_aimed_rams(linkage, links)
         spun = ", ".join(points)
         have = "has" if len(links) == 1 else "together have"
         raise InputError(
@@ -43,6 +45,17 @@ def _require_no_spun_point(linkage: Linkage) -> None:
             f"{'–'.join(joints)}, which leaves {spun} undetermined; put {spun} on the axis of the "
             "spin, or use a pair that stops it, such as a universal"
         )
+
+
+def _require_aimed_rams(linkage: Linkage, free_links: Container[str]) -> None:
+    """Name a ram that misses its ball, if that is why some links are free. No drive would help."""
+    for end in ram_ends(linkage):
+        if end.link in free_links and end.is_missed(linkage):
+            raise InputError(
+                f"links.{end.link}: the line of {end.slide} misses the ball {end.ball} by "
+                f"{end.offset(linkage).length:.3g} mm, so the ram's spin is not idle and nothing "
+                f"sets it; put the line through {end.ball}, or use a universal for the ball"
+            )
 
 
 def joints_in_order(linkage: Linkage) -> list[Joint]:
@@ -204,6 +217,7 @@ class _Splitter:
         if group.redundant >= 0:
             return group
 
+        _require_aimed_rams(self.linkage, group.links)
         message = (
             f"too few drives: {', '.join(group.links)} can still move in {-group.redundant} "
             "way(s); add a drive, or check that each joint has one name on both of its links"

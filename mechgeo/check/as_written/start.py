@@ -1,5 +1,6 @@
 """Where a file says that its branches start."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -10,6 +11,15 @@ from mechgeo.check.as_written.triples import Triple
 from mechgeo.check.rows import Row, Status
 
 Points = Mapping[str, Triple]
+
+MOST_GAP = 0.002
+"""A drawn pose is the start if no joint is open by more than this part of the size."""
+
+MOST_TILT = math.degrees(0.02)
+"""Nor may an axis be off by more than this."""
+
+DOUBT = 2.0
+"""Within this factor of those, the answer depends on how a joint's opening is measured."""
 
 
 class WrittenStart(NamedTuple):
@@ -34,10 +44,10 @@ def written_start(file: WrittenFile) -> WrittenStart | None:
             if drive.name in inputs and isinstance(drive, WrittenPointDrive):
                 inputs[drive.name] = drive.measured(known | points)
         return WrittenStart(inputs | given, points, values)
-    if not file.is_posed and _is_drawn_open(file, Status.LIMIT):
+    if not file.is_posed and _is_drawn_open(file, DOUBT):
         return WrittenStart(inputs, {}, {})
     has_bars = any(joint.kind == "crossed-bars" for joint in file.joints.values())
-    if has_bars or (not file.is_posed and _is_drawn_open(file, Status.OK)):
+    if has_bars or (not file.is_posed and _is_drawn_open(file, 1 / DOUBT)):
         return None
 
     points = _drawn_points(file)
@@ -54,18 +64,21 @@ def written_start(file: WrittenFile) -> WrittenStart | None:
 
 
 def _drawn_points(file: WrittenFile) -> dict[str, Triple]:
-    """Where the named points are if no link is moved."""
+    """Where the named points are if no link is moved. A joint is where its second link has it."""
     return file.loose | {
         name: frame.origin
         for link, frames in file.links.items()
         for name, frame in frames.items()
         if file.is_printed_on(link, name)
+        and (name not in file.joints or link == file.joints[name].links[1])
     }
 
 
-def _is_drawn_open(file: WrittenFile, status: Status) -> bool:
-    """Whether a joint is open if no link is moved, by more than a row of this status may be."""
-    drawn = Inspection(Row({}, 1, status), file.extent)
+def _is_drawn_open(file: WrittenFile, factor: float) -> bool:
+    """Whether a joint is open if no link is moved, by this factor of what is allowed."""
+    drawn = Inspection(Row({}, 1, Status.OK), file.extent)
+    drawn.most_length = factor * MOST_GAP * file.extent.size
+    drawn.most_angle = factor * MOST_TILT
     for name, joint in file.joints.items():
         if joint.kind != "crossed-bars":  # those are measured at a printed point
             joint.measure(drawn, {link: file.links[link][name] for link in joint.links})

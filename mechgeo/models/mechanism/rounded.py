@@ -1,9 +1,10 @@
-"""Let an overconstrained linkage move whose dimensions were rounded, as when copied from CAD.
+"""Let a linkage move whose dimensions were rounded, as when they are copied from CAD.
 
+An overconstrained one needs its special dimensions, and a ram needs its line through its balls.
 This comes before either side, and both then work from the changed numbers.
 """
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,7 +18,9 @@ from mechgeo.check.as_written import AsWritten
 from mechgeo.errors import InputError
 from mechgeo.linkage.description import Description
 from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.rams import ram_ends
 from mechgeo.linkage.rounding import RoundedNumber, rounded_numbers, with_numbers
+from mechgeo.models.mechanism.aiming import aiming_changes
 from mechgeo.models.mechanism.dimensioned import DimensionedMechanism
 from mechgeo.tolerance import LENGTH
 
@@ -31,6 +34,9 @@ MOST_NAMED = 3
 """Of the places where one number stands, a note names so many."""
 
 Tables = Mapping[str, Any]
+
+Changes = dict[RoundedNumber, float]
+"""The value that is used for each of some typed numbers."""
 
 Copies = list[RoundedNumber]
 """Numbers that are the same but for their signs, and that are changed together."""
@@ -54,13 +60,68 @@ def prepared(file: Description, values: Mapping[str, float], linkage: Linkage) -
         linkage: The linkage with those values.
     """
     unconverted = file.parameters.unconverted
-    mechanism = DimensionedMechanism(linkage, partial(AsWritten, file.tables, values, unconverted))
+    try:
+        mechanism = DimensionedMechanism(
+            linkage, partial(AsWritten, file.tables, values, unconverted)
+        )
+    except InputError:
+        typed = _tables_with(file, values)
+        changed = _aimed_numbers(typed, linkage)
+        if not changed:
+            raise
+        aimed = _with_changes(typed, changed, unconverted)
+        mechanism, notes = _closed(aimed, lambda: typed, changed, unconverted)
+        note = (
+            f"as typed, {_misses(linkage)}; within the rounding of the digits, {_listed(changed)}"
+        )
+        return PreparedMechanism(mechanism, (note, *notes))
+    return _closed(mechanism, partial(_tables_with, file, values), {}, unconverted)
+
+
+def _with_changes(
+    typed: Tables, changed: Changes, unconverted: Collection[str]
+) -> DimensionedMechanism:
+    used = Description(with_numbers(typed, changed))
+    written = partial(AsWritten, used.tables, used.values({}), unconverted, typed)
+    return DimensionedMechanism(used.default, written)
+
+
+def _aimed_numbers(typed: Tables, linkage: Linkage) -> Changes:
+    """Return the new numbers that put each ram's line through its balls, if there are such."""
+    ends = list(ram_ends(linkage))
+    if not any(end.is_missed(linkage) for end in ends):
+        return {}
+    for free in _choices(rounded_numbers(typed)):
+        try:
+            changes = aiming_changes(ends, partial(_linkage_with, typed, {}, free), len(free))
+        except InputError:  # a change makes a file that is wrong
+            continue
+        if changes is not None:
+            return _differing(_values(free, changes))
+    return {}
+
+
+def _misses(linkage: Linkage) -> str:
+    """Return the words for the worst miss of a ram."""
+    end = max(ram_ends(linkage), key=lambda end: end.offset(linkage).length)
+    miss = end.offset(linkage).length
+    return f"the line of {end.slide} misses the ball {end.ball} by {miss:.2g} mm"
+
+
+def _closed(
+    mechanism: DimensionedMechanism,
+    typed_tables: Callable[[], Tables],
+    settled: Changes,
+    unconverted: Collection[str],
+) -> PreparedMechanism:
+    """Return a mechanism with its redundant constraints met. `settled` numbers change no more."""
+    linkage = mechanism.motion.linkage
     motion = mechanism.motion
     is_redundant = any(group.redundant for group in mechanism.plan.groups)
     if not (linkage.inputs and (is_redundant or _has_flat_groups(motion))):
         return PreparedMechanism(mechanism)
-    typed = _tables_with(file, values)
-    numbers = rounded_numbers(typed)
+    typed = typed_tables()
+    numbers = [number for number in rounded_numbers(typed) if number not in settled]
     if not numbers:
         return PreparedMechanism(mechanism)
 
@@ -71,12 +132,10 @@ def prepared(file: Description, values: Mapping[str, float], linkage: Linkage) -
     misfit = min(curves)
     fails = f"as typed, the moving links fail to close by up to {misfit * linkage.size:.2g} mm"
     for positions in curves.values():
-        changed = _Search(typed, motion, positions).changed_numbers(numbers)
+        changed = _Search(typed, settled, motion, positions).changed_numbers(numbers)
         if not changed:
             continue
-        used = Description(with_numbers(typed, changed))
-        written = partial(AsWritten, used.tables, used.values({}), unconverted, typed)
-        mended = DimensionedMechanism(used.default, written)
+        mended = _with_changes(typed, settled | changed, unconverted)
         if misfit <= LENGTH and not _has_flat_groups(mended.motion):
             break  # the sides allow so much, except where loci must lie in one plane or sphere
         note = f"{fails}; within the rounding of the digits, {_listed(changed)}"
@@ -128,12 +187,13 @@ def _open_curves(motion: Motion) -> dict[float, Array]:
 class _Search:
     """Tries ever more of the file's numbers, until they close the linkage at some positions."""
 
-    def __init__(self, tables: Tables, motion: Motion, positions: Array) -> None:
+    def __init__(self, tables: Tables, settled: Changes, motion: Motion, positions: Array) -> None:
         self._tables = tables
+        self._settled = settled
         self._motion = motion
         self._positions = positions
 
-    def changed_numbers(self, numbers: list[RoundedNumber]) -> dict[RoundedNumber, float]:
+    def changed_numbers(self, numbers: list[RoundedNumber]) -> Changes:
         """Return the new value of each number that changes. It is empty if nothing helps."""
         parallel = nearly_parallel_axes(self._motion.linkage)
         for axes in [parallel, []] if parallel else [[]]:
@@ -143,26 +203,30 @@ class _Search:
                     return self._fewest(free, axes, changes)
         return {}
 
-    def _fewest(
-        self, free: list[Copies], axes: list[Axes], changes: Array
-    ) -> dict[RoundedNumber, float]:
+    def _fewest(self, free: list[Copies], axes: list[Axes], changes: Array) -> Changes:
         sizes = np.abs(changes)
         needed = [
             each for each, size in zip(free, sizes, strict=True) if size > SLIGHT * max(sizes)
         ]
         fewer = self._closing(needed, axes) if len(needed) < len(free) else None
         values = _values(free, changes) if fewer is None else _values(needed, fewer)
-        return {number: value for number, value in values.items() if value != number.value}
+        return _differing(values)
 
     def _closing(self, free: list[Copies], axes: list[Axes]) -> Array | None:
-        def changed(changes: Array) -> Linkage:
-            return Description(with_numbers(self._tables, _values(free, changes))).default
-
+        changed = partial(_linkage_with, self._tables, self._settled, free)
         relative = np.array([_rounding(copies) / abs(copies[0].value) for copies in free])
         try:
             return LeastChange(self._motion, changed, relative, axes).closing(self._positions)
         except InputError:  # the changes together make a file that is wrong
             return None
+
+
+def _linkage_with(typed: Tables, settled: Changes, free: list[Copies], changes: Array) -> Linkage:
+    return Description(with_numbers(typed, settled | _values(free, changes))).default
+
+
+def _differing(values: Changes) -> Changes:
+    return {number: value for number, value in values.items() if value != number.value}
 
 
 def _choices(numbers: list[RoundedNumber]) -> Iterator[list[Copies]]:
@@ -195,7 +259,7 @@ def _rounding(copies: Copies) -> float:
     return min(number.rounding for number in copies)
 
 
-def _values(free: list[Copies], changes: Array) -> dict[RoundedNumber, float]:
+def _values(free: list[Copies], changes: Array) -> Changes:
     """Return the numbers, each with its size changed by this part of its rounding."""
     values = {}
     for copies, change in zip(free, changes.tolist(), strict=True):
@@ -205,7 +269,7 @@ def _values(free: list[Copies], changes: Array) -> dict[RoundedNumber, float]:
     return values
 
 
-def _listed(changed: Mapping[RoundedNumber, float]) -> str:
+def _listed(changed: Changes) -> str:
     """Return the words for each change: from what to what, and where."""
     places: dict[tuple[float, float], dict[str, None]] = {}
     for number, value in changed.items():

@@ -1,0 +1,58 @@
+"""The least change of some numbers that puts the line of each ram through its balls."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mechgeo.analytic.tape.kernels import Array
+from mechgeo.linkage.geometry import Linkage
+from mechgeo.linkage.rams import RamEnd
+from mechgeo.tolerance import LENGTH
+
+MOST_STEPS = 8
+
+AIMED = LENGTH / 10_000
+"""The miss that may be left, as a part of the size."""
+
+DAMPING = 1e-5
+"""This slight cost of a change picks the least among those that do equally well."""
+
+
+def aiming_changes(
+    ends: list[RamEnd], changed: Callable[[Array], Linkage], count: int
+) -> Array | None:
+    """Return the changes, each from −1 to 1, that leave no miss, or `None` if there are none.
+
+    Args:
+        ends: The balls that must come onto their slides' lines.
+        changed: Gives the linkage with some changes.
+        count: How many changes there are.
+    """
+    from scipy.optimize import lsq_linear  # slow to import, and seldom needed
+
+    def misses(changes: Array) -> Array:
+        linkage = changed(changes)
+        return np.array([part / linkage.size for end in ends for part in end.offset(linkage)])
+
+    # The changes are so small that one set of slopes serves for every step.
+    slopes = np.array([(misses(step) - misses(-step)) / 2 for step in np.eye(count)]).T
+    free = np.flatnonzero(np.abs(slopes).max(axis=0) > AIMED)
+    if not free.size:
+        return None
+    scale = np.linalg.norm(slopes, 2)
+    matrix = np.vstack([slopes[:, free] / scale, DAMPING * np.eye(free.size)])
+
+    changes = np.zeros(count)
+    for _ in range(MOST_STEPS):
+        left = misses(changes)
+        worst = np.abs(left).max()
+        if worst <= AIMED:
+            return changes
+
+        # The step is found in units of its likely size, since the solver's tests are absolute.
+        unit = worst / scale
+        wanted = np.concatenate([-left / worst, np.zeros(free.size)])
+        room = (-1 - changes[free]) / unit, (1 - changes[free]) / unit
+        changes[free] += unit * lsq_linear(matrix, wanted, room, method="bvls").x
+        changes = changes.clip(-1, 1)
+    return None
