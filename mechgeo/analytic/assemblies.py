@@ -15,13 +15,13 @@ from mechgeo.analytic.chain import CLOSURE, POSES, Key, frames_from, vectors_fro
 from mechgeo.analytic.dyads import ClosedFormDyad, Coupling
 from mechgeo.analytic.followed import following
 from mechgeo.analytic.laws import drive_value
-from mechgeo.analytic.ordering import by_points, postures_in_order
+from mechgeo.analytic.ordering import by_points, in_stated_order, postures_in_order
 from mechgeo.analytic.outputs import position
 from mechgeo.analytic.parallel_bars import BAR_COORDINATES, SHALLOW_SINE, parallel_reason
 from mechgeo.analytic.placing import LinkageAtInputs, Poses
 from mechgeo.analytic.plan import MOST_ASSEMBLIES, SolutionPlan
 from mechgeo.analytic.tape.kernels import Array
-from mechgeo.linkage.geometry import FRAME, Linkage, Space, in_stated_order
+from mechgeo.linkage.geometry import FRAME, Linkage, Space
 from mechgeo.linkage.groups import Group
 from mechgeo.linkage.postures import set_directions
 from mechgeo.tolerance import LENGTH, TOUCH

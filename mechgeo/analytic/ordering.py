@@ -8,12 +8,32 @@ from collections.abc import Mapping, Sequence
 from functools import cmp_to_key
 
 from mechgeo.analytic.placing import Poses
-from mechgeo.linkage.geometry import SAME_POINT, Linkage, Space, in_stated_order
+from mechgeo.linkage.geometry import Linkage, Space
 from mechgeo.linkage.groups import Group
 from mechgeo.linkage.postures import SAME_DIRECTION, TurningDyad, set_directions, turning_dyads
+from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import Vector
 
+SAME_POINT = 100 * LENGTH
+"""Coordinates within this part of the size do not decide the order of two assemblies."""
+
 Points = Mapping[str, Vector]
+
+
+def in_stated_order(assemblies: Sequence[Mapping[str, Vector]], size: float) -> list[int]:
+    """The indices of assemblies, ordered by their points: the greater x first, then y, then z."""
+
+    same = SAME_POINT * size
+
+    def compare(i: int, j: int) -> int:
+        for name, mine in assemblies[i].items():
+            other = assemblies[j][name]
+            for step in (other.x - mine.x, other.y - mine.y, other.z - mine.z):
+                if abs(step) > same:
+                    return 1 if step > 0 else -1
+        return 0
+
+    return sorted(range(len(assemblies)), key=cmp_to_key(compare))
 
 
 def by_points(points: Sequence[Points], size: float) -> list[list[int]]:

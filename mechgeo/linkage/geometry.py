@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property, cmp_to_key
+from functools import cached_property
 from itertools import combinations
 from typing import Literal
 
@@ -14,15 +14,11 @@ from mechgeo.linkage.joint_limits import JointLimits
 from mechgeo.linkage.laws import JointValue, Law
 from mechgeo.linkage.pairs import KINDS, PairKind
 from mechgeo.quantities import DEGREES, MILLIMETRES
-from mechgeo.tolerance import LENGTH
 from mechgeo.vectors import ORIGIN, Frame, Vector
 
 FRAME = "frame"
 """The name of the fixed link."""
 
-
-SAME_POINT = 100 * LENGTH
-"""Coordinates within this part of the size do not decide the order of two assemblies."""
 
 Segment = tuple[Vector, Vector]
 
@@ -233,19 +229,3 @@ class Linkage:
             for a, b in combinations(points, 2):
                 size = max(size, (a - b).length)
         return size or 1.0
-
-
-def in_stated_order(assemblies: Sequence[Mapping[str, Vector]], size: float) -> list[int]:
-    """The indices of assemblies, ordered by their points: the greater x first, then y, then z."""
-
-    same = SAME_POINT * size
-
-    def compare(i: int, j: int) -> int:
-        for name, mine in assemblies[i].items():
-            other = assemblies[j][name]
-            for step in (other.x - mine.x, other.y - mine.y, other.z - mine.z):
-                if abs(step) > same:
-                    return 1 if step > 0 else -1
-        return 0
-
-    return sorted(range(len(assemblies)), key=cmp_to_key(compare))

@@ -9,9 +9,10 @@ from mechgeo.analytic.complete.homotopy import ends_for
 from mechgeo.analytic.complete.layout import LoopLayout
 from mechgeo.analytic.complete.real import RealZeros
 from mechgeo.analytic.complete.screws import near_threads
+from mechgeo.analytic.ordering import in_stated_order
 from mechgeo.analytic.parallel_bars import NEARLY_PARALLEL_SINE, parallel_joint
 from mechgeo.analytic.placing import LinkageAtInputs, Poses
-from mechgeo.linkage.geometry import Linkage, in_stated_order
+from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.groups import Group
 from mechgeo.linkage.parallel_bars import PARALLEL_SINE
 from mechgeo.vectors import Vector
