@@ -296,6 +296,8 @@ class MechanismPosition:
         found = listing.found
         for match in listing.matches:
             self.mechanism.matcher.compare(match)
+        if branch:
+            listing.set_blurred_aside(branch, self.mechanism.plan.groups, self.linkage.size)
         stop = self._apply_limits(listing, branch) if self.linkage.limits else ""
 
         notes = list(self.mechanism.notes if found else self.mechanism.left_out)

@@ -25,7 +25,8 @@ def scissor(stages, angle, decimals, space="planar"):
 
 
 @pytest.mark.parametrize(
-    ("stages", "angle", "decimals"), [(2, 25, 3), (3, 40, 4), (2, 35, 2), (3, 30, 3)]
+    ("stages", "angle", "decimals"),
+    [(2, 25, 3), (3, 40, 4), (2, 35, 2), (3, 30, 3), (4, 20, 5), (3, 52, 6)],
 )
 def test_a_pose_with_rounded_points_is_no_disagreement(stages, angle, decimals):
     result = scissor(stages, angle, decimals).run(phi=10)
