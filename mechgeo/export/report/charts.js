@@ -17,7 +17,7 @@ function chartLayout(chart) {
   const along = unpack(chart.series[0]?.x ?? "f").filter(Number.isFinite);
   const span = along.length ? along.at(-1) - along[0] : 0;
   if (chart.x.endsWith("[deg]") && span > 200 && span < 800) xaxis.dtick = span > 400 ? 180 : 90;
-  const unchecked = { text: "unchecked", xref: "paper", yref: "paper", x: 1, y: 1, xanchor: "right", yanchor: "bottom", showarrow: false };
+  const unchecked = { text: "unchecked", xref: "paper", yref: "paper", x: 1, y: 1, xanchor: "right", yanchor: "top", showarrow: false };
   return {
     annotations: chart.unchecked ? [unchecked] : [],
     xaxis, yaxis, height: CHART_HEIGHT, margin: { ...MARGIN, autoexpand: false }, font: { ...FONT, size: 11 },
