@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,27 @@ from numpy.typing import NDArray
 
 from mechgeo.check.compare import Tolerance
 from mechgeo.check.findings import Extreme, InputRange
+
+ONE_CHANGE_POINT = 0.25
+"""Change points are reported as one if the fastest drive turns by fewer degrees between them."""
+
+
+def distinct_change_points(
+    places: Iterable[float], step: float, period: float | None
+) -> tuple[list[float], float]:
+    """The first of each set of change points that lie together, and the widest gap in such a set.
+
+    `step` is the change in the input that turns its fastest drive by a degree.
+    """
+    kept: list[float] = []
+    widest = 0.0
+    for x in places:
+        gaps = [abs(math.remainder(x - other, period or math.inf)) for other in kept]
+        if min(gaps, default=math.inf) > ONE_CHANGE_POINT * step:
+            kept.append(x)
+        else:
+            widest = max(widest, min(gaps))
+    return kept, widest
 
 
 class Track(NamedTuple):

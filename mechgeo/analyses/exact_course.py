@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechgeo.analyses.corners import beyond_corners, corners
-from mechgeo.analyses.course import Course, Track
+from mechgeo.analyses.course import Course, Track, distinct_change_points
 from mechgeo.check.compare import Tolerance
 from mechgeo.check.continuity import WEIGHTS
 from mechgeo.check.findings import Extreme, InputRange
@@ -35,21 +35,8 @@ NEAR_INFINITE_END = 1e-3
 EXTRAPOLATED = 10 * LOCATED
 """How well an end is located that a traced branch stops short of."""
 
-ONE_CHANGE_POINT = 0.04
-"""Change points within so many steps of each other are reported as one."""
-
 SMOOTH = 100
 """A fourth difference of up to so many tolerances shows that a quartic fits."""
-
-
-def _distinct(path: BranchPath) -> list[float]:
-    """The change points. Of those that rounded dimensions have set just apart, the first."""
-    kept: list[float] = []
-    for x in path.change_points:
-        gaps = (math.remainder(x - other, path.period or math.inf) for other in kept)
-        if all(abs(gap) > ONE_CHANGE_POINT * path.step for gap in gaps):
-            kept.append(x)
-    return kept
 
 
 class ExactCourse(Course):
@@ -62,12 +49,14 @@ class ExactCourse(Course):
         ends = [self.reported(end) for end in ends if math.isfinite(end)]
         if len(ends) == 2 and abs(ends[1] - ends[0]) <= LOCATED:
             del ends[1]  # the branch is locked, or its ends are whole turns apart
+        change_points, blur = distinct_change_points(path.change_points, path.step, path.period)
         self.input_range = InputRange(
             path.name,
             limits=sorted(ends),
             turns_fully=not ends if path.turn else None,
             period=path.period,
-            change_points=tuple(sorted(map(self.reported, _distinct(path)))),
+            change_points=tuple(sorted(map(self.reported, change_points))),
+            blur=blur,
             uncertainty=EXTRAPOLATED if path.asymptotes else LOCATED,
         )
         self._sampled: dict[str, tuple[Track, NDArray[np.float64]]] = {}

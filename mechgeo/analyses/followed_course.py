@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from mechgeo.analyses.corners import beyond_corners, corners
-from mechgeo.analyses.course import ConstructedCourse, Track
+from mechgeo.analyses.course import ConstructedCourse, Track, distinct_change_points
 from mechgeo.analyses.narrowed_peak import narrowed_peak
 from mechgeo.check.compare import Tolerance
 from mechgeo.check.findings import Extreme, InputRange
@@ -89,12 +89,15 @@ class FollowedCourse(ConstructedCourse):
         for end in (self.low, self.high):
             if math.isfinite(end) and all(abs(self.reported(end) - x) > LOCATED for x in limits):
                 limits.append(self.reported(end))
+        step = math.radians(branch.unit)
+        change_points, blur = distinct_change_points(self._change_points(extent), step, self.period)
         self.input_range = InputRange(
             branch.name,
             limits=sorted(limits),
             turns_fully=not limits if self.turn else None,
             period=self.period,
-            change_points=tuple(sorted(map(self.reported, self._change_points(extent)))),
+            change_points=tuple(sorted(map(self.reported, change_points))),
+            blur=blur,
         )
 
     def _end(self, way: int, reach: float) -> float:

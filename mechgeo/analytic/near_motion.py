@@ -95,7 +95,7 @@ class LoopEquations:
         keys = tuple(("jacobian", k) for k in range(count))
         jacobians = self._run(keys, numbers, positions).reshape(count, -1, len(positions)).T.copy()
         jacobians[:, :, len(self.chain.unknowns) :] *= list(self.scales.values())
-        left, values, right = np.linalg.svd(jacobians)
+        left, values, right = np.linalg.svd(np.nan_to_num(jacobians))  # a law may have no value
         return left, values, right
 
     def nearest_closed(self, numbers: Array, positions: Array) -> Array:
@@ -194,7 +194,10 @@ def _curve(equations: LoopEquations, numbers: Array, seed: Array) -> Array:
         ways = np.einsum("pkc,pkd,pd->pc", free, free, ways)
         ways /= np.maximum(np.linalg.norm(ways, axis=1, keepdims=True), LEAST_SINGULAR_VALUE)
         positions = equations.nearest_closed(numbers, positions + STRIDE * ways)
-        if not (equations.misfits(numbers, positions) <= NEAR).all():
+        misfits = equations.misfits(numbers, positions)
+        if not np.isfinite(misfits).all():
+            break  # a law has no value further on
+        if (misfits > NEAR).any():
             return np.empty((0, len(seed)))
 
     # Near a change point the misfit tells little, since a position there is hardly fixed.

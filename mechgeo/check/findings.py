@@ -42,6 +42,7 @@ class InputRange(Finding):
         period: The change in the input after which the motion repeats, if it does.
         change_points: The inputs at which the branch crosses another.
         uncertainty: How well those and the limits are known.
+        blur: How far apart any change points are that are reported as one.
     """
 
     limits: list[float]
@@ -49,6 +50,7 @@ class InputRange(Finding):
     period: float | None = None
     change_points: tuple[float, ...] = ()
     uncertainty: float = LOCATED
+    blur: float = 0.0
 
     def figures(self) -> Figures:
         figures: Figures = {f"{self.subject}_limits": self.limits}
@@ -61,7 +63,10 @@ class InputRange(Finding):
         return figures
 
     def uncertainties(self) -> dict[str, float]:
-        return {f"{self.subject}_{name}": self.uncertainty for name in ("limits", "change_points")}
+        return {
+            f"{self.subject}_limits": self.uncertainty,
+            f"{self.subject}_change_points": self.uncertainty + self.blur,
+        }
 
 
 class Extreme(NamedTuple):

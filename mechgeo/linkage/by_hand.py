@@ -9,7 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 
+from mechgeo.errors import InputError
 from mechgeo.linkage.laws import RISES
+from mechgeo.linkage.powers import powers_of
 from mechgeo.quantities import DEGREES, MILLIMETRES
 from mechgeo.readers.expression import CONSTANTS, Call, Node
 from mechgeo.readers.units import (
@@ -35,8 +37,11 @@ LONGEST_PRODUCT = 10
 ROUNDED_PI = 1e-3
 """How closely an angle's factor must be that of its unit, so that 180 / 3.14 counts."""
 
+ROUNDED_INCH = 1e-4
+"""How closely a length's must, so that 1 / 0.03937 counts."""
+
 EXACT = 1e-9
-"""How closely a length's must."""
+"""How closely a power of ten must."""
 
 PARTS_OF_A_TURN = (90.0, 180.0, 360.0)
 """What is divided by one of these is meant to be in degrees."""
@@ -138,7 +143,11 @@ class ConversionFinder:
 
         for unit in SIZES:
             names = self._in(unit, found.pending)
-            powers = [power for part, power in parts if part.pending & names]
+            powers = [
+                power * self._power_of(unit, node)
+                for (part, power), (node, _) in zip(parts, factors, strict=True)
+                if part.pending & names
+            ]
             size = factor(unit, self._working.in_place_of(unit))
             if names and sum(powers) == 0:
                 found.pending -= names
@@ -157,6 +166,14 @@ class ConversionFinder:
         elif any(self._may_be_radius(node) for node, _ in factors):
             found.arcs |= in_radians
         return found
+
+    def _power_of(self, unit: str, node: Node) -> float:
+        """The power of a unit in a factor that has it, as 2 in `a^2`. If in doubt it is 1."""
+        having = {name: unit for name, each in self._units.items() if each == unit}
+        try:
+            return sum(powers_of(node, having, self._constants)) or 1.0
+        except InputError:  # an exponent is no constant
+            return 1.0
 
     def _constant(self, node: Node) -> float | None:
         if isinstance(node, str):
@@ -191,7 +208,9 @@ def _is_among(unit: str, size: float, numbers: set[float]) -> bool:
     """Whether some of a product's numbers make this size of a unit."""
     is_round = math.isclose(size, 10 ** round(math.log10(size)))  # as 20 * 50 is by chance
     most = 1 if is_round or len(numbers) > LONGEST_PRODUCT else MOST_NUMBERS
-    closely = ROUNDED_PI if unit in ANGLES else EXACT
+    closely = ROUNDED_PI if unit in ANGLES else ROUNDED_INCH
+    if is_round:
+        closely = EXACT
     return any(
         math.isclose(math.prod(chosen), size, rel_tol=closely)
         for count in range(1, most + 1)

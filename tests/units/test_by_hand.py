@@ -129,3 +129,15 @@ def test_a_law_follows_the_same_rule(law, slide, is_noted):
 def test_a_refusal_tells_of_a_doubtful_conversion():
     with pytest.raises(mechgeo.InputError, match=r"greater than zero.*radians\(t\)"):
         crank("100*cos(t*180/pi)", {"t": stated(0.5, "rad")}, units="mm")
+
+
+@pytest.mark.parametrize(
+    ("length", "right"), [("25.4*a^2/b", 203.2), ("25.4*(a*a-b*b)/b", 152.4), ("a/0.03937", 101.6)]
+)
+def test_a_conversion_is_known_among_powers_or_by_a_rounded_factor(length, right):
+    parameters = {"a": {"value": 4, "unit": "in"}, "b": {"value": 2, "unit": "in"}}
+    links = {"frame": {"A": [0, 0]}, "crank": {"bar": ["A", "B"], "length": length}}
+    model = mechgeo.Mechanism(space="planar", parameters=parameters, links=links, drives={"q": "A"})
+    result = model.run(q=0, method="analytic")
+    assert result.analytic["B"][0, 0] == pytest.approx(right, abs=1e-3)
+    assert result.notes

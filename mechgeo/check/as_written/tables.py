@@ -118,7 +118,7 @@ class WrittenFile:
             if self.space == "spherical":
                 points.append(ZERO)
             sizes.append(max((math.dist(a, b) for a, b in combinations(points, 2)), default=0.0))
-            farthest = max(farthest, *(math.hypot(*point) for point in points))
+            farthest = max([farthest, *(math.hypot(*point) for point in points)])
         size = max(sizes) or 1.0
         shortest = min((each for each in sizes if each > LENGTH * size), default=size)
         play = max((shape.play for shape in self.shapes), default=0.0)

@@ -56,7 +56,7 @@ class Listing:
         if not any(branch in match.branches for match in self.matches):
             return
         for match in list(self.matches):
-            differs = branch not in match.branches and match.mismatches and match.values
+            differs = branch not in match.branches and match.mismatches
             if differs and _pivots_meet(match, groups, BLURRED * size):
                 self.matches.remove(match)
                 self.blurred = True
@@ -79,7 +79,7 @@ def _pivots_meet(match: Match, groups: Sequence[Group], within: float) -> bool:
     """Whether some dyad of an assembly hangs on two pins that are so many mm apart, at most."""
     for group in groups:
         pins = {pair.joint for pair in group.outer if pair.kind == "R"}
-        if len(group.outer) == len(pins) == 2:
+        if len(group.outer) == len(pins) == 2 and pins <= match.values.keys():
             first, second = (vector(match.values[pin]) for pin in pins)
             if (first - second).length <= within:
                 return True

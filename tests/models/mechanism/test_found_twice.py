@@ -173,3 +173,21 @@ def test_the_flat_or_double_top_of_a_toggles_stroke_is_no_disagreement(crank):
     result = mechgeo.Mechanism(space="planar", **tables).run(phi=0)
     assert result.disagreements == []
     assert result.summary["G_slide_max"] == pytest.approx(200)
+
+
+@pytest.mark.parametrize("apart", [0.005, 0.06, 0.13, 0.22, 1])
+def test_two_parallelograms_whose_change_points_are_close_together(apart):
+    x, y = -70 * math.cos(math.radians(apart)), -70 * math.sin(math.radians(apart))
+    points = {
+        "A": [0, 0],
+        "B": [0, 30],
+        "C": [100, 30],
+        "D": [100, 0],
+        "F": [x, y],
+        "H": [x, y + 30],
+    }
+    links = {"frame": list("ADF"), **{ends: list(ends) for ends in ("AB", "BC", "DC", "BH", "FH")}}
+    model = mechgeo.Mechanism(space="planar", points=points, links=links, drives={"phi": "A"})
+    result = model.run(phi=10)
+    assert (result.disagreements, result.unchecked) == ([], [])
+    assert len(result.summary["phi_change_points"]) == (4 if apart == 1 else 2)

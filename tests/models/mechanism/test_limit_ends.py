@@ -35,3 +35,11 @@ def test_a_ram_that_can_close_to_nothing_has_no_change_point_at_its_end():
     assert result.summary["s_limits"] == pytest.approx([0, 800], abs=1e-6)
     assert "s_change_points" not in result.summary
     assert "min" not in result.rows[1].reason
+
+
+def test_a_frame_may_have_no_point_if_coordinates_place_the_links():
+    drives = {"x": {"coordinate": "P.x"}, "y": {"coordinate": "P.y"}, "h": {"coordinate": "Q.y"}}
+    links = {"frame": {}, "body": {"P": [0, 0], "Q": [50, 0]}}
+    result = mechgeo.Mechanism(space="planar", links=links, drives=drives).run(x=1, y=2, h=32)
+    assert result.agrees
+    assert abs(result.graphical["Q"][0, 0] - 1) == pytest.approx(40)
