@@ -131,6 +131,7 @@ class Model(ABC):
             units |= each.units
         notes = self.notes(rows, options)
         notes += [note for each in summaries for note in each.notes]
+        notes += self._changing_dimensions(positions, options)
         same: dict[str, Any] = {"method": method, "branch": branch, "all_branches": all_branches}
         same |= {"speed": speed, "acceleration": acceleration}
         return Result(
@@ -219,6 +220,16 @@ class Model(ABC):
         rates = motion.at({**positions.fixed, **positions.varied})
         motion.require_no_conflict(rates)
         return options, rates
+
+    def _changing_dimensions(self, positions: Sweep, options: Options) -> list[str]:
+        """A note for each dimension that follows an input, since the rates leave its change out."""
+        if not options.wants_rates:
+            return []
+        return [
+            f"{name} changes with an input, but the rates are those of rigid links"
+            for name, formula in positions.formulas.items()
+            if name not in self.inputs and formula.names.intersection(self.inputs)
+        ]
 
     def _given(
         self, values: Mapping[str, Any] | None, named: Mapping[str, Any]

@@ -127,3 +127,11 @@ def test_a_script_is_told_the_speed_of_a_tied_input():
     assert result.graphical["C_speed"] == pytest.approx(np.linalg.norm(velocity), abs=1e-3)
     assert "drum_acceleration" not in result.rows[0].values
     assert any("steady speeds" in note and "drum_acceleration" in note for note in result.notes)
+
+
+def test_a_dimension_that_follows_an_input_is_said_to_be_left_out_of_the_rates():
+    model = mechgeo.load("four-bar")
+    given = {"phi": 30, "AB": "30 + phi/100", "method": "analytic", "summary": False}
+    assert not model.run(**given).notes
+    (note,) = model.run(**given, speed={"phi": 10}).notes
+    assert note.startswith("AB changes with an input")
