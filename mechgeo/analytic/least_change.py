@@ -50,6 +50,30 @@ def nearly_parallel_axes(linkage: Linkage) -> list[Axes]:
     return found
 
 
+def bounded_step(
+    slopes: Array, misses: Array, misfit: float, changes: Array, damping: float
+) -> Array:
+    """Return the damped least-squares step that keeps each change between −1 and 1.
+
+    Args:
+        slopes: The derivative of each miss, with a column for each change.
+        misses: What the step should remove.
+        misfit: About how great those are.
+        changes: The changes so far.
+        damping: The cost of a step, against the greatest singular value of the slopes.
+    """
+    from scipy.optimize import lsq_linear  # slow to import, and seldom needed
+
+    scale = np.linalg.norm(slopes, 2)
+    matrix = np.vstack([slopes / scale, damping * np.eye(len(changes))])
+    wanted = np.concatenate([-misses / misfit, np.zeros(len(changes))])
+
+    # The step is found in units of its likely size, since the solver's tests are absolute.
+    unit = misfit / scale
+    room = (-1 - changes) / unit, (1 - changes) / unit
+    return np.asarray(unit * lsq_linear(matrix, wanted, room, method="bvls").x)
+
+
 class LeastChange:
     """The search for one set of changes.
 
@@ -74,8 +98,6 @@ class LeastChange:
 
     def closing(self, positions: Array) -> Array | None:
         """Return the changes that close the loops near all these positions, if there are any."""
-        from scipy.optimize import lsq_linear  # slow to import, and seldom needed
-
         count = len(self._probes)
         changes = np.zeros(count)
         free = [number for number in range(count) if self._is_changeable(number)]
@@ -101,16 +123,10 @@ class LeastChange:
 
             slopes = [self._slope(conditions, changes, k) for k in free]
             jacobian = np.array(slopes).T
-            scale = np.linalg.norm(jacobian, 2)
-            if not scale:
+            if not jacobian.any():
                 return None
-            matrix = np.vstack([jacobian / scale, DAMPING * misfit**0.5 * np.eye(len(slopes))])
-            wanted = np.concatenate([-misses / misfit, np.zeros(len(slopes))])
-
-            # The step is found in units of its likely size, since the solver's tests are absolute.
-            unit = misfit / scale
-            room = (-1 - changes[free]) / unit, (1 - changes[free]) / unit
-            changes[free] += unit * lsq_linear(matrix, wanted, room, method="bvls").x
+            damping = DAMPING * misfit**0.5
+            changes[free] += bounded_step(jacobian, misses, misfit, changes[free], damping)
             changes = changes.clip(-1, 1)
         return None
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mechgeo.analytic.least_change import bounded_step
 from mechgeo.analytic.tape.kernels import Array
 from mechgeo.linkage.geometry import Linkage
 from mechgeo.linkage.rams import RamEnd
@@ -28,7 +29,6 @@ def aiming_changes(
         changed: Gives the linkage with some changes.
         count: How many changes there are.
     """
-    from scipy.optimize import lsq_linear  # slow to import, and seldom needed
 
     def misses(changes: Array) -> Array:
         linkage = changed(changes)
@@ -39,8 +39,6 @@ def aiming_changes(
     free = np.flatnonzero(np.abs(slopes).max(axis=0) > AIMED)
     if not free.size:
         return None
-    scale = np.linalg.norm(slopes, 2)
-    matrix = np.vstack([slopes[:, free] / scale, DAMPING * np.eye(free.size)])
 
     changes = np.zeros(count)
     for _ in range(MOST_STEPS):
@@ -49,10 +47,6 @@ def aiming_changes(
         if worst <= AIMED:
             return changes
 
-        # The step is found in units of its likely size, since the solver's tests are absolute.
-        unit = worst / scale
-        wanted = np.concatenate([-left / worst, np.zeros(free.size)])
-        room = (-1 - changes[free]) / unit, (1 - changes[free]) / unit
-        changes[free] += unit * lsq_linear(matrix, wanted, room, method="bvls").x
+        changes[free] += bounded_step(slopes[:, free], left, worst, changes[free], DAMPING)
         changes = changes.clip(-1, 1)
     return None
