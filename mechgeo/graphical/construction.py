@@ -88,6 +88,13 @@ class Construction:
     def __reduce__(self) -> tuple[Any, ...]:
         return Construction, (self.linkage, self.groups, self.kept)  # without the kernel's shapes
 
+    def is_overconstrained(self, group: Group) -> bool:
+        """Return whether every joint of a group must be measured once it is placed.
+
+        The loci do not see to redundant constraints, such as those of a planar group in space.
+        """
+        return not group.is_driver and bool(group.redundant or group.space != self.linkage.space)
+
     def rigid_group(
         self, group: Group, placed: Poses, inputs: Inputs, trial: bool = False
     ) -> RigidGroup:
@@ -149,9 +156,7 @@ class Construction:
         options = whole.options
         whole.options = []
 
-        # The loci do not see to redundant constraints, which a planar or spherical group has in
-        # space. So then every joint is measured.
-        overconstrained = group.redundant or group.space != self.linkage.space
+        overconstrained = self.is_overconstrained(group)
         for option in options:
             fault = open_joint(rigid, option) if overconstrained else ""
             if fault:

@@ -32,7 +32,6 @@ from mechgeo.graphical.rigid_group import (
 )
 from mechgeo.graphical.tracing import Tracing
 from mechgeo.linkage.geometry import FRAME, Space
-from mechgeo.linkage.groups import Group
 from mechgeo.linkage.pairs import KINDS
 from mechgeo.tolerance import LIMIT_LENGTH
 from mechgeo.vectors import ORIGIN, WORLD, Vector, X, Y
@@ -120,7 +119,7 @@ class Stepper:
         self._anchor = next(iter(self.linkage.links[FRAME].values())).origin
         self.whole_traces = 0  # how often a piece of a locus would not do
         self.is_slow = not all(_is_quick(stage) for stages in self._plans for stage in stages)
-        self.is_overconstrained = any(map(self._is_overconstrained, construction.groups))
+        self.is_overconstrained = any(map(construction.is_overconstrained, construction.groups))
 
     def placement_of(self, inputs: Inputs, assembly: ConstructedAssembly) -> Placement:
         """Construct an assembly again, to learn what each of its stages chose."""
@@ -154,9 +153,6 @@ class Stepper:
 
         return self._place(inputs, preference, [])
 
-    def _is_overconstrained(self, group: Group) -> bool:
-        return not group.is_driver and bool(group.redundant or group.space != self.linkage.space)
-
     def _place(
         self, inputs: Inputs, preference: Preference, known: list[list[KnownPoses]]
     ) -> Placement:
@@ -183,7 +179,7 @@ class Stepper:
                     result = stage.place(rigid, bodies)
 
                 options = result.options
-                if stage is stages[-1] and self._is_overconstrained(group):
+                if stage is stages[-1] and self.construction.is_overconstrained(group):
                     options = [option for option in options if not open_joint(rigid, option)]
                 if not options:
                     return Placement(choices, coincident=result.coincident)
